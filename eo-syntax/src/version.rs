@@ -1,0 +1,163 @@
+//! The one table of EO's versions. Other code asks whether a [`Feature`] is on.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A release of objectionary/eo.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Version(pub u16, pub u16, pub u16);
+
+/// The three ages of the language.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Era {
+    /// Up to 0.35.
+    Classic,
+    /// 0.36 to 0.61.
+    Between,
+    /// 0.62 and later.
+    Current,
+}
+
+const OLDEST: Version = Version(0, 0, 0);
+const LAST: u16 = u16::MAX;
+const FUTURE: Version = Version(LAST, LAST, LAST);
+
+macro_rules! features {
+    ($($(#[doc = $doc:literal])+ $name:ident: $first:expr, $last:expr;)*) => {
+        /// Something that only some versions have.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Feature { $($(#[doc = $doc])+ $name,)* }
+
+        impl Feature {
+            /// The first and the last version that have it.
+            pub(crate) const fn span(self) -> (Version, Version) {
+                match self { $(Feature::$name => ($first, $last),)* }
+            }
+        }
+    };
+}
+
+features! {
+    /// `'a'`
+    CharLiterals: OLDEST, Version(0, 23, 5);
+    /// `/a+/i`
+    RegexLiterals: OLDEST, Version(0, 23, 10);
+    /// `[x...]` and `...x`
+    Varargs: OLDEST, Version(0, 33, LAST);
+    /// `x'`
+    Copy: OLDEST, Version(0, 35, LAST);
+    /// `x.<`
+    Identity: OLDEST, Version(0, 35, LAST);
+    /// `&`
+    Home: OLDEST, Version(0, 37, LAST);
+    /// `TRUE` and `FALSE`
+    UpperCaseBooleans: Version(0, 13, 0), Version(0, 36, LAST);
+    /// `QQ`
+    EolangRoot: Version(0, 23, 7), Version(0, 59, 6);
+    /// The library lives in `org.eolang`.
+    OrgEolangPrefix: OLDEST, Version(0, 59, 6);
+    /// `x:^`
+    ParentBinding: Version(0, 28, 12), Version(0, 35, LAST);
+    /// `x:0`
+    PositionalBindings: Version(0, 34, 0), FUTURE;
+    /// Either every argument has a binding, or none.
+    AllOrNoBindings: Version(0, 34, 0), FUTURE;
+    /// `[] > x /?`
+    UnknownAtomType: OLDEST, Version(0, 48, LAST);
+    /// `[] > x ?`
+    QuestionAtoms: Version(0, 53, 0), Version(0, 61, 0);
+    /// `[] > x /A`
+    TypeVariables: Version(0, 62, 0), FUTURE;
+    /// A comment may stand before any object.
+    CommentsAnywhere: OLDEST, Version(0, 61, LAST);
+    /// `[x] (a > b)`, and names inside parentheses.
+    HorizontalFormations: OLDEST, Version(0, 61, 0);
+    /// `x > [a]`
+    InlinePhi: Version(0, 37, 0), FUTURE;
+    /// `>>`
+    AutoNames: Version(0, 38, 0), FUTURE;
+    /// `head *N`, and `head *` takes the lines below as a tuple.
+    CompactTuples: Version(0, 50, 0), FUTURE;
+    /// `name|1.2.3`
+    VersionedNames: Version(0, 29, 6), Version(0, 49, LAST);
+    /// `x.~0`
+    TildeIndexes: Version(0, 52, 0), Version(0, 59, 0);
+    /// `x >> [a]`
+    AutoInlinePhi: Version(0, 58, 0), Version(0, 59, 0);
+    /// `> name'`
+    ApostropheNames: Version(0, 58, 1), Version(0, 61, 0);
+    /// `+>`
+    TestAttributes: Version(0, 56, 2), FUTURE;
+    /// `++>`, `->` and `-->`
+    TestShorthands: Version(0, 62, 0), FUTURE;
+    /// A test must fail when its name starts with `throws`.
+    ThrowsPrefix: OLDEST, Version(0, 61, LAST);
+    /// `T`
+    Bottom: Version(0, 61, 3), FUTURE;
+    /// `? > x`
+    VerticalVoids: Version(0, 61, 3), FUTURE;
+    /// `? > x /Q.number`
+    TypedVoids: Version(0, 62, 0), FUTURE;
+    /// `| x`
+    Pipes: Version(0, 62, 0), FUTURE;
+    /// `%`
+    SelfReference: Version(0, 62, 0), FUTURE;
+    /// `?.`
+    FragileDispatch: Version(0, 62, 0), FUTURE;
+    /// `>> name`
+    Handles: Version(0, 62, 0), FUTURE;
+    /// The rules of PARSER_SPEC.md on blank lines, naming and literals all hold.
+    SpecifiedSyntax: Version(0, 62, 0), FUTURE;
+    /// `int` and `float` are apart; later both are `number`.
+    Integers: OLDEST, Version(0, 38, LAST);
+    /// `number/power.eo` serves `42.power 3`.
+    PackageMethods: Version(0, 62, 0), FUTURE;
+}
+
+impl Version {
+    /// The version of the book and the paper.
+    pub const CLASSIC: Version = Version(0, 28, 14);
+    /// The newest version that is known here. A later one is read as this one.
+    pub const CURRENT: Version = Version(0, 62, 1);
+
+    pub fn has(self, feature: Feature) -> bool {
+        let (first, last) = feature.span();
+        first <= self && self <= last
+    }
+
+    pub fn era(self) -> Era {
+        if self < Version(0, 36, 0) {
+            Era::Classic
+        } else if self < Version(0, 62, 0) {
+            Era::Between
+        } else {
+            Era::Current
+        }
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.2 {
+            LAST => write!(f, "{}.{}", self.0, self.1),
+            patch => write!(f, "{}.{}.{patch}", self.0, self.1),
+        }
+    }
+}
+
+impl FromStr for Version {
+    type Err = String;
+
+    /// Reads `classic`, `current`, `X.Y` or `X.Y.Z`.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let numbers: Option<Vec<u16>> = text.split('.').map(|part| part.parse().ok()).collect();
+        match (text, numbers.as_deref()) {
+            ("classic", _) => Ok(Version::CLASSIC),
+            ("current", _) => Ok(Version::CURRENT),
+            (_, Some(&[major, minor])) => Ok(Version(major, minor, 0)),
+            (_, Some(&[major, minor, patch])) => Ok(Version(major, minor, patch)),
+            _ => Err(format!("`{text}` is no dialect: write classic, current, or a version such as 0.57.3")),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The EO grammar for tree-sitter.
