@@ -2,7 +2,8 @@
 //!
 //! A [`Module`] holds no positions; those live in [`crate::SourceMap`]. Horizontal, vertical and
 //! inverse notation, inline `@`, compact tuples, pipes, `%` and names given to arguments all lower
-//! to the same few nodes. No expression is nested deeper than [`crate::MAX_NESTING`].
+//! to the same few nodes. An expression is at most a few nodes deep for each level of
+//! [`crate::MAX_NESTING`].
 
 use la_arena::{Arena, Idx};
 use smol_str::SmolStr;
@@ -34,10 +35,17 @@ pub struct Meta {
 pub enum Expr {
     Formation(Formation),
     /// `head arg…`, with at least one argument.
-    Apply { head: ExprId, args: Vec<Arg> },
+    Apply {
+        head: ExprId,
+        args: Vec<Arg>,
+    },
     /// `receiver.name`, or `receiver?.name` when fragile. The name may be `@`, `^`, classic `&`
     /// and `<`, or the `~N` of 0.52 to 0.59.
-    Dispatch { receiver: ExprId, name: Name, fragile: bool },
+    Dispatch {
+        receiver: ExprId,
+        name: Name,
+        fragile: bool,
+    },
     /// A leading name, `@` included, for the analysis to resolve.
     Name(Name),
     /// An attribute of an enclosing formation that the syntax itself picks: what stays behind

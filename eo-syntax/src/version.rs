@@ -18,6 +18,9 @@ pub enum Era {
     Current,
 }
 
+/// The first and the last version that have something.
+pub(crate) type Span = (Version, Version);
+
 const OLDEST: Version = Version(0, 0, 0);
 const LAST: u16 = u16::MAX;
 const FUTURE: Version = Version(LAST, LAST, LAST);
@@ -30,8 +33,10 @@ macro_rules! features {
         pub enum Feature { $($(#[doc = $doc])+ $name,)* }
 
         impl Feature {
+            pub(crate) const ALL: &[Feature] = &[$(Feature::$name,)*];
+
             /// The first and the last version that have it.
-            pub(crate) const fn span(self) -> (Version, Version) {
+            pub(crate) const fn span(self) -> Span {
                 match self { $(Feature::$name => ($first, $last),)* }
             }
         }
@@ -67,6 +72,8 @@ features! {
     UnknownAtomType: OLDEST, Version(0, 48, LAST);
     /// `[] > x ?`
     QuestionAtoms: Version(0, 53, 0), Version(0, 61, 0);
+    /// `[] > x /Q.number`
+    RootedAtomTypes: Version(0, 61, 1), FUTURE;
     /// `[] > x /A`
     TypeVariables: Version(0, 62, 0), FUTURE;
     /// A comment may stand before any object.
@@ -105,14 +112,67 @@ features! {
     SelfReference: Version(0, 62, 0), FUTURE;
     /// `?.`
     FragileDispatch: Version(0, 62, 0), FUTURE;
+    /// `f x!`
+    ConstantArguments: Version(0, 62, 0), FUTURE;
     /// `>> name`
     Handles: Version(0, 62, 0), FUTURE;
     /// The rules of PARSER_SPEC.md on blank lines, naming and literals all hold.
     SpecifiedSyntax: Version(0, 62, 0), FUTURE;
+    /// An integer has at most one leading zero, and at most one blank line stands between two others.
+    StrictTokens: Version(0, 23, 0), FUTURE;
+    /// Below the top level, a comment may stand only before a formation.
+    CommentsOnFormationsOnly: Version(0, 28, 0), Version(0, 28, LAST);
+    /// A line may be in parentheses, and may have arguments after its name or both beside and under it.
+    LooseApplications: OLDEST, Version(0, 33, LAST);
+    /// `f a [x]>>`, with the formation's body on the lines below.
+    ScopedFormations: Version(0, 56, 0), Version(0, 61, 0);
+    /// A file holds one object.
+    SingleObject: Version(0, 62, 0), FUTURE;
+    /// `@` is looked up like any name, so it may be that of an outer formation.
+    LexicalDecoratee: Version(0, 50, 1), FUTURE;
     /// `int` and `float` are apart; later both are `number`.
     Integers: OLDEST, Version(0, 38, LAST);
     /// `number/power.eo` serves `42.power 3`.
     PackageMethods: Version(0, 62, 0), FUTURE;
+}
+
+const fn until(minor: u16) -> Span {
+    (OLDEST, Version(0, minor, LAST))
+}
+
+const fn since(minor: u16) -> Span {
+    (Version(0, minor, 0), FUTURE)
+}
+
+const fn within(first: u16, last: u16) -> Span {
+    (Version(0, first, 0), Version(0, last, LAST))
+}
+
+/// Global names, packages and metas that date a file.
+pub(crate) const WORDS: &[(&[&str], Span)] = &[
+    (&["array"], (OLDEST, Version(0, 29, 0))),
+    (&["memory", "goto", "ram", "heap"], until(36)),
+    (&["int", "float", "cage"], until(49)),
+    (&["txt", "math", "sys", "net"], until(58)),
+    (&["collections", "hamcrest", "+junit"], until(35)),
+    (&["io", "fs", "try", "error"], until(61)),
+    (&["+tests"], within(29, 56)),
+    (&["tuple"], (Version(0, 29, 1), FUTURE)),
+    (&["go"], within(36, 61)),
+    (&["structs"], within(36, 58)),
+    (&["malloc", "while", "dataized"], since(36)),
+    (&["tt", "ms", "ss", "sm", "nk"], within(59, 61)),
+    (&["recovered"], (Version(0, 61, 3), FUTURE)),
+];
+
+/// Names that need no alias any more. Older code that forgot its alias has them too.
+pub(crate) const NEWLY_GLOBAL: (&[&str], Span) = (&["stdout", "stdin", "stderr", "console"], since(62));
+
+/// The first names of `plus`, `minus`, `times` and `lt`.
+pub(crate) const OLD_ARITHMETIC: (&[&str], Span) = (&["add", "sub", "mul", "less"], until(35));
+
+pub(crate) fn word(name: &str) -> Option<Span> {
+    WORDS.iter().find(|(names, _)| names.contains(&name)).map(|&(_, span)| span)
 }
 
 impl Version {
@@ -124,6 +184,20 @@ impl Version {
     pub fn has(self, feature: Feature) -> bool {
         let (first, last) = feature.span();
         first <= self && self <= last
+    }
+
+    pub(crate) fn next(self) -> Version {
+        match self.2 {
+            LAST => Version(self.0, self.1.saturating_add(1), 0),
+            patch => Version(self.0, self.1, patch + 1),
+        }
+    }
+
+    pub(crate) fn previous(self) -> Version {
+        match self.2 {
+            0 => Version(self.0, self.1.saturating_sub(1), LAST),
+            patch => Version(self.0, self.1, patch - 1),
+        }
     }
 
     pub fn era(self) -> Era {

@@ -1,0 +1,4 @@
+(object body: (block)) @fold
+(text_block) @fold
+(comment)+ @fold
+(meta)+ @fold
