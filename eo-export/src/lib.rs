@@ -1,0 +1,23 @@
+//! Other views of an EO program: XMIR, φ-notation and the object graph.
+
+mod gmi;
+pub mod graph;
+mod names;
+mod phi;
+mod xmir;
+mod xml;
+
+use eo_syntax::{AttrId, Parse, TextSize};
+
+pub use gmi::{gmi, object_graph};
+pub use phi::phi;
+pub use xmir::{NoXmir, xmir};
+
+/// The innermost attribute with a value whose declaration holds `offset`.
+pub fn attribute_at(parse: &Parse, offset: TextSize) -> Option<AttrId> {
+    let around =
+        parse.source_map.attrs.iter().filter(|(id, source)| {
+            source.range.contains_inclusive(offset) && !parse.module.attrs[*id].is_free()
+        });
+    around.min_by_key(|(_, source)| source.range.len()).map(|(id, _)| id)
+}

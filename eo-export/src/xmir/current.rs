@@ -1,0 +1,236 @@
+//! The final output of the parser of 0.62.1.
+
+use eo_fmt::objects::{self, Head, LabelKind, Object, Path, Place, Root};
+use eo_fmt::{Positions, dashed_hex};
+use eo_syntax::{Annotation, Binding, ExprId, Literal, Parse, SyntaxCode, TextSize, Version};
+
+use super::{group, meta};
+use crate::xml::Element;
+
+/// The stages that the official parser lists as done. Tools read the list to know the form.
+const SHEETS: &str = "wrap-applications resolve-self resolve-local-names validate-before-stars \
+    resolve-before-stars fragile-dispatch wrap-method-calls const-to-dataized stars-to-tuples vars-float-up \
+    move-voids-up validate-objects-count build-fqns expand-aliases resolve-aliases add-default-package \
+    roll-bases cti-adds-errors mandatory-as st-hex set-locators";
+
+pub(super) fn document(text: &str, parse: &Parse) -> Option<Element> {
+    let map = &parse.source_map;
+    let program = objects::resolve(text, &parse.module, map)?;
+    let mut writer = Writer { positions: Positions::new(text), scopes: Vec::new(), errors: Vec::new() };
+    for error in parse.errors.iter().filter(|error| error.code == SyntaxCode::FragileDispatch) {
+        let element = Element::new("error").with("check", "fragile-dispatch").with("severity", "warning");
+        let element = writer.placed(element, Place::At(error.range.start() - TextSize::new(1)));
+        writer.errors.push(element.saying("regular dispatch on a fragile object requires `?.`"));
+    }
+    let mut objects: Vec<Element> = program.objects.iter().map(|object| writer.object(object)).collect();
+    let package = program.package.iter().fold("Φ".to_owned(), |path, name| format!("{path}.{name}"));
+    for (index, object) in objects.iter_mut().enumerate() {
+        locate(object, &package, Some(index));
+    }
+    let metas = program.metas.iter().zip(&map.metas).map(|(own, source)| {
+        let parts: Vec<String> = own.parts.iter().map(|part| rooted(part)).collect();
+        meta(writer.positions.line(source.range.start()), &own.head, &parts)
+    });
+    let comment = map.comments.last().map(|last| {
+        let lines: Vec<&str> = map.comments.iter().map(|&range| &text[range][1..]).collect();
+        let lines: Vec<&str> = lines.iter().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();
+        let next = TextSize::of(text) - TextSize::of(text[last.end().into()..].trim_start());
+        Element::new("comment").with("line", writer.positions.line(next)).saying(lines.join("\n"))
+    });
+    let sheets = SHEETS.split(' ').map(|sheet| Element::new("sheet").saying(sheet)).collect();
+    let mut children = vec![Element::new("listing").saying(listing(text))];
+    children.extend(group("comments", comment.into_iter().collect()));
+    children.extend(group("metas", metas.collect()));
+    children.append(&mut objects);
+    children.extend(group("sheets", sheets));
+    children.extend(group("errors", writer.errors));
+    let schema = format!("https://www.eolang.org/xsd/XMIR-{}.xsd", Version::CURRENT);
+    let root = Element::new("object").with("author", "eo").with("version", Version::CURRENT);
+    let root = root.with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance");
+    Some(root.with("xsi:noNamespaceSchemaLocation", schema).holding(children))
+}
+
+/// The official listing is escaped once more than XML needs.
+fn listing(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&apos;")];
+    entities.iter().fold(text.to_owned(), |text, (character, entity)| text.replace(*character, entity))
+}
+
+struct Writer<'a> {
+    positions: Positions<'a>,
+    scopes: Vec<ExprId>,
+    errors: Vec<Element>,
+}
+
+impl Writer<'_> {
+    fn object(&mut self, object: &Object) -> Element {
+        let mut element = self.placed(Element::new("o"), object.place);
+        if let Head::Formation { scope, .. } = object.head {
+            self.scopes.push(scope);
+        }
+        let mut children: Vec<Element> = object.children.iter().map(|child| self.object(child)).collect();
+        match &object.head {
+            Head::Formation { atom, .. } => {
+                self.scopes.pop();
+                if let Some(result) = atom {
+                    let lambda = Element::new("o").with("name", "λ").with("atom", rooted(result));
+                    let free = object.children.iter().take_while(|attr| attr.is_free()).count();
+                    children.insert(free, self.placed(lambda, object.place));
+                }
+            }
+            Head::Free(annotation) => {
+                element.set("base", "∅");
+                match annotation {
+                    Some(Annotation::Type { name, optional }) => {
+                        element.set("type", rooted(name) + if *optional { "?" } else { "" });
+                    }
+                    Some(Annotation::Callback(names)) => {
+                        element
+                            .set("args", names.iter().map(|name| rooted(name)).collect::<Vec<_>>().join(" "));
+                    }
+                    None => {}
+                }
+            }
+            Head::Path(path) => {
+                element.set("base", self.base(path));
+                if path.steps.last().is_some_and(|step| step.fragile) {
+                    element.set("fragile", "");
+                }
+            }
+            Head::Dispatch(step) => {
+                element.set("base", format!(".{}", greek(&step.name)));
+                if step.fragile {
+                    element.set("fragile", "");
+                }
+            }
+            Head::Tuple => {
+                let line = element.get("line").unwrap_or_default().to_owned();
+                let mut tuple = Element::new("o").with("line", &line).with("base", "Φ.tuple.empty");
+                for (item, length) in children.into_iter().zip(1u32..) {
+                    let blank = Element::new("o").with("line", &line);
+                    let length = data(&Literal::Float(f64::from(length).to_bits()), &blank);
+                    tuple = number_arguments(blank.with("base", "Φ.tuple").holding([tuple, item, length]));
+                }
+                element.set("base", "Φ.tuple");
+                children = tuple.children;
+            }
+            Head::Data(literal) => {
+                element = data(literal, &element);
+                children.splice(..0, std::mem::take(&mut element.children));
+            }
+        }
+        self.report_if_asked(object, &element);
+        number_arguments(marked(element.holding(children), object))
+    }
+
+    /// `cti x "warning" "text"` asks the compiler to say that.
+    fn report_if_asked(&mut self, object: &Object, element: &Element) {
+        if let [.., severity, message] = object.children.as_slice()
+            && let (Head::Data(Literal::String(severity)), Head::Data(Literal::String(message))) =
+                (&severity.head, &message.head)
+            && object.is_global(&["cti"])
+        {
+            let error = Element::new("error").with("check", "cti").with("severity", severity);
+            self.errors.push(error.with("line", element.get("line").unwrap_or("0")).saying(&**message));
+        }
+    }
+
+    fn base(&self, path: &Path) -> String {
+        let root = match path.root {
+            Root::Global => "Φ".to_owned(),
+            Root::Bottom => "⊥".to_owned(),
+            Root::Scope(scope) => {
+                "ξ".to_owned()
+                    + &".ρ".repeat(self.scopes.iter().rev().take_while(|&&open| open != scope).count())
+            }
+        };
+        path.steps.iter().fold(root, |base, step| base + "." + greek(&step.name))
+    }
+
+    fn placed(&self, element: Element, place: Place) -> Element {
+        let (offset, shift) = match place {
+            Place::Nowhere => return element,
+            Place::Line(offset) => return element.with("line", self.positions.line(offset)),
+            Place::At(offset) => (offset, 0),
+            Place::Constant(offset) => (offset, "dataized".len()),
+        };
+        element.with("line", self.positions.line(offset)).with("pos", self.positions.column(offset) + shift)
+    }
+}
+
+/// The element with the object's name, handle and binding.
+fn marked(mut element: Element, object: &Object) -> Element {
+    if let Some(label) = &object.label {
+        let sign = match label.kind {
+            LabelKind::Test => "+",
+            LabelKind::FailingTest => "-",
+            _ => "",
+        };
+        element.set("name", format!("{sign}{}", greek(&label.name)));
+    }
+    if let Some(handle) = &object.handle {
+        element.set("local", handle);
+    }
+    match &object.binding {
+        Some(Binding::Name(name)) => element.set("as", name),
+        Some(Binding::Position(index)) => element.set("as", format!("α{index}")),
+        None => {}
+    }
+    if object.piped {
+        element.set("pipe", "");
+    }
+    element
+}
+
+/// A literal, each of whose elements starts as a copy of `blank`.
+fn data(literal: &Literal, blank: &Element) -> Element {
+    let payload = blank.clone().saying(dashed_hex(&literal.bytes()));
+    let bytes = number_arguments(blank.clone().with("base", "Φ.bytes").holding([payload]));
+    let base = match literal {
+        Literal::Bytes(_) => return bytes,
+        Literal::String(_) => "Φ.string",
+        _ => "Φ.number",
+    };
+    number_arguments(blank.clone().with("base", base).holding([bytes]))
+}
+
+/// Gives `α0`, `α1`, … to the arguments that have no binding.
+fn number_arguments(mut element: Element) -> Element {
+    let Some(base) = element.get("base") else { return element };
+    let receivers = usize::from(base.starts_with('.'));
+    for (index, arg) in
+        element.children.iter_mut().skip(receivers).enumerate().filter(|(_, arg)| arg.get("as").is_none())
+    {
+        arg.set("as", format!("α{index}"));
+    }
+    element
+}
+
+/// Sets `loc` throughout. `position` is `None` for a receiver.
+fn locate(element: &mut Element, parent: &str, position: Option<usize>) {
+    let locator = match (element.get("name"), position) {
+        (Some(name), _) => format!("{parent}.{name}"),
+        (None, Some(position)) => format!("{parent}.α{position}"),
+        (None, None) => format!("{parent}.ρ"),
+    };
+    let receivers = usize::from(element.get("base").is_some_and(|base| base.starts_with('.')));
+    for (index, child) in element.children.iter_mut().enumerate() {
+        locate(child, &locator, index.checked_sub(receivers));
+    }
+    element.set("loc", locator);
+}
+
+fn greek(name: &str) -> &str {
+    match name {
+        "@" => "φ",
+        "^" => "ρ",
+        _ => name,
+    }
+}
+
+fn rooted(path: &str) -> String {
+    match path.strip_prefix('Q') {
+        Some(rest) if rest.is_empty() || rest.starts_with('.') => format!("Φ{rest}"),
+        _ => path.to_owned(),
+    }
+}

@@ -1,0 +1,56 @@
+//! XMIR, the XML that the official parser writes and the official tools read.
+
+mod classic;
+mod current;
+
+use std::fmt;
+
+use eo_syntax::{Era, Parse, Tree, Version};
+
+use crate::xml::Element;
+
+/// Why a file with no errors has no XMIR.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NoXmir {
+    /// XMIR changed from release to release between classic and current EO.
+    Version(Version),
+    /// The official parser has no form for something in the file.
+    Inexpressible,
+}
+
+impl fmt::Display for NoXmir {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            NoXmir::Version(version) => {
+                write!(f, "XMIR is written for classic and current EO, and this file is read as {version}")
+            }
+            NoXmir::Inexpressible => {
+                f.write_str("XMIR has no form for a formation or a tuple with arguments after it")
+            }
+        }
+    }
+}
+
+impl std::error::Error for NoXmir {}
+
+/// The XMIR of 0.62.1 for current EO, and of 0.28.14 for classic EO, where it is called `name`.
+pub fn xmir(tree: &Tree, parse: &Parse, name: &str) -> Result<String, NoXmir> {
+    let version = parse.dialect.version;
+    let root = match version.era() {
+        Era::Current => current::document(tree.text(), parse).ok_or(NoXmir::Inexpressible)?,
+        Era::Classic => classic::document(tree, parse, name),
+        Era::Between => return Err(NoXmir::Version(version)),
+    };
+    Ok(root.document())
+}
+
+fn meta(line: usize, head: &str, parts: &[String]) -> Element {
+    let named = [Element::new("head").saying(head), Element::new("tail").saying(parts.join(" "))];
+    let parts = parts.iter().map(|part| Element::new("part").saying(part));
+    Element::new("meta").with("line", line).holding(named.into_iter().chain(parts))
+}
+
+/// The elements in one more, unless there are none.
+fn group(name: &'static str, elements: Vec<Element>) -> Option<Element> {
+    (!elements.is_empty()).then(|| Element::new(name).holding(elements))
+}

@@ -1,0 +1,234 @@
+//! Spells each object as the text before its arguments and the text after them, and puts
+//! attributes in order.
+
+use std::fmt::Write;
+
+use eo_syntax::{Annotation, Binding, Name};
+
+use crate::literals::literal_text;
+use crate::objects::scopes::Scopes;
+use crate::objects::{Head, LabelKind, Object, Path, Program, Root, Step};
+
+/// An object whose words are chosen and whose lines are not. Children are indexes of other phrases.
+pub(super) struct Phrase {
+    pub form: Form,
+    /// For a dispatch, the name alone.
+    pub head: String,
+    /// The binding and the name.
+    pub tail: String,
+    /// It has a binding, which any argument on its line would take for its own.
+    pub bound: bool,
+    /// A nameless constant: `x!` among arguments, and `x >>!` on a line of its own.
+    pub inline_constant: bool,
+    pub after_blank_line: bool,
+    pub children: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    Formation,
+    Application,
+    Dispatch { fragile: bool },
+    Tuple,
+    Pipe,
+}
+
+/// The phrases, each after its children.
+pub(super) fn spell(top: &Object, program: &Program) -> Vec<Phrase> {
+    let mut speller = Speller { program, top: top.name(), scopes: Scopes::new(), phrases: Vec::new() };
+    speller.phrase(top, false);
+    speller.phrases
+}
+
+/// How a name in sight was declared.
+#[derive(Clone, Copy, PartialEq)]
+enum Declaration {
+    Plain,
+    /// The handle of a pipe, which is reached from an inner formation through `^`.
+    Pipe,
+}
+
+struct Speller<'a> {
+    program: &'a Program,
+    top: Option<&'a Name>,
+    scopes: Scopes<Declaration>,
+    phrases: Vec<Phrase>,
+}
+
+impl Speller<'_> {
+    fn phrase(&mut self, object: &Object, is_pipe: bool) -> usize {
+        let mut children: Vec<&Object> = object.children.iter().collect();
+        let (form, head) = match &object.head {
+            Head::Formation { scope, atom } => {
+                self.scopes.enter(*scope);
+                object.children.iter().for_each(|attr| self.declare(attr));
+                let in_brackets =
+                    |attr: &&&Object| attr.head == Head::Free(None) && !attr.is_private() && atom.is_none();
+                let count = children.iter().take_while(in_brackets).count();
+                let names: Vec<&str> =
+                    children.drain(..count).filter_map(|attr| attr.name()).map(Name::as_str).collect();
+                if !children.iter().any(|attr| attr.piped) {
+                    children.sort_by_key(|attr| rank(attr));
+                }
+                (
+                    Form::Formation,
+                    if is_short_test(object) { String::new() } else { format!("[{}]", names.join(" ")) },
+                )
+            }
+            Head::Free(_) => (Form::Application, "?".to_owned()),
+            Head::Path(_) if is_pipe => (Form::Pipe, "|".to_owned()),
+            Head::Tuple => (Form::Tuple, "*".to_owned()),
+            Head::Path(_) if children.is_empty() && object.is_global(&["tuple", "empty"]) => {
+                (Form::Tuple, "*".to_owned())
+            }
+            Head::Path(path) => (Form::Application, self.path(path)),
+            Head::Dispatch(step) => (Form::Dispatch { fragile: step.fragile }, step.name.to_string()),
+            Head::Data(literal) => (Form::Application, literal_text(literal)),
+        };
+        let mut piped_from = None;
+        let mut spelled = Vec::with_capacity(children.len());
+        for child in children {
+            let is_pipe = child.piped
+                && matches!(&child.head, Head::Path(Path { root: Root::Scope(_), steps })
+                    if steps.len() == 1 && Some(&steps[0].name) == piped_from);
+            piped_from = child.name().filter(|_| child.is_formation() || is_pipe);
+            spelled.push(self.phrase(child, is_pipe));
+        }
+        if object.is_formation() {
+            self.scopes.leave();
+        }
+        self.phrases.push(Phrase {
+            form,
+            head,
+            tail: tail(object),
+            bound: object.binding.is_some(),
+            inline_constant: object.constant && object.label.is_none() && object.binding.is_none(),
+            after_blank_line: object.is_test() && object.is_formation(),
+            children: spelled,
+        });
+        self.phrases.len() - 1
+    }
+
+    /// Declares the attribute, and all that is named in it outside other formations.
+    fn declare(&mut self, object: &Object) {
+        let name = if object.is_private() { object.handle.as_ref() } else { object.name() };
+        if let Some(name) = name.filter(|_| !object.is_test()) {
+            let is_pipe =
+                object.piped && !object.constant && object.label_kind() == Some(LabelKind::Generated);
+            self.scopes.declare(name, if is_pipe { Declaration::Pipe } else { Declaration::Plain });
+        }
+        if !object.is_formation() {
+            object.children.iter().for_each(|child| self.declare(child));
+        }
+    }
+
+    /// The shortest official spelling that still reaches the same object from here.
+    fn path(&self, path: &Path) -> String {
+        let steps = path.steps.as_slice();
+        let first = steps.first().filter(|step| !step.fragile).map(|step| step.name.as_str());
+        match path.root {
+            Root::Bottom => joined("T", steps),
+            Root::Global => match self.short_global(steps) {
+                Some([first, rest @ ..]) => joined(&first.name, rest),
+                _ => joined("Q", steps),
+            },
+            Root::Scope(scope) => {
+                let up = self.scopes.outwards().take_while(|&open| open != scope).count();
+                let in_sight = |name: &str| match (name, self.scopes.nearest(name)) {
+                    ("%", _) => true,
+                    ("^", _) => up == 0,
+                    (_, Some(&(owner, how))) => {
+                        owner == scope && (up == 0 || name != "@" && how == Declaration::Plain)
+                    }
+                    (_, None) => false,
+                };
+                match first.filter(|name| in_sight(name)) {
+                    Some(name) => joined(name, &steps[1..]),
+                    None if up == 0 => joined("$", steps),
+                    None => joined(&vec!["^"; up].join("."), steps),
+                }
+            }
+        }
+    }
+
+    /// The steps of a global path without `Q`, or without the package for the file's own object.
+    fn short_global<'s>(&self, steps: &'s [Step]) -> Option<&'s [Step]> {
+        let package = &self.program.package;
+        let is_free = |step: &Step| {
+            !step.fragile
+                && self.scopes.nearest(&step.name).is_none()
+                && !matches!(step.name.as_str(), "@" | "^")
+        };
+        let first = steps.first().filter(|step| is_free(step))?;
+        let in_package = steps.iter().zip(package).all(|(step, name)| step.name == *name && !step.fragile);
+        if in_package
+            && steps.get(package.len()).is_some_and(|own| Some(&own.name) == self.top && is_free(own))
+        {
+            return Some(&steps[package.len()..]);
+        }
+        let is_alias = self.program.metas.iter().any(|meta| {
+            matches!(meta.parts.as_slice(), [name, .., path]
+                if meta.head == "alias" && *name == first.name && path.strip_prefix("Q.") != Some(name))
+        });
+        (!is_alias && Some(&first.name) != self.top).then_some(steps)
+    }
+}
+
+fn joined(start: &str, steps: &[Step]) -> String {
+    let mut text = start.to_owned();
+    for step in steps {
+        text.push_str(if step.fragile { "?." } else { "." });
+        text.push_str(&step.name);
+    }
+    text
+}
+
+/// Free attributes as they are, the decoratee, the others by name, and tests by name.
+fn rank(attr: &Object) -> (u8, &str) {
+    let name = attr.handle.as_ref().filter(|_| attr.is_private()).or(attr.name()).map_or("", Name::as_str);
+    match attr.label_kind() {
+        _ if attr.is_free() => (0, ""),
+        Some(LabelKind::Test) => (3, name),
+        Some(LabelKind::FailingTest) => (4, name),
+        _ if name == "@" => (1, ""),
+        _ => (2, name),
+    }
+}
+
+/// `++> name`, a test formation with no free attribute.
+fn is_short_test(object: &Object) -> bool {
+    object.is_test() && object.is_formation() && !object.children.iter().any(Object::is_free)
+}
+
+fn tail(object: &Object) -> String {
+    let mut text = match &object.binding {
+        Some(Binding::Name(name)) => format!(":{name}"),
+        Some(Binding::Position(index)) => format!(":{index}"),
+        None => String::new(),
+    };
+    let name = object.name().map_or("", Name::as_str);
+    let _ = match (object.label_kind(), &object.handle) {
+        (Some(LabelKind::Public), _) => write!(text, " > {name}"),
+        (Some(LabelKind::Test), _) => {
+            write!(text, "{}+> {name}", if is_short_test(object) { '+' } else { ' ' })
+        }
+        (Some(LabelKind::FailingTest), _) => {
+            write!(text, "{}-> {name}", if is_short_test(object) { '-' } else { ' ' })
+        }
+        (Some(_), Some(handle)) => write!(text, " >> {handle}"),
+        (None, _) if !object.constant => Ok(()),
+        _ => write!(text, " >>"),
+    };
+    let _ = match &object.head {
+        Head::Formation { atom: Some(result), .. } => write!(text, " /{result}"),
+        Head::Free(Some(Annotation::Type { name, optional })) => {
+            write!(text, " /{name}{}", if *optional { "?" } else { "" })
+        }
+        Head::Free(Some(Annotation::Callback(names))) => write!(text, " /{{{}}}", names.join(" ")),
+        _ => Ok(()),
+    };
+    if object.constant {
+        text.push('!');
+    }
+    text
+}

@@ -1,0 +1,102 @@
+//! The official packs and sources.
+
+use std::fs;
+
+use eo_fmt::{Options, Penalties, equivalent, format, print_once};
+use eo_syntax::{Dialect, Parse, Tree, Version};
+use eo_testing::{corpus, eo_files, packs};
+
+fn formatted(text: &str, version: Version, options: &Options) -> Result<String, eo_fmt::Error> {
+    format(&Tree::new(text), Dialect::pinned(version), options)
+}
+
+#[test]
+fn packs_print_as_given() {
+    let Some(packs) = packs("current/print") else { return };
+    let mut failed = Vec::new();
+    for pack in &packs {
+        let weight = |key: &str, default: u16| {
+            pack.fields["penalties"][key].as_u64().map_or(default, |value| value as u16)
+        };
+        let base = Penalties::default();
+        let penalties = Penalties {
+            indent: weight("INDENT", base.indent),
+            bracket: weight("BRACKET", base.bracket),
+            phi: weight("PHI", base.phi),
+            trailing_if: weight("IF", base.trailing_if),
+            excess: weight("EXCESS", base.excess),
+            symbol: weight("SYMBOL", base.symbol),
+            space: weight("SPACE", base.space),
+            ..base
+        };
+        let options = Options { style: None, width: weight("WIDTH", 80), penalties };
+        let (origin, printed) = (pack.text("origin"), pack.text("printed"));
+        for result in [print_once(origin, &options), formatted(origin, Version::CURRENT, &options)] {
+            if result.as_deref() != Ok(printed) {
+                failed.push(format!(
+                    "{}:\n{origin}--\n{printed}--\n{}",
+                    pack.name,
+                    result.unwrap_or_else(|error| format!("{error:?}"))
+                ));
+            }
+        }
+    }
+    assert!(packs.len() > 100 && failed.is_empty(), "{}", failed.join("\n"));
+}
+
+#[test]
+fn the_library_is_canonical_and_comes_back_from_other_layouts() {
+    let Some(library) = corpus("eo-0.62.1/eo-runtime/src/main/eo") else { return };
+    let defaults = Options::default();
+    let vertical = Penalties { indent: 0, symbol: 0, phi: 0, space: 1000, ..defaults.penalties };
+    let horizontal =
+        Penalties { indent: 1000, bracket: 0, excess: 0, space: 0, trailing_if: 0, ..defaults.penalties };
+    let files = eo_files(&library);
+    let mut rewritten = 0;
+    for path in &files {
+        let text = fs::read_to_string(path).unwrap();
+        assert_eq!(formatted(&text, Version::CURRENT, &defaults).as_ref(), Ok(&text), "{}", path.display());
+        for penalties in [vertical, horizontal] {
+            let other = formatted(&text, Version::CURRENT, &Options { penalties, ..defaults }).unwrap();
+            rewritten += usize::from(other != text);
+            assert_eq!(
+                formatted(&other, Version::CURRENT, &defaults).as_ref(),
+                Ok(&text),
+                "{}",
+                path.display()
+            );
+        }
+    }
+    assert!(rewritten > files.len());
+}
+
+#[test]
+fn every_release_of_the_library_keeps_its_meaning_and_settles() {
+    let Some(home) = corpus("home") else { return };
+    let mut seen = std::collections::HashSet::new();
+    for path in eo_files(&home) {
+        let tag = path.strip_prefix(&home).unwrap().iter().next().unwrap().to_str().unwrap();
+        let text = fs::read_to_string(&path).unwrap();
+        if !seen.insert(text.clone()) {
+            continue;
+        }
+        let tree = Tree::new(text.as_str());
+        let pinned =
+            tag.parse().map(Dialect::pinned).ok().filter(|&dialect| !Parse::new(&tree, dialect).has_errors());
+        let dialect = pinned.unwrap_or_else(|| Dialect::detect(&tree));
+        let is_broken = Parse::new(&tree, dialect).has_errors();
+        match format(&tree, dialect, &Options::default()) {
+            Ok(once) => {
+                assert!(is_broken || equivalent(&text, &once, dialect), "{}", path.display());
+                assert_eq!(
+                    format(&Tree::new(once.as_str()), dialect, &Options::default()),
+                    Ok(once),
+                    "{}",
+                    path.display()
+                );
+            }
+            Err(error) => assert!(is_broken, "{}: {error}", path.display()),
+        }
+    }
+    eprintln!("{} distinct files", seen.len());
+}
