@@ -1,1 +1,79 @@
-fn main() {}
+//! The `eo` command line. Each command has a file in `commands/`; none of them knows EO.
+
+mod commands;
+mod inputs;
+mod report;
+mod watch;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use eo_analysis::Overrides;
+use eo_syntax::Version;
+
+/// Checker, formatter, interpreter and language server for EO (EOLANG)
+#[derive(Parser)]
+#[command(name = "eo", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report errors and warnings
+    Check(commands::check::Arguments),
+}
+
+/// What every command takes.
+#[derive(Args)]
+struct Common {
+    /// The version of EO to read files as; found out for each file when not given
+    #[arg(long, global = true, value_name = "classic|current|X.Y.Z")]
+    dialect: Option<Version>,
+}
+
+/// How a command ended. The later of two is the worse.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Fine = 0,
+    /// Errors were found, a file would change, or a test or the program failed.
+    Failed = 1,
+    /// The call is wrong, or a file cannot be read.
+    Unusable = 2,
+}
+
+/// Room for the recursion over the deepest file that is read.
+const STACK_SIZE: usize = 256 * 1024 * 1024;
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let worker = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || run(cli));
+    let status = match worker.map(|worker| worker.join()) {
+        Ok(Ok(Ok(status))) => status,
+        Ok(Ok(Err(error))) if error.kind() == io::ErrorKind::BrokenPipe => Status::Fine,
+        Ok(Ok(Err(error))) | Err(error) => {
+            report::complain(format_args!("{error}"));
+            Status::Unusable
+        }
+        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+    };
+    ExitCode::from(status as u8)
+}
+
+fn run(Cli { command, common }: Cli) -> io::Result<Status> {
+    match command {
+        Command::Check(arguments) => commands::check::run(&arguments, &common),
+    }
+}
+
+impl Common {
+    fn overrides(&self) -> Overrides {
+        let mut overrides = Overrides::default();
+        overrides.dialect = self.dialect;
+        overrides
+    }
+}

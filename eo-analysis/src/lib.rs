@@ -1,1 +1,29 @@
-//! The analysis of EO projects.
+//! The incremental analysis of EO projects: names, shapes, coupling, lints and editor queries.
+//!
+//! ```
+//! use eo_analysis::Database;
+//!
+//! let mut db = Database::default();
+//! let file = db.open_untitled("app", "[] > app\n  1 > count\n  cuont > @\n");
+//! assert_eq!(file.diagnostics(&db)[0].code, "unknown-name");
+//! ```
+
+mod check;
+mod database;
+mod diagnostic;
+mod file;
+mod globals;
+mod library;
+mod lints;
+mod names;
+mod settings;
+mod suggest;
+mod workspace;
+
+pub use database::{Database, Db};
+pub use diagnostic::{Category, Diagnostic, Notice, Related};
+pub use file::{AttrRef, ExprRef, File, Origin};
+pub use globals::Global;
+pub use names::{Alias, Names, Resolution};
+pub use settings::{Level, LintSet, Overrides, Settings};
+pub use workspace::Loaded;

@@ -40,7 +40,7 @@ pub enum Expr {
         args: Vec<Arg>,
     },
     /// `receiver.name`, or `receiver?.name` when fragile. The name may be `@`, `^`, classic `&`
-    /// and `<`, or the `~N` of 0.52 to 0.59.
+    /// and `<`, or the `~N` of 0.52 to 0.59. It is empty on a broken line that ends in the dot.
     Dispatch {
         receiver: ExprId,
         name: Name,

@@ -23,6 +23,8 @@ mod stray;
 mod tree;
 mod version;
 
+use std::sync::Arc;
+
 pub use crate::core::*;
 pub use detect::{Clues, Dialect, ProjectClues};
 pub use encoding::{DecodeError, Encoding, MAX_FILE_SIZE, decode};
@@ -40,7 +42,7 @@ pub const MAX_NESTING: usize = 1000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Parse {
     pub dialect: Dialect,
-    pub module: Module,
+    pub module: Arc<Module>,
     pub source_map: SourceMap,
     /// In order of position, warnings included.
     pub errors: Vec<SyntaxError>,
@@ -63,7 +65,7 @@ impl Parse {
         }
         let nesting_in_doubt = layout::check(tree, &mut faults);
         let (module, source_map) = lower::lower(tree, nesting_in_doubt, &mut faults);
-        Parse { dialect, module, source_map, errors: faults.finish() }
+        Parse { dialect, module: Arc::new(module), source_map, errors: faults.finish() }
     }
 
     /// Whether any of the errors is more than a warning.

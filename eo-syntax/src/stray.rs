@@ -17,7 +17,15 @@ pub(crate) fn stray(text: &str, start: TextSize, waiting: &str) -> SyntaxError {
     let rest = text[usize::from(start)..].lines().next().unwrap_or_default();
     let word = rest.split(' ').next().unwrap_or_default();
     let range = TextRange::at(start, TextSize::of(word));
-    let error = |hint: String| SyntaxError::new(SyntaxCode::UnexpectedText, range, waiting, hint);
+    // These official words alone would tell a user nothing.
+    let message = match waiting {
+        AT_LINE_START => format!(
+            "a line cannot start with `{}` ({waiting})",
+            shortened(word).escape_debug().to_string().replace("\\'", "'")
+        ),
+        _ => waiting.to_owned(),
+    };
+    let error = |hint: String| SyntaxError::new(SyntaxCode::UnexpectedText, range, &message, hint);
     let Some(first) = word.chars().next() else {
         return error("the line ends too early".into());
     };

@@ -130,8 +130,14 @@ features! {
     SingleObject: Version(0, 62, 0), FUTURE;
     /// `@` is looked up like any name, so it may be that of an outer formation.
     LexicalDecoratee: Version(0, 50, 1), FUTURE;
+    /// `^` is set once, to the object that holds the attribute; before, each dispatch set it anew.
+    FixedParent: Version(0, 36, 0), FUTURE;
+    /// The library is that of objectionary/home 0.28.14.
+    ClassicLibrary: Version(0, 28, 11), Version(0, 28, LAST);
     /// `int` and `float` are apart; later both are `number`.
     Integers: OLDEST, Version(0, 38, LAST);
+    /// A plain name finds the other objects of its package.
+    PackageScope: Version(0, 60, 0), FUTURE;
     /// `number/power.eo` serves `42.power 3`.
     PackageMethods: Version(0, 62, 0), FUTURE;
 }
@@ -165,6 +171,16 @@ pub(crate) const WORDS: &[(&[&str], Span)] = &[
     (&["recovered"], (Version(0, 61, 3), FUTURE)),
 ];
 
+/// Every name of a package or an object in the library of some version before the current one.
+const PAST_GLOBALS: &str = "abs acos angle array as-phi asin assert-that base-name bool bytes bytes-as-array \
+    bytes-as-input cage call char collections console cti dataized dead-input dead-output dir dir-name e eolang \
+    error exp ext-name false file float fs getenv go goto hamcrest hash-code-of heap i16 i32 i64 input-length int \
+    integral io line-separator list ln malloc malloc-as-output map math memory memory-as-output mod ms multimap nan \
+    negative-infinity net nk nop number numbers org os path pi positive-infinity posix pow ram random range \
+    range-of-ints range-of-numbers real regex runtime rust seq set sm socket sprintf sqrt ss sscanf stderr stdin \
+    stdout string string-buffer structs switch sys system-clock tee-input text tmpdir true try tt tuple txt uname \
+    uri while win32";
+
 /// Names that need no alias any more. Older code that forgot its alias has them too.
 pub(crate) const NEWLY_GLOBAL: (&[&str], Span) = (&["stdout", "stdin", "stderr", "console"], since(62));
 
@@ -184,6 +200,11 @@ impl Version {
     pub fn has(self, feature: Feature) -> bool {
         let (first, last) = feature.span();
         first <= self && self <= last
+    }
+
+    /// Whether the library of some version before the current one had a package or an object of that name.
+    pub fn once_had_global(name: &str) -> bool {
+        PAST_GLOBALS.split(' ').any(|past| past == name)
     }
 
     pub(crate) fn next(self) -> Version {

@@ -99,8 +99,21 @@ impl<'t> Lowering<'_, '_, 't> {
         }
         if node.kind() == Kind::Inverse {
             self.dangling_dot(node.range().end());
+            value = Value::plain(self.nameless_dispatch(&value, node.range()), node.range());
         }
         value
+    }
+
+    /// A dot that is still waiting for its name, which is where completion is asked for.
+    fn nameless_dispatch(&mut self, receiver: &Value, written: TextRange) -> ExprId {
+        let receiver = self.refer(receiver, Notation::Floated);
+        let expr = Expr::Dispatch { receiver, name: "".into(), fragile: false };
+        self.alloc(
+            expr,
+            self.range_of(receiver).cover(written),
+            TextRange::empty(written.end()),
+            Notation::Horizontal,
+        )
     }
 
     fn dangling_dot(&mut self, end: TextSize) {
@@ -203,7 +216,10 @@ impl<'t> Lowering<'_, '_, 't> {
                 value.expr =
                     self.dispatch(value.expr, name, node.text().starts_with('?'), whole, Notation::Vertical);
             }
-            None => self.dangling_dot(range.end()),
+            None => {
+                self.dangling_dot(range.end());
+                value.expr = self.nameless_dispatch(&value, range);
+            }
         }
         if let Some((_, label)) = value.binding {
             let message = "inline binding allowed only on the last method in a chain";

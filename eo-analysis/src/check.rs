@@ -1,0 +1,110 @@
+//! All the diagnostics of a file.
+
+use eo_syntax::{Severity, SyntaxCode, SyntaxError, TextRange, Version};
+use rustc_hash::FxHashSet;
+
+use crate::database::Db;
+use crate::diagnostic::{Category, Diagnostic};
+use crate::file::{File, Origin, Project, Source};
+use crate::{lints, names};
+
+impl File {
+    /// In order of position. Files of the library, built in or pulled, have none.
+    pub fn diagnostics(self, db: &dyn Db) -> &[Diagnostic] {
+        if self.origin(db) == Origin::Project { diagnostics(db, self.0) } else { &[] }
+    }
+
+    /// The errors of syntax and names alone, with which a file cannot be run or exported.
+    pub fn blocking_errors(self, db: &dyn Db) -> Vec<&Diagnostic> {
+        basics(db, self.0).iter().filter(|found| found.severity == Severity::Error).collect()
+    }
+}
+
+#[salsa::tracked(returns(deref))]
+fn diagnostics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
+    let file = File(source);
+    let mut all = basics(db, source).to_vec();
+    if file.undecodable(db).is_none() {
+        let mut deeper = Vec::new();
+        lints::check(db, file, &mut deeper);
+        all.extend(off_broken_lines(db, file, deeper));
+        all.extend(newer_version(db, file));
+    }
+    all.sort_by_key(|found| (found.range.start(), found.severity));
+    all
+}
+
+#[salsa::tracked(returns(deref))]
+fn basics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
+    let file = File(source);
+    if let Some(error) = file.undecodable(db) {
+        return vec![Diagnostic::error(
+            Category::Syntax,
+            "unreadable-text",
+            TextRange::default(),
+            &error.message,
+        )];
+    }
+    let mut all: Vec<Diagnostic> = file.parse(db).errors.iter().map(from_syntax).collect();
+    let mut found = Vec::new();
+    names::check(db, file, &mut found);
+    all.extend(off_broken_lines(db, file, found));
+    all.sort_by_key(|found| found.range.start());
+    all
+}
+
+fn from_syntax(error: &SyntaxError) -> Diagnostic {
+    // The official toolchain finds these after parsing.
+    let of_names = matches!(error.code, SyntaxCode::NonameAttribute | SyntaxCode::UnboundSelf);
+    let category = if of_names { Category::Name } else { Category::Syntax };
+    let changes_meaning =
+        matches!(error.code, SyntaxCode::Literal | SyntaxCode::FragileDispatch | SyntaxCode::OtherVersion);
+    Diagnostic {
+        severity: error.severity,
+        fix: error.fix.clone(),
+        fix_is_safe: !changes_meaning,
+        ..Diagnostic::error(category, error.code.name(), error.range, &error.message).with_hint(&error.hint)
+    }
+}
+
+/// Of a line that does not parse, nothing more is certain.
+fn off_broken_lines(db: &dyn Db, file: File, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let harmless = [
+        SyntaxCode::BlankLine,
+        SyntaxCode::RedundantParentheses,
+        SyntaxCode::MissingName,
+        SyntaxCode::NonameAttribute,
+    ];
+    let errors = file
+        .parse(db)
+        .errors
+        .iter()
+        .filter(|error| error.severity == Severity::Error && !harmless.contains(&error.code));
+    let broken: FxHashSet<usize> = errors.map(|error| file.lines(db).line(error.range.start())).collect();
+    if !broken.is_empty() {
+        found.retain(|found| !broken.contains(&file.lines(db).line(found.range.start())));
+    }
+    found
+}
+
+/// The one notice of a project whose version is newer than any known here.
+fn newer_version(db: &dyn Db, file: File) -> Option<Diagnostic> {
+    let (_, version) = first_newer(db, file.project(db)).filter(|&(first, _)| first == file)?;
+    let message =
+        format!("EO {version} is newer than this tool knows, so the project is read as {}", Version::CURRENT);
+    let first_line = file.lines(db).line_range(0);
+    Some(
+        Diagnostic::error(Category::Syntax, "newer-version", first_line, message)
+            .with_severity(Severity::Hint),
+    )
+}
+
+#[salsa::tracked(returns(copy))]
+fn first_newer(db: &dyn Db, project: Project) -> Option<(File, Version)> {
+    let stated = project.settings(db).dialect;
+    let mut versions = project
+        .files(db)
+        .iter()
+        .filter_map(|&file| Some((file, stated.or_else(|| file.clues(db).runtime())?)));
+    versions.find(|&(_, version)| version > Version::CURRENT)
+}

@@ -1,0 +1,208 @@
+//! The inputs of the database, and the way from a file's text to its core form.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eo_syntax::{
+    Attr, AttrId, Clues, DecodeError, Dialect, Expr, ExprId, LineIndex, Module, Parse, ProjectClues,
+    SourceMap, Tree, Version,
+};
+use rustc_hash::FxHashSet;
+
+use crate::database::Db;
+use crate::settings::Settings;
+
+/// A source file: of a project, of the library, or a buffer that has never been saved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, salsa::SalsaValue)]
+pub struct File(pub(crate) Source);
+
+#[salsa::input(debug)]
+#[derive(PartialOrd, Ord)]
+pub(crate) struct Source {
+    #[returns(deref)]
+    pub path: PathBuf,
+    pub text: Arc<str>,
+    /// Why the text is empty although the file is not.
+    pub undecodable: Option<DecodeError>,
+    #[returns(copy)]
+    pub project: Project,
+    #[returns(copy)]
+    pub origin: Origin,
+}
+
+/// The files that see each other, with their settings.
+#[salsa::input(debug)]
+pub(crate) struct Project {
+    #[returns(deref)]
+    pub root: PathBuf,
+    #[returns(deref)]
+    pub files: Vec<File>,
+    /// What the official toolchain has downloaded into the project.
+    #[returns(deref)]
+    pub pulled: Vec<File>,
+    pub settings: Settings,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Project,
+    /// Downloaded by the official toolchain into `.eoc/` or `target/eo/`.
+    Pulled,
+    /// Part of our own library.
+    BuiltIn,
+}
+
+/// An attribute anywhere.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct AttrRef {
+    pub file: File,
+    pub attr: AttrId,
+}
+
+/// An expression anywhere.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ExprRef {
+    pub file: File,
+    pub expr: ExprId,
+}
+
+impl File {
+    /// Absolute for a file on disk; relative to the library's folder for a built-in one; the
+    /// buffer's name for an untitled one.
+    pub fn path(self, db: &dyn Db) -> &Path {
+        self.0.path(db)
+    }
+
+    pub fn text(self, db: &dyn Db) -> &str {
+        self.0.text(db)
+    }
+
+    /// Why the file's bytes are no text, in which case [`File::text`] is empty.
+    pub fn undecodable(self, db: &dyn Db) -> Option<&DecodeError> {
+        self.0.undecodable(db).as_ref()
+    }
+
+    pub fn origin(self, db: &dyn Db) -> Origin {
+        self.0.origin(db)
+    }
+
+    pub fn settings(self, db: &dyn Db) -> &Settings {
+        self.project(db).settings(db)
+    }
+
+    /// The folder of the file's project.
+    pub fn project_root(self, db: &dyn Db) -> &Path {
+        self.project(db).root(db)
+    }
+
+    /// The files of its project, itself included, in order of path.
+    pub fn project_files(self, db: &dyn Db) -> &[File] {
+        self.project(db).files(db)
+    }
+
+    pub fn tree(self, db: &dyn Db) -> &Tree {
+        tree(db, self.0)
+    }
+
+    pub fn lines(self, db: &dyn Db) -> &LineIndex {
+        lines(db, self.0)
+    }
+
+    pub fn dialect(self, db: &dyn Db) -> Dialect {
+        dialect(db, self.0)
+    }
+
+    pub fn parse(self, db: &dyn Db) -> &Parse {
+        parse(db, self.0)
+    }
+
+    /// The core form. A query that reads only this does not run again when code merely moves.
+    pub fn module(self, db: &dyn Db) -> &Arc<Module> {
+        module(db, self.0)
+    }
+
+    pub fn source_map(self, db: &dyn Db) -> &SourceMap {
+        &self.parse(db).source_map
+    }
+
+    pub(crate) fn project(self, db: &dyn Db) -> Project {
+        self.0.project(db)
+    }
+
+    pub(crate) fn clues(self, db: &dyn Db) -> Clues {
+        clues(db, self.0)
+    }
+
+    /// Computes what the rest of the project needs of this file.
+    pub(crate) fn warm_up(self, db: &dyn Db) {
+        crate::globals::exports(db, self.0);
+        if self.settings(db).dialect.is_none() {
+            self.clues(db);
+        }
+    }
+}
+
+impl AttrRef {
+    pub fn get(self, db: &dyn Db) -> &Attr {
+        &self.file.module(db).attrs[self.attr]
+    }
+}
+
+impl ExprRef {
+    pub fn get(self, db: &dyn Db) -> &Expr {
+        &self.file.module(db).exprs[self.expr]
+    }
+}
+
+#[salsa::tracked(no_eq)]
+fn tree(db: &dyn Db, source: Source) -> Tree {
+    db.state().parse(File(source), source.text(db).clone())
+}
+
+#[salsa::tracked]
+fn lines(db: &dyn Db, source: Source) -> LineIndex {
+    LineIndex::new(source.text(db))
+}
+
+#[salsa::tracked(no_eq)]
+fn parse(db: &dyn Db, source: Source) -> Parse {
+    Parse::new(tree(db, source), dialect(db, source))
+}
+
+#[salsa::tracked]
+fn module(db: &dyn Db, source: Source) -> Arc<Module> {
+    parse(db, source).module.clone()
+}
+
+#[salsa::tracked(returns(copy))]
+fn dialect(db: &dyn Db, source: Source) -> Dialect {
+    let project = source.project(db);
+    match pinned_version(db, project) {
+        Some(version) => Dialect::pinned(version),
+        None => clues(db, source).dialect(project_clues(db, project)),
+    }
+}
+
+#[salsa::tracked(returns(copy))]
+fn pinned_version(db: &dyn Db, project: Project) -> Option<Version> {
+    project.settings(db).dialect
+}
+
+#[salsa::tracked(returns(copy))]
+fn clues(db: &dyn Db, source: Source) -> Clues {
+    Clues::new(tree(db, source), &|name| own_names(db, source.project(db)).contains(name))
+}
+
+#[salsa::tracked]
+fn project_clues(db: &dyn Db, project: Project) -> ProjectClues {
+    ProjectClues::new(project.files(db).iter().map(|file| file.clues(db)))
+}
+
+/// The names of the project's files and folders, which are the names of its objects and packages.
+#[salsa::tracked]
+fn own_names(db: &dyn Db, project: Project) -> FxHashSet<String> {
+    let relative =
+        project.files(db).iter().filter_map(|file| file.path(db).strip_prefix(project.root(db)).ok());
+    let names = relative.flat_map(|path| path.iter().filter_map(|part| part.to_str()));
+    names.map(|name| name.trim_end_matches(".eo").to_owned()).collect()
+}

@@ -1,0 +1,156 @@
+//! The objects and packages under `Q`: the project's, the pulled ones, and the library's.
+
+use std::collections::BTreeSet;
+
+use eo_syntax::{Feature, Kind, Name};
+use rustc_hash::FxHashMap;
+use smol_str::format_smolstr;
+
+use crate::database::Db;
+use crate::file::{AttrRef, File, Origin, Project, Source};
+use crate::library::Library;
+
+/// What a path from `Q` leads to. In current EO `number` is both an object and a package.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Global {
+    pub object: Option<AttrRef>,
+    pub is_package: bool,
+}
+
+impl Global {
+    pub fn exists(self) -> bool {
+        self.object.is_some() || self.is_package
+    }
+}
+
+impl File {
+    /// What a dotted path such as `string.printf` means in this file. The empty path is `Q`.
+    ///
+    /// The project's own object wins over a pulled one, and that over the built-in one.
+    pub fn global(self, db: &dyn Db, path: &str) -> Global {
+        let is_package = path.is_empty() || self.indexes(db).any(|index| index.packages.contains_key(path));
+        let object = self.defining_file(db, path).and_then(|file| {
+            let (module, name) = (file.module(db), last_segment(path));
+            let attr = *module.objects().iter().find(|&&attr| module.attrs[attr].name == name)?;
+            Some(AttrRef { file, attr })
+        });
+        Global { object, is_package }
+    }
+
+    /// The names in a package as this file sees it, in order.
+    pub fn package_members(self, db: &dyn Db, package: &str) -> Vec<Name> {
+        let members = self.indexes(db).filter_map(|index| index.packages.get(package)).flatten();
+        members.cloned().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The path of every object that this file can reach, in order.
+    pub fn global_paths(self, db: &dyn Db) -> Vec<Name> {
+        let paths = self.indexes(db).flat_map(|index| index.objects.keys());
+        paths.cloned().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The path of the library's root: `org.eolang`, or `Q` itself.
+    pub fn library_package(self, db: &dyn Db) -> &'static str {
+        if self.dialect(db).version.has(Feature::OrgEolangPrefix) { "org.eolang" } else { "" }
+    }
+
+    /// Like [`File::global`], without reading the file that defines it.
+    pub(crate) fn has_global(self, db: &dyn Db, path: &str) -> bool {
+        self.indexes(db).any(|index| index.objects.contains_key(path) || index.packages.contains_key(path))
+    }
+
+    pub(crate) fn defining_file(self, db: &dyn Db, path: &str) -> Option<File> {
+        let own = index(db, self.project(db)).objects.get(path).map_or(&[][..], Vec::as_slice);
+        let library = Library::of(self.dialect(db).version);
+        let built_in =
+            library.and_then(|library| index(db, db.state().library(library)).objects.get(path)?.first());
+        // One repository may hold examples of several versions, and several objects of one name.
+        let fits = |file: &&File| built_in.is_none() || Library::of(file.dialect(db).version) == library;
+        let rank = |file: &&File| {
+            let shared = file.path(db).iter().zip(self.path(db)).take_while(|(a, b)| a == b).count();
+            let named_so = file.path(db).file_stem().is_some_and(|stem| stem == last_segment(path));
+            std::cmp::Reverse((file.origin(db) == Origin::Project, named_so, shared))
+        };
+        own.iter().filter(fits).min_by_key(rank).or(built_in).copied()
+    }
+
+    fn indexes(self, db: &dyn Db) -> impl Iterator<Item = &Index> {
+        let library = Library::of(self.dialect(db).version).map(|library| db.state().library(library));
+        [Some(self.project(db)), library].into_iter().flatten().map(move |project| index(db, project))
+    }
+}
+
+/// `package.name`
+pub(crate) fn join(package: &str, name: &str) -> Name {
+    if package.is_empty() { name.into() } else { format_smolstr!("{package}.{name}") }
+}
+
+pub(crate) fn last_segment(path: &str) -> &str {
+    path.rsplit('.').next().unwrap_or(path)
+}
+
+pub(crate) fn parent_package(path: &str) -> &str {
+    path.rsplit_once('.').map_or("", |(package, _)| package)
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+struct Index {
+    objects: FxHashMap<Name, Vec<File>>,
+    packages: FxHashMap<Name, BTreeSet<Name>>,
+}
+
+#[salsa::tracked]
+fn index(db: &dyn Db, project: Project) -> Index {
+    let mut index = Index::default();
+    for &file in project.files(db).iter().chain(project.pulled(db)) {
+        let by_path;
+        let paths = if file.origin(db) == Origin::BuiltIn {
+            let inner = file.path(db).with_extension("");
+            by_path = [inner
+                .iter()
+                .skip(1)
+                .fold(Name::default(), |path, part| join(&path, &part.to_string_lossy()))];
+            &by_path[..]
+        } else {
+            exports(db, file.0)
+        };
+        for path in paths {
+            index.objects.entry(path.clone()).or_default().push(file);
+            let mut member = path.as_str();
+            while index
+                .packages
+                .entry(parent_package(member).into())
+                .or_default()
+                .insert(last_segment(member).into())
+            {
+                member = parent_package(member);
+                if member.is_empty() {
+                    break;
+                }
+            }
+        }
+    }
+    index
+}
+
+/// The paths of a file's top-level objects. They come from the tree, so they need no version.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn exports(db: &dyn Db, source: Source) -> Vec<Name> {
+    let root = File(source).tree(db).root();
+    let mut metas =
+        root.children().filter(|line| line.kind() == Kind::Meta).filter_map(|meta| meta.first_child());
+    let package = metas.find(|head| head.text() == "+package").and_then(|head| head.next_sibling());
+    let package = package.map_or("", |part| part.text());
+    let mut paths = Vec::new();
+    for line in root.children().filter(|line| line.kind() == Kind::Object) {
+        let name =
+            line.child(Kind::Naming).and_then(|naming| naming.child(Kind::Name)).map(|name| name.text());
+        let after_stray_text = || Some(line.child(Kind::Unexpected)?.text().rsplit_once("> ")?.1.trim());
+        paths.extend(name.or_else(after_stray_text).map(|name| join(package, name)));
+    }
+    // While its first line is being retyped, a file still stands for the object that it is named after.
+    if paths.is_empty() && (root.child(Kind::Object).is_some() || source.undecodable(db).is_some()) {
+        paths.extend(source.path(db).file_stem().map(|stem| join(package, &stem.to_string_lossy())));
+    }
+    paths
+}

@@ -1,0 +1,157 @@
+//! `eo.toml`, and what the command line or the editor says beside it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+
+use eo_syntax::{LineIndex, Severity, TextSize, Version};
+use serde::Deserialize;
+use toml::de::{DeTable, DeValue};
+
+use crate::diagnostic::Notice;
+use crate::suggest::nearest;
+
+/// The settings of one project, with every source of them applied.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The version that the user or the project's build has stated.
+    pub dialect: Option<Version>,
+    pub max_coupling: Option<u32>,
+    pub lint_set: LintSet,
+    /// By the rule's name.
+    pub lint_levels: BTreeMap<String, Level>,
+    pub format: eo_fmt::Options,
+}
+
+/// Settings that come from outside a project.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// `--dialect`, which wins over `eo.toml`.
+    pub dialect: Option<Version>,
+    /// The editor's setting, which `eo.toml` wins over.
+    pub editor_dialect: Option<Version>,
+    /// `--max-coupling`, which wins over `eo.toml`.
+    pub max_coupling: Option<u32>,
+    /// `--lints`, which wins over `eo.toml`.
+    pub lint_set: Option<LintSet>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum LintSet {
+    /// The rules that find mistakes.
+    #[default]
+    Default,
+    /// Every rule of the official linter.
+    Official,
+}
+
+/// What `eo.toml` makes of a lint rule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Level {
+    Off,
+    Hint,
+    #[serde(alias = "warn")]
+    Warning,
+    Error,
+}
+
+const KEYS: &[&str] = &["dialect", "max-coupling", "lints", "format"];
+
+impl Settings {
+    /// Reads the text of an `eo.toml`. A wrong value costs that setting alone.
+    pub(crate) fn parse(path: &Path, text: &str, notices: &mut Vec<Notice>) -> Settings {
+        let mut reader = Reader { path, text, notices };
+        let mut settings = Settings::default();
+        let table = match DeTable::parse(text) {
+            Ok(table) => table.into_inner(),
+            Err(error) => {
+                reader.invalid(error.span().unwrap_or_default(), error.message());
+                return settings;
+            }
+        };
+        reader.check_keys(&table, KEYS);
+        for (key, value) in &table {
+            match (key.get_ref().as_ref(), value.get_ref()) {
+                ("dialect", _) => {
+                    let version = reader.value::<String>(value).map(|name| name.parse());
+                    settings.dialect = version
+                        .and_then(|read| read.map_err(|why: String| reader.invalid(value.span(), &why)).ok());
+                }
+                ("max-coupling", _) => settings.max_coupling = reader.value(value),
+                ("format", DeValue::Table(format)) => {
+                    reader.check_keys(format, eo_fmt::Options::KEYS);
+                    if let Some(DeValue::Table(penalties)) =
+                        format.get("penalties").map(|value| value.get_ref())
+                    {
+                        reader.check_keys(penalties, eo_fmt::Penalties::KEYS);
+                    }
+                    settings.format = reader.value(value).unwrap_or_default();
+                }
+                ("lints", DeValue::Table(lints)) => reader.lints(lints, &mut settings),
+                (name @ ("format" | "lints"), _) => {
+                    reader.invalid(
+                        value.span(),
+                        &format!("`{name}` is a table: write `[{name}]`, and its keys under it"),
+                    );
+                }
+                _ => {}
+            }
+        }
+        settings
+    }
+}
+
+struct Reader<'a> {
+    path: &'a Path,
+    text: &'a str,
+    notices: &'a mut Vec<Notice>,
+}
+
+impl Reader<'_> {
+    fn lints(&mut self, table: &DeTable<'_>, settings: &mut Settings) {
+        let known: Vec<&str> = std::iter::once("set").chain(crate::lints::rule_names()).collect();
+        self.check_keys(table, &known);
+        for (key, value) in table {
+            if key.get_ref() == "set" {
+                settings.lint_set = self.value(value).unwrap_or_default();
+            } else if let Some(level) =
+                known.contains(&key.get_ref().as_ref()).then(|| self.value(value)).flatten()
+            {
+                settings.lint_levels.insert(key.get_ref().to_string(), level);
+            }
+        }
+    }
+
+    fn value<T: serde::de::DeserializeOwned>(&mut self, value: &toml::Spanned<DeValue<'_>>) -> Option<T> {
+        let read = T::deserialize(toml::de::ValueDeserializer::from(value.clone()));
+        read.map_err(|error| self.invalid(error.span().unwrap_or(value.span()), error.message())).ok()
+    }
+
+    fn check_keys(&mut self, table: &DeTable<'_>, known: &[&str]) {
+        for key in table.keys().filter(|key| !known.contains(&key.get_ref().as_ref())) {
+            let name = key.get_ref();
+            let message = match nearest(name, known.iter().copied()) {
+                Some(nearest) => format!("unknown key `{name}`; did you mean `{nearest}`?"),
+                None if known.len() < 10 => {
+                    format!("unknown key `{name}`; the keys here are {}", known.join(", "))
+                }
+                None => format!("unknown key `{name}`"),
+            };
+            self.notice(key.span(), "unknown-setting", Severity::Warning, message);
+        }
+    }
+
+    fn invalid(&mut self, span: Range<usize>, message: &str) {
+        self.notice(span, "invalid-setting", Severity::Error, message.to_owned());
+    }
+
+    fn notice(&mut self, span: Range<usize>, code: &'static str, severity: Severity, message: String) {
+        let offset = TextSize::new(self.text.floor_char_boundary(span.start) as u32);
+        let (line, column) = LineIndex::new(self.text).position(self.text, offset);
+        self.notices.push(Notice { path: self.path.to_owned(), line, column, code, severity, message });
+    }
+}

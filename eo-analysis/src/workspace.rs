@@ -1,0 +1,401 @@
+//! Keeps the inputs of the database in step with the disk and with an editor's buffers.
+
+mod discover;
+mod pin;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eo_syntax::{DecodeError, IncrementalParser};
+use rustc_hash::{FxHashMap, FxHashSet};
+use salsa::{Durability, Setter};
+
+use self::discover::{Scan, absolute, is_marked, is_source, marked_root, read_source};
+use crate::database::{Database, Db};
+use crate::diagnostic::Notice;
+use crate::file::{File, Origin, Project, Source};
+use crate::settings::{Overrides, Settings};
+
+/// What [`Database::load`] found.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The source files at or under the paths, each once, in order.
+    pub files: Vec<File>,
+    /// What could not be read. The rest is loaded all the same.
+    pub unreadable: Vec<(PathBuf, io::Error)>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Workspace {
+    overrides: Overrides,
+    /// By root.
+    projects: BTreeMap<PathBuf, Root>,
+    /// Every file ever seen, so that one that comes back keeps its identity.
+    sources: FxHashMap<PathBuf, File>,
+    /// The files whose text is the editor's, not the disk's.
+    open: FxHashSet<File>,
+}
+
+#[derive(Clone)]
+struct Root {
+    project: Project,
+    /// Only the folder of a file that belongs to no project, so not every subfolder counts.
+    loose: bool,
+    /// Files that count although a walk would skip them.
+    named: Vec<PathBuf>,
+    notices: Vec<Notice>,
+}
+
+/// Only open documents change often, so a keystroke leaves everything else valid at a glance.
+const ON_DISK: Durability = Durability::MEDIUM;
+
+impl Workspace {
+    pub(crate) fn new(overrides: Overrides) -> Workspace {
+        Workspace {
+            overrides,
+            projects: BTreeMap::new(),
+            sources: FxHashMap::default(),
+            open: FxHashSet::default(),
+        }
+    }
+}
+
+impl Database {
+    /// Loads the files at or under `paths`, and the projects that they belong to.
+    pub fn load(&mut self, paths: &[impl AsRef<Path>]) -> Loaded {
+        let mut loaded = Loaded::default();
+        let mut wanted = Vec::new();
+        for path in paths {
+            let full = absolute(path.as_ref());
+            match std::fs::metadata(&full) {
+                Ok(metadata) if metadata.is_dir() => {
+                    if marked_root(&full).is_none() && self.folder_of(&full).is_none() {
+                        self.register(&full, false);
+                    }
+                    let scan = Scan::whole(&full);
+                    loaded.unreadable.extend(scan.unreadable);
+                    wanted.extend(scan.sources.into_iter().map(|path| (path, false)));
+                }
+                Ok(_) => wanted.push((full, true)),
+                Err(error) => loaded.unreadable.push((full, error)),
+            }
+        }
+        let mut roots = BTreeMap::<PathBuf, Vec<PathBuf>>::new();
+        let mut root_by_folder = FxHashMap::default();
+        for (path, named) in &wanted {
+            let root =
+                root_by_folder.entry(path.parent()).or_insert_with(|| self.root_for(path, None)).clone();
+            if *named {
+                self.name_file(&root, path);
+            }
+            roots.entry(root).or_default().push(path.clone());
+        }
+        let mut failures = FxHashMap::default();
+        for (root, found) in roots {
+            failures.extend(self.scan(&root, &found));
+        }
+        let mut seen = FxHashSet::default();
+        for (path, _) in wanted.into_iter().filter(|(path, _)| seen.insert(path.clone())) {
+            match failures.remove(&path) {
+                Some(error) => loaded.unreadable.push((path, error)),
+                None => loaded.files.extend(self.workspace.sources.get(&path)),
+            }
+        }
+        loaded
+    }
+
+    /// Forgets the projects at or under a folder, except for their open documents.
+    pub fn unload(&mut self, folder: &Path) {
+        let roots: Vec<PathBuf> =
+            self.workspace.projects.keys().filter(|root| root.starts_with(folder)).cloned().collect();
+        for root in roots {
+            let project = self.workspace.projects[&root].project;
+            if !project.files(self).iter().any(|file| self.workspace.open.contains(file)) {
+                self.workspace_mut().projects.remove(&root);
+            }
+        }
+    }
+
+    /// The loaded file at `path`, which may be the cached copy of a built-in one.
+    pub fn file(&self, path: &Path) -> Option<File> {
+        let live = |&file: &File| {
+            let project = file.project(self);
+            project.files(self).contains(&file) || project.pulled(self).contains(&file)
+        };
+        let known = self.workspace.sources.get(path).or_else(|| self.workspace.sources.get(&absolute(path)));
+        known.copied().filter(live).or_else(|| self.library_file_at(path))
+    }
+
+    /// The files of every loaded project.
+    pub fn files(&self) -> Vec<File> {
+        self.workspace.projects.values().flat_map(|root| root.project.files(self)).copied().collect()
+    }
+
+    /// What is wrong with the settings of the loaded projects.
+    pub fn notices(&self) -> Vec<Notice> {
+        let mut notices: Vec<Notice> = Vec::new();
+        for notice in self.workspace.projects.values().flat_map(|root| &root.notices) {
+            if !notices.contains(notice) {
+                notices.push(notice.clone());
+            }
+        }
+        notices
+    }
+
+    pub fn set_overrides(&mut self, overrides: Overrides) {
+        self.workspace_mut().overrides = overrides;
+        for root in self.workspace.projects.keys().cloned().collect::<Vec<_>>() {
+            self.read_settings(&root);
+        }
+    }
+
+    /// Takes the text of the file at `path`, which need not exist, from an editor.
+    pub fn open_document(&mut self, path: &Path, text: &str) -> File {
+        let path = absolute(path);
+        if let Some(built_in) = self.library_file_at(&path) {
+            return built_in;
+        }
+        let known = self.file(&path);
+        let file = known.unwrap_or_else(|| {
+            let root = self.root_for(&path, Some(text));
+            self.name_file(&root, &path);
+            let file =
+                self.put(&path, Ok(text.into()), self.workspace.projects[&root].project, Origin::Project);
+            self.workspace_mut().open.insert(file);
+            self.scan(&root, &[]);
+            file
+        });
+        self.start_editing(file, text);
+        file
+    }
+
+    /// Adds a buffer that has no path. It is a project of its own.
+    pub fn open_untitled(&mut self, name: &str, text: &str) -> File {
+        let root = Path::new("untitled:").join(name);
+        let project = self.register(&root, true);
+        let file = self.put(Path::new(name), Ok(text.into()), project, Origin::Project);
+        project.set_files(self).with_durability(ON_DISK).to(vec![file]);
+        self.start_editing(file, text);
+        file
+    }
+
+    /// Changes the text of an open document. The parse that follows is incremental.
+    pub fn set_text(&mut self, file: File, text: &str) {
+        if file.origin(self) != Origin::BuiltIn && file.text(self) != text {
+            file.0.set_text(self).with_durability(Durability::LOW).to(text.into());
+        }
+    }
+
+    /// Goes back to what the disk has.
+    pub fn close_document(&mut self, file: File) {
+        if !self.workspace_mut().open.remove(&file) {
+            return;
+        }
+        self.state().parsers().remove(&file);
+        let path = file.path(self).to_owned();
+        if path.is_absolute() {
+            self.changed_on_disk(&[path]);
+        } else {
+            let root = file.project_root(self).to_owned();
+            self.workspace_mut().projects.remove(&root);
+            self.set_text(file, "");
+        }
+    }
+
+    /// Reads again what was created, changed or deleted: sources, folders, settings, build files.
+    pub fn changed_on_disk(&mut self, paths: &[impl AsRef<Path>]) {
+        let mut rescan = FxHashSet::default();
+        for path in paths.iter().map(|path| absolute(path.as_ref())) {
+            if let Some(file) = self.file(&path).filter(|file| file.origin(self) != Origin::BuiltIn) {
+                if self.workspace.open.contains(&file) {
+                    continue;
+                }
+                if let Ok(content) = read_source(&path) {
+                    self.put(&path, content, file.project(self), file.origin(self));
+                    continue;
+                }
+            }
+            let folder = path.parent().unwrap_or(&path);
+            let configures = discover::configures(&path);
+            if configures || is_source(&path) || !path.is_file() {
+                let reach = if configures { folder } else { &path };
+                let touched = |root: &&PathBuf| {
+                    root.is_absolute() && (root.starts_with(reach) || path.starts_with(root))
+                };
+                rescan.extend(self.workspace.projects.keys().filter(touched).cloned());
+            }
+        }
+        let mut roots: Vec<PathBuf> = rescan.into_iter().collect();
+        roots.sort();
+        while let Some(root) = roots.pop() {
+            let absorbed = !is_marked(&root) && marked_root(&root).is_some();
+            if absorbed {
+                // Its marker is gone, or a folder above has got one.
+                let old = self.workspace_mut().projects.remove(&root);
+                let outer = self.root_for(&root.join("any.eo"), None);
+                old.iter().flat_map(|old| &old.named).for_each(|path| self.name_file(&outer, path));
+                roots.insert(0, outer);
+                continue;
+            }
+            self.read_settings(&root);
+            let known: Vec<PathBuf> = self.workspace.projects.keys().cloned().collect();
+            self.scan(&root, &[]);
+            roots.extend(self.workspace.projects.keys().filter(|root| !known.contains(root)).cloned());
+        }
+    }
+
+    fn workspace_mut(&mut self) -> &mut Workspace {
+        Arc::make_mut(&mut self.workspace)
+    }
+
+    fn start_editing(&mut self, file: File, text: &str) {
+        self.workspace_mut().open.insert(file);
+        self.state().parsers().insert(file, IncrementalParser::default());
+        file.0.set_text(self).with_durability(Durability::LOW).to(text.into());
+        if file.undecodable(self).is_some() {
+            file.0.set_undecodable(self).with_durability(ON_DISK).to(None);
+        }
+    }
+
+    /// The innermost loaded folder, marked or not, that holds `path`.
+    fn folder_of(&self, path: &Path) -> Option<PathBuf> {
+        let whole = |folder: &&Path| self.workspace.projects.get(*folder).is_some_and(|root| !root.loose);
+        path.ancestors().find(whole).map(Path::to_owned)
+    }
+
+    /// The root of the project of the file at `path`, registered but not yet scanned.
+    fn root_for(&mut self, path: &Path, text: Option<&str>) -> PathBuf {
+        let folder = path.parent().unwrap_or(path);
+        let whole = marked_root(folder).or_else(|| self.folder_of(folder));
+        let loose = whole.is_none();
+        let root = whole.unwrap_or_else(|| discover::source_root(path, text));
+        self.register(&root, loose);
+        root
+    }
+
+    fn register(&mut self, root: &Path, loose: bool) -> Project {
+        if let Some(known) = self.workspace_mut().projects.get_mut(root) {
+            known.loose &= loose;
+            return known.project;
+        }
+        let project = Project::builder(root.into(), Vec::new(), Vec::new(), Settings::default());
+        let project = project.durability(ON_DISK).new(self);
+        self.workspace_mut()
+            .projects
+            .insert(root.into(), Root { project, loose, named: Vec::new(), notices: Vec::new() });
+        self.read_settings(root);
+        project
+    }
+
+    fn name_file(&mut self, root: &Path, path: &Path) {
+        if let Some(root) = self.workspace_mut().projects.get_mut(root) {
+            root.named.push(path.to_owned());
+        }
+    }
+
+    fn read_settings(&mut self, root: &Path) {
+        let Some(project) = self.workspace.projects.get(root).map(|root| root.project) else { return };
+        let mut notices = Vec::new();
+        let settings = pin::settings(root, &self.workspace.overrides, &mut notices);
+        if *project.settings(self) != settings {
+            project.set_settings(self).with_durability(ON_DISK).to(settings);
+        }
+        self.workspace_mut().projects.entry(root.into()).and_modify(|root| root.notices = notices);
+    }
+
+    /// Makes a project's files those on disk, with `found` among them. Gives what could not be read.
+    fn scan(&mut self, root: &Path, found: &[PathBuf]) -> Vec<(PathBuf, io::Error)> {
+        let Some(Root { project, loose, named, .. }) = self.workspace.projects.get(root).cloned() else {
+            return Vec::new();
+        };
+        let editing = |path: &PathBuf| {
+            self.workspace.sources.get(path).filter(|file| self.workspace.open.contains(file))
+        };
+        let scan = if loose {
+            let texts = named.iter().filter_map(editing).map(|file| file.text(self).to_owned());
+            Scan::loose(root, &named, texts.collect())
+        } else {
+            Scan::project(root)
+        };
+        let open = self
+            .workspace
+            .open
+            .iter()
+            .map(|file| file.path(self).to_owned())
+            .filter(|path| path.starts_with(root));
+        let own = |path: &PathBuf| path.parent().and_then(marked_root).is_none_or(|marked| marked == root);
+        let extra = named.into_iter().chain(open.filter(|_| !loose)).filter(own);
+        let mut paths: Vec<PathBuf> =
+            scan.sources.into_iter().chain(found.iter().cloned()).chain(extra).collect();
+        paths.sort();
+        paths.dedup();
+        let mut failures = Vec::new();
+        let files = self.read_all(paths, project, Origin::Project, &mut failures);
+        let pulled = self.read_all(discover::pulled(root), project, Origin::Pulled, &mut failures);
+        if project.files(self) != files {
+            project.set_files(self).with_durability(ON_DISK).to(files);
+        }
+        if project.pulled(self) != pulled {
+            project.set_pulled(self).with_durability(ON_DISK).to(pulled);
+        }
+        // A folder that has become a project of its own takes its files along.
+        for nested in scan.nested {
+            let inside = |path: &PathBuf| path.starts_with(&nested);
+            if !self.workspace.projects.contains_key(&nested) && self.workspace.sources.keys().any(inside) {
+                self.register(&nested, false);
+            }
+        }
+        failures
+    }
+
+    fn read_all(
+        &mut self,
+        paths: Vec<PathBuf>,
+        project: Project,
+        origin: Origin,
+        failures: &mut Vec<(PathBuf, io::Error)>,
+    ) -> Vec<File> {
+        let mut files = Vec::with_capacity(paths.len());
+        for path in paths {
+            let open = self.workspace.sources.get(&path).filter(|file| self.workspace.open.contains(file));
+            match open.map_or_else(|| read_source(&path), |file| Ok(Ok(file.0.text(self).clone()))) {
+                Ok(content) => files.push(self.put(&path, content, project, origin)),
+                Err(error) => failures.push((path, error)),
+            }
+        }
+        files
+    }
+
+    /// Creates or updates a file, setting only what differs.
+    fn put(
+        &mut self,
+        path: &Path,
+        content: Result<Arc<str>, DecodeError>,
+        project: Project,
+        origin: Origin,
+    ) -> File {
+        let (text, undecodable) = content.map_or_else(|error| ("".into(), Some(error)), |text| (text, None));
+        let Some(&file) = self.workspace.sources.get(path) else {
+            let file = File(
+                Source::builder(path.into(), text, undecodable, project, origin)
+                    .durability(ON_DISK)
+                    .new(self),
+            );
+            self.workspace_mut().sources.insert(path.into(), file);
+            return file;
+        };
+        if *file.0.text(self) != text {
+            file.0.set_text(self).with_durability(ON_DISK).to(text);
+        }
+        if *file.0.undecodable(self) != undecodable {
+            file.0.set_undecodable(self).with_durability(ON_DISK).to(undecodable);
+        }
+        if file.project(self) != project {
+            file.0.set_project(self).with_durability(ON_DISK).to(project);
+        }
+        file
+    }
+}

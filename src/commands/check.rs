@@ -1,0 +1,99 @@
+//! `eo check`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use eo_analysis::{Database, LintSet};
+use eo_syntax::Severity;
+
+use crate::inputs::Inputs;
+use crate::report::{self, Finding};
+use crate::watch::Watch;
+use crate::{Common, Status};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Files and folders [default: .]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// Make each connection with more than N dots an error
+    #[arg(long, value_name = "N")]
+    max_coupling: Option<u32>,
+    /// Which lint rules to apply
+    #[arg(long, value_enum)]
+    lints: Option<Lints>,
+    /// Check again whenever a file changes
+    #[arg(long)]
+    watch: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+    Sarif,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Lints {
+    /// The rules that find mistakes
+    Default,
+    /// Every rule of the official linter
+    Official,
+}
+
+pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
+    let mut overrides = common.overrides();
+    overrides.max_coupling = arguments.max_coupling;
+    overrides.lint_set = arguments.lints.map(|lints| match lints {
+        Lints::Default => LintSet::Default,
+        Lints::Official => LintSet::Official,
+    });
+    let mut db = Database::new(overrides);
+    if !arguments.watch {
+        let status = check(&mut db, arguments);
+        // Freeing a large database takes time, and the process is about to end.
+        std::mem::forget(db);
+        return status;
+    }
+    db.load(&arguments.paths);
+    let watch = Watch::new(&db, &arguments.paths)?;
+    loop {
+        check(&mut db, arguments)?;
+        anstream::eprintln!("Watching for changes; Ctrl-C stops.");
+        watch.wait(&mut db)?;
+    }
+}
+
+fn check(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
+    let Inputs { files, mut status, paths } = Inputs::load(db, &arguments.paths);
+    let db = &*db;
+    db.map_files(&files, |db, file| file.diagnostics(db).len());
+    let notices = db.notices();
+    let mut findings: Vec<Finding<'_>> =
+        notices.iter().map(|notice| Finding::of_notice(&paths, notice)).collect();
+    if notices.iter().any(|notice| notice.severity == Severity::Error) {
+        status = Status::Unusable;
+    }
+    for &file in &files {
+        findings.extend(file.diagnostics(db).iter().map(|found| Finding::new(db, &paths, file, found)));
+    }
+    if findings.iter().any(|finding| finding.severity == Severity::Error) {
+        status = status.max(Status::Failed);
+    }
+    let written = match arguments.format {
+        Format::Text => report::text::summary(&findings, files.len()),
+        Format::Json => report::machine::json(&findings),
+        Format::Github => report::machine::github(&findings),
+        Format::Sarif => report::machine::sarif(&findings),
+    };
+    match anstream::stdout().write_all(written.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe || arguments.watch => Err(error),
+        _ => Ok(status),
+    }
+}
