@@ -6,6 +6,7 @@ use std::fmt::{self, Write};
 use eo_syntax::{Arg, AttrId, Binding, Expr, ExprId, Feature, LineIndex, Parse, TextRange};
 use rustc_hash::FxHashMap;
 
+use crate::STACK;
 use crate::graph::{Edge, Graph, Node, Shape, Stroke};
 use crate::names::{self, Names, greek};
 
@@ -139,7 +140,7 @@ fn instructions(text: &str, parse: &Parse, attr: Option<AttrId>) -> Vec<(Instruc
         data: Vec::new(),
         outside: Vec::new(),
     };
-    attrs.iter().for_each(|&id| builder.attribute(Vertex::Root, id));
+    stacker::grow(STACK, || attrs.iter().for_each(|&id| builder.attribute(Vertex::Root, id)));
     let outside = std::mem::take(&mut builder.outside);
     (builder.counter, builder.out, builder.data) =
         (0, vec![(Instruction::Add(Vertex::Root), None)], Vec::new());
@@ -153,7 +154,7 @@ fn instructions(text: &str, parse: &Parse, attr: Option<AttrId>) -> Vec<(Instruc
         ];
         builder.out.extend(atom.map(|instruction| (instruction, None)));
     }
-    attrs.iter().for_each(|&id| builder.attribute(Vertex::Root, id));
+    stacker::grow(STACK, || attrs.iter().for_each(|&id| builder.attribute(Vertex::Root, id)));
     builder.out.append(&mut builder.data);
     builder.out
 }

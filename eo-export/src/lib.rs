@@ -13,6 +13,9 @@ pub use gmi::{gmi, object_graph};
 pub use phi::phi;
 pub use xmir::{NoXmir, xmir};
 
+/// Enough for a recursion through the deepest nesting that is read.
+const STACK: usize = 32 * 1024 * eo_syntax::MAX_NESTING;
+
 /// The innermost attribute with a value whose declaration holds `offset`.
 pub fn attribute_at(parse: &Parse, offset: TextSize) -> Option<AttrId> {
     let around =

@@ -2,6 +2,7 @@
 
 use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Feature, Formation, Parse};
 
+use crate::STACK;
 use crate::names::{self, Names, greek};
 
 const WIDTH: usize = 80;
@@ -11,7 +12,7 @@ pub fn phi(parse: &Parse, attr: Option<AttrId>) -> String {
     let builder = Builder { parse, names: Names::new(parse) };
     let mut out = String::new();
     for &id in attr.as_ref().map_or(parse.module.objects(), std::slice::from_ref) {
-        builder.attribute(id).write(0, &mut out);
+        stacker::grow(STACK, || builder.attribute(id).write(0, &mut out));
         out.push('\n');
     }
     out

@@ -33,7 +33,10 @@ pub fn range_edits(
             lines.contains_range(edit.range)
                 && (edit.range.start() < lines.end() || lines.end() == TextSize::of(text))
         });
-        if !edits.is_empty() && equivalent(&formatted, &applied(text, &edits), dialect) {
+        let partial = applied(text, &edits);
+        let can_be_finished =
+            || format(&Tree::new(partial.as_str()), dialect, &options).as_ref() == Ok(&formatted);
+        if !edits.is_empty() && (equivalent(&formatted, &partial, dialect) || can_be_finished()) {
             return Ok(edits);
         }
     }

@@ -69,11 +69,10 @@ fn format_on_this_stack(tree: &Tree, dialect: Dialect, options: &Options) -> Res
             .ok_or_else(|| Error::Syntax(Source::of(tree, dialect).errors().cloned().collect()))?,
     };
     let canonical = dialect.version.era() == Era::Current && options.style != Some(Style::Preserve);
-    let formatted =
-        match canonical.then(|| source.program()).flatten().filter(|program| program.objects.len() == 1) {
-            Some(program) => settle(source, &program, options)?,
-            None => preserve(source)?,
-        };
+    let formatted = match canonical.then(|| source.program()).flatten() {
+        Some(program) => settle(source, &program, options)?,
+        None => preserve(&source)?,
+    };
     Ok(if 2 * windows_lines > text.matches('\n').count() {
         formatted.replace('\n', "\r\n")
     } else {
@@ -108,7 +107,7 @@ fn repair(broken: &Source) -> Option<Source> {
     (before.eq(after) && !mended.has_errors()).then_some(mended)
 }
 
-fn preserve(source: Source) -> Result<String, Error> {
+fn preserve(source: &Source) -> Result<String, Error> {
     let tidied =
         [whitespace::regularise, whitespace::tidy].map(|tidy| tidy(&source.text, source.dialect.version));
     let mut safe = tidied.into_iter().flatten();
@@ -143,7 +142,8 @@ fn settle(mut source: Source, original: &Program, options: &Options) -> Result<S
     Ok(last.map_or(source.text, |(next, _)| next.text))
 }
 
-/// The next text, or `None` if it is this one. Handles stay where moving them changes the meaning.
+/// The next text, or `None` if it is this one. Handles stay where moving them changes the meaning,
+/// and a program that the canonical layout has no form for keeps its own.
 fn pass(
     source: &Source,
     program: &Program,
@@ -151,17 +151,17 @@ fn pass(
     options: &Options,
 ) -> Result<Option<(Source, Program)>, Error> {
     let comments: Vec<&str> = source.comments().collect();
-    for handles in [Handles::Move, Handles::Stay] {
-        let Some(text) = canonical::print(program, &comments, options, handles) else { break };
+    let printed = [Handles::Move, Handles::Stay].into_iter();
+    let mut printed =
+        printed.filter_map(|handles| canonical::print(program, &comments, options, handles)).peekable();
+    let tidied = if printed.peek().is_none() { Some(preserve(source)?) } else { None };
+    for text in printed.chain(tidied) {
         if text == source.text {
             return Ok(None);
         }
         let next = Source::new(&text, source.dialect);
         if let Some(resolved) = source.same_program(original, &next) {
             return Ok(Some((next, resolved)));
-        }
-        if std::env::var_os("EO_DBG").is_some() {
-            eprintln!("GUARD {:?}\n{text}", next.errors().next());
         }
     }
     Err(Error::MeaningChanged)

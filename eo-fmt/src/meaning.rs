@@ -115,6 +115,9 @@ impl Graph {
     }
 
     fn term(&mut self, object: &Object) -> TermId {
+        if let Some(bytes) = object.literal_bytes() {
+            return self.add(Kind::Bytes(bytes), Vec::new());
+        }
         let mut args = object.children.as_slice();
         let head = match &object.head {
             Head::Formation { scope, atom } => return self.formation(Some(*scope), atom.clone(), args),
@@ -213,9 +216,7 @@ impl Walk<'_> {
     fn agree(&mut self, start: [TermId; 2]) -> bool {
         let mut pending = vec![start];
         while let Some(pair) = pending.pop() {
-            let (Some(left), Some(right)) = (self.value(0, pair[0]), self.value(1, pair[1])) else {
-                return false;
-            };
+            let [left, right] = [0, 1].map(|side| self.value(side, pair[side]));
             if self.seen.contains(&[left, right]) {
                 continue;
             }
@@ -233,43 +234,50 @@ impl Walk<'_> {
         true
     }
 
-    /// What a term stands for; `None` for private attributes that only name each other.
-    fn value(&self, side: usize, id: TermId) -> Option<TermId> {
+    /// What a term stands for. Private attributes that only name each other stand for themselves.
+    fn value(&self, side: usize, id: TermId) -> TermId {
         let terms = &self.graphs[side].terms;
         let chain = std::iter::successors(Some(id), |&id| terms[id].edges.first().copied());
-        chain.take(terms.len()).find(|&id| terms[id].kind != Kind::Private)
+        chain.take(terms.len()).find(|&id| terms[id].kind != Kind::Private).unwrap_or(id)
     }
 
     fn is_paired(&self, side: usize, id: TermId) -> bool {
-        self.value(side, id).is_some_and(|value| self.partners[side].contains_key(&value))
+        self.partners[side].contains_key(&self.value(side, id))
     }
 
-    /// Pairs off the private attributes that the walk has not reached, formation by formation.
+    /// Pairs off the private attributes that the walk has not reached: first those that nothing
+    /// uses, which reach most others, and then those that only use each other.
     fn unused_agree(&mut self) -> bool {
-        let graphs = self.graphs;
-        for used in [false, true] {
-            let mut next = 0;
-            while let Some(&pair) = self.pairs.get(next) {
-                next += 1;
-                let [left, mut right] = [0, 1].map(|side| {
-                    let private = graphs[side].terms[pair[side]].private.iter().copied();
-                    private.filter(|id| graphs[side].used.contains(id) == used).collect::<Vec<_>>()
-                });
+        let (mut unused_done, mut used_done) = (0, 0);
+        while used_done < self.pairs.len() {
+            let used = unused_done == self.pairs.len();
+            let pair = self.pairs[if used { used_done } else { unused_done }];
+            let [left, mut right] = [0, 1].map(|side| {
+                let graph = &self.graphs[side];
+                let private = graph.terms[pair[side]].private.iter().copied();
+                private.filter(|id| graph.used.contains(id) == used).collect::<Vec<_>>()
+            });
+            if !used {
                 for id in left {
-                    if used && self.is_paired(0, id) {
-                        continue;
-                    }
-                    match right.iter().position(|&other| self.guess([id, other])) {
-                        Some(index) => _ = right.remove(index),
-                        None => return false,
-                    }
+                    let Some(index) = right.iter().position(|&other| self.guess([id, other])) else {
+                        return false;
+                    };
+                    right.remove(index);
                 }
-                if right.iter().any(|&id| !used || !self.is_paired(1, id)) {
+                unused_done += 1;
+                if !right.is_empty() {
                     return false;
                 }
+            } else {
+                right.retain(|&id| !self.is_paired(1, id));
+                let left: Vec<TermId> = left.into_iter().filter(|&id| !self.is_paired(0, id)).collect();
+                let progress = left.iter().any(|&id| right.iter().any(|&other| self.guess([id, other])));
+                used_done += usize::from(!progress);
             }
         }
-        true
+        (0..2).all(|side| {
+            self.graphs[side].terms.iter().flat_map(|term| &term.private).all(|&id| self.is_paired(side, id))
+        })
     }
 
     fn guess(&mut self, pair: [TermId; 2]) -> bool {

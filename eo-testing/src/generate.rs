@@ -18,7 +18,7 @@ const NAMES: &[&str] =
     &["a", "b", "n", "x", "sum", "item", "next", "total", "left-side", "accumulated-value", "text", "i2"];
 const METHODS: &[&str] =
     &["plus", "times", "eq", "if", "size", "at", "as-bytes", "slice", "not", "with-a-long-name"];
-const GLOBALS: &[&str] = &["seq", "number", "string", "bytes", "stdout", "dataized", "while", "range"];
+const GLOBALS: &[&str] = &["seq", "number", "string", "true", "stdout", "dataized", "while", "range"];
 const LITERALS: &[&str] = &[
     "0",
     "1",
@@ -27,14 +27,14 @@ const LITERALS: &[&str] = &[
     "3.14",
     "0.5",
     "1.5e-7",
-    "0xFF",
+    "0xff",
     "01-",
     "--",
     "CA-FE",
     "\"\"",
     "\"hi\"",
     "\"a (b)  @ [c\"",
-    "\"tab\\t\\\"quote\\\" \\u00e9 # <&>\"",
+    "\"tab\\t\\\"quote\\\" \\u00E9 # <&>\"",
     "\"Привет, 世界 🙂\"",
     "\"a rather long message that takes up a good part of the line: %d\"",
 ];
@@ -47,6 +47,8 @@ struct Generator {
     rare: bool,
     /// The names in sight, formation by formation.
     scopes: Vec<Vec<String>>,
+    /// The attributes whose values are being written. Few refer to themselves.
+    defining: Vec<String>,
     counter: usize,
     out: String,
 }
@@ -55,7 +57,16 @@ impl Generator {
     fn new(seed: u64, current: bool) -> Self {
         let mut random = Rng::with_seed(seed);
         let (private, rare) = (current && random.bool(), random.u8(..4) == 0);
-        Generator { random, current, private, rare, scopes: Vec::new(), counter: 0, out: String::new() }
+        Generator {
+            random,
+            current,
+            private,
+            rare,
+            scopes: Vec::new(),
+            defining: Vec::new(),
+            counter: 0,
+            out: String::new(),
+        }
     }
 
     fn file(mut self) -> String {
@@ -95,15 +106,17 @@ impl Generator {
             names.insert(at, "@".to_owned());
         }
         for name in &names[free..] {
-            if !self.current && self.chance(15) {
-                self.line(level + 1, "# About the next attribute.");
-            }
             let suffix = self.suffix(name);
+            self.defining.push(name.clone());
             if fuel > 0 && self.chance(25) {
+                if !self.current && self.random.bool() {
+                    self.line(level + 1, "# About the next attribute.");
+                }
                 self.named_formation(level + 1, &suffix, fuel - 1);
             } else {
                 self.vertical(level + 1, &suffix, fuel);
             }
+            self.defining.pop();
         }
         while self.current && level == 0 && self.chance(25) {
             self.out.push('\n');
@@ -128,7 +141,7 @@ impl Generator {
         let (head, count) = match if fuel == 0 { 0 } else { self.random.u8(..12) } {
             0..=4 => (if bound { self.path() } else { self.horizontal(fuel.min(2) + 1) }, 0),
             5..=6 => (self.callee(), self.random.usize(1..4)),
-            7..=8 => (format!("{}.", self.pick(METHODS)), self.random.usize(1..4)),
+            7..=8 if !bound => (format!("{}.", self.pick(METHODS)), self.random.usize(1..4)),
             9 => ("*".to_owned(), self.random.usize(..4)),
             10 if self.current && !bound => {
                 let before = self.random.usize(..3);
@@ -143,8 +156,9 @@ impl Generator {
         // The official parser forgets a handle on a `.name` line.
         let suffix = if head.starts_with('.') { suffix.replace(">> ", "> ") } else { suffix.to_owned() };
         self.line(level, &format!("{head}{suffix}"));
-        let labelled = self.rare && !head.contains('*') && !head.starts_with('.') && self.chance(20);
-        let numbered = self.current && self.random.bool();
+        let labelled =
+            self.rare && self.current && !head.contains('*') && !head.starts_with('.') && self.chance(20);
+        let numbered = self.random.bool();
         let receivers = usize::from(head.ends_with('.'));
         for index in 0..count {
             let suffix = match index.checked_sub(receivers).filter(|_| labelled) {
@@ -156,13 +170,15 @@ impl Generator {
                 }
                 None => String::new(),
             };
-            if self.chance(12) && (self.current || !labelled) {
+            self.defining.push(format!("t{}", self.counter));
+            if self.chance(12) {
                 let suffix =
                     if self.private && suffix.is_empty() && self.random.bool() { " >>" } else { &suffix };
                 self.formation(level + 1, suffix, fuel - 1);
             } else {
                 self.vertical(level + 1, &suffix, fuel - 1);
             }
+            self.defining.pop();
         }
     }
 
@@ -187,7 +203,12 @@ impl Generator {
     }
 
     fn operand(&mut self, fuel: u32) -> String {
-        if fuel == 0 || self.chance(65) { self.leaf() } else { format!("({})", self.application(fuel)) }
+        if fuel > 0 && self.chance(35) {
+            return format!("({})", self.application(fuel));
+        }
+        // In classic EO a dot would take in the arguments before it.
+        let leaf = self.leaf();
+        if self.current || leaf.starts_with('"') || !leaf.contains('.') { leaf } else { format!("({leaf})") }
     }
 
     fn leaf(&mut self) -> String {
@@ -202,7 +223,7 @@ impl Generator {
         let mut text = match self.random.u8(..30) {
             0 => format!("^.{}", self.pick(NAMES)),
             1 if self.rare => format!("$.{}", self.pick(NAMES)),
-            2 => format!("Q.{}", self.pick(GLOBALS)),
+            2 if self.rare => format!("Q.{}", self.pick(GLOBALS)),
             3 => self.pick(&["^", "$", "main"]).to_owned(),
             _ => self.name(),
         };
@@ -216,6 +237,7 @@ impl Generator {
     fn name(&mut self) -> String {
         let up = if self.chance(70) { 1 } else { self.random.usize(1..=self.scopes.len()) };
         let known = self.random.choice(&self.scopes[self.scopes.len() - up]).cloned();
+        let known = known.filter(|name| !self.defining.contains(name) || self.random.u8(..20) == 0);
         known.filter(|_| self.chance(85)).unwrap_or_else(|| self.pick(GLOBALS).to_owned())
     }
 

@@ -2,7 +2,7 @@
 
 use eo_fmt::objects::{self, Head, LabelKind, Object, Path, Place, Root};
 use eo_fmt::{Positions, dashed_hex};
-use eo_syntax::{Annotation, Binding, ExprId, Literal, Parse, SyntaxCode, TextSize, Version};
+use eo_syntax::{Annotation, Binding, Expr, ExprId, Literal, Notation, Parse, TextSize, Version};
 
 use super::{group, meta};
 use crate::xml::Element;
@@ -17,9 +17,9 @@ pub(super) fn document(text: &str, parse: &Parse) -> Option<Element> {
     let map = &parse.source_map;
     let program = objects::resolve(text, &parse.module, map)?;
     let mut writer = Writer { positions: Positions::new(text), scopes: Vec::new(), errors: Vec::new() };
-    for error in parse.errors.iter().filter(|error| error.code == SyntaxCode::FragileDispatch) {
+    for token in careless_dispatches(parse) {
         let element = Element::new("error").with("check", "fragile-dispatch").with("severity", "warning");
-        let element = writer.placed(element, Place::At(error.range.start() - TextSize::new(1)));
+        let element = writer.placed(element, Place::At(token - TextSize::new(1)));
         writer.errors.push(element.saying("regular dispatch on a fragile object requires `?.`"));
     }
     let mut objects: Vec<Element> = program.objects.iter().map(|object| writer.object(object)).collect();
@@ -48,6 +48,21 @@ pub(super) fn document(text: &str, parse: &Parse) -> Option<Element> {
     let root = Element::new("object").with("author", "eo").with("version", Version::CURRENT);
     let root = root.with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance");
     Some(root.with("xsi:noNamespaceSchemaLocation", schema).holding(children))
+}
+
+/// Where a name follows a plain dot after `?.name`.
+fn careless_dispatches(parse: &Parse) -> impl Iterator<Item = TextSize> {
+    let (exprs, sources) = (&parse.module.exprs, &parse.source_map.exprs);
+    let forward = |id: ExprId| match exprs[id] {
+        Expr::Dispatch { receiver, fragile, .. } if sources[id].notation != Notation::Inverse => {
+            Some((receiver, fragile))
+        }
+        _ => None,
+    };
+    exprs.iter().filter_map(move |(id, _)| {
+        let (receiver, fragile) = forward(id)?;
+        (!fragile && forward(receiver)?.1).then(|| sources[id].token.start())
+    })
 }
 
 /// The official listing is escaped once more than XML needs.

@@ -5,6 +5,7 @@ mod current;
 
 use std::fmt;
 
+use eo_fmt::with_stack_for;
 use eo_syntax::{Era, Parse, Tree, Version};
 
 use crate::xml::Element;
@@ -36,12 +37,12 @@ impl std::error::Error for NoXmir {}
 /// The XMIR of 0.62.1 for current EO, and of 0.28.14 for classic EO, where it is called `name`.
 pub fn xmir(tree: &Tree, parse: &Parse, name: &str) -> Result<String, NoXmir> {
     let version = parse.dialect.version;
-    let root = match version.era() {
-        Era::Current => current::document(tree.text(), parse).ok_or(NoXmir::Inexpressible)?,
-        Era::Classic => classic::document(tree, parse, name),
-        Era::Between => return Err(NoXmir::Version(version)),
+    let root = || match version.era() {
+        Era::Current => current::document(tree.text(), parse).ok_or(NoXmir::Inexpressible),
+        Era::Classic => Ok(classic::document(tree, parse, name)),
+        Era::Between => Err(NoXmir::Version(version)),
     };
-    Ok(root.document())
+    with_stack_for(tree.text(), || root().map(|root| root.document()))
 }
 
 fn meta(line: usize, head: &str, parts: &[String]) -> Element {

@@ -85,6 +85,13 @@ impl Inliner<'_> {
         outline[index].with_children(self.children(index))
     }
 
+    fn value(&mut self, attr: usize, index: usize) -> Object {
+        self.open.push(attr);
+        let object = self.copy(index);
+        self.open.pop();
+        object
+    }
+
     fn children(&mut self, parent: usize) -> Vec<Object> {
         let outline = self.outline;
         let mut children = Vec::with_capacity(outline[parent].children.len());
@@ -96,11 +103,7 @@ impl Inliner<'_> {
             });
             match (self.plans.get(&child), replaced) {
                 (Some(plan), _) if !plan.stays => {}
-                (None, Some(target)) => {
-                    self.open.push(target);
-                    self.replace(child, target, &mut children);
-                    self.open.pop();
-                }
+                (None, Some(target)) => self.replace(child, target, &mut children),
                 _ => children.push(self.copy(child)),
             }
         }
@@ -115,13 +118,13 @@ impl Inliner<'_> {
             if moves && used.binding.is_some() {
                 self.stranded.push(target);
             } else if moves {
-                out.push(self.copy(target));
+                out.push(self.value(target, target));
             }
             let piped = used.piped || moves || outline.adjacent(target, reference);
             out.push(Object { piped, ..used.with_children(self.children(reference)) });
             return;
         }
-        let mut object = self.copy(self.aliased(target));
+        let mut object = self.value(target, self.aliased(target));
         if !outline[target].is_formation() {
             object.label = used.label.clone();
             object.handle = None;

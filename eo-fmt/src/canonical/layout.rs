@@ -5,7 +5,8 @@ use super::penalty::{INDENT, Measure};
 use super::spelling::{Form, Phrase};
 use crate::Options;
 
-pub(super) fn write(phrases: &[Phrase], options: &Options, out: &mut String) {
+/// Gives `None` if some phrase has no candidate that the official parser reads.
+pub(super) fn write(phrases: &[Phrase], options: &Options, out: &mut String) -> Option<()> {
     let mut layout =
         Layout { phrases, options, flats: Vec::with_capacity(phrases.len()), blocks: Vec::new() };
     for phrase in phrases {
@@ -13,8 +14,12 @@ pub(super) fn write(phrases: &[Phrase], options: &Options, out: &mut String) {
         layout.flats.push(flat);
     }
     layout.blocks = phrases.iter().map(|phrase| layout.candidates(phrase)).collect();
+    if layout.blocks.iter().any(Vec::is_empty) {
+        return None;
+    }
     let mut choices = vec![Vec::new(); phrases.len()];
     layout.write(phrases.len() - 1, 0, &mut choices, out);
+    Some(())
 }
 
 /// A phrase and all that is in it on one line, without its tail.
@@ -89,10 +94,17 @@ impl Layout<'_> {
                 blocks.push(self.block(&phrase.head, &phrase.tail, children.to_vec()));
             }
             Form::Dispatch { .. } => {
-                if let Some(head) = self.after_receiver(phrase) {
+                // The official printer weighs only `head *N` here, which does not parse after a space.
+                let starred =
+                    children.len() > 2 && children.last().is_some_and(|&last| self.is_full_tuple(last));
+                if let Some(head) =
+                    self.after_receiver(phrase).filter(|head| phrase.bound || !starred || !head.contains(' '))
+                {
                     self.application(phrase, &head, Form::Application, &children[1..], &mut blocks);
                 }
-                self.application(phrase, &head_alone(phrase), phrase.form, children, &mut blocks);
+                if !phrase.bound {
+                    self.application(phrase, &head_alone(phrase), phrase.form, children, &mut blocks);
+                }
             }
             form => self.application(phrase, &phrase.head, form, children, &mut blocks),
         }
@@ -120,9 +132,7 @@ impl Layout<'_> {
         let (&last, before) = args.split_last()?;
         let tuple = &self.phrases[last];
         let fits = form == Form::Application
-            && tuple.form == Form::Tuple
-            && !tuple.children.is_empty()
-            && tuple.tail.is_empty()
+            && self.is_full_tuple(last)
             && !head.contains(' ')
             && !(before.is_empty() && head.contains('.'));
         fits.then(|| {
@@ -151,6 +161,11 @@ impl Layout<'_> {
             let compact = self.compact_tuple(&head, decoratee.form, args, &tail);
             blocks.push(compact.unwrap_or_else(|| self.block(&head, &tail, args.clone())));
         }
+    }
+
+    fn is_full_tuple(&self, index: usize) -> bool {
+        let phrase = &self.phrases[index];
+        phrase.form == Form::Tuple && !phrase.children.is_empty() && phrase.tail.is_empty()
     }
 
     fn is_nameless(&self, index: usize) -> bool {

@@ -27,7 +27,7 @@ pub(crate) enum Handles {
     Stay,
 }
 
-/// Prints the program once; `None` unless it is one object. `comments` are lines without the `#`.
+/// Prints the program once; `None` if the layout has no form for it. `comments` are lines without the `#`.
 pub(crate) fn print(
     program: &Program,
     comments: &[&str],
@@ -50,7 +50,7 @@ pub(crate) fn print(
         sugar::restore_constants(&mut object);
     }
     let mut text = header(comments, &program.metas);
-    layout::write(&spelling::spell(&object, program), options, &mut text);
+    layout::write(&spelling::spell(&object, program), options, &mut text)?;
     Some(text)
 }
 

@@ -15,7 +15,9 @@ pub(super) fn restore(object: &mut Object) {
     if object.children.iter().any(|arg| arg.binding.is_some()) {
         return;
     }
-    if let Some(literal) = literal(object) {
+    if let Some(literal) =
+        object.literal_bytes().map(|bytes| Literal::Bytes(bytes.into())).or_else(|| literal(object))
+    {
         object.head = Head::Data(literal);
         object.children.clear();
     } else if is_tuple(object) {

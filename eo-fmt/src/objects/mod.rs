@@ -182,6 +182,21 @@ impl Object {
         }
     }
 
+    /// The data of `bytes` applied to one literal, which the official printer writes as bytes.
+    pub(crate) fn literal_bytes(&self) -> Option<Vec<u8>> {
+        match self.children.as_slice() {
+            [
+                Object {
+                    head: Head::Data(literal),
+                    children,
+                    binding: None | Some(Binding::Position(0)),
+                    ..
+                },
+            ] if children.is_empty() && self.is_global(&["bytes"]) => Some(literal.bytes()),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` on this object and then on all that is in it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Object)) {
         visit(self);

@@ -55,10 +55,17 @@ fn offset_of(text: &str, module: &Module, map: &SourceMap, id: ExprId) -> TextSi
         (Expr::Dispatch { .. }, Notation::Inverse) => source.token.start(),
         (Expr::Dispatch { .. }, _) => source.token.start() - TextSize::from(1),
         (Expr::Formation(_), Notation::InlinePhi) => source.range.start(),
-        (Expr::Tuple(_), Notation::CompactTuple) => {
+        (Expr::Tuple(items), notation) if notation == Notation::CompactTuple || items.is_empty() => {
             let before = &text[..source.token.start().into()];
             let line = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
-            source.token.start() - TextSize::of(line.trim_start_matches(' '))
+            let head = line.trim_start_matches(' ');
+            // `head *` is a compact tuple even with nothing under it.
+            let rest = text[source.token.end().into()..].lines().next().unwrap_or_default();
+            let is_alone = head.matches(' ').count() == 1
+                && !head.ends_with(". ")
+                && (rest.is_empty() || rest.starts_with(" >"));
+            source.token.start()
+                - TextSize::of(if is_alone || notation == Notation::CompactTuple { head } else { "" })
         }
         (Expr::Data(_), _) if text[source.token].contains('\n') && text[source.token].ends_with("\"\"\"") => {
             source.token.end() - TextSize::from(3)
