@@ -1,6 +1,8 @@
 //! The `eo` command line. Each command has a file in `commands/`; none of them knows EO.
 
 mod commands;
+mod files;
+mod fix;
 mod inputs;
 mod report;
 mod watch;
@@ -26,6 +28,12 @@ struct Cli {
 enum Command {
     /// Report errors and warnings
     Check(commands::check::Arguments),
+    /// Format files in place, or standard input to standard output
+    Fmt(commands::fmt::Arguments),
+    /// Write another view of a program to standard output
+    Export(commands::export::Arguments),
+    /// Describe a diagnostic code, with a wrong and a right example
+    Explain(commands::explain::Arguments),
 }
 
 /// What every command takes.
@@ -67,6 +75,9 @@ fn main() -> ExitCode {
 fn run(Cli { command, common }: Cli) -> io::Result<Status> {
     match command {
         Command::Check(arguments) => commands::check::run(&arguments, &common),
+        Command::Fmt(arguments) => commands::fmt::run(&arguments, &common),
+        Command::Export(arguments) => commands::export::run(&arguments, &common),
+        Command::Explain(arguments) => commands::explain::run(&arguments),
     }
 }
 

@@ -38,6 +38,11 @@ pub fn complain(message: fmt::Arguments<'_>) {
     let _ = writeln!(anstream::stderr(), "{}", text::headline(Severity::Error, &message.to_string()));
 }
 
+/// Shows a diagnostic on standard error, for commands whose standard output is something else.
+pub fn show(finding: &Finding<'_>) {
+    let _ = writeln!(anstream::stderr(), "{}\n", text::render(finding));
+}
+
 impl<'db> Finding<'db> {
     pub fn new(db: &'db Database, paths: &Paths, file: File, found: &'db Diagnostic) -> Finding<'db> {
         let related = found

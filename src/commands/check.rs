@@ -10,7 +10,7 @@ use eo_syntax::Severity;
 use crate::inputs::Inputs;
 use crate::report::{self, Finding};
 use crate::watch::Watch;
-use crate::{Common, Status};
+use crate::{Common, Status, fix};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Which lint rules to apply
     #[arg(long, value_enum)]
     lints: Option<Lints>,
+    /// Apply the fixes that need no judgement
+    #[arg(long, conflicts_with = "watch")]
+    fix: bool,
     /// Check again whenever a file changes
     #[arg(long)]
     watch: bool,
@@ -72,6 +75,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
 
 fn check(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     let Inputs { files, mut status, paths } = Inputs::load(db, &arguments.paths);
+    if arguments.fix {
+        status = status.max(fix::files(db, &files, &paths));
+    }
     let db = &*db;
     db.map_files(&files, |db, file| file.diagnostics(db).len());
     let notices = db.notices();

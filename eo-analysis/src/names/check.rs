@@ -383,10 +383,11 @@ impl Checker<'_> {
             return true;
         };
         let nested = self.names.scope(id) != top;
-        nested || self.file.project_files(self.db).iter().any(|file| {
-            file.module(self.db).exprs.values().any(
+        nested
+            || self.file.project_files(self.db).iter().any(|file| {
+                file.module(self.db).exprs.values().any(
                 |expr| matches!(expr, Expr::Name(name) | Expr::Dispatch { name, .. } if *name == object.name),
             )
-        })
+            })
     }
 }

@@ -1,0 +1,63 @@
+//! `eo export`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use eo_analysis::Database;
+
+use crate::inputs::Inputs;
+use crate::report::{self, Finding};
+use crate::{Common, Status};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[arg(value_enum)]
+    view: View,
+    file: PathBuf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum View {
+    /// The XML of the official parser
+    Xmir,
+    /// The term of φ-calculus
+    Phi,
+    /// The instructions that build the object graph
+    Gmi,
+    /// The object graph, for Graphviz
+    Dot,
+    /// The object graph, as a picture
+    Svg,
+}
+
+pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
+    if arguments.file.is_dir() {
+        return Err(io::Error::other(format!("{} is a folder; name one file", arguments.file.display())));
+    }
+    let mut db = Database::new(common.overrides());
+    let Inputs { files, status, paths } = Inputs::load(&mut db, std::slice::from_ref(&arguments.file));
+    let (db, &[file]) = (&db, files.as_slice()) else { return Ok(status) };
+    let errors = file.blocking_errors(db);
+    if !errors.is_empty() {
+        errors.iter().for_each(|error| report::show(&Finding::new(db, &paths, file, error)));
+        return Ok(Status::Failed);
+    }
+    let (text, parse) = (file.text(db), file.parse(db));
+    let name = arguments.file.file_stem().unwrap_or_default().to_string_lossy();
+    let view = match arguments.view {
+        View::Xmir => match eo_export::xmir(file.tree(db), parse, &name) {
+            Ok(xmir) => xmir,
+            Err(cause) => {
+                report::complain(format_args!("{}: {cause}", paths.show_file(db, file)));
+                return Ok(Status::Failed);
+            }
+        },
+        View::Phi => eo_export::phi(parse, None),
+        View::Gmi => eo_export::gmi(text, parse),
+        View::Dot => eo_export::object_graph(text, parse, None).to_dot(),
+        View::Svg => eo_export::object_graph(text, parse, None).to_svg(),
+    };
+    io::stdout().write_all(view.as_bytes())?;
+    Ok(status)
+}
