@@ -1,6 +1,9 @@
 //! A file for each command.
 
 pub mod check;
+pub mod eval;
 pub mod explain;
 pub mod export;
 pub mod fmt;
+pub mod run;
+pub mod test;

@@ -28,6 +28,12 @@ struct Cli {
 enum Command {
     /// Report errors and warnings
     Check(commands::check::Arguments),
+    /// Dataize a file's main object
+    Run(commands::run::Arguments),
+    /// Print the value of an expression
+    Eval(commands::eval::Arguments),
+    /// Run tests
+    Test(commands::test::Arguments),
     /// Format files in place, or standard input to standard output
     Fmt(commands::fmt::Arguments),
     /// Write another view of a program to standard output
@@ -75,6 +81,9 @@ fn main() -> ExitCode {
 fn run(Cli { command, common }: Cli) -> io::Result<Status> {
     match command {
         Command::Check(arguments) => commands::check::run(&arguments, &common),
+        Command::Run(arguments) => commands::run::run(&arguments, &common),
+        Command::Eval(arguments) => commands::eval::run(&arguments, &common),
+        Command::Test(arguments) => commands::test::run(&arguments, &common),
         Command::Fmt(arguments) => commands::fmt::run(&arguments, &common),
         Command::Export(arguments) => commands::export::run(&arguments, &common),
         Command::Explain(arguments) => commands::explain::run(&arguments),

@@ -1,6 +1,8 @@
 //! Diagnostics as people and programs read them.
 
+pub mod failure;
 pub mod machine;
+pub mod tests;
 pub mod text;
 
 use std::fmt;

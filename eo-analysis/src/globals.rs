@@ -59,7 +59,8 @@ impl File {
         self.indexes(db).any(|index| index.objects.contains_key(path) || index.packages.contains_key(path))
     }
 
-    pub(crate) fn defining_file(self, db: &dyn Db, path: &str) -> Option<File> {
+    /// The file that has the object at `path`, found without reading it.
+    pub fn defining_file(self, db: &dyn Db, path: &str) -> Option<File> {
         let own = index(db, self.project(db)).objects.get(path).map_or(&[][..], Vec::as_slice);
         let library = Library::of(self.dialect(db).version);
         let built_in =

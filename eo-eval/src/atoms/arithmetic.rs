@@ -1,0 +1,81 @@
+//! The arithmetic and the bit operations that the atoms and the machine's fast path share.
+
+use crate::code::Operation;
+use crate::value::Value;
+
+#[inline(always)]
+pub(crate) fn on_numbers(operation: Operation, left: f64, right: f64) -> Value {
+    match operation {
+        Operation::Plus => Value::number(left + right),
+        Operation::Minus => Value::number(left - right),
+        Operation::Times => Value::number(left * right),
+        Operation::Div => Value::number(left / right),
+        Operation::Lt => Value::truth(left < right),
+        Operation::Lte => Value::truth(left <= right),
+        Operation::Gt => Value::truth(left > right),
+        Operation::Gte => Value::truth(left >= right),
+        Operation::Eq => Value::truth(left == right),
+        _ => Value::Unset,
+    }
+}
+
+/// [`Value::Unset`] for a division by zero.
+#[inline(always)]
+pub(crate) fn on_ints(operation: Operation, left: i64, right: i64) -> Value {
+    match operation {
+        Operation::Plus => Value::Int(left.wrapping_add(right)),
+        Operation::Minus => Value::Int(left.wrapping_sub(right)),
+        Operation::Times => Value::Int(left.wrapping_mul(right)),
+        Operation::Div if right != 0 => Value::Int(left.wrapping_div(right)),
+        Operation::Mod if right != 0 => {
+            let remainder = left.wrapping_rem(right);
+            Value::Int(if remainder != 0 && (remainder < 0) != (right < 0) {
+                remainder + right
+            } else {
+                remainder
+            })
+        }
+        Operation::Lt => Value::truth(left < right),
+        Operation::Lte => Value::truth(left <= right),
+        Operation::Gt => Value::truth(left > right),
+        Operation::Gte => Value::truth(left >= right),
+        Operation::Eq => Value::truth(left == right),
+        _ => Value::Unset,
+    }
+}
+
+/// EO rounds through an integer, so it never gives a negative zero.
+pub(crate) fn floor(number: f64) -> f64 {
+    number.floor() + 0.0
+}
+
+/// The `mod` of current EO, for a divisor that is not zero. A dividend of zero gives negative zero.
+pub(crate) fn remainder(dividend: f64, divisor: f64) -> f64 {
+    if !divisor.is_finite() {
+        return dividend;
+    }
+    let magnitude = dividend.abs() - divisor.abs() * floor(dividend.abs() / divisor.abs());
+    if dividend > 0.0 { magnitude } else { -magnitude }
+}
+
+/// The position that `index` means among `len` items, where a negative one counts from the end.
+#[inline]
+pub(crate) fn index_in(index: f64, len: usize) -> Option<usize> {
+    let index = if index < 0.0 { index + len as f64 } else { index };
+    ((index as usize) < len && index as usize as f64 == index).then_some(index as usize)
+}
+
+/// The bytes shifted to the right, or for a negative `bits` to the left, and filled with zeros.
+pub(crate) fn shifted(bytes: &[u8], bits: i64) -> Vec<u8> {
+    let (whole, part) = (bits.div_euclid(8), bits.rem_euclid(8));
+    let byte =
+        |index: i64| usize::try_from(index).ok().and_then(|it| bytes.get(it)).map_or(0, |&it| u16::from(it));
+    (0..bytes.len() as i64)
+        .map(|index| ((byte(index - whole - 1) << 8 | byte(index - whole)) >> part) as u8)
+        .collect()
+}
+
+/// Where `needle` first occurs in `haystack`.
+pub(crate) fn find(haystack: &[u8], needle: &[u8]) -> Option<usize> {
+    memchr::memmem::find(haystack, needle)
+}

@@ -1,0 +1,189 @@
+//! Conditions, loops, jumps, errors, variables and the standard streams of classic EO.
+
+use crate::atoms::{Call, Table, each_time};
+use crate::heap::PARENT;
+use crate::host::Stream;
+use crate::machine::{Catches, Outcome};
+use crate::value::Value;
+
+pub(super) const ATOMS: Table = &[
+    (
+        "bool.if",
+        each_time(|call| call.truth(call.receiver()).map(|it| call.usable(call.argument(usize::from(!it))))),
+    ),
+    ("bool.not", each_time(|call| Ok(Value::truth(!call.truth(call.receiver())?)))),
+    ("bool.and", each_time(|call| junction(call, false))),
+    ("bool.or", each_time(|call| junction(call, true))),
+    ("bool.while", each_time(repeat)),
+    ("seq", each_time(seq)),
+    ("goto", each_time(goto)),
+    ("goto-token.backward", each_time(|call| jump(call, Value::Unset))),
+    ("goto-token.forward", each_time(forward)),
+    ("try", each_time(attempt)),
+    ("error", each_time(error)),
+    ("memory.@", each_time(content)),
+    ("memory.write", each_time(|call| call.data(call.argument(0)).map(|data| store(call, data)))),
+    ("cage.@", each_time(content)),
+    ("cage.write", each_time(encage)),
+    ("as-phi", each_time(as_phi)),
+    ("io.stdout", each_time(stdout)),
+    ("io.stdin.@", each_time(all_lines)),
+    ("io.stdin.next-line", each_time(next_line)),
+];
+
+/// `and` and `or`: the first operand that is `decisive` is the result.
+fn junction(call: &mut Call, decisive: bool) -> Outcome {
+    if call.truth(call.receiver())? == decisive {
+        return Ok(Value::truth(decisive));
+    }
+    let (operands, done) = (call.tuple(call.argument(0))?, call.progress(Value::Int(0)));
+    while call.step(done) < operands.len() {
+        let operand = call.data_of(|call| Ok(call.element(operands, call.step(done))))?;
+        if call.as_truth(operand)? == decisive {
+            return Ok(operand);
+        }
+        call.next_step(done)?;
+    }
+    Ok(Value::truth(!decisive))
+}
+
+/// A copy of an object that the atom runs. One written in place has the atom for its `^`.
+#[inline(always)]
+fn body(call: &mut Call, original: Value, arguments: &[Value]) -> Outcome {
+    let copy =
+        if arguments.is_empty() { call.machine.copy(original) } else { call.apply(original, arguments)? };
+    if let Value::Object(copy) = copy
+        && call.machine.shape_of(copy).unnamed
+    {
+        call.machine.heap.cells[copy + PARENT] = call.this();
+    }
+    Ok(copy)
+}
+
+/// The condition is checked before the body of the turn before is dataized; the last body is the result.
+fn repeat(call: &mut Call) -> Outcome {
+    if !call.truth(call.receiver())? {
+        return Ok(Value::False);
+    }
+    let (original, turns) = (call.evaluated(call.argument(0))?, call.progress(Value::Int(0)));
+    while call.truth(call.receiver())? {
+        call.data_of(|call| body(call, original, &[call.state(turns)]))?;
+        call.next_step(turns)?;
+    }
+    body(call, original, &[call.state(turns)])
+}
+
+fn seq(call: &mut Call) -> Outcome {
+    let steps = call.tuple(call.argument(0))?;
+    let Some(last) = steps.len().checked_sub(1) else { return Ok(Value::False) };
+    let done = call.progress(Value::Int(0));
+    while call.step(done) < last {
+        call.data_of(|call| Ok(call.element(steps, call.step(done))))?;
+        call.next_step(done)?;
+    }
+    Ok(call.element(steps, last))
+}
+
+fn goto(call: &mut Call) -> Outcome {
+    let original = call.evaluated(call.argument(0))?;
+    let token = call.once(|call| call.global("org.eolang.goto-token", &[]))?;
+    let (jumping, turns) = (call.once(|call| body(call, original, &[token]))?, call.progress(Value::Int(0)));
+    loop {
+        let result = call.attempt(Catches::Jumps, |_| Ok(jumping))?;
+        let Value::Thrown(jump) = result else { return Ok(result) };
+        match (call.machine.heap.cells[jump + 1], call.machine.heap.cells[jump + 2]) {
+            (_, target) if target != token => return Err(call.throw(result)),
+            (Value::Unset, _) => call.next_step(turns)?,
+            (forwarded, _) => return Ok(forwarded),
+        }
+    }
+}
+
+fn forward(call: &mut Call) -> Outcome {
+    let result = call.usable(call.argument(0));
+    jump(call, result)
+}
+
+/// A jump with no `result` goes backwards.
+fn jump(call: &mut Call, result: Value) -> Outcome {
+    let thrown = call.machine.thrown(call.site(), result, call.home());
+    Err(call.throw(thrown))
+}
+
+fn error(call: &mut Call) -> Outcome {
+    let payload = call.usable(call.argument(0));
+    let thrown = call.machine.thrown(call.site(), payload, Value::Unset);
+    Err(call.throw(thrown))
+}
+
+/// `try`
+fn attempt(call: &mut Call) -> Outcome {
+    let main = call.evaluated(call.argument(0))?;
+    let mut result = call.attempt(Catches::Everything, |call| body(call, main, &[]))?;
+    if let Value::Thrown(thrown) = result
+        && call.machine.heap.cells[thrown + 2].is_unset()
+    {
+        let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.cells[thrown + 1]);
+        result = call.attempt(Catches::Everything, |call| body(call, handler, &[payload]))?;
+    }
+    let finally = call.evaluated(call.argument(2))?;
+    call.data_of(|call| body(call, finally, &[]))?;
+    if let Value::Thrown(_) = result { Err(call.throw(result)) } else { Ok(result) }
+}
+
+fn content(call: &mut Call) -> Outcome {
+    call.effect();
+    call.take(call.home(), "enclosure")
+}
+
+/// Replaces what the `memory` or the `cage` of this `write` holds.
+fn store(call: &mut Call, content: Value) -> Value {
+    if let Value::Object(variable) = call.home() {
+        let cell = variable + call.machine.shape_of(variable).first_free;
+        call.machine.heap.cells[cell] = content;
+    }
+    call.effect();
+    content
+}
+
+fn encage(call: &mut Call) -> Outcome {
+    let object = call.usable(call.argument(0));
+    store(call, object);
+    Ok(Value::True)
+}
+
+fn as_phi(call: &mut Call) -> Outcome {
+    let object = call.evaluated(call.argument(0))?;
+    Ok(call.new_text(call.machine.phi_term(object)))
+}
+
+fn stdout(call: &mut Call) -> Outcome {
+    let text = call.text(call.argument(0))?;
+    call.print(Stream::Output, text.as_bytes())?;
+    Ok(Value::True)
+}
+
+fn next_line(call: &mut Call) -> Outcome {
+    let line = call.input(usize::MAX, Some(b'\n'))?;
+    if line.is_empty() {
+        return Err(call.fail("There is no line in the standard input stream to consume"));
+    }
+    Ok(call.new_text(String::from_utf8_lossy(&line).lines().next().unwrap_or_default()))
+}
+
+fn all_lines(call: &mut Call) -> Outcome {
+    let empty = call.new_text("");
+    let lines = call.progress(empty);
+    loop {
+        let (line, before) = (call.input(usize::MAX, Some(b'\n'))?, call.state(lines));
+        let Some(line) =
+            String::from_utf8_lossy(&line).lines().next().map(|it| it.to_owned() + crate::system::EOL)
+        else {
+            return Ok(call.machine.heap.as_text(before));
+        };
+        call.reserve(call.view(before).len() + line.len())?;
+        let line = call.new_text(line);
+        let longer = call.machine.heap.concat(before, line);
+        call.advance(lines, longer)?;
+    }
+}

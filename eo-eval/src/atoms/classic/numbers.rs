@@ -1,0 +1,100 @@
+//! `int` and `float`, and the `eq` and `as-bytes` that all classic data has.
+
+use crate::atoms::arithmetic::{on_ints, on_numbers};
+use crate::atoms::{Atom, Call, Table, each_time};
+use crate::code::Operation::{self, Div, Gt, Gte, Lt, Lte, Minus, Mod, Plus, Times};
+use crate::machine::Outcome;
+use crate::value::Value;
+
+pub(super) const EQ: Atom = each_time(eq);
+pub(super) const AS_BYTES: Atom =
+    each_time(|call| call.data(call.receiver()).map(|data| bytes_of(call, data)));
+
+pub(super) const ATOMS: Table = &[
+    ("bool.eq", EQ),
+    ("int.eq", EQ),
+    ("int.as-bytes", AS_BYTES),
+    ("int.neg", each_time(|call| Ok(Value::Int(call.int(call.receiver())?.wrapping_neg())))),
+    ("int.plus", each_time(|call| fold(call, Plus, ints))),
+    ("int.minus", each_time(|call| fold(call, Minus, ints))),
+    ("int.times", each_time(|call| fold(call, Times, ints))),
+    ("int.div", each_time(|call| fold(call, Div, ints))),
+    ("int.mod", each_time(|call| binary(call, Mod, ints))),
+    ("int.gt", each_time(|call| binary(call, Gt, ints))),
+    ("int.lte", each_time(|call| binary(call, Lte, ints))),
+    ("int.lt", each_time(|call| backwards(call, Lt, ints))),
+    ("int.gte", each_time(|call| backwards(call, Gte, ints))),
+    ("float.eq", EQ),
+    ("float.as-bytes", AS_BYTES),
+    ("float.neg", each_time(|call| Ok(Value::number(-call.number(call.receiver())?)))),
+    ("float.plus", each_time(|call| fold(call, Plus, floats))),
+    ("float.minus", each_time(|call| fold(call, Minus, floats))),
+    ("float.times", each_time(|call| fold(call, Times, floats))),
+    ("float.div", each_time(|call| fold(call, Div, floats))),
+    ("float.gt", each_time(|call| binary(call, Gt, floats))),
+    ("float.lte", each_time(|call| binary(call, Lte, floats))),
+    ("float.lt", each_time(|call| backwards(call, Lt, floats))),
+    ("float.gte", each_time(|call| backwards(call, Gte, floats))),
+];
+
+const BY_ZERO: &str = "division by zero is infinity";
+
+type Compute = fn(&mut Call, Operation, Value, Value) -> Outcome;
+
+#[inline(always)]
+fn ints(call: &mut Call, operation: Operation, left: Value, right: Value) -> Outcome {
+    match on_ints(operation, call.as_int(left)?, call.as_int(right)?) {
+        Value::Unset => Err(call.fail(BY_ZERO)),
+        result => Ok(result),
+    }
+}
+
+/// `lte` is "not `gt`" and `gte` is "not `lt`", which shows on a NaN.
+#[inline(always)]
+fn floats(call: &mut Call, operation: Operation, left: Value, right: Value) -> Outcome {
+    let (left, right) = (call.as_number(left)?, call.as_number(right)?);
+    match operation {
+        Div if right.to_bits() == 0 => Err(call.fail(BY_ZERO)),
+        Lte | Gte if left.is_nan() || right.is_nan() => Ok(Value::True),
+        _ => Ok(on_numbers(operation, left, right)),
+    }
+}
+
+#[inline(always)]
+fn binary(call: &mut Call, operation: Operation, compute: Compute) -> Outcome {
+    let (left, right) = (call.data(call.receiver())?, call.data(call.argument(0))?);
+    compute(call, operation, left, right)
+}
+
+/// The argument is dataized before the receiver, as in the official library.
+#[inline(always)]
+fn backwards(call: &mut Call, operation: Operation, compute: Compute) -> Outcome {
+    let (right, left) = (call.data(call.argument(0))?, call.data(call.receiver())?);
+    compute(call, operation, left, right)
+}
+
+#[inline(always)]
+fn fold(call: &mut Call, operation: Operation, compute: Compute) -> Outcome {
+    let first = call.data(call.receiver())?;
+    let operands = call.tuple(call.argument(0))?;
+    if operands.len() == 1 {
+        let second = call.data_of(|call| Ok(call.element(operands, 0)))?;
+        return compute(call, operation, first, second);
+    }
+    let rest = call.all_data(Value::Tuple(operands))?;
+    rest.into_iter().try_fold(first, |total, operand| compute(call, operation, total, operand))
+}
+
+/// Both zeros have the bytes of the negative one, so that they are equal, and differ from the int.
+fn bytes_of(call: &mut Call, data: Value) -> Value {
+    match data {
+        Value::Number(number) if number.get() == 0.0 => Value::Octets((-0f64).to_bits()),
+        _ => call.machine.heap.untyped(data),
+    }
+}
+
+fn eq(call: &mut Call) -> Outcome {
+    let (left, right) = (call.data(call.receiver())?, call.as_bytes(call.argument(0))?);
+    let (ours, theirs) = (bytes_of(call, left), bytes_of(call, right));
+    Ok(call.compared(*call.view(ours) == *call.view(theirs), left, right))
+}

@@ -1,0 +1,135 @@
+//! `array`, `bytes`, `string` and `char` of classic EO. Strings are indexed in UTF-16 units.
+
+use super::numbers::{AS_BYTES, EQ};
+use crate::atoms::{Call, Table, arithmetic, each_time};
+use crate::machine::Outcome;
+use crate::value::Value;
+
+pub(super) const ATOMS: Table = &[
+    ("array.length", each_time(|call| Ok(Value::Int(call.tuple(call.receiver())?.len() as i64)))),
+    ("array.at", each_time(at)),
+    ("array.with", each_time(with)),
+    ("bytes.eq", EQ),
+    ("bytes.size", each_time(|call| Ok(Value::Int(call.bytes(call.receiver())?.len() as i64)))),
+    ("bytes.slice", each_time(slice_bytes)),
+    ("bytes.concat", each_time(concat)),
+    ("bytes.and", each_time(|call| bitwise(call, |ours, theirs| ours & theirs))),
+    ("bytes.or", each_time(|call| bitwise(call, |ours, theirs| ours | theirs))),
+    ("bytes.xor", each_time(|call| bitwise(call, |ours, theirs| ours ^ theirs))),
+    ("bytes.not", each_time(not)),
+    ("bytes.right", each_time(right)),
+    ("bytes.as-string", each_time(as_string)),
+    ("bytes.as-int", each_time(|call| Ok(Value::Int(i64::from_be_bytes(octets(call)?))))),
+    ("bytes.as-float", each_time(|call| Ok(Value::number(f64::from_be_bytes(octets(call)?))))),
+    (
+        "bytes.as-hash",
+        each_time(|call| Ok(Value::Int(31i64.wrapping_pow(call.bytes(call.receiver())?.len() as u32)))),
+    ),
+    ("string.eq", EQ),
+    ("string.as-bytes", AS_BYTES),
+    (
+        "string.length",
+        each_time(|call| Ok(Value::Int(call.text(call.receiver())?.encode_utf16().count() as i64))),
+    ),
+    ("string.slice", each_time(slice_string)),
+    ("string.toInt", each_time(|call| parsed(call, "an int", |text| text.parse().ok().map(Value::Int)))),
+    (
+        "string.toFloat",
+        each_time(|call| parsed(call, "a float", |text| text.trim().parse().ok().map(Value::number))),
+    ),
+    ("char.as-string", each_time(|call| call.text(call.receiver()).map(|text| call.new_text(text)))),
+];
+
+fn at(call: &mut Call) -> Outcome {
+    let (array, index) = (call.tuple(call.receiver())?, call.int(call.argument(0))?);
+    match usize::try_from(index).ok().filter(|&index| index < array.len()) {
+        Some(index) => Ok(call.element(array, index)),
+        None => {
+            Err(call
+                .fail(format!("there is no element at index {index} in an array of length {}", array.len())))
+        }
+    }
+}
+
+fn with(call: &mut Call) -> Outcome {
+    let (array, item) = (call.tuple(call.receiver())?, call.usable(call.argument(0)));
+    Ok(Value::Tuple(call.machine.heap.with(array, item)))
+}
+
+/// A slice that runs over the end is padded with zeros.
+fn slice_bytes(call: &mut Call) -> Outcome {
+    let (start, len) = (call.natural(call.argument(0))?, call.natural(call.argument(1))?);
+    let bytes = call.bytes(call.receiver())?;
+    let Some(rest) = bytes.get(start..) else {
+        return Err(call.fail(format!("a slice cannot start at {start} in {} bytes", bytes.len())));
+    };
+    call.reserve(len)?;
+    Ok(call.new_bytes(&rest.iter().copied().chain(std::iter::repeat(0)).take(len).collect::<Vec<u8>>()))
+}
+
+fn concat(call: &mut Call) -> Outcome {
+    let (left, right) = (call.data(call.receiver())?, call.data(call.argument(0))?);
+    if let Some(other) =
+        [left, right].into_iter().find(|it| !matches!(it, Value::Bytes(_) | Value::Octets(_)))
+    {
+        return Err(call.mistyped(other, "bytes"));
+    }
+    call.reserve(call.view(left).len() + call.view(right).len())?;
+    Ok(call.machine.heap.concat(left, right))
+}
+
+/// The result is as long as the receiver; a shorter operand leaves the rest of it alone.
+fn bitwise(call: &mut Call, combine: fn(u8, u8) -> u8) -> Outcome {
+    let (receiver, operands) = (call.data(call.receiver())?, call.all_data(call.argument(0))?);
+    let mut bytes = call.view(receiver).to_vec();
+    for operand in operands {
+        if !matches!(operand, Value::Bytes(_) | Value::Octets(_)) {
+            return Err(call.mistyped(operand, "bytes"));
+        }
+        bytes
+            .iter_mut()
+            .zip(call.view(operand).iter())
+            .for_each(|(ours, &theirs)| *ours = combine(*ours, theirs));
+    }
+    Ok(call.new_bytes(&bytes))
+}
+
+fn not(call: &mut Call) -> Outcome {
+    let flipped: Vec<u8> = call.bytes(call.receiver())?.into_iter().map(|byte| !byte).collect();
+    Ok(call.new_bytes(&flipped))
+}
+
+fn right(call: &mut Call) -> Outcome {
+    let (bytes, bits) = (call.bytes(call.receiver())?, call.int(call.argument(0))?);
+    Ok(call.new_bytes(&arithmetic::shifted(&bytes, (bits as i32).into())))
+}
+
+fn as_string(call: &mut Call) -> Outcome {
+    let bytes = call.bytes(call.receiver())?;
+    Ok(call.new_text(&*String::from_utf8_lossy(&bytes)))
+}
+
+fn octets(call: &mut Call) -> Outcome<[u8; 8]> {
+    let data = call.data(call.receiver())?;
+    (*call.view(data)).try_into().map_err(|_| call.mistyped(data, "8 bytes"))
+}
+
+fn slice_string(call: &mut Call) -> Outcome {
+    let units: Vec<u16> = call.text(call.receiver())?.encode_utf16().collect();
+    let (start, len) = (call.int(call.argument(0))?, call.int(call.argument(1))?);
+    let (end, length) = (start.saturating_add(len), units.len());
+    Err(call.fail(if start < 0 {
+        format!("Start index must be greater than 0 but was {start}")
+    } else if len < 0 {
+        format!("End index must be greater or equal to start but was {end} < {start}")
+    } else if end as usize > length {
+        format!("Start index + length must not exceed string length but was {end} > {length}")
+    } else {
+        return Ok(call.new_text(String::from_utf16_lossy(&units[start as usize..end as usize])));
+    }))
+}
+
+fn parsed(call: &mut Call, wanted: &str, parse: fn(&str) -> Option<Value>) -> Outcome {
+    let text = call.text(call.receiver())?;
+    parse(&text).ok_or_else(|| call.fail(format!("{text:?} does not spell {wanted}")))
+}

@@ -1,0 +1,99 @@
+//! `number`, and the members of its package.
+
+use std::f64::consts::{E, PI};
+
+use super::series;
+use crate::atoms::arithmetic::{self, on_numbers};
+use crate::atoms::{Call, Table, each_time, once};
+use crate::code::Operation;
+use crate::machine::Outcome;
+use crate::value::Value;
+
+pub(super) const ATOMS: Table = &[
+    ("number.plus", each_time(|call| method(call, Operation::Plus))),
+    ("number.times", each_time(|call| method(call, Operation::Times))),
+    ("number.div", each_time(|call| method(call, Operation::Div))),
+    ("number.gt", each_time(|call| method(call, Operation::Gt))),
+    ("number.minus", once(|call| member(call, Operation::Minus))),
+    ("number.lt", once(|call| member(call, Operation::Lt))),
+    ("number.lte", once(|call| member(call, Operation::Lte))),
+    ("number.gte", once(|call| member(call, Operation::Gte))),
+    ("number.eq", once(eq)),
+    ("number.mod", once(remainder)),
+    ("number.power", once(power)),
+    ("number.as-i64", once(as_i64)),
+    ("number.neg", once(|call| function(call, |number| -number))),
+    ("number.abs", once(|call| function(call, f64::abs))),
+    ("number.floor", once(|call| function(call, arithmetic::floor))),
+    ("number.degrees", once(|call| function(call, |radians| radians * 180.0 / PI))),
+    ("number.radians", once(|call| function(call, |degrees| degrees * PI / 180.0))),
+    ("number.sine", once(|call| function(call, series::sine))),
+    ("number.cosine", once(|call| function(call, |angle| series::sine(angle + PI / 2.0)))),
+    ("number.arc-sine", once(|call| function(call, series::arc_sine))),
+    ("number.arc-cosine", once(|call| function(call, |cosine| PI / 2.0 - series::arc_sine(cosine)))),
+    ("number.ln", once(|call| function(call, series::ln))),
+    ("number.exp", once(|call| function(call, |exponent| series::power(E, exponent)))),
+    ("number.sqrt", once(|call| function(call, series::sqrt))),
+    ("number.is-nan", once(|call| property(call, f64::is_nan, false))),
+    ("number.is-finite", once(|call| property(call, f64::is_finite, true))),
+    ("number.is-integer", once(|call| Ok(Value::truth(call.number(call.argument(0))?.fract() == 0.0)))),
+];
+
+#[inline(always)]
+fn method(call: &mut Call, operation: Operation) -> Outcome {
+    Ok(on_numbers(operation, call.number(call.receiver())?, call.number(call.argument(0))?))
+}
+
+#[inline(always)]
+fn member(call: &mut Call, operation: Operation) -> Outcome {
+    Ok(on_numbers(operation, call.number(call.argument(0))?, call.number(call.argument(1))?))
+}
+
+fn function(call: &mut Call, compute: fn(f64) -> f64) -> Outcome {
+    Ok(Value::number(compute(call.number(call.argument(0))?)))
+}
+
+/// `otherwise` is the answer for data that is no number.
+fn property(call: &mut Call, holds: fn(f64) -> bool, otherwise: bool) -> Outcome {
+    let data = call.data(call.argument(0))?;
+    Ok(Value::truth(call.as_number_of_size(data).map_or(otherwise, holds)))
+}
+
+fn eq(call: &mut Call) -> Outcome {
+    let (left, right) = (call.data(call.argument(0))?, call.data(call.argument(1))?);
+    let equal = match (call.as_number_of_size(left), call.as_number_of_size(right)) {
+        (Some(left), Some(right)) => left == right,
+        _ => *call.view(left) == *call.view(right),
+    };
+    Ok(call.compared(equal, left, right))
+}
+
+fn remainder(call: &mut Call) -> Outcome {
+    let divisor = call.number(call.argument(1))?;
+    if divisor == 0.0 {
+        return call.fallback(2, "cannot calculate mod by zero");
+    }
+    Ok(Value::number(arithmetic::remainder(call.number(call.argument(0))?, divisor)))
+}
+
+fn power(call: &mut Call) -> Outcome {
+    let exponent = call.number(call.argument(1))?;
+    let base = if exponent == 0.0 { 1.0 } else { call.number(call.argument(0))? };
+    Ok(Value::number(series::power(base, exponent)))
+}
+
+fn as_i64(call: &mut Call) -> Outcome {
+    let number = call.number(call.argument(0))?;
+    match whole_part(number) {
+        Some(int) => call.global("i64", &[Value::Octets(int as u64)]),
+        None => {
+            let shown = crate::render::number(number);
+            call.fallback(1, &format!("Can't convert number {shown} to i64 because it's out of i64 bounds"))
+        }
+    }
+}
+
+/// The number rounded towards zero, if that fits.
+pub(super) fn whole_part(number: f64) -> Option<i64> {
+    (i64::MIN as f64..-(i64::MIN as f64)).contains(&number).then_some(number as i64)
+}

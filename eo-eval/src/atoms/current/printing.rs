@@ -1,0 +1,166 @@
+//! The members of the package `string` that turn data into text, and text into data.
+
+use super::numbers::whole_part;
+use super::series;
+use crate::atoms::arithmetic::floor;
+use crate::atoms::format::{self, Piece, Placeholder};
+use crate::atoms::{Call, Table, each_time, once, pattern};
+use crate::machine::Outcome;
+use crate::render::{self, dashed};
+use crate::value::Value;
+
+pub(super) const ATOMS: Table = &[
+    ("string.printf", each_time(printf)),
+    ("string.scanf", once(scanf)),
+    ("string.as-number", once(as_number)),
+    ("string.as-ascii", once(as_ascii)),
+    ("string.as-char", once(as_char)),
+    ("string.as-decimal", once(as_decimal)),
+    ("string.as-fixed", once(as_fixed)),
+    (
+        "string.as-hex",
+        once(|call| call.bytes(call.argument(0)).map(|it| call.new_bytes(dashed(&it).as_bytes()))),
+    ),
+];
+
+fn printf(call: &mut Call) -> Outcome {
+    let (format, arguments) = (call.text(call.argument(0))?, call.tuple(call.argument(1))?);
+    let pieces =
+        format::pieces(&format).map_err(|reason| call.fail(format!("in the format {format:?}, {reason}")))?;
+    let (mut text, mut unnumbered) = (String::new(), 0);
+    for piece in pieces {
+        match piece {
+            Piece::Text(plain) => text.push_str(plain),
+            Piece::Placeholder(placeholder) if placeholder.conversion == '%' => {
+                text.push_str(&placeholder.text("%"))
+            }
+            Piece::Placeholder(placeholder) => {
+                unnumbered += usize::from(placeholder.position.is_none());
+                let (position, count) = (placeholder.position.unwrap_or(unnumbered), arguments.len());
+                if !(1..=count).contains(&position) {
+                    return Err(call
+                        .fail(format!("the format {format:?} needs argument {position}, but has {count}")));
+                }
+                let data = call.data_of(|call| Ok(call.element(arguments, position - 1)))?;
+                text.push_str(&filled(call, &placeholder, data)?);
+                call.reserve(text.len())?;
+            }
+        }
+    }
+    Ok(call.new_text(text))
+}
+
+fn filled(call: &mut Call, placeholder: &Placeholder, data: Value) -> Outcome<String> {
+    match placeholder.conversion {
+        's' => match std::str::from_utf8(&call.view(data)).map(|text| placeholder.text(text)) {
+            Ok(text) => Ok(text),
+            Err(_) => Err(call.mistyped(data, "text in UTF-8 for `%s`")),
+        },
+        'd' => match whole_part(call.as_number(data)?) {
+            Some(int) => Ok(placeholder.integer(int)),
+            None => Err(call.mistyped(data, "a number that fits in 64 bits for `%d`")),
+        },
+        'f' => Ok(placeholder.fraction(call.as_number(data)?)),
+        'x' => Ok(placeholder.text(&dashed(&call.view(data)))),
+        'b' => Ok(placeholder.text(&call.as_truth(data)?.to_string())),
+        other => Err(call.fail(format!("there is no placeholder `%{other}`: write %s, %d, %f, %x or %b"))),
+    }
+}
+
+const DECIMAL: &str = r"[+-]?\d+(?:\.\d+)?";
+
+fn scanf(call: &mut Call) -> Outcome {
+    let (format, text) = (call.text(call.argument(0))?, call.text(call.argument(1))?);
+    let (mut expression, mut conversions, mut chars) = (String::from("^"), Vec::new(), format.chars());
+    while let Some(char) = chars.next() {
+        let conversion = if char == '%' { chars.next() } else { Some('%') };
+        expression += &match conversion {
+            Some('%') => fancy_regex::escape(&char.to_string()).into_owned(),
+            Some('d') => r"([+-]?\d+)".into(),
+            Some('f') => format!("({DECIMAL})"),
+            Some('s') => r"(\S+)".into(),
+            _ => {
+                return Err(
+                    call.fail(format!("in the format {format:?}, a `%` must be followed by d, f, s or %"))
+                );
+            }
+        };
+        conversions.extend(conversion.filter(|&conversion| conversion != '%'));
+    }
+    let regex = pattern::compiled(call, &expression).ok_or_else(|| call.fail("the format is too long"))?;
+    let Some(groups) = pattern::search(call, &regex, &text, 0)? else { return Ok(Value::EMPTY_TUPLE) };
+    let found = groups.iter().skip(1).map(|group| group.map_or("", |group| group.as_str()));
+    let values: Vec<Value> = (conversions.into_iter().zip(found))
+        .map(|(conversion, word)| match conversion {
+            's' => call.new_text(word),
+            'd' if word.parse::<i64>().is_err() => {
+                call.terminator(&format!("{word} does not fit in 64 bits for `%d`"))
+            }
+            _ => Value::number(decimal(word)),
+        })
+        .collect();
+    Ok(call.new_tuple(values))
+}
+
+/// The number that a match of [`DECIMAL`] spells, rounded digit by digit as the official library does.
+fn decimal(word: &str) -> f64 {
+    let digits = |digits: &str| digits.bytes().fold(0.0, |sum, digit| sum * 10.0 + f64::from(digit - b'0'));
+    let magnitude = match word.trim_start_matches(['+', '-']).split_once('.') {
+        Some((whole, part)) => digits(whole) + digits(part) / series::power(10.0, part.len() as f64),
+        None => digits(word.trim_start_matches(['+', '-'])),
+    };
+    if word.starts_with('-') { -magnitude } else { magnitude }
+}
+
+fn as_number(call: &mut Call) -> Outcome {
+    let text = call.text(call.argument(0))?;
+    let mut parts = text.strip_prefix(['+', '-']).unwrap_or(&text).splitn(2, '.');
+    if parts.all(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit())) {
+        return Ok(Value::number(decimal(&text)));
+    }
+    call.fallback(1, &format!("Can't convert text {text} to number"))
+}
+
+fn as_ascii(call: &mut Call) -> Outcome {
+    Ok(match *call.bytes(call.argument(0))? {
+        [byte] => Value::count(byte.into()),
+        ref bytes => {
+            call.terminator(&format!("Only a character of one byte has an ASCII code, not {}", dashed(bytes)))
+        }
+    })
+}
+
+fn as_char(call: &mut Call) -> Outcome {
+    let code = call.data(call.argument(0))?;
+    let code = call
+        .as_number(code)
+        .and_then(|it| whole_part(it).ok_or_else(|| call.mistyped(code, "a character code")))?;
+    Ok(call.new_bytes(&[code as u8]))
+}
+
+fn as_decimal(call: &mut Call) -> Outcome {
+    let number = call.number(call.argument(0))?;
+    if !number.is_finite() {
+        return Ok(call.terminator("Can't write a non-finite number as decimal"));
+    }
+    Ok(call.new_bytes(format!("{:.0}", number.trunc() + 0.0).as_bytes()))
+}
+
+fn as_fixed(call: &mut Call) -> Outcome {
+    let places = call.number(call.argument(1))?;
+    if places < 0.0 || places.fract() != 0.0 {
+        let places = render::number(places);
+        return call.fallback(2, &format!("Can't write a fixed-point decimal with {places} fraction places"));
+    }
+    let number = call.number(call.argument(0))?;
+    let scaled = floor(number.abs() * (0..places.min(400.0) as u32).fold(1.0, |scale, _| scale * 10.0) + 0.5);
+    if !scaled.is_finite() {
+        return Ok(call.terminator("Can't write a non-finite number as decimal"));
+    }
+    let mut digits = format!("{scaled:0width$.0}", width = places as usize + 1);
+    if places > 0.0 {
+        digits.insert(digits.len() - places as usize, '.');
+    }
+    let sign = if number < 0.0 && scaled != 0.0 { "-" } else { "" };
+    Ok(call.new_bytes(format!("{sign}{digits}").as_bytes()))
+}

@@ -1,0 +1,78 @@
+//! `string.regex`. A compiled pattern's bytes are its text, and its indexes count UTF-16 units.
+
+use std::sync::Arc;
+
+use fancy_regex::Regex;
+
+use crate::atoms::{Call, Table, each_time, once, pattern};
+use crate::machine::Outcome;
+use crate::value::Value;
+
+pub(super) const ATOMS: Table = &[
+    ("string.regex.compile", each_time(compile)),
+    ("string.regex.pattern.match.matched-from-index", each_time(matched_from_index)),
+    ("string.replaced", once(replaced)),
+];
+
+fn compile(call: &mut Call) -> Outcome {
+    let expression = call.take(call.receiver(), "expression")?;
+    match pattern::unslashed(&call.text(expression)?) {
+        Ok(text) if pattern::compiled(call, &text).is_some() => {
+            let (pattern, text) = (call.take(call.receiver(), "pattern")?, call.new_bytes(text.as_bytes()));
+            call.apply(pattern, &[text])
+        }
+        Ok(_) => call.fallback(0, "regex syntax is invalid"),
+        Err(reason) => call.fallback(0, reason),
+    }
+}
+
+fn regex_of(call: &mut Call, pattern: Value) -> Outcome<Arc<Regex>> {
+    let serialized = call.take(pattern, "serialized")?;
+    let text = call.text(serialized)?;
+    pattern::compiled(call, &text).ok_or_else(|| call.fail("these bytes are not those of a compiled regex"))
+}
+
+fn matched_from_index(call: &mut Call) -> Outcome {
+    let search = call.receiver();
+    let (text, pattern) = (call.take(search, "txt")?, call.take(search, "^")?);
+    let (text, regex) = (call.text(text)?, regex_of(call, pattern)?);
+    let (position, start) = (call.usable(call.argument(0)), call.natural(call.argument(1))?);
+    let matched = call.take(search, "matched")?;
+    let mut offsets =
+        text.char_indices().flat_map(|(offset, char)| std::iter::repeat_n(offset, char.len_utf16()));
+    let Some(offset) = offsets.by_ref().chain([text.len()]).nth(start) else {
+        return Err(call.fail(format!("a search cannot start at {start}, after the end of the text")));
+    };
+    let Some(groups) = pattern::search(call, &regex, &text, offset)? else {
+        let nothing = call.terminator("There is no match to take this from");
+        return call.apply(matched, &[position, Value::number(-1.0), nothing, nothing, nothing]);
+    };
+    let index = |offset: usize| Value::count(text[..offset].encode_utf16().count());
+    let (from, to) = groups.get(0).map_or((0, 0), |whole| (whole.start(), whole.end()));
+    let groups: Vec<Value> =
+        groups.iter().map(|group| call.new_text(group.map_or("", |it| it.as_str()))).collect();
+    let groups = call.new_tuple(groups);
+    call.apply(matched, &[position, Value::count(start), index(from), index(to), groups])
+}
+
+fn replaced(call: &mut Call) -> Outcome {
+    let (text, regex) = (call.text(call.argument(0))?, regex_of(call, call.argument(1))?);
+    if pattern::search(call, &regex, &text, 0)?.is_none() {
+        return Ok(call.new_text(text));
+    }
+    let replacement = call.bytes(call.argument(2))?;
+    let (mut result, mut copied, mut start) = (Vec::new(), 0, 0);
+    while start <= text.len()
+        && let Some(found) = pattern::search(call, &regex, &text, start)?.and_then(|groups| groups.get(0))
+    {
+        result.extend_from_slice(&text.as_bytes()[copied..found.start()]);
+        result.extend_from_slice(&replacement);
+        call.reserve(result.len())?;
+        call.machine.check_time()?;
+        copied = found.end();
+        let skipped = text[copied..].chars().next().map_or(1, char::len_utf8);
+        start = if found.range().is_empty() { copied + skipped } else { copied };
+    }
+    result.extend_from_slice(&text.as_bytes()[copied..]);
+    Ok(call.new_text(result))
+}

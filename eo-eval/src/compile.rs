@@ -1,0 +1,489 @@
+//! Turns one file's core form into [`Code`].
+
+use std::sync::Arc;
+
+use eo_analysis::Resolution;
+use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name};
+use rustc_hash::FxHashMap;
+
+use crate::atoms::{self, Atom};
+use crate::code::*;
+use crate::heap::Heap;
+use crate::sources::{Sources, Unit};
+use crate::value::Value;
+
+/// How the code is to be made. It is fixed for the life of a machine.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Mode {
+    pub classic: bool,
+    /// The data types are the built-in ones, so their [`Operation`]s are known.
+    pub operations: bool,
+    /// Rust stands in for some EO bodies of the built-in library.
+    pub shortcuts: bool,
+    /// Each line of the user's code tells the observer when it is evaluated.
+    pub steps: bool,
+    /// Each line of the library does too.
+    pub library_steps: bool,
+    /// Each atom tells the observer its result.
+    pub atom_results: bool,
+}
+
+/// Compiles `source` and returns its index in [`Program::units`]. With an `ambient` shape, its
+/// top-level expressions are evaluated in a copy of that shape, and see the names around it.
+pub(crate) fn compile(
+    program: &mut Program,
+    heap: &mut Heap,
+    sources: &Sources,
+    mode: Mode,
+    source: &Arc<Unit>,
+    ambient: Option<ShapeId>,
+) -> usize {
+    let (module, unit) = (source.module(), program.units.len());
+    let package = program.place(module.package().map_or("", Name::as_str));
+    let root = program.shapes.len() as ShapeId;
+    program.units.push(CompiledUnit { source: source.clone(), root, package });
+    let globals = FxHashMap::default();
+    let mut compiler = Compiler {
+        program,
+        heap,
+        sources,
+        mode,
+        source,
+        module,
+        unit,
+        ambient,
+        globals,
+        scope: None,
+        in_test: false,
+    };
+    let name = compiler.program.places[package as usize].path.clone();
+    compiler.declare(module.root, name, None, Naming::File);
+    compiler.define(root);
+    unit
+}
+
+struct Compiler<'a> {
+    program: &'a mut Program,
+    heap: &'a mut Heap,
+    sources: &'a Sources,
+    mode: Mode,
+    source: &'a Unit,
+    module: &'a Module,
+    unit: usize,
+    ambient: Option<ShapeId>,
+    globals: FxHashMap<AttrId, PlaceId>,
+    /// The formation whose attributes are being compiled; none at the top level.
+    scope: Option<ShapeId>,
+    in_test: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Naming {
+    File,
+    Attribute,
+    Unnamed,
+}
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+struct Context {
+    /// The line of the expression that it is a part of, when lines are observed.
+    line: Option<usize>,
+    /// Its own attributes are asked for, so it must be a real object.
+    inspected: bool,
+}
+
+/// The key of an attribute among the members of its formation. No source can spell a test's.
+pub(crate) fn key(module: &Module, attr: AttrId) -> Name {
+    let attr = &module.attrs[attr];
+    if attr.is_test() { format!("+{}", attr.name).into() } else { attr.name.clone() }
+}
+
+impl Compiler<'_> {
+    /// Lays out a formation, and those that are its attributes, before any code refers to them.
+    fn declare(&mut self, formation: ExprId, name: Name, outer: Option<ShapeId>, naming: Naming) -> ShapeId {
+        let (module, classic) = (self.module, self.mode.classic);
+        let id = self.program.shapes.len() as ShapeId;
+        let first_free = if classic { 3 } else { 2 };
+        let free = module.attrs_of(formation).iter().filter(|&&attr| module.attrs[attr].is_free()).count();
+        let named = naming == Naming::Attribute;
+        let is_package = named && !classic && self.sources.is_package(&name);
+        let package = is_package.then(|| self.program.place(&name));
+        let kind = Kind::ALL.into_iter().find(|kind| named && kind.path(classic) == Some(&name));
+        let mut shape = Shape {
+            name,
+            unit: self.unit,
+            formation,
+            outer,
+            cells: vec![FREE; first_free],
+            first_free,
+            first_bound: first_free + free,
+            varargs: 0,
+            members: FxHashMap::default(),
+            decoratee: Decoratee::None,
+            package,
+            operations: if is_package { u32::MAX } else { 0 },
+            reads_decoratee: false,
+            unnamed: naming == Naming::Unnamed,
+            wraps: kind.filter(|kind| self.mode.operations && matches!(kind, Kind::Number | Kind::Text)),
+            transparent: false,
+        };
+        self.program.shapes.push(shape.clone());
+        for &attr_id in module.attrs_of(formation) {
+            let attr = &module.attrs[attr_id];
+            let constant = matches!(attr.kind, AttrKind::Bound { constant: true, .. });
+            let inner = attr.value().filter(|&value| !constant && module.formation(value).is_some());
+            let inner = inner.map(|value| {
+                let outer = if naming == Naming::File { self.ambient } else { Some(id) };
+                let name = joined(&shape.name, attr.written_name().map_or("[]", Name::as_str));
+                stacker::maybe_grow(RED_ZONE, GROWTH, || self.declare(value, name, outer, Naming::Attribute))
+            });
+            let cell = if inner.is_some() && !classic { 0 } else { shape.add_cell() };
+            if matches!(attr.kind, AttrKind::Free { varargs: true, .. }) {
+                shape.varargs = cell as usize;
+            }
+            let symbol = self.program.symbol(&key(module, attr_id));
+            shape.members.insert(symbol, Member { cell, formation: inner, attr: attr_id });
+            shape.operations |= Operation::named(&attr.name).map_or(0, |(operation, _)| operation.bit());
+            if symbol == DECORATEE {
+                shape.decoratee =
+                    inner.filter(|_| cell == 0).map_or(Decoratee::Attribute(cell), Decoratee::Formation);
+            }
+        }
+        if let Some(atom) = self.atom_of(&shape, named) {
+            shape.transparent = atom.is_transparent();
+            shape.members.remove(&DECORATEE);
+            let cell = match shape.decoratee {
+                Decoratee::Attribute(cell) => cell,
+                _ => shape.add_cell(),
+            };
+            shape.decoratee =
+                Decoratee::Atom(cell, if self.mode.atom_results { atom.observed() } else { atom });
+        } else if classic && kind.is_some() {
+            shape.decoratee = Decoratee::Attribute(shape.add_cell());
+        }
+        if named && self.source.built_in && atoms::is_variable(&shape.name) {
+            shape.decoratee = Decoratee::Variable;
+        }
+        self.program.shapes[id as usize] = shape;
+        id
+    }
+
+    fn atom_of(&self, shape: &Shape, named: bool) -> Option<Atom> {
+        if self.module.formation(shape.formation)?.atom.is_some() {
+            return Some(atoms::declared(&shape.name, self.mode.classic).unwrap_or(atoms::MISSING));
+        }
+        atoms::shortcut(&shape.name).filter(|_| named && self.mode.shortcuts && self.source.built_in)
+    }
+
+    /// Compiles the attributes of a declared formation.
+    fn define(&mut self, id: ShapeId) {
+        let formation = self.program.shape(id).formation;
+        let scope = if formation == self.module.root { self.ambient } else { Some(id) };
+        let outer_scope = std::mem::replace(&mut self.scope, scope);
+        for &attr_id in self.module.attrs_of(formation) {
+            let attr = &self.module.attrs[attr_id];
+            let (Some(value), Some(member)) = (attr.value(), self.member(id, attr_id)) else { continue };
+            let outside_test = self.in_test;
+            self.in_test |= attr.is_test() || crate::runnable::is_suite(self.module);
+            let code = match member.formation {
+                Some(inner) => {
+                    stacker::maybe_grow(RED_ZONE, GROWTH, || self.define(inner));
+                    self.add(Code::Formation(inner), value)
+                }
+                None => self.expr(value, Context { line: None, inspected: false }),
+            };
+            let code = match attr.kind {
+                AttrKind::Bound { constant: true, .. } if self.mode.classic => {
+                    self.add(Code::Constant(code), value)
+                }
+                AttrKind::Bound { constant: true, .. } => self.add(Code::Dataized(code), value),
+                _ => code,
+            };
+            if member.cell != 0 {
+                self.program.shapes[id as usize].cells[member.cell as usize] = code;
+            }
+            self.in_test = outside_test;
+        }
+        self.scope = outer_scope;
+    }
+
+    fn member(&mut self, shape: ShapeId, attr: AttrId) -> Option<Member> {
+        let symbol = self.program.symbol(&key(self.module, attr));
+        self.program.shape(shape).members.get(&symbol).copied().filter(|member| member.attr == attr)
+    }
+
+    fn add(&mut self, code: Code, expr: ExprId) -> CodeId {
+        self.program
+            .add(code, Some(Origin { unit: self.unit, expr, scope: self.scope, in_test: self.in_test }))
+    }
+
+    /// The site of the code that is added next.
+    fn next_site(&self) -> Site {
+        if self.source.built_in { NOWHERE } else { self.program.code.len() as Site }
+    }
+
+    fn expr(&mut self, id: ExprId, context: Context) -> CodeId {
+        let observed = if self.source.built_in { self.mode.library_steps } else { self.mode.steps };
+        let line = observed.then(|| self.source.line_of(id));
+        let code = stacker::maybe_grow(RED_ZONE, GROWTH, || self.lower(id, Context { line, ..context }));
+        let added = self.add(code, id);
+        if line != context.line && !matches!(code, Code::Formation(_)) {
+            return self.add(Code::Step(added), id);
+        }
+        added
+    }
+
+    fn lower(&mut self, id: ExprId, context: Context) -> Code {
+        let inner = Context { inspected: false, ..context };
+        if let Some(resolution) = self.source.names.resolution(id) {
+            return self.resolved(id, resolution);
+        }
+        match &self.module.exprs[id] {
+            Expr::Formation(_) => {
+                let outer =
+                    self.scope.map_or(Name::default(), |scope| self.program.shape(scope).name.clone());
+                let shape = self.declare(id, joined(&outer, "[]"), self.scope, Naming::Unnamed);
+                self.define(shape);
+                Code::Formation(shape)
+            }
+            Expr::Apply { head, args } => match &self.module.exprs[*head] {
+                Expr::Dispatch { receiver, name, .. } if self.source.names.resolution(*head).is_none() => {
+                    self.dispatch(*receiver, name, args, context)
+                }
+                _ => {
+                    let head = self.expr(*head, inner);
+                    self.application(head, args, inner)
+                }
+            },
+            Expr::Dispatch { receiver, name, .. } => self.dispatch(*receiver, name, &[], context),
+            Expr::This => Code::This,
+            Expr::Parent => Code::Parent,
+            Expr::Home => Code::Home,
+            Expr::Bottom => Code::Bottom,
+            Expr::Copy(operand) => Code::Copy(self.expr(*operand, Context { inspected: true, ..context })),
+            Expr::Tuple(items) => Code::Tuple(self.args(items, inner)),
+            Expr::Data(literal) => Code::Literal(self.literal(literal)),
+            Expr::Missing | Expr::Name(_) | Expr::Attr(_) | Expr::Root | Expr::Eolang => {
+                self.invalid("this line has a syntax error")
+            }
+        }
+    }
+
+    fn invalid(&mut self, reason: &str) -> Code {
+        Code::Invalid(self.program.symbol(reason))
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Value {
+        let value = match literal {
+            Literal::Int(int) => Value::Int(*int),
+            Literal::Float(bits) => Value::number(f64::from_bits(*bits)),
+            Literal::String(text) | Literal::Regex(text) => Value::Text(self.heap.span(text.as_bytes())),
+            Literal::Bytes(bytes) => self.heap.bytes(bytes),
+            Literal::Bool(truth) => Value::truth(*truth),
+            Literal::Char(char) => Value::Char(u64::from(*char)),
+        };
+        self.heap.keep(value)
+    }
+
+    fn resolved(&mut self, id: ExprId, resolution: &Resolution) -> Code {
+        match (resolution, &self.module.exprs[id]) {
+            (&Resolution::Attr { attr, .. }, _) => self.attribute(attr),
+            (_, Expr::Name(name)) if let Some(code) = self.ambient_name(name) => code,
+            (Resolution::Global(path), _) => match path.as_str() {
+                "true" | "false" if self.mode.operations => Code::Literal(Value::truth(path == "true")),
+                _ => Code::Global(self.program.place_for(self.sources, self.source, path)),
+            },
+            // A fragment is resolved alone, but runs inside a program that may have the object.
+            (Resolution::Unknown(path), _) => Code::Global(self.program.place(path)),
+        }
+    }
+
+    /// A name that the debugger's user sees around the stopped object, in its file or in its package.
+    fn ambient_name(&mut self, name: &Name) -> Option<Code> {
+        self.ambient?;
+        let spelled = |shape: ShapeId| {
+            let shape = self.program.shape(shape);
+            let mut members = shape.members.iter().map(|(&symbol, &member)| (symbol, member));
+            members.find(|&(_, member)| self.program.written_name(shape, member) == Some(name))
+        };
+        let attribute = self.around().enumerate().find_map(|(up, shape)| Some((up, shape, spelled(shape)?)));
+        let unit = self.program.shape(self.around().last()?).unit;
+        if let Some((up, shape, (symbol, member))) = attribute {
+            return Some(self.access(up as u32, shape, symbol, member));
+        } else if let Some((_, member)) = spelled(self.program.units[unit].root) {
+            return Some(Code::Global(own_place(self.program, self.sources, unit, member.attr)));
+        }
+        let source = self.program.units[unit].source.clone();
+        let alias =
+            source.names.aliases().iter().find(|alias| alias.name == *name).map(|alias| alias.path.clone());
+        let sibling =
+            || Some(joined(source.module().package()?, name)).filter(|it| self.sources.definer(it).is_some());
+        alias.or_else(sibling).map(|path| Code::Global(self.program.place(&path)))
+    }
+
+    /// The formations around an expression, the nearest first.
+    fn around(&self) -> impl Iterator<Item = ShapeId> {
+        std::iter::successors(self.scope, |&shape| self.program.shape(shape).outer)
+    }
+
+    fn attribute(&mut self, attr: AttrId) -> Code {
+        let owner = self.module.attrs[attr].owner;
+        if owner == self.module.root {
+            return self.top_level(attr);
+        }
+        let found =
+            self.around().enumerate().find(|&(_, shape)| self.program.shape(shape).formation == owner);
+        let symbol = self.program.symbol(&key(self.module, attr));
+        match found
+            .and_then(|(up, shape)| Some((up, shape, *self.program.shape(shape).members.get(&symbol)?)))
+        {
+            Some((up, shape, member)) => self.access(up as u32, shape, symbol, member),
+            None => self.invalid("this attribute cannot be reached from here"),
+        }
+    }
+
+    fn access(&mut self, up: u32, owner: ShapeId, name: Symbol, member: Member) -> Code {
+        self.program.shapes[owner as usize].reads_decoratee |= name == DECORATEE;
+        if !self.mode.classic
+            && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
+        {
+            return Code::Outer { up, name };
+        }
+        match member.formation {
+            Some(shape) if member.cell == 0 => Code::Member { up, shape },
+            _ => Code::Attribute { up, cell: member.cell },
+        }
+    }
+
+    /// A top-level object of this very file, even if another file has one of the same path.
+    fn top_level(&mut self, attr: AttrId) -> Code {
+        if let Some(&place) = self.globals.get(&attr) {
+            return Code::Global(place);
+        }
+        let place = own_place(self.program, self.sources, self.unit, attr);
+        self.globals.insert(attr, place);
+        Code::Global(place)
+    }
+
+    fn dispatch(&mut self, receiver: ExprId, name: &Name, args: &[Arg], context: Context) -> Code {
+        let inner = Context { inspected: false, ..context };
+        self.program.takes_decoratees |= name == "@" && !self.source.built_in;
+        let symbol = self.program.symbol(name);
+        if let Some((up, shape)) = self.enclosing(receiver)
+            && let Some(&member) = self.program.shape(shape).members.get(&symbol)
+        {
+            let code = self.access(up, shape, symbol, member);
+            if args.is_empty() {
+                return code;
+            }
+            let head = self.add(code, receiver);
+            return self.application(head, args, inner);
+        }
+        let inspected = matches!(name.as_str(), "^" | "@" | "&" | "<" | "x");
+        let receiver = self.expr(receiver, Context { inspected, ..context });
+        let plain = args.iter().all(|arg| arg.binding.is_none() && !arg.spread);
+        // A test's own `eq` stays an atom, which notes both sides when they differ.
+        let explained = self.in_test && name == "eq";
+        let operation = Operation::named(name)
+            .filter(|&(_, arity)| self.mode.operations && plain && arity == args.len())
+            .filter(|_| !context.inspected && !explained)
+            .map_or(Operation::None, |(operation, _)| operation);
+        let args = self.args(args, inner);
+        let cheap = operation != Operation::None
+            && match self.program.code[receiver as usize] {
+                Code::Literal(_) | Code::Attribute { .. } | Code::Parent => true,
+                Code::Send(send) => send.cheap,
+                _ => false,
+            };
+        Code::Send(Send { receiver, name: symbol, args, site: self.next_site(), operation, cheap })
+    }
+
+    /// The formation around the expression that `$`, `^` or `^.^` is sure to be, and how far out it is.
+    fn enclosing(&self, expr: ExprId) -> Option<(u32, ShapeId)> {
+        let (up, inner) = match &self.module.exprs[expr] {
+            Expr::This => return Some((0, self.scope?)),
+            Expr::Parent => (0, self.scope?),
+            Expr::Dispatch { receiver, name, .. } if name == "^" => self.enclosing(*receiver)?,
+            _ => return None,
+        };
+        let inner = self.program.shape(inner);
+        inner.outer.filter(|_| !self.mode.classic && !inner.unnamed).map(|outer| (up + 1, outer))
+    }
+
+    fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {
+        // Classic EO keeps a formation in a cell, but an application needs only a new copy of it.
+        if let Code::Attribute { up, cell } = self.program.code[head as usize]
+            && self.mode.classic
+            && let Some(owner) = { self.around().nth(up as usize) }
+            && let Some(member) = self.program.shape(owner).members.values().find(|it| it.cell == cell)
+            && let Some(shape) = member.formation
+        {
+            self.program.code[head as usize] = Code::Member { up, shape };
+        }
+        let args = self.args(args, context);
+        Code::Apply { head, args, site: self.next_site() }
+    }
+
+    fn args(&mut self, args: &[Arg], context: Context) -> Args {
+        let mut position = 0;
+        let mut compiled = Vec::with_capacity(args.len());
+        for arg in args {
+            let code = self.expr(arg.value, context);
+            compiled.push(match &arg.binding {
+                Some(Binding::Name(name)) => {
+                    Argument { code, target: Target::Name(self.program.symbol(name)) }
+                }
+                Some(Binding::Position(index)) => Argument { code, target: Target::Position(*index) },
+                None if arg.spread => Argument {
+                    code: self.add(Code::Dataized(code), arg.value),
+                    target: Target::Spread(position),
+                },
+                None => Argument { code, target: Target::Position(position) },
+            });
+            position += u32::from(arg.binding.is_none());
+        }
+        let start = self.program.arguments.len() as u32;
+        self.program.arguments.extend(compiled);
+        Args { start, len: args.len() as u32 }
+    }
+}
+
+/// A place that leads to one top-level object of a compiled file, and that no path leads to.
+pub(crate) fn own_place(program: &mut Program, sources: &Sources, unit: usize, attr: AttrId) -> PlaceId {
+    let CompiledUnit { source, root, package } = program.units[unit].clone();
+    let symbol = program.symbol(&key(source.module(), attr));
+    let path = joined(&program.places[package as usize].path, &source.module().attrs[attr].name);
+    let object = program.shape(root).members.get(&symbol).map(|&member| Global { unit, member });
+    let (is_package, children) = (sources.is_package(&path), FxHashMap::default());
+    program.places.push(Place {
+        path,
+        parent: package,
+        definer: None,
+        linked: true,
+        object,
+        is_package,
+        children,
+    });
+    program.places.len() as PlaceId - 1
+}
+
+pub(crate) fn joined(outer: &str, name: &str) -> Name {
+    /// Deeper than this, a path keeps only its end, so that names do not grow with the nesting.
+    const LONGEST: usize = 200;
+    match outer.len() {
+        0 => name.into(),
+        1..LONGEST => format!("{outer}.{name}").into(),
+        _ => format!("….{name}").into(),
+    }
+}
+
+impl Shape {
+    fn add_cell(&mut self) -> u32 {
+        self.cells.push(FREE);
+        self.cells.len() as u32 - 1
+    }
+}
+
+const RED_ZONE: usize = 128 << 10;
+const GROWTH: usize = 4 << 20;

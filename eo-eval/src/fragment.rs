@@ -1,0 +1,70 @@
+//! Text typed at a prompt, made into a file that can be analysed and run.
+
+use eo_analysis::{Database, File, Overrides};
+use eo_syntax::{Dialect, Parse, Tree, Version};
+
+use crate::runner::Runner;
+
+/// Lines of EO that are no file: an expression, perhaps after definitions and metas.
+pub struct Fragment {
+    /// Its file lives here.
+    pub db: Database,
+    pub file: File,
+    /// Whether it ends with an expression that has no name.
+    pub has_value: bool,
+}
+
+impl Fragment {
+    /// The lines as the body of a formation, whose decoratee is the last expression. Without a
+    /// `version` the text itself tells which.
+    pub fn body(input: &str, version: Option<Version>) -> Fragment {
+        let is_meta =
+            |line: &&str| line.strip_prefix('+').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+        let (metas, lines): (Vec<&str>, Vec<&str>) = input.lines().partition(is_meta);
+        let lines: Vec<&str> = lines.into_iter().filter(|line| !line.trim().is_empty()).collect();
+        let margin =
+            lines.iter().map(|line| line.len() - line.trim_start_matches(' ').len()).min().unwrap_or(0);
+        let last = lines.iter().rposition(|line| !line[margin..].starts_with([' ', '#']));
+        let spell = |suffix: &str| {
+            let mut text: String = metas.iter().map(|meta| format!("{meta}\n")).collect();
+            text += &format!("{}[] > {}\n", if metas.is_empty() { "" } else { "\n" }, Runner::FRAGMENT);
+            for (index, line) in lines.iter().enumerate() {
+                text += &format!(
+                    "  {}{}\n",
+                    line[margin..].trim_end(),
+                    if Some(index) == last { suffix } else { "" }
+                );
+            }
+            text
+        };
+        let parses = |text: &str| {
+            let tree = Tree::new(text);
+            !Parse::new(&tree, version.map_or_else(|| Dialect::detect(&tree), Dialect::pinned)).has_errors()
+        };
+        let (valued, plain) = (spell(" > @"), spell(""));
+        let is_named = last.is_none_or(|last| lines[last].contains(" > ") || lines[last].contains(" >>"));
+        let has_value = last.is_some() && (parses(&valued) || !is_named && !parses(&plain));
+        Fragment::open(if has_value { &valued } else { &plain }, version, has_value)
+    }
+
+    /// One expression with no formation around it, so that its `$` and `^` are those of its scope.
+    pub fn expression(input: &str, version: Version) -> Fragment {
+        let (first, rest) = input.trim().split_once('\n').unwrap_or((input.trim(), ""));
+        Fragment::open(&format!("{} > {}\n{rest}", first.trim_end(), Runner::FRAGMENT), Some(version), true)
+    }
+
+    fn open(text: &str, version: Option<Version>, has_value: bool) -> Fragment {
+        let mut overrides = Overrides::default();
+        overrides.dialect = version;
+        let mut db = Database::new(overrides);
+        let file = db.open_untitled(Runner::FRAGMENT, text);
+        Fragment { db, file, has_value }
+    }
+
+    /// What is wrong with its syntax, if anything is.
+    pub fn syntax_error(&self) -> Option<String> {
+        let error =
+            self.file.parse(&self.db).errors.iter().find(|it| it.severity == eo_syntax::Severity::Error)?;
+        Some(format!("{}; {}", error.message, error.hint))
+    }
+}

@@ -1,0 +1,341 @@
+//! The machine's memory: cells for objects, and growing buffers for bytes and tuples.
+
+use std::ops::Deref;
+
+use rustc_hash::FxHashMap;
+
+use crate::value::{Pair, Ref, Span, Value};
+
+/// The cell of `^` in an object.
+pub(crate) const PARENT: usize = 1;
+/// The cell of `&` in a classic object.
+pub(crate) const HOME: usize = 2;
+
+/// The state of a thunk that nobody has asked for.
+pub(crate) const WAITING: u32 = 0;
+/// The state of a thunk that holds its value. Any other state marks it as running.
+pub(crate) const DONE: u32 = u32::MAX;
+
+/// The header of a constant, which no object has.
+pub(crate) const CONSTANT_HEADER: Pair = Pair::new(u32::MAX, 0);
+
+pub(crate) const CELL_SIZE: usize = size_of::<Value>();
+
+#[derive(Clone)]
+pub(crate) struct Heap {
+    pub cells: Vec<Value>,
+    pub blobs: Vec<Blob>,
+    pub free_blobs: Vec<usize>,
+    pub segments: Vec<Segment>,
+    pub free_segments: Vec<usize>,
+    /// The blocks of `malloc` that are in scope, the oldest first.
+    pub blocks: Vec<Block>,
+    /// Bytes held outside the cells: exact after a collection, and an upper bound between two.
+    pub outside: usize,
+    /// The numbers that classic `.<` has given out.
+    pub vertices: FxHashMap<Ref, i64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Block {
+    pub id: u64,
+    pub bytes: Vec<u8>,
+    /// How many of the machine's effects were reads and writes of this block.
+    pub uses: u64,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Blob {
+    pub bytes: Vec<u8>,
+    pub state: Liveness,
+}
+
+/// The elements of a tuple that follow those of `base`.
+#[derive(Clone)]
+pub(crate) struct Segment {
+    pub base: Span,
+    pub items: Vec<Value>,
+    pub state: Liveness,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Liveness {
+    #[default]
+    Unmarked,
+    Marked,
+    Free,
+    /// A literal of the code: never freed, never appended to.
+    Permanent,
+}
+
+/// The bytes of a scalar, borrowed where they are stored.
+pub(crate) enum View<'a> {
+    Short([u8; 8], usize),
+    Stored(&'a [u8]),
+}
+
+impl Deref for View<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            View::Short(bytes, len) => &bytes[..*len],
+            View::Stored(bytes) => bytes,
+        }
+    }
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        let permanent = |bytes| Blob { bytes, state: Liveness::Permanent };
+        let singles = (0..=u8::MAX).map(|byte| permanent(vec![byte]));
+        Heap {
+            // No node starts at 0, so that 0 can stand for none.
+            cells: vec![Value::Unset],
+            blobs: std::iter::once(permanent(Vec::new())).chain(singles).collect(),
+            free_blobs: Vec::new(),
+            segments: vec![Segment { base: Span::EMPTY, items: Vec::new(), state: Liveness::Permanent }],
+            free_segments: Vec::new(),
+            blocks: Vec::new(),
+            outside: 0,
+            vertices: FxHashMap::default(),
+        }
+    }
+
+    /// The bytes in use, garbage included.
+    pub fn size(&self) -> usize {
+        self.cells.len() * CELL_SIZE + self.outside
+    }
+
+    #[inline(always)]
+    pub fn node<const N: usize>(&mut self, cells: [Value; N]) -> Ref {
+        let start = self.cells.len();
+        self.cells.extend(cells);
+        start
+    }
+
+    #[inline(always)]
+    pub fn header(&self, node: Ref) -> Pair {
+        match self.cells[node] {
+            Value::Header(header) => header,
+            _ => unreachable!("every node starts with a header"),
+        }
+    }
+
+    #[inline(always)]
+    pub fn thunk(&mut self, code: u32, subject: Value) -> Value {
+        Value::Thunk(self.node([Value::Header(Pair::new(code, WAITING)), subject]))
+    }
+
+    /// The value itself, or what a finished thunk holds.
+    #[inline(always)]
+    pub fn known(&self, value: Value) -> Value {
+        match value {
+            Value::Thunk(thunk) if self.header(thunk).high() == DONE => self.cells[thunk + 1],
+            _ => value,
+        }
+    }
+
+    /// The bytes of a scalar; none for any other value.
+    pub fn view(&self, value: Value) -> View<'_> {
+        match value {
+            Value::True => View::Stored(&[1]),
+            Value::False => View::Stored(&[0]),
+            Value::Number(number) => View::Short(number.octets().to_be_bytes(), 8),
+            Value::Int(int) => View::Short(int.to_be_bytes(), 8),
+            Value::Octets(bits) => View::Short(bits.to_be_bytes(), 8),
+            Value::Char(code) => {
+                let mut bytes = [0; 8];
+                let len = char::from_u32(code as u32).unwrap_or_default().encode_utf8(&mut bytes).len();
+                View::Short(bytes, len)
+            }
+            Value::Bytes(span) | Value::Text(span) => {
+                View::Stored(&self.blobs[span.buffer()].bytes[..span.len()])
+            }
+            _ => View::Stored(&[]),
+        }
+    }
+
+    /// A scalar as plain `bytes`.
+    pub fn untyped(&mut self, value: Value) -> Value {
+        match value {
+            Value::True => Value::Bytes(Span::new(2, 1)),
+            Value::False => Value::Bytes(Span::new(1, 1)),
+            Value::Number(number) => Value::Octets(number.octets()),
+            Value::Int(int) => Value::Octets(int as u64),
+            Value::Text(span) if span.len() != 8 => Value::Bytes(span),
+            Value::Text(_) | Value::Char(_) => {
+                let bytes = self.view(value).to_vec();
+                self.bytes(&bytes)
+            }
+            _ => value,
+        }
+    }
+
+    /// A scalar as a `string`.
+    pub fn as_text(&mut self, value: Value) -> Value {
+        match value {
+            Value::Bytes(span) | Value::Text(span) => Value::Text(span),
+            _ => {
+                let bytes = self.view(value).to_vec();
+                Value::Text(self.span(&bytes))
+            }
+        }
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> Value {
+        match bytes.try_into() {
+            Ok(octets) => Value::Octets(u64::from_be_bytes(octets)),
+            Err(_) => Value::Bytes(self.span(bytes)),
+        }
+    }
+
+    pub fn span(&mut self, bytes: &[u8]) -> Span {
+        match *bytes {
+            [] => Span::EMPTY,
+            [byte] => Span::new(usize::from(byte) + 1, 1),
+            _ => {
+                let blob = self.fresh_blob(bytes.len());
+                self.blobs[blob].bytes.extend_from_slice(bytes);
+                Span::new(blob, bytes.len())
+            }
+        }
+    }
+
+    /// Keeps the bytes of a literal for as long as the machine lives.
+    pub fn keep(&mut self, literal: Value) -> Value {
+        if let Value::Bytes(span) | Value::Text(span) = literal {
+            self.blobs[span.buffer()].state = Liveness::Permanent;
+        }
+        literal
+    }
+
+    /// The bytes of one scalar followed by those of another. Appending to the newest end of a
+    /// buffer copies only what is new, so a text that is built piece by piece takes linear time.
+    pub fn concat(&mut self, left: Value, right: Value) -> Value {
+        let len = self.view(left).len() + self.view(right).len();
+        if len <= 8 {
+            let mut short = [0; 8];
+            let (ours, theirs) = (self.view(left), self.view(right));
+            short[..ours.len()].copy_from_slice(&ours);
+            short[ours.len()..len].copy_from_slice(&theirs);
+            return self.bytes(&short[..len]);
+        }
+        let growing = self.growing(left);
+        let blob = growing.unwrap_or_else(|| self.fresh_blob(len));
+        if matches!(right, Value::Bytes(span) | Value::Text(span) if span.buffer() == blob) {
+            let count = self.view(right).len();
+            self.blobs[blob].bytes.extend_from_within(..count);
+        } else {
+            let mut bytes = std::mem::take(&mut self.blobs[blob].bytes);
+            if growing.is_none() {
+                bytes.extend_from_slice(&self.view(left));
+            }
+            bytes.extend_from_slice(&self.view(right));
+            self.blobs[blob].bytes = bytes;
+        }
+        self.outside += growing.map_or(0, |_| self.view(right).len());
+        Value::Bytes(Span::new(blob, len))
+    }
+
+    /// The buffer of `value`, if more bytes may be put right after it.
+    pub fn growing(&self, value: Value) -> Option<usize> {
+        let (Value::Bytes(span) | Value::Text(span)) = value else { return None };
+        let blob = &self.blobs[span.buffer()];
+        (blob.state != Liveness::Permanent && blob.bytes.len() == span.len()).then_some(span.buffer())
+    }
+
+    /// A block of `malloc`, whose use counts among `effects`.
+    #[inline]
+    pub fn block(&mut self, id: u64, effects: &mut u64) -> Option<&mut Vec<u8>> {
+        let index = self.blocks.binary_search_by_key(&id, |block| block.id).ok()?;
+        *effects += 1;
+        self.blocks[index].uses += 1;
+        Some(&mut self.blocks[index].bytes)
+    }
+
+    /// The present content of a block of `malloc`.
+    #[inline]
+    pub fn snapshot(&mut self, block: u64, effects: &mut u64) -> Option<Value> {
+        let bytes = self.block(block, effects)?;
+        if let Ok(octets) = bytes.as_slice().try_into() {
+            return Some(Value::Octets(u64::from_be_bytes(octets)));
+        }
+        let bytes = bytes.clone();
+        Some(self.bytes(&bytes))
+    }
+
+    pub fn tuple(&mut self, items: impl IntoIterator<Item = Value>) -> Span {
+        items.into_iter().fold(Span::EMPTY, |tuple, item| self.with(tuple, item))
+    }
+
+    /// The tuple with one more element, in constant time.
+    pub fn with(&mut self, tuple: Span, item: Value) -> Span {
+        let segment = &self.segments[tuple.buffer()];
+        let at_end = tuple.buffer() != 0 && segment.base.len() + segment.items.len() == tuple.len();
+        let index = if at_end { tuple.buffer() } else { self.fresh_segment(tuple) };
+        self.segments[index].items.push(item);
+        self.outside += CELL_SIZE;
+        Span::new(index, tuple.len() + 1)
+    }
+
+    /// All but the last element of a tuple that is not empty.
+    pub fn tail(&self, tuple: Span) -> Span {
+        let base = self.segments[tuple.buffer()].base;
+        if base.len() == tuple.len() - 1 { base } else { Span::new(tuple.buffer(), tuple.len() - 1) }
+    }
+
+    /// The element at an index that is in range.
+    #[inline]
+    pub fn item(&mut self, tuple: Span, index: usize) -> Value {
+        let mut segment = &self.segments[tuple.buffer()];
+        for _ in 0..8 {
+            match index.checked_sub(segment.base.len()) {
+                Some(offset) => return segment.items[offset],
+                None => segment = &self.segments[segment.base.buffer()],
+            }
+        }
+        let items = self.items(tuple.buffer(), None);
+        self.outside += items.len() * CELL_SIZE;
+        let segment = &mut self.segments[tuple.buffer()];
+        (segment.base, segment.items) = (Span::EMPTY, items);
+        segment.items[index]
+    }
+
+    pub fn elements(&self, tuple: Span) -> Vec<Value> {
+        self.items(tuple.buffer(), Some(tuple.len()))
+    }
+
+    fn items(&self, mut index: usize, mut len: Option<usize>) -> Vec<Value> {
+        let mut parts = Vec::new();
+        while index != 0 {
+            let segment = &self.segments[index];
+            parts.push(&segment.items[..len.map_or(segment.items.len(), |len| len - segment.base.len())]);
+            (index, len) = (segment.base.buffer(), Some(segment.base.len()));
+        }
+        parts.reverse();
+        parts.concat()
+    }
+
+    fn fresh_blob(&mut self, capacity: usize) -> usize {
+        self.outside += capacity + size_of::<Blob>();
+        let index = self.free_blobs.pop().unwrap_or_else(|| {
+            self.blobs.push(Blob::default());
+            self.blobs.len() - 1
+        });
+        self.blobs[index].state = Liveness::Unmarked;
+        self.blobs[index].bytes.reserve(capacity);
+        index
+    }
+
+    fn fresh_segment(&mut self, base: Span) -> usize {
+        self.outside += size_of::<Segment>() + 3 * CELL_SIZE;
+        let index = self.free_segments.pop().unwrap_or_else(|| {
+            self.segments.push(Segment { base, items: Vec::new(), state: Liveness::Unmarked });
+            self.segments.len() - 1
+        });
+        let segment = &mut self.segments[index];
+        (segment.base, segment.state) = (base, Liveness::Unmarked);
+        index
+    }
+}

@@ -1,0 +1,315 @@
+//! Looking at a run from outside: its steps, its stack and its objects. Looking changes nothing.
+
+use std::ops::ControlFlow;
+
+use eo_syntax::AttrKind;
+
+use crate::code::{Code, CodeId, Decoratee, NOWHERE, Site};
+use crate::failure::{Activation, Failure, FailureKind, Location};
+use crate::heap::{HOME, PARENT};
+use crate::host::Host;
+use crate::machine::{Limits, Machine, Outcome};
+use crate::runnable::Runnable;
+use crate::runner::Runner;
+use crate::value::{Ref, Value};
+
+/// Is told of a run as it goes. To answer [`ControlFlow::Break`] cancels the run.
+pub trait Observer: Send {
+    /// A line is about to be evaluated.
+    fn step(&mut self, stop: &mut Stop<'_>) -> ControlFlow<()>;
+
+    /// Now and then, wherever the run is.
+    fn poll(&mut self, _stop: &mut Stop<'_>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// An atom has run, with [`Observing::Atoms`].
+    fn atom(&mut self, _stop: &mut Stop<'_>, _result: &str) {}
+
+    /// The run is about to end with `failure`, and its stack still stands.
+    fn failed(&mut self, _stop: &mut Stop<'_>, _failure: &Failure) {}
+}
+
+/// What an [`Observer`] is told of, beside each line of the user's code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Observing {
+    Lines,
+    LibraryLines,
+    Atoms,
+}
+
+/// A run that stands still.
+pub struct Stop<'m> {
+    machine: &'m mut Machine,
+    code: CodeId,
+    /// The object that is being evaluated, or 0.
+    object: Ref,
+}
+
+/// An object of one [`Runner`], which is kept alive until [`Objects::retain`] lets it go.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Handle(usize);
+
+/// The objects of a run.
+pub struct Objects<'m> {
+    pub(crate) machine: &'m mut Machine,
+}
+
+/// An attribute of an object, or an element of a tuple.
+#[derive(Debug, Clone)]
+pub struct Attribute {
+    pub name: String,
+    pub kind: AttributeKind,
+    /// None for a free attribute that has no argument.
+    pub value: Option<Handle>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum AttributeKind {
+    Free,
+    Bound,
+    /// `^`, and classic `&`.
+    Parent,
+    Element,
+}
+
+impl<'m> Stop<'m> {
+    /// The place that is about to be evaluated.
+    pub fn location(&self) -> Option<Location> {
+        self.machine.location_of(self.code)
+    }
+
+    /// The file and the line of [`Stop::location`], which is quicker to tell.
+    pub fn line(&self) -> Option<(&std::path::Path, usize)> {
+        let origin = self.machine.program.origins[self.code as usize]?;
+        let source = &self.machine.program.units[origin.unit].source;
+        Some((source.path(), source.line_of(origin.expr) + 1))
+    }
+
+    /// How many computations wait for this one.
+    pub fn depth(&self) -> usize {
+        self.machine.depth()
+    }
+
+    /// The attribute of the stopped object whose value starts here, such as `@`.
+    pub fn attribute(&self) -> Option<&str> {
+        let shape = self.machine.shape_of(Some(self.object).filter(|&object| object != 0)?);
+        let starts_here = |&code: &CodeId| match self.machine.program.code[code as usize] {
+            Code::Dataized(operand) | Code::Constant(operand) => operand == self.code,
+            _ => code == self.code,
+        };
+        shape.cells.iter().position(starts_here).map(|cell| self.machine.program.name_of_cell(shape, cell))
+    }
+
+    /// The stopped object with its arguments, such as `fibo(n: 3)`. For an atom, its `^` comes first.
+    pub fn subject(&self) -> String {
+        if self.object == 0 {
+            return String::new();
+        }
+        let call = self.machine.call_summary(self.object, 2);
+        match (self.machine.shape_of(self.object).decoratee, self.machine.heap.cells[self.object + PARENT]) {
+            (_, Value::Package(_)) => call,
+            (Decoratee::Atom(..), parent) => format!("{}.{call}", self.machine.brief(parent)),
+            _ => call,
+        }
+    }
+
+    /// Whether the stopped object is one of `objects`.
+    pub fn is_in(&self, objects: &[Handle]) -> bool {
+        objects.iter().any(|&handle| self.machine.held(handle) == Value::Object(self.object))
+    }
+
+    /// The objects in progress, the innermost first.
+    pub fn stack(&mut self) -> Vec<Activation> {
+        let activations = self.machine.activations(self.code, self.object).into_iter();
+        let held = |(activation, object): (Activation, Ref)| Activation {
+            object: (object != 0).then(|| self.machine.handle(Value::Object(object))),
+            ..activation
+        };
+        activations.map(held).collect()
+    }
+
+    pub fn objects(&mut self) -> Objects<'_> {
+        Objects { machine: self.machine }
+    }
+}
+
+impl Objects<'_> {
+    /// The object in a few words.
+    pub fn summary(&self, object: Handle) -> String {
+        match self.machine.held(object) {
+            data if data.is_scalar() => self.machine.guessed(data),
+            value => self.machine.summary(value),
+        }
+    }
+
+    pub fn is_computed(&self, object: Handle) -> bool {
+        !matches!(self.machine.held(object), Value::Thunk(_))
+    }
+
+    /// How many elements a tuple has.
+    pub fn length(&self, object: Handle) -> Option<usize> {
+        if let Value::Tuple(tuple) = self.machine.held(object) { Some(tuple.len()) } else { None }
+    }
+
+    pub fn has_attributes(&self, object: Handle) -> bool {
+        matches!(self.machine.held(object), Value::Object(_) | Value::Constant(_))
+            || self.length(object) > Some(0)
+    }
+
+    /// The object as a term of φ-calculus.
+    pub fn phi_term(&self, object: Handle) -> String {
+        self.machine.phi_term(self.machine.held(object))
+    }
+
+    /// The objects around `object` in the source, the nearest first.
+    pub fn homes(&mut self, object: Handle) -> Vec<Handle> {
+        let link = if self.machine.mode.classic { HOME } else { PARENT };
+        let cells = &self.machine.heap.cells;
+        let outwards = std::iter::successors(Some(self.machine.held(object)), |&inner| match inner {
+            Value::Object(inner) => Some(cells[inner + link]),
+            _ => None,
+        });
+        let homes: Vec<Value> =
+            outwards.skip(1).take(64).filter(|home| matches!(home, Value::Object(_))).collect();
+        homes.into_iter().map(|home| self.machine.handle(home)).collect()
+    }
+
+    /// The attributes of an object, or the elements of a tuple, whose indexes are in `range`.
+    pub fn attributes(&mut self, object: Handle, range: std::ops::Range<usize>) -> Vec<Attribute> {
+        let machine = &mut *self.machine;
+        let found: Vec<(String, AttributeKind, Value)> = match machine.held(object) {
+            Value::Tuple(tuple) => (range.start..range.end.min(tuple.len()))
+                .map(|index| (index.to_string(), AttributeKind::Element, machine.element(tuple, index)))
+                .collect(),
+            Value::Constant(constant) => {
+                vec![("!".into(), AttributeKind::Bound, machine.heap.cells[constant + 1])]
+            }
+            Value::Object(object) => {
+                machine.attributes_of(object).into_iter().take(range.end).skip(range.start).collect()
+            }
+            _ => Vec::new(),
+        };
+        let held = |(name, kind, value): (_, _, Value)| Attribute {
+            name,
+            kind,
+            value: (!value.is_unset()).then(|| machine.handle(value)),
+        };
+        found.into_iter().map(held).collect()
+    }
+
+    /// Lets go of every handle but `kept`, and gives the new handles of those.
+    pub fn retain(&mut self, kept: &[Handle]) -> Vec<Handle> {
+        self.machine.handles = kept.iter().map(|&handle| self.machine.held(handle)).collect();
+        (0..kept.len()).map(Handle).collect()
+    }
+
+    /// A copy of the whole run, in which the same handles are valid. Whatever is computed in it
+    /// leaves this run as it was.
+    pub fn fork(&self, program: &Runnable, host: Host, limits: Limits) -> Runner {
+        Runner { machine: self.machine.fork(host, limits), program: program.clone() }
+    }
+}
+
+impl Machine {
+    pub(crate) fn handle(&mut self, value: Value) -> Handle {
+        self.handles.push(value);
+        Handle(self.handles.len() - 1)
+    }
+
+    pub(crate) fn held(&self, handle: Handle) -> Value {
+        self.heap.known(self.handles.get(handle.0).copied().unwrap_or(Value::EMPTY_TUPLE))
+    }
+
+    /// What is not computed yet is given as a thunk that nothing else refers to.
+    fn attributes_of(&mut self, object: Ref) -> Vec<(String, AttributeKind, Value)> {
+        let (shape, this) = (self.shape_of(object).clone(), Value::Object(object));
+        let source = self.program.units[shape.unit].source.clone();
+        let mut found = Vec::new();
+        for member in self.members_in_order(&shape) {
+            let attr = &source.module().attrs[member.attr];
+            let Some(name) = attr.written_name() else { continue };
+            let kind = if let AttrKind::Free { .. } = attr.kind {
+                AttributeKind::Free
+            } else {
+                AttributeKind::Bound
+            };
+            let stored =
+                if member.cell == 0 { Value::Unset } else { self.heap.cells[object + member.cell as usize] };
+            let value = match (stored, member.formation) {
+                (Value::Unset | Value::Pending(_), Some(inner)) => self.adopt(inner as usize, this),
+                (Value::Unset | Value::Pending(_), None) if kind == AttributeKind::Bound => {
+                    let code = shape.cells[member.cell as usize];
+                    self.literal_of(code).unwrap_or_else(|| self.lazy_attribute(this, &attr.name))
+                }
+                (Value::Orphan(inner), _) => self.adopt(inner, this),
+                (Value::Thunk(thunk), _) => self.literal_of(self.heap.header(thunk).low()).unwrap_or(stored),
+                _ => stored,
+            };
+            found.push((name.to_string(), kind, value));
+        }
+        if let Decoratee::Atom(cell, _) = shape.decoratee {
+            let result = match self.heap.cells[object + cell as usize] {
+                Value::Unset | Value::Pending(_) | Value::Recent(_) => self.lazy_attribute(this, "@"),
+                result => result,
+            };
+            found.push(("@".into(), AttributeKind::Bound, result));
+        }
+        found.push(("^".into(), AttributeKind::Parent, self.heap.cells[object + PARENT]));
+        if self.mode.classic && self.heap.cells[object + HOME] != self.heap.cells[object + PARENT] {
+            found.push(("&".into(), AttributeKind::Parent, self.heap.cells[object + HOME]));
+        }
+        found
+    }
+
+    /// A literal needs no computing to be shown.
+    fn literal_of(&self, code: CodeId) -> Option<Value> {
+        match self.program.code[code as usize] {
+            Code::Literal(value) => Some(value),
+            Code::Step(operand) => self.literal_of(operand),
+            _ => None,
+        }
+    }
+
+    /// Hands the run to the observer, which makes objects but never collects garbage.
+    fn observe<T>(
+        &mut self,
+        code: CodeId,
+        object: Ref,
+        tell: impl FnOnce(&mut dyn Observer, &mut Stop<'_>) -> T,
+    ) -> Option<T> {
+        let mut observer = self.observer.take()?;
+        self.host.flush();
+        let answer = tell(&mut *observer, &mut Stop { machine: self, code, object });
+        self.observer = Some(observer);
+        Some(answer)
+    }
+
+    fn obey(&mut self, answer: Option<ControlFlow<()>>) -> Outcome<()> {
+        match answer {
+            Some(ControlFlow::Break(())) => {
+                Err(self.interrupt(FailureKind::Cancelled, NOWHERE, "the run was stopped"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn observe_step(&mut self, code: CodeId, env: Ref) -> Outcome<()> {
+        let answer = self.observe(code, env, |observer, stop| observer.step(stop));
+        self.obey(answer)
+    }
+
+    pub(crate) fn observe_pause(&mut self) -> Outcome<()> {
+        let answer = self.observe(NOWHERE, 0, |observer, stop| observer.poll(stop));
+        self.obey(answer)
+    }
+
+    pub(crate) fn observe_atom(&mut self, atom: Ref, result: Value) {
+        let (site, result) = (self.heap.header(atom).high(), self.brief(result));
+        self.observe(site, atom, |observer, stop| observer.atom(stop, &result));
+    }
+
+    pub(crate) fn observe_failure(&mut self, failure: &Failure, site: Site) {
+        self.observe(site, 0, |observer, stop| observer.failed(stop, failure));
+    }
+}

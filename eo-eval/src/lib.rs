@@ -1,0 +1,42 @@
+//! The interpreter of classic and current EO, with the behaviour of their libraries and a test runner.
+//!
+//! ```
+//! use eo_eval::{Capture, Host, Limits, Runnable, Runner};
+//!
+//! let mut db = eo_analysis::Database::default();
+//! let file = db.open_untitled("app", "[] > app\n  seq * > @\n    stdout \"Hi\"\n    6.times 7\n");
+//! let program = Runnable::new(&db, file).unwrap();
+//! drop(db);
+//!
+//! let output = Capture::default();
+//! let mut runner = Runner::new(&program, Host::sandbox(&output), Limits::sandbox());
+//! assert_eq!(runner.value(&program.main().unwrap(), &[]).unwrap(), "42");
+//! assert_eq!(output.take(), "Hi");
+//! ```
+
+mod atoms;
+mod code;
+mod collector;
+mod compile;
+mod failure;
+mod fragment;
+mod heap;
+mod host;
+mod inspect;
+mod machine;
+mod render;
+mod runnable;
+mod runner;
+mod sources;
+mod system;
+mod testing;
+mod value;
+
+pub use failure::{Activation, Failure, FailureKind, Location};
+pub use fragment::Fragment;
+pub use host::{Capture, Effect, Host};
+pub use inspect::{Attribute, AttributeKind, Handle, Objects, Observer, Observing, Stop};
+pub use machine::Limits;
+pub use runnable::{Entry, Runnable, Unrunnable};
+pub use runner::Runner;
+pub use testing::{TestResult, Verdict, run_tests};

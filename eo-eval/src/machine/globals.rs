@@ -1,0 +1,142 @@
+//! Global objects and packages, which are compiled when a run first reaches them.
+
+use std::sync::Arc;
+
+use super::{Frame, Machine, Next, Outcome};
+use crate::code::*;
+use crate::compile::{self, joined};
+use crate::failure::FailureKind;
+use crate::sources::Unit;
+use crate::value::{Ref, Value};
+
+impl Machine {
+    /// The index of `source` among the compiled files.
+    pub(crate) fn load(&mut self, source: &Arc<Unit>, ambient: Option<ShapeId>) -> usize {
+        let known = self.program.units.iter().position(|unit| Arc::ptr_eq(&unit.source, source));
+        known.unwrap_or_else(|| {
+            self.roots.push(Value::Unset);
+            compile::compile(&mut self.program, &mut self.heap, &self.sources, self.mode, source, ambient)
+        })
+    }
+
+    /// The object that holds the top-level objects of a file.
+    pub(crate) fn root_of(&mut self, unit: usize) -> Ref {
+        if let Value::Object(root) = self.roots[unit] {
+            return root;
+        }
+        let CompiledUnit { root, package, .. } = self.program.units[unit];
+        let root = self.instantiate(root, Value::Package(package as usize), NOWHERE);
+        self.roots[unit] = Value::Object(root);
+        root
+    }
+
+    /// Finds out what is at `place`.
+    pub(crate) fn link(&mut self, place: PlaceId, site: Site) -> Outcome<&Place> {
+        if !self.program.places[place as usize].linked {
+            let Place { path, definer, .. } = self.program.places[place as usize].clone();
+            let mut object = None;
+            if let Some((source, attr)) =
+                self.sources.object(&path, definer.unwrap_or(self.sources.definer(&path)))
+            {
+                if let Some(reason) = source.obstacle(self.mode.classic) {
+                    return Err(self.interrupt(FailureKind::Invalid, site, reason));
+                }
+                let unit = self.load(&source, None);
+                let name = self.program.symbol(&compile::key(source.module(), attr));
+                let member = self.program.shape(self.program.units[unit].root).members.get(&name);
+                object = member.map(|&member| Global { unit, member });
+            }
+            let is_package = path.is_empty() || self.sources.is_package(&path);
+            let linked = &mut self.program.places[place as usize];
+            (linked.linked, linked.object, linked.is_package) = (true, object, is_package);
+        }
+        Ok(&self.program.places[place as usize])
+    }
+
+    /// The object or the package called `name` in a package.
+    #[inline]
+    pub(super) fn child(&mut self, package: PlaceId, name: Symbol, site: Site) -> Outcome<Option<PlaceId>> {
+        if let Some(&known) = self.program.places[package as usize].children.get(&name) {
+            return Ok(known);
+        }
+        let path = joined(&self.program.places[package as usize].path, self.program.name(name));
+        let place = self.program.place(&path);
+        let linked = self.link(place, site)?;
+        let found = (linked.object.is_some() || linked.is_package).then_some(place);
+        self.program.places[package as usize].children.insert(name, found);
+        Ok(found)
+    }
+
+    pub(crate) fn global(&mut self, place: PlaceId, site: Site) -> Next {
+        let classic = self.mode.classic;
+        match self.link(place, site) {
+            Ok(linked) if linked.is_package && !(classic && linked.object.is_some()) => {
+                Next::Return(Value::Package(place as usize))
+            }
+            Ok(_) => self.global_object(place, site),
+            Err(_) => Next::Fail,
+        }
+    }
+
+    /// The object at a linked place. Current EO copies it at each use; classic EO shares it.
+    pub(super) fn global_object(&mut self, place: PlaceId, site: Site) -> Next {
+        let Place { ref path, object, parent, is_package, .. } = self.program.places[place as usize];
+        let Some(Global { unit, member }) = object else {
+            let (kind, message) = match is_package {
+                true => (FailureKind::Program, format!("`{path}` is a package, not an object")),
+                false => (FailureKind::Invalid, format!("there is no object named `{path}`")),
+            };
+            return self.fail(kind, site, message);
+        };
+        let package = Value::Package(parent as usize);
+        let Some(shape) = member.formation else {
+            if !self.mode.classic {
+                self.stack.push(Frame::Copy);
+            }
+            let root = self.root_of(unit);
+            return self.attribute(root, member.cell, site);
+        };
+        if member.cell == 0 || matches!(self.program.shape(shape).decoratee, Decoratee::Variable) {
+            return Next::Return(Value::Object(self.instantiate(shape, package, site)));
+        }
+        let cell = self.root_of(unit) + member.cell as usize;
+        if self.heap.cells[cell].is_unset() {
+            self.heap.cells[cell] = Value::Object(self.instantiate(shape, package, site));
+        }
+        Next::Return(self.heap.cells[cell])
+    }
+
+    /// A new copy of the global formation at `path`, as the file of `atom` sees it.
+    pub(crate) fn instantiate_global(&mut self, path: &str, atom: Ref) -> Outcome<Ref> {
+        let viewer = self.program.units[self.shape_of(atom).unit].source.clone();
+        let place = if viewer.built_in {
+            self.program.place_for(&self.sources, &viewer, path)
+        } else {
+            self.program.place(path)
+        };
+        let ((shape, package), site) = (self.global_shape(place)?, self.heap.header(atom).high());
+        Ok(self.instantiate(shape, Value::Package(package as usize), site))
+    }
+
+    fn global_shape(&mut self, place: PlaceId) -> Outcome<(ShapeId, PlaceId)> {
+        let linked = self.link(place, NOWHERE)?;
+        match linked.object.and_then(|global| global.member.formation) {
+            Some(shape) => Ok((shape, linked.parent)),
+            None => {
+                let message = format!("`{}` must be a formation", linked.path);
+                Err(self.interrupt(FailureKind::Invalid, NOWHERE, message))
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn kind_shape(&mut self, kind: Kind) -> Outcome<ShapeId> {
+        if let Some(shape) = self.kinds[kind as usize] {
+            return Ok(shape);
+        }
+        let place = self.program.place(kind.path(self.mode.classic).unwrap_or_default());
+        let (shape, _) = self.global_shape(place)?;
+        self.kinds[kind as usize] = Some(shape);
+        Ok(shape)
+    }
+}

@@ -1,0 +1,291 @@
+//! Arithmetic on data that is already known, done with no objects and no stack.
+//!
+//! Nothing here fails, has an effect, or takes more than a few steps: where it cannot go on it
+//! answers [`Value::Unset`], and the loop does the work in the general way. So an argument may be
+//! tried before anybody asks for it, which keeps chains of lazy arguments from growing.
+
+use super::{Machine, Next};
+use crate::atoms::arithmetic;
+use crate::code::{Code, CodeId, Decoratee, FREE, Operation, Send};
+use crate::heap::{PARENT, WAITING};
+use crate::value::{Ref, Span, Value};
+
+/// How many levels down an attempt may go, and whether its result is needed right now. Only then
+/// may it read memory that can change.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort(u32);
+
+const NOW: u32 = 1 << 8;
+pub(crate) const SPECULATIVE: Effort = Effort(10);
+pub(crate) const DEMANDED: Effort = Effort(10 | NOW);
+
+impl Effort {
+    #[inline(always)]
+    fn deeper(self) -> Option<Effort> {
+        (!self.0.is_multiple_of(NOW)).then(|| Effort(self.0 - 1))
+    }
+
+    #[inline(always)]
+    fn is_demanded(self) -> bool {
+        self.0 >= NOW
+    }
+
+    #[inline(always)]
+    fn speculative(self) -> Effort {
+        Effort(self.0 % NOW)
+    }
+}
+
+impl Machine {
+    /// What `code` evaluates to, if that is quick to tell.
+    #[inline(always)]
+    pub(super) fn quick(&mut self, code: CodeId, env: Ref, effort: Effort) -> Value {
+        match self.program.code[code as usize] {
+            Code::Literal(value) => value,
+            Code::Attribute { up, cell } => {
+                let object = self.up(env, up);
+                self.quick_attribute(object, cell, effort)
+            }
+            Code::Send(Send { cheap: true, .. }) => self.quick_send(code, env, effort),
+            Code::Parent => self.heap.known(self.heap.cells[env + PARENT]).evaluated(),
+            _ => Value::Unset,
+        }
+    }
+
+    #[inline(always)]
+    fn quick_attribute(&mut self, object: Ref, cell: u32, effort: Effort) -> Value {
+        match self.heap.cells[object + cell as usize] {
+            Value::Unset => self.quick_compute(object, cell, effort),
+            Value::Thunk(thunk) => self.quick_force(thunk, effort),
+            Value::Pending(_) | Value::Orphan(_) | Value::Recent(_) => Value::Unset,
+            value => value,
+        }
+    }
+
+    #[inline(never)]
+    fn quick_compute(&mut self, object: Ref, cell: u32, effort: Effort) -> Value {
+        let code = self.shape_of(object).cells[cell as usize];
+        let Some(effort) = effort.deeper().filter(|_| code != FREE) else { return Value::Unset };
+        let value = self.quick(code, object, effort);
+        self.heap.cells[object + cell as usize] = value;
+        value
+    }
+
+    #[inline(never)]
+    fn quick_force(&mut self, thunk: Ref, effort: Effort) -> Value {
+        let header = self.heap.header(thunk);
+        match (self.heap.cells[thunk + 1], effort.deeper()) {
+            (Value::Object(env), Some(effort)) if header.high() == WAITING && effort.is_demanded() => {
+                let value = self.quick(header.low(), env, effort);
+                if !value.is_unset() {
+                    self.finish_thunk(thunk, value);
+                }
+                value
+            }
+            _ => self.heap.known(Value::Thunk(thunk)).evaluated(),
+        }
+    }
+
+    #[inline(never)]
+    fn quick_send(&mut self, code: CodeId, env: Ref, effort: Effort) -> Value {
+        let (Code::Send(send), Some(effort)) = (self.program.code[code as usize], effort.deeper()) else {
+            return Value::Unset;
+        };
+        let receiver = self.quick(send.receiver, env, effort);
+        let receiver = self.settled(receiver, send.operation.bit(), effort);
+        match (send.operation, receiver) {
+            (_, Value::Unset) => Value::Unset,
+            (Operation::If, Value::True | Value::False) => {
+                self.quick(self.branch(&send, receiver), env, effort)
+            }
+            _ => self.operate(&send, receiver, env, effort),
+        }
+    }
+
+    /// What a dispatch of an [`Operation`] comes to, where the receiver is known to be plain data.
+    #[inline(always)]
+    pub(super) fn operate_directly(&mut self, send: &Send, receiver: Value, env: Ref) -> Option<Next> {
+        match (send.operation, self.settled(receiver, send.operation.bit(), DEMANDED)) {
+            (_, Value::Unset) => None,
+            (Operation::If, truth @ (Value::True | Value::False)) => {
+                Some(Next::Evaluate(self.branch(send, truth), env))
+            }
+            (_, data) => match self.operate(send, data, env, DEMANDED) {
+                Value::Unset => None,
+                result => Some(Next::Return(result)),
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn branch(&self, send: &Send, truth: Value) -> CodeId {
+        self.program.arguments[send.args.start as usize + usize::from(matches!(truth, Value::False))].code
+    }
+
+    /// The data of a value that is needed right now, if that is quick to tell.
+    #[inline(always)]
+    pub(crate) fn peek(&mut self, value: Value) -> Value {
+        match self.settled(value, 0, DEMANDED) {
+            Value::Tuple(_) if !self.mode.classic => Value::Unset,
+            data => data,
+        }
+    }
+
+    /// The plain value at the end of the decoratees of `value`, unless an object on the way may
+    /// answer one of `operations` itself.
+    #[inline(always)]
+    pub(crate) fn settled(&mut self, value: Value, operations: u32, effort: Effort) -> Value {
+        if value.is_scalar() || value.is_unset() { value } else { self.settle(value, operations, effort) }
+    }
+
+    #[inline(never)]
+    fn settle(&mut self, mut value: Value, operations: u32, effort: Effort) -> Value {
+        for _ in 0..8 {
+            value = match value {
+                Value::Thunk(thunk) => self.quick_force(thunk, effort),
+                Value::Object(object) => {
+                    let shape = self.shape_of(object);
+                    match shape.decoratee {
+                        _ if shape.operations & operations != 0 => break,
+                        Decoratee::Attribute(cell) | Decoratee::Atom(cell, _) => {
+                            self.quick_attribute(object, cell, effort)
+                        }
+                        Decoratee::Variable if operations == 0 && effort.is_demanded() => {
+                            let content = self.heap.cells[object + shape.first_free];
+                            self.effects += 1;
+                            content
+                        }
+                        _ => break,
+                    }
+                }
+                Value::Chunk(block) if effort.is_demanded() && operations != Operation::Size.bit() => {
+                    return self.heap.snapshot(block, &mut self.effects).unwrap_or(Value::Unset);
+                }
+                Value::Constant(constant) if operations == 0 => return self.heap.cells[constant + 2],
+                Value::Tuple(_) => return value,
+                _ if value.is_scalar() => return value,
+                _ => break,
+            };
+        }
+        Value::Unset
+    }
+
+    /// The data of the one argument of `send`. It is read later than the receiver, and perhaps
+    /// many times, so it must be data that cannot change.
+    #[inline(always)]
+    fn operand(&mut self, send: &Send, env: Ref, effort: Effort) -> Value {
+        let (code, effort) = (self.program.arguments[send.args.start as usize].code, effort.speculative());
+        let value = self.quick(code, env, effort);
+        self.settled(value, Operation::AsBytes.bit(), effort)
+    }
+
+    #[inline(always)]
+    fn operate(&mut self, send: &Send, receiver: Value, env: Ref, effort: Effort) -> Value {
+        use Operation::*;
+        match (send.operation, receiver) {
+            (Plus | Minus | Times | Div | Lt | Lte | Gt | Gte | Eq, Value::Number(left))
+                if !self.mode.classic =>
+            {
+                match self.operand(send, env, effort).as_number() {
+                    Some(right) => arithmetic::on_numbers(send.operation, left.get(), right),
+                    Option::None => Value::Unset,
+                }
+            }
+            (Plus | Minus | Times | Div | Mod | Lt | Lte | Gt | Gte | Eq, Value::Int(left)) => {
+                match self.operand(send, env, effort) {
+                    Value::Int(right) => arithmetic::on_ints(send.operation, left, right),
+                    _ => Value::Unset,
+                }
+            }
+            (AsNumber, Value::Number(_) | Value::Octets(_)) if !self.mode.classic => {
+                receiver.as_number().map_or(Value::Unset, Value::number)
+            }
+            _ => self.operate_rare(send, receiver, env, effort),
+        }
+    }
+
+    #[inline(never)]
+    fn operate_rare(&mut self, send: &Send, receiver: Value, env: Ref, effort: Effort) -> Value {
+        use Operation::*;
+        let classic = self.mode.classic;
+        match (send.operation, receiver) {
+            (Not, Value::True | Value::False) => Value::truth(receiver == Value::False),
+            (And, Value::False) | (Or, Value::True) => receiver,
+            (And, Value::True) | (Or, Value::False) => match self.operand(send, env, effort) {
+                truth @ (Value::True | Value::False) => truth,
+                _ => Value::Unset,
+            },
+            (Neg, Value::Number(number)) => Value::number(-number.get()),
+            (Neg, Value::Int(int)) => Value::Int(int.wrapping_neg()),
+            (Plus | Minus | Times | Lt | Gt, Value::Number(left)) => match self.operand(send, env, effort) {
+                Value::Number(right) => arithmetic::on_numbers(send.operation, left.get(), right.get()),
+                _ => Value::Unset,
+            },
+            (_, Value::Tuple(tuple)) => self.operate_on_tuple(send, tuple, env, effort),
+            _ if classic => Value::Unset,
+            (Floor, Value::Number(number)) => Value::number(arithmetic::floor(number.get())),
+            (Mod, Value::Number(left)) => match self.operand(send, env, effort).as_number() {
+                Some(right) if right != 0.0 => Value::number(arithmetic::remainder(left.get(), right)),
+                _ => Value::Unset,
+            },
+            (AsBool, Value::True | Value::False) => receiver,
+            (AsBytes, _) => self.heap.untyped(receiver),
+            (Size, _) => Value::count(self.heap.view(receiver).len()),
+            (Eq | Concat, _) if !matches!((send.operation, receiver), (Eq, Value::Number(_))) => {
+                let right = self.operand(send, env, effort);
+                let (ours, theirs) = (self.heap.view(receiver), self.heap.view(right));
+                let copied = theirs.len() + self.heap.growing(receiver).map_or(ours.len(), |_| 0);
+                match send.operation {
+                    _ if !right.is_scalar() => Value::Unset,
+                    Eq if theirs.len() <= SHORT => Value::truth(*ours == *theirs),
+                    Concat if copied <= SHORT && ours.len() < crate::atoms::LONGEST_DATA - SHORT => {
+                        self.heap.concat(receiver, right)
+                    }
+                    _ => Value::Unset,
+                }
+            }
+            _ => Value::Unset,
+        }
+    }
+
+    fn operate_on_tuple(&mut self, send: &Send, tuple: Span, env: Ref, effort: Effort) -> Value {
+        let (classic, len) = (self.mode.classic, tuple.len());
+        let index = match send.operation {
+            Operation::Length if classic => return Value::Int(len as i64),
+            Operation::Length => return Value::count(len),
+            Operation::Tail if len > 0 && !classic => return Value::Tuple(self.heap.tail(tuple)),
+            Operation::With => {
+                let code = self.program.arguments[send.args.start as usize].code;
+                let item = match self.quick(code, env, effort.speculative()) {
+                    Value::Unset if matches!(self.program.code[code as usize], Code::Formation(_)) => {
+                        return Value::Unset;
+                    }
+                    Value::Unset => self.heap.thunk(code, Value::Object(env)),
+                    item => item,
+                };
+                return Value::Tuple(self.heap.with(tuple, item));
+            }
+            Operation::Head if !classic => len.checked_sub(1),
+            Operation::At => match self.operand(send, env, effort) {
+                Value::Int(index) => usize::try_from(index).ok(),
+                index if !classic => index.as_number().and_then(|index| arithmetic::index_in(index, len)),
+                _ => None,
+            },
+            _ => None,
+        };
+        match index.filter(|&index| index < len).map(|index| self.element(tuple, index)) {
+            Some(Value::Thunk(thunk)) => self.quick_force(thunk, effort),
+            element => element.unwrap_or(Value::Unset),
+        }
+    }
+}
+
+/// The most bytes that are copied or compared in passing.
+const SHORT: usize = 256;
+
+impl Value {
+    /// Itself, unless it is still a thunk.
+    fn evaluated(self) -> Value {
+        if let Value::Thunk(_) = self { Value::Unset } else { self }
+    }
+}

@@ -1,0 +1,173 @@
+//! Failing: finding who catches a classic error, or else telling what went wrong in EO's terms.
+
+use super::{Catches, Frame, Interrupt, Machine, Next, Walk, Want};
+use crate::code::{Decoratee, NOWHERE, Site};
+use crate::failure::{Failure, FailureKind};
+use crate::heap::{DONE, WAITING};
+use crate::value::{Pair, Ref, Value};
+
+pub(crate) const SELF_DEPENDENT: &str = "this object needs its own value to be computed";
+pub(crate) const TOO_DEEP: &str = "the recursion does not end, or is too deep to complete";
+pub(crate) const FREED: &str = "this block of memory is used after its `malloc` scope has ended";
+
+/// Why the stack is being unwound. It never lives across a collection.
+#[derive(Debug)]
+pub(crate) enum Fault {
+    Message(FailureKind, Site, String),
+    /// The terminator was used as if it were an object.
+    Terminated(Value, Site),
+    Thrown(Value),
+}
+
+impl Fault {
+    /// Fails the program where the rest of the machine is borrowed.
+    pub(crate) fn program(fault: &mut Option<Fault>, message: &str) -> Interrupt {
+        *fault = Some(Fault::Message(FailureKind::Program, NOWHERE, message.into()));
+        Interrupt
+    }
+}
+
+impl Machine {
+    #[cold]
+    pub(crate) fn fail(&mut self, kind: FailureKind, site: Site, message: impl Into<String>) -> Next {
+        self.fault = Some(Fault::Message(kind, site, message.into()));
+        Next::Fail
+    }
+
+    #[cold]
+    pub(crate) fn interrupt(
+        &mut self,
+        kind: FailureKind,
+        site: Site,
+        message: impl Into<String>,
+    ) -> Interrupt {
+        self.fail(kind, site, message);
+        Interrupt
+    }
+
+    /// An attribute was asked for while it is being computed.
+    #[cold]
+    pub(super) fn cycle(&mut self, object: Ref, cell: u32) -> Next {
+        let stores = self.stack.iter().filter_map(|frame| match *frame {
+            Frame::Store { object, cell } => Some((object, cell)),
+            _ => None,
+        });
+        let name = |(object, cell): (Ref, u32)| {
+            format!("`{}`", self.program.name_of_cell(self.shape_of(object), cell as usize))
+        };
+        let mut names: Vec<_> =
+            stores.skip_while(|&store| store != (object, cell)).take(20).map(name).collect();
+        names.push(name((object, cell)));
+        let site = self.site_of(self.shape_of(object).cells[cell as usize]);
+        self.fail(FailureKind::Program, site, format!("a cycle of attributes: {}", names.join(" needs ")))
+    }
+
+    /// Goes on in the atom that catches the fault, or ends the run with it.
+    #[cold]
+    pub(super) fn unwind(&mut self) -> Result<Next, Failure> {
+        let (kind, site, message) = match self.fault.take() {
+            Some(Fault::Message(kind, site, message)) => (kind, site, message),
+            Some(Fault::Thrown(thrown @ Value::Thrown(node))) => {
+                let (site, payload, target) =
+                    (self.heap.header(node).high(), self.heap.cells[node + 1], self.heap.cells[node + 2]);
+                let needs = if target.is_unset() { Catches::Everything } else { Catches::Jumps };
+                if let Some(catcher) = self.catcher(needs) {
+                    return Ok(self.deliver(catcher, thrown));
+                } else if target.is_unset() {
+                    return Ok(self.raise(payload, site));
+                }
+                (FailureKind::Program, site, "this jump is made after its `goto` has ended".into())
+            }
+            Some(Fault::Terminated(Value::Bottom(node), used_at)) => {
+                let made_at = self.heap.header(node).high();
+                let site = if made_at == NOWHERE { used_at } else { made_at };
+                match (self.heap.cells[node + 1], self.heap.cells[node + 2]) {
+                    (Value::Unset, Value::Header(absence)) => {
+                        (FailureKind::Program, site, self.absence(absence))
+                    }
+                    (Value::Unset, _) => {
+                        (FailureKind::Program, site, "the computation was terminated by `T`".into())
+                    }
+                    (cause, _) => return Ok(self.raise(cause, site)),
+                }
+            }
+            fault => (FailureKind::Invalid, NOWHERE, format!("the machine stopped on {fault:?}")),
+        };
+        if self.mode.classic
+            && kind == FailureKind::Program
+            && let Some(catcher) = self.catcher(Catches::Everything)
+        {
+            let payload = Value::Text(self.heap.span(message.as_bytes()));
+            let thrown = self.thrown(site, payload, Value::Unset);
+            return Ok(self.deliver(catcher, thrown));
+        }
+        let failure = Failure { kind, message, trace: self.trace(site) };
+        self.observe_failure(&failure, site);
+        while let Some(frame) = self.stack.pop().filter(|frame| !matches!(frame, Frame::Caller)) {
+            self.abandon(frame);
+        }
+        self.answers.clear();
+        Err(failure)
+    }
+
+    /// Fails with the value of `cause` for a message, and the stack as it stands for a trace.
+    fn raise(&mut self, cause: Value, site: Site) -> Next {
+        self.stack.push(Frame::Raise { site });
+        self.stack.push(Frame::Dataize { want: Want::End, walk: Walk::default() });
+        match cause {
+            Value::Orphan(shape) => Next::Return(self.adopt(shape, Value::EMPTY_TUPLE)),
+            _ => self.force(cause),
+        }
+    }
+
+    fn absence(&self, absence: Pair) -> String {
+        let (shape, name) = (self.program.shape(absence.low()), self.program.name(absence.high()));
+        match shape.members.get(&absence.high()) {
+            Some(_) if matches!(shape.decoratee, Decoratee::Variable) => {
+                format!("the `{}` is read before anything is written to it", shape.short_name())
+            }
+            Some(&member) => {
+                let name = self.program.written_name(shape, member).unwrap_or(name);
+                format!("the free attribute `{name}` of `{}` was given no argument", shape.short_name())
+            }
+            None => format!("`{}` has no attribute `{name}`", shape.short_name()),
+        }
+    }
+
+    fn catcher(&self, needs: Catches) -> Option<usize> {
+        self.stack.iter().rposition(|frame| matches!(*frame, Frame::Atom { catches, .. } if catches >= needs))
+    }
+
+    fn deliver(&mut self, catcher: usize, thrown: Value) -> Next {
+        while self.stack.len() > catcher + 1
+            && let Some(frame) = self.stack.pop()
+        {
+            self.abandon(frame);
+        }
+        self.effects += 1;
+        Next::Return(thrown)
+    }
+
+    /// Leaves what a frame was computing as if it had not been started.
+    pub(super) fn abandon(&mut self, frame: Frame) {
+        let mut forget = |cell: usize| {
+            if let Value::Pending(_) = self.heap.cells[cell] {
+                self.heap.cells[cell] = Value::Unset;
+            }
+        };
+        match frame {
+            Frame::Store { object, cell } => forget(object + cell as usize),
+            Frame::Atom { object, answers, .. } => {
+                if let Decoratee::Atom(cell, _) = self.shape_of(object).decoratee {
+                    self.abandon(Frame::Store { object, cell });
+                }
+                self.answers.truncate(answers as usize);
+            }
+            Frame::Extend => drop(self.answers.pop()),
+            Frame::Update { thunk } if self.heap.header(thunk).high() != DONE => {
+                self.heap.cells[thunk] = Value::Header(Pair::new(self.heap.header(thunk).low(), WAITING));
+            }
+            _ => {}
+        }
+    }
+}

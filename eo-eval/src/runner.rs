@@ -1,0 +1,215 @@
+//! Runs the objects of a file.
+
+use crate::code::{Code, Kind, NOWHERE, Operation};
+use crate::compile::{self, Mode};
+use crate::failure::{Activation, Failure, FailureKind};
+use crate::host::Host;
+use crate::inspect::{Handle, Objects, Observer, Observing};
+use crate::machine::{Catches, Limits, Machine, Request, Want};
+use crate::render;
+use crate::runnable::{Entry, Runnable};
+use crate::value::Value;
+
+/// Tuples inside tuples are shown to this depth.
+const DEEPEST_TUPLE: usize = 32;
+
+/// One machine for one file. Each run starts with no objects; the compiled code stays.
+pub struct Runner {
+    pub(crate) machine: Machine,
+    pub(crate) program: Runnable,
+}
+
+impl Runner {
+    pub fn new(program: &Runnable, host: Host, limits: Limits) -> Runner {
+        let sources = program.sources.clone();
+        let is_data_type = |path: &str| Kind::ALL.iter().any(|kind| kind.path(sources.classic) == Some(path));
+        let changes_data = |path: &str| {
+            let is_operation = |(kind, name)| is_data_type(kind) && Operation::named(name).is_some();
+            is_data_type(path)
+                || matches!(path, "true" | "false")
+                || path.rsplit_once('.').is_some_and(is_operation)
+        };
+        let operations = !sources.user_paths().any(|path| changes_data(path));
+        let mode = Mode { classic: sources.classic, operations, shortcuts: true, ..Mode::default() };
+        Runner { machine: Machine::new(sources, mode, host, limits), program: program.clone() }
+    }
+
+    /// A runner that tells `observer` of each step. No other runner pays anything for this.
+    pub fn observed(mut self, observer: Box<dyn Observer>, observing: Observing) -> Runner {
+        let mode = &mut self.machine.mode;
+        (mode.steps, mode.library_steps) = (true, observing == Observing::LibraryLines);
+        mode.shortcuts &= observing != Observing::LibraryLines;
+        mode.atom_results = observing == Observing::Atoms;
+        mode.operations &= observing != Observing::Atoms;
+        self.machine.observer = Some(observer);
+        self
+    }
+
+    /// A runner that takes no short cuts: it makes every object and runs every EO body of the
+    /// library. Its results are the same, which is what tests use it for.
+    pub fn unoptimized(mut self) -> Runner {
+        (self.machine.mode.operations, self.machine.mode.shortcuts) = (false, false);
+        self
+    }
+
+    /// Dataizes `entry` with the arguments of a command line.
+    pub fn run(&mut self, entry: &Entry, args: &[String]) -> Result<(), Failure> {
+        self.data(entry, args).map(drop)
+    }
+
+    /// The bytes that `entry` dataizes to.
+    pub fn bytes(&mut self, entry: &Entry) -> Result<Vec<u8>, Failure> {
+        self.data(entry, &[]).map(|data| self.machine.heap.view(data).to_vec())
+    }
+
+    /// Dataizes `entry`, and spells its value as EO does: `42`, `"text"`, `true`, `CA-FE`, `* 1 2`.
+    pub fn value(&mut self, entry: &Entry, args: &[String]) -> Result<String, Failure> {
+        self.finished(entry, |runner| {
+            runner.start(entry, args).and_then(|object| runner.shown(object, 0, true))
+        })
+    }
+
+    /// Evaluates `entry` to an object, and does not dataize it.
+    pub fn object(&mut self, entry: &Entry) -> Result<Handle, Failure> {
+        let object = self.finished(entry, |runner| runner.start(entry, &[]))?;
+        Ok(self.machine.handle(object))
+    }
+
+    /// Evaluates the last object of `fragment` as if it stood inside the object `scope`.
+    pub fn evaluate(&mut self, fragment: &Runnable, scope: Option<Handle>) -> Result<Handle, Failure> {
+        let machine = &mut self.machine;
+        let env = scope
+            .and_then(|scope| if let Value::Object(env) = machine.held(scope) { Some(env) } else { None });
+        let unit = machine.load(&fragment.unit, env.map(|env| machine.heap.header(env).low()));
+        let (module, root) = (fragment.unit.module(), machine.program.units[unit].root);
+        let name = module.objects().iter().rfind(|&&attr| module.attrs[attr].name == Runner::FRAGMENT);
+        let name = name.map(|&attr| machine.program.symbol(&compile::key(module, attr)));
+        let code = match name.and_then(|name| machine.program.shape(root).members.get(&name).copied()) {
+            Some(member) if member.cell != 0 => machine.program.shape(root).cells[member.cell as usize],
+            Some(member) => machine.program.add(Code::Formation(member.formation.unwrap_or(root)), None),
+            None => {
+                let message = "this is not one expression".into();
+                return Err(Failure { kind: FailureKind::Invalid, message, trace: Vec::new() });
+            }
+        };
+        let env = env.unwrap_or_else(|| machine.root_of(unit));
+        machine.start_clock();
+        machine.demand(Request::Evaluate(code, env)).map(|object| machine.handle(object))
+    }
+
+    /// The name of the object that [`Runner::evaluate`] evaluates.
+    pub const FRAGMENT: &str = "the-expression";
+
+    /// Dataizes an object that was evaluated earlier. One that has no data is described.
+    pub fn value_of(&mut self, object: Handle) -> Result<String, Failure> {
+        self.machine.start_clock();
+        let shown = self.shown(self.machine.held(object), 0, false);
+        self.machine.host.flush();
+        shown
+    }
+
+    /// Evaluates an attribute or an argument that has not been computed yet.
+    pub fn compute(&mut self, pending: Handle) -> Result<Handle, Failure> {
+        self.machine.start_clock();
+        let object = self.machine.demand(Request::Force(self.machine.held(pending)))?;
+        Ok(self.machine.handle(object))
+    }
+
+    /// Whether the program's output so far ends inside a line. Asking again answers no.
+    pub fn take_open_line(&mut self) -> bool {
+        std::mem::take(&mut self.machine.host.mid_line)
+    }
+
+    pub fn objects(&mut self) -> Objects<'_> {
+        Objects { machine: &mut self.machine }
+    }
+
+    pub(crate) fn data(&mut self, entry: &Entry, args: &[String]) -> Result<Value, Failure> {
+        self.finished(entry, |runner| {
+            runner.start(entry, args).and_then(|object| runner.walk(object, Want::Data))
+        })
+    }
+
+    /// Does `work`, flushes its output, and gives a failure that has no place that of `entry`.
+    fn finished<T>(
+        &mut self,
+        entry: &Entry,
+        work: impl FnOnce(&mut Runner) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let result = work(self);
+        self.machine.host.flush();
+        result.map_err(|mut failure| {
+            if failure.location().is_none() {
+                let location = Some(entry.location.clone());
+                failure.trace.push(Activation {
+                    name: entry.name.clone(),
+                    location,
+                    library: false,
+                    object: None,
+                });
+            }
+            failure
+        })
+    }
+
+    fn start(&mut self, entry: &Entry, args: &[String]) -> Result<Value, Failure> {
+        let machine = &mut self.machine;
+        machine.reset();
+        let unit = machine.load(&self.program.unit, None);
+        let place = compile::own_place(&mut machine.program, &machine.sources, unit, entry.path[0]);
+        machine.program.places[place as usize].is_package = false;
+        let mut code = machine.program.add(Code::Global(place), None);
+        for &attr in &entry.path[1..] {
+            let name = machine.program.symbol(&compile::key(self.program.unit.module(), attr));
+            code = machine.program.dispatch(code, name);
+        }
+        let root = machine.root_of(unit);
+        let object = machine.demand(Request::Evaluate(code, root))?;
+        if args.is_empty() {
+            return Ok(object);
+        }
+        let mut args: Vec<Value> =
+            args.iter().map(|arg| Value::Text(machine.heap.span(arg.as_bytes()))).collect();
+        if !machine.mode.classic {
+            args = vec![Value::Tuple(machine.heap.tuple(args))];
+        }
+        machine.apply_to(object, &args, NOWHERE).or_else(|_| machine.demand(Request::Fail))
+    }
+
+    fn walk(&mut self, value: Value, want: Want) -> Result<Value, Failure> {
+        self.machine.demand(Request::Dataize(value, want, Catches::Nothing))
+    }
+
+    /// With `needs_data`, an object that has none is a failure.
+    fn shown(&mut self, value: Value, depth: usize, needs_data: bool) -> Result<String, Failure> {
+        let end = self.walk(value, Want::Typed)?;
+        match end {
+            Value::Tuple(tuple) if tuple.len() > 0 && depth < DEEPEST_TUPLE => {
+                let (pin, mut text) = (self.machine.pinned.len(), String::from("*"));
+                self.machine.pinned.push(end);
+                for index in 0..tuple.len() {
+                    let element = self.machine.element(tuple, index);
+                    let shown = self.shown(element, depth + 1, false)?;
+                    text +=
+                        &if shown.starts_with("* ") { format!(" ({shown})") } else { format!(" {shown}") };
+                    if text.len() > self.machine.limits.output.unwrap_or(self.machine.limits.memory) {
+                        text += " …";
+                        break;
+                    }
+                }
+                self.machine.pinned.truncate(pin);
+                Ok(text)
+            }
+            Value::Object(object) if render::is_data_type(&self.machine.shape_of(object).name) => {
+                let name = self.machine.shape_of(object).name.clone();
+                self.walk(end, Want::Data).map(|data| render::typed(&name, &self.machine.heap.view(data)))
+            }
+            Value::Bottom(_) => self.walk(end, Want::Data).map(|_| String::new()),
+            Value::Object(_) | Value::Package(_) if needs_data => {
+                self.walk(end, Want::Data).map(|_| String::new())
+            }
+            _ if end.is_scalar() => Ok(self.machine.literal(end, usize::MAX)),
+            _ => Ok(self.machine.summary(end)),
+        }
+    }
+}

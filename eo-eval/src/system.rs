@@ -1,0 +1,180 @@
+//! The real system: open files and sockets, and all that differs between platforms.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::net::SocketAddrV4;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+use socket2::Socket;
+
+/// The name that Java gives to this system.
+pub(crate) const NAME: &str = match std::env::consts::OS.as_bytes() {
+    b"linux" => "Linux",
+    b"macos" => "Mac OS X",
+    b"windows" => "Windows",
+    _ => std::env::consts::OS,
+};
+
+pub(crate) const EOL: &str = if cfg!(windows) { "\r\n" } else { "\n" };
+
+/// How long a socket waits before the machine may check its limits.
+const PATIENCE: Duration = Duration::from_millis(50);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
+const BAD_DESCRIPTOR: i32 = 9;
+
+/// What one run has opened. All of it is closed, and its temporary files removed, when it is dropped.
+#[derive(Default)]
+pub(crate) struct System {
+    descriptors: FxHashMap<i64, Descriptor>,
+    temporary: Vec<tempfile::TempPath>,
+    /// The code of the last call that failed.
+    pub errno: i32,
+}
+
+enum Descriptor {
+    File(File),
+    Socket(Socket),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct OpenFlags {
+    read: bool,
+    write: bool,
+    append: bool,
+    create: bool,
+    truncate: bool,
+}
+
+impl OpenFlags {
+    pub const CREATE: OpenFlags =
+        OpenFlags { read: false, write: true, append: false, create: true, truncate: true };
+
+    /// The flags of `open`, with the values that `posix` or `win32` declares.
+    pub fn decode(flags: i64, windows: bool) -> OpenFlags {
+        let bits = match (windows, cfg!(target_os = "macos")) {
+            (true, _) => [8, 256, 512],
+            (false, true) => [8, 512, 1024],
+            (false, false) => [1024, 64, 512],
+        };
+        let [append, create, truncate] = bits.map(|bit| flags & bit != 0);
+        OpenFlags { read: flags & 3 != 1, write: flags & 3 != 0, append, create, truncate }
+    }
+}
+
+impl System {
+    pub const INVALID_ARGUMENT: i32 = 22;
+
+    /// Whether a call only ran out of patience, and should be made again.
+    pub fn is_still_waiting(error: &io::Error) -> bool {
+        use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
+        matches!(error.kind(), WouldBlock | Interrupted) || cfg!(windows) && error.kind() == TimedOut
+    }
+
+    pub fn variable(&self, name: &str) -> Option<String> {
+        std::env::var_os(name).map(|value| value.to_string_lossy().into_owned())
+    }
+
+    pub fn temporary_file(&mut self, directory: &Path) -> io::Result<PathBuf> {
+        let file =
+            tempfile::Builder::new().prefix("eo").suffix(".tmp").rand_bytes(12).tempfile_in(directory)?;
+        let path = file.path().to_owned();
+        self.temporary.push(file.into_temp_path());
+        Ok(path)
+    }
+
+    pub fn open(&mut self, path: &Path, flags: OpenFlags, mode: u32) -> io::Result<i64> {
+        let mut options = OpenOptions::new();
+        options.read(flags.read).write(flags.write).append(flags.append).create(flags.create);
+        options.truncate(flags.truncate && !flags.append);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+        #[cfg(not(unix))]
+        let _ = mode;
+        Ok(self.keep(Descriptor::File(options.open(path)?)))
+    }
+
+    pub fn close(&mut self, descriptor: i64) -> io::Result<i64> {
+        self.descriptors.remove(&descriptor).map(|_| 0).ok_or_else(bad_descriptor)
+    }
+
+    /// Whether the owner has the rights in `wanted`: 4 to read, 2 to write, 1 to execute.
+    pub fn access(&self, path: &Path, wanted: u32) -> io::Result<i64> {
+        let (mode, _) = self.status(path)?;
+        if mode >> 6 & wanted == wanted { Ok(0) } else { Err(io::ErrorKind::PermissionDenied.into()) }
+    }
+
+    /// The mode, as POSIX has it, and the size.
+    pub fn status(&self, path: &Path) -> io::Result<(u32, u64)> {
+        let metadata = fs::metadata(path)?;
+        #[cfg(unix)]
+        let mode = std::os::unix::fs::MetadataExt::mode(&metadata) & 0xFFFF;
+        #[cfg(not(unix))]
+        let mode = if metadata.is_dir() { 0o40_000 } else { 0o100_000 }
+            | if metadata.permissions().readonly() { 0o555 } else { 0o777 };
+        Ok((mode, metadata.len()))
+    }
+
+    pub fn read(&mut self, descriptor: i64, size: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; size];
+        let count = match self.descriptors.get_mut(&descriptor).ok_or_else(bad_descriptor)? {
+            Descriptor::File(file) => file.read(&mut bytes)?,
+            Descriptor::Socket(socket) => socket.read(&mut bytes)?,
+        };
+        bytes.truncate(count);
+        Ok(bytes)
+    }
+
+    pub fn write(&mut self, descriptor: i64, bytes: &[u8]) -> io::Result<i64> {
+        match self.descriptors.get_mut(&descriptor).ok_or_else(bad_descriptor)? {
+            Descriptor::File(file) => file.write_all(bytes),
+            Descriptor::Socket(socket) => socket.write_all(bytes),
+        }
+        .map(|()| bytes.len() as i64)
+    }
+
+    pub fn socket(&mut self, family: i32, kind: i32, protocol: i32) -> io::Result<i64> {
+        self.keep_socket(Socket::new(family.into(), kind.into(), Some(protocol.into()))?)
+    }
+
+    pub fn connect(&mut self, socket: i64, address: SocketAddrV4) -> io::Result<i64> {
+        self.socket_at(socket)?.connect_timeout(&address.into(), CONNECT_TIMEOUT).map(|()| 0)
+    }
+
+    pub fn bind(&mut self, socket: i64, address: SocketAddrV4) -> io::Result<i64> {
+        self.socket_at(socket)?.bind(&address.into()).map(|()| 0)
+    }
+
+    pub fn listen(&mut self, socket: i64, backlog: i32) -> io::Result<i64> {
+        self.socket_at(socket)?.listen(backlog).map(|()| 0)
+    }
+
+    pub fn accept(&mut self, socket: i64) -> io::Result<i64> {
+        let (client, _) = self.socket_at(socket)?.accept()?;
+        self.keep_socket(client)
+    }
+
+    fn socket_at(&self, descriptor: i64) -> io::Result<&Socket> {
+        match self.descriptors.get(&descriptor) {
+            Some(Descriptor::Socket(socket)) => Ok(socket),
+            _ => Err(bad_descriptor()),
+        }
+    }
+
+    fn keep_socket(&mut self, socket: Socket) -> io::Result<i64> {
+        socket.set_read_timeout(Some(PATIENCE))?;
+        Ok(self.keep(Descriptor::Socket(socket)))
+    }
+
+    /// Gives out the lowest number that is free, after those of the standard streams.
+    fn keep(&mut self, descriptor: Descriptor) -> i64 {
+        let number = (3..i64::MAX).find(|number| !self.descriptors.contains_key(number)).unwrap_or_default();
+        self.descriptors.insert(number, descriptor);
+        number
+    }
+}
+
+fn bad_descriptor() -> io::Error {
+    io::Error::from_raw_os_error(BAD_DESCRIPTOR)
+}

@@ -1,0 +1,133 @@
+//! What a register, an attribute or a heap cell holds.
+
+/// Where a node starts in the heap. It is valid until the next collection.
+pub(crate) type Ref = usize;
+
+/// Every payload is one word, so that a value travels in two registers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Value {
+    /// A free attribute with no argument, a bound one not yet computed, or no answer.
+    Unset,
+    True,
+    False,
+    /// A `number`, or a classic `float`.
+    Number(Float),
+    Int(i64),
+    Char(u64),
+    /// Exactly eight bytes, which is what numbers turn into.
+    Octets(u64),
+    Bytes(Span),
+    Text(Span),
+    Tuple(Span),
+    /// A block of `malloc`.
+    Chunk(u64),
+    /// `[header, ρ, σ (classic only), attributes…]`
+    Object(Ref),
+    /// The terminator: `[header, cause, absence]`.
+    Bottom(Ref),
+    /// A classic `!`: `[header, origin, data, attributes taken]`.
+    Constant(Ref),
+    Package(usize),
+    /// An argument not yet evaluated: `[header, its object or its value]`.
+    Thunk(Ref),
+    /// An unnamed formation in current EO, which has no `^` until an object takes it.
+    Orphan(usize),
+    /// An attribute being computed, with the count of effects when that began.
+    Pending(u64),
+    /// The result of a classic atom, kept from a dispatch until the next dataization: `[header, result]`.
+    Recent(Ref),
+    /// A classic error or jump on its way up: `[header, payload, the goto it is for]`.
+    Thrown(Ref),
+    /// The first cell of a node.
+    Header(Pair),
+    /// Left by the collector in the place of a header.
+    Moved(Ref),
+}
+
+/// The bits of an `f64`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Float(u64);
+
+/// Two halves of a word. An object's header holds its shape and the site that made it; a thunk's
+/// holds its code and its state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Pair(u64);
+
+/// The first `len` items of a buffer that only ever grows at its end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Span(Pair);
+
+impl Value {
+    pub const EMPTY_TUPLE: Value = Value::Tuple(Span::EMPTY);
+
+    pub fn number(number: f64) -> Value {
+        Value::Number(Float(number.to_bits()))
+    }
+
+    pub fn count(count: usize) -> Value {
+        Value::number(count as f64)
+    }
+
+    pub fn truth(truth: bool) -> Value {
+        if truth { Value::True } else { Value::False }
+    }
+
+    pub fn is_unset(self) -> bool {
+        matches!(self, Value::Unset)
+    }
+
+    /// Whether it is bytes of some type, with nothing left to compute.
+    pub fn is_scalar(self) -> bool {
+        use Value::*;
+        matches!(self, True | False | Number(_) | Int(_) | Char(_) | Octets(_) | Bytes(_) | Text(_))
+    }
+
+    /// The number that a `number`, or eight loose bytes, stand for.
+    pub fn as_number(self) -> Option<f64> {
+        match self {
+            Value::Number(Float(bits)) | Value::Octets(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+}
+
+impl Float {
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+
+    /// Its bytes. All NaNs have the same ones, whatever the processor made.
+    pub fn octets(self) -> u64 {
+        if self.get().is_nan() { 0x7FF8 << 48 } else { self.0 }
+    }
+}
+
+impl Pair {
+    pub const fn new(low: u32, high: u32) -> Pair {
+        Pair(low as u64 | (high as u64) << 32)
+    }
+
+    pub fn low(self) -> u32 {
+        self.0 as u32
+    }
+
+    pub fn high(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+}
+
+impl Span {
+    pub const EMPTY: Span = Span::new(0, 0);
+
+    pub const fn new(buffer: usize, len: usize) -> Span {
+        Span(Pair::new(buffer as u32, len as u32))
+    }
+
+    pub fn buffer(self) -> usize {
+        self.0.low() as usize
+    }
+
+    pub fn len(self) -> usize {
+        self.0.high() as usize
+    }
+}

@@ -1,0 +1,149 @@
+//! `eo run`
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use clap::Args;
+use eo_analysis::{Database, File};
+use eo_eval::{Failure, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop, Unrunnable};
+
+use crate::inputs::{Inputs, Paths};
+use crate::report::{self, Finding};
+use crate::{Common, Status};
+
+#[derive(Args)]
+pub struct Arguments {
+    file: PathBuf,
+    /// The object to dataize, such as `app` or `app.total` [default: the file's main object]
+    #[arg(long, value_name = "NAME")]
+    object: Option<String>,
+    /// Print the object's value after the program's own output
+    #[arg(long)]
+    print: bool,
+    /// Write each step of dataization to standard error
+    #[arg(long)]
+    trace: bool,
+    /// Arguments for the program
+    #[arg(last = true, value_name = "ARG")]
+    args: Vec<String>,
+}
+
+pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
+    let (program, paths) = match load(&arguments.file, common) {
+        Ok(loaded) => loaded,
+        Err(status) => return Ok(status),
+    };
+    let entry = arguments.object.as_ref().map_or_else(|| program.main(), |name| program.object(name));
+    let Some(entry) = entry else {
+        let (file, objects) = (arguments.file.display(), program.objects());
+        let names: Vec<&str> = objects.iter().map(|object| &*object.name).collect();
+        report::complain(format_args!(
+            "{}",
+            match &arguments.object {
+                Some(name) if !names.is_empty() =>
+                    format!("{file} has no object `{name}`; it has {}", names.join(", ")),
+                _ if program.tests().is_empty() => format!("{file} has no object to run"),
+                _ => format!("{file} has only tests; run them with `eo test`"),
+            }
+        ));
+        return Ok(Status::Unusable);
+    };
+    let mut runner = Runner::new(&program, Host::real(), Limits::default());
+    if arguments.trace {
+        let tracer = Tracer { paths: Paths::new(std::slice::from_ref(&arguments.file)) };
+        runner = runner.observed(Box::new(tracer), Observing::Atoms);
+    }
+    let outcome = match arguments.print {
+        true => runner.value(&entry, &arguments.args).map(Some),
+        false => runner.run(&entry, &arguments.args).map(|()| None),
+    };
+    finish(&mut runner, outcome, &paths)
+}
+
+/// Reads a file to run. What keeps it from running has been reported when this fails.
+pub fn load(path: &PathBuf, common: &Common) -> Result<(Runnable, Paths), Status> {
+    if path.is_dir() {
+        report::complain(format_args!("{} is a folder; name the file to run", path.display()));
+        return Err(Status::Unusable);
+    }
+    let mut db = Database::new(common.overrides());
+    let Inputs { files, paths, .. } = Inputs::load(&mut db, std::slice::from_ref(path));
+    let &file = files.first().ok_or(Status::Unusable)?;
+    match Runnable::new(&db, file) {
+        Ok(program) => Ok((program, paths)),
+        Err(reason) => {
+            anstream::eprintln!("{}", refusal(&db, file, &paths, &reason));
+            Err(Status::Failed)
+        }
+    }
+}
+
+/// Why a file cannot run, in full.
+pub fn refusal(db: &Database, file: File, paths: &Paths, reason: &Unrunnable) -> String {
+    if *reason != Unrunnable::Errors {
+        return report::text::headline(
+            eo_syntax::Severity::Error,
+            &format!("{}: {reason}", paths.show_file(db, file)),
+        );
+    }
+    let errors = file.blocking_errors(db).into_iter();
+    errors
+        .map(|error| report::text::render(&Finding::new(db, paths, file, error)))
+        .collect::<Vec<_>>()
+        .join("\n\n")
+}
+
+/// Prints the value of a run on a line of its own, or else its failure.
+pub fn finish(
+    runner: &mut Runner,
+    outcome: Result<Option<String>, Failure>,
+    paths: &Paths,
+) -> io::Result<Status> {
+    let line_break = if runner.take_open_line() { "\n" } else { "" };
+    match outcome {
+        Ok(Some(value)) => writeln!(io::stdout(), "{line_break}{value}").map(|()| Status::Fine),
+        Ok(None) => Ok(Status::Fine),
+        Err(Failure { kind: FailureKind::Output(kind), message, .. }) => Err(io::Error::new(kind, message)),
+        Err(failure) => {
+            _ = writeln!(anstream::stderr(), "{line_break}{}", report::failure::render(&failure, paths));
+            Ok(Status::Failed)
+        }
+    }
+}
+
+/// Writes the steps of a run, each indented under the one that waits for it.
+struct Tracer {
+    paths: Paths,
+}
+
+impl Tracer {
+    fn write(&self, stop: &Stop<'_>, step: &str) -> ControlFlow<()> {
+        let Some((path, line)) = stop.line() else { return ControlFlow::Continue(()) };
+        let (place, indent) =
+            (format!("{}:{line}", self.paths.show(path)), "· ".repeat(stop.depth().clamp(1, 40) - 1));
+        match io::stderr().write_all(format!("{place:<20} {indent}{step}\n").as_bytes()) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        }
+    }
+}
+
+impl Observer for Tracer {
+    fn step(&mut self, stop: &mut Stop<'_>) -> ControlFlow<()> {
+        let Some(location) = stop.location() else { return ControlFlow::Continue(()) };
+        let (subject, text) = (stop.subject(), location.line_text());
+        self.write(
+            stop,
+            &match stop.attribute() {
+                Some("@") => format!("𝔻 {subject} ⇒ {text}"),
+                Some(name) => format!("𝔸 {subject}.{name} ⇒ {text}"),
+                None => format!("ξ {subject} ⇒ {text}"),
+            },
+        )
+    }
+
+    fn atom(&mut self, stop: &mut Stop<'_>, result: &str) {
+        _ = self.write(stop, &format!("λ {} = {result}", stop.subject()));
+    }
+}
