@@ -28,7 +28,7 @@ impl File {
     ///
     /// The project's own object wins over a pulled one, and that over the built-in one.
     pub fn global(self, db: &dyn Db, path: &str) -> Global {
-        let is_package = path.is_empty() || self.indexes(db).any(|index| index.packages.contains_key(path));
+        let is_package = self.is_package(db, path);
         let object = self.defining_file(db, path).and_then(|file| {
             let (module, name) = (file.module(db), last_segment(path));
             let attr = *module.objects().iter().find(|&&attr| module.attrs[attr].name == name)?;
@@ -52,6 +52,10 @@ impl File {
     /// The path of the library's root: `org.eolang`, or `Q` itself.
     pub fn library_package(self, db: &dyn Db) -> &'static str {
         if self.dialect(db).version.has(Feature::OrgEolangPrefix) { "org.eolang" } else { "" }
+    }
+
+    pub(crate) fn is_package(self, db: &dyn Db, path: &str) -> bool {
+        path.is_empty() || self.indexes(db).any(|index| index.packages.contains_key(path))
     }
 
     /// Like [`File::global`], without reading the file that defines it.

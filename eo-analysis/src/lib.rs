@@ -17,6 +17,7 @@ mod library;
 mod lints;
 mod names;
 mod settings;
+mod shapes;
 mod suggest;
 mod workspace;
 
@@ -27,4 +28,5 @@ pub use globals::Global;
 pub use lints::rule_names;
 pub use names::{Alias, Names, Resolution};
 pub use settings::{Level, LintSet, Overrides, Settings};
+pub use shapes::{Member, MemberSource};
 pub use workspace::Loaded;

@@ -33,6 +33,10 @@ impl Library {
         }
     }
 
+    pub(crate) fn texts(self) -> impl Iterator<Item = &'static str> {
+        sources().into_iter().filter(move |(path, _)| path.starts_with(self.folder())).map(|(_, text)| text)
+    }
+
     fn folder(self) -> &'static str {
         match self {
             Library::Classic => "classic",

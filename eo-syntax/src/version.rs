@@ -136,6 +136,10 @@ features! {
     ClassicLibrary: Version(0, 28, 11), Version(0, 28, LAST);
     /// `int` and `float` are apart; later both are `number`.
     Integers: OLDEST, Version(0, 38, LAST);
+    /// `*` makes an `array`; later, a `tuple`.
+    Arrays: OLDEST, Version(0, 29, 0);
+    /// `> y!` is the object's bytes; before, the object itself.
+    ConstantsAreBytes: Version(0, 36, 0), FUTURE;
     /// A plain name finds the other objects of its package.
     PackageScope: Version(0, 60, 0), FUTURE;
     /// `number/power.eo` serves `42.power 3`.

@@ -1,0 +1,224 @@
+//! Application: puts arguments into free attributes.
+
+use eo_syntax::{Arg, Binding, Expr, ExprId, Feature, Literal};
+use smallvec::SmallVec;
+
+use super::domain::*;
+use super::engine::{Engine, HOME, Place};
+use crate::file::{AttrRef, ExprRef, Origin};
+
+/// Arguments that nest deeper than this are unknown, which is why there are finitely many shapes.
+const MAX_DEPTH: u8 = 6;
+
+impl<'db> Engine<'db> {
+    pub fn application(&mut self, place: Place<'db>, id: ExprId, head: ExprId, args: &'db [Arg]) -> Value {
+        let module = place.unit.module;
+        let plain = args.iter().all(|arg| arg.binding.is_none() && !arg.spread);
+        let callee = match &module.exprs[head] {
+            Expr::Dispatch { receiver, name, .. } if name == "if" && args.len() == 2 && plain && place.unit.names.resolution(head).is_none() => {
+                let condition = self.evaluate(place, *receiver);
+                let is_plain = self.is_boolean(&condition);
+                let outcome = self.dispatch(place, head, condition.clone());
+                let callee = self.note(place, head, outcome);
+                if is_plain {
+                    // Either arm, as it stands: there is no need to look inside `true` and `false`.
+                    let arms: Vec<Value> = args.iter().map(|arg| self.evaluate(place, arg.value)).collect();
+                    self.record_bindings(place, id, &callee, args);
+                    return Value::either(arms, false).after(&callee.faults);
+                }
+                callee
+            }
+            _ => self.evaluate(place, head),
+        };
+        if callee.choices.is_empty() && !place.is_generic {
+            return callee;
+        }
+        let mut values: SmallVec<[ValueId; 4]> = SmallVec::new();
+        for arg in args {
+            let value = self.evaluate(place, arg.value);
+            let value = self.position(place, head, arg.value).unwrap_or(value);
+            let value = if callee.choices.is_empty() { value } else { self.as_argument(place, arg.value, value) };
+            values.push(self.shapes.value(value));
+        }
+        self.record_bindings(place, id, &callee, args);
+        let mut results: SmallVec<[Value; 2]> = callee.is_unknown().then(Value::unknown).into_iter().collect();
+        for &choice in &callee.choices {
+            results.push(match self.targets(choice.object, args) {
+                Ok(Some(targets)) => Value::of(self.bind(choice.object, &targets, &values, args)).via(choice.via),
+                Ok(None) => Value::unknown().flagged(Flags::LOOSE),
+                Err(kind) => Value::failing(vec![Fault { kind, site: (place.id, id), culprit: choice, certain: true }]),
+            });
+        }
+        Value::either(results, callee.flags.has(Flags::LOOSE)).flagged(callee.flags).after(&callee.faults)
+    }
+
+    /// Applies a value as an atom or a package method does: plain arguments, and no complaint.
+    pub fn call(&mut self, callee: &Value, args: Vec<Value>) -> Value {
+        let values: SmallVec<[ValueId; 4]> = args.into_iter().map(|arg| self.bounded(arg)).collect();
+        let mut results: SmallVec<[Value; 2]> = callee.is_unknown().then(Value::unknown).into_iter().collect();
+        for choice in &callee.choices {
+            let mut object = self.shapes[choice.object].clone();
+            let fits = object.slots.iter().filter(|&&slot| slot == Slot::Unbound).count() >= values.len();
+            if !fits || self.layout(choice.object).varargs {
+                results.push(Value::unknown());
+                continue;
+            }
+            let vacant = object.slots.iter_mut().filter(|slot| **slot == Slot::Unbound);
+            vacant.zip(&values).for_each(|(slot, &value)| *slot = Slot::Bound(value));
+            results.push(Value::of(self.shapes.object(object)).via(choice.via));
+        }
+        Value::either(results, callee.flags.has(Flags::LOOSE)).after(&callee.faults)
+    }
+
+    /// A value on its way into a free attribute or a tuple.
+    pub fn as_argument(&mut self, place: Place<'db>, expr: ExprId, value: Value) -> Value {
+        let value = self.simplify(value.via((self.tracing && place.id == HOME).then_some(expr)));
+        if self.shapes.depth_of(&value) < MAX_DEPTH { value } else { Value::unknown().flagged(Flags::LOOSE).after(&value.faults) }
+    }
+
+    pub fn bounded(&mut self, value: Value) -> ValueId {
+        let deep = self.shapes.depth_of(&value) >= MAX_DEPTH;
+        self.shapes.value(if deep { Value::unknown().flagged(Flags::LOOSE) } else { value })
+    }
+
+    /// Replaces each finished call by its result, so that `f (n.plus 1)` is `f` of a number again.
+    pub fn simplify(&mut self, value: Value) -> Value {
+        self.simplify_within(value, &mut SmallVec::new())
+    }
+
+    fn simplify_within(&mut self, value: Value, seen: &mut SmallVec<[ObjectId; 8]>) -> Value {
+        let is_call = |this: &Self, object: ObjectId| {
+            let shape = &this.shapes[object];
+            // An object that was never applied may be named for its own sake, as `$` and `^` are.
+            let applied = shape.slots.iter().any(|slot| matches!(slot, Slot::Bound(_))) || shape.slots.is_empty() && this.formation(object).atom.is_some();
+            this.layout(object).is_function && applied && shape.content == Content::Nothing && !shape.slots.contains(&Slot::Unbound) && !this.layout(object).varargs
+                || this.layout(object).varargs && this.formation(object).atom.is_some() && applied
+        };
+        if !value.choices.iter().any(|choice| is_call(self, choice.object)) {
+            return value;
+        }
+        let mut results: SmallVec<[Value; 2]> = value.is_unknown().then(Value::unknown).into_iter().collect();
+        for &choice in &value.choices {
+            if !is_call(self, choice.object) || seen.len() > 32 {
+                results.push(Value::of(choice.object).via(choice.via));
+            } else if !seen.contains(&choice.object) {
+                seen.push(choice.object);
+                self.lost_names.extend(self.layout(choice.object).named.keys().map(|name| name.as_str()));
+                let result = self.decoratee(choice.object).unwrap_or_else(Value::unknown);
+                results.push(self.simplify_within(result, seen).via(choice.via).flagged(Flags::SIMPLIFIED));
+            }
+        }
+        Value::either(results, value.flags.has(Flags::LOOSE)).flagged(value.flags).after(&value.faults)
+    }
+
+    /// Forgets the arguments that a recursion keeps wrapping.
+    pub fn widen(&mut self, object: ObjectId) -> ObjectId {
+        let unknown = self.shapes.value(Value::unknown().flagged(Flags::LOOSE));
+        let mut wide = self.shapes[object].clone();
+        for slot in &mut wide.slots {
+            if matches!(*slot, Slot::Bound(value) if self.shapes.depth(value) > 1) {
+                *slot = Slot::Bound(unknown);
+            }
+        }
+        self.shapes.object(wide)
+    }
+
+    /// The literal in `.at 2`, which picks one element of a tuple.
+    fn position(&mut self, place: Place<'db>, head: ExprId, arg: ExprId) -> Option<Value> {
+        let exprs = &place.unit.module.exprs;
+        let (Expr::Dispatch { name, .. }, Expr::Data(literal)) = (&exprs[head], &exprs[arg]) else { return None };
+        let (position, kind) = match *literal {
+            _ if name != "at" && name != "get" => return None,
+            Literal::Int(position) => (position as f64, "int"),
+            Literal::Float(bits) if !place.unit.version.has(Feature::Integers) => (f64::from_bits(bits), "number"),
+            _ => return None,
+        };
+        let number = self.typed(kind).choices.first().filter(|_| position.fract() == 0.0)?.object;
+        let object = Object { content: Content::Position(position as i32), ..self.shapes[number].clone() };
+        Some(Value::of(self.shapes.object(object)))
+    }
+
+    /// The free attribute that each argument takes; `None` when that cannot be told.
+    pub fn targets(&self, object: ObjectId, args: &[Arg]) -> Result<Option<SmallVec<[usize; 4]>>, FaultKind> {
+        let (layout, formation, unit) = (self.layout(object), self.formation(object), self.unit_of(object));
+        let slots = &self.shapes[object].slots;
+        // A classic atom may take more than it declares, and a classic datum takes its value.
+        let native = unit.version.has(Feature::Integers)
+            && (formation.atom.is_some() && unit.file.origin(self.db) != Origin::BuiltIn || self.is_data_type(object));
+        if formation.incomplete || slots.contains(&Slot::Any) && self.shapes[object].content == Content::Nothing {
+            return Ok(None);
+        }
+        let mut vacant: SmallVec<[bool; 4]> = slots.iter().map(|&slot| slot == Slot::Unbound).collect();
+        let mut targets = SmallVec::new();
+        let mut first_vacant = 0;
+        for (index, arg) in args.iter().enumerate() {
+            let rest = layout.varargs.then(|| layout.free - 1);
+            let target = match &arg.binding {
+                _ if arg.spread => Some(rest.ok_or(None)),
+                None => {
+                    first_vacant = (first_vacant..vacant.len()).find(|&slot| vacant[slot]).unwrap_or(vacant.len());
+                    Some(Some(first_vacant).filter(|&slot| slot < vacant.len()).or(rest).ok_or(Some(FaultKind::Surplus(index as u32))))
+                }
+                Some(Binding::Name(name)) if name == "^" => None,
+                Some(Binding::Name(name)) => Some(match layout.named.get(name).map(|attr| formation.attrs.iter().position(|own| own == attr)) {
+                    Some(Some(slot)) if vacant.get(slot) == Some(&true) || Some(slot) == rest => Ok(slot),
+                    Some(_) => Err(Some(FaultKind::Rebound(index as u32))),
+                    None => Err(Some(FaultKind::UnknownBinding(index as u32))),
+                }),
+                &Some(Binding::Position(slot)) => Some((slot as usize..vacant.len()).find(|&slot| vacant[slot]).ok_or(Some(
+                    if (slot as usize) < vacant.len() { FaultKind::Rebound(index as u32) } else { FaultKind::UnknownBinding(index as u32) },
+                ))),
+            };
+            match target {
+                Some(Ok(slot)) => {
+                    vacant[slot] = false;
+                    targets.push(slot);
+                }
+                Some(Err(Some(kind))) if !native => return Err(kind),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(targets))
+    }
+
+    fn bind(&mut self, object: ObjectId, targets: &[usize], values: &[ValueId], args: &[Arg]) -> ObjectId {
+        let layout = self.layout(object);
+        let mut bound = self.shapes[object].clone();
+        let rest = layout.varargs.then(|| layout.free - 1);
+        let mut gathered = Vec::new();
+        let mut exact = rest.is_some_and(|rest| bound.slots[rest] == Slot::Unbound);
+        for ((&slot, &value), arg) in targets.iter().zip(values).zip(args) {
+            if Some(slot) == rest {
+                exact &= !arg.spread;
+                gathered.push(self.shapes[value].clone());
+            } else {
+                bound.slots[slot] = Slot::Bound(value);
+            }
+        }
+        if let Some(rest) = rest.filter(|_| !gathered.is_empty()) {
+            let tuple = if exact { self.tuple(gathered, Extent::Exactly) } else { self.tuple(vec![Value::unknown()], Extent::SomeOf) };
+            bound.slots[rest] = Slot::Bound(self.shapes.value(tuple));
+        }
+        self.shapes.object(bound)
+    }
+
+    fn record_bindings(&mut self, place: Place<'db>, id: ExprId, callee: &Value, args: &[Arg]) {
+        if self.recorder.is_none() {
+            return;
+        }
+        for choice in &callee.choices {
+            // The arguments before a surplus or a misspelled one still have their places.
+            let fitting = match self.targets(choice.object, args) {
+                Err(FaultKind::Surplus(index) | FaultKind::UnknownBinding(index) | FaultKind::Rebound(index)) => {
+                    self.targets(choice.object, &args[..index as usize])
+                }
+                whole => whole,
+            };
+            let (file, attrs) = (self.unit_of(choice.object).file, &self.formation(choice.object).attrs);
+            for (index, slot) in fitting.ok().flatten().into_iter().flatten().enumerate() {
+                let application = ExprRef { file: place.unit.file, expr: id };
+                self.recorder.iter_mut().for_each(|recorder| recorder.binding(application, index, AttrRef { file, attr: attrs[slot] }));
+            }
+        }
+    }
+}

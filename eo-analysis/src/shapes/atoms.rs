@@ -1,0 +1,201 @@
+//! What atoms give: their declared types, and what the library promises beyond them.
+
+use eo_syntax::{Annotation, AttrKind, Feature, Name};
+
+use super::domain::*;
+use super::engine::{Engine, HOME};
+use super::tuples::Walk;
+use crate::globals::{join, last_segment, parent_package};
+
+/// An object of the library whose effect on shapes is known by its path, whoever has written it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Known {
+    /// Classic `bool.if`
+    If,
+    Seq,
+    /// `recovered`: the first argument may fail.
+    Recovered,
+    /// Classic `try` and `nop`: nothing in them is a fault.
+    Opaque,
+    /// Classic `error`
+    Failure,
+    At,
+    With,
+    /// `each`, `mapped`, `reduced` and their kin.
+    Walk(Walk),
+}
+
+impl Known {
+    /// `free` and `is_atom` keep a user's own object of such a name from being taken for it.
+    pub fn at(path: &str, free: usize, is_atom: bool) -> Option<Known> {
+        let classic = path.strip_prefix("org.eolang.");
+        let path = classic.unwrap_or(path);
+        Some(match (path, free) {
+            ("bool.if", 2) if is_atom => Known::If,
+            ("seq", 1) => Known::Seq,
+            ("recovered", 2) if is_atom => Known::Recovered,
+            ("try", 3) | ("nop", 1) => Known::Opaque,
+            ("error", 1) if is_atom => Known::Failure,
+            ("tuple.at", 2) | ("array.at", 1) => Known::At,
+            ("tuple.with" | "array.with", 1) => Known::With,
+            _ => match parent_package(path) {
+                "tuple" if classic.is_none() => Known::Walk(Walk::current(last_segment(path), free)?),
+                "collections.list" if classic.is_some() => Known::Walk(Walk::classic(last_segment(path), free)?),
+                _ => return None,
+            },
+        })
+    }
+}
+
+/// The types whose objects are data, and whose atoms dataize their first argument.
+const DATA_TYPES: [&str; 7] = ["number", "int", "float", "bytes", "string", "bool", "char"];
+
+fn in_library(path: &str) -> &str {
+    path.strip_prefix("org.eolang.").unwrap_or(path)
+}
+
+impl<'db> Engine<'db> {
+    /// Any object of a type of the library, such as `number`.
+    pub fn typed(&mut self, name: &str) -> Value {
+        let package = if self.unit(HOME).version.has(Feature::OrgEolangPrefix) { "org.eolang" } else { "" };
+        self.of_type(&join(package, name))
+    }
+
+    fn of_type(&mut self, path: &Name) -> Value {
+        if let Some(known) = self.types.get(path) {
+            return known.clone();
+        }
+        self.types.insert(path.clone(), Value::unknown());
+        let value = self.build_type(path);
+        self.types.insert(path.clone(), value.clone());
+        value
+    }
+
+    fn build_type(&mut self, path: &Name) -> Value {
+        let Some((unit, attr)) = self.find_global(HOME, path) else { return Value::unknown() };
+        let module = self.unit(unit).module;
+        let Some(formation) = module.attrs[attr].value().filter(|&value| module.formation(value).is_some()) else {
+            return Value::unknown();
+        };
+        let root = self.root(unit);
+        let any = self.instance(unit, formation, root, Slot::Any);
+        let mut object = self.shapes[any].clone();
+        match in_library(path) {
+            "tuple" | "array" => {
+                object.content = Content::Elements([self.shapes.value(Value::unknown())].into(), Extent::SomeOf);
+            }
+            name if DATA_TYPES.contains(&name) => object.content = Content::Data,
+            _ => {}
+        }
+        for (position, &free) in module.attrs_of(formation).iter().enumerate().take(object.slots.len()) {
+            if module.attrs[free].name == "as-bytes" {
+                let bytes = self.typed("bytes");
+                object.slots[position] = Slot::Bound(self.shapes.value(bytes));
+            }
+        }
+        Value::of(self.shapes.object(object))
+    }
+
+    pub fn is_data_type(&self, object: ObjectId) -> bool {
+        self.layout(object).path.as_ref().is_some_and(|path| DATA_TYPES.contains(&in_library(path)))
+    }
+
+    /// Whether `.if` on it is the choice of a `bool`. Of something unknown, that is assumed.
+    pub fn is_boolean(&mut self, value: &Value) -> bool {
+        let mut pending: Vec<ObjectId> = value.choices.iter().map(|choice| choice.object).collect();
+        let mut seen = Vec::new();
+        while let Some(object) = pending.pop().filter(|_| seen.len() < 64) {
+            let layout = self.layout(object);
+            if layout.named.contains_key("if") && layout.path.as_deref().map(in_library) != Some("bool") {
+                return false;
+            }
+            if !layout.named.contains_key("if") && !seen.contains(&object) {
+                seen.push(object);
+                pending.extend(self.decoratee(object).iter().flat_map(|inner| &inner.choices).map(|choice| choice.object));
+            }
+        }
+        true
+    }
+
+    /// The argument at `position`; reading one that is not there is a fault.
+    pub fn argument(&mut self, object: ObjectId, position: usize) -> Value {
+        self.attribute(object, self.formation(object).attrs[position])
+    }
+
+    /// The answer to [`super::engine::Question::Result`].
+    pub fn atom_result(&mut self, object: ObjectId) -> Value {
+        match self.layout(object).known {
+            None => self.declared_result(object),
+            Some(Known::If) => Value::either([self.argument(object, 0), self.argument(object, 1)], false),
+            Some(Known::Opaque) => Value::unknown(),
+            Some(Known::Failure) => Value::default(),
+            Some(Known::Recovered) => {
+                let attempt = self.argument(object, 0);
+                let sound = self.dataize(&attempt).0.is_empty();
+                let attempt = if sound { attempt } else { Value::unknown() };
+                Value::either([attempt, self.argument(object, 1)], true)
+            }
+            Some(Known::Seq) => self.sequence(object),
+            Some(Known::At) => self.element_at(object),
+            Some(Known::With) => self.with_element(object),
+            Some(Known::Walk(walk)) => self.walk(object, walk),
+        }
+    }
+
+    fn declared_result(&mut self, object: ObjectId) -> Value {
+        let (unit, formation, layout) = (self.unit_of(object), self.formation(object), self.layout(object));
+        let declared = formation.atom.as_deref().unwrap_or("?");
+        let path = layout.path.as_deref().map_or("", in_library);
+        let owner = parent_package(path);
+        let strict = DATA_TYPES.contains(&owner) && owner != "bool" || ["dataized", "stdout", "io.stdout"].contains(&path);
+        let site = (self.shapes[object].unit, self.shapes[object].formation);
+        let mut faults = Vec::new();
+        let mut results = Vec::new();
+        for (position, &attr) in formation.attrs.iter().enumerate().take(layout.free) {
+            let AttrKind::Free { annotation, varargs } = &unit.module.attrs[attr].kind else { continue };
+            let needed = strict && (position == 0 || owner == "number") && !matches!(annotation, Some(Annotation::Callback(_)));
+            let given = matches!(self.shapes[object].slots[position], Slot::Bound(_));
+            if !given && (!needed || *varargs) {
+                continue;
+            }
+            let value = self.attribute(object, attr);
+            match annotation {
+                Some(Annotation::Type { name, .. }) if name == declared && name.len() == 1 => results.push(value),
+                Some(Annotation::Callback(types)) => {
+                    let args = types.iter().map(|name| self.declared_type(object, name)).collect();
+                    let called = self.call(&value, args);
+                    // The last one may be a fallback, whose result stands for the atom's.
+                    let is_fallback = types.iter().all(|name| last_segment(name) == "string");
+                    results.extend(is_fallback.then(|| Value::unknown().flagged(Flags::LOOSE)));
+                    faults.extend(self.dataize(&called).0.into_iter().filter(|fault| !fault.needs_demand() && !is_fallback));
+                }
+                _ => {
+                    let values = if *varargs { self.elements_of(&value) } else { vec![value] };
+                    for value in values {
+                        if needed {
+                            faults.extend(self.demand_data(&value, site));
+                        } else {
+                            let found = self.dataize(&value).0.into_iter().filter(|fault| !fault.needs_demand());
+                            faults.extend(found.map(|fault| Fault { certain: false, ..fault }));
+                        }
+                    }
+                }
+            }
+        }
+        if declared.len() > 1 || results.is_empty() {
+            results.push(self.declared_type(object, declared));
+        }
+        Value::either(results, false).after(&faults)
+    }
+
+    fn declared_type(&mut self, object: ObjectId, written: &str) -> Value {
+        if !written.starts_with(char::is_lowercase) && !written.starts_with("Q.") {
+            return Value::unknown();
+        }
+        let unit = self.unit_of(object);
+        let value = self.of_type(&unit.names.type_path(unit.file.library_package(self.db), written));
+        // Nothing held a classic atom to its declared type, so only ours are trusted.
+        let trusted = !unit.version.has(Feature::Integers) || unit.file.origin(self.db) == crate::Origin::BuiltIn;
+        if trusted { value } else { value.flagged(Flags::UNKNOWN | Flags::LOOSE) }
+    }
+}

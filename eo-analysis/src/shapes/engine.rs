@@ -1,0 +1,412 @@
+//! Evaluates expressions to shapes, each attribute of each object once.
+
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Literal, Module, Name, Version};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::domain::*;
+use super::facts::Recorder;
+use super::layout::{Layout, Layouts, layouts};
+use crate::database::Db;
+use crate::file::{AttrRef, ExprRef, File};
+use crate::names::{Names, Resolution};
+
+/// The steps that one attribute of the checked file may spend inside other objects.
+const FUEL: u32 = 6_000;
+/// How many summaries may wait for each other.
+const MAX_WAITING: usize = 300;
+/// How often a recursive summary is refined before the rest is called unknown.
+const MAX_ROUNDS: u8 = 3;
+
+/// The checked file.
+pub(super) const HOME: UnitId = UnitId(0);
+
+pub(super) struct Engine<'db> {
+    pub db: &'db dyn Db,
+    pub shapes: Shapes,
+    units: Vec<Unit<'db>>,
+    unit_ids: FxHashMap<File, UnitId>,
+    globals: FxHashMap<(UnitId, Name), Option<(UnitId, AttrId)>>,
+    pub types: FxHashMap<Name, Value>,
+    summaries: FxHashMap<Question, Summary>,
+    /// The questions that are being answered, outermost first.
+    waiting: Vec<Question>,
+    /// The outermost of `waiting` whose guess the current answer rests on.
+    guessed: usize,
+    /// The answers that rest on a guess.
+    provisional: Vec<Question>,
+    fuel: u32,
+    /// The formations of the checked file as any caller may have applied them.
+    generic: FxHashMap<ExprId, ObjectId>,
+    /// What each expression of the checked file is, whoever calls its formation.
+    pub outcomes: FxHashMap<ExprId, Outcome>,
+    /// The attributes of the calls that [`Flags::SIMPLIFIED`] values have lost.
+    pub lost_names: FxHashSet<&'db str>,
+    /// Whether objects remember the argument by which they came, at the cost of sharing less.
+    pub tracing: bool,
+    pub recorder: Option<Recorder>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Unit<'db> {
+    pub file: File,
+    pub module: &'db Module,
+    pub names: &'db Names,
+    pub version: Version,
+    layouts: &'db Layouts,
+    root: ObjectId,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Outcome {
+    pub value: Value,
+    /// For a dispatch: no attribute was found, but the receiver is not fully known.
+    pub unanswered: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Question {
+    Attribute(ObjectId, AttrId),
+    /// What an atom gives.
+    Result(ObjectId),
+    /// How dataizing it fails; the choices are the objects at which it comes to a dead end.
+    Dataization(ObjectId),
+}
+
+#[derive(Clone, Copy)]
+enum Summary {
+    Pending { level: usize, guess: ValueId, asked: bool },
+    Provisional { level: usize, value: ValueId },
+    Final(ValueId),
+}
+
+/// Where an expression is evaluated.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'db> {
+    pub object: ObjectId,
+    pub id: UnitId,
+    pub unit: Unit<'db>,
+    /// The object is one of [`Engine::generic`].
+    pub is_generic: bool,
+}
+
+impl<'db> Engine<'db> {
+    pub fn new(db: &'db dyn Db, file: File) -> Engine<'db> {
+        let mut engine = Engine {
+            db,
+            shapes: Shapes::default(),
+            units: Vec::new(),
+            unit_ids: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            types: FxHashMap::default(),
+            summaries: FxHashMap::default(),
+            waiting: Vec::new(),
+            guessed: usize::MAX,
+            provisional: Vec::new(),
+            fuel: FUEL,
+            generic: FxHashMap::default(),
+            outcomes: FxHashMap::default(),
+            lost_names: FxHashSet::default(),
+            tracing: false,
+            recorder: None,
+        };
+        engine.open(file);
+        let Unit { module, names, root, .. } = engine.unit(HOME);
+        engine.generic.insert(module.root, root);
+        for (id, _) in module.exprs.iter().filter(|&(id, _)| module.formation(id).is_some()) {
+            engine.make_generic(names, id);
+        }
+        engine
+    }
+
+    fn make_generic(&mut self, names: &Names, formation: ExprId) -> Option<ObjectId> {
+        if !self.generic.contains_key(&formation) {
+            let outer = names.scope(formation)?;
+            let parent = stacker::maybe_grow(64 * 1024, 1024 * 1024, || self.make_generic(names, outer))?;
+            let object = self.instance(HOME, formation, parent, Slot::Any);
+            self.generic.insert(formation, object);
+        }
+        self.generic.get(&formation).copied()
+    }
+
+    /// The formation of the checked file as any caller may have applied it.
+    pub fn generic(&self, formation: ExprId) -> Option<ObjectId> {
+        self.generic.get(&formation).copied()
+    }
+
+    /// Gives a new budget, for the next attribute of the checked file.
+    pub fn refuel(&mut self) {
+        self.db.unwind_if_revision_cancelled();
+        self.fuel = FUEL;
+    }
+
+    /// Takes a step from the budget, if there is one left.
+    pub fn step(&mut self) -> bool {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.fuel > 0
+    }
+
+    fn open(&mut self, file: File) -> UnitId {
+        if let Some(&id) = self.unit_ids.get(&file) {
+            return id;
+        }
+        let (db, id) = (self.db, UnitId(self.units.len() as u32));
+        let module = file.module(db);
+        let root = Object { unit: id, formation: module.root, parent: None, slots: Default::default(), content: Content::Nothing };
+        let (names, version, root) = (file.names(db), file.dialect(db).version, self.shapes.object(root));
+        self.units.push(Unit { file, module, names, version, layouts: layouts(db, file.0), root });
+        self.unit_ids.insert(file, id);
+        id
+    }
+
+    pub fn unit(&self, id: UnitId) -> Unit<'db> {
+        self.units[id.0 as usize]
+    }
+
+    /// The object whose attributes are the file's top-level objects.
+    pub fn root(&self, id: UnitId) -> ObjectId {
+        self.unit(id).root
+    }
+
+    pub fn unit_of(&self, object: ObjectId) -> Unit<'db> {
+        self.unit(self.shapes[object].unit)
+    }
+
+    pub fn layout(&self, object: ObjectId) -> &'db Layout {
+        &self.unit_of(object).layouts[&self.shapes[object].formation]
+    }
+
+    pub fn formation(&self, object: ObjectId) -> &'db eo_syntax::Formation {
+        self.unit_of(object).module.formation(self.shapes[object].formation).expect("an object is of a formation")
+    }
+
+    pub fn formation_ref(&self, object: ObjectId) -> ExprRef {
+        ExprRef { file: self.unit_of(object).file, expr: self.shapes[object].formation }
+    }
+
+    pub fn instance(&mut self, unit: UnitId, formation: ExprId, parent: ObjectId, slot: Slot) -> ObjectId {
+        let slots = smallvec::smallvec![slot; self.unit(unit).layouts[&formation].free];
+        self.shapes.object(Object { unit, formation, parent: Some(parent), slots, content: Content::Nothing })
+    }
+
+    /// The top-level attribute that `path` means in that file, if it is of the checked file's era.
+    pub fn find_global(&mut self, from: UnitId, path: &Name) -> Option<(UnitId, AttrId)> {
+        let key = (from, path.clone());
+        if let Some(&found) = self.globals.get(&key) {
+            return found;
+        }
+        let found = self.unit(from).file.global(self.db, path).object.map(|AttrRef { file, attr }| (self.open(file), attr));
+        let found = found.filter(|&(unit, _)| self.unit(unit).version.era() == self.unit(HOME).version.era());
+        self.globals.insert(key, found);
+        found
+    }
+
+    pub fn global(&mut self, from: UnitId, path: &Name) -> Value {
+        match self.find_global(from, path) {
+            Some((unit, attr)) => self.attribute(self.unit(unit).root, attr),
+            None => Value::unknown(),
+        }
+    }
+
+    pub fn place(&self, object: ObjectId) -> Place<'db> {
+        let Object { unit: id, formation, .. } = self.shapes[object];
+        Place { object, id, unit: self.unit(id), is_generic: id == HOME && self.generic(formation) == Some(object) }
+    }
+
+    /// Reads an attribute that the object's own formation declares.
+    pub fn attribute(&mut self, object: ObjectId, attr: AttrId) -> Value {
+        let module = self.unit_of(object).module;
+        match module.attrs[attr].kind {
+            AttrKind::Free { varargs, .. } => {
+                let position = self.formation(object).attrs.iter().position(|&own| own == attr);
+                match position.and_then(|position| self.shapes[object].slots.get(position)) {
+                    Some(&Slot::Bound(value)) => self.shapes[value].clone(),
+                    _ if varargs => self.tuple(vec![Value::unknown()], Extent::SomeOf),
+                    Some(Slot::Unbound) => self.unbound(object, attr),
+                    _ => Value::unknown(),
+                }
+            }
+            // There is nothing to work out, and so nothing to remember.
+            AttrKind::Bound { value, constant: false, .. } if module.formation(value).is_some() => {
+                self.evaluate(self.place(object), value)
+            }
+            _ => self.ask(Question::Attribute(object, attr)),
+        }
+    }
+
+    pub fn unbound(&self, object: ObjectId, attr: AttrId) -> Value {
+        let site = (self.shapes[object].unit, self.shapes[object].formation);
+        Value::failing(vec![Fault { kind: FaultKind::Unbound(attr), site, culprit: Choice { object, via: None }, certain: true }])
+    }
+
+    /// Answers a question once. A question that needs its own answer gets a guess, at first
+    /// nothing, and is asked again until the guess holds.
+    pub fn ask(&mut self, question: Question) -> Value {
+        let known = match self.summaries.get_mut(&question) {
+            Some(Summary::Final(value)) => Some((*value, usize::MAX)),
+            Some(Summary::Provisional { level, value }) => Some((*value, *level)),
+            Some(Summary::Pending { level, guess, asked }) => {
+                *asked = true;
+                Some((*guess, *level))
+            }
+            None => None,
+        };
+        if let Some((value, level)) = known {
+            self.guessed = self.guessed.min(level);
+            return self.shapes[value].clone();
+        }
+        let is_own = matches!(question, Question::Attribute(object, _) if self.place(object).is_generic);
+        if self.waiting.len() >= MAX_WAITING || !is_own && !self.step() {
+            return Value::unknown().flagged(Flags::LOOSE);
+        }
+        let level = self.waiting.len();
+        let (guessed_before, first_provisional) = (self.guessed, self.provisional.len());
+        self.waiting.push(question);
+        let mut guess = self.shapes.value(Value::default());
+        let mut round = 0;
+        let value = loop {
+            self.summaries.insert(question, Summary::Pending { level, guess, asked: false });
+            self.guessed = usize::MAX;
+            let answer = stacker::maybe_grow(128 * 1024, 2 * 1024 * 1024, || self.answer(question));
+            let asked = matches!(self.summaries.get(&question), Some(Summary::Pending { asked: true, .. }));
+            let holds = answer.choices == self.shapes[guess].choices && answer.is_unknown() == self.shapes[guess].is_unknown();
+            if !asked || holds || round > MAX_ROUNDS {
+                break self.shapes.value(answer);
+            }
+            round = if self.fuel == 0 { MAX_ROUNDS + 1 } else { round + 1 };
+            // The last round assumes nothing, so whatever it finds is true.
+            guess = self.shapes.value(if round > MAX_ROUNDS { Value::unknown().flagged(Flags::LOOSE) } else { Value { faults: Vec::new(), ..answer } });
+            for stale in self.provisional.drain(first_provisional..) {
+                self.summaries.remove(&stale);
+            }
+        };
+        self.waiting.pop();
+        self.settle(question, value, level, first_provisional);
+        self.guessed = guessed_before.min(if self.guessed < level { self.guessed } else { usize::MAX });
+        self.shapes[value].clone()
+    }
+
+    /// Keeps an answer, and with it those that rested on its guess.
+    fn settle(&mut self, question: Question, value: ValueId, level: usize, first_provisional: usize) {
+        let outer = Some(self.guessed).filter(|&guessed| guessed < level);
+        let kept = |value| outer.map_or(Summary::Final(value), |level| Summary::Provisional { level, value });
+        for inner in &self.provisional[first_provisional..] {
+            if let Some(summary) = self.summaries.get_mut(inner)
+                && let Summary::Provisional { value, .. } = *summary
+            {
+                *summary = kept(value);
+            }
+        }
+        self.summaries.insert(question, kept(value));
+        match outer {
+            Some(_) => self.provisional.push(question),
+            None => self.provisional.truncate(first_provisional),
+        }
+    }
+
+    fn answer(&mut self, question: Question) -> Value {
+        match question {
+            Question::Result(object) => self.atom_result(object),
+            Question::Dataization(object) => self.dataize_object(object),
+            Question::Attribute(object, attr) => {
+                let place = self.place(object);
+                let declared = &place.unit.module.attrs[attr];
+                let Some(expr) = declared.value() else { return Value::unknown() };
+                let value = self.evaluate(place, expr);
+                if matches!(declared.kind, AttrKind::Bound { constant: true, .. }) && place.unit.version.has(Feature::ConstantsAreBytes) {
+                    let via = (self.tracing && place.id == HOME).then_some(expr);
+                    let faults = self.demand_data(&value.via(via), (place.id, expr));
+                    return self.typed("bytes").after(&faults);
+                }
+                value
+            }
+        }
+    }
+
+    /// How many objects of the same formation are being worked out.
+    pub fn recursion_of(&self, object: ObjectId) -> usize {
+        let key = |object: ObjectId| (self.shapes[object].unit, self.shapes[object].formation);
+        let decoratee = self.layout(object).decoratee;
+        let same = |question: &&Question| match **question {
+            Question::Attribute(other, attr) => Some(attr) == decoratee && key(other) == key(object),
+            Question::Dataization(other) => other != object && key(other) == key(object),
+            Question::Result(_) => false,
+        };
+        self.waiting.iter().filter(same).count()
+    }
+
+    pub fn evaluate(&mut self, place: Place<'db>, id: ExprId) -> Value {
+        if !place.is_generic && !self.step() {
+            return Value::unknown().flagged(Flags::LOOSE);
+        }
+        let outcome = stacker::maybe_grow(64 * 1024, 2 * 1024 * 1024, || self.outcome(place, id));
+        self.note(place, id, outcome)
+    }
+
+    /// Keeps what an expression came to, for the findings and the editor.
+    pub fn note(&mut self, place: Place<'db>, id: ExprId, outcome: Outcome) -> Value {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.value(ExprRef { file: place.unit.file, expr: id }, &outcome.value);
+        }
+        if place.is_generic {
+            self.outcomes.insert(id, outcome.clone());
+        }
+        outcome.value
+    }
+
+    fn outcome(&mut self, place: Place<'db>, id: ExprId) -> Outcome {
+        let Unit { module, names, version, .. } = place.unit;
+        let value = match (names.resolution(id), &module.exprs[id]) {
+            (Some(&Resolution::Attr { attr, hops }), _) => match self.outward(place.object, hops) {
+                Some(holder) => self.attribute(holder, attr),
+                None => Value::unknown(),
+            },
+            (Some(Resolution::Global(path)), _) => self.global(place.id, path),
+            (Some(Resolution::Unknown(_)), _) => Value::unknown(),
+            (_, Expr::Formation(_)) => Value::of(self.instance(place.id, id, place.object, Slot::Unbound)),
+            (_, Expr::Apply { head, args }) => self.application(place, id, *head, args),
+            (_, Expr::Dispatch { receiver, .. }) => {
+                let receiver = self.evaluate(place, *receiver);
+                return self.dispatch(place, id, receiver);
+            }
+            (_, Expr::This) => self.scope_value(Some(place.object)),
+            (_, Expr::Home) => self.parent(place.object, true),
+            (_, Expr::Parent) => self.parent(place.object, version.has(Feature::FixedParent)),
+            (_, Expr::Copy(inner)) => self.evaluate(place, *inner),
+            (_, Expr::Tuple(items)) => self.tuple_literal(place, items),
+            (_, Expr::Data(literal)) => self.literal(literal, version),
+            (_, Expr::Bottom) => Value::default(),
+            _ => Value::unknown(),
+        };
+        Outcome { value, unanswered: false }
+    }
+
+    fn outward(&self, object: ObjectId, hops: u32) -> Option<ObjectId> {
+        (0..hops).try_fold(object, |object, _| self.shapes[object].parent)
+    }
+
+    /// The object as a value. Around a top-level object is its package, which is no shape.
+    fn scope_value(&self, object: Option<ObjectId>) -> Value {
+        object.filter(|&object| self.shapes[object].parent.is_some()).map_or_else(Value::unknown, Value::of)
+    }
+
+    /// `^` or `&`. Unless it is `fixed`, a dispatch may have set it to another object; and a
+    /// formation with no name gets its `^` from whoever takes it first.
+    pub fn parent(&self, object: ObjectId, fixed: bool) -> Value {
+        let value = self.scope_value(self.shapes[object].parent);
+        let nameless = self.layout(object).attr.is_none() && self.unit_of(object).version.has(Feature::FixedParent);
+        if fixed && !nameless { value } else { value.flagged(Flags::UNKNOWN | Flags::LOOSE) }
+    }
+
+    fn literal(&mut self, literal: &Literal, version: Version) -> Value {
+        self.typed(match literal {
+            Literal::Int(_) => "int",
+            Literal::Float(_) if version.has(Feature::Integers) => "float",
+            Literal::Float(_) => "number",
+            Literal::String(_) => "string",
+            Literal::Bytes(_) => "bytes",
+            Literal::Bool(_) => "bool",
+            Literal::Char(_) => "char",
+            Literal::Regex(_) => return Value::unknown(),
+        })
+    }
+}

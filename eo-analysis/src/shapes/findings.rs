@@ -1,0 +1,185 @@
+//! The faults of one file, without positions, so that they survive edits that only move code.
+
+use std::sync::LazyLock;
+
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Name};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::domain::*;
+use super::engine::{Engine, HOME};
+use super::{cycles, guards};
+use crate::database::Db;
+use crate::file::{AttrRef, ExprRef, File, Project, Source};
+use crate::library::Library;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) enum Finding {
+    Fault(Misfit),
+    /// A name that no object has, taken from an unknown receiver.
+    UnheardOf(ExprId),
+    Cycle(Vec<AttrRef>),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Misfit {
+    pub kind: FaultKind,
+    /// The expression that fails.
+    pub site: ExprRef,
+    /// The expression of the checked file that leads there, unless the site fails by itself.
+    pub cause: Option<ExprId>,
+    /// The formation that does not fit, then those that it decorates.
+    pub culprit: Vec<ExprRef>,
+    /// Its free attributes that are still to be bound.
+    pub vacant: Vec<AttrId>,
+    pub certain: bool,
+}
+
+#[salsa::tracked(returns(deref))]
+pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
+    let file = File(source);
+    let module = file.module(db);
+    let guarded = guards::guarded(db, file);
+    let mut engine = Engine::new(db, file);
+    let roots: Vec<AttrId> = module.attrs.iter().filter(|(_, attr)| !attr.is_free()).map(|(id, _)| id).collect();
+    let reached: Vec<Vec<Fault>> = roots.iter().map(|&attr| probe(&mut engine, attr, &guarded)).collect();
+
+    let mut found = Vec::new();
+    let mut local: FxHashSet<ExprId> = FxHashSet::default();
+    for (id, expr) in module.exprs.iter() {
+        let Some(outcome) = engine.outcomes.get(&id) else { continue };
+        let own = outcome.value.faults.iter().filter(|fault| fault.site == (HOME, id) && !fault.needs_demand());
+        if let Some(fault) = own.max_by_key(|fault| fault.certain).copied() {
+            local.insert(id);
+            found.extend((!guarded.contains(&id)).then(|| Finding::Fault(describe(&mut engine, fault, None))));
+        } else if let Expr::Dispatch { name, fragile: false, .. } = expr
+            && outcome.unanswered
+            && !guarded.contains(&id)
+            && !is_heard_of(db, file, name)
+        {
+            local.insert(id);
+            found.push(Finding::UnheardOf(id));
+        }
+    }
+    let cycles = cycles::cycles(&engine).into_iter();
+    found.extend(cycles.filter(|cycle| !cycle[0].get(db).value().is_some_and(|value| guarded.contains(&value))).map(Finding::Cycle));
+
+    // What remains fails only because of what this file passes. Finding the argument takes a second run.
+    let is_passed = |fault: &Fault| fault.needs_demand() || fault.site.0 != HOME || !local.contains(&fault.site.1);
+    let suspects: Vec<AttrId> = roots.iter().zip(&reached).filter(|(_, faults)| faults.iter().any(is_passed)).map(|(&attr, _)| attr).collect();
+    let mut tracer = if suspects.is_empty() { engine } else { Engine::new(db, file) };
+    tracer.tracing = true;
+    let mut blamed: FxHashMap<ExprId, Misfit> = FxHashMap::default();
+    for attr in suspects {
+        for fault in probe(&mut tracer, attr, &guarded).into_iter().filter(is_passed) {
+            let Some(cause) = blame(&tracer, attr, fault).filter(|cause| !guarded.contains(cause)) else { continue };
+            if !fails_alone(&tracer, fault) && blamed.get(&cause).is_none_or(|known| fault.certain && !known.certain) {
+                blamed.insert(cause, describe(&mut tracer, fault, Some(cause)));
+            }
+        }
+    }
+    let mut blamed: Vec<Misfit> = blamed.into_values().collect();
+    blamed.sort_by_key(|misfit| misfit.cause);
+    found.extend(blamed.into_iter().map(Finding::Fault));
+    found
+}
+
+/// Reads and dataizes one attribute of the checked file, and gives the faults on the way.
+pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guarded: &FxHashSet<ExprId>) -> Vec<Fault> {
+    let module = engine.unit(HOME).module;
+    let declared = &module.attrs[attr];
+    let (Some(owner), Some(expr)) = (engine.generic(declared.owner), declared.value()) else { return Vec::new() };
+    engine.refuel();
+    let value = engine.attribute(owner, attr);
+    if guarded.contains(&expr) {
+        return Vec::new();
+    }
+    if declared.is_test() {
+        return engine.demand_data(&value.via(engine.tracing.then_some(expr)), (HOME, expr));
+    }
+    let mut faults = value.faults.clone();
+    let waits = |choice: &Choice| engine.shapes[choice.object].slots.contains(&Slot::Unbound);
+    // A program's own value is sure to be dataized. Any other object may only be asked for attributes.
+    let is_main = declared.name == "@" && engine.unit(HOME).names.scope(declared.owner) == Some(module.root);
+    if module.formation(expr).is_none() && (is_main || !value.choices.iter().any(waits)) {
+        let found = engine.dataize(&value).0.into_iter();
+        let own_gap = |fault: &Fault| matches!(fault.kind, FaultKind::Unbound(_)) && value.choices.contains(&fault.culprit);
+        found.filter(|fault| is_main || !own_gap(fault)).for_each(|fault| add_fault(&mut faults, fault));
+    }
+    faults
+}
+
+/// Whether the site is in another file, and fails there whatever it is given.
+fn fails_alone(engine: &Engine<'_>, fault: Fault) -> bool {
+    if fault.site.0 == HOME || fault.needs_demand() || fault.culprit.via.is_some() && fault.certain {
+        return false;
+    }
+    let mut alone = Engine::new(engine.db, engine.unit(fault.site.0).file);
+    let Some(owner) = alone.unit(HOME).names.scope(fault.site.1).and_then(|scope| alone.generic(scope)) else { return false };
+    alone.evaluate(alone.place(owner), fault.site.1).faults.iter().any(|own| own.site == (HOME, fault.site.1))
+}
+
+/// The expression of the checked file that is to blame for a fault met under `root`.
+fn blame(engine: &Engine<'_>, root: AttrId, fault: Fault) -> Option<ExprId> {
+    if !matches!(fault.kind, FaultKind::Unbound(_)) {
+        return fault.culprit.via.or((fault.site.0 == HOME).then_some(fault.site.1));
+    }
+    // The expression that gives the unfinished object: under the root, or in what that refers to.
+    let unit = engine.unit(HOME);
+    let mut pending = std::collections::VecDeque::from_iter(unit.module.attrs[root].value());
+    let mut seen = FxHashSet::default();
+    while let Some(id) = pending.pop_front() {
+        let gives = engine.outcomes.get(&id).is_some_and(|outcome| outcome.value.choices.iter().any(|choice| choice.object == fault.culprit.object));
+        if gives && unit.module.formation(id).is_none() {
+            return Some(id);
+        }
+        if seen.insert(id) && seen.len() < 10_000 {
+            unit.module.for_each_child(id, |child| pending.push_back(child));
+            if let Some(&crate::Resolution::Attr { attr, .. }) = unit.names.resolution(id) {
+                pending.extend(unit.module.attrs[attr].value());
+            }
+        }
+    }
+    None
+}
+
+fn describe(engine: &mut Engine<'_>, fault: Fault, cause: Option<ExprId>) -> Misfit {
+    let object = fault.culprit.object;
+    let vacant = engine.vacant(object).into_iter().map(|free| free.attr).collect();
+    engine.refuel();
+    let culprit = engine.decoration(&[object]);
+    let site = ExprRef { file: engine.unit(fault.site.0).file, expr: fault.site.1 };
+    Misfit { kind: fault.kind, site, cause, culprit, vacant, certain: fault.certain }
+}
+
+/// Whether any object of the project or the library has an attribute of that name.
+fn is_heard_of(db: &dyn Db, file: File, name: &Name) -> bool {
+    let Some(library) = Library::of(file.dialect(db).version) else { return true };
+    library_declares(library, name) || declared_names(db, file.0).contains(name) || project_declares(db, file.project(db), name.clone())
+}
+
+/// Goes by the text, since parsing the whole library would cost more than checking a small project.
+pub(super) fn library_declares(library: Library, name: &str) -> bool {
+    static WORDS: LazyLock<[FxHashSet<&str>; 2]> = LazyLock::new(|| {
+        Library::ALL.map(|library| {
+            let lines = library.texts().flat_map(str::lines).filter(|line| !line.trim_start().starts_with('#'));
+            lines.flat_map(|line| {
+                let free = line.split('[').skip(1).flat_map(|list| list.split(']').next().unwrap_or_default().split([' ', '.']));
+                line.split("> ").skip(1).filter_map(|after| after.split([' ', '!', ')']).next()).chain(free)
+            }).collect()
+        })
+    });
+    WORDS[library as usize].contains(name)
+}
+
+/// One query a name, so that a new attribute somewhere reruns only the files that were waiting for it.
+#[salsa::tracked(returns(copy))]
+fn project_declares(db: &dyn Db, project: Project, name: Name) -> bool {
+    project.files(db).iter().chain(project.pulled(db)).any(|file| declared_names(db, file.0).contains(&name))
+}
+
+#[salsa::tracked]
+pub(super) fn declared_names(db: &dyn Db, source: Source) -> FxHashSet<Name> {
+    let module = File(source).module(db);
+    let attrs = module.attrs.values().filter(|attr| !matches!(attr.kind, AttrKind::Test { .. }));
+    attrs.filter_map(|attr| attr.written_name()).chain(module.package()).flat_map(|name| name.split('.')).map(Name::from).collect()
+}

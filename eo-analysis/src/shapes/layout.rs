@@ -1,0 +1,71 @@
+//! What can be said of each formation by looking at it alone.
+
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Name};
+use rustc_hash::FxHashMap;
+
+use super::atoms::Known;
+use crate::database::Db;
+use crate::file::{File, Source};
+use crate::globals::join;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Layout {
+    /// What a dispatch can take.
+    pub named: FxHashMap<Name, AttrId>,
+    /// How many attributes are free. They come first.
+    pub free: usize,
+    pub varargs: bool,
+    pub decoratee: Option<AttrId>,
+    /// The attribute that it is the value of.
+    pub attr: Option<AttrId>,
+    /// From `Q`, if there is a name at every level.
+    pub path: Option<Name>,
+    /// The package of that path holds more of its methods.
+    pub has_package: bool,
+    /// It has nothing to offer but its result.
+    pub is_function: bool,
+    /// What the library promises of it beyond its body.
+    pub known: Option<Known>,
+}
+
+pub(super) type Layouts = FxHashMap<ExprId, Layout>;
+
+#[salsa::tracked]
+pub(super) fn layouts(db: &dyn Db, source: Source) -> Layouts {
+    let file = File(source);
+    let module = file.module(db);
+    let methods = file.dialect(db).version.has(Feature::PackageMethods);
+    let holders: FxHashMap<ExprId, AttrId> = module.attrs.iter().filter_map(|(id, attr)| Some((attr.value()?, id))).collect();
+    let mut layouts = Layouts::default();
+    // A formation is allocated before those inside it.
+    for (id, expr) in module.exprs.iter() {
+        let Expr::Formation(formation) = expr else { continue };
+        let mut layout = Layout { attr: holders.get(&id).copied(), is_function: true, ..Layout::default() };
+        for &attr in &formation.attrs {
+            let declared = &module.attrs[attr];
+            layout.free += usize::from(declared.is_free());
+            layout.varargs |= matches!(declared.kind, AttrKind::Free { varargs: true, .. });
+            if !declared.anonymous && !declared.is_test() {
+                layout.named.entry(declared.name.clone()).or_insert(attr);
+                layout.is_function &= declared.is_free() || declared.name == "@";
+            }
+        }
+        layout.decoratee = layout.named.get("@").copied();
+        layout.path = match layout.attr.map(|attr| &module.attrs[attr]) {
+            _ if id == module.root => Some(module.package().cloned().unwrap_or_default()),
+            Some(attr) if !attr.anonymous && !attr.is_test() => {
+                let outer = layouts.get(&attr.owner).and_then(|outer| outer.path.as_ref());
+                outer.filter(|outer| outer.len() < 200).map(|outer| join(outer, &attr.name))
+            }
+            _ => None,
+        };
+        if let Some(path) = layout.path.as_ref().filter(|_| id != module.root) {
+            layout.has_package = methods && file.is_package(db, path);
+            layout.known = Known::at(path, layout.free, formation.atom.is_some());
+        }
+        let has_result = layout.decoratee.is_some() || formation.atom.is_some();
+        layout.is_function &= has_result && !layout.has_package && !formation.incomplete;
+        layouts.insert(id, layout);
+    }
+    layouts
+}

@@ -1,0 +1,178 @@
+//! Takes an attribute from a shape, and dataizes one: both go down through decoration.
+
+use eo_syntax::{Expr, ExprId, Feature};
+use smallvec::SmallVec;
+
+use super::domain::*;
+use super::engine::{Engine, HOME, Outcome, Place, Question};
+use crate::file::{AttrRef, ExprRef};
+use crate::globals::join;
+
+/// One look for an attribute.
+struct Search<'a> {
+    name: &'a str,
+    /// The receiver, as an argument to blame.
+    via: Option<ExprId>,
+    seen: SmallVec<[ObjectId; 8]>,
+    definitions: SmallVec<[AttrRef; 2]>,
+    /// It reached an object that has neither the attribute nor a decoratee.
+    lacks: bool,
+    /// It reached something unknown.
+    open: bool,
+    loose: bool,
+}
+
+/// The longest chain of decorators, with its branches, that one look follows.
+const MAX_SEEN: usize = 256;
+
+impl<'db> Engine<'db> {
+    /// The dispatch at `id`, given its receiver.
+    pub fn dispatch(&mut self, place: Place<'db>, id: ExprId, receiver: Value) -> Outcome {
+        let Expr::Dispatch { receiver: inner, name, fragile } = &place.unit.module.exprs[id] else { return Outcome::default() };
+        if !name.starts_with(char::is_alphabetic) {
+            return Outcome { value: self.special(place, name, &receiver).after(&receiver.faults), unanswered: false };
+        }
+        let via = (self.tracing && place.id == HOME).then_some(*inner);
+        let (mut definitions, mut lacking) = (Vec::new(), SmallVec::<[Choice; 2]>::new());
+        let (mut open, mut loose) = (receiver.is_unknown(), receiver.flags.has(Flags::LOOSE));
+        let mut results: SmallVec<[Value; 2]> = open.then(Value::unknown).into_iter().collect();
+        for &choice in &receiver.choices {
+            let via = choice.via.or(via);
+            let mut search = Search { name, via, seen: SmallVec::new(), definitions: SmallVec::new(), lacks: false, open: false, loose: false };
+            results.push(self.search_object(choice.object, receiver.flags, &mut search).via(choice.via));
+            lacking.extend(search.lacks.then_some(choice));
+            (open, loose) = (open || search.open, loose || search.loose);
+            definitions.extend(search.definitions);
+        }
+        let mut value = Value::either(results, receiver.flags.has(Flags::LOOSE));
+        let certain = definitions.is_empty() && !open;
+        if *fragile {
+            value.faults.clear();
+        } else {
+            let faults = lacking.iter().map(|&culprit| Fault { kind: FaultKind::Missing, site: (place.id, id), culprit, certain });
+            let faults: Vec<Fault> = faults.filter(|_| certain || !loose).collect();
+            value = value.after(&faults).after(&receiver.faults);
+        }
+        let unanswered = definitions.is_empty() && open;
+        if let Some(recorder) = &mut self.recorder {
+            recorder.definitions(ExprRef { file: place.unit.file, expr: id }, definitions);
+        }
+        Outcome { value, unanswered }
+    }
+
+    /// `.^`, `.&`, `.@` and `.<`
+    fn special(&mut self, place: Place<'db>, name: &str, receiver: &Value) -> Value {
+        if name == "<" {
+            return self.typed("int");
+        }
+        let doubtful = receiver.is_unknown() || receiver.flags.has(Flags::SIMPLIFIED);
+        let mut results: Vec<Value> = doubtful.then(|| Value::unknown().flagged(Flags::LOOSE)).into_iter().collect();
+        for choice in &receiver.choices {
+            results.push(match (name, self.layout(choice.object).decoratee) {
+                ("^", _) => self.parent(choice.object, place.unit.version.has(Feature::FixedParent)),
+                ("&", _) => self.parent(choice.object, true),
+                ("@", Some(attr)) if self.shapes[choice.object].content == Content::Nothing => self.attribute(choice.object, attr),
+                _ => Value::unknown(),
+            });
+        }
+        Value::either(results, doubtful || receiver.flags.has(Flags::LOOSE))
+    }
+
+    fn search_object(&mut self, object: ObjectId, flags: Flags, search: &mut Search<'_>) -> Value {
+        if search.seen.contains(&object) {
+            return Value::default();
+        }
+        search.seen.push(object);
+        let (layout, file) = (self.layout(object), self.unit_of(object).file);
+        if let Some(&attr) = layout.named.get(search.name) {
+            search.definitions.push(AttrRef { file, attr });
+            return self.element_attribute(object, search.name).unwrap_or_else(|| self.attribute(object, attr));
+        }
+        if let Some(path) = layout.path.as_ref().filter(|_| layout.has_package || self.is_extended(object)).map(|path| join(path, search.name))
+            && let Some((unit, attr)) = self.find_global(HOME, &path)
+        {
+            search.definitions.push(AttrRef { file: self.unit(unit).file, attr });
+            let method = self.global(HOME, &path);
+            return self.call(&method, vec![Value::of(object).via(search.via)]);
+        }
+        let lost = flags.has(Flags::SIMPLIFIED) && self.lost_names.contains(search.name);
+        if lost || self.formation(object).incomplete || search.seen.len() > MAX_SEEN {
+            (search.open, search.loose) = (true, true);
+            return Value::unknown().flagged(Flags::LOOSE);
+        }
+        let Some(inner) = self.decoratee(object) else {
+            search.lacks = true;
+            return Value::default();
+        };
+        search.open |= inner.is_unknown();
+        search.loose |= inner.flags.has(Flags::LOOSE);
+        let mut results: SmallVec<[Value; 2]> = inner.is_unknown().then(Value::unknown).into_iter().collect();
+        for choice in &inner.choices {
+            let found = stacker::maybe_grow(64 * 1024, 1024 * 1024, || self.search_object(choice.object, flags | inner.flags, search));
+            results.push(found.via(choice.via));
+        }
+        Value::either(results, inner.flags.has(Flags::LOOSE)).after(&inner.faults)
+    }
+
+    /// Whether the project adds methods to a built-in object that has no package of its own.
+    fn is_extended(&self, object: ObjectId) -> bool {
+        let (home, unit) = (self.unit(HOME), self.unit_of(object));
+        let top_level = self.shapes[object].parent.is_some_and(|parent| self.shapes[parent].parent.is_none());
+        top_level && unit.file != home.file && home.version.has(Feature::PackageMethods)
+    }
+
+    /// What the object stands for: its `@`, or an atom's result. `None` when it has neither.
+    pub fn decoratee(&mut self, object: ObjectId) -> Option<Value> {
+        let layout = self.layout(object);
+        if self.formation(object).atom.is_some() || layout.known.is_some() {
+            return Some(self.ask(Question::Result(object)));
+        }
+        let attr = layout.decoratee?;
+        // Under the bytes of a datum there is nothing.
+        let free = self.unit_of(object).module.attrs[attr].is_free();
+        if free && self.shapes[object].content != Content::Nothing && self.shapes[object].slots.iter().all(|&slot| slot == Slot::Any) {
+            return None;
+        }
+        let object = if !free && self.recursion_of(object) >= 2 { self.widen(object) } else { object };
+        Some(self.attribute(object, attr))
+    }
+
+    /// The faults of dataizing a value, and whether it certainly has no data.
+    pub fn dataize(&mut self, value: &Value) -> (Vec<Fault>, bool) {
+        let ends = self.dataize_choices(value);
+        (ends.faults, !ends.choices.is_empty() && !ends.flags.has(Flags::UNKNOWN))
+    }
+
+    /// The faults of dataizing a value that `site` cannot do without.
+    pub fn demand_data(&mut self, value: &Value, site: (UnitId, ExprId)) -> Vec<Fault> {
+        let (mut faults, no_data) = self.dataize(value);
+        if let Some(&culprit) = value.choices.first().filter(|_| no_data) {
+            add_fault(&mut faults, Fault { kind: FaultKind::NotDataizable, site, culprit, certain: true });
+        }
+        faults
+    }
+
+    fn dataize_choices(&mut self, value: &Value) -> Value {
+        let mut ends: SmallVec<[Value; 2]> = value.is_unknown().then(Value::unknown).into_iter().collect();
+        for choice in &value.choices {
+            let object = if self.recursion_of(choice.object) >= 2 { self.widen(choice.object) } else { choice.object };
+            let is_data = matches!(self.shapes[object].content, Content::Data | Content::Position(_));
+            ends.push(if is_data { Value::unknown() } else { self.ask(Question::Dataization(object)) });
+        }
+        Value::either(ends, value.flags.has(Flags::LOOSE)).after(&value.faults)
+    }
+
+    /// The answer to [`Question::Dataization`]. Reaching data, or anything unknown, is "unknown".
+    pub fn dataize_object(&mut self, object: ObjectId) -> Value {
+        let classic_array = matches!(self.shapes[object].content, Content::Elements(..)) && self.unit_of(object).version.has(Feature::Integers);
+        if classic_array || self.formation(object).incomplete {
+            return Value::unknown();
+        }
+        let Some(inner) = self.decoratee(object) else { return Value::of(object) };
+        let mut ends = self.dataize_choices(&inner);
+        if ends.is_unknown() {
+            ends.choices.clear();
+        }
+        ends
+    }
+}

@@ -1,0 +1,255 @@
+//! Puts the findings into words.
+
+use eo_syntax::{Binding, Era, Expr, ExprId, Feature, Name, Notation, Severity, TextRange};
+
+use super::domain::FaultKind;
+use super::findings::{Finding, Misfit, declared_names, findings, library_declares};
+use super::layout::layouts;
+use super::queries::members;
+use crate::database::Db;
+use crate::diagnostic::{Category, Diagnostic};
+use crate::file::{AttrRef, ExprRef, File, Origin};
+use crate::library::Library;
+use crate::names::Resolution;
+use crate::suggest::nearest;
+
+/// Versions between classic and current get none: too much of their meaning differs from both.
+pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
+    if file.dialect(db).version.era() == Era::Between {
+        return;
+    }
+    let writer = Writer { db, file };
+    found.extend(findings(db, file.0).iter().enumerate().filter_map(|(position, finding)| match finding {
+        Finding::Fault(misfit) => writer.misfit(misfit),
+        Finding::UnheardOf(id) => writer.unheard_of(*id, position < MAX_SUGGESTIONS),
+        Finding::Cycle(cycle) => Some(writer.cycle(cycle)),
+    }));
+}
+
+/// A search for the nearest name in the whole project is made only for the first findings of a file.
+const MAX_SUGGESTIONS: usize = 50;
+
+struct Writer<'db> {
+    db: &'db dyn Db,
+    file: File,
+}
+
+fn error(code: &'static str, range: TextRange, message: String) -> Diagnostic {
+    Diagnostic::error(Category::Shape, code, range, message)
+}
+
+impl Writer<'_> {
+    fn token(&self, at: ExprRef) -> TextRange {
+        at.file.source_map(self.db).exprs[at.expr].token
+    }
+
+    /// An expression of the checked file, as far as its first line goes.
+    fn span(&self, expr: ExprId) -> TextRange {
+        let source = self.file.source_map(self.db).exprs[expr];
+        let lines = self.file.lines(self.db);
+        let line = lines.line_range(lines.line(source.range.start()));
+        let first = line.intersect(source.range).unwrap_or(source.token);
+        let shown = self.file.text(self.db)[first].trim_end();
+        if source.notation == Notation::Vertical && !source.token.is_empty() { source.token } else { TextRange::at(first.start(), (shown.len() as u32).into()) }
+    }
+
+    fn name_of(&self, formation: ExprRef) -> String {
+        let attr = layouts(self.db, formation.file.0).get(&formation.expr).and_then(|layout| layout.attr);
+        let name = attr.and_then(|attr| formation.file.module(self.db).attrs[attr].written_name());
+        name.filter(|name| *name != "@").map_or("this formation".into(), |name| format!("`{name}`"))
+    }
+
+    /// The object as its user thinks of it: a call is told by what it gives.
+    fn describe(&self, chain: &[ExprRef]) -> String {
+        let is_call = |formation: &&ExprRef| layouts(self.db, formation.file.0)[&formation.expr].is_function;
+        match (chain.first(), chain.iter().find(|formation| !is_call(formation))) {
+            (Some(&call), Some(&result)) if call != result => format!("{}, the result of {},", self.name_of(result), self.name_of(call)),
+            (Some(&first), _) => self.name_of(first),
+            _ => "this object".into(),
+        }
+    }
+
+    /// How far the built-in library can be believed for this file's version.
+    fn trust_in_library(&self, name: Option<&str>) -> Option<Severity> {
+        let dialect = self.file.dialect(self.db);
+        if dialect.version.era() == Era::Current || dialect.surely_has(Feature::ClassicLibrary) {
+            return Some(Severity::Error);
+        }
+        let later = name.is_none_or(|name| library_declares(Library::Current, name));
+        dialect.version.has(Feature::ClassicLibrary).then_some(if later { Severity::Warning } else { Severity::Error })
+    }
+
+    fn misfit(&self, misfit: &Misfit) -> Option<Diagnostic> {
+        let db = self.db;
+        let taken = match misfit.site.get(db) {
+            Expr::Dispatch { name, .. } if misfit.kind == FaultKind::Missing => Some(name.as_str()),
+            _ => None,
+        };
+        let relevant = if taken.is_some() { &misfit.culprit[..] } else { &misfit.culprit[..1] };
+        let built_in = relevant.iter().chain([&misfit.site]).any(|at| at.file.origin(db) == Origin::BuiltIn);
+        let trust = if built_in { self.trust_in_library(taken)? } else { Severity::Error };
+        let found = match (misfit.kind, misfit.cause.filter(|&cause| misfit.site != ExprRef { file: self.file, expr: cause })) {
+            (FaultKind::Unbound(attr), cause) => self.unbound(misfit, AttrRef { file: misfit.site.file, attr }, cause.or(misfit.cause)?),
+            (FaultKind::NotDataizable, _) => self.not_dataizable(misfit, misfit.cause?),
+            (_, Some(cause)) => self.nonconforming(misfit, cause, taken),
+            (FaultKind::Missing, None) => self.missing(misfit, taken?),
+            (_, None) => self.misapplied(misfit)?,
+        };
+        Some(found.with_severity(if misfit.certain { trust } else { Severity::Warning }))
+    }
+
+    fn nearest_member(&self, misfit: &Misfit, name: &str) -> Option<Name> {
+        let members = members(self.db, self.file, &misfit.culprit, 1);
+        nearest(name, members.iter().map(|member| member.name.as_str())).map(Name::from)
+    }
+
+    fn missing(&self, misfit: &Misfit, name: &str) -> Diagnostic {
+        let culprit = self.describe(&misfit.culprit);
+        let message = match misfit.certain {
+            true => format!("{culprit} has no attribute `{name}`"),
+            false => format!("on some paths the receiver is {}, which has no attribute `{name}`", culprit.trim_end_matches(',')),
+        };
+        error("missing-attribute", self.token(misfit.site), message).with_nearest(self.nearest_member(misfit, name).as_deref())
+    }
+
+    fn nonconforming(&self, misfit: &Misfit, cause: ExprId, taken: Option<&str>) -> Diagnostic {
+        let (db, site) = (self.db, misfit.site);
+        let culprit = self.describe(&misfit.culprit);
+        let mut named = site.file.names(db).scopes(site.expr).map(|expr| self.name_of(ExprRef { file: site.file, expr }));
+        let user = named.find(|name| name.starts_with('`')).unwrap_or("the callee".into());
+        let verb = if misfit.certain { "needs" } else { "may need" };
+        let (message, label) = match (taken, site.get(db)) {
+            (Some(name), _) => (format!("{culprit} has no attribute `{name}`, which {user} {verb}"), format!("`{name}` is taken here")),
+            (_, Expr::Apply { args, .. }) => {
+                let (given, free) = (count(args.len(), "argument"), count(misfit.vacant.len(), "free attribute"));
+                (format!("{} has {free}, and {user} {verb} it to take {given}", self.name_of(misfit.culprit[0])), "it is applied here".into())
+            }
+            _ => (format!("{culprit} does not fit {user}"), "it is used here".into()),
+        };
+        let mut found = error("nonconforming-argument", self.span(cause), message);
+        for (attr, step) in self.path(cause, site) {
+            let name = attr.get(db).written_name().cloned().unwrap_or_default();
+            found = found.with_related(attr.file, attr.file.source_map(db).attrs[attr.attr].name, format!("{step} `{name}`"));
+        }
+        found = found.with_related(site.file, self.token(site), label);
+        match taken.and_then(|name| self.nearest_member(misfit, name)) {
+            Some(near) => found.with_hint(format!("it has `{near}`")),
+            None => found,
+        }
+    }
+
+    /// The free attributes by which an argument gets to the use: the one that takes it, and the one that is used.
+    fn path(&self, cause: ExprId, site: ExprRef) -> Vec<(AttrRef, &'static str)> {
+        let (db, module) = (self.db, self.file.module(self.db));
+        let mut path = Vec::new();
+        let mut argument = cause;
+        for (expr, node) in module.exprs.iter() {
+            match node {
+                Expr::Tuple(items) if items.iter().any(|item| item.value == argument) => argument = expr,
+                Expr::Apply { args, .. } if let Some(index) = args.iter().position(|arg| arg.value == argument) => {
+                    let facts = super::facts::facts(db, self.file.0);
+                    let bound = facts.bindings.get(&(ExprRef { file: self.file, expr }, index)).and_then(|attrs| attrs.first());
+                    path.extend(bound.map(|&attr| (attr, "it is passed in")));
+                    break;
+                }
+                _ => {}
+            }
+        }
+        let mut head = site.expr;
+        while let Expr::Dispatch { receiver: inner, .. } | Expr::Apply { head: inner, .. } = site.file.module(db).exprs[head] {
+            head = inner;
+        }
+        if let Some(&Resolution::Attr { attr, .. }) = site.file.names(db).resolution(head) {
+            let used = AttrRef { file: site.file, attr };
+            path.extend((used.get(db).is_free() && path.first().is_none_or(|first| first.0 != used)).then_some((used, "it arrives in")));
+        }
+        path
+    }
+
+    fn misapplied(&self, misfit: &Misfit) -> Option<Diagnostic> {
+        let (db, callee) = (self.db, misfit.culprit[0]);
+        let Expr::Apply { args, .. } = misfit.site.get(db) else { return None };
+        let (name, module) = (self.name_of(callee), callee.file.module(db));
+        let vacant: Vec<&str> = misfit.vacant.iter().filter_map(|&attr| module.attrs[attr].written_name()).map(Name::as_str).collect();
+        let binding = |index: u32| {
+            let arg = &args[index as usize];
+            let label = match arg.binding.as_ref()? {
+                Binding::Name(name) => name.to_string(),
+                Binding::Position(position) => position.to_string(),
+            };
+            Some((label, *self.file.source_map(db).bindings.get(arg.value)?))
+        };
+        let found = match misfit.kind {
+            FaultKind::Surplus(index) => {
+                let all = layouts(db, callee.file.0)[&callee.expr].free;
+                let left = if all > misfit.vacant.len() { " left" } else { "" };
+                let message = format!("{name} has {}{left} and got {}", count(misfit.vacant.len(), "free attribute"), count(args.len(), "argument"));
+                let found = error("too-many-arguments", self.span(args[index as usize].value), message);
+                let beside = self.file.source_map(db).exprs[misfit.site.expr].notation == Notation::Horizontal && index > 0;
+                if beside { found.with_hint("remove it; or, if it belongs to the argument before it, put the two in parentheses") } else { found }
+            }
+            FaultKind::UnknownBinding(index) => {
+                let (label, range) = binding(index)?;
+                let found = error("unknown-binding", range, format!("{name} has no free attribute `{label}`"));
+                match nearest(&label, vacant.iter().copied()) {
+                    None if !vacant.is_empty() => found.with_hint(format!("it takes `{}`", vacant.join("`, `"))),
+                    near => found.with_nearest(near),
+                }
+            }
+            FaultKind::Rebound(index) => {
+                let (label, range) = binding(index)?;
+                error("rebound-attribute", range, format!("the attribute `{label}` of {name} is bound already"))
+                    .with_hint("an attribute is bound once, and only a free one can be given an argument")
+            }
+            _ => return None,
+        };
+        Some(found.with_related(callee.file, self.token(callee), "declared here"))
+    }
+
+    fn unbound(&self, misfit: &Misfit, attr: AttrRef, cause: ExprId) -> Diagnostic {
+        let name = attr.get(self.db).written_name().cloned().unwrap_or_default();
+        let message = format!("the free attribute `{name}` of {} is read, but nothing is bound to it", self.name_of(misfit.site));
+        let declared = attr.file.source_map(self.db).attrs[attr.attr].name;
+        let found = error("unbound-attribute", self.span(cause), message).with_related(attr.file, declared, "declared here");
+        found.with_hint(format!("give it {} more", count(misfit.vacant.len(), "argument")))
+    }
+
+    fn not_dataizable(&self, misfit: &Misfit, cause: ExprId) -> Diagnostic {
+        let message = format!("{} is dataized, but it has no data and no decoratee that has", self.describe(&misfit.culprit));
+        error("not-dataizable", self.span(cause), message).with_hint("take one of its attributes, or give it an `@`")
+    }
+
+    fn unheard_of(&self, id: ExprId, suggest: bool) -> Option<Diagnostic> {
+        let (db, at) = (self.db, ExprRef { file: self.file, expr: id });
+        let Expr::Dispatch { name, .. } = at.get(db) else { return None };
+        self.trust_in_library(Some(name)).filter(|&trust| trust == Severity::Error)?;
+        let message = format!("no object of the project or the library has an attribute `{name}`");
+        let found = error("missing-attribute", self.token(at), message).with_severity(Severity::Warning);
+        let library = Library::of(self.file.dialect(db).version).map_or(&[][..], |library| db.state().library(library).files(db));
+        let files = std::iter::once(&self.file).chain(library).filter(|_| suggest);
+        let mut known: Vec<&str> = files.flat_map(|file| declared_names(db, file.0)).map(Name::as_str).collect();
+        known.sort_unstable();
+        Some(found.with_nearest(nearest(name, known)))
+    }
+
+    fn cycle(&self, cycle: &[AttrRef]) -> Diagnostic {
+        let db = self.db;
+        let mut names: Vec<String> = cycle.iter().filter_map(|attr| attr.get(db).written_name()).filter(|name| *name != "@").map(|name| format!("`{name}`")).collect();
+        names.truncate(8);
+        let message = match names.split_last() {
+            Some((last, [])) => format!("{last} is defined only by itself, in a cycle"),
+            Some((last, others)) => format!("{} and {last} are defined only by each other, in a cycle", others.join(", ")),
+            None => "`@` is defined only by itself, in a cycle".into(),
+        };
+        let place = |attr: &AttrRef| attr.file.source_map(db).attrs[attr.attr].name;
+        let found = error("attribute-cycle", place(&cycle[0]), message).with_hint("define one of them without the others");
+        cycle[1..].iter().take(8).fold(found, |found, attr| found.with_related(attr.file, place(attr), "which needs this"))
+    }
+}
+
+/// `one argument`, `12 arguments`
+fn count(number: usize, noun: &str) -> String {
+    let words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
+    let spelled = words.get(number).map_or_else(|| number.to_string(), |word| (*word).to_owned());
+    format!("{spelled} {noun}{}", if number == 1 { "" } else { "s" })
+}
