@@ -1,6 +1,7 @@
 //! A file for each command.
 
 pub mod check;
+pub mod coupling;
 pub mod eval;
 pub mod explain;
 pub mod export;

@@ -36,6 +36,8 @@ enum Command {
     Test(commands::test::Arguments),
     /// Format files in place, or standard input to standard output
     Fmt(commands::fmt::Arguments),
+    /// List the depth of every connection between objects
+    Coupling(commands::coupling::Arguments),
     /// Write another view of a program to standard output
     Export(commands::export::Arguments),
     /// Describe a diagnostic code, with a wrong and a right example
@@ -85,6 +87,7 @@ fn run(Cli { command, common }: Cli) -> io::Result<Status> {
         Command::Eval(arguments) => commands::eval::run(&arguments, &common),
         Command::Test(arguments) => commands::test::run(&arguments, &common),
         Command::Fmt(arguments) => commands::fmt::run(&arguments, &common),
+        Command::Coupling(arguments) => commands::coupling::run(&arguments, &common),
         Command::Export(arguments) => commands::export::run(&arguments, &common),
         Command::Explain(arguments) => commands::explain::run(&arguments),
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::{File, Origin, Project, Source};
-use crate::{lints, names, shapes};
+use crate::{coupling, lints, names, shapes};
 
 impl File {
     /// In order of position. Files of the library, built in or pulled, have none.
@@ -27,6 +27,7 @@ fn diagnostics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
     if file.undecodable(db).is_none() {
         let mut deeper = Vec::new();
         shapes::check(db, file, &mut deeper);
+        coupling::check(db, file, &mut deeper);
         lints::check(db, file, &mut deeper);
         all.extend(off_broken_lines(db, file, deeper));
         all.extend(newer_version(db, file));

@@ -9,6 +9,7 @@
 //! ```
 
 mod check;
+mod coupling;
 mod database;
 mod diagnostic;
 mod file;
@@ -21,6 +22,7 @@ mod shapes;
 mod suggest;
 mod workspace;
 
+pub use coupling::Connection;
 pub use database::{Database, Db};
 pub use diagnostic::{Category, Diagnostic, Notice, Related};
 pub use file::{AttrRef, ExprRef, File, Origin};

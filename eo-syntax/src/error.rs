@@ -89,6 +89,8 @@ codes! {
     RedundantParentheses = "redundant-parentheses",
     /// A plain dot straight after `?.`.
     FragileDispatch = "fragile-dispatch",
+    /// `f a b.c`, which the classic parser reads as `f ((a b).c)`.
+    AmbiguousDot = "ambiguous-dot",
     /// Syntax of another version of EO.
     OtherVersion = "other-version",
     /// Nesting past [`crate::MAX_NESTING`].

@@ -144,10 +144,15 @@ impl Reader<'_, '_> {
 
     fn text_block(&mut self, text: &str, indent: usize) -> Option<Literal> {
         let body = text_block_body(text)?.replace("\r\n", "\n");
+        if !self.version.has(Feature::SpecifiedSyntax) {
+            return Some(Literal::String(
+                self.unescape(&without_margin(&body, indent), "text block")?.into(),
+            ));
+        }
         let mut lines: Vec<&str> = Vec::new();
         for line in body.split('\n') {
             let spaces = line.bytes().take_while(|&byte| byte == b' ').count();
-            if spaces < indent && spaces < line.len() && self.version.has(Feature::SpecifiedSyntax) {
+            if spaces < indent && spaces < line.len() {
                 let hint = "indent every line of the text at least as far as its opening quotes";
                 return self.fail("text block body line indented less than opener", hint);
             }
@@ -155,7 +160,7 @@ impl Reader<'_, '_> {
         }
         if lines.last().is_some_and(|last| last.is_empty()) {
             lines.pop();
-        } else if self.version.has(Feature::SpecifiedSyntax) {
+        } else {
             let hint = "put the closing quotes on a line of their own, straight under the opening ones";
             return self.fail("the text block is closed in the middle of a line", hint);
         }
@@ -218,6 +223,23 @@ impl Reader<'_, '_> {
             self.fault(format!("unknown escape `\\{shown}` in {place}"), "write `\\\\` for a backslash");
         self.faults.push(fault.warning());
     }
+}
+
+/// As the older parsers cut a text block: after each line break, `indent` characters of white space
+/// go if there are that many, and an empty line's own break counts among them.
+fn without_margin(body: &str, indent: usize) -> String {
+    let mut text = String::with_capacity(body.len());
+    let mut rest = Some(body);
+    while let Some(line) = rest {
+        let margin =
+            line.get(..indent).filter(|margin| margin.bytes().all(|byte| byte.is_ascii_whitespace()));
+        let line = &line[margin.map_or(0, str::len)..];
+        let end = line.find('\n').map(|at| at + 1);
+        text.push_str(&line[..end.unwrap_or(line.len())]);
+        rest = end.map(|end| &line[end..]);
+    }
+    text.truncate(text.strip_suffix('\n').unwrap_or(&text).len());
+    text
 }
 
 /// The digits of a decimal number without the zeros around them, and the power of ten of the first.

@@ -126,6 +126,8 @@ features! {
     LooseApplications: OLDEST, Version(0, 33, LAST);
     /// `f a [x]>>`, with the formation's body on the lines below.
     ScopedFormations: Version(0, 56, 0), Version(0, 61, 0);
+    /// The dot of `f a b.c` applies to `a b`.
+    GreedyDots: Version(0, 28, 0), Version(0, 28, LAST);
     /// A file holds one object.
     SingleObject: Version(0, 62, 0), FUTURE;
     /// `@` is looked up like any name, so it may be that of an outer formation.

@@ -15,7 +15,12 @@ impl<'db> Engine<'db> {
         let module = place.unit.module;
         let plain = args.iter().all(|arg| arg.binding.is_none() && !arg.spread);
         let callee = match &module.exprs[head] {
-            Expr::Dispatch { receiver, name, .. } if name == "if" && args.len() == 2 && plain && place.unit.names.resolution(head).is_none() => {
+            Expr::Dispatch { receiver, name, .. }
+                if name == "if"
+                    && args.len() == 2
+                    && plain
+                    && place.unit.names.resolution(head).is_none() =>
+            {
                 let condition = self.evaluate(place, *receiver);
                 let is_plain = self.is_boolean(&condition);
                 let outcome = self.dispatch(place, head, condition.clone());
@@ -37,16 +42,20 @@ impl<'db> Engine<'db> {
         for arg in args {
             let value = self.evaluate(place, arg.value);
             let value = self.position(place, head, arg.value).unwrap_or(value);
-            let value = if callee.choices.is_empty() { value } else { self.as_argument(place, arg.value, value) };
+            let value =
+                if callee.choices.is_empty() { value } else { self.as_argument(place, arg.value, value) };
             values.push(self.shapes.value(value));
         }
         self.record_bindings(place, id, &callee, args);
-        let mut results: SmallVec<[Value; 2]> = callee.is_unknown().then(Value::unknown).into_iter().collect();
+        let mut results: SmallVec<[Value; 2]> =
+            callee.is_unknown().then(Value::unknown).into_iter().collect();
         for &choice in &callee.choices {
             results.push(match self.targets(choice.object, args) {
-                Ok(Some(targets)) => Value::of(self.bind(choice.object, &targets, &values, args)).via(choice.via),
+                Ok(Some(targets)) => {
+                    Value::of(self.bind(choice.object, &targets, &values, args)).via(choice.via)
+                }
                 Ok(None) => Value::unknown().flagged(Flags::LOOSE),
-                Err(kind) => Value::failing(vec![Fault { kind, site: (place.id, id), culprit: choice, certain: true }]),
+                Err(kind) => Value::failing(vec![Fault::new(kind, (place.id, id), choice)]),
             });
         }
         Value::either(results, callee.flags.has(Flags::LOOSE)).flagged(callee.flags).after(&callee.faults)
@@ -55,7 +64,8 @@ impl<'db> Engine<'db> {
     /// Applies a value as an atom or a package method does: plain arguments, and no complaint.
     pub fn call(&mut self, callee: &Value, args: Vec<Value>) -> Value {
         let values: SmallVec<[ValueId; 4]> = args.into_iter().map(|arg| self.bounded(arg)).collect();
-        let mut results: SmallVec<[Value; 2]> = callee.is_unknown().then(Value::unknown).into_iter().collect();
+        let mut results: SmallVec<[Value; 2]> =
+            callee.is_unknown().then(Value::unknown).into_iter().collect();
         for choice in &callee.choices {
             let mut object = self.shapes[choice.object].clone();
             let fits = object.slots.iter().filter(|&&slot| slot == Slot::Unbound).count() >= values.len();
@@ -73,7 +83,11 @@ impl<'db> Engine<'db> {
     /// A value on its way into a free attribute or a tuple.
     pub fn as_argument(&mut self, place: Place<'db>, expr: ExprId, value: Value) -> Value {
         let value = self.simplify(value.via((self.tracing && place.id == HOME).then_some(expr)));
-        if self.shapes.depth_of(&value) < MAX_DEPTH { value } else { Value::unknown().flagged(Flags::LOOSE).after(&value.faults) }
+        if self.shapes.depth_of(&value) < MAX_DEPTH {
+            value
+        } else {
+            Value::unknown().flagged(Flags::LOOSE).after(&value.faults)
+        }
     }
 
     pub fn bounded(&mut self, value: Value) -> ValueId {
@@ -90,8 +104,13 @@ impl<'db> Engine<'db> {
         let is_call = |this: &Self, object: ObjectId| {
             let shape = &this.shapes[object];
             // An object that was never applied may be named for its own sake, as `$` and `^` are.
-            let applied = shape.slots.iter().any(|slot| matches!(slot, Slot::Bound(_))) || shape.slots.is_empty() && this.formation(object).atom.is_some();
-            this.layout(object).is_function && applied && shape.content == Content::Nothing && !shape.slots.contains(&Slot::Unbound) && !this.layout(object).varargs
+            let applied = shape.slots.iter().any(|slot| matches!(slot, Slot::Bound(_)))
+                || shape.slots.is_empty() && this.formation(object).atom.is_some();
+            this.layout(object).is_function
+                && applied
+                && shape.content == Content::Nothing
+                && !shape.slots.contains(&Slot::Unbound)
+                && !this.layout(object).varargs
                 || this.layout(object).varargs && this.formation(object).atom.is_some() && applied
         };
         if !value.choices.iter().any(|choice| is_call(self, choice.object)) {
@@ -126,11 +145,15 @@ impl<'db> Engine<'db> {
     /// The literal in `.at 2`, which picks one element of a tuple.
     fn position(&mut self, place: Place<'db>, head: ExprId, arg: ExprId) -> Option<Value> {
         let exprs = &place.unit.module.exprs;
-        let (Expr::Dispatch { name, .. }, Expr::Data(literal)) = (&exprs[head], &exprs[arg]) else { return None };
+        let (Expr::Dispatch { name, .. }, Expr::Data(literal)) = (&exprs[head], &exprs[arg]) else {
+            return None;
+        };
         let (position, kind) = match *literal {
             _ if name != "at" && name != "get" => return None,
             Literal::Int(position) => (position as f64, "int"),
-            Literal::Float(bits) if !place.unit.version.has(Feature::Integers) => (f64::from_bits(bits), "number"),
+            Literal::Float(bits) if !place.unit.version.has(Feature::Integers) => {
+                (f64::from_bits(bits), "number")
+            }
             _ => return None,
         };
         let number = self.typed(kind).choices.first().filter(|_| position.fract() == 0.0)?.object;
@@ -144,8 +167,11 @@ impl<'db> Engine<'db> {
         let slots = &self.shapes[object].slots;
         // A classic atom may take more than it declares, and a classic datum takes its value.
         let native = unit.version.has(Feature::Integers)
-            && (formation.atom.is_some() && unit.file.origin(self.db) != Origin::BuiltIn || self.is_data_type(object));
-        if formation.incomplete || slots.contains(&Slot::Any) && self.shapes[object].content == Content::Nothing {
+            && (formation.atom.is_some() && unit.file.origin(self.db) != Origin::BuiltIn
+                || self.is_data_type(object));
+        if formation.incomplete
+            || slots.contains(&Slot::Any) && self.shapes[object].content == Content::Nothing
+        {
             return Ok(None);
         }
         let mut vacant: SmallVec<[bool; 4]> = slots.iter().map(|&slot| slot == Slot::Unbound).collect();
@@ -156,18 +182,36 @@ impl<'db> Engine<'db> {
             let target = match &arg.binding {
                 _ if arg.spread => Some(rest.ok_or(None)),
                 None => {
-                    first_vacant = (first_vacant..vacant.len()).find(|&slot| vacant[slot]).unwrap_or(vacant.len());
-                    Some(Some(first_vacant).filter(|&slot| slot < vacant.len()).or(rest).ok_or(Some(FaultKind::Surplus(index as u32))))
+                    first_vacant =
+                        (first_vacant..vacant.len()).find(|&slot| vacant[slot]).unwrap_or(vacant.len());
+                    Some(
+                        Some(first_vacant)
+                            .filter(|&slot| slot < vacant.len())
+                            .or(rest)
+                            .ok_or(Some(FaultKind::Surplus(index as u32))),
+                    )
                 }
                 Some(Binding::Name(name)) if name == "^" => None,
-                Some(Binding::Name(name)) => Some(match layout.named.get(name).map(|attr| formation.attrs.iter().position(|own| own == attr)) {
-                    Some(Some(slot)) if vacant.get(slot) == Some(&true) || Some(slot) == rest => Ok(slot),
-                    Some(_) => Err(Some(FaultKind::Rebound(index as u32))),
-                    None => Err(Some(FaultKind::UnknownBinding(index as u32))),
-                }),
-                &Some(Binding::Position(slot)) => Some((slot as usize..vacant.len()).find(|&slot| vacant[slot]).ok_or(Some(
-                    if (slot as usize) < vacant.len() { FaultKind::Rebound(index as u32) } else { FaultKind::UnknownBinding(index as u32) },
-                ))),
+                Some(Binding::Name(name)) => Some(
+                    match layout
+                        .named
+                        .get(name)
+                        .map(|attr| formation.attrs.iter().position(|own| own == attr))
+                    {
+                        Some(Some(slot)) if vacant.get(slot) == Some(&true) || Some(slot) == rest => Ok(slot),
+                        Some(_) => Err(Some(FaultKind::Rebound(index as u32))),
+                        None => Err(Some(FaultKind::UnknownBinding(index as u32))),
+                    },
+                ),
+                &Some(Binding::Position(slot)) => {
+                    Some((slot as usize..vacant.len()).find(|&slot| vacant[slot]).ok_or(Some(
+                        if (slot as usize) < vacant.len() {
+                            FaultKind::Rebound(index as u32)
+                        } else {
+                            FaultKind::UnknownBinding(index as u32)
+                        },
+                    )))
+                }
             };
             match target {
                 Some(Ok(slot)) => {
@@ -196,7 +240,11 @@ impl<'db> Engine<'db> {
             }
         }
         if let Some(rest) = rest.filter(|_| !gathered.is_empty()) {
-            let tuple = if exact { self.tuple(gathered, Extent::Exactly) } else { self.tuple(vec![Value::unknown()], Extent::SomeOf) };
+            let tuple = if exact {
+                self.tuple(gathered, Extent::Exactly)
+            } else {
+                self.tuple(vec![Value::unknown()], Extent::SomeOf)
+            };
             bound.slots[rest] = Slot::Bound(self.shapes.value(tuple));
         }
         self.shapes.object(bound)
@@ -209,15 +257,17 @@ impl<'db> Engine<'db> {
         for choice in &callee.choices {
             // The arguments before a surplus or a misspelled one still have their places.
             let fitting = match self.targets(choice.object, args) {
-                Err(FaultKind::Surplus(index) | FaultKind::UnknownBinding(index) | FaultKind::Rebound(index)) => {
-                    self.targets(choice.object, &args[..index as usize])
-                }
+                Err(
+                    FaultKind::Surplus(index) | FaultKind::UnknownBinding(index) | FaultKind::Rebound(index),
+                ) => self.targets(choice.object, &args[..index as usize]),
                 whole => whole,
             };
             let (file, attrs) = (self.unit_of(choice.object).file, &self.formation(choice.object).attrs);
             for (index, slot) in fitting.ok().flatten().into_iter().flatten().enumerate() {
                 let application = ExprRef { file: place.unit.file, expr: id };
-                self.recorder.iter_mut().for_each(|recorder| recorder.binding(application, index, AttrRef { file, attr: attrs[slot] }));
+                self.recorder.iter_mut().for_each(|recorder| {
+                    recorder.binding(application, index, AttrRef { file, attr: attrs[slot] })
+                });
             }
         }
     }

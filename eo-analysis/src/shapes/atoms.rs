@@ -40,7 +40,9 @@ impl Known {
             ("tuple.with" | "array.with", 1) => Known::With,
             _ => match parent_package(path) {
                 "tuple" if classic.is_none() => Known::Walk(Walk::current(last_segment(path), free)?),
-                "collections.list" if classic.is_some() => Known::Walk(Walk::classic(last_segment(path), free)?),
+                "collections.list" if classic.is_some() => {
+                    Known::Walk(Walk::classic(last_segment(path), free)?)
+                }
                 _ => return None,
             },
         })
@@ -74,7 +76,8 @@ impl<'db> Engine<'db> {
     fn build_type(&mut self, path: &Name) -> Value {
         let Some((unit, attr)) = self.find_global(HOME, path) else { return Value::unknown() };
         let module = self.unit(unit).module;
-        let Some(formation) = module.attrs[attr].value().filter(|&value| module.formation(value).is_some()) else {
+        let Some(formation) = module.attrs[attr].value().filter(|&value| module.formation(value).is_some())
+        else {
             return Value::unknown();
         };
         let root = self.root(unit);
@@ -82,7 +85,8 @@ impl<'db> Engine<'db> {
         let mut object = self.shapes[any].clone();
         match in_library(path) {
             "tuple" | "array" => {
-                object.content = Content::Elements([self.shapes.value(Value::unknown())].into(), Extent::SomeOf);
+                object.content =
+                    Content::Elements([self.shapes.value(Value::unknown())].into(), Extent::SomeOf);
             }
             name if DATA_TYPES.contains(&name) => object.content = Content::Data,
             _ => {}
@@ -111,7 +115,12 @@ impl<'db> Engine<'db> {
             }
             if !layout.named.contains_key("if") && !seen.contains(&object) {
                 seen.push(object);
-                pending.extend(self.decoratee(object).iter().flat_map(|inner| &inner.choices).map(|choice| choice.object));
+                pending.extend(
+                    self.decoratee(object)
+                        .iter()
+                        .flat_map(|inner| &inner.choices)
+                        .map(|choice| choice.object),
+                );
             }
         }
         true
@@ -147,27 +156,37 @@ impl<'db> Engine<'db> {
         let declared = formation.atom.as_deref().unwrap_or("?");
         let path = layout.path.as_deref().map_or("", in_library);
         let owner = parent_package(path);
-        let strict = DATA_TYPES.contains(&owner) && owner != "bool" || ["dataized", "stdout", "io.stdout"].contains(&path);
+        let strict = DATA_TYPES.contains(&owner) && owner != "bool"
+            || ["dataized", "stdout", "io.stdout"].contains(&path);
         let site = (self.shapes[object].unit, self.shapes[object].formation);
         let mut faults = Vec::new();
         let mut results = Vec::new();
         for (position, &attr) in formation.attrs.iter().enumerate().take(layout.free) {
             let AttrKind::Free { annotation, varargs } = &unit.module.attrs[attr].kind else { continue };
-            let needed = strict && (position == 0 || owner == "number") && !matches!(annotation, Some(Annotation::Callback(_)));
+            let needed = strict
+                && (position == 0 || owner == "number")
+                && !matches!(annotation, Some(Annotation::Callback(_)));
             let given = matches!(self.shapes[object].slots[position], Slot::Bound(_));
             if !given && (!needed || *varargs) {
                 continue;
             }
             let value = self.attribute(object, attr);
             match annotation {
-                Some(Annotation::Type { name, .. }) if name == declared && name.len() == 1 => results.push(value),
+                Some(Annotation::Type { name, .. }) if name == declared && name.len() == 1 => {
+                    results.push(value)
+                }
                 Some(Annotation::Callback(types)) => {
                     let args = types.iter().map(|name| self.declared_type(object, name)).collect();
                     let called = self.call(&value, args);
                     // The last one may be a fallback, whose result stands for the atom's.
                     let is_fallback = types.iter().all(|name| last_segment(name) == "string");
                     results.extend(is_fallback.then(|| Value::unknown().flagged(Flags::LOOSE)));
-                    faults.extend(self.dataize(&called).0.into_iter().filter(|fault| !fault.needs_demand() && !is_fallback));
+                    faults.extend(
+                        self.dataize(&called)
+                            .0
+                            .into_iter()
+                            .filter(|fault| !fault.needs_demand() && !is_fallback),
+                    );
                 }
                 _ => {
                     let values = if *varargs { self.elements_of(&value) } else { vec![value] };
@@ -175,7 +194,8 @@ impl<'db> Engine<'db> {
                         if needed {
                             faults.extend(self.demand_data(&value, site));
                         } else {
-                            let found = self.dataize(&value).0.into_iter().filter(|fault| !fault.needs_demand());
+                            let found =
+                                self.dataize(&value).0.into_iter().filter(|fault| !fault.needs_demand());
                             faults.extend(found.map(|fault| Fault { certain: false, ..fault }));
                         }
                     }
@@ -195,7 +215,8 @@ impl<'db> Engine<'db> {
         let unit = self.unit_of(object);
         let value = self.of_type(&unit.names.type_path(unit.file.library_package(self.db), written));
         // Nothing held a classic atom to its declared type, so only ours are trusted.
-        let trusted = !unit.version.has(Feature::Integers) || unit.file.origin(self.db) == crate::Origin::BuiltIn;
+        let trusted =
+            !unit.version.has(Feature::Integers) || unit.file.origin(self.db) == crate::Origin::BuiltIn;
         if trusted { value } else { value.flagged(Flags::UNKNOWN | Flags::LOOSE) }
     }
 }

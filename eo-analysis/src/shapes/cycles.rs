@@ -34,16 +34,18 @@ pub(super) fn cycles(engine: &Engine<'_>) -> Vec<Vec<AttrRef>> {
         loop {
             match next.take() {
                 Some(node) if finished.contains(&node) => {}
+                Some(node) if on_path.contains_key(&node) && reported.contains(&node.0) => {}
                 Some(node) if on_path.contains_key(&node) => {
-                    if !reported.contains(&node.0) {
-                        let mut cycle: Vec<AttrRef> = path[on_path[&node]..].iter().map(|(node, _)| node.0).collect();
-                        cycle.dedup();
-                        let first = (0..cycle.len()).filter(|&at| cycle[at].file == home.file).min_by_key(|&at| cycle[at].attr);
-                        if let Some(first) = first.filter(|_| !cycle.iter().any(|attr| reported.contains(attr))) {
-                            cycle.rotate_left(first);
-                            reported.extend(&cycle);
-                            found.push(cycle);
-                        }
+                    let mut cycle: Vec<AttrRef> =
+                        path[on_path[&node]..].iter().map(|(node, _)| node.0).collect();
+                    cycle.dedup();
+                    let first = (0..cycle.len())
+                        .filter(|&at| cycle[at].file == home.file)
+                        .min_by_key(|&at| cycle[at].attr);
+                    if let Some(first) = first.filter(|_| !cycle.iter().any(|attr| reported.contains(attr))) {
+                        cycle.rotate_left(first);
+                        reported.extend(&cycle);
+                        found.push(cycle);
                     }
                 }
                 Some(node) => {
@@ -69,7 +71,8 @@ fn needs(engine: &Engine<'_>, (attr, need): Node) -> Vec<Node> {
     let (module, names) = (attr.file.module(db), attr.file.names(db));
     let is_home = attr.file == engine.unit(HOME).file;
     let mut edges = Vec::new();
-    let mut pending: Vec<(ExprId, Need)> = module.attrs[attr.attr].value().map(|value| (value, need)).into_iter().collect();
+    let mut pending: Vec<(ExprId, Need)> =
+        module.attrs[attr.attr].value().map(|value| (value, need)).into_iter().collect();
     while let Some((id, need)) = pending.pop() {
         if let Some(target) = target(db, attr, id) {
             edges.push((target, need));
@@ -112,7 +115,9 @@ fn target(db: &dyn Db, within: AttrRef, id: ExprId) -> Option<AttrRef> {
             let formation = match (&module.exprs[*receiver], names.resolution(*receiver)) {
                 (Expr::This, _) => names.scope(id),
                 (Expr::Home, _) => names.scopes(id).nth(1),
-                (Expr::Parent, _) if file.dialect(db).version.has(Feature::FixedParent) => names.scopes(id).nth(1),
+                (Expr::Parent, _) if file.dialect(db).version.has(Feature::FixedParent) => {
+                    names.scopes(id).nth(1)
+                }
                 (_, Some(&Resolution::Attr { attr, .. })) => module.attrs[attr].value(),
                 _ => None,
             };
@@ -130,9 +135,13 @@ fn own_attribute(db: &dyn Db, within: AttrRef, formation: ExprId, name: &str) ->
 fn is_arithmetic(engine: &Engine<'_>, callee: ExprId) -> bool {
     let Some(value) = engine.outcomes.get(&callee).map(|outcome| &outcome.value) else { return false };
     let of_number = |object: super::domain::ObjectId| {
-        let parent = engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content == Content::Data);
-        let path = parent.and_then(|parent| engine.layout(parent).path.as_deref()).map(crate::globals::last_segment);
+        let parent =
+            engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content == Content::Data);
+        let path =
+            parent.and_then(|parent| engine.layout(parent).path.as_deref()).map(crate::globals::last_segment);
         engine.formation(object).atom.is_some() && matches!(path, Some("number" | "int" | "float"))
     };
-    !value.is_unknown() && !value.choices.is_empty() && value.choices.iter().all(|choice| of_number(choice.object))
+    !value.is_unknown()
+        && !value.choices.is_empty()
+        && value.choices.iter().all(|choice| of_number(choice.object))
 }

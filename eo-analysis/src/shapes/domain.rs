@@ -107,6 +107,8 @@ pub(super) struct Fault {
     pub culprit: Choice,
     /// On every path, not only on some.
     pub certain: bool,
+    /// Other objects that reach the site do fit it.
+    pub partial: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -174,7 +176,10 @@ impl Value {
                 fault.certain &= value.faults.iter().any(|other| other.certain && other.is_like(fault));
             }
             if !loose {
-                value.faults.iter().for_each(|&fault| add_fault(&mut all.faults, Fault { certain: false, ..fault }));
+                value
+                    .faults
+                    .iter()
+                    .for_each(|&fault| add_fault(&mut all.faults, Fault { certain: false, ..fault }));
             }
             all.flags = all.flags | value.flags;
             all.choices.extend(value.choices);
@@ -190,6 +195,10 @@ impl Value {
 }
 
 impl Fault {
+    pub fn new(kind: FaultKind, site: (UnitId, ExprId), culprit: Choice) -> Fault {
+        Fault { kind, site, culprit, certain: true, partial: false }
+    }
+
     fn is_like(&self, other: &Fault) -> bool {
         (self.kind, self.site) == (other.kind, other.site)
     }
@@ -243,7 +252,10 @@ impl Shapes {
             Content::Elements(elements, _) => &elements[..],
             _ => &[],
         };
-        let bound = object.slots.iter().filter_map(|slot| if let Slot::Bound(value) = slot { Some(value) } else { None });
+        let bound = object
+            .slots
+            .iter()
+            .filter_map(|slot| if let Slot::Bound(value) = slot { Some(value) } else { None });
         let held = bound.chain(elements).map(|&value| self.depth(value).saturating_add(1));
         let depth = held.chain(object.parent.map(|parent| self.objects.depths[parent.0 as usize])).max();
         let is_data = matches!(object.content, Content::Data | Content::Position(_));
@@ -253,6 +265,13 @@ impl Shapes {
     pub fn value(&mut self, value: Value) -> ValueId {
         let depth = self.depth_of(&value);
         ValueId(self.values.intern(value, depth))
+    }
+
+    /// Whether any object of that formation has been given an argument.
+    pub fn was_applied(&self, unit: UnitId, formation: ExprId) -> bool {
+        let mut of_it =
+            self.objects.items.iter().filter(|object| (object.unit, object.formation) == (unit, formation));
+        of_it.any(|object| object.slots.iter().any(|slot| matches!(slot, Slot::Bound(_))))
     }
 
     pub fn depth(&self, value: ValueId) -> u8 {

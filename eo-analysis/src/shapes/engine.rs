@@ -151,7 +151,13 @@ impl<'db> Engine<'db> {
         }
         let (db, id) = (self.db, UnitId(self.units.len() as u32));
         let module = file.module(db);
-        let root = Object { unit: id, formation: module.root, parent: None, slots: Default::default(), content: Content::Nothing };
+        let root = Object {
+            unit: id,
+            formation: module.root,
+            parent: None,
+            slots: Default::default(),
+            content: Content::Nothing,
+        };
         let (names, version, root) = (file.names(db), file.dialect(db).version, self.shapes.object(root));
         self.units.push(Unit { file, module, names, version, layouts: layouts(db, file.0), root });
         self.unit_ids.insert(file, id);
@@ -176,7 +182,10 @@ impl<'db> Engine<'db> {
     }
 
     pub fn formation(&self, object: ObjectId) -> &'db eo_syntax::Formation {
-        self.unit_of(object).module.formation(self.shapes[object].formation).expect("an object is of a formation")
+        self.unit_of(object)
+            .module
+            .formation(self.shapes[object].formation)
+            .expect("an object is of a formation")
     }
 
     pub fn formation_ref(&self, object: ObjectId) -> ExprRef {
@@ -194,7 +203,12 @@ impl<'db> Engine<'db> {
         if let Some(&found) = self.globals.get(&key) {
             return found;
         }
-        let found = self.unit(from).file.global(self.db, path).object.map(|AttrRef { file, attr }| (self.open(file), attr));
+        let found = self
+            .unit(from)
+            .file
+            .global(self.db, path)
+            .object
+            .map(|AttrRef { file, attr }| (self.open(file), attr));
         let found = found.filter(|&(unit, _)| self.unit(unit).version.era() == self.unit(HOME).version.era());
         self.globals.insert(key, found);
         found
@@ -209,7 +223,12 @@ impl<'db> Engine<'db> {
 
     pub fn place(&self, object: ObjectId) -> Place<'db> {
         let Object { unit: id, formation, .. } = self.shapes[object];
-        Place { object, id, unit: self.unit(id), is_generic: id == HOME && self.generic(formation) == Some(object) }
+        Place {
+            object,
+            id,
+            unit: self.unit(id),
+            is_generic: id == HOME && self.generic(formation) == Some(object),
+        }
     }
 
     /// Reads an attribute that the object's own formation declares.
@@ -235,7 +254,7 @@ impl<'db> Engine<'db> {
 
     pub fn unbound(&self, object: ObjectId, attr: AttrId) -> Value {
         let site = (self.shapes[object].unit, self.shapes[object].formation);
-        Value::failing(vec![Fault { kind: FaultKind::Unbound(attr), site, culprit: Choice { object, via: None }, certain: true }])
+        Value::failing(vec![Fault::new(FaultKind::Unbound(attr), site, Choice { object, via: None })])
     }
 
     /// Answers a question once. A question that needs its own answer gets a guess, at first
@@ -268,13 +287,18 @@ impl<'db> Engine<'db> {
             self.guessed = usize::MAX;
             let answer = stacker::maybe_grow(128 * 1024, 2 * 1024 * 1024, || self.answer(question));
             let asked = matches!(self.summaries.get(&question), Some(Summary::Pending { asked: true, .. }));
-            let holds = answer.choices == self.shapes[guess].choices && answer.is_unknown() == self.shapes[guess].is_unknown();
+            let holds = answer.choices == self.shapes[guess].choices
+                && answer.is_unknown() == self.shapes[guess].is_unknown();
             if !asked || holds || round > MAX_ROUNDS {
                 break self.shapes.value(answer);
             }
             round = if self.fuel == 0 { MAX_ROUNDS + 1 } else { round + 1 };
             // The last round assumes nothing, so whatever it finds is true.
-            guess = self.shapes.value(if round > MAX_ROUNDS { Value::unknown().flagged(Flags::LOOSE) } else { Value { faults: Vec::new(), ..answer } });
+            guess = self.shapes.value(if round > MAX_ROUNDS {
+                Value::unknown().flagged(Flags::LOOSE)
+            } else {
+                Value { faults: Vec::new(), ..answer }
+            });
             for stale in self.provisional.drain(first_provisional..) {
                 self.summaries.remove(&stale);
             }
@@ -312,7 +336,9 @@ impl<'db> Engine<'db> {
                 let declared = &place.unit.module.attrs[attr];
                 let Some(expr) = declared.value() else { return Value::unknown() };
                 let value = self.evaluate(place, expr);
-                if matches!(declared.kind, AttrKind::Bound { constant: true, .. }) && place.unit.version.has(Feature::ConstantsAreBytes) {
+                if matches!(declared.kind, AttrKind::Bound { constant: true, .. })
+                    && place.unit.version.has(Feature::ConstantsAreBytes)
+                {
                     let via = (self.tracing && place.id == HOME).then_some(expr);
                     let faults = self.demand_data(&value.via(via), (place.id, expr));
                     return self.typed("bytes").after(&faults);
@@ -393,7 +419,8 @@ impl<'db> Engine<'db> {
     /// formation with no name gets its `^` from whoever takes it first.
     pub fn parent(&self, object: ObjectId, fixed: bool) -> Value {
         let value = self.scope_value(self.shapes[object].parent);
-        let nameless = self.layout(object).attr.is_none() && self.unit_of(object).version.has(Feature::FixedParent);
+        let nameless =
+            self.layout(object).attr.is_none() && self.unit_of(object).version.has(Feature::FixedParent);
         if fixed && !nameless { value } else { value.flagged(Flags::UNKNOWN | Flags::LOOSE) }
     }
 

@@ -93,7 +93,8 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     for (expr, objects) in objects {
         let seen = described.entry(objects).or_insert_with_key(|objects| {
             engine.refuel();
-            let direct: FxHashSet<ExprRef> = objects.iter().map(|&object| engine.formation_ref(object)).collect();
+            let direct: FxHashSet<ExprRef> =
+                objects.iter().map(|&object| engine.formation_ref(object)).collect();
             let mut unbound = Vec::new();
             add(&mut unbound, objects.iter().map(|&object| engine.vacant(object)));
             Seen { formations: engine.decoration(objects).into(), direct: direct.len(), unbound }
@@ -136,7 +137,10 @@ impl Engine<'_> {
         }
         for &attr in self.formation(object).attrs.iter().filter(|&&attr| !unit.module.attrs[attr].is_test()) {
             self.attribute(object, attr);
-            if let Some(inner) = unit.module.attrs[attr].value().filter(|&value| unit.module.formation(value).is_some() && levels > 0) {
+            if let Some(inner) = unit.module.attrs[attr]
+                .value()
+                .filter(|&value| unit.module.formation(value).is_some() && levels > 0)
+            {
                 let inner = self.instance(id, inner, object, Slot::Any);
                 self.visit_attributes(inner, levels - 1);
             }

@@ -39,40 +39,64 @@ pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
     let file = File(source);
     let module = file.module(db);
     let guarded = guards::guarded(db, file);
+    let tested = guards::Tested::new(db, file);
     let mut engine = Engine::new(db, file);
-    let roots: Vec<AttrId> = module.attrs.iter().filter(|(_, attr)| !attr.is_free()).map(|(id, _)| id).collect();
+    let roots: Vec<AttrId> =
+        module.attrs.iter().filter(|(_, attr)| !attr.is_free()).map(|(id, _)| id).collect();
     let reached: Vec<Vec<Fault>> = roots.iter().map(|&attr| probe(&mut engine, attr, &guarded)).collect();
 
     let mut found = Vec::new();
     let mut local: FxHashSet<ExprId> = FxHashSet::default();
     for (id, expr) in module.exprs.iter() {
         let Some(outcome) = engine.outcomes.get(&id) else { continue };
-        let own = outcome.value.faults.iter().filter(|fault| fault.site == (HOME, id) && !fault.needs_demand());
+        let own =
+            outcome.value.faults.iter().filter(|fault| fault.site == (HOME, id) && !fault.needs_demand());
         if let Some(fault) = own.max_by_key(|fault| fault.certain).copied() {
             local.insert(id);
-            found.extend((!guarded.contains(&id)).then(|| Finding::Fault(describe(&mut engine, fault, None))));
+            let excused = guarded.contains(&id) || fault.partial && tested.contains(id);
+            found.extend((!excused).then(|| Finding::Fault(describe(&mut engine, fault, None))));
         } else if let Expr::Dispatch { name, fragile: false, .. } = expr
             && outcome.unanswered
             && !guarded.contains(&id)
             && !is_heard_of(db, file, name)
+            && !tested.never_applies(&engine, id)
         {
-            local.insert(id);
             found.push(Finding::UnheardOf(id));
         }
     }
     let cycles = cycles::cycles(&engine).into_iter();
-    found.extend(cycles.filter(|cycle| !cycle[0].get(db).value().is_some_and(|value| guarded.contains(&value))).map(Finding::Cycle));
+    found.extend(
+        cycles
+            .filter(|cycle| !cycle[0].get(db).value().is_some_and(|value| guarded.contains(&value)))
+            .map(Finding::Cycle),
+    );
 
     // What remains fails only because of what this file passes. Finding the argument takes a second run.
-    let is_passed = |fault: &Fault| fault.needs_demand() || fault.site.0 != HOME || !local.contains(&fault.site.1);
-    let suspects: Vec<AttrId> = roots.iter().zip(&reached).filter(|(_, faults)| faults.iter().any(is_passed)).map(|(&attr, _)| attr).collect();
+    let is_passed =
+        |fault: &Fault| fault.needs_demand() || fault.site.0 != HOME || !local.contains(&fault.site.1);
+    let suspects: Vec<AttrId> = roots
+        .iter()
+        .zip(&reached)
+        .filter(|(_, faults)| faults.iter().any(is_passed))
+        .map(|(&attr, _)| attr)
+        .collect();
     let mut tracer = if suspects.is_empty() { engine } else { Engine::new(db, file) };
     tracer.tracing = true;
     let mut blamed: FxHashMap<ExprId, Misfit> = FxHashMap::default();
     for attr in suspects {
         for fault in probe(&mut tracer, attr, &guarded).into_iter().filter(is_passed) {
-            let Some(cause) = blame(&tracer, attr, fault).filter(|cause| !guarded.contains(cause)) else { continue };
-            if !fails_alone(&tracer, fault) && blamed.get(&cause).is_none_or(|known| fault.certain && !known.certain) {
+            let Some(cause) = blame(&tracer, attr, fault).filter(|cause| !guarded.contains(cause)) else {
+                continue;
+            };
+            if !fault.certain
+                && tested.contains(cause)
+                && (fault.partial || is_nested_formation(&tracer, fault, cause))
+            {
+                continue;
+            }
+            if !fails_alone(&tracer, fault)
+                && blamed.get(&cause).is_none_or(|known| fault.certain && !known.certain)
+            {
                 blamed.insert(cause, describe(&mut tracer, fault, Some(cause)));
             }
         }
@@ -87,7 +111,9 @@ pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
 pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guarded: &FxHashSet<ExprId>) -> Vec<Fault> {
     let module = engine.unit(HOME).module;
     let declared = &module.attrs[attr];
-    let (Some(owner), Some(expr)) = (engine.generic(declared.owner), declared.value()) else { return Vec::new() };
+    let (Some(owner), Some(expr)) = (engine.generic(declared.owner), declared.value()) else {
+        return Vec::new();
+    };
     engine.refuel();
     let value = engine.attribute(owner, attr);
     if guarded.contains(&expr) {
@@ -102,10 +128,20 @@ pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guarded: &FxHashSet<E
     let is_main = declared.name == "@" && engine.unit(HOME).names.scope(declared.owner) == Some(module.root);
     if module.formation(expr).is_none() && (is_main || !value.choices.iter().any(waits)) {
         let found = engine.dataize(&value).0.into_iter();
-        let own_gap = |fault: &Fault| matches!(fault.kind, FaultKind::Unbound(_)) && value.choices.contains(&fault.culprit);
+        let own_gap = |fault: &Fault| {
+            matches!(fault.kind, FaultKind::Unbound(_)) && value.choices.contains(&fault.culprit)
+        };
         found.filter(|fault| is_main || !own_gap(fault)).for_each(|fault| add_fault(&mut faults, fault));
     }
     faults
+}
+
+/// Whether the culprit is not the argument itself, but a formation somewhere inside it.
+fn is_nested_formation(engine: &Engine<'_>, fault: Fault, cause: ExprId) -> bool {
+    let passed = engine.outcomes.get(&cause).map_or(&[][..], |outcome| &outcome.value.choices);
+    let object = fault.culprit.object;
+    let is_local = engine.shapes[object].unit == HOME && engine.layout(object).path.is_none();
+    is_local && !passed.iter().any(|choice| choice.object == object)
 }
 
 /// Whether the site is in another file, and fails there whatever it is given.
@@ -114,7 +150,10 @@ fn fails_alone(engine: &Engine<'_>, fault: Fault) -> bool {
         return false;
     }
     let mut alone = Engine::new(engine.db, engine.unit(fault.site.0).file);
-    let Some(owner) = alone.unit(HOME).names.scope(fault.site.1).and_then(|scope| alone.generic(scope)) else { return false };
+    let Some(owner) = alone.unit(HOME).names.scope(fault.site.1).and_then(|scope| alone.generic(scope))
+    else {
+        return false;
+    };
     alone.evaluate(alone.place(owner), fault.site.1).faults.iter().any(|own| own.site == (HOME, fault.site.1))
 }
 
@@ -128,7 +167,9 @@ fn blame(engine: &Engine<'_>, root: AttrId, fault: Fault) -> Option<ExprId> {
     let mut pending = std::collections::VecDeque::from_iter(unit.module.attrs[root].value());
     let mut seen = FxHashSet::default();
     while let Some(id) = pending.pop_front() {
-        let gives = engine.outcomes.get(&id).is_some_and(|outcome| outcome.value.choices.iter().any(|choice| choice.object == fault.culprit.object));
+        let gives = engine.outcomes.get(&id).is_some_and(|outcome| {
+            outcome.value.choices.iter().any(|choice| choice.object == fault.culprit.object)
+        });
         if gives && unit.module.formation(id).is_none() {
             return Some(id);
         }
@@ -154,21 +195,34 @@ fn describe(engine: &mut Engine<'_>, fault: Fault, cause: Option<ExprId>) -> Mis
 /// Whether any object of the project or the library has an attribute of that name.
 fn is_heard_of(db: &dyn Db, file: File, name: &Name) -> bool {
     let Some(library) = Library::of(file.dialect(db).version) else { return true };
-    library_declares(library, name) || declared_names(db, file.0).contains(name) || project_declares(db, file.project(db), name.clone())
+    library_declares(library, name)
+        || declared_names(db, file.0).contains(name)
+        || project_declares(db, file.project(db), name.clone())
 }
 
 /// Goes by the text, since parsing the whole library would cost more than checking a small project.
 pub(super) fn library_declares(library: Library, name: &str) -> bool {
     static WORDS: LazyLock<[FxHashSet<&str>; 2]> = LazyLock::new(|| {
         Library::ALL.map(|library| {
-            let lines = library.texts().flat_map(str::lines).filter(|line| !line.trim_start().starts_with('#'));
-            lines.flat_map(|line| {
-                let free = line.split('[').skip(1).flat_map(|list| list.split(']').next().unwrap_or_default().split([' ', '.']));
-                line.split("> ").skip(1).filter_map(|after| after.split([' ', '!', ')']).next()).chain(free)
-            }).collect()
+            let lines =
+                library.texts().flat_map(str::lines).filter(|line| !line.trim_start().starts_with('#'));
+            lines
+                .flat_map(|line| {
+                    let free = line
+                        .split('[')
+                        .skip(1)
+                        .flat_map(|list| list.split(']').next().unwrap_or_default().split([' ', '.']));
+                    line.split("> ")
+                        .skip(1)
+                        .filter_map(|after| after.split([' ', '!', ')']).next())
+                        .chain(free)
+                })
+                .collect()
         })
     });
+    // `goto` makes the object that has these two, and no source declares it.
     WORDS[library as usize].contains(name)
+        || library == Library::Classic && ["forward", "backward"].contains(&name)
 }
 
 /// One query a name, so that a new attribute somewhere reruns only the files that were waiting for it.
@@ -181,5 +235,10 @@ fn project_declares(db: &dyn Db, project: Project, name: Name) -> bool {
 pub(super) fn declared_names(db: &dyn Db, source: Source) -> FxHashSet<Name> {
     let module = File(source).module(db);
     let attrs = module.attrs.values().filter(|attr| !matches!(attr.kind, AttrKind::Test { .. }));
-    attrs.filter_map(|attr| attr.written_name()).chain(module.package()).flat_map(|name| name.split('.')).map(Name::from).collect()
+    attrs
+        .filter_map(|attr| attr.written_name())
+        .chain(module.package())
+        .flat_map(|name| name.split('.'))
+        .map(Name::from)
+        .collect()
 }

@@ -35,7 +35,8 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Layouts {
     let file = File(source);
     let module = file.module(db);
     let methods = file.dialect(db).version.has(Feature::PackageMethods);
-    let holders: FxHashMap<ExprId, AttrId> = module.attrs.iter().filter_map(|(id, attr)| Some((attr.value()?, id))).collect();
+    let holders: FxHashMap<ExprId, AttrId> =
+        module.attrs.iter().filter_map(|(id, attr)| Some((attr.value()?, id))).collect();
     let mut layouts = Layouts::default();
     // A formation is allocated before those inside it.
     for (id, expr) in module.exprs.iter() {

@@ -28,9 +28,14 @@ const MAX_SEEN: usize = 256;
 impl<'db> Engine<'db> {
     /// The dispatch at `id`, given its receiver.
     pub fn dispatch(&mut self, place: Place<'db>, id: ExprId, receiver: Value) -> Outcome {
-        let Expr::Dispatch { receiver: inner, name, fragile } = &place.unit.module.exprs[id] else { return Outcome::default() };
+        let Expr::Dispatch { receiver: inner, name, fragile } = &place.unit.module.exprs[id] else {
+            return Outcome::default();
+        };
         if !name.starts_with(char::is_alphabetic) {
-            return Outcome { value: self.special(place, name, &receiver).after(&receiver.faults), unanswered: false };
+            return Outcome {
+                value: self.special(place, name, &receiver).after(&receiver.faults),
+                unanswered: false,
+            };
         }
         let via = (self.tracing && place.id == HOME).then_some(*inner);
         let (mut definitions, mut lacking) = (Vec::new(), SmallVec::<[Choice; 2]>::new());
@@ -38,7 +43,15 @@ impl<'db> Engine<'db> {
         let mut results: SmallVec<[Value; 2]> = open.then(Value::unknown).into_iter().collect();
         for &choice in &receiver.choices {
             let via = choice.via.or(via);
-            let mut search = Search { name, via, seen: SmallVec::new(), definitions: SmallVec::new(), lacks: false, open: false, loose: false };
+            let mut search = Search {
+                name,
+                via,
+                seen: SmallVec::new(),
+                definitions: SmallVec::new(),
+                lacks: false,
+                open: false,
+                loose: false,
+            };
             results.push(self.search_object(choice.object, receiver.flags, &mut search).via(choice.via));
             lacking.extend(search.lacks.then_some(choice));
             (open, loose) = (open || search.open, loose || search.loose);
@@ -49,7 +62,11 @@ impl<'db> Engine<'db> {
         if *fragile {
             value.faults.clear();
         } else {
-            let faults = lacking.iter().map(|&culprit| Fault { kind: FaultKind::Missing, site: (place.id, id), culprit, certain });
+            let faults = lacking.iter().map(|&culprit| Fault {
+                certain,
+                partial: !certain,
+                ..Fault::new(FaultKind::Missing, (place.id, id), culprit)
+            });
             let faults: Vec<Fault> = faults.filter(|_| certain || !loose).collect();
             value = value.after(&faults).after(&receiver.faults);
         }
@@ -66,12 +83,19 @@ impl<'db> Engine<'db> {
             return self.typed("int");
         }
         let doubtful = receiver.is_unknown() || receiver.flags.has(Flags::SIMPLIFIED);
-        let mut results: Vec<Value> = doubtful.then(|| Value::unknown().flagged(Flags::LOOSE)).into_iter().collect();
+        let mut results: Vec<Value> =
+            doubtful.then(|| Value::unknown().flagged(Flags::LOOSE)).into_iter().collect();
         for choice in &receiver.choices {
             results.push(match (name, self.layout(choice.object).decoratee) {
                 ("^", _) => self.parent(choice.object, place.unit.version.has(Feature::FixedParent)),
                 ("&", _) => self.parent(choice.object, true),
-                ("@", Some(attr)) if self.shapes[choice.object].content == Content::Nothing => self.attribute(choice.object, attr),
+                ("@", Some(attr)) if self.shapes[choice.object].content == Content::Nothing => {
+                    // Classic `[] > @ /?` gives the atom's result, not the atom.
+                    let value = self.attribute(choice.object, attr);
+                    let is_atom =
+                        value.choices.iter().any(|choice| self.formation(choice.object).atom.is_some());
+                    if is_atom { Value::unknown() } else { value }
+                }
                 _ => Value::unknown(),
             });
         }
@@ -86,9 +110,15 @@ impl<'db> Engine<'db> {
         let (layout, file) = (self.layout(object), self.unit_of(object).file);
         if let Some(&attr) = layout.named.get(search.name) {
             search.definitions.push(AttrRef { file, attr });
-            return self.element_attribute(object, search.name).unwrap_or_else(|| self.attribute(object, attr));
+            return self
+                .element_attribute(object, search.name)
+                .unwrap_or_else(|| self.attribute(object, attr));
         }
-        if let Some(path) = layout.path.as_ref().filter(|_| layout.has_package || self.is_extended(object)).map(|path| join(path, search.name))
+        if let Some(path) = layout
+            .path
+            .as_ref()
+            .filter(|_| layout.has_package || self.is_extended(object))
+            .map(|path| join(path, search.name))
             && let Some((unit, attr)) = self.find_global(HOME, &path)
         {
             search.definitions.push(AttrRef { file: self.unit(unit).file, attr });
@@ -108,7 +138,9 @@ impl<'db> Engine<'db> {
         search.loose |= inner.flags.has(Flags::LOOSE);
         let mut results: SmallVec<[Value; 2]> = inner.is_unknown().then(Value::unknown).into_iter().collect();
         for choice in &inner.choices {
-            let found = stacker::maybe_grow(64 * 1024, 1024 * 1024, || self.search_object(choice.object, flags | inner.flags, search));
+            let found = stacker::maybe_grow(64 * 1024, 1024 * 1024, || {
+                self.search_object(choice.object, flags | inner.flags, search)
+            });
             results.push(found.via(choice.via));
         }
         Value::either(results, inner.flags.has(Flags::LOOSE)).after(&inner.faults)
@@ -130,7 +162,10 @@ impl<'db> Engine<'db> {
         let attr = layout.decoratee?;
         // Under the bytes of a datum there is nothing.
         let free = self.unit_of(object).module.attrs[attr].is_free();
-        if free && self.shapes[object].content != Content::Nothing && self.shapes[object].slots.iter().all(|&slot| slot == Slot::Any) {
+        if free
+            && self.shapes[object].content != Content::Nothing
+            && self.shapes[object].slots.iter().all(|&slot| slot == Slot::Any)
+        {
             return None;
         }
         let object = if !free && self.recursion_of(object) >= 2 { self.widen(object) } else { object };
@@ -147,7 +182,7 @@ impl<'db> Engine<'db> {
     pub fn demand_data(&mut self, value: &Value, site: (UnitId, ExprId)) -> Vec<Fault> {
         let (mut faults, no_data) = self.dataize(value);
         if let Some(&culprit) = value.choices.first().filter(|_| no_data) {
-            add_fault(&mut faults, Fault { kind: FaultKind::NotDataizable, site, culprit, certain: true });
+            add_fault(&mut faults, Fault::new(FaultKind::NotDataizable, site, culprit));
         }
         faults
     }
@@ -155,7 +190,8 @@ impl<'db> Engine<'db> {
     fn dataize_choices(&mut self, value: &Value) -> Value {
         let mut ends: SmallVec<[Value; 2]> = value.is_unknown().then(Value::unknown).into_iter().collect();
         for choice in &value.choices {
-            let object = if self.recursion_of(choice.object) >= 2 { self.widen(choice.object) } else { choice.object };
+            let object =
+                if self.recursion_of(choice.object) >= 2 { self.widen(choice.object) } else { choice.object };
             let is_data = matches!(self.shapes[object].content, Content::Data | Content::Position(_));
             ends.push(if is_data { Value::unknown() } else { self.ask(Question::Dataization(object)) });
         }
@@ -164,7 +200,8 @@ impl<'db> Engine<'db> {
 
     /// The answer to [`Question::Dataization`]. Reaching data, or anything unknown, is "unknown".
     pub fn dataize_object(&mut self, object: ObjectId) -> Value {
-        let classic_array = matches!(self.shapes[object].content, Content::Elements(..)) && self.unit_of(object).version.has(Feature::Integers);
+        let classic_array = matches!(self.shapes[object].content, Content::Elements(..))
+            && self.unit_of(object).version.has(Feature::Integers);
         if classic_array || self.formation(object).incomplete {
             return Value::unknown();
         }

@@ -21,6 +21,12 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     let writer = Writer { db, file };
     found.extend(findings(db, file.0).iter().enumerate().filter_map(|(position, finding)| match finding {
         Finding::Fault(misfit) => writer.misfit(misfit),
+        // An argument is blamed for it already, and nothing suggests that the name is misspelled.
+        Finding::UnheardOf(id)
+            if findings(db, file.0).iter().take(MAX_SUGGESTIONS).any(|other| writer.explains(other, *id)) =>
+        {
+            None
+        }
         Finding::UnheardOf(id) => writer.unheard_of(*id, position < MAX_SUGGESTIONS),
         Finding::Cycle(cycle) => Some(writer.cycle(cycle)),
     }));
@@ -50,7 +56,11 @@ impl Writer<'_> {
         let line = lines.line_range(lines.line(source.range.start()));
         let first = line.intersect(source.range).unwrap_or(source.token);
         let shown = self.file.text(self.db)[first].trim_end();
-        if source.notation == Notation::Vertical && !source.token.is_empty() { source.token } else { TextRange::at(first.start(), (shown.len() as u32).into()) }
+        if source.notation == Notation::Vertical && !source.token.is_empty() {
+            source.token
+        } else {
+            TextRange::at(first.start(), (shown.len() as u32).into())
+        }
     }
 
     fn name_of(&self, formation: ExprRef) -> String {
@@ -63,7 +73,9 @@ impl Writer<'_> {
     fn describe(&self, chain: &[ExprRef]) -> String {
         let is_call = |formation: &&ExprRef| layouts(self.db, formation.file.0)[&formation.expr].is_function;
         match (chain.first(), chain.iter().find(|formation| !is_call(formation))) {
-            (Some(&call), Some(&result)) if call != result => format!("{}, the result of {},", self.name_of(result), self.name_of(call)),
+            (Some(&call), Some(&result)) if call != result => {
+                format!("{}, the result of {},", self.name_of(result), self.name_of(call))
+            }
             (Some(&first), _) => self.name_of(first),
             _ => "this object".into(),
         }
@@ -76,7 +88,11 @@ impl Writer<'_> {
             return Some(Severity::Error);
         }
         let later = name.is_none_or(|name| library_declares(Library::Current, name));
-        dialect.version.has(Feature::ClassicLibrary).then_some(if later { Severity::Warning } else { Severity::Error })
+        dialect.version.has(Feature::ClassicLibrary).then_some(if later {
+            Severity::Warning
+        } else {
+            Severity::Error
+        })
     }
 
     fn misfit(&self, misfit: &Misfit) -> Option<Diagnostic> {
@@ -88,8 +104,13 @@ impl Writer<'_> {
         let relevant = if taken.is_some() { &misfit.culprit[..] } else { &misfit.culprit[..1] };
         let built_in = relevant.iter().chain([&misfit.site]).any(|at| at.file.origin(db) == Origin::BuiltIn);
         let trust = if built_in { self.trust_in_library(taken)? } else { Severity::Error };
-        let found = match (misfit.kind, misfit.cause.filter(|&cause| misfit.site != ExprRef { file: self.file, expr: cause })) {
-            (FaultKind::Unbound(attr), cause) => self.unbound(misfit, AttrRef { file: misfit.site.file, attr }, cause.or(misfit.cause)?),
+        let found = match (
+            misfit.kind,
+            misfit.cause.filter(|&cause| misfit.site != ExprRef { file: self.file, expr: cause }),
+        ) {
+            (FaultKind::Unbound(attr), cause) => {
+                self.unbound(misfit, AttrRef { file: misfit.site.file, attr }, cause.or(misfit.cause)?)
+            }
             (FaultKind::NotDataizable, _) => self.not_dataizable(misfit, misfit.cause?),
             (_, Some(cause)) => self.nonconforming(misfit, cause, taken),
             (FaultKind::Missing, None) => self.missing(misfit, taken?),
@@ -103,33 +124,62 @@ impl Writer<'_> {
         nearest(name, members.iter().map(|member| member.name.as_str())).map(Name::from)
     }
 
+    fn explains(&self, finding: &Finding, dispatch: ExprId) -> bool {
+        let site = ExprRef { file: self.file, expr: dispatch };
+        match (finding, site.get(self.db)) {
+            (Finding::Fault(misfit), Expr::Dispatch { name, .. }) => {
+                misfit.site == site && self.nearest_member(misfit, name).is_none()
+            }
+            _ => false,
+        }
+    }
+
     fn missing(&self, misfit: &Misfit, name: &str) -> Diagnostic {
         let culprit = self.describe(&misfit.culprit);
         let message = match misfit.certain {
             true => format!("{culprit} has no attribute `{name}`"),
-            false => format!("on some paths the receiver is {}, which has no attribute `{name}`", culprit.trim_end_matches(',')),
+            false => format!(
+                "on some paths the receiver is {}, which has no attribute `{name}`",
+                culprit.trim_end_matches(',')
+            ),
         };
-        error("missing-attribute", self.token(misfit.site), message).with_nearest(self.nearest_member(misfit, name).as_deref())
+        error("missing-attribute", self.token(misfit.site), message)
+            .with_nearest(self.nearest_member(misfit, name).as_deref())
     }
 
     fn nonconforming(&self, misfit: &Misfit, cause: ExprId, taken: Option<&str>) -> Diagnostic {
         let (db, site) = (self.db, misfit.site);
         let culprit = self.describe(&misfit.culprit);
-        let mut named = site.file.names(db).scopes(site.expr).map(|expr| self.name_of(ExprRef { file: site.file, expr }));
+        let mut named =
+            site.file.names(db).scopes(site.expr).map(|expr| self.name_of(ExprRef { file: site.file, expr }));
         let user = named.find(|name| name.starts_with('`')).unwrap_or("the callee".into());
         let verb = if misfit.certain { "needs" } else { "may need" };
         let (message, label) = match (taken, site.get(db)) {
-            (Some(name), _) => (format!("{culprit} has no attribute `{name}`, which {user} {verb}"), format!("`{name}` is taken here")),
+            (Some(name), _) => (
+                format!("{culprit} has no attribute `{name}`, which {user} {verb}"),
+                format!("`{name}` is taken here"),
+            ),
             (_, Expr::Apply { args, .. }) => {
-                let (given, free) = (count(args.len(), "argument"), count(misfit.vacant.len(), "free attribute"));
-                (format!("{} has {free}, and {user} {verb} it to take {given}", self.name_of(misfit.culprit[0])), "it is applied here".into())
+                let (given, free) =
+                    (count(args.len(), "argument"), count(misfit.vacant.len(), "free attribute"));
+                (
+                    format!(
+                        "{} has {free}, and {user} {verb} it to take {given}",
+                        self.name_of(misfit.culprit[0])
+                    ),
+                    "it is applied here".into(),
+                )
             }
             _ => (format!("{culprit} does not fit {user}"), "it is used here".into()),
         };
         let mut found = error("nonconforming-argument", self.span(cause), message);
         for (attr, step) in self.path(cause, site) {
             let name = attr.get(db).written_name().cloned().unwrap_or_default();
-            found = found.with_related(attr.file, attr.file.source_map(db).attrs[attr.attr].name, format!("{step} `{name}`"));
+            found = found.with_related(
+                attr.file,
+                attr.file.source_map(db).attrs[attr.attr].name,
+                format!("{step} `{name}`"),
+            );
         }
         found = found.with_related(site.file, self.token(site), label);
         match taken.and_then(|name| self.nearest_member(misfit, name)) {
@@ -146,9 +196,14 @@ impl Writer<'_> {
         for (expr, node) in module.exprs.iter() {
             match node {
                 Expr::Tuple(items) if items.iter().any(|item| item.value == argument) => argument = expr,
-                Expr::Apply { args, .. } if let Some(index) = args.iter().position(|arg| arg.value == argument) => {
+                Expr::Apply { args, .. }
+                    if let Some(index) = args.iter().position(|arg| arg.value == argument) =>
+                {
                     let facts = super::facts::facts(db, self.file.0);
-                    let bound = facts.bindings.get(&(ExprRef { file: self.file, expr }, index)).and_then(|attrs| attrs.first());
+                    let bound = facts
+                        .bindings
+                        .get(&(ExprRef { file: self.file, expr }, index))
+                        .and_then(|attrs| attrs.first());
                     path.extend(bound.map(|&attr| (attr, "it is passed in")));
                     break;
                 }
@@ -156,12 +211,17 @@ impl Writer<'_> {
             }
         }
         let mut head = site.expr;
-        while let Expr::Dispatch { receiver: inner, .. } | Expr::Apply { head: inner, .. } = site.file.module(db).exprs[head] {
+        while let Expr::Dispatch { receiver: inner, .. } | Expr::Apply { head: inner, .. } =
+            site.file.module(db).exprs[head]
+        {
             head = inner;
         }
         if let Some(&Resolution::Attr { attr, .. }) = site.file.names(db).resolution(head) {
             let used = AttrRef { file: site.file, attr };
-            path.extend((used.get(db).is_free() && path.first().is_none_or(|first| first.0 != used)).then_some((used, "it arrives in")));
+            path.extend(
+                (used.get(db).is_free() && path.first().is_none_or(|first| first.0 != used))
+                    .then_some((used, "it arrives in")),
+            );
         }
         path
     }
@@ -170,7 +230,12 @@ impl Writer<'_> {
         let (db, callee) = (self.db, misfit.culprit[0]);
         let Expr::Apply { args, .. } = misfit.site.get(db) else { return None };
         let (name, module) = (self.name_of(callee), callee.file.module(db));
-        let vacant: Vec<&str> = misfit.vacant.iter().filter_map(|&attr| module.attrs[attr].written_name()).map(Name::as_str).collect();
+        let vacant: Vec<&str> = misfit
+            .vacant
+            .iter()
+            .filter_map(|&attr| module.attrs[attr].written_name())
+            .map(Name::as_str)
+            .collect();
         let binding = |index: u32| {
             let arg = &args[index as usize];
             let label = match arg.binding.as_ref()? {
@@ -183,23 +248,42 @@ impl Writer<'_> {
             FaultKind::Surplus(index) => {
                 let all = layouts(db, callee.file.0)[&callee.expr].free;
                 let left = if all > misfit.vacant.len() { " left" } else { "" };
-                let message = format!("{name} has {}{left} and got {}", count(misfit.vacant.len(), "free attribute"), count(args.len(), "argument"));
+                let message = format!(
+                    "{name} has {}{left} and got {}",
+                    count(misfit.vacant.len(), "free attribute"),
+                    count(args.len(), "argument")
+                );
                 let found = error("too-many-arguments", self.span(args[index as usize].value), message);
-                let beside = self.file.source_map(db).exprs[misfit.site.expr].notation == Notation::Horizontal && index > 0;
-                if beside { found.with_hint("remove it; or, if it belongs to the argument before it, put the two in parentheses") } else { found }
+                let beside = self.file.source_map(db).exprs[misfit.site.expr].notation
+                    == Notation::Horizontal
+                    && index > 0;
+                if beside {
+                    found.with_hint(
+                        "remove it; or, if it belongs to the argument before it, put the two in parentheses",
+                    )
+                } else {
+                    found
+                }
             }
             FaultKind::UnknownBinding(index) => {
                 let (label, range) = binding(index)?;
-                let found = error("unknown-binding", range, format!("{name} has no free attribute `{label}`"));
+                let found =
+                    error("unknown-binding", range, format!("{name} has no free attribute `{label}`"));
                 match nearest(&label, vacant.iter().copied()) {
-                    None if !vacant.is_empty() => found.with_hint(format!("it takes `{}`", vacant.join("`, `"))),
+                    None if !vacant.is_empty() => {
+                        found.with_hint(format!("it takes `{}`", vacant.join("`, `")))
+                    }
                     near => found.with_nearest(near),
                 }
             }
             FaultKind::Rebound(index) => {
                 let (label, range) = binding(index)?;
-                error("rebound-attribute", range, format!("the attribute `{label}` of {name} is bound already"))
-                    .with_hint("an attribute is bound once, and only a free one can be given an argument")
+                error(
+                    "rebound-attribute",
+                    range,
+                    format!("the attribute `{label}` of {name} is bound already"),
+                )
+                .with_hint("an attribute is bound once, and only a free one can be given an argument")
             }
             _ => return None,
         };
@@ -208,15 +292,26 @@ impl Writer<'_> {
 
     fn unbound(&self, misfit: &Misfit, attr: AttrRef, cause: ExprId) -> Diagnostic {
         let name = attr.get(self.db).written_name().cloned().unwrap_or_default();
-        let message = format!("the free attribute `{name}` of {} is read, but nothing is bound to it", self.name_of(misfit.site));
+        let message = format!(
+            "the free attribute `{name}` of {} is read, but nothing is bound to it",
+            self.name_of(misfit.site)
+        );
         let declared = attr.file.source_map(self.db).attrs[attr.attr].name;
-        let found = error("unbound-attribute", self.span(cause), message).with_related(attr.file, declared, "declared here");
+        let found = error("unbound-attribute", self.span(cause), message).with_related(
+            attr.file,
+            declared,
+            "declared here",
+        );
         found.with_hint(format!("give it {} more", count(misfit.vacant.len(), "argument")))
     }
 
     fn not_dataizable(&self, misfit: &Misfit, cause: ExprId) -> Diagnostic {
-        let message = format!("{} is dataized, but it has no data and no decoratee that has", self.describe(&misfit.culprit));
-        error("not-dataizable", self.span(cause), message).with_hint("take one of its attributes, or give it an `@`")
+        let message = format!(
+            "{} is dataized, but it has no data and no decoratee that has",
+            self.describe(&misfit.culprit)
+        );
+        error("not-dataizable", self.span(cause), message)
+            .with_hint("take one of its attributes, or give it an `@`")
     }
 
     fn unheard_of(&self, id: ExprId, suggest: bool) -> Option<Diagnostic> {
@@ -225,25 +320,38 @@ impl Writer<'_> {
         self.trust_in_library(Some(name)).filter(|&trust| trust == Severity::Error)?;
         let message = format!("no object of the project or the library has an attribute `{name}`");
         let found = error("missing-attribute", self.token(at), message).with_severity(Severity::Warning);
-        let library = Library::of(self.file.dialect(db).version).map_or(&[][..], |library| db.state().library(library).files(db));
+        let library = Library::of(self.file.dialect(db).version)
+            .map_or(&[][..], |library| db.state().library(library).files(db));
         let files = std::iter::once(&self.file).chain(library).filter(|_| suggest);
-        let mut known: Vec<&str> = files.flat_map(|file| declared_names(db, file.0)).map(Name::as_str).collect();
+        let mut known: Vec<&str> =
+            files.flat_map(|file| declared_names(db, file.0)).map(Name::as_str).collect();
         known.sort_unstable();
         Some(found.with_nearest(nearest(name, known)))
     }
 
     fn cycle(&self, cycle: &[AttrRef]) -> Diagnostic {
         let db = self.db;
-        let mut names: Vec<String> = cycle.iter().filter_map(|attr| attr.get(db).written_name()).filter(|name| *name != "@").map(|name| format!("`{name}`")).collect();
+        let mut names: Vec<String> = cycle
+            .iter()
+            .filter_map(|attr| attr.get(db).written_name())
+            .filter(|name| *name != "@")
+            .map(|name| format!("`{name}`"))
+            .collect();
         names.truncate(8);
         let message = match names.split_last() {
             Some((last, [])) => format!("{last} is defined only by itself, in a cycle"),
-            Some((last, others)) => format!("{} and {last} are defined only by each other, in a cycle", others.join(", ")),
+            Some((last, others)) => {
+                format!("{} and {last} are defined only by each other, in a cycle", others.join(", "))
+            }
             None => "`@` is defined only by itself, in a cycle".into(),
         };
         let place = |attr: &AttrRef| attr.file.source_map(db).attrs[attr.attr].name;
-        let found = error("attribute-cycle", place(&cycle[0]), message).with_hint("define one of them without the others");
-        cycle[1..].iter().take(8).fold(found, |found, attr| found.with_related(attr.file, place(attr), "which needs this"))
+        let found = error("attribute-cycle", place(&cycle[0]), message)
+            .with_hint("define one of them without the others");
+        cycle[1..]
+            .iter()
+            .take(8)
+            .fold(found, |found, attr| found.with_related(attr.file, place(attr), "which needs this"))
     }
 }
 

@@ -35,7 +35,9 @@ impl ExprRef {
         let found = self.known_definitions(db);
         match self.get(db) {
             Expr::Dispatch { name, receiver, .. } if found.is_empty() && self.resolution(db).is_none() => {
-                let lacks = !self.at(*receiver).is_open(db) && !self.is_open(db) && !self.at(*receiver).formations(db).is_empty();
+                let lacks = !self.at(*receiver).is_open(db)
+                    && !self.is_open(db)
+                    && !self.at(*receiver).formations(db).is_empty();
                 if lacks { found } else { attributes_named(db, self.file, name) }
             }
             _ => found,
@@ -49,11 +51,22 @@ impl ExprRef {
             (Some(Resolution::Global(path)), _) => self.file.global(db, path).object.into_iter().collect(),
             (None, Expr::Dispatch { name, receiver, .. }) if name == "@" => {
                 let formations = self.at(*receiver).formations(db);
-                formations.iter().filter_map(|of| Some(AttrRef { file: of.file, attr: layouts(db, of.file.0)[&of.expr].decoratee? })).collect()
+                formations
+                    .iter()
+                    .filter_map(|of| {
+                        Some(AttrRef { file: of.file, attr: layouts(db, of.file.0)[&of.expr].decoratee? })
+                    })
+                    .collect()
             }
             (None, Expr::Dispatch { receiver, .. }) => {
-                let unsure = self.at(*receiver).is_open(db) || !facts(db, self.file.0).definitions.contains_key(&self);
-                distinct(self.witnesses(db, unsure).filter_map(|facts| facts.definitions.get(&self)).flatten().copied())
+                let unsure =
+                    self.at(*receiver).is_open(db) || !facts(db, self.file.0).definitions.contains_key(&self);
+                distinct(
+                    self.witnesses(db, unsure)
+                        .filter_map(|facts| facts.definitions.get(&self))
+                        .flatten()
+                        .copied(),
+                )
             }
             _ => Vec::new(),
         }
@@ -101,7 +114,11 @@ impl ExprRef {
     pub fn bound_attributes(self, db: &dyn Db) -> Vec<Vec<AttrRef>> {
         let Expr::Apply { head, args } = self.get(db) else { return Vec::new() };
         let witnesses: Vec<&Facts> = self.witnesses(db, self.at(*head).is_open(db)).collect();
-        let bound = |index| distinct(witnesses.iter().filter_map(|facts| facts.bindings.get(&(self, index))).flatten().copied());
+        let bound = |index| {
+            distinct(
+                witnesses.iter().filter_map(|facts| facts.bindings.get(&(self, index))).flatten().copied(),
+            )
+        };
         (0..args.len()).map(bound).collect()
     }
 
@@ -123,7 +140,10 @@ impl ExprRef {
 impl AttrRef {
     /// What a dot after the attribute's name can take.
     pub fn attributes(self, db: &dyn Db) -> Vec<Member> {
-        let expressions = self.get(db).value().map_or_else(|| self.arguments(db), |expr| vec![ExprRef { file: self.file, expr }]);
+        let expressions = self
+            .get(db)
+            .value()
+            .map_or_else(|| self.arguments(db), |expr| vec![ExprRef { file: self.file, expr }]);
         let mut names = FxHashSet::default();
         let all = expressions.into_iter().take(16).flat_map(|expr| expr.attributes(db));
         let mut members: Vec<Member> = all.filter(|member| names.insert(member.name.clone())).collect();
@@ -135,7 +155,9 @@ impl AttrRef {
     pub fn arguments(self, db: &dyn Db) -> Vec<ExprRef> {
         let mut found = Vec::new();
         for facts in std::iter::once(&self.file).chain(users(db, self.file.0)).map(|file| facts(db, file.0)) {
-            for &(application, index) in facts.bindings.iter().filter(|(_, attrs)| attrs.contains(&self)).map(|(key, _)| key) {
+            for &(application, index) in
+                facts.bindings.iter().filter(|(_, attrs)| attrs.contains(&self)).map(|(key, _)| key)
+            {
                 if let Expr::Apply { args, .. } = application.get(db) {
                     found.push(application.at(args[index].value));
                 }
@@ -148,8 +170,12 @@ impl AttrRef {
 
     /// Whether a dispatch inside the library, built in or pulled, is seen to take this attribute.
     pub fn is_taken_by_library(self, db: &dyn Db) -> bool {
-        let taken = std::iter::once(&self.file).chain(users(db, self.file.0)).flat_map(|file| &facts(db, file.0).definitions);
-        taken.filter(|(_, attrs)| attrs.contains(&self)).any(|(dispatch, _)| dispatch.file.origin(db) != Origin::Project)
+        let taken = std::iter::once(&self.file)
+            .chain(users(db, self.file.0))
+            .flat_map(|file| &facts(db, file.0).definitions);
+        taken
+            .filter(|(_, attrs)| attrs.contains(&self))
+            .any(|(dispatch, _)| dispatch.file.origin(db) != Origin::Project)
     }
 
     /// For a free attribute, the formations of the arguments that the project binds to it.
@@ -169,19 +195,32 @@ impl AttrRef {
             let mut handed: Vec<AttrRef> = Vec::new();
             for (expr, node) in module.exprs.iter() {
                 match node {
-                    Expr::Dispatch { receiver, name, fragile: false } if is_holder(*receiver) && name.starts_with(char::is_alphabetic) => {
-                        found.extend((!found.iter().any(|(known, _)| known == name)).then(|| (name.clone(), ExprRef { file, expr })));
+                    Expr::Dispatch { receiver, name, fragile: false }
+                        if is_holder(*receiver) && name.starts_with(char::is_alphabetic) =>
+                    {
+                        found.extend(
+                            (!found.iter().any(|(known, _)| known == name))
+                                .then(|| (name.clone(), ExprRef { file, expr })),
+                        );
                     }
                     Expr::Apply { args, .. } => {
                         for index in (0..args.len()).filter(|&index| is_holder(args[index].value)) {
                             let bound = facts(db, file.0).bindings.get(&(ExprRef { file, expr }, index));
-                            handed.extend(bound.into_iter().flatten().filter(|attr| attr.file.origin(db) == Origin::Project));
+                            handed.extend(
+                                bound
+                                    .into_iter()
+                                    .flatten()
+                                    .filter(|attr| attr.file.origin(db) == Origin::Project),
+                            );
                         }
                     }
                     _ => {}
                 }
             }
-            let aliases = module.attrs.iter().filter(|(_, attr)| attr.name != "@" && attr.value().is_some_and(is_holder));
+            let aliases = module
+                .attrs
+                .iter()
+                .filter(|(_, attr)| attr.name != "@" && attr.value().is_some_and(is_holder));
             handed.extend(aliases.map(|(attr, _)| AttrRef { file, attr }));
             holders = distinct(holders.into_iter().chain(handed));
         }
@@ -210,7 +249,13 @@ pub(super) fn members(db: &dyn Db, view: File, chain: &[ExprRef], direct: usize)
 }
 
 fn package_members(db: &dyn Db, view: File, package: &str) -> Vec<Member> {
-    let member = |name: Name| Some(Member { attr: view.global(db, &join(package, &name)).object?, name, source: MemberSource::Package });
+    let member = |name: Name| {
+        Some(Member {
+            attr: view.global(db, &join(package, &name)).object?,
+            name,
+            source: MemberSource::Package,
+        })
+    };
     view.package_members(db, package).into_iter().filter_map(member).collect()
 }
 
@@ -220,13 +265,20 @@ fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
     let library = Library::of(version).filter(|&library| library_declares(library, name));
     let built_in = library.map_or(&[][..], |library| db.state().library(library).files(db));
     let mut found = Vec::new();
-    for &file in view.project_files(db).iter().chain(built_in).filter(|file| declared_names(db, file.0).contains(name)) {
+    for &file in
+        view.project_files(db).iter().chain(built_in).filter(|file| declared_names(db, file.0).contains(name))
+    {
         let module = file.module(db);
-        let path = |attr: eo_syntax::AttrId| join(module.package().map_or("", |package| package), &module.attrs[attr].name);
-        let is_visible = module.objects().first().is_some_and(|&top| view.defining_file(db, &path(top)) == Some(file));
+        let path = |attr: eo_syntax::AttrId| {
+            join(module.package().map_or("", |package| package), &module.attrs[attr].name)
+        };
+        let is_visible =
+            module.objects().first().is_some_and(|&top| view.defining_file(db, &path(top)) == Some(file));
         let is_method = module.package().is_some() && version.has(Feature::PackageMethods);
         for (attr, declared) in module.attrs.iter().filter(|(_, attr)| attr.name == name && !attr.is_test()) {
-            if (declared.owner != module.root || is_method) && (is_visible || file.origin(db) == Origin::Project) {
+            if (declared.owner != module.root || is_method)
+                && (is_visible || file.origin(db) == Origin::Project)
+            {
                 found.push(AttrRef { file, attr });
             }
         }
@@ -241,9 +293,14 @@ fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
     const MAX_USERS: usize = 256;
     let file = File(source);
     let (mut found, mut next) = (vec![file], 0);
-    while let Some(&used) = found.get(next).filter(|_| found.len() < MAX_USERS && file.origin(db) == Origin::Project) {
+    while let Some(&used) =
+        found.get(next).filter(|_| found.len() < MAX_USERS && file.origin(db) == Origin::Project)
+    {
         next += 1;
-        let names: Vec<&str> = crate::globals::exports(db, used.0).iter().map(|path| crate::globals::last_segment(path)).collect();
+        let names: Vec<&str> = crate::globals::exports(db, used.0)
+            .iter()
+            .map(|path| crate::globals::last_segment(path))
+            .collect();
         let uses = |other: &&File| names.iter().any(|&name| mentioned_names(db, other.0).contains(name));
         found = distinct(found.iter().chain(file.project_files(db).iter().filter(uses)).copied());
     }
@@ -255,11 +312,12 @@ fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
 #[salsa::tracked]
 fn mentioned_names(db: &dyn Db, source: crate::file::Source) -> FxHashSet<Name> {
     let file = File(source);
-    let mentioned = file.module(db).exprs.iter().filter_map(|(id, expr)| match (file.names(db).resolution(id), expr) {
-        (Some(Resolution::Global(path)), _) => Some(crate::globals::last_segment(path).into()),
-        (None, Expr::Dispatch { name, .. }) => Some(name.clone()),
-        _ => None,
-    });
+    let mentioned =
+        file.module(db).exprs.iter().filter_map(|(id, expr)| match (file.names(db).resolution(id), expr) {
+            (Some(Resolution::Global(path)), _) => Some(crate::globals::last_segment(path).into()),
+            (None, Expr::Dispatch { name, .. }) => Some(name.clone()),
+            _ => None,
+        });
     mentioned.collect()
 }
 

@@ -60,14 +60,23 @@ impl<'db> Engine<'db> {
         let mut values = Vec::with_capacity(items.len());
         for item in items {
             let value = self.evaluate(place, item.value);
-            values.push(if item.spread { Value::unknown() } else { self.as_argument(place, item.value, value) });
+            values.push(if item.spread {
+                Value::unknown()
+            } else {
+                self.as_argument(place, item.value, value)
+            });
         }
-        self.tuple(values, if items.iter().any(|item| item.spread) { Extent::EachOf } else { Extent::Exactly })
+        self.tuple(
+            values,
+            if items.iter().any(|item| item.spread) { Extent::EachOf } else { Extent::Exactly },
+        )
     }
 
     pub fn tuple(&mut self, values: Vec<Value>, mut extent: Extent) -> Value {
         let classic = self.unit(HOME).version.has(Feature::Arrays);
-        let Some(empty) = self.typed(if classic { "array" } else { "tuple" }).choices.first().copied() else { return Value::unknown() };
+        let Some(empty) = self.typed(if classic { "array" } else { "tuple" }).choices.first().copied() else {
+            return Value::unknown();
+        };
         let mut elements: Vec<ValueId> = values.into_iter().map(|value| self.bounded(value)).collect();
         if extent != Extent::Exactly || elements.len() > MAX_ELEMENTS {
             extent = extent.max(Extent::EachOf);
@@ -78,7 +87,10 @@ impl<'db> Engine<'db> {
             elements.truncate(MAX_ELEMENTS - 1);
             elements.push(self.shapes.value(Value::unknown()));
         }
-        let object = Object { content: Content::Elements(elements.into(), extent), ..self.shapes[empty.object].clone() };
+        let object = Object {
+            content: Content::Elements(elements.into(), extent),
+            ..self.shapes[empty.object].clone()
+        };
         Value::of(self.shapes.object(object))
     }
 
@@ -88,13 +100,18 @@ impl<'db> Engine<'db> {
 
     /// Looks for tuples down through decoration.
     fn elements(&mut self, value: &Value) -> Elements {
-        let mut found = Elements { values: Vec::new(), extent: Extent::Exactly, faults: value.faults.clone() };
+        let mut found =
+            Elements { values: Vec::new(), extent: Extent::Exactly, faults: value.faults.clone() };
         let (mut pending, mut seen, mut ends) = (vec![value.clone()], Vec::new(), 0);
         while let Some(value) = pending.pop() {
             let mut unknown = value.is_unknown() || seen.len() > 64;
-            for choice in value.choices.iter().filter(|_| !value.is_unknown() || !value.flags.has(Flags::LOOSE)) {
+            for choice in
+                value.choices.iter().filter(|_| !value.is_unknown() || !value.flags.has(Flags::LOOSE))
+            {
                 if let Content::Elements(elements, extent) = &self.shapes[choice.object].content {
-                    found.values.extend(elements.iter().map(|&element| self.shapes[element].clone().via(choice.via)));
+                    found
+                        .values
+                        .extend(elements.iter().map(|&element| self.shapes[element].clone().via(choice.via)));
                     found.extent = found.extent.max(*extent);
                     ends += 1;
                 } else if !seen.contains(&choice.object) && seen.len() <= 64 {
@@ -117,7 +134,9 @@ impl<'db> Engine<'db> {
 
     /// `head`, `tail` and `length`, the free attributes of a current tuple.
     pub fn element_attribute(&mut self, object: ObjectId, name: &str) -> Option<Value> {
-        if !matches!(self.shapes[object].content, Content::Elements(..)) || self.unit_of(object).version.has(Feature::Arrays) {
+        if !matches!(self.shapes[object].content, Content::Elements(..))
+            || self.unit_of(object).version.has(Feature::Arrays)
+        {
             return None;
         }
         match name {
@@ -156,7 +175,8 @@ impl<'db> Engine<'db> {
         let Elements { mut values, extent, .. } = self.own_elements(method);
         values.push(self.argument(method, 0));
         // A loop that appends must come to a shape that stays the same.
-        let repeats = values[..values.len() - 1].iter().filter(|&value| Some(value) == values.last()).count() > 2;
+        let repeats =
+            values[..values.len() - 1].iter().filter(|&value| Some(value) == values.last()).count() > 2;
         self.tuple(values, if repeats { extent.max(Extent::EachOf) } else { extent })
     }
 
@@ -164,7 +184,9 @@ impl<'db> Engine<'db> {
     pub fn sequence(&mut self, call: ObjectId) -> Value {
         let steps = self.argument(call, 0);
         let Elements { mut values, extent, mut faults } = self.elements(&steps);
-        let Some(last) = values.pop().filter(|_| extent == Extent::Exactly) else { return Value::unknown().after(&faults) };
+        let Some(last) = values.pop().filter(|_| extent == Extent::Exactly) else {
+            return Value::unknown().after(&faults);
+        };
         let site = (self.shapes[call].unit, self.shapes[call].formation);
         for step in values {
             faults.extend(self.demand_data(&step, site));
@@ -196,9 +218,19 @@ impl<'db> Engine<'db> {
             let result = self.simplify(result);
             let found = self.dataize(&result).0.into_iter().filter(|fault| !fault.needs_demand());
             // Where only some of the elements may be there, the fault of one says nothing.
-            faults.extend(found.filter(|_| extent != Extent::SomeOf || values.len() == 1).map(|fault| Fault { certain: fault.certain && extent != Extent::SomeOf, ..fault }));
+            faults.extend(
+                found
+                    .filter(|_| extent != Extent::SomeOf || values.len() == 1)
+                    .map(|fault| Fault { certain: fault.certain && extent != Extent::SomeOf, ..fault }),
+            );
             let result = Value { faults: Vec::new(), ..result };
-            total = total.map(|before| if extent == Extent::Exactly { result.clone() } else { Value::either([before, result.clone(), Value::unknown()], true) });
+            total = total.map(|before| {
+                if extent == Extent::Exactly {
+                    result.clone()
+                } else {
+                    Value::either([before, result.clone(), Value::unknown()], true)
+                }
+            });
             results.push(result);
         }
         let result = match walk.purpose {
@@ -225,7 +257,8 @@ impl Elements {
         let Some(position) = position.filter(|_| self.extent == Extent::Exactly) else {
             return Value::either(self.values, true);
         };
-        let position = if position < 0 { self.values.len() as i64 + i64::from(position) } else { position.into() };
+        let position =
+            if position < 0 { self.values.len() as i64 + i64::from(position) } else { position.into() };
         let position = usize::try_from(position).ok().filter(|&position| position < self.values.len());
         position.map_or_else(Value::default, |position| self.values.swap_remove(position))
     }

@@ -97,6 +97,11 @@ impl<'t> Lowering<'_, '_, 't> {
             beside = &[];
         }
         let callee = (!inverse && head.kind() != Kind::Star).then(|| self.value(head, receiver.clone()));
+        self.check_classic_dots(beside);
+        if inverse && terms[0].kind() == Kind::Marked {
+            let hint = "write the line as `(receiver.name argument):label`";
+            self.faults.breaks_spec(SyntaxCode::Binding, terms[0].range(), stray::FOR_NAME, hint);
+        }
         let mut args = self.horizontal_arguments(beside);
         args.extend(last);
         let horizontal = !args.is_empty();
@@ -153,6 +158,24 @@ impl<'t> Lowering<'_, '_, 't> {
             values.push(self.term(term, None));
         }
         values
+    }
+
+    /// The classic parser lets a dot reach back over the arguments before it. We read what was meant, and say so.
+    fn check_classic_dots(&mut self, beside: &[Node<'t>]) {
+        let dotted = |term: &&Node<'t>| term.kind() == Kind::Chain && term.child(Kind::Method).is_some();
+        if let Some(term) =
+            beside.iter().skip(1).find(dotted).filter(|_| self.faults.has(Feature::GreedyDots))
+        {
+            let message = "the official classic parser reads `f a b.c` as `f ((a b).c)`";
+            let error = SyntaxError::new(
+                SyntaxCode::AmbiguousDot,
+                term.range(),
+                message,
+                "put this argument in parentheses",
+            );
+            let fix = Fix::replace("Add parentheses", term.range(), format!("({})", term.text()));
+            self.faults.push(error.warning().fixed(fix));
+        }
     }
 
     fn between_terms(&mut self, left: Node<'t>, right: Node<'t>) {

@@ -195,6 +195,17 @@ impl<'t> Lowering<'_, '_, 't> {
                 self.scopes.iter_mut().for_each(|scope| scope.formation.incomplete = true);
                 Expr::Missing
             }
+            Kind::Bytes
+                if node.text().contains('\n')
+                    && self.faults.has(Feature::SpecifiedSyntax)
+                    && node.ancestors().nth(1).is_some_and(|line| line.line_range() != range) =>
+            {
+                let message = "multi-line bytes interrupted by non-byte content";
+                let hint = "the official parser joins only lines that hold nothing but bytes: put the literal on one line";
+                self.faults.push(SyntaxError::new(SyntaxCode::Literal, range, message, hint).warning());
+                literal::value(node, self.line_indent, self.faults.dialect.version, &mut self.faults.found)
+                    .map_or(Expr::Missing, Expr::Data)
+            }
             _ => literal::value(node, self.line_indent, self.faults.dialect.version, &mut self.faults.found)
                 .map_or(Expr::Missing, Expr::Data),
         };
