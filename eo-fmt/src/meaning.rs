@@ -102,6 +102,8 @@ impl Graph {
             }
         }
         public.sort_by(|left, right| left.0.cmp(&right.0));
+        // In this order the first guess at a partner is nearly always right.
+        private.sort_by_key(|(_, attr)| attr.name().and_then(|name| self.handles.get(name)).cloned());
         let edges = public.iter().map(|(_, attr)| self.term(attr)).collect();
         for &(term, attr) in &private {
             self.open.insert(term);

@@ -145,7 +145,8 @@ fn spaced(code: &str, version: Version) -> (String, bool) {
                 rest.rfind('/').map_or(1, |end| end + 1)
             }
             '#' if word_start => rest.len(),
-            '>' if word_start || out.ends_with(']') => {
+            // Some versions write `[x]>>` as one word.
+            '>' if word_start || out.ends_with(']') && !rest.starts_with(">>") => {
                 let after = rest.trim_start_matches('>');
                 out.extend([if word_start { "" } else { " " }, &rest[..rest.len() - after.len()]]);
                 if after.starts_with(|next: char| next.is_ascii_lowercase() || next == '@') {

@@ -20,6 +20,12 @@ fn classic_keeps_order_comments_and_notation() {
 }
 
 #[test]
+fn a_formation_keeps_the_arrows_glued_to_it() {
+    let glued = "[] > main\n  foo > @\n    malloc.of 8 [m]>>\n      m > @\n";
+    assert_eq!(formatted(glued, Version(0, 57, 0)).as_deref(), Ok(glued));
+}
+
+#[test]
 fn any_steady_indent_is_mended() {
     let regular = "[x] > main\n  f > @\n    \"\"\"\n    two  spaces \n      deeper\n    \"\"\"\n    01-02-\n    03-04\n  1 > one\n";
     for unit in ["\t", "   ", "    ", "        "] {

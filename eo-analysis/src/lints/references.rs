@@ -215,9 +215,13 @@ pub(super) fn redundant_object(linter: &Linter<'_>) -> Vec<Diagnostic> {
         let uses = references.holders.get(&formation).map_or(&[][..], |&holder| references.to(holder));
         uses.iter().any(|&used| linter.names.scopes(used).any(|scope| scope == formation))
     };
+    // Like the official linter, this counts the uses of every attribute of the same name.
+    let mut namesakes: FxHashMap<&str, usize> = FxHashMap::default();
+    references.all.iter().for_each(|to| *namesakes.entry(to.name).or_default() += 1);
     let redundant = lazy_attrs(linter).filter(|&(id, value)| {
         let attr = &linter.module.attrs[id];
         let is_rarely_used = match references.to(id) {
+            _ if !attr.anonymous && namesakes.get(attr.name.as_str()) > Some(&1) => false,
             [] => true,
             [only] => !linter.names.scopes(*only).any(is_recursive),
             _ => false,

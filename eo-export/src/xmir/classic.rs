@@ -7,7 +7,7 @@ use eo_syntax::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{group, meta};
+use super::{EPOCH, group, meta};
 use crate::xml::Element;
 
 pub(super) fn document(tree: &Tree, parse: &Parse, name: &str) -> Element {
@@ -35,8 +35,7 @@ pub(super) fn document(tree: &Tree, parse: &Parse, name: &str) -> Element {
     children.extend((!license.is_empty()).then(|| Element::new("license").saying(license.join("\n"))));
     children.extend(group("metas", metas.collect()));
     children.push(Element::new("objects").holding(writer.attributes(parse.module.objects())));
-    // The schema demands a time. The epoch keeps the output the same from run to run.
-    let root = Element::new("program").with("name", name).with("ms", 0).with("time", "1970-01-01T00:00:00Z");
+    let root = Element::new("program").with("name", name).with("ms", 0).with("time", EPOCH);
     root.with("version", Version::CLASSIC).holding(children)
 }
 

@@ -4,7 +4,7 @@ use eo_fmt::objects::{self, Head, LabelKind, Object, Path, Place, Root};
 use eo_fmt::{Positions, dashed_hex};
 use eo_syntax::{Annotation, Binding, Expr, ExprId, Literal, Notation, Parse, TextSize, Version};
 
-use super::{group, meta};
+use super::{EPOCH, group, meta};
 use crate::xml::Element;
 
 /// The stages that the official parser lists as done. Tools read the list to know the form.
@@ -45,7 +45,11 @@ pub(super) fn document(text: &str, parse: &Parse) -> Option<Element> {
     children.extend(group("sheets", sheets));
     children.extend(group("errors", writer.errors));
     let schema = format!("https://www.eolang.org/xsd/XMIR-{}.xsd", Version::CURRENT);
-    let root = Element::new("object").with("author", "eo").with("version", Version::CURRENT);
+    let root = Element::new("object")
+        .with("author", "eo")
+        .with("ms", 0)
+        .with("time", EPOCH)
+        .with("version", Version::CURRENT);
     let root = root.with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance");
     Some(root.with("xsi:noNamespaceSchemaLocation", schema).holding(children))
 }

@@ -10,6 +10,9 @@ use eo_syntax::{Era, Parse, Tree, Version};
 
 use crate::xml::Element;
 
+/// Stands for the time of writing, so that the same file always gives the same bytes.
+const EPOCH: &str = "1970-01-01T00:00:00Z";
+
 /// Why a file with no errors has no XMIR.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NoXmir {

@@ -53,7 +53,9 @@ impl Declared {
         for &attr in
             outline.attributes.iter().filter(|&&attr| policy == Handles::Move && outline.is_recursive(attr))
         {
-            declared.pinned.retain(|name| Some(name) != outline[attr].name());
+            if let Some(name) = outline[attr].name() {
+                declared.pinned.remove(name);
+            }
         }
         declared
     }
