@@ -13,7 +13,11 @@ fn export(text: &str, version: Version) -> Result<String, NoXmir> {
 
 fn objects(text: &str, version: Version) -> String {
     let xml = export(text, version).unwrap();
-    xml.lines().filter(|line| line.trim_start().starts_with("<o ")).map(|line| format!("{line}\n")).collect()
+    let top = if version == Version::CLASSIC { 4 } else { 2 };
+    xml.lines()
+        .filter(|line| line.trim_start().starts_with("<o "))
+        .map(|line| format!("{}\n", &line[top..]))
+        .collect()
 }
 
 #[test]

@@ -68,7 +68,9 @@ fn format_on_this_stack(tree: &Tree, dialect: Dialect, options: &Options) -> Res
         true => repair(&source)
             .ok_or_else(|| Error::Syntax(Source::of(tree, dialect).errors().cloned().collect()))?,
     };
-    let canonical = dialect.version.era() == Era::Current && options.style != Some(Style::Preserve);
+    let canonical = dialect.version.era() == Era::Current
+        && options.style != Some(Style::Preserve)
+        && !source.has_disputed_literal();
     let formatted = match canonical.then(|| source.program()).flatten() {
         Some(program) => settle(source, &program, options)?,
         None => preserve(&source)?,

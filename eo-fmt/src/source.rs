@@ -1,6 +1,6 @@
 //! A parsed text, and the guard that compares it with its formatted form.
 
-use eo_syntax::{Dialect, Parse, Severity, SyntaxError, Tree};
+use eo_syntax::{Dialect, Parse, Severity, SyntaxCode, SyntaxError, Tree};
 
 use crate::meaning::same_meaning;
 use crate::objects::{self, Program};
@@ -26,6 +26,11 @@ impl Source {
 
     pub fn has_errors(&self) -> bool {
         self.parse.has_errors()
+    }
+
+    /// The official parser reads one of its literals otherwise, so no new spelling is safe.
+    pub fn has_disputed_literal(&self) -> bool {
+        self.parse.errors.iter().any(|error| error.code == SyntaxCode::Literal)
     }
 
     /// The comment lines after their `#`.

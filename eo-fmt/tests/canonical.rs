@@ -73,6 +73,7 @@ fn private_attributes_move_to_where_they_are_used() {
 #[test]
 fn what_the_official_printer_damages_is_kept() {
     unchanged("# Keeps the dot.\n\nbox?.lid?.size > [box] > peek\n");
+    unchanged("[] > main\n  f > @\n    01-02-\n    03-04 > named\n");
     unchanged("[] > main\n  base > @\n  $.inherited > x\n");
     unchanged("+alias io.out\n\nQ.out > [] > main\n");
     unchanged("[] > main\n  ? >> first\n  ? > second\n  first > @\n");
