@@ -27,6 +27,11 @@ fn diagnostics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
     if file.undecodable(db).is_none() {
         let mut deeper = Vec::new();
         shapes::check(db, file, &mut deeper);
+        // A guess adds nothing to a name error on the same line.
+        let line = |found: &Diagnostic| file.lines(db).line(found.range.start());
+        let misnamed: FxHashSet<usize> =
+            all.iter().filter(|found| found.category == Category::Name).map(line).collect();
+        deeper.retain(|found| found.severity == Severity::Error || !misnamed.contains(&line(found)));
         coupling::check(db, file, &mut deeper);
         lints::check(db, file, &mut deeper);
         all.extend(off_broken_lines(db, file, deeper));

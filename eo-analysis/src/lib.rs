@@ -14,6 +14,8 @@ mod database;
 mod diagnostic;
 mod file;
 mod globals;
+#[cfg(test)]
+mod incremental_tests;
 mod library;
 mod lints;
 mod names;

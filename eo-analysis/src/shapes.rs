@@ -19,6 +19,7 @@ mod lookup;
 mod messages;
 mod queries;
 mod tuples;
+mod vocabulary;
 
 pub(crate) use messages::check;
 pub use queries::{Member, MemberSource};

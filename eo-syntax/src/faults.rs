@@ -83,6 +83,12 @@ impl<'t> Faults<'t> {
         if self.found.is_empty() {
             return self.found;
         }
+        // Past the limit of nesting the tree is not to be trusted.
+        if let Some(limit) =
+            self.found.iter().find(|error| error.code == SyntaxCode::TooDeep).map(|error| error.range.start())
+        {
+            self.found.retain(|error| error.range.start() <= limit);
+        }
         let lines = LineIndex::new(self.text);
         for error in &mut self.found {
             error.range = visible(self.text, error.range);

@@ -1,7 +1,9 @@
 //! What the tests of several crates share: generated programs, and the outside suites.
 
+mod edits;
 mod generate;
 mod suites;
 
+pub use edits::random_edit;
 pub use generate::{classic_program, current_program};
 pub use suites::{Pack, corpus, eo_files, packs};

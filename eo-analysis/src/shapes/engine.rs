@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::domain::*;
 use super::facts::Recorder;
 use super::layout::{Layout, Layouts, layouts};
+use super::vocabulary::{decorators_with, is_heard_of};
 use crate::database::Db;
-use crate::file::{AttrRef, ExprRef, File};
+use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::names::{Names, Resolution};
 
 /// The steps that one attribute of the checked file may spend inside other objects.
@@ -390,8 +391,17 @@ impl<'db> Engine<'db> {
             (Some(Resolution::Unknown(_)), _) => Value::unknown(),
             (_, Expr::Formation(_)) => Value::of(self.instance(place.id, id, place.object, Slot::Unbound)),
             (_, Expr::Apply { head, args }) => self.application(place, id, *head, args),
-            (_, Expr::Dispatch { receiver, .. }) => {
-                let receiver = self.evaluate(place, *receiver);
+            (_, Expr::Dispatch { receiver, name, .. }) => {
+                let receiver =
+                    if module.exprs[*receiver] == Expr::Parent && self.is_beyond_decorators(place, name) {
+                        self.note(
+                            place,
+                            *receiver,
+                            Outcome { value: self.parent(place.object, true), unanswered: false },
+                        )
+                    } else {
+                        self.evaluate(place, *receiver)
+                    };
                 return self.dispatch(place, id, receiver);
             }
             (_, Expr::This) => self.scope_value(Some(place.object)),
@@ -421,7 +431,26 @@ impl<'db> Engine<'db> {
         let value = self.scope_value(self.shapes[object].parent);
         let nameless =
             self.layout(object).attr.is_none() && self.unit_of(object).version.has(Feature::FixedParent);
-        if fixed && !nameless { value } else { value.flagged(Flags::UNKNOWN | Flags::LOOSE) }
+        let is_datum =
+            value.choices.iter().any(|choice| self.shapes[choice.object].content != Content::Nothing);
+        if (fixed || is_datum) && !nameless { value } else { value.flagged(Flags::UNKNOWN | Flags::LOOSE) }
+    }
+
+    /// Whether classic `^.name` means the same whichever object `^` has been set to: no decorator
+    /// of the project overrides the name, or no object at all has it.
+    fn is_beyond_decorators(&self, place: Place<'db>, name: &Name) -> bool {
+        let home = self.unit(HOME).file;
+        let Some(parent) =
+            self.shapes[place.object].parent.filter(|_| !place.unit.version.has(Feature::FixedParent))
+        else {
+            return false;
+        };
+        let layout = self.layout(parent);
+        if !layout.named.contains_key(name) {
+            return name.starts_with(char::is_alphabetic) && !is_heard_of(self.db, home, name);
+        }
+        let own = layout.decoratee.is_some() && place.unit.file.origin(self.db) == Origin::Project;
+        decorators_with(self.db, home.project(self.db), name.clone()) <= usize::from(own)
     }
 
     fn literal(&mut self, literal: &Literal, version: Version) -> Value {

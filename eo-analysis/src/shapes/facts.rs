@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::domain::*;
 use super::engine::{Engine, HOME};
 use super::findings::probe;
+use super::guards::Guards;
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin, Source};
 
@@ -72,7 +73,7 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     let mut engine = Engine::new(db, file);
     engine.recorder = Some(Recorder::default());
     for (attr, _) in module.attrs.iter() {
-        probe(&mut engine, attr, &FxHashSet::default());
+        probe(&mut engine, attr, &Guards::default());
     }
     // An argument reaches the attributes that nothing here calls, too.
     let mut visited = FxHashSet::default();

@@ -1,16 +1,15 @@
 //! The faults of one file, without positions, so that they survive edits that only move code.
 
-use std::sync::LazyLock;
-
-use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Name};
+use eo_syntax::{AttrId, Expr, ExprId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cycles;
 use super::domain::*;
 use super::engine::{Engine, HOME};
-use super::{cycles, guards};
+use super::guards::{Guards, Tested};
+use super::vocabulary::is_heard_of;
 use crate::database::Db;
-use crate::file::{AttrRef, ExprRef, File, Project, Source};
-use crate::library::Library;
+use crate::file::{AttrRef, ExprRef, File, Source};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum Finding {
@@ -32,18 +31,19 @@ pub(super) struct Misfit {
     /// Its free attributes that are still to be bound.
     pub vacant: Vec<AttrId>,
     pub certain: bool,
+    pub partial: bool,
 }
 
 #[salsa::tracked(returns(deref))]
 pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
     let file = File(source);
     let module = file.module(db);
-    let guarded = guards::guarded(db, file);
-    let tested = guards::Tested::new(db, file);
+    let guards = Guards::new(db, file);
+    let tested = Tested::new(db, file);
     let mut engine = Engine::new(db, file);
     let roots: Vec<AttrId> =
         module.attrs.iter().filter(|(_, attr)| !attr.is_free()).map(|(id, _)| id).collect();
-    let reached: Vec<Vec<Fault>> = roots.iter().map(|&attr| probe(&mut engine, attr, &guarded)).collect();
+    let reached: Vec<Vec<Fault>> = roots.iter().map(|&attr| probe(&mut engine, attr, &guards)).collect();
 
     let mut found = Vec::new();
     let mut local: FxHashSet<ExprId> = FxHashSet::default();
@@ -53,11 +53,12 @@ pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
             outcome.value.faults.iter().filter(|fault| fault.site == (HOME, id) && !fault.needs_demand());
         if let Some(fault) = own.max_by_key(|fault| fault.certain).copied() {
             local.insert(id);
-            let excused = guarded.contains(&id) || fault.partial && tested.contains(id);
+            let fault = Fault { certain: fault.certain && !guards.conditional.contains(&id), ..fault };
+            let excused = guards.expected.contains(&id) || fault.partial && tested.contains(id);
             found.extend((!excused).then(|| Finding::Fault(describe(&mut engine, fault, None))));
         } else if let Expr::Dispatch { name, fragile: false, .. } = expr
             && outcome.unanswered
-            && !guarded.contains(&id)
+            && !guards.expected.contains(&id)
             && !is_heard_of(db, file, name)
             && !tested.never_applies(&engine, id)
         {
@@ -67,7 +68,7 @@ pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
     let cycles = cycles::cycles(&engine).into_iter();
     found.extend(
         cycles
-            .filter(|cycle| !cycle[0].get(db).value().is_some_and(|value| guarded.contains(&value)))
+            .filter(|cycle| !cycle[0].get(db).value().is_some_and(|value| guards.expected.contains(&value)))
             .map(Finding::Cycle),
     );
 
@@ -84,8 +85,9 @@ pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
     tracer.tracing = true;
     let mut blamed: FxHashMap<ExprId, Misfit> = FxHashMap::default();
     for attr in suspects {
-        for fault in probe(&mut tracer, attr, &guarded).into_iter().filter(is_passed) {
-            let Some(cause) = blame(&tracer, attr, fault).filter(|cause| !guarded.contains(cause)) else {
+        for fault in probe(&mut tracer, attr, &guards).into_iter().filter(is_passed) {
+            let Some(cause) = blame(&tracer, attr, fault).filter(|cause| !guards.expected.contains(cause))
+            else {
                 continue;
             };
             if !fault.certain
@@ -108,7 +110,7 @@ pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
 }
 
 /// Reads and dataizes one attribute of the checked file, and gives the faults on the way.
-pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guarded: &FxHashSet<ExprId>) -> Vec<Fault> {
+pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guards: &Guards) -> Vec<Fault> {
     let module = engine.unit(HOME).module;
     let declared = &module.attrs[attr];
     let (Some(owner), Some(expr)) = (engine.generic(declared.owner), declared.value()) else {
@@ -116,13 +118,21 @@ pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guarded: &FxHashSet<E
     };
     engine.refuel();
     let value = engine.attribute(owner, attr);
-    if guarded.contains(&expr) {
+    if guards.expected.contains(&expr) {
         return Vec::new();
     }
+    let mut faults = probe_calls(engine, expr, guards);
+    let mut add = |found: Vec<Fault>| {
+        let sure = !guards.conditional.contains(&expr);
+        found
+            .into_iter()
+            .for_each(|fault| add_fault(&mut faults, Fault { certain: fault.certain && sure, ..fault }));
+    };
     if declared.is_test() {
-        return engine.demand_data(&value.via(engine.tracing.then_some(expr)), (HOME, expr));
+        add(engine.demand_data(&value.via(engine.tracing.then_some(expr)), (HOME, expr)));
+        return faults;
     }
-    let mut faults = value.faults.clone();
+    add(value.faults.clone());
     let waits = |choice: &Choice| engine.shapes[choice.object].slots.contains(&Slot::Unbound);
     // A program's own value is sure to be dataized. Any other object may only be asked for attributes.
     let is_main = declared.name == "@" && engine.unit(HOME).names.scope(declared.owner) == Some(module.root);
@@ -131,7 +141,45 @@ pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guarded: &FxHashSet<E
         let own_gap = |fault: &Fault| {
             matches!(fault.kind, FaultKind::Unbound(_)) && value.choices.contains(&fault.culprit)
         };
-        found.filter(|fault| is_main || !own_gap(fault)).for_each(|fault| add_fault(&mut faults, fault));
+        add(found.filter(|fault| is_main || !own_gap(fault)).collect());
+    }
+    faults
+}
+
+/// Dataizes each finished call inside an expression, since the run may lose sight of one that goes
+/// into an atom or into something unknown.
+fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fault> {
+    let module = engine.unit(HOME).module;
+    let mut faults = Vec::new();
+    let mut pending = vec![root];
+    while let Some(id) = pending.pop() {
+        if module.formation(id).is_some() || guards.expected.contains(&id) {
+            continue;
+        }
+        module.for_each_child(id, |child| pending.push(child));
+        let (Expr::Apply { args, .. } | Expr::Tuple(args)) = &module.exprs[id] else { continue };
+        for arg in args
+            .iter()
+            .filter(|arg| matches!(module.exprs[arg.value], Expr::Apply { .. } | Expr::Dispatch { .. }))
+        {
+            let Some(value) = engine.outcomes.get(&arg.value).map(|outcome| outcome.value.clone()) else {
+                continue;
+            };
+            let is_call = |choice: &Choice| {
+                engine.layout(choice.object).is_function
+                    && !engine.shapes[choice.object].slots.contains(&Slot::Unbound)
+            };
+            if guards.expected.contains(&arg.value) {
+                continue;
+            }
+            let found =
+                if value.choices.iter().all(is_call) { engine.dataize(&value).0 } else { value.faults };
+            let sure = !guards.conditional.contains(&arg.value);
+            // A fallback that is left out is read only by those who go on to use the result.
+            for fault in found.into_iter().filter(|fault| !matches!(fault.kind, FaultKind::Unbound(_))) {
+                add_fault(&mut faults, Fault { certain: fault.certain && sure, ..fault });
+            }
+        }
     }
     faults
 }
@@ -189,56 +237,5 @@ fn describe(engine: &mut Engine<'_>, fault: Fault, cause: Option<ExprId>) -> Mis
     engine.refuel();
     let culprit = engine.decoration(&[object]);
     let site = ExprRef { file: engine.unit(fault.site.0).file, expr: fault.site.1 };
-    Misfit { kind: fault.kind, site, cause, culprit, vacant, certain: fault.certain }
-}
-
-/// Whether any object of the project or the library has an attribute of that name.
-fn is_heard_of(db: &dyn Db, file: File, name: &Name) -> bool {
-    let Some(library) = Library::of(file.dialect(db).version) else { return true };
-    library_declares(library, name)
-        || declared_names(db, file.0).contains(name)
-        || project_declares(db, file.project(db), name.clone())
-}
-
-/// Goes by the text, since parsing the whole library would cost more than checking a small project.
-pub(super) fn library_declares(library: Library, name: &str) -> bool {
-    static WORDS: LazyLock<[FxHashSet<&str>; 2]> = LazyLock::new(|| {
-        Library::ALL.map(|library| {
-            let lines =
-                library.texts().flat_map(str::lines).filter(|line| !line.trim_start().starts_with('#'));
-            lines
-                .flat_map(|line| {
-                    let free = line
-                        .split('[')
-                        .skip(1)
-                        .flat_map(|list| list.split(']').next().unwrap_or_default().split([' ', '.']));
-                    line.split("> ")
-                        .skip(1)
-                        .filter_map(|after| after.split([' ', '!', ')']).next())
-                        .chain(free)
-                })
-                .collect()
-        })
-    });
-    // `goto` makes the object that has these two, and no source declares it.
-    WORDS[library as usize].contains(name)
-        || library == Library::Classic && ["forward", "backward"].contains(&name)
-}
-
-/// One query a name, so that a new attribute somewhere reruns only the files that were waiting for it.
-#[salsa::tracked(returns(copy))]
-fn project_declares(db: &dyn Db, project: Project, name: Name) -> bool {
-    project.files(db).iter().chain(project.pulled(db)).any(|file| declared_names(db, file.0).contains(&name))
-}
-
-#[salsa::tracked]
-pub(super) fn declared_names(db: &dyn Db, source: Source) -> FxHashSet<Name> {
-    let module = File(source).module(db);
-    let attrs = module.attrs.values().filter(|attr| !matches!(attr.kind, AttrKind::Test { .. }));
-    attrs
-        .filter_map(|attr| attr.written_name())
-        .chain(module.package())
-        .flat_map(|name| name.split('.'))
-        .map(Name::from)
-        .collect()
+    Misfit { kind: fault.kind, site, cause, culprit, vacant, certain: fault.certain, partial: fault.partial }
 }

@@ -1,4 +1,4 @@
-//! The code whose failure is expected: tests that must fail, and what `recovered` or `try` catches.
+//! Where a fault counts for less: in a branch, in a test, or where failure is expected.
 
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Module};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,8 +8,41 @@ use crate::database::Db;
 use crate::file::File;
 use crate::names::{Names, Resolution};
 
-/// Every expression of which nothing is reported.
-pub(super) fn guarded(db: &dyn Db, file: File) -> FxHashSet<ExprId> {
+#[derive(Default)]
+pub(super) struct Guards {
+    /// The expressions of which nothing is reported.
+    pub expected: FxHashSet<ExprId>,
+    /// Those that run on only some paths: the arms of `if` and their kin.
+    pub conditional: FxHashSet<ExprId>,
+}
+
+impl Guards {
+    pub fn new(db: &dyn Db, file: File) -> Guards {
+        Guards { expected: expected(db, file), conditional: conditional(file.module(db), file.names(db)) }
+    }
+}
+
+fn conditional(module: &Module, names: &Names) -> FxHashSet<ExprId> {
+    let mut pending = Vec::new();
+    for expr in module.exprs.values() {
+        let Expr::Apply { head, args } = expr else { continue };
+        let chooses = match (names.resolution(*head), &module.exprs[*head]) {
+            (Some(Resolution::Global(path)), _) => ["switch", "org.eolang.switch"].contains(&path.as_str()),
+            (None, Expr::Dispatch { name, .. }) => ["if", "and", "or"].contains(&name.as_str()),
+            _ => false,
+        };
+        pending.extend(args.iter().filter(|_| chooses).map(|arg| arg.value));
+    }
+    let mut found = FxHashSet::default();
+    while let Some(id) = pending.pop() {
+        if found.insert(id) {
+            module.for_each_child(id, |child| pending.push(child));
+        }
+    }
+    found
+}
+
+fn expected(db: &dyn Db, file: File) -> FxHashSet<ExprId> {
     let (module, names) = (&**file.module(db), file.names(db));
     let by_name = file.dialect(db).version.has(Feature::ThrowsPrefix) && is_test_file(module);
     let must_fail = module.attrs.values().filter(|attr| {

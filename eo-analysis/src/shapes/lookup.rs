@@ -17,6 +17,8 @@ struct Search<'a> {
     definitions: SmallVec<[AttrRef; 2]>,
     /// It reached an object that has neither the attribute nor a decoratee.
     lacks: bool,
+    /// The argument that a call on the way gave back, which is the one to blame.
+    returned: Option<Choice>,
     /// It reached something unknown.
     open: bool,
     loose: bool,
@@ -49,11 +51,13 @@ impl<'db> Engine<'db> {
                 seen: SmallVec::new(),
                 definitions: SmallVec::new(),
                 lacks: false,
+                returned: None,
                 open: false,
                 loose: false,
             };
             results.push(self.search_object(choice.object, receiver.flags, &mut search).via(choice.via));
-            lacking.extend(search.lacks.then_some(choice));
+            let returned = search.returned.filter(|_| self.layout(choice.object).is_function);
+            lacking.extend(search.lacks.then(|| returned.unwrap_or(choice)));
             (open, loose) = (open || search.open, loose || search.loose);
             definitions.extend(search.definitions);
         }
@@ -138,9 +142,14 @@ impl<'db> Engine<'db> {
         search.loose |= inner.flags.has(Flags::LOOSE);
         let mut results: SmallVec<[Value; 2]> = inner.is_unknown().then(Value::unknown).into_iter().collect();
         for choice in &inner.choices {
+            let lacked = search.lacks;
             let found = stacker::maybe_grow(64 * 1024, 1024 * 1024, || {
                 self.search_object(choice.object, flags | inner.flags, search)
             });
+            if search.lacks && !lacked && choice.via.is_some() && layout.is_function {
+                let deeper = search.returned.filter(|_| self.layout(choice.object).is_function);
+                search.returned = deeper.or(Some(*choice));
+            }
             results.push(found.via(choice.via));
         }
         Value::either(results, inner.flags.has(Flags::LOOSE)).after(&inner.faults)

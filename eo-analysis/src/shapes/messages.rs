@@ -3,9 +3,10 @@
 use eo_syntax::{Binding, Era, Expr, ExprId, Feature, Name, Notation, Severity, TextRange};
 
 use super::domain::FaultKind;
-use super::findings::{Finding, Misfit, declared_names, findings, library_declares};
+use super::findings::{Finding, Misfit, findings};
 use super::layout::layouts;
 use super::queries::members;
+use super::vocabulary::{declared_names, library_declares};
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::{AttrRef, ExprRef, File, Origin};
@@ -136,7 +137,7 @@ impl Writer<'_> {
 
     fn missing(&self, misfit: &Misfit, name: &str) -> Diagnostic {
         let culprit = self.describe(&misfit.culprit);
-        let message = match misfit.certain {
+        let message = match !misfit.partial {
             true => format!("{culprit} has no attribute `{name}`"),
             false => format!(
                 "on some paths the receiver is {}, which has no attribute `{name}`",

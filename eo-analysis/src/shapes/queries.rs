@@ -4,8 +4,8 @@ use eo_syntax::{Expr, ExprId, Feature, Name};
 use rustc_hash::FxHashSet;
 
 use super::facts::{Facts, facts};
-use super::findings::{declared_names, library_declares};
 use super::layout::layouts;
+use super::vocabulary::{declared_names, library_declares};
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::globals::join;

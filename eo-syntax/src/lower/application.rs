@@ -52,8 +52,8 @@ impl<'t> Lowering<'_, '_, 't> {
             let at = holder.first_child().unwrap_or(holder).range();
             self.broke(SyntaxError::new(SyntaxCode::UnexpectedText, at, stray::FOR_VALUE, hint));
         }
-        if parts.block.is_some() && (self.text[range].contains(['[', ']']) || self.text[range].contains("+>"))
-        {
+        if parts.block.is_some() && ["[", "] >", "+>"].iter().any(|mark| self.text[range].contains(mark)) {
+            self.scope().formation.incomplete = true;
             self.open_formation(None, None);
             self.scope().formation.incomplete = true;
             let doubt = std::mem::replace(&mut self.nesting_in_doubt, true);

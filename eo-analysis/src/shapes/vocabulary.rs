@@ -1,0 +1,78 @@
+//! Which attribute names exist at all, in a project and in the library.
+
+use std::sync::LazyLock;
+
+use eo_syntax::{AttrKind, Name};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::layout::layouts;
+use crate::database::Db;
+use crate::file::{File, Project, Source};
+use crate::library::Library;
+
+/// Whether any object of the project or the library has an attribute of that name.
+pub(super) fn is_heard_of(db: &dyn Db, file: File, name: &Name) -> bool {
+    let Some(library) = Library::of(file.dialect(db).version) else { return true };
+    library_declares(library, name)
+        || declared_names(db, file.0).contains(name)
+        || project_declares(db, file.project(db), name.clone())
+}
+
+/// Goes by the text, since parsing the whole library would cost more than checking a small project.
+pub(super) fn library_declares(library: Library, name: &str) -> bool {
+    static WORDS: LazyLock<[FxHashSet<&str>; 2]> = LazyLock::new(|| {
+        Library::ALL.map(|library| {
+            let lines =
+                library.texts().flat_map(str::lines).filter(|line| !line.trim_start().starts_with('#'));
+            lines
+                .flat_map(|line| {
+                    let free = line
+                        .split('[')
+                        .skip(1)
+                        .flat_map(|list| list.split(']').next().unwrap_or_default().split([' ', '.']));
+                    line.split("> ")
+                        .skip(1)
+                        .filter_map(|after| after.split([' ', '!', ')']).next())
+                        .chain(free)
+                })
+                .collect()
+        })
+    });
+    // `goto` makes the object that has these two, and no source declares it.
+    WORDS[library as usize].contains(name)
+        || library == Library::Classic && ["forward", "backward"].contains(&name)
+}
+
+/// One query a name, so that a new attribute somewhere reruns only the files that were waiting for it.
+#[salsa::tracked(returns(copy))]
+fn project_declares(db: &dyn Db, project: Project, name: Name) -> bool {
+    project.files(db).iter().chain(project.pulled(db)).any(|file| declared_names(db, file.0).contains(&name))
+}
+
+#[salsa::tracked]
+pub(super) fn declared_names(db: &dyn Db, source: Source) -> FxHashSet<Name> {
+    let module = File(source).module(db);
+    let attrs = module.attrs.values().filter(|attr| !matches!(attr.kind, AttrKind::Test { .. }));
+    attrs
+        .filter_map(|attr| attr.written_name())
+        .chain(module.package())
+        .flat_map(|name| name.split('.'))
+        .map(Name::from)
+        .collect()
+}
+
+/// How many formations of the project have both that attribute and a decoratee, counted up to two.
+#[salsa::tracked(returns(copy))]
+pub(super) fn decorators_with(db: &dyn Db, project: Project, name: Name) -> usize {
+    let counts = project.files(db).iter().filter_map(|file| decorator_names(db, file.0).get(&name));
+    counts.flat_map(|&count| 0..count).take(2).count()
+}
+
+#[salsa::tracked]
+fn decorator_names(db: &dyn Db, source: Source) -> FxHashMap<Name, usize> {
+    let mut counts = FxHashMap::default();
+    for layout in layouts(db, source).values().filter(|layout| layout.decoratee.is_some()) {
+        layout.named.keys().for_each(|name| *counts.entry(name.clone()).or_default() += 1);
+    }
+    counts
+}

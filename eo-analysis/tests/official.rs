@@ -1,0 +1,105 @@
+//! The official packs on syntax, and EO's own libraries.
+
+use std::collections::BTreeSet;
+
+use eo_analysis::{Category, Database, File, Overrides, Resolution};
+use eo_syntax::{Expr, Severity, Version};
+use eo_testing::{corpus, packs};
+
+#[test]
+fn each_input_parses_or_fails_as_its_pack_says() {
+    for (folder, field, version) in [
+        ("current/syntax", "input", Version::CURRENT),
+        ("current/parse", "input", Version::CURRENT),
+        ("classic/syntax", "eo", Version::CLASSIC),
+    ] {
+        let Some(packs) = packs(folder) else { return };
+        let mut overrides = Overrides::default();
+        overrides.dialect = Some(version);
+        let mut db = Database::new(overrides);
+        for pack in packs {
+            let file = db.open_untitled(&pack.name, pack.text(field));
+            // The packs use names that are declared nowhere, and most have several objects.
+            let counts = |found: &&eo_analysis::Diagnostic| found.category == Category::Syntax;
+            let errors = file.blocking_errors(&db);
+            let asserts = pack.fields["asserts"]
+                .as_sequence()
+                .into_iter()
+                .flatten()
+                .filter_map(|assert| assert.as_str());
+            let rejects = asserts
+                .filter(|assert| assert.starts_with("/object/errors/error["))
+                .any(|assert| !assert.contains("warning") && !assert.contains("cti"));
+            if rejects && !pack.text(field).contains("cti") {
+                assert!(
+                    errors.iter().any(|found| counts(found)
+                        || found.code != "unknown-name"
+                        || found.message.contains('φ')),
+                    "{}",
+                    pack.name
+                );
+            } else {
+                assert!(!errors.iter().any(counts), "{}: {errors:#?}", pack.name);
+            }
+        }
+    }
+}
+
+fn loaded(folder: &str) -> Option<(Database, Vec<File>)> {
+    let mut db = Database::default();
+    let files = db.load(&[corpus(folder)?]).files;
+    Some((db, files))
+}
+
+#[test]
+fn the_official_libraries_are_clean_and_every_leading_name_resolves() {
+    for folder in ["eo-0.62.1/eo-runtime/src/main/eo", "home/0.28.14", "home/0.28.14/tests"] {
+        let Some((db, files)) = loaded(folder) else { return };
+        db.map_files(&files, |db, file| {
+            let found: Vec<_> = file
+                .diagnostics(db)
+                .iter()
+                .filter(|found| found.severity == Severity::Error || found.category == Category::Shape)
+                .collect();
+            assert!(found.is_empty(), "{}: {found:#?}", file.path(db).display());
+            for (id, _) in file.module(db).exprs.iter().filter(|(_, expr)| matches!(expr, Expr::Name(_))) {
+                assert!(matches!(
+                    file.names(db).resolution(id),
+                    Some(Resolution::Attr { .. } | Resolution::Global(_))
+                ));
+            }
+        });
+    }
+}
+
+/// The path of each object, and of each attribute that a dot can take from it.
+fn public_names(db: &Database, files: &[File]) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for module in files.iter().map(|file| file.module(db)) {
+        for object in module.objects().iter().map(|&attr| &module.attrs[attr]) {
+            let path = format!("{}.{}", module.package().map_or("", |package| package), object.name);
+            let attrs = module.attrs_of(object.value().unwrap()).iter().map(|&attr| &module.attrs[attr]);
+            names.extend(
+                attrs
+                    .filter(|attr| !attr.anonymous && !attr.is_test() && attr.name != "@")
+                    .map(|attr| format!("{path}.{}", attr.name)),
+            );
+            names.insert(path);
+        }
+    }
+    names
+}
+
+#[test]
+fn our_library_declares_every_public_name_of_the_official_one() {
+    for (folder, version) in
+        [("eo-0.62.1/eo-runtime/src/main/eo", Version::CURRENT), ("home/0.28.14/objects", Version::CLASSIC)]
+    {
+        let Some((db, files)) = loaded(folder) else { return };
+        let missing: Vec<String> = public_names(&db, &files)
+            .difference(&public_names(&db, db.library_files(version)))
+            .cloned()
+            .collect();
+        assert_eq!(missing, [""; 0]);
+    }
+}

@@ -1,0 +1,30 @@
+//! Seeded random edits: parsing never fails, and an incremental parse equals a fresh one.
+
+use eo_syntax::{Dialect, IncrementalParser, Parse, Tree};
+use eo_testing::{classic_program, current_program, random_edit};
+
+#[test]
+fn an_incremental_parse_equals_a_fresh_one() {
+    for seed in 0..120 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut text = if seed % 2 == 0 { current_program(seed) } else { classic_program(seed) };
+        let mut parser = IncrementalParser::default();
+        for _ in 0..30 {
+            let tree = parser.parse(text.as_str().into());
+            assert!(tree == Tree::new(text.as_str()), "seed {seed}:\n{text}");
+            let parsed = Parse::new(&tree, Dialect::detect(&tree));
+            let ranges = parsed
+                .errors
+                .iter()
+                .map(|error| error.range)
+                .chain(parsed.source_map.exprs.values().flat_map(|source| [source.range, source.token]));
+            for range in ranges {
+                assert!(
+                    text.get(std::ops::Range::<usize>::from(range)).is_some(),
+                    "seed {seed}: {range:?} in\n{text}"
+                );
+            }
+            random_edit(&mut random, &mut text);
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! The official packs on typos, and real sources of every version.
+
+use eo_syntax::{Clues, LineIndex, Parse, ProjectClues, Severity, Tree, Version, parse};
+use eo_testing::{corpus, eo_files, packs};
+
+#[test]
+fn each_typo_is_on_its_line_with_its_canonical_text() {
+    for (folder, field, version, count) in
+        [("current/typos", "input", Version::CURRENT, 86), ("classic/typos", "eo", Version::CLASSIC, 12)]
+    {
+        let Some(packs) = packs(folder) else { return };
+        assert_eq!(packs.len(), count);
+        for pack in packs {
+            let (text, line) = (pack.text(field), pack.fields["line"].as_u64().unwrap() as usize);
+            let first = pack.text("message").lines().next().unwrap_or_default();
+            let words =
+                first.split_once("error: '").map_or(first, |(_, quoted)| quoted.strip_suffix('\'').unwrap());
+            let errors = parse(text, version).errors;
+            let on_line =
+                |error: &&eo_syntax::SyntaxError| LineIndex::new(text).line(error.range.start()) + 1 == line;
+            let found = errors
+                .iter()
+                .find(on_line)
+                .filter(|error| error.severity == Severity::Error && error.message.contains(words));
+            assert!(found.is_some(), "{}: {errors:#?}", pack.name);
+        }
+    }
+}
+
+#[test]
+fn real_sources_of_every_version_have_no_error() {
+    let Some(home) = corpus("home") else { return };
+    let mut projects: Vec<_> = std::fs::read_dir(home).unwrap().map(|tag| tag.unwrap().path()).collect();
+    projects.extend(
+        ["sandbox-examples", "eo-0.62.1/eo-runtime/src/main/eo"].map(|folder| corpus(folder).unwrap()),
+    );
+    for project in projects {
+        let files = eo_files(&project);
+        let trees: Vec<Tree> =
+            files.iter().map(|path| Tree::new(std::fs::read_to_string(path).unwrap())).collect();
+        let clues: Vec<Clues> = trees.iter().map(|tree| Clues::new(tree, &|_| false)).collect();
+        let shared = ProjectClues::new(clues.iter().copied());
+        for ((path, tree), clues) in files.iter().zip(&trees).zip(&clues) {
+            let parsed = Parse::new(tree, clues.dialect(&shared));
+            assert!(!parsed.has_errors(), "{}: {:?}", path.display(), parsed.errors);
+        }
+    }
+}

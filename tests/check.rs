@@ -1,0 +1,165 @@
+//! `eo check` and `eo coupling`, as users call them.
+
+mod sandbox;
+
+use sandbox::Sandbox;
+use serde_json::{Value, json};
+
+const TYPO: &str = "[größe] > app\n  \"é\".eq grösse > @\n";
+
+fn rows(sandbox: &Sandbox, arguments: &str) -> Vec<Value> {
+    serde_json::from_str(&sandbox.run(&format!("{arguments} --format json")).stdout).unwrap()
+}
+
+#[test]
+fn text_quotes_the_line_and_sums_up() {
+    let outcome = Sandbox::new(&[("src/app.eo", "[count] > app\n  cuont > @\n")]).run("check");
+    let expected = "error[unknown-name]: unknown name `cuont`\n --> src/app.eo:2:3\n  |\n2 |   cuont > @\n  |   ^^^^^\n  |\n  \
+        = help: did you mean `count`?\n\nChecked 1 file: 1 error, 0 warnings\n";
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (1, expected));
+}
+
+#[test]
+fn machine_formats_count_columns_in_characters() {
+    let sandbox = Sandbox::new(&[("a,é.eo", TYPO)]);
+    let row = json!({
+        "file": "a,é.eo", "line": 2, "column": 10, "end_line": 2, "end_column": 16, "severity": "error", "kind": "name",
+        "code": "unknown-name", "message": "unknown name `grösse`; did you mean `größe`?",
+    });
+    assert_eq!(rows(&sandbox, "check"), [row]);
+    let github = sandbox.run("check --format github").stdout;
+    assert!(
+        github.starts_with(
+            "::error file=a%2Cé.eo,line=2,col=10,endLine=2,endColumn=16,title=unknown-name::unknown name"
+        ),
+        "{github}"
+    );
+    let sarif: Value = serde_json::from_str(&sandbox.run("check --format sarif").stdout).unwrap();
+    let location = &sarif["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+    assert_eq!(
+        (&location["artifactLocation"]["uri"], &location["region"]["startColumn"]),
+        (&json!("a%2C%C3%A9.eo"), &json!(10))
+    );
+}
+
+#[test]
+fn exit_codes() {
+    let sandbox = Sandbox::new(&[("app.eo", "[x] > app\n  x.unheard-of > @\n")]);
+    assert_eq!(rows(&sandbox, "check")[0]["severity"], "warning");
+    for (arguments, status) in
+        [("check", 0), ("check --max-coupling 0", 1), ("check absent.eo", 2), ("check --dialect modern", 2)]
+    {
+        assert_eq!(sandbox.run(arguments).status, status, "{arguments}");
+    }
+    sandbox.write("eo.toml", "dialect = classic");
+    assert_eq!((sandbox.run("check").status, &rows(&sandbox, "check")[0]["file"]), (2, &json!("eo.toml")));
+}
+
+#[test]
+fn files_as_windows_saves_them_give_the_same_result() {
+    let sandbox = Sandbox::new(&[("app.eo", TYPO)]);
+    let clean = rows(&sandbox, "check");
+    let crlf = TYPO.replace('\n', "\r\n");
+    for encoding in
+        [eo_syntax::Encoding::Utf8WithBom, eo_syntax::Encoding::Utf16Le, eo_syntax::Encoding::Utf16Be]
+    {
+        sandbox.write("app.eo", encoding.encode(crlf.trim_end()));
+        sandbox.write("eo.toml", encoding.encode("dialect = \"current\"\r\n"));
+        assert_eq!(rows(&sandbox, "check"), clean);
+    }
+}
+
+#[test]
+fn bad_files_do_not_stop_the_others() {
+    let sandbox = Sandbox::new(&[("typo.eo", TYPO), ("empty.eo", "")]);
+    sandbox.write("binary.eo", b"\x7FELF\0\x01\xFF");
+    sandbox.write("legacy.eo", b"[] > legacy\n  \"caf\xE9\" > @\n");
+    sandbox.write("huge.eo", vec![b'#'; eo_syntax::MAX_FILE_SIZE + 1]);
+    #[cfg(unix)]
+    for (target, link) in [(".", "loop"), ("absent", "dangling.eo"), ("typo.eo", "again.eo")] {
+        std::os::unix::fs::symlink(target, sandbox.path(link)).unwrap();
+    }
+    let found: Vec<String> = rows(&sandbox, "check")
+        .iter()
+        .map(|row| format!("{}:{} {}", row["file"].as_str().unwrap(), row["line"], row["message"]))
+        .collect();
+    let expected = [
+        ("binary.eo:1", "binary"),
+        ("huge.eo:1", "16 MiB"),
+        ("legacy.eo:2", "code page"),
+        ("typo.eo:2", "unknown name"),
+    ];
+    assert!(
+        found.len() == 4
+            && found
+                .iter()
+                .zip(expected)
+                .all(|(found, (place, cause))| found.starts_with(place) && found.contains(cause)),
+        "{found:#?}"
+    );
+    let outcome = sandbox.run("check");
+    assert!(
+        !cfg!(unix) || outcome.status == 2 && outcome.stderr.contains("cannot read dangling.eo"),
+        "{}",
+        outcome.stderr
+    );
+}
+
+#[test]
+fn a_walk_skips_what_is_ignored_or_built() {
+    let sandbox = Sandbox::new(&[
+        (".gitignore", "old/\n"),
+        ("old/a.eo", TYPO),
+        ("target/b.eo", TYPO),
+        (".eoc/c.eo", TYPO),
+    ]);
+    assert_eq!(sandbox.run("check").stdout, "Checked 0 files: 0 errors, 0 warnings\n");
+    assert_eq!(sandbox.run("check old/a.eo").status, 1);
+}
+
+#[test]
+fn watch_checks_again_after_a_change() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    let sandbox = Sandbox::new(&[("app.eo", TYPO)]);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_eo"));
+    let mut child = command
+        .args(["check", "--watch"])
+        .current_dir(sandbox.path(""))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let (sender, summaries) = std::sync::mpsc::channel();
+    let lines = BufReader::new(child.stdout.take().unwrap()).lines().map_while(Result::ok);
+    std::thread::spawn(move || {
+        lines.filter(|line| line.starts_with("Checked")).try_for_each(|line| sender.send(line))
+    });
+    let next = || summaries.recv_timeout(std::time::Duration::from_secs(60)).unwrap_or_default();
+    let first = next();
+    sandbox.write("app.eo", "[] > app\n  1 > @\n");
+    let second = next();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!(
+        [first, second],
+        ["Checked 1 file: 1 error, 0 warnings", "Checked 1 file: 0 errors, 0 warnings"]
+    );
+}
+
+#[test]
+fn coupling_lists_counts_and_draws() {
+    let sandbox = Sandbox::new(&[
+        ("garage.eo", "[car] > garage\n  car.engine.size > @\n  car.colour > paint\n"),
+        ("eo.toml", "max-coupling = 1"),
+    ]);
+    let text = sandbox.run("coupling").stdout;
+    assert!(text.starts_with("  2  garage.eo:2:14  garage -> car.engine.size\n  1  garage.eo:3:7  garage -> car.colour\n\nDepth"), "{text}");
+    assert!(text.ends_with("2 connections in 1 file; the greatest depth is 2\n"), "{text}");
+    assert_eq!(
+        rows(&sandbox, "coupling")[0],
+        json!({ "file": "garage.eo", "line": 2, "column": 14, "from": "garage", "chain": "car.engine.size", "depth": 2 })
+    );
+    assert_eq!(sandbox.run("coupling --format dot").stdout.matches("color=red").count(), 2);
+    assert!(sandbox.run("coupling --format svg").stdout.contains(">engine<"));
+}
