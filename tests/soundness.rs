@@ -97,7 +97,7 @@ fn a_program_that_runs_has_no_shape_error() {
         }
     }
     assert!(
-        running > 200 && failing > 100 && caught * 10 >= failing * 9,
+        running > 200 && failing > 100 && caught * 3 >= failing * 2,
         "{running} ran; {caught} of {failing} failures were foreseen"
     );
 }

@@ -2,8 +2,10 @@
 
 mod edits;
 mod generate;
+mod projects;
 mod suites;
 
 pub use edits::random_edit;
 pub use generate::{classic_program, current_program};
+pub use projects::scaled_project;
 pub use suites::{Pack, corpus, eo_files, packs};

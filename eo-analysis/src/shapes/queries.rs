@@ -191,7 +191,16 @@ impl AttrRef {
         while let Some(&holder) = holders.get(next).filter(|_| next < 32) {
             next += 1;
             let (file, module) = (holder.file, holder.file.module(db));
-            let is_holder = |id| matches!(file.names(db).resolution(id), Some(&Resolution::Attr { attr, .. }) if attr == holder.attr);
+            let is_holder = |expr| match (file.names(db).resolution(expr), &module.exprs[expr]) {
+                (Some(&Resolution::Attr { attr, .. }), _) => attr == holder.attr,
+                (None, Expr::Dispatch { name, .. }) if *name == module.attrs[holder.attr].name => {
+                    facts(db, file.0)
+                        .definitions
+                        .get(&ExprRef { file, expr })
+                        .is_some_and(|found| found.contains(&holder))
+                }
+                _ => false,
+            };
             let mut handed: Vec<AttrRef> = Vec::new();
             for (expr, node) in module.exprs.iter() {
                 match node {

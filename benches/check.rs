@@ -1,0 +1,106 @@
+//! `cargo bench --bench check`: a cold `eo check` against a bare parse, against larger projects and
+//! larger files, and against the official parser and linter.
+//!
+//! The last needs, in `EO_OFFICIAL_CHECK`, a shell command that parses and lints the folder `$1`.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use wait4::Wait4;
+
+#[derive(Clone, Copy)]
+struct Cost {
+    time: Duration,
+    megabytes: f64,
+}
+
+fn main() {
+    let folder = tempfile::tempdir().unwrap();
+    let project = |times: usize| {
+        let root = folder.path().join(format!("x{times}"));
+        eo_testing::scaled_project(&root, times);
+        root
+    };
+    let usual = project(1);
+    let (parse, ours) = (bare_parse(&usual), check(&usual, &[], 15));
+    println!("a bare parse on one thread: {parse:.1?}");
+    println!(
+        "eo check: {:.1?} and {:.0} MB, {:.1} times the parse",
+        ours.time,
+        ours.megabytes,
+        ours.time.div_duration_f64(parse)
+    );
+    for (times, runs) in [(10, 5), (100, 2)] {
+        compare(&format!("{times} times the project"), check(&project(times), &[], runs), ours);
+    }
+    let linted = check(&usual, &["--lints", "official"], 15);
+    println!("eo check --lints official: {:.1?} and {:.0} MB", linted.time, linted.megabytes);
+    if let Ok(official) = std::env::var("EO_OFFICIAL_CHECK") {
+        compare(
+            "the official parser and linter",
+            cost(Command::new("sh").args(["-c", &official, "sh"]).arg(&usual), 1),
+            linted,
+        );
+    }
+    let growth = |name: &str, size: usize, body: &dyn Fn(usize) -> String| {
+        let [small, large] = [size, 10 * size].map(|size| {
+            let root = tempfile::tempdir().unwrap();
+            std::fs::write(root.path().join("app.eo"), format!("[x] > app\n{}", body(size))).unwrap();
+            check(root.path(), &[], 3)
+        });
+        compare(&format!("10 times the {name}"), large, small);
+    };
+    growth("attributes", 5_000, &|count| (0..count).map(|n| format!("  x.plus {n} > a{n}\n")).collect());
+    growth("chained attributes", 5_000, &|count| {
+        (0..count).map(|n| format!("  a{}.plus 1 > a{n}\n", (n + 1).min(count - 1))).collect()
+    });
+    growth("unknown names", 5_000, &|count| (0..count).map(|n| format!("  absent{n} > a{n}\n")).collect());
+    growth("line length", 20_000, &|count| format!("  *{} > a\n", " x.size".repeat(count)));
+    growth("depth", 99, &|depth| {
+        (0..100)
+            .map(|n| format!("  {}x.neg{} > a{n}\n", "x.plus (1.plus ".repeat(depth), ")".repeat(depth)))
+            .collect()
+    });
+}
+
+fn compare(name: &str, theirs: Cost, ours: Cost) {
+    let (time, memory) = (theirs.time.div_duration_f64(ours.time), theirs.megabytes / ours.megabytes);
+    println!(
+        "{name}: {time:.1} times the time ({:.1?}), {memory:.1} times the memory ({:.0} MB)",
+        theirs.time, theirs.megabytes
+    );
+}
+
+fn check(folder: &Path, options: &[&str], runs: usize) -> Cost {
+    cost(
+        Command::new(env!("CARGO_BIN_EXE_eo")).args(["check", "--format", "json"]).args(options).arg(folder),
+        runs,
+    )
+}
+
+/// The fastest run of a whole process, with its peak of resident memory.
+#[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
+fn cost(command: &mut Command, runs: usize) -> Cost {
+    let run = |_| {
+        let start = Instant::now();
+        let used = command.stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
+        assert!(matches!(used.status.code(), Some(0 | 1)), "{command:?} failed");
+        Cost { time: start.elapsed(), megabytes: used.rusage.maxrss as f64 / 1e6 }
+    };
+    (0..runs).map(run).min_by_key(|cost| cost.time).unwrap()
+}
+
+/// Tree-sitter alone, on texts that are in memory already.
+fn bare_parse(folder: &Path) -> Duration {
+    let texts: Vec<Vec<u8>> =
+        eo_testing::eo_files(folder).iter().map(|path| std::fs::read(path).unwrap()).collect();
+    let mut parser = tree_sitter::Parser::new();
+    parser.set_language(&tree_sitter_eo::LANGUAGE.into()).unwrap();
+    let run = |_| {
+        let start = Instant::now();
+        texts.iter().for_each(|text| drop(parser.parse(text, None)));
+        start.elapsed()
+    };
+    (0..15).map(run).min().unwrap()
+}
