@@ -84,6 +84,16 @@ impl Runnable {
         tests(&Loader::new(db).unit(file))
     }
 
+    /// The top-level objects of any file that are no tests and can be dataized as they stand.
+    pub fn programs_of(db: &Database, file: File) -> Vec<Entry> {
+        let unit = Loader::new(db).unit(file);
+        let tests = if is_suite(unit.module()) { tests(&unit) } else { Vec::new() };
+        let objects = unit.module().objects().iter().map(|&attr| entry(&unit, vec![attr]));
+        objects
+            .filter(|object| object.is_program && tests.iter().all(|test| test.attr != object.attr))
+            .collect()
+    }
+
     pub fn tests(&self) -> Vec<Entry> {
         tests(&self.unit)
     }

@@ -29,6 +29,7 @@ const BAD_DESCRIPTOR: i32 = 9;
 pub(crate) struct System {
     descriptors: FxHashMap<i64, Descriptor>,
     temporary: Vec<tempfile::TempPath>,
+    temporary_directory: Option<tempfile::TempDir>,
     /// The code of the last call that failed.
     pub errno: i32,
 }
@@ -74,6 +75,13 @@ impl System {
 
     pub fn variable(&self, name: &str) -> Option<String> {
         std::env::var_os(name).map(|value| value.to_string_lossy().into_owned())
+    }
+
+    /// The same one for the whole run.
+    pub fn temporary_directory(&mut self) -> io::Result<PathBuf> {
+        let directory =
+            self.temporary_directory.take().map_or_else(|| tempfile::TempDir::with_prefix("eo"), Ok)?;
+        Ok(self.temporary_directory.insert(directory).path().to_owned())
     }
 
     pub fn temporary_file(&mut self, directory: &Path) -> io::Result<PathBuf> {

@@ -1,0 +1,178 @@
+//! `txt.text` and `txt.regex`. Positions count UTF-16 units.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fancy_regex::{Captures, Regex};
+
+use crate::atoms::{Call, Table, each_time, pattern};
+use crate::machine::Outcome;
+use crate::value::Value;
+
+pub(super) const ATOMS: Table = &[
+    ("txt.text.trim", each_time(|call| mapped(call, |text| text.trim_matches(|char| char <= ' ').into()))),
+    ("txt.text.lower-case", each_time(|call| mapped(call, str::to_lowercase))),
+    ("txt.text.upper-case", each_time(|call| mapped(call, str::to_uppercase))),
+    ("txt.text.joined", each_time(joined)),
+    ("txt.text.contains", each_time(|call| with(call, |text, part| Value::truth(text.contains(part))))),
+    ("txt.text.starts-with", each_time(|call| with(call, |text, part| Value::truth(text.starts_with(part))))),
+    ("txt.text.ends-with", each_time(|call| with(call, |text, part| Value::truth(text.ends_with(part))))),
+    ("txt.text.index-of", each_time(|call| with(call, |text, part| position(text, text.find(part))))),
+    ("txt.text.last-index-of", each_time(|call| with(call, |text, part| position(text, text.rfind(part))))),
+    ("txt.text.compare", each_time(|call| with(call, compared))),
+    (
+        "txt.text.is-alphabetic",
+        each_time(|call| Ok(Value::truth(own(call)?.chars().all(char::is_alphabetic)))),
+    ),
+    ("txt.text.replaced", each_time(replaced)),
+    ("txt.text.split", each_time(split)),
+    ("txt.regex.compile.checked", each_time(checked)),
+    ("txt.regex.match", each_time(matches)),
+    ("txt.regex.replaced", each_time(replaced_literally)),
+];
+
+fn own(call: &mut Call) -> Outcome<String> {
+    let string = call.take(call.home(), "s")?;
+    call.text(string)
+}
+
+fn mapped(call: &mut Call, map: fn(&str) -> String) -> Outcome {
+    own(call).map(|text| call.new_text(map(&text)))
+}
+
+fn with(call: &mut Call, answer: fn(&str, &str) -> Value) -> Outcome {
+    Ok(answer(&own(call)?, &call.text(call.argument(0))?))
+}
+
+fn position(text: &str, offset: Option<usize>) -> Value {
+    Value::Int(offset.map_or(-1, |offset| text[..offset].encode_utf16().count() as i64))
+}
+
+/// The difference of the first units that differ, or else of the lengths.
+fn compared(left: &str, right: &str) -> Value {
+    let differing = left.encode_utf16().zip(right.encode_utf16()).find(|(ours, theirs)| ours != theirs);
+    let lengths = || left.encode_utf16().count() as i64 - right.encode_utf16().count() as i64;
+    Value::Int(differing.map_or_else(lengths, |(ours, theirs)| i64::from(ours) - i64::from(theirs)))
+}
+
+fn joined(call: &mut Call) -> Outcome {
+    let (separator, items) = (own(call)?, call.all_data(call.argument(0))?);
+    call.reserve(items.iter().map(|&item| call.view(item).len() + separator.len()).sum())?;
+    let parts: Vec<Vec<u8>> = items.into_iter().map(|item| call.view(item).to_vec()).collect();
+    Ok(call.new_text(&*String::from_utf8_lossy(&parts.join(separator.as_bytes()))))
+}
+
+fn compile(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
+    pattern::compiled(call, expression)
+        .ok_or_else(|| call.fail(format!("{expression:?} is no regular expression")))
+}
+
+fn slashed(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
+    let Some((inner, flags)) = expression.strip_prefix('/').and_then(|rest| rest.rsplit_once('/')) else {
+        return Err(call.fail("Wrong regex syntax: \"/\" is missing"));
+    };
+    // Only `\n` ends a line here, and case is always by Unicode, so `d` and `u` change nothing.
+    let flags = flags.replace(['d', 'u'], "");
+    compile(call, &if flags.is_empty() { inner.to_owned() } else { format!("(?{flags}){inner}") })
+}
+
+fn own_regex(call: &mut Call) -> Outcome<Arc<Regex>> {
+    let expression = call.take(call.home(), "r")?;
+    let expression = call.text(expression)?;
+    slashed(call, &expression)
+}
+
+fn checked(call: &mut Call) -> Outcome {
+    let expression = call.text(call.argument(0))?;
+    slashed(call, &expression).map(|_| call.new_text(expression))
+}
+
+fn each_match(
+    call: &mut Call,
+    regex: &Regex,
+    text: &str,
+    mut visit: impl FnMut(&mut Call, Range<usize>, &Captures<'_, str>) -> Outcome<()>,
+) -> Outcome<()> {
+    let mut start = 0;
+    while start <= text.len()
+        && let Some(groups) = pattern::search(call, regex, text, start)?
+        && let Some(whole) = groups.get(0).map(|whole| whole.range())
+    {
+        start = whole.end
+            + if whole.is_empty() { text[whole.end..].chars().next().map_or(1, char::len_utf8) } else { 0 };
+        visit(call, whole, &groups)?;
+    }
+    Ok(())
+}
+
+fn matches(call: &mut Call) -> Outcome {
+    let (regex, text) = (own_regex(call)?, call.text(call.argument(0))?);
+    let (mut found, mut counted, mut units) = (Vec::new(), 0, 0);
+    each_match(call, &regex, &text, |call, whole, groups| {
+        units += text[std::mem::replace(&mut counted, whole.start)..whole.start].encode_utf16().count();
+        let groups: Vec<Value> =
+            groups.iter().skip(1).map(|it| call.new_text(it.map_or("", |it| it.as_str()))).collect();
+        let entry = [Value::Int(units as i64), call.new_text(&text[whole]), call.new_tuple(groups)];
+        found.push(call.new_tuple(entry));
+        call.reserve(found.len() * 8 * size_of::<Value>())
+    })?;
+    Ok(call.new_tuple(found))
+}
+
+fn substituted(
+    call: &mut Call,
+    regex: &Regex,
+    text: &str,
+    with: impl Fn(&Captures<'_, str>) -> String,
+) -> Outcome {
+    let (mut result, mut copied) = (String::new(), 0);
+    each_match(call, regex, text, |call, whole, groups| {
+        result += &text[std::mem::replace(&mut copied, whole.end)..whole.start];
+        result += &with(groups);
+        call.reserve(result.len())
+    })?;
+    Ok(call.new_text(result + &text[copied..]))
+}
+
+fn replaced_literally(call: &mut Call) -> Outcome {
+    let (regex, text, replacement) =
+        (own_regex(call)?, call.text(call.argument(0))?, call.text(call.argument(1))?);
+    substituted(call, &regex, &text, |_| replacement.clone())
+}
+
+fn replaced(call: &mut Call) -> Outcome {
+    let (text, target, replacement) =
+        (own(call)?, call.text(call.argument(0))?, call.text(call.argument(1))?);
+    let regex = compile(call, &target)?;
+    substituted(call, &regex, &text, |groups| expanded(&replacement, groups))
+}
+
+/// `$1` is a group, and a backslash takes the next character as it is.
+fn expanded(replacement: &str, groups: &Captures<'_, str>) -> String {
+    let (mut result, mut chars) = (String::new(), replacement.chars().peekable());
+    while let Some(char) = chars.next() {
+        match (char, chars.peek().and_then(|next| next.to_digit(10))) {
+            ('\\', _) => result.extend(chars.next()),
+            ('$', Some(group)) => {
+                chars.next();
+                result += groups.get(group as usize).map_or("", |group| group.as_str());
+            }
+            _ => result.push(char),
+        }
+    }
+    result
+}
+
+fn split(call: &mut Call) -> Outcome {
+    let (text, delimiter) = (own(call)?, call.text(call.argument(0))?);
+    let regex = compile(call, &delimiter)?;
+    let (mut parts, mut start) = (Vec::new(), 0);
+    each_match(call, &regex, &text, |call, whole, _| {
+        parts.extend((whole.end > 0).then(|| &text[std::mem::replace(&mut start, whole.end)..whole.start]));
+        call.reserve(parts.len() * 4 * size_of::<Value>())
+    })?;
+    parts.push(&text[start..]);
+    while !text.is_empty() && parts.pop_if(|part| part.is_empty()).is_some() {}
+    let parts: Vec<Value> = parts.into_iter().map(|part| call.new_text(part)).collect();
+    Ok(call.new_tuple(parts))
+}
