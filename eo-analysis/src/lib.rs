@@ -14,6 +14,7 @@ mod database;
 mod diagnostic;
 mod file;
 mod globals;
+pub mod ide;
 #[cfg(test)]
 mod incremental_tests;
 mod library;

@@ -1,0 +1,80 @@
+//! The free attribute that each argument binds, and the object that `^` or `&` is.
+
+use eo_syntax::{AttrKind, Expr, ExprId, Kind, Notation, TextRange, TextSize};
+
+use super::source::{Source, distinct};
+use crate::{Db, File};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum InlayHintKind {
+    Binding,
+    Parent,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct InlayHint {
+    pub offset: TextSize,
+    pub label: String,
+    pub kind: InlayHintKind,
+}
+
+/// In order of position. A binding is shown as EO would spell it, after the argument.
+pub fn inlay_hints(db: &dyn Db, file: File, within: TextRange) -> Vec<InlayHint> {
+    let source = Source::new(db, file);
+    let mut hints = Vec::new();
+    for (expr, place) in source.map.exprs.iter().filter(|(_, place)| within.intersect(place.range).is_some())
+    {
+        if matches!(source.module.exprs[expr], Expr::Apply { .. }) {
+            bindings(source, expr, &mut hints);
+        } else if matches!(&source.text[place.token], "^" | "&")
+            && let [object] = source.objects(expr)[..]
+        {
+            let label = format!("‹{}›", object.name(db));
+            hints.push(InlayHint { offset: place.token.end(), label, kind: InlayHintKind::Parent });
+        }
+    }
+    hints.retain(|hint| within.contains_inclusive(hint.offset));
+    hints.sort_by_key(|hint| (hint.offset, hint.kind == InlayHintKind::Binding));
+    hints
+}
+
+fn bindings(source: Source<'_>, apply: ExprId, hints: &mut Vec<InlayHint>) {
+    let Expr::Apply { args, .. } = &source.module.exprs[apply] else { return };
+    let matchings = source.signatures(apply);
+    for (index, arg) in args.iter().enumerate().filter(|(_, arg)| arg.binding.is_none()) {
+        let free: Vec<_> = matchings.iter().filter_map(|matching| matching.bound[index]).collect();
+        let [name] = distinct(free.iter().map(|attr| attr.name(source.db)))[..] else { continue };
+        let place = source.map.exprs[arg.value];
+        let is_varargs = matches!(free[0].data(source.db).kind, AttrKind::Free { varargs: true, .. });
+        // The library's `x` in `a.plus b`, a name that repeats the argument, or a run of varargs tells nothing.
+        let is_obvious =
+            matchings[0].free.len() == 1 && name.len() == 1 && free[0].source(source.db).is_library()
+                || &source.text[place.token] == name
+                || is_varargs && index > 0 && matchings[0].bound[index - 1] == Some(free[0]);
+        if !is_obvious && place.notation != Notation::CompactTuple {
+            let offset = label_offset(source, place.range);
+            // At the end of a longer line, a label with no gap would seem to be that of the last word.
+            let is_one_term =
+                offset <= place.token.end() || !source.before(place.range.start()).trim().is_empty();
+            let gap = if is_one_term { "" } else { " " };
+            hints.push(InlayHint { offset, label: format!("{gap}:{name}"), kind: InlayHintKind::Binding });
+        }
+    }
+}
+
+/// The end of an argument with its parentheses, or of its first line.
+fn label_offset(source: Source<'_>, argument: TextRange) -> TextSize {
+    let around = source.tree.node_at(argument.start()).ancestors();
+    let mut holders = around.filter(|node| matches!(node.kind(), Kind::Group | Kind::Object));
+    match holders.next() {
+        Some(line) if line.kind() == Kind::Object && line.range().start() == argument.start() => {
+            line.line_range().end()
+        }
+        Some(group)
+            if group.kind() == Kind::Group && group.range().len() == argument.len() + TextSize::new(2) =>
+        {
+            group.range().end()
+        }
+        _ => argument.end(),
+    }
+}

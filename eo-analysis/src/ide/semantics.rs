@@ -1,0 +1,215 @@
+//! All that the editor features ask of the names and the shapes.
+
+use eo_syntax::{Expr, ExprId, Feature};
+
+use super::source::{Definition, Object, Source, joined, split};
+use crate::library::Library;
+use crate::{AttrRef, Db, ExprRef, File, MemberSource, Resolution};
+
+/// Something whose attributes can be listed.
+pub(super) enum Receiver {
+    Expression(ExprId),
+    Attribute(Definition),
+    Object(Object),
+    Package(String),
+}
+
+pub(super) struct Member {
+    pub definition: Definition,
+    /// A member of a package, whose first free attribute the receiver binds.
+    pub takes_receiver: bool,
+}
+
+impl From<AttrRef> for Definition {
+    fn from(AttrRef { file, attr }: AttrRef) -> Definition {
+        Definition { file, attr }
+    }
+}
+
+impl From<ExprRef> for Object {
+    fn from(ExprRef { file, expr }: ExprRef) -> Object {
+        Object { file, formation: expr }
+    }
+}
+
+impl<'db> Source<'db> {
+    fn expr(self, expr: ExprId) -> ExprRef {
+        ExprRef { file: self.file, expr }
+    }
+
+    pub fn project_files(self) -> Vec<File> {
+        self.file.project_files(self.db).to_vec()
+    }
+
+    /// Whether the built-in library has an object or an attribute at this path.
+    pub fn is_declared_by_library(self, path: &str) -> bool {
+        let library = Library::of(self.version).map(|library| self.db.state().library(library));
+        let Some(any) = library.and_then(|library| library.files(self.db).first()) else { return false };
+        let ends = path.match_indices('.').map(|(end, _)| end).chain([path.len()]);
+        let mut objects = ends.filter_map(|end| {
+            Some((Definition::from(any.global(self.db, &path[..end]).object?), &path[end..]))
+        });
+        objects.any(|(object, inner)| {
+            let step = |outer: Definition, name| {
+                let source = outer.source(self.db);
+                Some(source.definition(source.attribute(outer.data(self.db).value()?, name)?))
+            };
+            inner.split('.').skip(1).try_fold(object, step).is_some()
+        })
+    }
+
+    pub fn global(self, path: &str) -> Option<Definition> {
+        self.file.global(self.db, path).object.map(Definition::from)
+    }
+
+    pub fn is_package(self, path: &str) -> bool {
+        self.file.global(self.db, path).is_package
+    }
+
+    /// The objects whose paths `keep` accepts, in order of path.
+    pub fn globals(self, keep: impl Fn(&str) -> bool) -> impl Iterator<Item = (String, Definition)> {
+        let paths = self.file.global_paths(self.db).into_iter().filter(move |path| keep(path));
+        paths.filter_map(move |path| Some((path.to_string(), self.global(&path)?)))
+    }
+
+    pub fn objects_in(self, package: &str) -> Vec<(String, Definition)> {
+        let paths =
+            self.file.package_members(self.db, package).into_iter().map(|name| joined(package, &name));
+        paths.filter_map(|path| self.global(&path).map(|definition| (path, definition))).collect()
+    }
+
+    /// The packages whose objects need no alias, nearest first.
+    pub fn near_packages(self) -> Vec<&'db str> {
+        let own =
+            self.module.package().filter(|_| self.has(Feature::PackageScope)).map(|package| package.as_str());
+        own.into_iter().chain([self.file.library_package(self.db)]).collect()
+    }
+
+    pub fn reaches(self, path: &str) -> bool {
+        self.near_packages().contains(&split(path).0)
+    }
+
+    /// The package that an expression names.
+    pub fn package(self, expr: ExprId) -> Option<String> {
+        match self.file.names(self.db).resolution(expr)? {
+            Resolution::Global(path) if self.is_package(path) => Some(path.to_string()),
+            _ => None,
+        }
+    }
+
+    /// The attributes that a name or a dispatch may mean.
+    pub fn definitions(self, expr: ExprId) -> Vec<Definition> {
+        self.expr(expr).definitions(self.db).into_iter().map(Definition::from).collect()
+    }
+
+    /// The formations that an expression may be a copy of.
+    pub fn objects(self, expr: ExprId) -> Vec<Object> {
+        self.expr(expr).formations(self.db).into_iter().map(Object::from).collect()
+    }
+
+    /// Whether nothing is known of a dispatch, so that its definitions are all the attributes of its name.
+    pub fn is_guess(self, expr: ExprId) -> bool {
+        self.expr(expr).known_definitions(self.db).is_empty() && !self.definitions(expr).is_empty()
+    }
+
+    /// Own ones first, then those of decoratees, then those of packages.
+    pub fn members(self, receiver: &Receiver) -> Vec<Member> {
+        let db = self.db;
+        let (members, is_package) = match *receiver {
+            Receiver::Expression(expr) => (self.expr(expr).attributes(db), self.package(expr).is_some()),
+            Receiver::Attribute(it) => (it.reference().attributes(db), it.is_top_level(db)),
+            Receiver::Object(object) => (object.source(db).expr(object.formation).attributes(db), false),
+            Receiver::Package(_) => return Vec::new(),
+        };
+        let member = |member: crate::Member| Member {
+            definition: member.attr.into(),
+            takes_receiver: member.source == MemberSource::Package && !is_package,
+        };
+        members.into_iter().map(member).collect()
+    }
+
+    /// For each object that an expression may be, the free attributes that have no argument yet.
+    pub fn unbound(self, expr: ExprId) -> Vec<Vec<Definition>> {
+        let all = self.expr(expr).unbound(self.db).into_iter();
+        all.map(|free| free.into_iter().map(Definition::from).collect()).collect()
+    }
+
+    pub fn coupling_depth(self, expr: ExprId) -> Option<u32> {
+        Some(self.expr(expr).coupling_depth(self.db)).filter(|&depth| depth > 0)
+    }
+
+    /// Whether all that an expression can be is seen in the project: it depends on no free attribute,
+    /// or it starts at one whose arguments are all so.
+    pub fn is_accounted_for(self, expr: ExprId) -> bool {
+        const MOST_STEPS: usize = 256;
+        let db = self.db;
+        let (mut pending, mut seen) = (vec![self.expr(expr)], Vec::new());
+        while let Some(next) = pending.pop() {
+            if !next.is_open(db) || seen.contains(&next) {
+                continue;
+            }
+            seen.push(next);
+            let sources: Vec<ExprRef> = match next.get(db) {
+                Expr::Name(_) | Expr::Attr(_) | Expr::Dispatch { .. } => {
+                    let of = |attr: AttrRef| match attr.get(db).value() {
+                        Some(expr) => vec![ExprRef { file: attr.file, expr }],
+                        None => attr.arguments(db),
+                    };
+                    next.known_definitions(db).into_iter().flat_map(of).collect()
+                }
+                &Expr::Apply { head: expr, .. } => vec![ExprRef { expr, ..next }],
+                Expr::Formation(_) | Expr::This | Expr::Parent | Expr::Home
+                    if !next.formations(db).is_empty() =>
+                {
+                    continue;
+                }
+                _ => Vec::new(),
+            };
+            if sources.is_empty() || seen.len() > MOST_STEPS {
+                return false;
+            }
+            pending.extend(sources);
+            if let Expr::Dispatch { receiver: expr, .. } = *next.get(db) {
+                pending.push(ExprRef { expr, ..next });
+            }
+        }
+        true
+    }
+
+    /// Whether an expression is the same object as an argument and as an attribute. One that still
+    /// takes arguments may get another parent from being an attribute.
+    pub fn stays_the_same_when_named(self, expr: ExprId) -> bool {
+        self.unbound(expr).iter().all(Vec::is_empty)
+    }
+}
+
+impl Definition {
+    fn reference(self) -> AttrRef {
+        AttrRef { file: self.file, attr: self.attr }
+    }
+
+    /// The formations that it may be a copy of; for a free attribute, those that reach it.
+    pub fn objects(self, db: &dyn Db) -> Vec<Object> {
+        match self.data(db).value() {
+            Some(value) => self.source(db).objects(value),
+            None => self.reference().reaching(db).into_iter().map(Object::from).collect(),
+        }
+    }
+
+    /// The attributes that a free attribute must offer.
+    pub fn requirements(self, db: &dyn Db) -> Vec<String> {
+        let required = if self.data(db).is_free() { self.reference().requirements(db) } else { Vec::new() };
+        required.into_iter().map(|(name, _)| name.into()).collect()
+    }
+
+    pub fn is_taken_by_library(self, db: &dyn Db) -> bool {
+        self.reference().is_taken_by_library(db)
+    }
+
+    pub fn is_test(self, db: &dyn Db) -> bool {
+        let has_tests_on_top = || {
+            self.source(db).module.metas.iter().any(|meta| matches!(meta.head.as_str(), "junit" | "tests"))
+        };
+        self.data(db).is_test() || self.is_top_level(db) && self.object(db).is_some() && has_tests_on_top()
+    }
+}
