@@ -1,0 +1,102 @@
+--- Options, and what the plugin does when the server attaches to a buffer.
+local M = {}
+
+---@class eo.Options
+---@field path string The `eo` executable.
+---@field format_on_save boolean
+---@field inlay_hints boolean
+---@field completion boolean Neovim's own completion menu; turn it off when a plugin provides one.
+---@field folds boolean
+---@field settings table The server's settings.
+
+---@type eo.Options
+M.options = {
+  path = "eo",
+  format_on_save = false,
+  inlay_hints = true,
+  completion = true,
+  folds = true,
+  settings = vim.empty_dict(),
+}
+
+local FORMAT_TIMEOUT_MS = 3000
+
+---@param client vim.lsp.Client
+---@param buffer integer
+local function attach(client, buffer)
+  vim.lsp.inlay_hint.enable(M.options.inlay_hints, { bufnr = buffer })
+  if M.options.completion then
+    vim.lsp.completion.enable(true, client.id, buffer, { autotrigger = true })
+    if vim.o.completeopt == "menu,popup" then
+      -- Neovim's default would insert the first candidate at every dot.
+      vim.bo[buffer].completeopt = "menuone,noselect,popup"
+    end
+  end
+
+  local group = vim.api.nvim_create_augroup("eo.buffer." .. buffer, {})
+  vim.api.nvim_create_autocmd("BufWritePre", {
+    group = group,
+    buffer = buffer,
+    callback = function()
+      if M.options.format_on_save then
+        vim.lsp.buf.format({ bufnr = buffer, name = "eo", timeout_ms = FORMAT_TIMEOUT_MS })
+      end
+    end,
+  })
+  vim.api.nvim_create_autocmd({ "BufEnter", "InsertLeave", "TextChanged" }, {
+    group = group,
+    buffer = buffer,
+    callback = function()
+      vim.lsp.codelens.refresh({ bufnr = buffer })
+    end,
+  })
+  vim.lsp.codelens.refresh({ bufnr = buffer })
+end
+
+--- Enables the server for EO buffers. The plugin calls this when it is loaded.
+function M.start()
+  vim.api.nvim_create_autocmd("LspAttach", {
+    group = vim.api.nvim_create_augroup("eo", {}),
+    callback = function(event)
+      local client = vim.lsp.get_client_by_id(event.data.client_id)
+      if client and client.name == "eo" then
+        attach(client, event.buf)
+      end
+    end,
+  })
+  vim.lsp.enable("eo")
+end
+
+--- Changes options. It need not be called, and may be called again.
+---@param options? table Any fields of `eo.Options`.
+function M.setup(options)
+  M.options = vim.tbl_deep_extend("force", M.options, options or {})
+  local settings = M.options.settings
+  vim.lsp.config("eo", { cmd = { M.options.path, "lsp" }, init_options = settings, settings = { eo = settings } })
+  for _, client in ipairs(vim.lsp.get_clients({ name = "eo" })) do
+    client.settings = { eo = settings }
+    client:notify("workspace/didChangeConfiguration", { settings = client.settings })
+  end
+end
+
+--- The command line for a subcommand of `eo`, with the dialect that the editor was told.
+---@param subcommand string
+---@param arguments string[]
+---@return string[]
+function M.command_line(subcommand, arguments)
+  local line = { M.options.path, subcommand }
+  local dialect = M.options.settings.dialect
+  if dialect and dialect ~= "auto" then
+    vim.list_extend(line, { "--dialect", dialect })
+  end
+  return vim.list_extend(line, arguments)
+end
+
+--- The folder of the project that holds a buffer.
+---@param buffer integer
+---@return string
+function M.root(buffer)
+  return vim.fs.root(buffer, vim.lsp.config.eo.root_markers) or vim.fn.getcwd()
+end
+
+return M

@@ -1,0 +1,97 @@
+--- Explicit runs. Unlike a run on save, they have the real files, input and network.
+local M = {}
+
+local eo = require("eo")
+local results = require("eo.results")
+
+---@class eo.TestResult
+---@field file string
+---@field line integer From 1.
+---@field name string
+---@field outcome "passed"|"failed"|"skipped"
+---@field message? string
+---@field output? string
+
+--- Saves the current buffer and gives its path.
+---@return string?
+local function saved_file()
+  local path = vim.api.nvim_buf_get_name(0)
+  if vim.bo.filetype ~= "eo" or path == "" then
+    vim.notify("eo: this buffer is not an EO file with a name", vim.log.levels.ERROR)
+    return nil
+  end
+  vim.cmd.update()
+  return path
+end
+
+--- Runs a file in a new terminal window, where it can read input.
+---@param path string
+---@param arguments string[] More arguments of `eo run`.
+function M.in_terminal(path, arguments)
+  local root = eo.root(0)
+  vim.cmd.update()
+  vim.cmd("botright 12new")
+  vim.fn.jobstart(eo.command_line("run", { path, unpack(arguments) }), { term = true, cwd = root })
+  vim.cmd.startinsert()
+end
+
+---@param arguments string[] The program's arguments.
+function M.current_file(arguments)
+  local path = saved_file()
+  if path then
+    M.in_terminal(path, { "--", unpack(arguments) })
+  end
+end
+
+---@param root string
+---@param tests eo.TestResult[]
+local function show_tests(root, tests)
+  local marks, failures, printed = {}, {}, {}
+  local counts = { passed = 0, failed = 0, skipped = 0 }
+  for _, test in ipairs(tests) do
+    local path = vim.fn.isabsolutepath(test.file) == 1 and test.file or vim.fs.joinpath(root, test.file)
+    local buffer = vim.fn.bufadd(vim.fs.normalize(path))
+    local summary = (test.message or "") ~= "" and test.message or test.outcome
+    counts[test.outcome] = counts[test.outcome] + 1
+    marks[buffer] = marks[buffer] or {}
+    table.insert(marks[buffer], { line = test.line - 1, outcome = test.outcome, summary = summary })
+    table.insert(printed, test.output or "")
+    if test.outcome == "failed" then
+      table.insert(failures, { bufnr = buffer, lnum = test.line, type = "E", text = test.name .. ": " .. summary })
+    end
+  end
+  for buffer, list in pairs(marks) do
+    if vim.api.nvim_buf_is_loaded(buffer) then
+      results.mark(buffer, list)
+    end
+  end
+  results.set_output(table.concat(printed))
+  vim.fn.setqflist({}, " ", { title = "eo test", items = failures })
+  vim.cmd("botright cwindow")
+  vim.notify(("%d passed, %d failed, %d skipped"):format(counts.passed, counts.failed, counts.skipped))
+end
+
+--- Runs tests in the background. Failures go to the quickfix list.
+---@param request { whole_project: boolean, filter: string? }
+function M.tests(request)
+  local root = eo.root(0)
+  local target = request.whole_project and root or saved_file()
+  if not target then
+    return
+  end
+  local arguments = { target, "--format", "json", request.filter and "--filter=" .. request.filter or nil }
+  local finish = vim.schedule_wrap(function(process)
+    local ok, tests = pcall(vim.json.decode, process.stdout, { luanil = { object = true } })
+    if ok and (#tests > 0 or process.code == 0) then
+      show_tests(root, tests)
+    else
+      results.set_output(process.stderr .. process.stdout)
+      results.open_output()
+    end
+  end)
+  if not pcall(vim.system, eo.command_line("test", arguments), { cwd = root, text = true }, finish) then
+    vim.notify("eo: cannot start " .. eo.options.path .. "; see :checkhealth eo", vim.log.levels.ERROR)
+  end
+end
+
+return M

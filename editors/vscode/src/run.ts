@@ -1,0 +1,55 @@
+// Explicit runs, in a terminal: the program has real input, files and network.
+
+import { dirname } from "node:path";
+import * as vscode from "vscode";
+import type { Server } from "./server";
+
+/** Whether programs may run here. If not, the user is told why. */
+export function mayRun(): boolean {
+  if (!vscode.workspace.isTrusted) {
+    void vscode.window.showWarningMessage("EO programs do not run in an untrusted workspace.");
+  }
+  return vscode.workspace.isTrusted;
+}
+
+/** The folder that a program starts in. */
+export function workingDirectory(uri: vscode.Uri): string {
+  return vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? dirname(uri.fsPath);
+}
+
+/** Saves the given file, or else the active one, and tells where it is. */
+export async function savedFile(target?: vscode.Uri | string): Promise<vscode.Uri | undefined> {
+  const given = typeof target === "string" ? vscode.Uri.parse(target) : target;
+  const uri = given ?? vscode.window.activeTextEditor?.document.uri;
+  if (!uri) {
+    return undefined;
+  }
+  const document = await vscode.workspace.openTextDocument(uri);
+  return document.isDirty || document.isUntitled ? vscode.workspace.save(uri) : uri;
+}
+
+async function runInTerminal(server: Server, target?: vscode.Uri | string, object?: unknown): Promise<void> {
+  const uri = mayRun() ? await savedFile(target) : undefined;
+  if (!uri) {
+    return;
+  }
+  const chosen = typeof object === "string" ? ["--object", object] : [];
+  const args = ["run", ...(await server.dialectArguments(uri)), uri.fsPath, ...chosen];
+  const task = new vscode.Task(
+    { type: "eo" },
+    vscode.workspace.getWorkspaceFolder(uri) ?? vscode.TaskScope.Workspace,
+    "run",
+    "eo",
+    new vscode.ProcessExecution(server.path, args, { cwd: workingDirectory(uri) }),
+  );
+  task.presentationOptions = { clear: true, focus: true, echo: false };
+  await vscode.tasks.executeTask(task);
+}
+
+export function registerRunCommands(server: Server): vscode.Disposable[] {
+  return [
+    vscode.commands.registerCommand("eo.runInTerminal", (target?: vscode.Uri | string, object?: unknown) =>
+      runInTerminal(server, target, object),
+    ),
+  ];
+}

@@ -1,0 +1,79 @@
+// The `eo` executable, and the connection to its language server.
+
+import { existsSync } from "node:fs";
+import * as vscode from "vscode";
+import { DidChangeConfigurationNotification, LanguageClient, State, type StaticFeature } from "vscode-languageclient/node";
+import { dialect } from "./protocol";
+
+/** Tells the server that this client draws results itself, and which commands its lenses may name. */
+const ownFeatures: StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    capabilities.experimental = { eoRuns: true, eoCommands: ["eo.runInTerminal", "eo.debug"] };
+  },
+  initialize: () => undefined,
+  getState: () => ({ kind: "static" }),
+  clear: () => undefined,
+};
+
+function settings(): object | undefined {
+  return vscode.workspace.getConfiguration().get<object>("eo");
+}
+
+export class Server implements vscode.Disposable {
+  readonly client: LanguageClient;
+
+  constructor(private readonly context: vscode.ExtensionContext) {
+    const path = (): string => this.path;
+    const executable = {
+      get command(): string {
+        return path();
+      },
+      args: ["lsp"],
+    };
+    this.client = new LanguageClient("eo", "EO Language Server", executable, {
+      documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "eo" })),
+      initializationOptions: () => ({ ...settings(), trusted: vscode.workspace.isTrusted }),
+    });
+    this.client.registerFeature(ownFeatures);
+  }
+
+  /** The user's own choice, or the bundled executable, or the one on the PATH. A workspace has no say. */
+  get path(): string {
+    const chosen = vscode.workspace.getConfiguration("eo").get<string>("server.path");
+    const bundled = this.context.asAbsolutePath(process.platform === "win32" ? "server/eo.exe" : "server/eo");
+    if (chosen) {
+      return chosen;
+    }
+    return existsSync(bundled) ? bundled : "eo";
+  }
+
+  /** The arguments that make a command read a file as the version that the server reads it as. */
+  async dialectArguments(uri: vscode.Uri): Promise<string[]> {
+    if (vscode.workspace.getConfiguration("eo").get<string>("dialect", "auto") === "auto") {
+      return [];
+    }
+    const found = await this.client.sendRequest(dialect, { textDocument: { uri: uri.toString() } });
+    return found ? ["--dialect", found.version] : [];
+  }
+
+  /** Calls `listener` each time the server has started. */
+  onStarted(listener: () => void): vscode.Disposable {
+    return this.client.onDidChangeState(({ newState }) => {
+      if (newState === State.Running) {
+        setImmediate(listener);
+      }
+    });
+  }
+
+  async sendSettings(): Promise<void> {
+    await this.client.sendNotification(DidChangeConfigurationNotification.type, { settings: { eo: settings() } });
+  }
+
+  async restart(): Promise<void> {
+    await (this.client.isRunning() ? this.client.restart() : this.client.start());
+  }
+
+  dispose(): void {
+    void this.client.dispose();
+  }
+}

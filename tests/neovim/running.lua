@@ -1,0 +1,102 @@
+local editor = require("editor")
+local equal, eventually = editor.equal, editor.eventually
+
+local tests = {}
+
+local GREETER = {
+  ["app.eo"] = [[
+# Greets.
+
+[args] > app
+  stdout "Hello from EO\n" > @
+
+  ++> can-add
+    (2.plus 2).eq 4 > @
+
+  ++> can-miscount
+    (2.plus 2).eq 5 > @
+]],
+}
+
+---@param pattern string
+local function wait_for_result(pattern)
+  eventually(pattern, function()
+    return editor.results():find(pattern)
+  end)
+end
+
+tests["saving runs the program and its tests, and an edit clears the results"] = function()
+  editor.open(GREETER)
+  vim.cmd("silent write")
+  wait_for_result("3: ✓ Hello from EO\n6: ✓ passed\n9: ✗")
+  eventually("the failure as a diagnostic", function()
+    return #editor.errors() == 1
+  end)
+  vim.cmd.EoOutput()
+  assert(editor.text(vim.fn.bufnr("eo://output")):find("Hello from EO"))
+  editor.press("ggA!<Esc>")
+  vim.api.nvim_exec_autocmds("TextChanged", { buffer = 0 })
+  equal(editor.results(), "")
+  eventually("the failure to go", function()
+    return #editor.errors() == 0
+  end)
+end
+
+tests["a code lens runs one test"] = function()
+  editor.open(GREETER)
+  eventually("the lenses", function()
+    return #vim.lsp.codelens.get(0) > 0
+  end)
+  editor.find("can-add")
+  vim.lsp.codelens.run()
+  wait_for_result("^6: ✓ passed$")
+end
+
+tests[":EoTest marks lines and fills the quickfix list"] = function()
+  editor.open(GREETER)
+  vim.cmd.EoTest()
+  eventually("the quickfix list", function()
+    return #vim.fn.getqflist() == 1
+  end)
+  vim.cmd.cfirst()
+  equal(vim.fn.line("."), 9)
+  wait_for_result("6: ✓ passed\n9: ✗")
+end
+
+tests[":EoRun runs in a terminal"] = function()
+  editor.open(GREETER)
+  vim.cmd.EoRun()
+  equal(vim.bo.buftype, "terminal")
+  eventually("the greeting", function()
+    return editor.text():find("Hello from EO")
+  end)
+  vim.cmd.stopinsert()
+end
+
+tests[":EoPhi shows the object at the cursor"] = function()
+  editor.open(editor.SHOP)
+  editor.find("app")
+  vim.cmd.EoPhi()
+  eventually("the window", function()
+    return vim.b.lsp_floating_preview
+  end)
+  assert(editor.text(vim.api.nvim_win_get_buf(vim.b.lsp_floating_preview)):find("dune ↦"))
+end
+
+tests["the debug adapter is registered when nvim-dap is there"] = function()
+  local dap = { adapters = {}, configurations = {} }
+  package.loaded.dap = dap
+  editor.open(editor.SHOP)
+  package.loaded.dap = nil
+  equal(dap.configurations.eo[1].program, "${file}")
+  local adapter
+  dap.adapters.eo(function(given)
+    adapter = given
+  end)
+  local body = vim.json.encode({ seq = 1, type = "request", command = "initialize", arguments = { adapterID = "eo" } })
+  local input = ("Content-Length: %d\r\n\r\n%s"):format(#body, body)
+  local process = vim.system({ adapter.command, unpack(adapter.args) }, { stdin = input }):wait(30000)
+  assert(process.stdout:find('"success":true'), process.stdout .. process.stderr)
+end
+
+return tests

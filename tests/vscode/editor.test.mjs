@@ -1,0 +1,190 @@
+// The packaged extension in a real VS Code. EO_SCREENSHOTS names a folder for pictures of it.
+
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { after, afterEach, before, describe, test } from "node:test";
+import { eventually, openWorkbench } from "./workbench.mjs";
+
+const SHOP = {
+  "app.eo": `# Prints the bill for a basket of books.
+
+[args] > app
+  book "Dune" 21 > dune
+  dune.cost 3 > total
+  stdout > @
+    "To pay: %d\\n".printf
+      * total
+
+  ++> can-add-up
+    total.eq 63 > @
+
+  ++> can-give-a-discount
+    (dune.cost 10).eq 189 > @
+`,
+  "book.eo": `# A book on sale.
+# - \`cost\`: What that many copies cost.
+
+[title price] > book
+  [copies] > cost
+    price.times copies > @
+`,
+  "scratch.eo": "# Notes.\n\n[] > scratch\n  42 > @\n",
+  "eo.toml": 'dialect = "current"\n',
+  ".vscode/settings.json": '{ "eo.server.path": "/no/such/server" }',
+};
+
+/** @type {Awaited<ReturnType<typeof openWorkbench>>} */
+let editor;
+
+/** @param {string} name */
+async function screenshot(name) {
+  if (process.env.EO_SCREENSHOTS) {
+    await editor.page.screenshot({ path: join(process.env.EO_SCREENSHOTS, `${name}.png`) });
+  }
+}
+
+/** @param {string} text typed on a new last line of scratch.eo */
+async function typeInScratch(text) {
+  await editor.goTo("scratch.eo", 4, 9);
+  await editor.page.keyboard.type(`\n${text}`, { delay: 30 });
+}
+
+describe("a trusted workspace", () => {
+  before(async () => {
+    editor = await openWorkbench(SHOP);
+    await editor.see(".statusbar-item", "EO 0.62.1 (current)");
+  });
+  afterEach(async (context) => {
+    await screenshot(context.name);
+    await editor.page.keyboard.press("Escape");
+  });
+  after(() => editor.close());
+
+  test("a typo is underlined", async () => {
+    await typeInScratch("bok > typo");
+    await editor.see(".squiggly-error");
+    await editor.command("File: Revert File");
+    await editor.page.locator(".squiggly-error").waitFor({ state: "detached" });
+  });
+
+  test("definition crosses files", async () => {
+    await editor.goTo("app.eo", 5, 9);
+    await editor.page.keyboard.press("F12");
+    await editor.see(".tab.active", "book.eo");
+    await editor.see('[id="status.editor.selection"]', "Ln 5, Col 14");
+  });
+
+  test("completion offers attributes", async () => {
+    await typeInScratch("book.");
+    await editor.see(".suggest-widget .monaco-list-row", "cost");
+    await editor.page.keyboard.press("Escape");
+    await editor.command("File: Revert File");
+  });
+
+  test("saving formats", async () => {
+    await editor.goTo("scratch.eo", 4, 5);
+    await editor.page.keyboard.type("1   ");
+    await editor.page.keyboard.press("Control+s");
+    await eventually("the saved file", () => editor.read("scratch.eo").includes("421"));
+    assert.match(editor.read("scratch.eo"), /421 >/);
+  });
+
+  test("saving runs", async () => {
+    await editor.goTo("app.eo", 5, 9);
+    await editor.command("File: Save without Formatting");
+    await eventually("the results", async () => /✓ To pay: 63.*✓ passed.*✗/.test(await editor.inlineResults()));
+    await editor.see(".squiggly-error");
+    await editor.command("EO: Show Output");
+    await editor.see(".output-view .view-line", /To\spay:\s63/);
+    await editor.goTo("app.eo", 5, 8);
+    await editor.page.keyboard.press("Control+Space");
+    await editor.see(".suggest-widget .monaco-list-row", "price");
+  });
+
+  test("the Test Explorer runs tests", async () => {
+    await editor.command("Test: Run All Tests");
+    await editor.command("Testing: Focus on Test Explorer View");
+    await editor.see(".result-summary", "1/2");
+  });
+
+  test("a program runs in a terminal", async () => {
+    await editor.goTo("app.eo", 3, 1);
+    await editor.command("EO: Run File");
+    await editor.see(".xterm-rows", "To pay: 63");
+  });
+
+  test("F5 stops at a breakpoint, shows a variable, steps and finishes", async () => {
+    await editor.goTo("book.eo", 6, 5);
+    await editor.page.keyboard.press("F9");
+    await editor.goTo("app.eo", 3, 1);
+    await editor.page.keyboard.press("F5");
+    await editor.see(".debug-call-stack", /paused on breakpoint/i);
+    await editor.see(".debug-variables .monaco-list-row", "copies");
+    await screenshot("debugger");
+    await editor.command("Remove All Breakpoints");
+    await editor.page.keyboard.press("F11");
+    await editor.see(".debug-call-stack", /paused on step/i);
+    await editor.page.keyboard.press("F5");
+    await editor.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
+    await editor.command("Debug Console: Focus on Debug Console View");
+    await editor.see(".repl .monaco-list-row", "To pay: 63");
+  });
+
+  test("a test is debugged", async () => {
+    await editor.goTo("app.eo", 11, 5);
+    await editor.page.keyboard.press("F9");
+    await editor.command("Test: Debug Test at Cursor");
+    await editor.see(".debug-call-stack", "can-add-up");
+    await editor.command("Remove All Breakpoints");
+    await editor.page.keyboard.press("F5");
+    await editor.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
+  });
+
+  test("the φ-form opens beside the source", async () => {
+    await editor.goTo("book.eo", 4, 18);
+    await editor.command("EO: Show φ-Form");
+    await editor.see(".view-line", /cost.*↦/);
+    await editor.command("View: Close Editors in Other Groups");
+  });
+
+  for (const [graph, line] of [["Object", 4], ["Coupling", 5]]) {
+    test(`a click in the ${graph} Graph goes to the line`, async () => {
+      await editor.goTo("app.eo", 3, 10);
+      await editor.command(`EO: Show ${graph} Graph`);
+      const view = editor.page.frameLocator("iframe.webview.ready").last().frameLocator("#active-frame");
+      await view.locator(`[data-line="${line}"]`).first().dispatchEvent("click");
+      await editor.see('[id="status.editor.selection"]', `Ln ${line}, Col 1`);
+      await screenshot(`${graph} graph`);
+      await editor.command("View: Close Editors in Other Groups");
+    });
+  }
+
+  test("rename changes every file, after a restart too", async () => {
+    await editor.command("EO: Restart Server");
+    await editor.goTo("app.eo", 5, 9);
+    await editor.page.waitForTimeout(3000);
+    await editor.page.keyboard.press("F2");
+    await editor.page.locator(".rename-box input").fill("charge");
+    await editor.page.keyboard.press("Enter");
+    await editor.see(".view-line", "dune.charge");
+    await editor.command("File: Save All");
+    await eventually("the other file", () => editor.read("book.eo").includes("> charge"));
+  });
+});
+
+describe("an untrusted workspace", () => {
+  before(async () => (editor = await openWorkbench(SHOP, { trusted: false })));
+  after(() => editor.close());
+
+  test("code is checked by the bundled server, and nothing runs", async () => {
+    await editor.see(".statusbar-item", "Restricted Mode");
+    await editor.see(".statusbar-item", "EO 0.62.1 (current)");
+    await editor.goTo("app.eo", 3, 1);
+    await editor.command("File: Save without Formatting");
+    await editor.page.waitForTimeout(2000);
+    assert.doesNotMatch(await editor.inlineResults(), /✓/);
+    assert.equal(await editor.page.locator(".codelens-decoration a").count(), 0);
+    await typeInScratch("bok > typo");
+    await editor.see(".squiggly-error");
+  });
+});
