@@ -1,10 +1,13 @@
 //! A file for each command.
 
 pub mod check;
+pub mod completions;
 pub mod coupling;
 pub mod eval;
 pub mod explain;
 pub mod export;
 pub mod fmt;
+pub mod lsp;
+pub mod new;
 pub mod run;
 pub mod test;

@@ -42,6 +42,12 @@ enum Command {
     Export(commands::export::Arguments),
     /// Describe a diagnostic code, with a wrong and a right example
     Explain(commands::explain::Arguments),
+    /// Serve the Language Server Protocol on the standard streams
+    Lsp(commands::lsp::Arguments),
+    /// Create a project with a program and a test
+    New(commands::new::Arguments),
+    /// Print a script that completes eo's commands in a shell
+    Completions(commands::completions::Arguments),
 }
 
 /// What every command takes.
@@ -90,6 +96,9 @@ fn run(Cli { command, common }: Cli) -> io::Result<Status> {
         Command::Coupling(arguments) => commands::coupling::run(&arguments, &common),
         Command::Export(arguments) => commands::export::run(&arguments, &common),
         Command::Explain(arguments) => commands::explain::run(&arguments),
+        Command::Lsp(arguments) => commands::lsp::run(&arguments, &common),
+        Command::New(arguments) => commands::new::run(&arguments, &common),
+        Command::Completions(arguments) => commands::completions::run(&arguments),
     }
 }
 

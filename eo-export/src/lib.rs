@@ -1,5 +1,6 @@
 //! Other views of an EO program: XMIR, φ-notation and the object graph.
 
+mod coupling;
 mod gmi;
 pub mod graph;
 mod names;
@@ -9,6 +10,7 @@ mod xml;
 
 use eo_syntax::{AttrId, Parse, TextSize};
 
+pub use coupling::{Chain, coupling_graph};
 pub use gmi::{gmi, object_graph};
 pub use phi::phi;
 pub use xmir::{NoXmir, xmir};

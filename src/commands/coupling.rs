@@ -1,13 +1,14 @@
 //! `eo coupling`
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use eo_analysis::Database;
-use eo_export::graph::{Edge, Graph, Node, Shape, Stroke};
+use eo_export::Chain;
+use eo_export::graph::Graph;
 use serde::Serialize;
 
 use crate::inputs::Inputs;
@@ -112,40 +113,10 @@ fn text(rows: &[Row], files: usize) -> String {
     text + &format!("{} in {}{greatest}\n", count(rows.len(), "connection"), count(files, "file"))
 }
 
-/// A tree for each object: its chains, with their common beginnings merged, and the depth on each edge.
 fn graph(rows: &[Row]) -> Graph {
-    let mut graph = Graph::default();
-    let mut known: HashMap<(&str, &str, &[String]), usize> = HashMap::new();
-    let mut edge_into: HashMap<usize, usize> = HashMap::new();
-    for row in rows {
-        let mut previous = None;
-        for length in 0..=row.steps.len() {
-            let node = *known.entry((&row.file, &row.from, &row.steps[..length])).or_insert_with(|| {
-                let (label, shape) =
-                    row.steps[..length].last().map_or((&row.from, Shape::Box), |step| (step, Shape::Plain));
-                let to = graph.nodes.len();
-                graph.nodes.push(Node {
-                    label: label.clone(),
-                    shape,
-                    line: Some(row.line),
-                    file: Some(row.file.clone()),
-                });
-                if let Some(from) = previous {
-                    let (label, stroke) = if length == 1 {
-                        (String::new(), Stroke::Dotted)
-                    } else {
-                        ((length - 1).to_string(), Stroke::Solid)
-                    };
-                    edge_into.insert(to, graph.edges.len());
-                    graph.edges.push(Edge { from, to, label, stroke });
-                }
-                to
-            });
-            if row.too_deep && length > 1 {
-                graph.edges[edge_into[&node]].stroke = Stroke::Marked;
-            }
-            previous = Some(node);
-        }
-    }
-    graph
+    let chains = rows.iter().map(|row| {
+        let steps = row.steps.iter().map(String::as_str).collect();
+        Chain { file: &row.file, line: row.line, from: &row.from, steps, too_deep: row.too_deep }
+    });
+    eo_export::coupling_graph(&chains.collect::<Vec<_>>())
 }

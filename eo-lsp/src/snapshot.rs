@@ -1,0 +1,118 @@
+//! What a request reads, and the translation between its terms and the protocol's.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use eo_analysis::ide::{Change, FileRange, Markup};
+use eo_analysis::{Database, File};
+use eo_syntax::{Edit, TextRange, TextSize};
+use rustc_hash::FxHashMap;
+use tower_lsp_server::ls_types::*;
+
+use crate::document::Document;
+use crate::session::Session;
+use crate::state::{OpenDocuments, find_open};
+use crate::uri;
+
+pub(crate) struct Snapshot {
+    pub db: Database,
+    pub session: Arc<Session>,
+    pub open: Arc<OpenDocuments>,
+    closed: RefCell<FxHashMap<File, Document>>,
+}
+
+impl Snapshot {
+    pub(crate) fn new(db: Database, session: Arc<Session>, open: Arc<OpenDocuments>) -> Snapshot {
+        Snapshot { db, session, open, closed: RefCell::default() }
+    }
+
+    pub(crate) fn file(&self, uri: &Uri) -> Option<File> {
+        find_open(&self.open, uri).or_else(|| self.db.file(&uri::to_path(uri)?))
+    }
+
+    pub(crate) fn document(&self, file: File) -> Document {
+        if let Some(open) = self.open.get(&file) {
+            return open.document.clone();
+        }
+        let read = || Document::new(file.text(&self.db), self.session.encoding);
+        self.closed.borrow_mut().entry(file).or_insert_with(read).clone()
+    }
+
+    /// Valid even where the analysis does not take the editor's text, as in an edited library file.
+    pub(crate) fn offset(&self, file: File, position: Position) -> TextSize {
+        let offset = self.document(file).offset(position);
+        TextSize::new(file.text(&self.db).floor_char_boundary(offset.into()) as u32)
+    }
+
+    pub(crate) fn text_range(&self, file: File, range: Range) -> TextRange {
+        TextRange::empty(self.offset(file, range.start)).cover_offset(self.offset(file, range.end))
+    }
+
+    pub(crate) fn place(&self, params: &TextDocumentPositionParams) -> Option<(File, TextSize)> {
+        let file = self.file(&params.text_document.uri)?;
+        Some((file, self.offset(file, params.position)))
+    }
+
+    pub(crate) fn range(&self, file: File, range: TextRange) -> Range {
+        self.document(file).range(range)
+    }
+
+    pub(crate) fn uri(&self, file: File) -> Option<Uri> {
+        match self.open.get(&file) {
+            Some(open) => Some(open.uri.clone()),
+            None => uri::from_path(&file.path_on_disk(&self.db).ok()?),
+        }
+    }
+
+    pub(crate) fn location(&self, FileRange { file, range }: FileRange) -> Option<Location> {
+        Some(Location::new(self.uri(file)?, self.range(file, range)))
+    }
+
+    pub(crate) fn text_edits(&self, file: File, edits: Vec<Edit>) -> Vec<TextEdit> {
+        edits.into_iter().map(|edit| TextEdit::new(self.range(file, edit.range), edit.text)).collect()
+    }
+
+    /// A client that cannot move files gets the edits alone.
+    pub(crate) fn workspace_edit(&self, change: Change) -> WorkspaceEdit {
+        let edited = change.edits.into_iter();
+        let edited =
+            edited.filter_map(|(file, edits)| Some((file, self.uri(file)?, self.text_edits(file, edits))));
+        if !self.session.can("/workspace/workspaceEdit/documentChanges") && !self.can_move_files() {
+            return WorkspaceEdit::new(edited.map(|(_, uri, edits)| (uri, edits)).collect());
+        }
+        let edits = edited.map(|(file, uri, edits)| {
+            let version = self.open.get(&file).map(|open| open.version);
+            DocumentChangeOperation::Edit(TextDocumentEdit {
+                text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
+                edits: edits.into_iter().map(OneOf::Left).collect(),
+            })
+        });
+        let moves = change.moves.into_iter().filter(|_| self.can_move_files()).filter_map(|(file, path)| {
+            let (old_uri, new_uri) = (self.uri(file)?, uri::from_path(&path)?);
+            let rename = RenameFile { old_uri, new_uri, options: None, annotation_id: None };
+            Some(DocumentChangeOperation::Op(ResourceOp::Rename(rename)))
+        });
+        let operations = DocumentChanges::Operations(edits.chain(moves).collect());
+        WorkspaceEdit { document_changes: Some(operations), ..WorkspaceEdit::default() }
+    }
+
+    pub(crate) fn can_move_files(&self) -> bool {
+        self.session.lists("/workspace/workspaceEdit/resourceOperations", "rename")
+    }
+
+    /// Markdown if the client lists it among the `formats`.
+    pub(crate) fn markup(&self, markup: &Markup, formats: &str) -> MarkupContent {
+        if self.session.lists(formats, "markdown") {
+            MarkupContent { kind: MarkupKind::Markdown, value: markup.to_markdown() }
+        } else {
+            MarkupContent { kind: MarkupKind::PlainText, value: markup.to_plain_text() }
+        }
+    }
+
+    pub(crate) fn documentation(&self, markup: &Markup, formats: &str) -> Option<Documentation> {
+        (!markup.is_empty()).then(|| match self.markup(markup, formats) {
+            MarkupContent { kind: MarkupKind::PlainText, value } => Documentation::String(value),
+            content => Documentation::MarkupContent(content),
+        })
+    }
+}
