@@ -72,8 +72,9 @@ fn lines(text: &str, version: Version) -> Vec<Line<'_>> {
             _ if content.is_empty() => after_blank = true,
             _ => {
                 let indent = &raw[..raw.len() - raw.trim_start_matches(BLANKS).len()];
-                let is_meta =
-                    content.strip_prefix('+').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+                let is_meta = content.strip_prefix('+').is_some_and(|rest| {
+                    !rest.starts_with(|next: char| next.is_ascii_digit() || matches!(next, '+' | '>'))
+                });
                 let (body, open) = match content.starts_with('#') {
                     true => (content.to_owned(), false),
                     false if is_meta => {

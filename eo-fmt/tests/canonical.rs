@@ -85,6 +85,13 @@ fn what_the_official_printer_damages_is_kept() {
 }
 
 #[test]
+fn a_program_with_no_canonical_form_keeps_its_own() {
+    check("+alias say Out\n\n[] > main\n    say 1 > @\n", "+alias say Out\n\n[] > main\n  say 1 > @\n");
+    unchanged("[] > main\n  $. a.b > @\n");
+    unchanged("+[x >y\n");
+}
+
+#[test]
 fn the_guard_tells_meanings_apart() {
     let base = "# Note.\n\n[a] > main\n  f a c c > @\n  g a >> c!\n  5 >> unused\n";
     assert!(same(base, "#Note.\n\n[a] > main\n  5 >> other\n  f > @\n    $.a\n    g a >> k!\n    k\n"));

@@ -28,9 +28,9 @@ impl fmt::Display for NoXmir {
             NoXmir::Version(version) => {
                 write!(f, "XMIR is written for classic and current EO, and this file is read as {version}")
             }
-            NoXmir::Inexpressible => {
-                f.write_str("XMIR has no form for a formation or a tuple with arguments after it")
-            }
+            NoXmir::Inexpressible => f.write_str(
+                "XMIR has no form for `$.`, or for a formation or a tuple with arguments after it",
+            ),
         }
     }
 }

@@ -29,8 +29,14 @@ pub(super) fn expand(metas: &[Meta]) -> (Vec<Meta>, Aliases) {
 
 impl Aliases {
     /// The segments after `Q` of a name that no formation declares.
-    pub fn global<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.0.get(name).map_or(name, |path| &path["Q.".len()..]).split('.')
+    /// `None` when its alias has a path that code cannot spell.
+    pub fn global<'a>(&'a self, name: &'a str) -> Option<impl Iterator<Item = &'a str>> {
+        let segments = self.0.get(name).map_or(name, |path| &path["Q.".len()..]).split('.');
+        let is_name = |word: &str| {
+            word.starts_with(|c: char| c.is_ascii_lowercase())
+                && !word.contains(|c| ",|':;!?[]{}()".contains(c))
+        };
+        segments.clone().all(is_name).then_some(segments)
     }
 
     pub fn type_name(&self, name: &Name) -> Name {

@@ -10,7 +10,7 @@ use super::scopes::Scopes;
 use super::{GENERATED_PREFIX, Head, Label, LabelKind, Object, Path, Place, Program, Root, Step};
 use crate::positions::Positions;
 
-/// The objects of a file of current EO; `None` if it has a broken line or a form of another version.
+/// The objects of a file of current EO; `None` if it has a broken line, or a form that the official tree cannot hold.
 pub fn resolve(text: &str, module: &Module, map: &SourceMap) -> Option<Program> {
     let (metas, aliases) = metas::expand(&module.metas);
     let package: Vec<Name> =
@@ -194,6 +194,7 @@ impl Resolver<'_> {
                 object.children.append(&mut self.arguments(args)?);
                 Some(object)
             }
+            Expr::Dispatch { name, .. } if name == "$" => None,
             Expr::Dispatch { receiver, name, fragile } => {
                 let mut step = Step { name: name.clone(), fragile: *fragile };
                 let resolved = self.object(*receiver)?;
@@ -205,7 +206,7 @@ impl Resolver<'_> {
             Expr::Name(name) => leaf(match self.scopes.nearest(name) {
                 Some(&(scope, attr)) => self.member(scope, self.name_of(attr)),
                 None if name == "@" => return None,
-                None => Head::global(self.aliases.global(name)),
+                None => Head::global(self.aliases.global(name)?),
             }),
             Expr::Attr(attr) => self.picked(*attr, self.map.exprs[id].notation, place),
             Expr::This => rooted(Root::Scope(self.scopes.outwards().next()?)),
