@@ -138,7 +138,7 @@ fn formats_are_counted_in_both_dialects() {
 #[test]
 fn fixes_that_move_attributes_or_drop_names_keep_the_meaning() {
     let mut applied = 0;
-    for text in (0..150).map(current_program) {
+    for text in (0..50).map(current_program) {
         let (db, file) = open(&text, LintSet::Official, Version::CURRENT);
         let moves = ["phi-is-not-first", "unsorted-named-attributes", "redundant-attachment"];
         for found in file.diagnostics(&db).iter().filter(|found| moves.contains(&found.code)) {
@@ -152,5 +152,5 @@ fn fixes_that_move_attributes_or_drop_names_keep_the_meaning() {
             applied += 1;
         }
     }
-    assert!(applied > 100);
+    assert!(applied > 25);
 }

@@ -138,25 +138,22 @@ pub(super) fn anonymous_formation(linter: &Linter<'_>) -> Vec<Diagnostic> {
     escaping.map(report).collect()
 }
 
-/// The formations that hold a `^`, or a name from a formation other than the nearest. With
-/// `escaping`, only those that such a name leads out of.
-fn looking_outwards(linter: &Linter<'_>, escaping: bool) -> FxHashSet<ExprId> {
+/// The formations that hold a `^`, or a name from a formation other than the nearest.
+fn looking_outwards(linter: &Linter<'_>) -> FxHashSet<ExprId> {
     let names = linter.references().all.iter().map(|to| (to.expr, to.hops));
     let parents = linter.module.exprs.iter().filter_map(|(id, expr)| match expr {
         Expr::Parent | Expr::Home | Expr::Dispatch { .. } if let Some(hops) = hops_of(linter, id) => {
             Some((id, hops))
         }
-        Expr::Dispatch { name, .. } if name == "^" && !escaping => Some((id, 1)),
+        Expr::Dispatch { name, .. } if name == "^" => Some((id, 1)),
         _ => None,
     });
     let outward = names.chain(parents).filter(|&(_, hops)| hops > 0);
-    outward
-        .flat_map(|(id, hops)| linter.names.scopes(id).take(if escaping { hops } else { usize::MAX }))
-        .collect()
+    outward.flat_map(|(id, _)| linter.names.scopes(id)).collect()
 }
 
 pub(super) fn sparse_decoration(linter: &Linter<'_>) -> Vec<Diagnostic> {
-    let (attrs, outward) = (&linter.module.attrs, looking_outwards(linter, false));
+    let (attrs, outward) = (&linter.module.attrs, looking_outwards(linter));
     let sparse = linter.formations().filter(|(id, formation)| {
         matches!(formation.attrs[..], [only] if attrs[only].name == "@" && !attrs[only].is_free())
             && !formation.incomplete
@@ -169,7 +166,7 @@ pub(super) fn sparse_decoration(linter: &Linter<'_>) -> Vec<Diagnostic> {
 }
 
 pub(super) fn redundant_attachment(linter: &Linter<'_>) -> Vec<Diagnostic> {
-    let outward = looking_outwards(linter, true);
+    let outward = looking_outwards(linter);
     let arguments: FxHashSet<ExprId> =
         (linter.module.exprs.values())
             .flat_map(|expr| {
