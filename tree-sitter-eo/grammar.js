@@ -8,7 +8,7 @@
  * of the tree to say.
  */
 
-/// <reference types="tree-sitter-cli/dsl" />
+/// <reference path="node_modules/tree-sitter-cli/dsl.d.ts" />
 // @ts-check
 
 /** What looks like nothing. The scanner has the same list. */

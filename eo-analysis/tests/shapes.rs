@@ -90,6 +90,14 @@ fn an_argument_is_blamed_for_what_the_callee_needs() {
 }
 
 #[test]
+fn an_attribute_that_nothing_uses_gives_only_a_warning() {
+    let car = format!("{PETS}[pet] > home\n  [times] > stroke\n    pet.purr.times times > @\n");
+    both(&format!("{car}home cat > a"), &[]);
+    both(&format!("{car}home dog > a"), &["11 Warning nonconforming-argument [dog]…which `stroke` may need"]);
+    both(&format!("{car}home dog > a\na.stroke 2 > @"), &["11 Error nonconforming-argument [dog]"]);
+}
+
+#[test]
 fn the_path_leads_from_the_argument_to_the_use_in_another_file() {
     let fixture = Fixture::new(
         "[] > app\n  outer 1 > @\n--- outer.eo\n[thing] > outer\n  inner thing > @\n--- inner.eo\n[text] > inner\n  text.length > @",

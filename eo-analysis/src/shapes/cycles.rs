@@ -128,12 +128,12 @@ fn target(db: &dyn Db, within: AttrRef, id: ExprId) -> Option<AttrRef> {
 }
 
 fn own_attribute(db: &dyn Db, within: AttrRef, formation: ExprId, name: &str) -> Option<AttrId> {
-    super::layout::layouts(db, within.file.0).get(&formation)?.named.get(name).copied()
+    super::layout::layouts(db, within.file.0).get(formation)?.named.get(name).copied()
 }
 
 /// An atom of a number, which dataizes both its receiver and its argument.
 fn is_arithmetic(engine: &Engine<'_>, callee: ExprId) -> bool {
-    let Some(value) = engine.outcomes.get(&callee).map(|outcome| &outcome.value) else { return false };
+    let Some(value) = engine.outcomes.get(callee).map(|outcome| &outcome.value) else { return false };
     let of_number = |object: super::domain::ObjectId| {
         let parent =
             engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content == Content::Data);

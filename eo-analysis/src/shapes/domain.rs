@@ -214,7 +214,10 @@ pub(super) fn add_fault(faults: &mut Vec<Fault>, fault: Fault) {
         return;
     }
     match faults.iter().position(|known| known.is_like(&fault) && known.culprit == fault.culprit) {
-        Some(known) => faults[known].certain |= fault.certain,
+        Some(known) => {
+            faults[known].certain |= fault.certain;
+            faults[known].partial &= fault.partial;
+        }
         None if faults.len() < MAX_FAULTS => faults.push(fault),
         None => {}
     }

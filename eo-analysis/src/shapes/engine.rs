@@ -1,6 +1,7 @@
 //! Evaluates expressions to shapes, each attribute of each object once.
 
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Literal, Module, Name, Version};
+use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::*;
@@ -37,9 +38,9 @@ pub(super) struct Engine<'db> {
     provisional: Vec<Question>,
     fuel: u32,
     /// The formations of the checked file as any caller may have applied them.
-    generic: FxHashMap<ExprId, ObjectId>,
+    generic: ArenaMap<ExprId, ObjectId>,
     /// What each expression of the checked file is, whoever calls its formation.
-    pub outcomes: FxHashMap<ExprId, Outcome>,
+    pub outcomes: ArenaMap<ExprId, Outcome>,
     /// The attributes of the calls that [`Flags::SIMPLIFIED`] values have lost.
     pub lost_names: FxHashSet<&'db str>,
     /// Whether objects remember the argument by which they came, at the cost of sharing less.
@@ -104,8 +105,8 @@ impl<'db> Engine<'db> {
             guessed: usize::MAX,
             provisional: Vec::new(),
             fuel: FUEL,
-            generic: FxHashMap::default(),
-            outcomes: FxHashMap::default(),
+            generic: ArenaMap::default(),
+            outcomes: ArenaMap::default(),
             lost_names: FxHashSet::default(),
             tracing: false,
             recorder: None,
@@ -120,18 +121,18 @@ impl<'db> Engine<'db> {
     }
 
     fn make_generic(&mut self, names: &Names, formation: ExprId) -> Option<ObjectId> {
-        if !self.generic.contains_key(&formation) {
+        if !self.generic.contains_idx(formation) {
             let outer = names.scope(formation)?;
             let parent = stacker::maybe_grow(64 * 1024, 1024 * 1024, || self.make_generic(names, outer))?;
             let object = self.instance(HOME, formation, parent, Slot::Any);
             self.generic.insert(formation, object);
         }
-        self.generic.get(&formation).copied()
+        self.generic.get(formation).copied()
     }
 
     /// The formation of the checked file as any caller may have applied it.
     pub fn generic(&self, formation: ExprId) -> Option<ObjectId> {
-        self.generic.get(&formation).copied()
+        self.generic.get(formation).copied()
     }
 
     /// Gives a new budget, for the next attribute of the checked file.
@@ -179,7 +180,7 @@ impl<'db> Engine<'db> {
     }
 
     pub fn layout(&self, object: ObjectId) -> &'db Layout {
-        &self.unit_of(object).layouts[&self.shapes[object].formation]
+        &self.unit_of(object).layouts[self.shapes[object].formation]
     }
 
     pub fn formation(&self, object: ObjectId) -> &'db eo_syntax::Formation {
@@ -194,7 +195,7 @@ impl<'db> Engine<'db> {
     }
 
     pub fn instance(&mut self, unit: UnitId, formation: ExprId, parent: ObjectId, slot: Slot) -> ObjectId {
-        let slots = smallvec::smallvec![slot; self.unit(unit).layouts[&formation].free];
+        let slots = smallvec::smallvec![slot; self.unit(unit).layouts[formation].free];
         self.shapes.object(Object { unit, formation, parent: Some(parent), slots, content: Content::Nothing })
     }
 

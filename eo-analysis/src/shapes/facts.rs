@@ -78,7 +78,7 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     // An argument reaches the attributes that nothing here calls, too.
     let mut visited = FxHashSet::default();
     for (id, _) in module.exprs.iter().filter(|(_, expr)| matches!(expr, Expr::Apply { .. })) {
-        let made = engine.outcomes.get(&id).map(|outcome| outcome.value.choices.clone()).unwrap_or_default();
+        let made = engine.outcomes.get(id).map(|outcome| outcome.value.choices.clone()).unwrap_or_default();
         for choice in made.iter().filter(|choice| visited.insert(choice.object)) {
             if engine.unit_of(choice.object).file.origin(db) == Origin::Project {
                 engine.refuel();
@@ -104,7 +104,7 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     }
     facts.bindings.retain(|(expr, _), _| is_wanted(expr));
     let open = engine.outcomes.iter().filter(|(_, outcome)| outcome.value.is_unknown());
-    facts.open = open.map(|(&id, _)| id).collect();
+    facts.open = open.map(|(id, _)| id).collect();
     facts
 }
 

@@ -48,7 +48,7 @@ pub(super) fn findings(db: &dyn Db, source: Source) -> Vec<Finding> {
     let mut found = Vec::new();
     let mut local: FxHashSet<ExprId> = FxHashSet::default();
     for (id, expr) in module.exprs.iter() {
-        let Some(outcome) = engine.outcomes.get(&id) else { continue };
+        let Some(outcome) = engine.outcomes.get(id) else { continue };
         let own =
             outcome.value.faults.iter().filter(|fault| fault.site == (HOME, id) && !fault.needs_demand());
         if let Some(fault) = own.max_by_key(|fault| fault.certain).copied() {
@@ -157,12 +157,15 @@ fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fa
             continue;
         }
         module.for_each_child(id, |child| pending.push(child));
+        if matches!(module.exprs[id], Expr::Apply { .. }) {
+            probe_unused(engine, id).into_iter().for_each(|fault| add_fault(&mut faults, fault));
+        }
         let (Expr::Apply { args, .. } | Expr::Tuple(args)) = &module.exprs[id] else { continue };
         for arg in args
             .iter()
             .filter(|arg| matches!(module.exprs[arg.value], Expr::Apply { .. } | Expr::Dispatch { .. }))
         {
-            let Some(value) = engine.outcomes.get(&arg.value).map(|outcome| outcome.value.clone()) else {
+            let Some(value) = engine.outcomes.get(arg.value).map(|outcome| outcome.value.clone()) else {
                 continue;
             };
             let is_call = |choice: &Choice| {
@@ -184,9 +187,35 @@ fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fa
     faults
 }
 
+/// What would fail if the attributes of an object that has just been given its arguments were used.
+/// The library's objects are left out: they offer far more than any one use needs.
+fn probe_unused(engine: &mut Engine<'_>, application: ExprId) -> Vec<Fault> {
+    let made = engine.outcomes.get(application).map(|outcome| outcome.value.choices.clone()).unwrap_or_default();
+    let mut faults = Vec::new();
+    for Choice { object, .. } in made {
+        let (unit, id, layout) = (engine.unit_of(object), engine.shapes[object].unit, engine.layout(object));
+        if layout.is_function || engine.shapes[object].slots.contains(&Slot::Unbound) || unit.file.stands_for_library(engine.db) {
+            continue;
+        }
+        for &attr in &engine.formation(object).attrs {
+            let declared = &unit.module.attrs[attr];
+            let Some(expr) = declared.value().filter(|_| !declared.anonymous && !declared.is_test()) else { continue };
+            let value = match unit.module.formation(expr) {
+                Some(_) => Value::of(engine.instance(id, expr, object, Slot::Any)),
+                None => engine.attribute(object, attr),
+            };
+            let found = engine.dataize(&value).0;
+            let found = found.into_iter().filter(|fault| fault.kind == FaultKind::Missing && fault.certain && (fault.culprit.via.is_some() || !engine.tracing));
+            // It counts as partial: running the program need not show it.
+            faults.extend(found.map(|fault| Fault { certain: false, partial: true, ..fault }));
+        }
+    }
+    faults
+}
+
 /// Whether the culprit is not the argument itself, but a formation somewhere inside it.
 fn is_nested_formation(engine: &Engine<'_>, fault: Fault, cause: ExprId) -> bool {
-    let passed = engine.outcomes.get(&cause).map_or(&[][..], |outcome| &outcome.value.choices);
+    let passed = engine.outcomes.get(cause).map_or(&[][..], |outcome| &outcome.value.choices);
     let object = fault.culprit.object;
     let is_local = engine.shapes[object].unit == HOME && engine.layout(object).path.is_none();
     is_local && !passed.iter().any(|choice| choice.object == object)
@@ -215,7 +244,7 @@ fn blame(engine: &Engine<'_>, root: AttrId, fault: Fault) -> Option<ExprId> {
     let mut pending = std::collections::VecDeque::from_iter(unit.module.attrs[root].value());
     let mut seen = FxHashSet::default();
     while let Some(id) = pending.pop_front() {
-        let gives = engine.outcomes.get(&id).is_some_and(|outcome| {
+        let gives = engine.outcomes.get(id).is_some_and(|outcome| {
             outcome.value.choices.iter().any(|choice| choice.object == fault.culprit.object)
         });
         if gives && unit.module.formation(id).is_none() {

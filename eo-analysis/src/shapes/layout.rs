@@ -1,6 +1,7 @@
 //! What can be said of each formation by looking at it alone.
 
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Name};
+use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 use super::atoms::Known;
@@ -28,7 +29,7 @@ pub(super) struct Layout {
     pub known: Option<Known>,
 }
 
-pub(super) type Layouts = FxHashMap<ExprId, Layout>;
+pub(super) type Layouts = ArenaMap<ExprId, Box<Layout>>;
 
 #[salsa::tracked]
 pub(super) fn layouts(db: &dyn Db, source: Source) -> Layouts {
@@ -55,7 +56,7 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Layouts {
         layout.path = match layout.attr.map(|attr| &module.attrs[attr]) {
             _ if id == module.root => Some(module.package().cloned().unwrap_or_default()),
             Some(attr) if !attr.anonymous && !attr.is_test() => {
-                let outer = layouts.get(&attr.owner).and_then(|outer| outer.path.as_ref());
+                let outer = layouts.get(attr.owner).and_then(|outer| outer.path.as_ref());
                 outer.filter(|outer| outer.len() < 200).map(|outer| join(outer, &attr.name))
             }
             _ => None,
@@ -66,7 +67,7 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Layouts {
         }
         let has_result = layout.decoratee.is_some() || formation.atom.is_some();
         layout.is_function &= has_result && !layout.has_package && !formation.incomplete;
-        layouts.insert(id, layout);
+        layouts.insert(id, Box::new(layout));
     }
     layouts
 }

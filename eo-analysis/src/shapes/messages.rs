@@ -65,14 +65,14 @@ impl Writer<'_> {
     }
 
     fn name_of(&self, formation: ExprRef) -> String {
-        let attr = layouts(self.db, formation.file.0).get(&formation.expr).and_then(|layout| layout.attr);
+        let attr = layouts(self.db, formation.file.0).get(formation.expr).and_then(|layout| layout.attr);
         let name = attr.and_then(|attr| formation.file.module(self.db).attrs[attr].written_name());
         name.filter(|name| *name != "@").map_or("this formation".into(), |name| format!("`{name}`"))
     }
 
     /// The object as its user thinks of it: a call is told by what it gives.
     fn describe(&self, chain: &[ExprRef]) -> String {
-        let is_call = |formation: &&ExprRef| layouts(self.db, formation.file.0)[&formation.expr].is_function;
+        let is_call = |formation: &&ExprRef| layouts(self.db, formation.file.0)[formation.expr].is_function;
         match (chain.first(), chain.iter().find(|formation| !is_call(formation))) {
             (Some(&call), Some(&result)) if call != result => {
                 format!("{}, the result of {},", self.name_of(result), self.name_of(call))
@@ -247,7 +247,7 @@ impl Writer<'_> {
         };
         let found = match misfit.kind {
             FaultKind::Surplus(index) => {
-                let all = layouts(db, callee.file.0)[&callee.expr].free;
+                let all = layouts(db, callee.file.0)[callee.expr].free;
                 let left = if all > misfit.vacant.len() { " left" } else { "" };
                 let message = format!(
                     "{name} has {}{left} and got {}",

@@ -54,7 +54,7 @@ impl ExprRef {
                 formations
                     .iter()
                     .filter_map(|of| {
-                        Some(AttrRef { file: of.file, attr: layouts(db, of.file.0)[&of.expr].decoratee? })
+                        Some(AttrRef { file: of.file, attr: layouts(db, of.file.0)[of.expr].decoratee? })
                     })
                     .collect()
             }
@@ -249,7 +249,7 @@ pub(super) fn members(db: &dyn Db, view: File, chain: &[ExprRef], direct: usize)
                 members.push(Member { name: declared.name.clone(), attr: AttrRef { file, attr }, source });
             }
         }
-        let path = layouts(db, file.0).get(&formation.expr).and_then(|layout| layout.path.as_ref());
+        let path = layouts(db, file.0).get(formation.expr).and_then(|layout| layout.path.as_ref());
         if let Some(path) = path.filter(|_| view.dialect(db).version.has(Feature::PackageMethods)) {
             members.extend(package_members(db, view, path));
         }
