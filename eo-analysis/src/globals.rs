@@ -56,8 +56,12 @@ impl File {
 
     /// Whether the file is of the library, or defines an object in place of the library's.
     pub(crate) fn stands_for_library(self, db: &dyn Db) -> bool {
-        let library = Library::of(self.dialect(db).version).map(|library| index(db, db.state().library(library)));
-        self.origin(db) != Origin::Project || library.is_some_and(|library| exports(db, self.0).iter().any(|path| library.objects.contains_key(path)))
+        let library =
+            Library::of(self.dialect(db).version).map(|library| index(db, db.state().library(library)));
+        self.origin(db) != Origin::Project
+            || library.is_some_and(|library| {
+                exports(db, self.0).iter().any(|path| library.objects.contains_key(path))
+            })
     }
 
     pub(crate) fn is_package(self, db: &dyn Db, path: &str) -> bool {

@@ -17,6 +17,7 @@ mod guards;
 mod layout;
 mod lookup;
 mod messages;
+mod probe;
 mod queries;
 mod tuples;
 mod vocabulary;

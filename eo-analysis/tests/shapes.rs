@@ -32,6 +32,10 @@ const PETS: &str = "[] > cat\n  1 > purr\n  1 > legs\n[] > dog\n  2 > bark\n  2 
 #[test]
 fn a_receiver_that_lacks_the_attribute() {
     both("\"abc\".lenght > @", &["2 Error missing-attribute [lenght]…did you mean `length`?"]);
+    current("string.prinf \"a\" > @", &["2 Error missing-attribute [prinf]…did you mean `printf`?"]);
+    current("((1.eq 2).or true).not.length > @", &["2 Error missing-attribute [length]"]);
+    current("(1.eq 2).if 3 4 5 > @", &["2 Error too-many-arguments [5]"]);
+    both("[x] > f\n  (x.eq 2).length > @", &["3 Warning missing-attribute [length]"]);
     both("(1.plus 2).length > @", &["2 Error missing-attribute [length]"]);
     both(
         &format!("{PETS}[] > pet\n  cat > @\npet.purr > a\npet.bark > b"),

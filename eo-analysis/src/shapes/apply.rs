@@ -35,8 +35,12 @@ impl<'db> Engine<'db> {
             }
             _ => self.evaluate(place, head),
         };
+        // A comparison of something unknown is likely, though not sure, to give a `bool`.
+        let compares = matches!(&module.exprs[head], Expr::Dispatch { name, .. } if ["eq", "lt", "lte", "gt", "gte"].contains(&name.as_str()));
+        let guess = (compares && args.len() == 1 && callee.choices.is_empty() && callee.is_unknown())
+            .then(|| self.typed("bool").flagged(Flags::UNKNOWN).after(&callee.faults));
         if callee.choices.is_empty() && !place.is_generic {
-            return callee;
+            return guess.unwrap_or(callee);
         }
         let mut values: SmallVec<[ValueId; 4]> = SmallVec::new();
         for arg in args {
@@ -47,6 +51,9 @@ impl<'db> Engine<'db> {
             values.push(self.shapes.value(value));
         }
         self.record_bindings(place, id, &callee, args);
+        if let Some(guess) = guess {
+            return guess;
+        }
         let mut results: SmallVec<[Value; 2]> =
             callee.is_unknown().then(Value::unknown).into_iter().collect();
         for &choice in &callee.choices {

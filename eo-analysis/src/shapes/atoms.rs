@@ -12,6 +12,8 @@ use crate::globals::{join, last_segment, parent_package};
 pub(super) enum Known {
     /// Classic `bool.if`
     If,
+    /// `bool.and` and `bool.or`
+    Logic,
     Seq,
     /// `recovered`: the first argument may fail.
     Recovered,
@@ -32,6 +34,7 @@ impl Known {
         let path = classic.unwrap_or(path);
         Some(match (path, free) {
             ("bool.if", 2) if is_atom => Known::If,
+            ("bool.and" | "bool.or", 1) if classic.is_none() => Known::Logic,
             ("seq", 1) => Known::Seq,
             ("recovered", 2) if is_atom => Known::Recovered,
             ("try", 3) | ("nop", 1) => Known::Opaque,
@@ -95,9 +98,30 @@ impl<'db> Engine<'db> {
             if module.attrs[free].name == "as-bytes" {
                 let bytes = self.typed("bytes");
                 object.slots[position] = Slot::Bound(self.shapes.value(bytes));
+            } else if module.attrs[free].name == "if" && path == "bool" {
+                // It is the chooser of `true` or that of `false`.
+                let choosers =
+                    ["true", "false"].map(|name| match self.global(HOME, &name.into()).choices[..] {
+                        [only]
+                            if (self.shapes[only.object].unit, self.shapes[only.object].formation)
+                                == (unit, formation) =>
+                        {
+                            self.attribute(only.object, free)
+                        }
+                        _ => Value::unknown(),
+                    });
+                object.slots[position] = Slot::Bound(self.shapes.value(Value::either(choosers, false)));
             }
         }
         Value::of(self.shapes.object(object))
+    }
+
+    /// An attribute of a `bool` or a tuple whose shape its declaration does not show.
+    pub fn known_attribute(&mut self, object: ObjectId, name: &str) -> Option<Value> {
+        if name == "not" && self.layout(object).path.as_deref() == Some("bool") {
+            return Some(self.typed("bool"));
+        }
+        self.element_attribute(object, name)
     }
 
     pub fn is_data_type(&self, object: ObjectId) -> bool {
@@ -136,6 +160,12 @@ impl<'db> Engine<'db> {
         match self.layout(object).known {
             None => self.declared_result(object),
             Some(Known::If) => Value::either([self.argument(object, 0), self.argument(object, 1)], false),
+            Some(Known::Logic) => {
+                let operand = self.argument(object, 0);
+                let faults =
+                    self.dataize(&operand).0.into_iter().map(|fault| Fault { certain: false, ..fault });
+                self.typed("bool").after(&faults.collect::<Vec<_>>())
+            }
             Some(Known::Opaque) => Value::unknown(),
             Some(Known::Failure) => Value::default(),
             Some(Known::Recovered) => {

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::*;
 use super::engine::{Engine, HOME};
-use super::findings::probe;
 use super::guards::Guards;
+use super::probe::probe;
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin, Source};
 

@@ -68,13 +68,14 @@ impl<'db> Engine<'db> {
         } else {
             let faults = lacking.iter().map(|&culprit| Fault {
                 certain,
-                partial: !certain,
+                partial: !definitions.is_empty(),
                 ..Fault::new(FaultKind::Missing, (place.id, id), culprit)
             });
             let faults: Vec<Fault> = faults.filter(|_| certain || !loose).collect();
             value = value.after(&faults).after(&receiver.faults);
         }
-        let unanswered = definitions.is_empty() && open;
+        let unanswered =
+            definitions.is_empty() && (open || lacking.is_empty() && !receiver.choices.is_empty());
         if let Some(recorder) = &mut self.recorder {
             recorder.definitions(ExprRef { file: place.unit.file, expr: id }, definitions);
         }
@@ -114,9 +115,7 @@ impl<'db> Engine<'db> {
         let (layout, file) = (self.layout(object), self.unit_of(object).file);
         if let Some(&attr) = layout.named.get(search.name) {
             search.definitions.push(AttrRef { file, attr });
-            return self
-                .element_attribute(object, search.name)
-                .unwrap_or_else(|| self.attribute(object, attr));
+            return self.known_attribute(object, search.name).unwrap_or_else(|| self.attribute(object, attr));
         }
         if let Some(path) = layout
             .path
@@ -134,7 +133,15 @@ impl<'db> Engine<'db> {
             (search.open, search.loose) = (true, true);
             return Value::unknown().flagged(Flags::LOOSE);
         }
-        let Some(inner) = self.decoratee(object) else {
+        // `string.name` asks the package, not a string that was given no bytes.
+        let is_package = layout.has_package
+            && self.shapes[object].slots.contains(&Slot::Unbound)
+            && search.seen.len() == 1;
+        let is_package = is_package && self.shapes[object].slots.iter().all(|&slot| slot == Slot::Unbound);
+        let inner = self
+            .decoratee(object)
+            .filter(|inner| !is_package || inner.is_unknown() || !inner.choices.is_empty());
+        let Some(inner) = inner else {
             search.lacks = true;
             return Value::default();
         };
