@@ -12,7 +12,7 @@ pub(crate) fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'
     let near = candidates
         .into_iter()
         .filter(|name| *name != written && name.len().abs_diff(written.len()) <= 4 + limit);
-    let scored = near.filter(|name| name.len() > 1 && name.starts_with(char::is_alphabetic)).map(|name| {
+    let scored = near.filter(|name| name.starts_with(char::is_alphabetic)).map(|name| {
         let distance = if plain(name) == written_plain { 0 } else { strsim::osa_distance(written, name) };
         (distance, name)
     });

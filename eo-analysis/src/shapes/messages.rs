@@ -326,6 +326,7 @@ impl Writer<'_> {
         let files = std::iter::once(&self.file).chain(library).filter(|_| suggest);
         let mut known: Vec<&str> =
             files.flat_map(|file| declared_names(db, file.0)).map(Name::as_str).collect();
+        known.retain(|name| name.len() > 1);
         known.sort_unstable();
         Some(found.with_nearest(nearest(name, known)))
     }
