@@ -3,11 +3,13 @@
 pub mod check;
 pub mod completions;
 pub mod coupling;
+pub mod dap;
 pub mod eval;
 pub mod explain;
 pub mod export;
 pub mod fmt;
 pub mod lsp;
 pub mod new;
+pub mod repl;
 pub mod run;
 pub mod test;

@@ -34,6 +34,10 @@ enum Command {
     Eval(commands::eval::Arguments),
     /// Run tests
     Test(commands::test::Arguments),
+    /// Evaluate expressions as they are typed
+    Repl(commands::repl::Arguments),
+    /// Serve the Debug Adapter Protocol on the standard streams
+    Dap(commands::dap::Arguments),
     /// Format files in place, or standard input to standard output
     Fmt(commands::fmt::Arguments),
     /// List the depth of every connection between objects
@@ -92,6 +96,8 @@ fn run(Cli { command, common }: Cli) -> io::Result<Status> {
         Command::Run(arguments) => commands::run::run(&arguments, &common),
         Command::Eval(arguments) => commands::eval::run(&arguments, &common),
         Command::Test(arguments) => commands::test::run(&arguments, &common),
+        Command::Repl(arguments) => commands::repl::run(&arguments, &common),
+        Command::Dap(arguments) => commands::dap::run(&arguments, &common),
         Command::Fmt(arguments) => commands::fmt::run(&arguments, &common),
         Command::Coupling(arguments) => commands::coupling::run(&arguments, &common),
         Command::Export(arguments) => commands::export::run(&arguments, &common),

@@ -107,3 +107,6 @@ pub(crate) fn shortcut(path: &str) -> Option<Atom> {
 pub(crate) fn is_variable(path: &str) -> bool {
     matches!(path, "org.eolang.memory" | "org.eolang.cage")
 }
+
+#[cfg(test)]
+mod tests;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eo_syntax::{AttrId, ExprId, Name};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::atoms::Atom;
 use crate::sources::{Definer, Sources, Unit};
@@ -137,11 +137,12 @@ pub(crate) enum Operation {
     Tail,
     At,
     With,
+    Put,
 }
 
 impl Operation {
     /// Each operation with its name and the number of its arguments.
-    pub const ALL: [(Operation, &str, usize); 26] = [
+    pub const ALL: [(Operation, &str, usize); 27] = [
         (Operation::Plus, "plus", 1),
         (Operation::Minus, "minus", 1),
         (Operation::Times, "times", 1),
@@ -168,6 +169,7 @@ impl Operation {
         (Operation::Tail, "tail", 0),
         (Operation::At, "at", 1),
         (Operation::With, "with", 1),
+        (Operation::Put, "put", 1),
     ];
 
     pub fn named(name: &str) -> Option<(Operation, usize)> {
@@ -349,6 +351,8 @@ pub(crate) struct Program {
     pub names: Vec<Name>,
     /// Some code takes `.@`, so every decoratee must stay where it is.
     pub takes_decoratees: bool,
+    /// Each name that some code has after a dot.
+    pub dispatched: FxHashSet<Symbol>,
     symbols: FxHashMap<Name, Symbol>,
     places_by_path: FxHashMap<Name, PlaceId>,
     takes: FxHashMap<Symbol, CodeId>,
@@ -365,6 +369,7 @@ impl Program {
             units: Vec::new(),
             names: Vec::new(),
             takes_decoratees: false,
+            dispatched: FxHashSet::default(),
             symbols: FxHashMap::default(),
             places_by_path: FxHashMap::default(),
             takes: FxHashMap::default(),
@@ -456,6 +461,12 @@ impl Program {
     #[inline(always)]
     pub fn shape(&self, shape: ShapeId) -> &Shape {
         &self.shapes[shape as usize]
+    }
+
+    /// Whether no code takes anything from a copy of `shape` but what its decoratee has.
+    pub fn is_opaque(&self, shape: &Shape) -> bool {
+        let mut names = shape.members.keys().chain(&[PARENT_NAME]);
+        shape.package.is_none() && shape.operations == 0 && !names.any(|name| self.dispatched.contains(name))
     }
 
     pub fn is_built_in(&self, shape: &Shape) -> bool {

@@ -82,9 +82,10 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Copies all that the roots lead to, and hands back the emptied space.
-    pub fn finish(mut self) -> Vec<Value> {
-        let mut scanned = 1;
+    /// Copies all that the roots lead to, and hands back the emptied space with the amount of work
+    /// done, in bytes.
+    pub fn finish(mut self) -> (Vec<Value>, usize) {
+        let (mut scanned, mut elements) = (1, 0);
         loop {
             while scanned < self.heap.cells.len() {
                 self.heap.cells[scanned] = self.value(self.heap.cells[scanned]);
@@ -92,7 +93,11 @@ impl<'a> Collector<'a> {
             }
             let Some(index) = self.unscanned_segments.pop() else { break };
             self.value(Value::Tuple(self.heap.segments[index].base));
+            if self.heap.segments[index].is_plain {
+                continue;
+            }
             let mut items = std::mem::take(&mut self.heap.segments[index].items);
+            elements += items.len();
             items.iter_mut().for_each(|item| *item = self.value(*item));
             self.heap.segments[index].items = items;
         }
@@ -103,7 +108,8 @@ impl<'a> Collector<'a> {
         self.heap.vertices =
             std::mem::take(&mut self.heap.vertices).into_iter().filter_map(survivor).collect();
         self.sweep();
-        self.old
+        let buffers = self.heap.blobs.len() + self.heap.segments.len() + self.heap.blocks.len();
+        (self.old, (scanned + elements + buffers) * CELL_SIZE)
     }
 
     /// The value itself, or what a finished thunk holds.

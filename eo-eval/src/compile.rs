@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eo_analysis::Resolution;
 use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::atoms::{self, Atom};
 use crate::code::*;
@@ -53,6 +53,7 @@ pub(crate) fn compile(
         unit,
         ambient,
         globals,
+        inspected: inspected_names(module),
         scope: None,
         in_test: false,
     };
@@ -72,6 +73,8 @@ struct Compiler<'a> {
     unit: usize,
     ambient: Option<ShapeId>,
     globals: FxHashMap<AttrId, PlaceId>,
+    /// The names of the attributes whose `^`, `@`, `&` or `<` this file takes.
+    inspected: FxHashSet<&'a Name>,
     /// The formation whose attributes are being compiled; none at the top level.
     scope: Option<ShapeId>,
     in_test: bool,
@@ -91,6 +94,23 @@ struct Context {
     line: Option<usize>,
     /// Its own attributes are asked for, so it must be a real object.
     inspected: bool,
+}
+
+/// Whether every object answers `name` itself, and never passes it on to its decoratee.
+fn is_own_attribute(name: &str) -> bool {
+    matches!(name, "^" | "@" | "&" | "<")
+}
+
+fn inspected_names(module: &Module) -> FxHashSet<&Name> {
+    let receivers = module.exprs.values().filter_map(|expr| match expr {
+        Expr::Dispatch { receiver, name, .. } if is_own_attribute(name) => Some(&module.exprs[*receiver]),
+        _ => None,
+    });
+    let names = receivers.filter_map(|receiver| match receiver {
+        Expr::Name(name) | Expr::Dispatch { name, .. } => Some(name),
+        _ => None,
+    });
+    names.collect()
 }
 
 /// The key of an attribute among the members of its formation. No source can spell a test's.
@@ -191,7 +211,10 @@ impl Compiler<'_> {
                     stacker::maybe_grow(RED_ZONE, GROWTH, || self.define(inner));
                     self.add(Code::Formation(inner), value)
                 }
-                None => self.expr(value, Context { line: None, inspected: false }),
+                None => {
+                    let inspected = attr.written_name().is_some_and(|name| self.inspected.contains(name));
+                    self.expr(value, Context { line: None, inspected })
+                }
             };
             let code = match attr.kind {
                 AttrKind::Bound { constant: true, .. } if self.mode.classic => {
@@ -358,7 +381,9 @@ impl Compiler<'_> {
 
     /// A top-level object of this very file, even if another file has one of the same path.
     fn top_level(&mut self, attr: AttrId) -> Code {
-        if let Some(&place) = self.globals.get(&attr) {
+        if self.ambient.is_some() {
+            return self.invalid("a name cannot be given inside this expression");
+        } else if let Some(&place) = self.globals.get(&attr) {
             return Code::Global(place);
         }
         let place = own_place(self.program, self.sources, self.unit, attr);
@@ -380,7 +405,8 @@ impl Compiler<'_> {
             let head = self.add(code, receiver);
             return self.application(head, args, inner);
         }
-        let inspected = matches!(name.as_str(), "^" | "@" | "&" | "<" | "x");
+        self.program.dispatched.insert(symbol);
+        let inspected = is_own_attribute(name) || name == "x";
         let receiver = self.expr(receiver, Context { inspected, ..context });
         let plain = args.iter().all(|arg| arg.binding.is_none() && !arg.spread);
         // A test's own `eq` stays an atom, which notes both sides when they differ.

@@ -217,14 +217,19 @@ impl Tracer<'_> {
         self.add(Activation { name: name.into(), location, library: false, object: None }, 0);
     }
 
-    /// Two activations of one object, or of an unknown one on the same line, are one.
+    /// An object stands in the trace once, at its innermost place, even where it waits for the library.
     fn add(&mut self, activation: Activation, object: Ref) {
-        let line = |it: &Activation| it.location.as_ref().map(|location| location.line);
-        match self.found.last_mut() {
-            Some((last, known)) if last.name == activation.name && *known == 0 => *known = object,
-            Some((last, _))
-                if last.name == activation.name && object == 0 && line(last) == line(&activation) => {}
-            _ => self.found.push((activation, object)),
+        let last = self.found.iter().rposition(|(found, _)| found.location.is_some());
+        let is_same = |&index: &usize| {
+            let (found, known) = &self.found[index];
+            found.name == activation.name && (*known == object || *known == 0 || object == 0)
+        };
+        match last.filter(is_same) {
+            Some(index) => {
+                self.found.truncate(index + 1);
+                self.found[index].1 = self.found[index].1.max(object);
+            }
+            None => self.found.push((activation, object)),
         }
     }
 }

@@ -3,7 +3,9 @@
 use eo_analysis::{Database, File, Overrides};
 use eo_syntax::{Dialect, Parse, Tree, Version};
 
+use crate::runnable::Runnable;
 use crate::runner::Runner;
+use crate::sources::Loader;
 
 /// Lines of EO that are no file: an expression, perhaps after definitions and metas.
 pub struct Fragment {
@@ -18,9 +20,7 @@ impl Fragment {
     /// The lines as the body of a formation, whose decoratee is the last expression. Without a
     /// `version` the text itself tells which.
     pub fn body(input: &str, version: Option<Version>) -> Fragment {
-        let is_meta =
-            |line: &&str| line.strip_prefix('+').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
-        let (metas, lines): (Vec<&str>, Vec<&str>) = input.lines().partition(is_meta);
+        let (metas, lines): (Vec<&str>, Vec<&str>) = input.lines().partition(|line| Fragment::is_meta(line));
         let lines: Vec<&str> = lines.into_iter().filter(|line| !line.trim().is_empty()).collect();
         let margin =
             lines.iter().map(|line| line.len() - line.trim_start_matches(' ').len()).min().unwrap_or(0);
@@ -53,7 +53,11 @@ impl Fragment {
         Fragment::open(&format!("{} > {}\n{rest}", first.trim_end(), Runner::FRAGMENT), Some(version), true)
     }
 
-    fn open(text: &str, version: Option<Version>, has_value: bool) -> Fragment {
+    pub(crate) fn is_meta(line: &str) -> bool {
+        line.strip_prefix('+').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+    }
+
+    pub(crate) fn open(text: &str, version: Option<Version>, has_value: bool) -> Fragment {
         let mut overrides = Overrides::default();
         overrides.dialect = version;
         let mut db = Database::new(overrides);
@@ -61,10 +65,14 @@ impl Fragment {
         Fragment { db, file, has_value }
     }
 
-    /// What is wrong with its syntax, if anything is.
-    pub fn syntax_error(&self) -> Option<String> {
-        let error =
-            self.file.parse(&self.db).errors.iter().find(|it| it.severity == eo_syntax::Severity::Error)?;
-        Some(format!("{}; {}", error.message, error.hint))
+    /// The fragment for [`Runner::evaluate`], where a name that is unknown here may turn out to be an
+    /// attribute. So only an error of syntax refuses it.
+    pub fn runnable(&self) -> Result<Runnable, String> {
+        let mut errors = self.file.parse(&self.db).errors.iter();
+        if let Some(error) = errors.find(|error| error.severity == eo_syntax::Severity::Error) {
+            return Err(format!("{}; {}", error.message, error.hint));
+        }
+        let mut loader = Loader::new(&self.db);
+        Ok(Runnable { sources: loader.sources(self.file), unit: loader.unit(self.file) })
     }
 }

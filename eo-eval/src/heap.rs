@@ -55,6 +55,8 @@ pub(crate) struct Blob {
 pub(crate) struct Segment {
     pub base: Span,
     pub items: Vec<Value>,
+    /// No item refers to anything, so the collector need not look at them.
+    pub is_plain: bool,
     pub state: Liveness,
 }
 
@@ -94,7 +96,12 @@ impl Heap {
             cells: vec![Value::Unset],
             blobs: std::iter::once(permanent(Vec::new())).chain(singles).collect(),
             free_blobs: Vec::new(),
-            segments: vec![Segment { base: Span::EMPTY, items: Vec::new(), state: Liveness::Permanent }],
+            segments: vec![Segment {
+                base: Span::EMPTY,
+                items: Vec::new(),
+                is_plain: true,
+                state: Liveness::Permanent,
+            }],
             free_segments: Vec::new(),
             blocks: Vec::new(),
             outside: 0,
@@ -274,7 +281,9 @@ impl Heap {
         let segment = &self.segments[tuple.buffer()];
         let at_end = tuple.buffer() != 0 && segment.base.len() + segment.items.len() == tuple.len();
         let index = if at_end { tuple.buffer() } else { self.fresh_segment(tuple) };
-        self.segments[index].items.push(item);
+        let segment = &mut self.segments[index];
+        segment.is_plain &= matches!(item, Value::Number(_) | Value::Int(_) | Value::True | Value::False);
+        segment.items.push(item);
         self.outside += CELL_SIZE;
         Span::new(index, tuple.len() + 1)
     }
@@ -298,7 +307,7 @@ impl Heap {
         let items = self.items(tuple.buffer(), None);
         self.outside += items.len() * CELL_SIZE;
         let segment = &mut self.segments[tuple.buffer()];
-        (segment.base, segment.items) = (Span::EMPTY, items);
+        (segment.base, segment.items, segment.is_plain) = (Span::EMPTY, items, false);
         segment.items[index]
     }
 
@@ -331,11 +340,16 @@ impl Heap {
     fn fresh_segment(&mut self, base: Span) -> usize {
         self.outside += size_of::<Segment>() + 3 * CELL_SIZE;
         let index = self.free_segments.pop().unwrap_or_else(|| {
-            self.segments.push(Segment { base, items: Vec::new(), state: Liveness::Unmarked });
+            self.segments.push(Segment {
+                base,
+                items: Vec::new(),
+                is_plain: true,
+                state: Liveness::Unmarked,
+            });
             self.segments.len() - 1
         });
         let segment = &mut self.segments[index];
-        (segment.base, segment.state) = (base, Liveness::Unmarked);
+        (segment.base, segment.is_plain, segment.state) = (base, true, Liveness::Unmarked);
         index
     }
 }

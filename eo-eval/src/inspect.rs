@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use eo_syntax::AttrKind;
+use eo_analysis::{Database, File};
+use eo_syntax::{AttrKind, ExprId};
 
 use crate::code::{Code, CodeId, Decoratee, NOWHERE, Site};
 use crate::failure::{Activation, Failure, FailureKind, Location};
@@ -33,8 +34,11 @@ pub trait Observer: Send {
 /// What an [`Observer`] is told of, beside each line of the user's code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Observing {
+    /// Not even those: it is only polled.
+    Nothing,
     Lines,
     LibraryLines,
+    /// The result of each atom.
     Atoms,
 }
 
@@ -71,6 +75,20 @@ pub enum AttributeKind {
     /// `^`, and classic `&`.
     Parent,
     Element,
+}
+
+/// The line, from 1, that a breakpoint on `line` stands for: that line if anything is evaluated on it,
+/// the `@` of a formation that starts there, or else the next line that is evaluated.
+pub fn stopping_line(db: &Database, file: File, line: usize) -> Option<usize> {
+    let (module, source_map) = (file.module(db), file.source_map(db));
+    let line_of = |id: ExprId| Some(file.lines(db).line(source_map.exprs.get(id)?.token.start()) + 1);
+    let is_evaluated = |id: &ExprId| module.formation(*id).is_none();
+    let expressions = || module.exprs.iter().map(|(id, _)| id).filter(|&id| id != module.root);
+    let next = expressions().filter(is_evaluated).filter_map(line_of).filter(|&found| found >= line).min();
+    let attrs = expressions().filter(|&id| line_of(id) == Some(line)).flat_map(|id| module.attrs_of(id));
+    let decoratee = attrs.map(|&attr| &module.attrs[attr]).find(|attr| attr.name == "@");
+    let decoratee = decoratee.and_then(|attr| attr.value()).filter(is_evaluated).and_then(line_of);
+    if next == Some(line) { next } else { decoratee.or(next) }
 }
 
 impl<'m> Stop<'m> {
@@ -119,6 +137,15 @@ impl<'m> Stop<'m> {
         objects.iter().any(|&handle| self.machine.held(handle) == Value::Object(self.object))
     }
 
+    /// Looks at the stopped object through a handle that is let go of afterwards.
+    pub fn with_object<T>(&mut self, look: impl FnOnce(&Objects<'_>, Option<Handle>) -> T) -> T {
+        let held = self.machine.handles.len();
+        let object = (self.object != 0).then(|| self.machine.handle(Value::Object(self.object)));
+        let seen = look(&self.objects(), object);
+        self.machine.handles.truncate(held);
+        seen
+    }
+
     /// The objects in progress, the innermost first.
     pub fn stack(&mut self) -> Vec<Activation> {
         let activations = self.machine.activations(self.code, self.object).into_iter();
@@ -141,6 +168,44 @@ impl Objects<'_> {
             data if data.is_scalar() => self.machine.guessed(data),
             value => self.machine.summary(value),
         }
+    }
+
+    /// The dotted path of the object's formation.
+    pub fn name(&self, object: Handle) -> String {
+        match self.machine.held(object) {
+            Value::Object(object) => self.machine.shape_of(object).name.to_string(),
+            other => self.machine.summary(other),
+        }
+    }
+
+    /// Where the object's formation is written.
+    pub fn formation(&self, object: Handle) -> Option<Location> {
+        let Value::Object(object) = self.machine.held(object) else { return None };
+        let shape = self.machine.shape_of(object);
+        Some(self.machine.program.units[shape.unit].source.location_of(shape.formation))
+    }
+
+    /// Plain data as the copy of the library's object that it stands for; anything else as it is.
+    pub fn as_object(&mut self, object: Handle) -> Handle {
+        let value = self.machine.held(object);
+        match self.machine.as_object(value) {
+            Some(object) => self.machine.handle(Value::Object(object)),
+            None => object,
+        }
+    }
+
+    /// The members of the object's package, which act as its methods, in order.
+    pub fn methods(&self, object: Handle) -> Vec<String> {
+        match self.machine.held(object) {
+            Value::Object(object) if self.machine.shape_of(object).package.is_some() => {
+                self.machine.sources.members_of(&self.machine.shape_of(object).name)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn is_same(&self, first: Handle, second: Handle) -> bool {
+        self.machine.held(first) == self.machine.held(second)
     }
 
     pub fn is_computed(&self, object: Handle) -> bool {

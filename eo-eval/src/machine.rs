@@ -317,7 +317,7 @@ impl Machine {
         let site = self.site_of(id);
         match code {
             Code::This => Next::Return(Value::Object(env)),
-            Code::Parent => Next::Return(self.heap.cells[env + PARENT]),
+            Code::Parent => self.force(self.heap.cells[env + PARENT]),
             Code::Home => Next::Return(self.heap.cells[env + HOME]),
             Code::Member { up, shape } => {
                 let owner = Value::Object(self.up(env, up));
@@ -504,7 +504,7 @@ impl Machine {
             return Err(self.interrupt(FailureKind::Runaway, NOWHERE, unwind::TOO_DEEP));
         }
         if self.is_crowded() {
-            self.collect(env);
+            let work = self.collect(env) + size_of_val(self.stack.as_slice());
             let live = self.heap.size() + size_of_val(self.stack.as_slice());
             if live > self.limits.memory {
                 // A stack that takes a good share of the memory is the cause, not the heap.
@@ -513,7 +513,7 @@ impl Machine {
                 }
                 return Err(self.out_of_memory());
             }
-            let room = (2 * live).min(self.limits.memory - live + self.limits.memory / 4);
+            let room = (2 * work).min(self.limits.memory - live + self.limits.memory / 4);
             self.next_collection = self.heap.size() + room.max(SMALLEST_HEAP);
         }
         self.host.flush_if_stale();
@@ -550,7 +550,8 @@ impl Machine {
         Interrupt
     }
 
-    fn collect(&mut self, env: &mut Ref) {
+    /// Tells how much work it was, in bytes.
+    fn collect(&mut self, env: &mut Ref) -> usize {
         let shortens = !self.program.takes_decoratees && !self.mode.steps;
         let spare = std::mem::take(&mut self.spare);
         let mut collector = Collector::new(&mut self.heap, spare, &self.program.shapes, shortens);
@@ -586,6 +587,8 @@ impl Machine {
         {
             *root = collector.value(*root);
         }
-        self.spare = collector.finish();
+        let (spare, work) = collector.finish();
+        self.spare = spare;
+        work
     }
 }

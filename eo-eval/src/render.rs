@@ -187,6 +187,7 @@ impl Machine {
                 format!("{}: {argument}", self.program.name_of_cell(shape, cell))
             });
         match given.collect::<Vec<_>>().join(", ") {
+            _ if shape.short_name() == "@" => "[]".into(),
             arguments if arguments.is_empty() => shape.short_name().into(),
             arguments => format!("{}({arguments})", shape.short_name()),
         }

@@ -55,19 +55,9 @@ impl Runnable {
         let version = file.dialect(db).version;
         if version.era() == Era::Between {
             return Err(Unrunnable::Version(version));
-        } else if !file.blocking_errors(db).is_empty() {
+        } else if !crate::sources::obstacles(db, file).is_empty() {
             return Err(Unrunnable::Errors);
         }
-        Ok(Runnable { sources: loader.sources(file), unit: loader.unit(file) })
-    }
-
-    /// A file of expressions for [`crate::Runner::evaluate`], whose unknown names may turn out to be
-    /// attributes. Only an error of syntax refuses it.
-    pub fn fragment(db: &Database, file: File) -> Result<Runnable, Unrunnable> {
-        if file.parse(db).has_errors() {
-            return Err(Unrunnable::Errors);
-        }
-        let mut loader = Loader::new(db);
         Ok(Runnable { sources: loader.sources(file), unit: loader.unit(file) })
     }
 

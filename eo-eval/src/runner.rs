@@ -1,6 +1,6 @@
 //! Runs the objects of a file.
 
-use crate::code::{Code, Kind, NOWHERE, Operation};
+use crate::code::{Code, DECORATEE, Kind, NOWHERE, Operation};
 use crate::compile::{self, Mode};
 use crate::failure::{Activation, Failure, FailureKind};
 use crate::host::Host;
@@ -12,6 +12,9 @@ use crate::value::Value;
 
 /// Tuples inside tuples are shown to this depth.
 const DEEPEST_TUPLE: usize = 32;
+
+/// A tuple that is made by hand may claim any length.
+const LONGEST_LINKED_TUPLE: usize = 1 << 20;
 
 /// One machine for one file. Each run starts with no objects; the compiled code stays.
 pub struct Runner {
@@ -37,7 +40,8 @@ impl Runner {
     /// A runner that tells `observer` of each step. No other runner pays anything for this.
     pub fn observed(mut self, observer: Box<dyn Observer>, observing: Observing) -> Runner {
         let mode = &mut self.machine.mode;
-        (mode.steps, mode.library_steps) = (true, observing == Observing::LibraryLines);
+        (mode.steps, mode.library_steps) =
+            (observing != Observing::Nothing, observing == Observing::LibraryLines);
         mode.shortcuts &= observing != Observing::LibraryLines;
         mode.atom_results = observing == Observing::Atoms;
         mode.operations &= observing != Observing::Atoms;
@@ -70,9 +74,23 @@ impl Runner {
     }
 
     /// Evaluates `entry` to an object, and does not dataize it.
-    pub fn object(&mut self, entry: &Entry) -> Result<Handle, Failure> {
+    pub(crate) fn object(&mut self, entry: &Entry) -> Result<Handle, Failure> {
         let object = self.finished(entry, |runner| runner.start(entry, &[]))?;
         Ok(self.machine.handle(object))
+    }
+
+    /// The object whose attributes are the top-level objects of the file.
+    pub(crate) fn top_level(&mut self) -> Handle {
+        let unit = self.machine.load(&self.program.unit, None);
+        let root = self.machine.root_of(unit);
+        self.machine.handle(Value::Object(root))
+    }
+
+    /// `object.@`
+    pub(crate) fn decoratee(&mut self, object: Handle) -> Result<Handle, Failure> {
+        let decoratee = self.machine.demand(Request::Take(self.machine.held(object), DECORATEE));
+        self.machine.host.flush();
+        Ok(self.machine.handle(decoratee?))
     }
 
     /// Evaluates the last object of `fragment` as if it stood inside the object `scope`.
@@ -180,9 +198,31 @@ impl Runner {
         self.machine.demand(Request::Dataize(value, want, Catches::Nothing))
     }
 
+    /// The elements of a copy of `tuple` that was made link by link.
+    fn unlinked(&mut self, tuple: Value) -> Result<Value, Failure> {
+        let pin = self.machine.pinned.len();
+        self.machine.pinned.push(tuple);
+        let length = self.machine.lazy_attribute(tuple, "length");
+        let length = self.walk(length, Want::Data)?.as_number().unwrap_or(0.0) as usize;
+        let machine = &mut self.machine;
+        for _ in 0..length.min(LONGEST_LINKED_TUPLE) {
+            let (rest, tail) = (machine.pinned[pin], machine.program.symbol("tail"));
+            let head = machine.lazy_attribute(rest, "head");
+            machine.pinned.push(head);
+            machine.pinned[pin] = machine.demand(Request::Take(rest, tail))?;
+        }
+        let heads = machine.pinned.split_off(pin);
+        Ok(Value::Tuple(machine.heap.tuple(heads.into_iter().skip(1).rev())))
+    }
+
     /// With `needs_data`, an object that has none is a failure.
     fn shown(&mut self, value: Value, depth: usize, needs_data: bool) -> Result<String, Failure> {
-        let end = self.walk(value, Want::Typed)?;
+        let end = match self.walk(value, Want::Typed)? {
+            end @ Value::Object(object) if self.machine.shape_of(object).name == "tuple" => {
+                self.unlinked(end)?
+            }
+            end => end,
+        };
         match end {
             Value::Tuple(tuple) if tuple.len() > 0 && depth < DEEPEST_TUPLE => {
                 let (pin, mut text) = (self.machine.pinned.len(), String::from("*"));
@@ -204,7 +244,6 @@ impl Runner {
                 let name = self.machine.shape_of(object).name.clone();
                 self.walk(end, Want::Data).map(|data| render::typed(&name, &self.machine.heap.view(data)))
             }
-            Value::Bottom(_) => self.walk(end, Want::Data).map(|_| String::new()),
             Value::Object(_) | Value::Package(_) if needs_data => {
                 self.walk(end, Want::Data).map(|_| String::new())
             }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
-use eo_analysis::{Database, File, Names, Origin, Resolution};
+use eo_analysis::{Database, Diagnostic, File, Names, Origin, Resolution};
 use eo_syntax::{AttrId, Era, Expr, ExprId, Feature, LineIndex, Module, Name, SourceMap, TextRange, Version};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -63,13 +63,20 @@ pub(crate) fn is_classic(version: Version) -> bool {
     version.has(Feature::Home)
 }
 
+/// The errors that keep a file from running. Classic EO runs an object that has a nameless one in it.
+pub(crate) fn obstacles(db: &Database, file: File) -> Vec<&Diagnostic> {
+    let mut errors = file.blocking_errors(db);
+    errors.retain(|error| error.code != "noname-attribute" || !is_classic(file.dialect(db).version));
+    errors
+}
+
 impl Unit {
     fn new(db: &Database, file: File) -> Unit {
         let (built_in, version) = (file.origin(db) == Origin::BuiltIn, file.dialect(db).version);
         let (module, names) = (file.module(db).clone(), file.names(db).clone());
         let text =
             Text { path: file.path(db).into(), text: file.text(db).into(), lines: file.lines(db).clone() };
-        let errors = if built_in { Vec::new() } else { file.blocking_errors(db) };
+        let errors = if built_in { Vec::new() } else { obstacles(db, file) };
         let error = errors.first().map(|error| {
             format!("{}:{}: {}", text.path.display(), text.lines.line(error.range.start()) + 1, error.message)
         });
@@ -235,6 +242,15 @@ impl Sources {
 
     pub fn is_package(&self, path: &str) -> bool {
         self.user.packages.contains(path) || Library::of(self.classic).packages.contains(path)
+    }
+
+    /// The names of the objects in a package, in order.
+    pub fn members_of(&self, package: &str) -> Vec<String> {
+        let paths = self.user_paths().chain(Library::of(self.classic).objects.keys());
+        let names = paths
+            .filter(|path| parent(path) == Some(package))
+            .map(|path| path[package.len() + 1..].to_owned());
+        names.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
     /// The paths of the objects that a user's files define.

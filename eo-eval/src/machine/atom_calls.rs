@@ -20,9 +20,14 @@ pub(crate) enum Request {
 }
 
 impl Machine {
+    #[inline(always)]
     pub(super) fn start(&mut self, request: Request) -> Next {
         match request {
-            Request::Again => Next::Return(Value::Unset),
+            Request::Again => {
+                self.ticks = 1;
+                self.stack.push(Frame::Again);
+                Next::Return(Value::Unset)
+            }
             Request::Fail => Next::Fail,
             Request::Evaluate(code, env) => Next::Evaluate(code, env),
             Request::Force(value) => self.force(value),
@@ -92,28 +97,7 @@ impl Machine {
         if self.is_crowded() {
             self.ticks = 1;
         }
-        let Ok(result) = outcome else {
-            if self.fault.is_some() {
-                return Next::Fail;
-            }
-            return match self.request {
-                Request::Again => {
-                    self.ticks = 1;
-                    self.stack.push(Frame::Again);
-                    Next::Return(Value::Unset)
-                }
-                request => {
-                    if let Some(Frame::Atom { catches, .. }) = self.stack.last_mut() {
-                        *catches = if let Request::Dataize(.., caught) = request {
-                            caught
-                        } else {
-                            Catches::Nothing
-                        };
-                    }
-                    self.start(request)
-                }
-            };
-        };
+        let Ok(result) = outcome else { return self.serve_atom() };
         self.stack.pop();
         self.answers.truncate(answers as usize);
         self.heap.cells[cell] = if atom.keeps != Keeps::PureResult || effects == self.effects as u32 {
@@ -124,6 +108,16 @@ impl Machine {
             Value::Unset
         };
         self.force(result)
+    }
+
+    /// Does what the atom on top of the stack has asked for, or fails as it has.
+    #[inline(always)]
+    fn serve_atom(&mut self) -> Next {
+        let request = if self.fault.is_some() { Request::Fail } else { self.request };
+        if let Some(Frame::Atom { catches, .. }) = self.stack.last_mut() {
+            *catches = if let Request::Dataize(.., caught) = request { caught } else { Catches::Nothing };
+        }
+        self.start(request)
     }
 
     /// A classic error, or with a `target` a jump to that `goto`.

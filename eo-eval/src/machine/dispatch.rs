@@ -52,7 +52,7 @@ impl Machine {
             Value::Package(place) if want == Want::Data || self.program.places[place].object.is_some() => {
                 return self.global_object(place as PlaceId, NOWHERE);
             }
-            Value::Bottom(_) if want == Want::Data => {
+            Value::Bottom(_) if want != Want::End => {
                 self.fault = Some(Fault::Terminated(value, NOWHERE));
                 return Next::Fail;
             }

@@ -6,6 +6,8 @@ use crate::failure::FailureKind;
 use crate::heap::{CONSTANT_HEADER, HOME, PARENT};
 use crate::value::{Pair, Ref, Span, Value};
 
+const LONGEST_COPIED_TUPLE: usize = 64;
+
 impl Machine {
     /// A new copy of a formation that `parent` has, with no arguments.
     #[inline(always)]
@@ -15,7 +17,11 @@ impl Machine {
         let (header, unset) = (Value::Header(Pair::new(shape, site)), Value::Unset);
         // Writing a fixed number of cells and giving some back is faster than a loop.
         let object = self.heap.node([header, parent, home, unset, unset, unset]);
-        self.heap.cells.resize(object + size, unset);
+        if size <= 6 {
+            self.heap.cells.truncate(object + size);
+        } else {
+            self.heap.cells.resize(object + size, unset);
+        }
         object
     }
 
@@ -73,6 +79,21 @@ impl Machine {
             self.heap.cells[object + cell] = field;
         }
         object
+    }
+
+    /// The object that plain data, or a package that is also an object, stands for.
+    pub(crate) fn as_object(&mut self, value: Value) -> Option<Ref> {
+        if let Value::Package(place) = value {
+            let Place { object, parent, .. } = self.program.places[place];
+            return Some(self.instantiate(
+                object?.member.formation?,
+                Value::Package(parent as usize),
+                NOWHERE,
+            ));
+        }
+        let is_linked = self.kind_shape(Kind::of(value)?).is_ok();
+        self.fault = None;
+        is_linked.then(|| self.boxed(value))
     }
 
     /// A new copy of the head of an application, where that takes no evaluation.
@@ -270,6 +291,11 @@ impl Machine {
                 let origin = self.copy(self.heap.cells[constant + 1]);
                 self.constant(origin)
             }
+            Value::Tuple(tuple) if self.is_copied(tuple) => {
+                let copies: Vec<Value> =
+                    self.heap.elements(tuple).into_iter().map(|item| self.lazy_copy(item)).collect();
+                Value::Tuple(self.heap.tuple(copies))
+            }
             _ => value,
         }
     }
@@ -293,8 +319,14 @@ impl Machine {
     pub(crate) fn lazy_copy(&mut self, value: Value) -> Value {
         match self.heap.known(value) {
             value @ (Value::Object(_) | Value::Thunk(_)) => self.heap.thunk(COPY_OF, value),
+            value @ Value::Tuple(tuple) if self.is_copied(tuple) => self.heap.thunk(COPY_OF, value),
             value => value,
         }
+    }
+
+    /// A long tuple is shared by the copies of its holder, so that applying an object takes constant time.
+    fn is_copied(&self, tuple: Span) -> bool {
+        !self.mode.classic && (1..=LONGEST_COPIED_TUPLE).contains(&tuple.len())
     }
 
     pub(super) fn constant(&mut self, origin: Value) -> Value {

@@ -1,6 +1,6 @@
 //! Arithmetic on data that is already known, done with no objects and no stack.
 //!
-//! Nothing here fails, has an effect, or takes more than a few steps: where it cannot go on it
+//! Nothing here fails, has an effect that was not asked for, or takes more than a few steps: where it cannot go on it
 //! answers [`Value::Unset`], and the loop does the work in the general way. So an argument may be
 //! tried before anybody asks for it, which keeps chains of lazy arguments from growing.
 
@@ -16,8 +16,11 @@ use crate::value::{Ref, Span, Value};
 pub(crate) struct Effort(u32);
 
 const NOW: u32 = 1 << 8;
+const WRITES: u32 = 1 << 9;
 pub(crate) const SPECULATIVE: Effort = Effort(10);
 pub(crate) const DEMANDED: Effort = Effort(10 | NOW);
+/// The result is stored and dataized, so the last step to it may be a `put`: that is then done once.
+const DATAIZED: Effort = Effort(10 | NOW | WRITES);
 
 impl Effort {
     #[inline(always)]
@@ -28,6 +31,16 @@ impl Effort {
     #[inline(always)]
     fn is_demanded(self) -> bool {
         self.0 >= NOW
+    }
+
+    #[inline(always)]
+    fn may_write(self) -> bool {
+        self.0 >= WRITES
+    }
+
+    #[inline(always)]
+    fn reading(self) -> Effort {
+        Effort(self.0 % WRITES)
     }
 
     #[inline(always)]
@@ -91,15 +104,37 @@ impl Machine {
         let (Code::Send(send), Some(effort)) = (self.program.code[code as usize], effort.deeper()) else {
             return Value::Unset;
         };
+        let (last, effort) = (effort, effort.reading());
         let receiver = self.quick(send.receiver, env, effort);
-        let receiver = self.settled(receiver, send.operation.bit(), effort);
-        match (send.operation, receiver) {
-            (_, Value::Unset) => Value::Unset,
-            (Operation::If, Value::True | Value::False) => {
-                self.quick(self.branch(&send, receiver), env, effort)
-            }
-            _ => self.operate(&send, receiver, env, effort),
+        if send.operation == Operation::Put {
+            return if last.may_write() { self.put(&send, receiver, env, effort) } else { Value::Unset };
         }
+        match (send.operation, self.settled(receiver, send.operation.bit(), effort)) {
+            (_, Value::Unset) => Value::Unset,
+            (Operation::If, truth @ (Value::True | Value::False)) => {
+                self.quick(self.branch(&send, truth), env, last)
+            }
+            (_, data) => self.operate(&send, data, env, effort),
+        }
+    }
+
+    /// `chunk.put` of a number into a block of that size.
+    #[inline(never)]
+    fn put(&mut self, send: &Send, receiver: Value, env: Ref, effort: Effort) -> Value {
+        let Value::Chunk(block) = receiver else { return Value::Unset };
+        let data = self.quick(self.program.arguments[send.args.start as usize].code, env, effort);
+        let bits = match self.settled(data, Operation::Size.bit(), effort) {
+            Value::Number(number) => number.octets(),
+            Value::Octets(bits) => bits,
+            _ => return Value::Unset,
+        };
+        let Some(Ok(room)) =
+            self.heap.block(block, &mut self.effects).map(|bytes| <&mut [u8; 8]>::try_from(&mut bytes[..]))
+        else {
+            return Value::Unset;
+        };
+        *room = bits.to_be_bytes();
+        receiver
     }
 
     /// What a dispatch of an [`Operation`] comes to, where the receiver is known to be plain data.
@@ -125,7 +160,7 @@ impl Machine {
     /// The data of a value that is needed right now, if that is quick to tell.
     #[inline(always)]
     pub(crate) fn peek(&mut self, value: Value) -> Value {
-        match self.settled(value, 0, DEMANDED) {
+        match self.settled(value, 0, DATAIZED) {
             Value::Tuple(_) if !self.mode.classic => Value::Unset,
             data => data,
         }

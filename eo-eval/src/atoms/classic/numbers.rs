@@ -54,7 +54,6 @@ fn ints(call: &mut Call, operation: Operation, left: Value, right: Value) -> Out
 fn floats(call: &mut Call, operation: Operation, left: Value, right: Value) -> Outcome {
     let (left, right) = (call.as_number(left)?, call.as_number(right)?);
     match operation {
-        Div if right.to_bits() == 0 => Err(call.fail(BY_ZERO)),
         Lte | Gte if left.is_nan() || right.is_nan() => Ok(Value::True),
         _ => Ok(on_numbers(operation, left, right)),
     }
@@ -77,12 +76,44 @@ fn backwards(call: &mut Call, operation: Operation, compute: Compute) -> Outcome
 fn fold(call: &mut Call, operation: Operation, compute: Compute) -> Outcome {
     let first = call.data(call.receiver())?;
     let operands = call.tuple(call.argument(0))?;
+    let step = |call: &mut Call, total, (index, operand)| {
+        check_operand(call, operation, first, index, operand)?;
+        compute(call, operation, total, operand)
+    };
     if operands.len() == 1 {
         let second = call.data_of(|call| Ok(call.element(operands, 0)))?;
-        return compute(call, operation, first, second);
+        return step(call, first, (0, second));
     }
     let rest = call.all_data(Value::Tuple(operands))?;
-    rest.into_iter().try_fold(first, |total, operand| compute(call, operation, total, operand))
+    rest.into_iter().enumerate().try_fold(first, |total, operand| step(call, total, operand))
+}
+
+/// Programs catch these errors and compare their texts, so they are the official ones.
+#[inline(always)]
+fn check_operand(
+    call: &mut Call,
+    operation: Operation,
+    first: Value,
+    index: usize,
+    operand: Value,
+) -> Outcome<()> {
+    let problem = match (first, operand) {
+        (Value::Int(_), Value::Int(0)) if operation == Div => format!("is invalid: {BY_ZERO}"),
+        (Value::Number(_), _) if operation == Div && operand == Value::number(0.0) => {
+            format!("is invalid: {BY_ZERO}")
+        }
+        (Value::Int(_), Value::Int(_)) | (Value::Number(_), Value::Number(_)) => return Ok(()),
+        (_, Value::Text(_)) => {
+            format!("is not a(n) {}: {}", java_type(first), call.machine.message_of(operand))
+        }
+        _ => format!("is not a(n) {}: {}", java_type(first), call.machine.summary(operand)),
+    };
+    let name = call.shape().name.trim_start_matches("org.eolang.");
+    Err(call.fail(format!("The {}th argument of '{name}' {problem}", index + 1)))
+}
+
+fn java_type(number: Value) -> &'static str {
+    if let Value::Int(_) = number { "Long" } else { "Double" }
 }
 
 /// Both zeros have the bytes of the negative one, so that they are equal, and differ from the int.

@@ -44,10 +44,11 @@ fn at(call: &mut Call) -> Outcome {
     let (array, index) = (call.tuple(call.receiver())?, call.int(call.argument(0))?);
     match usize::try_from(index).ok().filter(|&index| index < array.len()) {
         Some(index) => Ok(call.element(array, index)),
-        None => {
-            Err(call
-                .fail(format!("there is no element at index {index} in an array of length {}", array.len())))
-        }
+        None => Err(call.fail(format!(
+            "Can't #at({index}) the {}th element of the array, there are just {} of them",
+            index.saturating_add(1),
+            array.len()
+        ))),
     }
 }
 

@@ -68,12 +68,9 @@ fn compile(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
 }
 
 fn slashed(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
-    let Some((inner, flags)) = expression.strip_prefix('/').and_then(|rest| rest.rsplit_once('/')) else {
-        return Err(call.fail("Wrong regex syntax: \"/\" is missing"));
-    };
-    // Only `\n` ends a line here, and case is always by Unicode, so `d` and `u` change nothing.
-    let flags = flags.replace(['d', 'u'], "");
-    compile(call, &if flags.is_empty() { inner.to_owned() } else { format!("(?{flags}){inner}") })
+    let pattern =
+        pattern::unslashed(expression).map_err(|_| call.fail("Wrong regex syntax: \"/\" is missing"))?;
+    compile(call, &pattern)
 }
 
 fn own_regex(call: &mut Call) -> Outcome<Arc<Regex>> {

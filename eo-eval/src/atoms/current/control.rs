@@ -171,14 +171,38 @@ fn filtered(call: &mut Call, indexed: bool) -> Outcome {
     }
 }
 
+/// Whether `function`, once it has `count` arguments, can be told from its decoratee by nothing.
+fn is_opaque(call: &Call, function: Value, count: usize) -> bool {
+    let Value::Object(function) = function else { return false };
+    let shape = call.machine.shape_of(function);
+    shape.free_count() == count && call.machine.program.is_opaque(shape)
+}
+
+/// Where `object` is plain arithmetic that is done now, so that no long chain of such objects is left.
+#[inline(always)]
+fn simplified(call: &mut Call, object: Value, is_opaque: bool) -> Value {
+    call.machine.settled(object, 0, quick::SPECULATIVE);
+    match object {
+        Value::Object(copy) if is_opaque => match call.machine.shape_of(copy).decoratee {
+            Decoratee::Attribute(cell) => Some(call.machine.heap.cells[copy + cell as usize])
+                .filter(|it| it.is_scalar())
+                .unwrap_or(object),
+            _ => object,
+        },
+        _ => object,
+    }
+}
+
 fn mapped(call: &mut Call, indexed: bool) -> Outcome {
     let (tuple, function) = walk(call, 1)?;
-    let done = call.progress(Value::EMPTY_TUPLE);
+    let (done, is_opaque) =
+        (call.progress(Value::EMPTY_TUPLE), is_opaque(call, function, 1 + usize::from(indexed)));
     while let Value::Tuple(made) = call.state(done)
         && made.len() < tuple.len()
     {
         let item = call.element(tuple, made.len());
         let image = applied(call, function, item, made.len(), indexed)?;
+        let image = simplified(call, image, is_opaque);
         let made = call.machine.heap.with(made, image);
         call.advance(done, Value::Tuple(made))?;
     }
@@ -187,14 +211,14 @@ fn mapped(call: &mut Call, indexed: bool) -> Outcome {
 
 fn reduced(call: &mut Call, indexed: bool) -> Outcome {
     let (tuple, function) = walk(call, 2)?;
-    let start = call.usable(call.argument(1));
+    let (start, is_opaque) =
+        (call.usable(call.argument(1)), is_opaque(call, function, 2 + usize::from(indexed)));
     let (total, done) = (call.progress(start), call.progress(Value::Int(0)));
     while call.step(done) < tuple.len() {
         let index = call.step(done);
         let arguments = [call.state(total), call.element(tuple, index), Value::count(index)];
         let next = call.apply(function, &arguments[..2 + usize::from(indexed)])?;
-        // Where the step is plain arithmetic it is done now, and dataizing the result is not deep.
-        call.machine.settled(next, 0, quick::SPECULATIVE);
+        let next = simplified(call, next, is_opaque);
         call.remember(total, next);
         call.next_step(done)?;
     }

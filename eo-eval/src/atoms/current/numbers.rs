@@ -86,10 +86,8 @@ fn as_i64(call: &mut Call) -> Outcome {
     let number = call.number(call.argument(0))?;
     match whole_part(number) {
         Some(int) => call.global("i64", &[Value::Octets(int as u64)]),
-        None => {
-            let shown = crate::render::number(number);
-            call.fallback(1, &format!("Can't convert number {shown} to i64 because it's out of i64 bounds"))
-        }
+        None => call
+            .fallback(1, &format!("Can't convert number {number:.6} to i64 because it's out of i64 bounds")),
     }
 }
 

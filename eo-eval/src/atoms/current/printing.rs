@@ -6,7 +6,7 @@ use crate::atoms::arithmetic::floor;
 use crate::atoms::format::{self, Piece, Placeholder};
 use crate::atoms::{Call, Table, each_time, once, pattern};
 use crate::machine::Outcome;
-use crate::render::{self, dashed};
+use crate::render::dashed;
 use crate::value::Value;
 
 pub(super) const ATOMS: Table = &[
@@ -149,8 +149,8 @@ fn as_decimal(call: &mut Call) -> Outcome {
 fn as_fixed(call: &mut Call) -> Outcome {
     let places = call.number(call.argument(1))?;
     if places < 0.0 || places.fract() != 0.0 {
-        let places = render::number(places);
-        return call.fallback(2, &format!("Can't write a fixed-point decimal with {places} fraction places"));
+        return call
+            .fallback(2, &format!("Can't write a fixed-point decimal with {places:.6} fraction places"));
     }
     let number = call.number(call.argument(0))?;
     let scaled = floor(number.abs() * (0..places.min(400.0) as u32).fold(1.0, |scale, _| scale * 10.0) + 0.5);

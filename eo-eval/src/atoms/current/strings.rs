@@ -179,7 +179,7 @@ fn concatenated(call: &mut Call, first: Value, rest: &[Value]) -> Outcome {
 fn repeated(call: &mut Call) -> Outcome {
     let times = call.number(call.argument(1))?;
     if times < 0.0 || times.fract() != 0.0 {
-        return call.fallback(2, &format!("Can't repeat text {} times", crate::render::number(times)));
+        return call.fallback(2, &format!("Can't repeat text {times:.6} times"));
     }
     let text = if times == 0.0 { Vec::new() } else { call.bytes(call.argument(0))? };
     call.reserve(text.len().saturating_mul(times as usize))?;
@@ -189,7 +189,7 @@ fn repeated(call: &mut Call) -> Outcome {
 fn nsplit(call: &mut Call) -> Outcome {
     let limit = call.number(call.argument(2))?;
     if limit < 1.0 || limit.fract() != 0.0 {
-        let limit = crate::render::number(limit);
+        let limit = limit as i64;
         return call.fallback(3, &format!("Invalid limit {limit} for nsplit, must be at least 1"));
     }
     split(call, limit as usize)

@@ -1,0 +1,110 @@
+//! Generated programs give the same data and output, or fail, however they are run.
+
+mod programs;
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::process::Command;
+
+use eo_analysis::{Database, Overrides};
+use eo_eval::{Capture, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop};
+use eo_syntax::Version;
+
+const PROGRAMS: u64 = 400;
+
+struct Bystander;
+
+impl Observer for Bystander {
+    fn step(&mut self, _: &mut Stop<'_>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
+}
+
+/// Each program by its name, with its text.
+fn generated(version: Version) -> impl Iterator<Item = (String, String, Runnable)> {
+    let mut overrides = Overrides::default();
+    overrides.dialect = Some(version);
+    let mut db = Database::new(overrides);
+    (0..PROGRAMS).map(move |seed| {
+        let name = format!("p{seed}");
+        let text = programs::program(&name, seed, version == Version::CLASSIC);
+        let file = db.open_untitled(&name, &text);
+        let program =
+            Runnable::new(&db, file).unwrap_or_else(|_| panic!("{text}\n{:?}", file.blocking_errors(&db)));
+        (name, text, program)
+    })
+}
+
+/// The data in hexadecimal or `FAILED`, a space, and the output in hexadecimal.
+fn outcome(program: &Runnable, prepare: fn(Runner) -> Runner) -> String {
+    let output = Capture::default();
+    let mut runner =
+        prepare(Runner::new(program, Host::sandbox(&output), Limits { time: None, ..Limits::sandbox() }));
+    let data = runner.bytes(&program.main().unwrap()).map_or_else(
+        |failure| if failure.kind == FailureKind::Program { "FAILED".into() } else { failure.message },
+        |bytes| hex(&bytes),
+    );
+    format!("{data} {}", hex(output.take().as_bytes()))
+}
+
+#[test]
+fn short_cuts_and_observers_change_nothing() {
+    for version in [Version::CURRENT, Version::CLASSIC] {
+        let (mut succeeded, mut differences) = (0, String::new());
+        for (_, text, program) in generated(version) {
+            let plain = outcome(&program, Runner::unoptimized);
+            let observed = outcome(&program, |runner| runner.observed(Box::new(Bystander), Observing::Lines));
+            let fast = outcome(&program, |runner| runner);
+            if fast != plain || observed != plain {
+                differences += &format!("{text}plain: {plain}\nfast: {fast}\nobserved: {observed}\n\n");
+            }
+            succeeded += u64::from(!plain.starts_with("FAILED"));
+        }
+        assert!(differences.is_empty(), "{differences}");
+        assert!(succeeded > PROGRAMS / 2, "only {succeeded} programs of {version} give data");
+    }
+}
+
+/// The variable names a command that takes a folder of programs, runs each on the official runtime,
+/// and prints a line for each: its name, a space, and what [`outcome`] gives. It prints `UNCOMPILED`
+/// or `TIMEOUT` for a program that it has no answer for.
+fn agrees_with(variable: &str, version: Version) {
+    let Some(command) = std::env::var_os(variable) else {
+        return eprintln!("skipped: {variable} is not set");
+    };
+    let (folder, programs) = (tempfile::tempdir().unwrap(), generated(version).collect::<Vec<_>>());
+    for (name, text, _) in &programs {
+        std::fs::write(folder.path().join(format!("{name}.eo")), text).unwrap();
+    }
+    let printed =
+        String::from_utf8(Command::new(command).arg(folder.path()).output().unwrap().stdout).unwrap();
+    let official: HashMap<&str, &str> = printed.lines().filter_map(|line| line.split_once(' ')).collect();
+    let has_answer = |name: &str| {
+        official.get(name).is_some_and(|it| !it.starts_with("UNCOMPILED") && !it.starts_with("TIMEOUT"))
+    };
+    // The parser of 0.28.14 gives a label in a row of arguments to the wrong object.
+    let is_read_right = |text: &str| version != Version::CLASSIC || !text.contains(":b ");
+    let answered: Vec<_> =
+        programs.iter().filter(|(name, text, _)| has_answer(name) && is_read_right(text)).collect();
+    eprintln!("{} programs of {version} are compared", answered.len());
+    let differences = answered.iter().filter_map(|(name, _, program)| {
+        let (ours, theirs) = (outcome(program, |runner| runner), official[name.as_str()]);
+        (ours != theirs).then(|| format!("{name}: {ours}, but officially {theirs}"))
+    });
+    assert_eq!(differences.collect::<Vec<_>>().join("\n"), "");
+    assert!(answered.len() >= 300);
+}
+
+#[test]
+fn current_programs_agree_with_the_official_runtime() {
+    agrees_with("EO_OFFICIAL_CURRENT", Version::CURRENT);
+}
+
+#[test]
+fn classic_programs_agree_with_the_official_runtime() {
+    agrees_with("EO_OFFICIAL_CLASSIC", Version::CLASSIC);
+}

@@ -1,0 +1,222 @@
+//! Random programs that mostly run: well typed, with effects whose order and count show in the result.
+
+use fastrand::Rng;
+
+/// Ways to make a value of one type. `N`, `B`, `S`, `Y` and `L` stand for a number, a bool, a
+/// string, bytes and a list of numbers; `E` for an effect. The first line of each has no such holes.
+struct Grammar {
+    rules: &'static [(char, &'static str)],
+    /// The objects that the rules use, and the formation that holds the generated attributes.
+    frame: &'static str,
+    indent: &'static str,
+    /// The ways to name a generated attribute `{name}` with the value `{value}`.
+    namings: &'static [&'static str],
+}
+
+const CURRENT: Grammar = Grammar {
+    rules: &[
+        (
+            'N',
+            "0|1|2|3|-4|7|10|0.5|-2.25|1000|m.as-number|tick|(box 3).twice
+             N.plus N|N.minus N|N.times N|N.div N|N.plus N|N.neg|N.abs|N.floor|B.if N N|B.if N N|add N N|(add N) N
+             (box N).twice|(wrapper (box N)).twice|(wrapper N).plus N|(wrapper (box N)).inner|add N:b N:a|sum 3 N
+             L.at 0|L.at -1|L.length|L.reduced N add|S.length|Y.size|S.index-of S|seq (* E N)|seq (* E E N)
+             recovered N N|recovered (L.at 5) N|L.at 9 (always N)|number N.as-bytes|(dataized N).as-number|N.power 2
+             7.mod N|(malloc.for N doubled).as-number|switch (* (* B N) (* B N) (* true N))|(pair N).sum.^",
+        ),
+        (
+            'B',
+            "true|false
+             N.lt N|N.gt N|N.lte N|N.gte N|N.eq N|B.and B|B.or B|B.not|S.eq S|S.contains S|S.starts-with S|Y.eq Y
+             L.is-empty|L.contains N|L.eq L|seq (* E B)|N.is-finite|N.is-nan|B.if B B|S.is-alpha",
+        ),
+        (
+            'S',
+            r#""a"|"abc"|""|"é ü"|" x "|"1,2"
+             string (S.concat S)|B.if S S|"%d".printf (* N)|"%.2f/%s".printf (* N S)|S.trimmed|S.slice 0 1|S.at -1
+             S.repeated 2|"-".joined (* S S)|(S.split ",").at 0|S.chained (* S)|seq (* E S)|"%b".printf (* B)"#,
+        ),
+        (
+            'Y',
+            "01-02|FF-00|7F-80|m.get
+             N.as-bytes|S.as-bytes|Y.concat Y|Y.not|Y.right 3|Y.left 5|Y.slice 0 1|Y.slice 1 40 (always Y)|01-02.xor 0F-F0
+             dataized B|recovered Y Y",
+        ),
+        (
+            'L',
+            "(* 1 2 3)|(* 5)
+             * N N|* N N N|L.with N|L.mapped double|L.filtered positive|L.concat L|B.if L L|L.withouti 0|L.tail|L.front 2",
+        ),
+        (
+            'E',
+            r#"tick|(stdout ".")
+             stdout S|m.put N|m.put (m.as-number.plus N)|N.plus 0|while below-two tock|seq (* E E)|B.if E E|(* 1 2).each tock"#,
+        ),
+    ],
+    frame: "[] > {name}
+  malloc.for > @
+    1
+    [m] >>
+      {result}.as-bytes.concat m.get > @
+{attributes}      [] > tick
+        seq (* (m.put (m.as-number.plus 1)) m.as-number) > @
+      [i] > tock
+        m.put (m.as-number.plus i) > @
+  [a b] > add
+    a.plus b > @
+  [x] > double
+    x.plus x > @
+  [x] > positive
+    x.gt 0 > @
+  [i] > below-two
+    i.lt 2 > @
+  [c] > doubled
+    c.put (c.as-number.times 2) > @
+  [value reason] > always
+    value > @
+  [v] > box
+    v > @
+    v.times 2 > twice
+  [inner] > wrapper
+    inner > @
+  [v] > pair
+    v.plus 1 > sum
+  [n acc] > sum
+    (n.gt 0).if (sum (n.minus 1) (acc.plus n)) acc > @
+",
+    indent: "      ",
+    namings: &["{value} > {name}", "{value} > {name}", "[] > {name}\n        {value} > @"],
+};
+
+const CLASSIC: Grammar = Grammar {
+    rules: &[
+        (
+            'N',
+            "0|1|2|3|-4|7|10|1000|m|c|tick|(box 3).twice
+             N.plus N|N.minus N|N.times N|N.div N|N.plus N N|N.neg|B.if N N|B.if N N|add N N|add N:b N:a|sum 3 N
+             (box N).twice|(wrapper (box N)).twice|(wrapper N).plus N|(wrapper (box N)).outer|(wrapper (box N)).own
+             L.at 0|L.at 1|L.length|S.length|Y.size|seq E N|seq E E N|first N N|first ...L|guarded N N|jumping B N N
+             m.write N|N.as-bytes.as-int|guarded (B.if N (error \"no\")) N",
+        ),
+        (
+            'B',
+            "TRUE|FALSE
+             N.lt N|N.gt N|N.lte N|N.gte N|N.eq N|B.and B|B.or B B|B.not|S.eq S|Y.eq Y|seq E B|B.if B B|B.eq B
+             (1.5.times 2.0).gt 2.5|N.eq 0.0|0.0.eq -0.0",
+        ),
+        ('S', "\"a\"|\"abc\"|\"é ü\"\nB.if S S|S.slice 0 1|(S.as-bytes.concat (S.as-bytes)).as-string|seq E S"),
+        ('Y', "01-02|FF-00|7F-80\nN.as-bytes|S.as-bytes|Y.concat Y|Y.not|Y.right 3|Y.left 5|Y.slice 0 1|Y.and Y|Y.xor Y"),
+        ('L', "(* 1 2 3)|(* 5 6)\n* N N|* N N N|L.with N|B.if L L"),
+        (
+            'E',
+            "tick|(QQ.io.stdout \".\")
+             QQ.io.stdout S|m.write N|m.write (m.plus N)|N.plus 0|seq E E|B.if E E|c.write (m.plus 1)|seq (k.write 0) ((k.lt 2).while tock)",
+        ),
+    ],
+    frame: "[] > {name}
+  memory 1 > m
+  memory 0 > k
+  cage 2 > c
+  (seq {result}).as-bytes.concat (m.as-bytes) > @
+{attributes}  [] > tick
+    seq (m.write (m.plus 1)) m > @
+  [i] > tock
+    seq (m.write (m.plus i)) (k.write (k.plus 1)) > @
+  [a b] > add
+    a.plus b > @
+  [items...] > first
+    items.at 0 > @
+  [v] > box
+    v > @
+    v.times 2 > twice
+    1 > mark
+    [] > outer
+      ^.mark > @
+    [] > own
+      &.mark > @
+  [inner] > wrapper
+    inner > @
+    2 > mark
+  [n acc] > sum
+    (n.gt 0).if (sum (n.plus -1) (acc.plus n)) acc > @
+  [risky otherwise] > guarded
+    try > @
+      []
+        risky > @
+      [e]
+        otherwise > @
+      []
+        TRUE > @
+  [early this that] > jumping
+    goto > @
+      [g]
+        seq (early.if (g.forward this) TRUE) that > @
+",
+    indent: "  ",
+    namings: &["{value} > {name}", "{value} > {name}!", "[] > {name}\n    {value} > @"],
+};
+
+/// A file with one object called `name`, the same for the same seed.
+pub fn program(name: &str, seed: u64, classic: bool) -> String {
+    let grammar = if classic { &CLASSIC } else { &CURRENT };
+    let mut maker = Maker { grammar, classic, rng: Rng::with_seed(seed), names: Vec::new() };
+    let mut attributes = String::new();
+    for index in 0..maker.rng.usize(1..5) {
+        let (kind, name) = (char::from(maker.rng.choice(*b"NNNBSLEE").unwrap()), format!("a{index}"));
+        let naming = maker.rng.choice(grammar.namings).unwrap();
+        attributes +=
+            &format!("{}{}\n", grammar.indent, naming.replace("{value}", &maker.expression(kind, 2)));
+        attributes = attributes.replace("{name}", &name);
+        maker.names.push((kind, name));
+    }
+    let kind = char::from(maker.rng.choice(*b"NNNBSY").unwrap());
+    let result = maker.operand(kind, 3);
+    grammar.frame.replace("{name}", name).replace("{result}", &result).replace("{attributes}", &attributes)
+}
+
+struct Maker {
+    grammar: &'static Grammar,
+    classic: bool,
+    rng: Rng,
+    names: Vec<(char, String)>,
+}
+
+impl Maker {
+    fn expression(&mut self, kind: char, depth: usize) -> String {
+        let rules = self.grammar.rules.iter().find(|rule| rule.0 == kind).unwrap().1;
+        let (leaves, branches) = rules.split_once('\n').unwrap();
+        if depth == 0 || self.rng.u8(..8) == 0 {
+            let names: Vec<&String> =
+                self.names.iter().filter(|name| name.0 == kind).map(|name| &name.1).collect();
+            if let Some(name) = self.rng.choice(names).filter(|_| self.rng.u8(..3) > 0) {
+                return name.clone();
+            }
+            let leaf = self.rng.choice(leaves.split('|').collect::<Vec<_>>()).unwrap();
+            return leaf.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(leaf).into();
+        }
+        let branch = self.rng.choice(branches.split(['|', '\n']).collect::<Vec<_>>()).unwrap().trim();
+        let (chars, mut text): (Vec<char>, _) = (format!(" {branch} ").chars().collect(), String::new());
+        for around in chars.windows(3) {
+            let stands_alone = !around[0].is_alphanumeric() && !around[2].is_alphanumeric();
+            match around[1] {
+                kind @ ('N' | 'B' | 'S' | 'Y' | 'L' | 'E') if stands_alone => {
+                    text += &self.operand(kind, depth - 1)
+                }
+                other => text.push(other),
+            }
+        }
+        text
+    }
+
+    /// In classic EO `a b.c` means `(a b).c`, so there a dot needs parentheses too.
+    fn operand(&mut self, kind: char, depth: usize) -> String {
+        let text = self.expression(kind, depth);
+        let (mut open, mut quoted) = (0, false);
+        let is_compound = text.chars().any(|char| {
+            quoted ^= char == '"';
+            open += if quoted { 0 } else { i32::from(char == '(') - i32::from(char == ')') };
+            !quoted && open == 0 && (char == ' ' || self.classic && char == '.')
+        });
+        if is_compound { format!("({text})") } else { text }
+    }
+}
