@@ -136,11 +136,12 @@ fn formats_are_counted_in_both_dialects() {
 }
 
 #[test]
-fn fixes_that_move_attributes_or_drop_names_keep_the_meaning() {
+fn fixes_that_move_attributes_or_change_private_names_keep_the_meaning() {
     let mut applied = 0;
     for text in (0..50).map(current_program) {
         let (db, file) = open(&text, LintSet::Official, Version::CURRENT);
-        let moves = ["phi-is-not-first", "unsorted-named-attributes", "redundant-attachment"];
+        let moves =
+            ["phi-is-not-first", "unsorted-named-attributes", "redundant-attachment", "anonymous-formation"];
         for found in file.diagnostics(&db).iter().filter(|found| moves.contains(&found.code)) {
             let Some(fix) = &found.fix else { continue };
             assert!(

@@ -1,6 +1,6 @@
 //! The text edits that fixes are made of. Each gives `None` where the layout makes it unsafe.
 
-use eo_syntax::{AttrId, AttrKind, Edit, Expr, ExprId, Fix, Notation, TextRange, TextSize};
+use eo_syntax::{AttrId, AttrKind, Edit, Expr, ExprId, Feature, Fix, Notation, TextRange, TextSize};
 
 use super::Linter;
 
@@ -85,4 +85,19 @@ pub(super) fn unwrap(linter: &Linter<'_>, call: ExprId, argument: ExprId) -> Opt
     let end = moved[0].trim_end().len();
     moved[0].insert_str(end, suffix);
     Some(Fix::replace("Keep the step alone", head.cover(last), moved.join("\n")))
+}
+
+/// Appends `>>` to a formation whose brackets end their line. Under `x > [a]` no argument may have a name.
+pub(super) fn name_privately(linter: &Linter<'_>, formation: ExprId) -> Option<Fix> {
+    let brackets = linter.map.exprs[formation].token;
+    let after = linter.text[brackets.end().into()..].lines().next().unwrap_or_default().trim_end();
+    let ends_line = after.is_empty() || after.starts_with(':') && !after.contains([' ', ')']);
+    let is_under_inline = linter.map.exprs[linter.names.scope(formation)?].notation == Notation::InlinePhi;
+    (ends_line && !is_under_inline && linter.version.has(Feature::AutoNames)).then(|| {
+        Fix::replace(
+            "Name the formation with `>>`",
+            TextRange::empty(brackets.end() + TextSize::of(after)),
+            " >>",
+        )
+    })
 }

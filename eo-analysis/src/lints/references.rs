@@ -1,9 +1,9 @@
 //! Rules on what attributes refer to, and on how often they are referred to.
 
-use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Fix, Notation, TextRange, TextSize};
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Fix, Notation, TextRange, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Linter, finding, with_fix};
+use super::{Linter, edits, finding, with_fix};
 use crate::diagnostic::Diagnostic;
 use crate::names::Resolution;
 
@@ -121,21 +121,25 @@ pub(super) fn self_referencing(linter: &Linter<'_>) -> Vec<Diagnostic> {
     looping.map(|(id, _)| linter.at_name(id, format!("`{}` is defined by itself", linter.name(id)))).collect()
 }
 
+/// In current EO such a formation has no parent, so the reference fails when it is run.
 pub(super) fn anonymous_formation(linter: &Linter<'_>) -> Vec<Diagnostic> {
-    let references = linter.references();
-    let is_nameless = |scope: ExprId| scope != linter.module.root && !references.holders.contains_key(&scope);
-    let escaping = references.all.iter().filter(|to| {
-        to.hops > 0
-            && linter.names.scopes(to.expr).take(to.hops + usize::from(to.attr.is_none())).any(is_nameless)
-    });
-    let report = |to: &Reference<'_>| {
-        finding(
-            linter.map.exprs[to.expr].token,
-            format!("a formation with no name reaches `{}`, which is not its own", to.name),
-        )
-        .with_hint("name the formation, if only with `>>`")
+    let named: FxHashSet<ExprId> = linter.attrs().filter_map(|(_, attr)| attr.value()).collect();
+    let is_nameless = |scope: &ExprId| *scope != linter.module.root && !named.contains(scope);
+    let applies = linter.is_strict || linter.version.has(Feature::SpecifiedSyntax);
+    if !applies || linter.is_broken || !linter.formations().any(|(id, _)| is_nameless(&id)) {
+        return Vec::new();
+    }
+    let check = |to: &Reference<'_>| {
+        let crossed = to.hops + usize::from(linter.is_strict && to.hops > 0 && to.attr.is_none());
+        let formation = linter.names.scopes(to.expr).take(crossed).find(is_nameless)?;
+        let message = format!("a formation with no name reaches `{}`, which is not its own", to.name);
+        let found = finding(linter.map.exprs[to.expr].token, message);
+        Some(with_fix(
+            found.with_hint("name the formation, if only with `>>`"),
+            edits::name_privately(linter, formation),
+        ))
     };
-    escaping.map(report).collect()
+    linter.references().all.iter().filter_map(check).collect()
 }
 
 /// The formations that hold a `^`, or a name from a formation other than the nearest.

@@ -28,7 +28,7 @@ const fn strict(name: &'static str, official: Severity, check: Check) -> Rule {
 pub(super) const RULES: &[Rule] = &[
     strict("alias-too-long", Error, metas::alias_too_long),
     strict("anemic-getter", Warning, references::anemic_getter),
-    strict("anonymous-formation", Warning, references::anonymous_formation),
+    mistake("anonymous-formation", Warning, references::anonymous_formation),
     strict("atom-without-rt", Error, metas::atom_without_rt),
     strict("bad-test-name", Warning, attributes::bad_test_name),
     strict("broken-alias-first", Error, metas::broken_alias_first),
