@@ -270,15 +270,18 @@ impl Compiler<'_> {
                 self.define(shape);
                 Code::Formation(shape)
             }
-            Expr::Apply { head, args } => match &self.module.exprs[*head] {
-                Expr::Dispatch { receiver, name, .. } if self.source.names.resolution(*head).is_none() => {
-                    self.dispatch(*receiver, name, args, context)
+            Expr::Apply { .. } => {
+                let (head, args) = self.flattened(id);
+                match &self.module.exprs[head] {
+                    Expr::Dispatch { receiver, name, .. } if self.source.names.resolution(head).is_none() => {
+                        self.dispatch(*receiver, name, &args, context)
+                    }
+                    _ => {
+                        let head = self.expr(head, inner);
+                        self.application(head, &args, inner)
+                    }
                 }
-                _ => {
-                    let head = self.expr(*head, inner);
-                    self.application(head, args, inner)
-                }
-            },
+            }
             Expr::Dispatch { receiver, name, .. } => self.dispatch(*receiver, name, &[], context),
             Expr::This => Code::This,
             Expr::Parent => Code::Parent,
@@ -291,6 +294,16 @@ impl Compiler<'_> {
                 self.invalid("this line has a syntax error")
             }
         }
+    }
+
+    /// The head and the arguments of an application. `(f 1) 2` is `f 1 2`, and makes one copy.
+    fn flattened(&self, mut head: ExprId) -> (ExprId, Vec<Arg>) {
+        let mut groups = Vec::new();
+        while let Expr::Apply { head: inner, args } = &self.module.exprs[head] {
+            groups.push(args);
+            head = *inner;
+        }
+        (head, groups.into_iter().rev().flatten().cloned().collect())
     }
 
     fn invalid(&mut self, reason: &str) -> Code {

@@ -100,6 +100,11 @@ value.concat value => a40-14-00-00-00-00-00-00-40-14-00-00-00-00-00-00
 noisy (stdout "x") > partial
 (partial 1).plus (partial 2) => xx3
 
+stdout "x" > loud
+[first second] > both
+  seq (* first second) > @
+(both loud) loud => xtrue
+
 [steps n] > noisy
   seq (steps.with n) > @
 noisy (* (stdout "x")) > partial
