@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 /// Each program, its size against CPython, and its size against the official runtime.
 const PROGRAMS: [(&str, u32, Option<u32>); 6] = [
     ("fibonacci", 30, Some(14)),
-    ("counting", 5_000_000, Some(200)),
-    ("tuples", 1_000_000, Some(100)),
+    ("counting", 5_000_000, Some(50)),
+    ("tuples", 1_000_000, Some(30)),
     ("recursion", 3_000_000, None),
     ("strings", 1_000_000, None),
     ("decorators", 20_000, None),
