@@ -80,6 +80,7 @@ export default grammar({
       field('name', choice($.name, $.decoratee)),
       optional(choice($.copy, alias(token.immediate('...'), $.spread))),
       optional($.constant),
+      optional($.binding),
     )))),
     auto_naming: $ => prec.right(seq(
       '>>',

@@ -11,6 +11,8 @@ pub(crate) fn feature_of(node: Node<'_>) -> Option<Feature> {
     let parent = || node.parent().map_or(Kind::Program, Node::kind);
     let fragile = |dot: bool| dot.then_some(Feature::FragileDispatch);
     match node.kind() {
+        Kind::Name if !is_plain(node.text()) => Some(Feature::SymbolsInNames),
+        Kind::MetaName if !is_plain(&node.text()[1..]) => Some(Feature::SymbolsInNames),
         Kind::Character => Some(Feature::CharLiterals),
         Kind::Regex => Some(Feature::RegexLiterals),
         Kind::Spread => Some(Feature::Varargs),
@@ -58,6 +60,10 @@ fn type_feature(node: Node<'_>) -> Option<Feature> {
         [b'/', b'Q', b'.', ..] => Some(Feature::RootedAtomTypes),
         _ => None,
     }
+}
+
+fn is_plain(name: &str) -> bool {
+    name.chars().all(|c| c == '-' || c == '_' || c.is_alphanumeric())
 }
 
 fn is_first(node: Node<'_>) -> bool {
@@ -157,6 +163,7 @@ fn describe(feature: Feature) -> (&'static str, &'static str) {
         Feature::TildeIndexes => ("the index `~N`", "use the attribute's name"),
         Feature::AutoInlinePhi => ("`>> [x]`", "write `> [x] >>`"),
         Feature::ApostropheNames => ("the `'` after a name", "drop it"),
+        Feature::SymbolsInNames => ("a name with more than letters, digits, `-` and `_`", ""),
         Feature::PositionalBindings => ("the numbered binding", ""),
         Feature::ConstantArguments => ("`!` on an argument", ""),
         Feature::TypeVariables => ("the type variable", ""),

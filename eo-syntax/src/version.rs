@@ -64,6 +64,8 @@ features! {
     OrgEolangPrefix: OLDEST, Version(0, 59, 6);
     /// `x:^`
     ParentBinding: Version(0, 28, 12), Version(0, 35, LAST);
+    /// After its first letter, a name may have more than letters, digits, `-` and `_`.
+    SymbolsInNames: Version(0, 29, 6), FUTURE;
     /// `x:0`
     PositionalBindings: Version(0, 34, 0), FUTURE;
     /// Either every argument has a binding, or none.

@@ -93,6 +93,7 @@ fn syntax_of_another_version_gives_todays_spelling() {
     only("current", "[] > a\n  &.x > @\n", "2 Error other-version", "up to 0.37; write `^`");
     only("current", "[] > a\n  f ...xs > @\n", "2 Error other-version", "pass one tuple");
     only("classic", "[] > a\n  x?.y > @\n", "2 Error other-version", "came with EO 0.62.0");
+    only("classic", "[] > a\n  b>c > @\n", "2 Error other-version", "more than letters");
     only("0.50.0", "[] > a\n  x' > @\n", "2 Error other-version", "up to 0.35");
 }
 

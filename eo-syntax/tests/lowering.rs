@@ -122,6 +122,7 @@ fn pipes_and_self_reference() {
 fn bindings_atoms_and_classic_marks() {
     lowers("current", "f a:x b:1 > y", "y = f(x: a, 1: b)");
     lowers("current", "[] > f /A\n  ? > x /A?", "f = [x: A, λ A]");
+    lowers("classic", "f > y\n  a > n:x", "y = f(x: #n), n = a");
     lowers("current", "a?.b > x", "x = a?.b");
     lowers("classic", "[a rest...] > f /int\nf' ...&.xs > y", "f = [a, rest..., λ int], y = f'(...Home.xs)");
 }

@@ -21,6 +21,13 @@ impl<'t> Lowering<'_, '_, 't> {
             return self.headless(holder, parts);
         };
         if unmarked(head).kind() == Kind::Formation {
+            for pair in parts.terms.windows(2) {
+                self.between_terms(pair[0], pair[1]);
+            }
+            if let Some(phi) = parts.inline_phis.first().filter(|_| self.faults.has(Feature::SpecifiedSyntax))
+            {
+                self.faults.push(stray(self.text, phi.range().start(), stray::AFTER_SUFFIX));
+            }
             let value = self.formation(unmarked(head), &terms[1..], Some(parts));
             return self.marks(head, value);
         }

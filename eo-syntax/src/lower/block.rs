@@ -23,12 +23,12 @@ impl<'t> Lowering<'_, '_, 't> {
                 value.binding.as_ref().filter(|_| self.faults.has(Feature::SpecifiedSyntax))
             {
                 let hint = "name an attribute with `> name`";
-                self.misplaced(
-                    SyntaxCode::Binding,
-                    *range,
-                    "binding allowed only in argument position",
-                    hint,
-                );
+                let message = "binding allowed only in argument position";
+                if value.form == Form::Formation {
+                    self.faults.bends_spec(SyntaxCode::Binding, *range, message, hint);
+                } else {
+                    self.misplaced(SyntaxCode::Binding, *range, message, hint);
+                }
             }
             if value.attr.is_none() {
                 self.unnamed(&value);

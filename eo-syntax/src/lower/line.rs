@@ -74,6 +74,14 @@ impl<'t> Lowering<'_, '_, 't> {
             self.set_value(attr, &value);
             value.attr = Some(attr);
         }
+        // Classic `a > x:label`
+        if let Some(mark) = parts.naming.and_then(|naming| naming.child(Kind::Binding)) {
+            if self.faults.has(Feature::LooseApplications) {
+                value.binding = self.binding(mark);
+            } else {
+                self.broke(stray(self.text, mark.range().start(), stray::AFTER_SUFFIX));
+            }
+        }
         self.late_methods(&parts, value)
     }
 

@@ -178,6 +178,15 @@ impl<'t> Lowering<'_, '_, 't> {
             {
                 (name.range(), "test attribute name must be an identifier, not @", "say what the test shows")
             }
+            (_, Some(name)) if name.text().contains('/') && self.faults.has(Feature::SpecifiedSyntax) => {
+                let hint = "put a space before the type of an atom, or choose another name";
+                return self.faults.bends_spec(
+                    SyntaxCode::Naming,
+                    name.range(),
+                    "the official parser ends this name at `/`",
+                    hint,
+                );
+            }
             (_, Some(name)) => return self.check_name(name),
             _ => return,
         };

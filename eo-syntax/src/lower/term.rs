@@ -49,7 +49,7 @@ impl<'t> Lowering<'_, '_, 't> {
         value
     }
 
-    fn binding(&mut self, mark: Node<'t>) -> Option<(Binding, TextRange)> {
+    pub(super) fn binding(&mut self, mark: Node<'t>) -> Option<(Binding, TextRange)> {
         let label = mark.first_child();
         let binding = label.and_then(|label| match label.kind() {
             Kind::Integer if label.text().len() > 1 && label.text().starts_with('0') => None,
