@@ -98,6 +98,12 @@ fn what_cannot_run_says_why() {
 }
 
 #[test]
+fn an_auto_name_inside_an_inline_formation_does_not_stop_a_run() {
+    let text = "malloc.for > [word] > app\n  1\n  stdout (word.at 0) > [m] >>\n";
+    assert_eq!(Sandbox::new(&[("app.eo", text)]).run("run app.eo -- hi").stdout, "hi");
+}
+
+#[test]
 fn a_trace_shows_each_step_with_its_line() {
     let ran = Sandbox::new(&[("app.eo", "[] > app\n  twice 3 > @\n  [n] > twice\n    n.plus n > @\n")])
         .run("run app.eo --trace");

@@ -63,11 +63,17 @@ pub(crate) fn is_classic(version: Version) -> bool {
     version.has(Feature::Home)
 }
 
-/// The errors that keep a file from running. Classic EO runs an object that has a nameless one in it.
+/// The errors that keep a file from running. Two leave its meaning clear, and EO's own examples have
+/// them: a nameless attribute in classic EO, and `>>` on an argument inside an inline formation.
 pub(crate) fn obstacles(db: &Database, file: File) -> Vec<&Diagnostic> {
-    let mut errors = file.blocking_errors(db);
-    errors.retain(|error| error.code != "noname-attribute" || !is_classic(file.dialect(db).version));
-    errors
+    let is_harmless = |error: &Diagnostic| match error.code {
+        "noname-attribute" => is_classic(file.dialect(db).version),
+        "invalid-naming" => {
+            file.text(db)[error.range].starts_with(">>") && error.message.contains("only-phi formation")
+        }
+        _ => false,
+    };
+    file.blocking_errors(db).into_iter().filter(|error| !is_harmless(error)).collect()
 }
 
 impl Unit {
