@@ -38,6 +38,7 @@ fn diagnostics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
         all.extend(newer_version(db, file));
     }
     all.sort_by_key(|found| (found.range.start(), found.severity));
+    cap_each_line(db, file, &mut all);
     all
 }
 
@@ -57,7 +58,25 @@ fn basics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
     names::check(db, file, &mut found);
     all.extend(off_broken_lines(db, file, found));
     all.sort_by_key(|found| found.range.start());
+    cap_each_line(db, file, &mut all);
     all
+}
+
+/// Finding a column takes a walk along its line, so a line keeps only its first findings of each severity.
+fn cap_each_line(db: &dyn Db, file: File, sorted: &mut Vec<Diagnostic>) {
+    const MAX_PER_LINE: usize = 50;
+    if sorted.len() <= MAX_PER_LINE {
+        return;
+    }
+    let (mut current, mut counts) = (0, [0; 3]);
+    sorted.retain(|found| {
+        let line = file.lines(db).line(found.range.start());
+        if line != current {
+            (current, counts) = (line, [0; 3]);
+        }
+        counts[found.severity as usize] += 1;
+        counts[found.severity as usize] <= MAX_PER_LINE
+    });
 }
 
 fn from_syntax(error: &SyntaxError) -> Diagnostic {

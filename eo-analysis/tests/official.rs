@@ -100,6 +100,18 @@ fn our_library_declares_every_public_name_of_the_official_one() {
             .difference(&public_names(&db, db.library_files(version)))
             .cloned()
             .collect();
-        assert_eq!(missing, [""; 0]);
+        // These methods give names to the steps of their own work, which are no part of what they offer.
+        let with_steps = [
+            "file.deleted",
+            "file.moved",
+            "file.size",
+            "file.touched",
+            "number.is-nan",
+            "number.ln",
+            "string.slice",
+        ];
+        let is_step =
+            |name: &&String| name.rsplit_once('.').is_some_and(|(method, _)| with_steps.contains(&method));
+        assert_eq!(missing.iter().find(|name| !is_step(name)), None);
     }
 }

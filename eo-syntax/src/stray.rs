@@ -14,7 +14,7 @@ pub(crate) const AFTER_SUFFIX: &str = "trailing garbage after name suffix";
 
 /// The error for the stray text that starts at `start`.
 pub(crate) fn stray(text: &str, start: TextSize, waiting: &str) -> SyntaxError {
-    let rest = text[usize::from(start)..].lines().next().unwrap_or_default();
+    let rest = rest_of_line(&text[usize::from(start)..]);
     let word = rest.split(' ').next().unwrap_or_default();
     let range = TextRange::at(start, TextSize::of(word));
     // These official words alone would tell a user nothing.
@@ -69,6 +69,11 @@ pub(crate) fn stray(text: &str, start: TextSize, waiting: &str) -> SyntaxError {
         }
         _ => error(format!("`{shown}` cannot stand here")),
     }
+}
+
+/// As much of a line as a message can use, so that a long line of errors takes no quadratic time.
+pub(crate) fn rest_of_line(text: &str) -> &str {
+    text[..text.floor_char_boundary(1000)].lines().next().unwrap_or_default()
 }
 
 fn looks_like_bytes(word: &str) -> bool {

@@ -254,9 +254,12 @@ impl Checker<'_> {
             return;
         }
         let Some(severity) = self.absence(path) else { return };
-        let paths = self.file.global_paths(self.db);
-        let near = nearest(path, paths.iter().map(Name::as_str)).map(Name::from);
-        let near = self.elsewhere(last_segment(path)).or(near);
+        let suggest = |this: &Self| {
+            let paths = this.file.global_paths(this.db);
+            this.elsewhere(last_segment(path))
+                .or_else(|| nearest(path, paths.iter().map(Name::as_str)).map(Name::from))
+        };
+        let near = self.may_suggest().then(|| suggest(self)).flatten();
         let found = error("broken-alias", path_range, format!("there is no object `{path}`"));
         self.found.push(found.with_severity(severity).with_nearest(near.as_deref()));
     }

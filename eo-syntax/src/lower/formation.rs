@@ -113,7 +113,7 @@ impl<'t> Lowering<'_, '_, 't> {
         if head.text().ends_with(']') {
             return self.gap(end, head.range().end() - TextSize::new(1), "", PADDED, false);
         }
-        let rest = head.text_after().lines().next().unwrap_or_default();
+        let rest = stray::rest_of_line(head.text_after());
         let error = if rest.contains(']') {
             let padding = TextSize::of(rest) - TextSize::of(rest.trim_start());
             stray(self.text, head.range().end() + padding, stray::FOR_NAME)

@@ -267,8 +267,8 @@ impl<'t> Lowering<'_, '_, 't> {
             .zip(group.children().last())
             .map(|(first, last)| first.range().cover(last.range()));
         let closed = group.is_closed();
-        let swallowed = group.text_after().lines().next().is_some_and(|rest| rest.contains(')'));
-        if !closed && !swallowed {
+        // Stray text may have swallowed the parenthesis, and has an error of its own.
+        if !closed && !stray::rest_of_line(group.text_after()).contains(')') {
             let hint = "close it with `)` on the same line";
             self.broke(SyntaxError::new(
                 SyntaxCode::Unclosed,
