@@ -9,7 +9,7 @@ use super::queries::members;
 use super::vocabulary::{declared_names, library_declares};
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
-use crate::file::{AttrRef, ExprRef, File, Origin};
+use crate::file::{AttrRef, ExprRef, File};
 use crate::library::Library;
 use crate::names::Resolution;
 use crate::suggest::nearest;
@@ -82,7 +82,7 @@ impl Writer<'_> {
         }
     }
 
-    /// How far the built-in library can be believed for this file's version.
+    /// How far the declarations of the library can be believed for this file's version.
     fn trust_in_library(&self, name: Option<&str>) -> Option<Severity> {
         let dialect = self.file.dialect(self.db);
         if dialect.version.era() == Era::Current || dialect.surely_has(Feature::ClassicLibrary) {
@@ -103,7 +103,7 @@ impl Writer<'_> {
             _ => None,
         };
         let relevant = if taken.is_some() { &misfit.culprit[..] } else { &misfit.culprit[..1] };
-        let built_in = relevant.iter().chain([&misfit.site]).any(|at| at.file.origin(db) == Origin::BuiltIn);
+        let built_in = relevant.iter().chain([&misfit.site]).any(|at| at.file.stands_for_library(db));
         let trust = if built_in { self.trust_in_library(taken)? } else { Severity::Error };
         let found = match (
             misfit.kind,
