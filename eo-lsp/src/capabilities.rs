@@ -1,11 +1,21 @@
 //! What the server offers.
 
+use tower_lsp_server::jsonrpc::Response;
 use tower_lsp_server::ls_types::*;
 
 use crate::document::Encoding;
 use crate::requests::{code_actions, semantic_tokens};
 use crate::runs;
 use crate::session::Session;
+
+/// Adds to the answer to `initialize` what tower-lsp's types have no field for.
+pub(crate) fn completed(answer: Response) -> Response {
+    let (id, mut result) = answer.into_parts();
+    if let Ok(result) = &mut result {
+        result["capabilities"]["typeHierarchyProvider"] = true.into();
+    }
+    Response::from_parts(id, result)
+}
 
 pub(crate) fn of(session: &Session) -> ServerCapabilities {
     let strings = |items: &[&str]| items.iter().map(ToString::to_string).collect::<Vec<_>>();

@@ -16,6 +16,7 @@ use tower_lsp_server::jsonrpc::{Error, Response};
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
+use crate::capabilities;
 use crate::framing::{Incoming, read_message};
 
 const UNREAD_MESSAGES: usize = 16;
@@ -65,12 +66,12 @@ pub(crate) async fn serve<S: LanguageServer>(
                 if std::future::poll_fn(|context| service.poll_ready(context)).await.is_err() {
                     break;
                 }
-                let id = call.id().cloned();
+                let (id, is_initialize) = (call.id().cloned(), call.method() == "initialize");
                 let sender = outgoing.clone();
                 let handled = AssertUnwindSafe(service.call(call)).catch_unwind().map(move |outcome| {
                     let failure = || id.map(|id| Response::from_error(id, Error::internal_error()));
                     if let Some(answer) = outcome.map_or_else(|_| failure(), |answer| answer.ok().flatten()) {
-                        sender.send(&answer);
+                        sender.send(&if is_initialize { capabilities::completed(answer) } else { answer });
                     }
                 });
                 let mut handled = Box::pin(handled);

@@ -33,7 +33,8 @@ fn bad_messages_get_errors_and_the_server_goes_on() {
 fn requests_out_of_turn_are_refused() {
     let mut client = Client::spawn(&[APP, BOOK]);
     assert_eq!(client.request("textDocument/hover", client.at("app.eo", 0, 0))["error"]["code"], -32002);
-    client.initialize(json!({ "capabilities": {}, "rootUri": client.uri("") }));
+    let offered = client.initialize(json!({ "capabilities": {}, "rootUri": client.uri("") }));
+    assert_eq!(offered["capabilities"]["typeHierarchyProvider"], true);
     assert!(client.request("initialize", json!({ "capabilities": {} }))["error"].is_object());
     assert_works(&mut client);
     client.result("shutdown", json!(null));

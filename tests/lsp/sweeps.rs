@@ -37,8 +37,7 @@ const OF_A_FILE: [&str; 9] = [
 ];
 
 fn examples(dialect: &str) -> PathBuf {
-    let folder = if dialect == "current" { "src/commands/new" } else { "examples" };
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).join(dialect)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(dialect)
 }
 
 /// A server on a copy of a folder, with the name and the text of each source.

@@ -84,6 +84,7 @@ describe("a trusted workspace", () => {
   test("saving formats", async () => {
     await editor.goTo("scratch.eo", 4, 5);
     await editor.page.keyboard.type("1   ");
+    await editor.see(".squiggly-error");
     await editor.page.keyboard.press("Control+s");
     await eventually("the saved file", () => editor.read("scratch.eo").includes("421"));
     assert.match(editor.read("scratch.eo"), /421 >/);
@@ -99,6 +100,7 @@ describe("a trusted workspace", () => {
     await editor.goTo("app.eo", 5, 8);
     await editor.page.keyboard.press("Control+Space");
     await editor.see(".suggest-widget .monaco-list-row", "price");
+    await screenshot("vscode");
   });
 
   test("the Test Explorer runs tests", async () => {

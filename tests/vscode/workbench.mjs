@@ -23,7 +23,8 @@ const SETTINGS = {
   "chat.disableAIFeatures": true,
   "security.workspace.trust.startupPrompt": "never",
   "files.autoSave": "off",
-  "editor.formatOnSave": true,
+  "[eo]": { "editor.formatOnSave": true },
+  "terminal.integrated.gpuAcceleration": "off",
   "editor.minimap.enabled": false,
 };
 
