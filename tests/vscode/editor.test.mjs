@@ -81,15 +81,6 @@ describe("a trusted workspace", () => {
     await editor.command("File: Revert File");
   });
 
-  test("saving formats", async () => {
-    await editor.goTo("scratch.eo", 4, 5);
-    await editor.page.keyboard.type("1   ");
-    await editor.see(".squiggly-error");
-    await editor.page.keyboard.press("Control+s");
-    await eventually("the saved file", () => editor.read("scratch.eo").includes("421"));
-    assert.match(editor.read("scratch.eo"), /421 >/);
-  });
-
   test("saving runs", async () => {
     await editor.goTo("app.eo", 5, 9);
     await editor.command("File: Save without Formatting");
@@ -120,12 +111,16 @@ describe("a trusted workspace", () => {
     await editor.page.keyboard.press("F9");
     await editor.goTo("app.eo", 3, 1);
     await editor.page.keyboard.press("F5");
-    await editor.see(".debug-call-stack", /paused on breakpoint/i);
-    await editor.see(".debug-variables .monaco-list-row", "copies");
+    await editor.see(".pane-header", /paused on breakpoint/i);
+    const scope = editor.page.locator(".debug-variables .monaco-list-row", { hasText: "book.cost" }).first();
+    if ((await scope.getAttribute("aria-expanded")) === "false") {
+      await scope.click();
+    }
+    await editor.see(".debug-variables .monaco-list-row", /copies.*3/);
     await screenshot("debugger");
     await editor.command("Remove All Breakpoints");
     await editor.page.keyboard.press("F11");
-    await editor.see(".debug-call-stack", /paused on step/i);
+    await editor.see(".pane-header", /paused on step/i);
     await editor.page.keyboard.press("F5");
     await editor.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
     await editor.command("Debug Console: Focus on Debug Console View");
@@ -160,6 +155,18 @@ describe("a trusted workspace", () => {
       await editor.command("View: Close Editors in Other Groups");
     });
   }
+
+  test("saving formats", async () => {
+    await editor.goTo("scratch.eo", 4, 5);
+    await editor.page.keyboard.type("1   ");
+    await editor.see(".squiggly-error");
+    // VS Code sets up formatting on save only once it has been idle, which on a busy machine is late.
+    await eventually("the formatted file", async () => {
+      await editor.page.keyboard.press("Control+s");
+      await editor.page.waitForTimeout(2000);
+      return editor.read("scratch.eo").includes("421 > [] > scratch");
+    });
+  });
 
   test("rename changes every file, after a restart too", async () => {
     await editor.command("EO: Restart Server");

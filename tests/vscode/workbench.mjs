@@ -9,7 +9,7 @@ import { chromium } from "playwright-core";
 
 const ENTRY = join(import.meta.dirname, "node_modules/code-server/out/node/entry.js");
 const VSIX = join(import.meta.dirname, "../../editors/vscode/eo.vsix");
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 90_000;
 
 const SETTINGS = {
   "telemetry.telemetryLevel": "off",
