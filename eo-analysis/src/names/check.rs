@@ -50,8 +50,8 @@ struct Checker<'a> {
     suggested: usize,
 }
 
-/// A search for the nearest name reads every name, so a file full of errors gets only so many.
-const MAX_SUGGESTIONS: usize = 200;
+/// A search for the nearest name reads every name, so a file full of errors may read only so many.
+const SUGGESTION_BUDGET: usize = 200_000;
 
 fn error(code: &'static str, range: TextRange, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(Category::Name, code, range, message)
@@ -94,7 +94,7 @@ impl Checker<'_> {
 
     fn may_suggest(&mut self) -> bool {
         self.suggested += 1;
-        self.suggested <= MAX_SUGGESTIONS
+        self.suggested <= 10 || self.suggested * self.module.attrs.len().max(1000) <= SUGGESTION_BUDGET
     }
 
     fn in_doubt(&self, expr: ExprId) -> bool {
