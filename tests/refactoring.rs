@@ -137,9 +137,12 @@ fn rename(db: &Database, FileRange { file, range }: FileRange, made: usize) -> O
 }
 
 fn refactor(db: &Database, FileRange { file, range }: FileRange, made: usize) -> Option<Change> {
-    let wanted = [AssistKind::Rewrite, AssistKind::Extract, AssistKind::Inline][made % 3];
+    let wanted = [AssistKind::Inline, [AssistKind::Rewrite, AssistKind::Extract][made % 2]];
     let assists = ide::assists(db, file, TextRange::empty(range.start()));
-    assists.into_iter().find(|assist| assist.kind == wanted).map(|assist| assist.change)
+    wanted
+        .iter()
+        .find_map(|kind| assists.iter().find(|assist| assist.kind == *kind))
+        .map(|it| it.change.clone())
 }
 
 fn assert_navigable(project: &Project) {

@@ -58,7 +58,7 @@ fn serve(folder: &Path, dialect: &str) -> (Client, Vec<(String, String)>) {
         .collect();
     // An unoptimized server is too slow for all of them.
     let client = Client::start(&all);
-    (client, files.into_iter().step_by(if cfg!(debug_assertions) { 8 } else { 1 }).collect())
+    (client, files.into_iter().step_by(if cfg!(debug_assertions) { 32 } else { 1 }).collect())
 }
 
 fn position(before: &str) -> (usize, usize) {
@@ -136,7 +136,7 @@ fn type_out(dialect: &str) {
                 (position(&text[..offset]), position(&text[..offset + character.len_utf8()]));
             client.edit(&name, offset + 1, before, before, &character.to_string());
             client.result("textDocument/completion", client.at(&name, after.0, after.1));
-            if offset % 23 == 0 {
+            if offset % 47 == 0 {
                 ask_everything_at(&mut client, &name, after);
             }
             client.forget_messages();

@@ -107,16 +107,16 @@ describe("a trusted workspace", () => {
   });
 
   test("F5 stops at a breakpoint, shows a variable, steps and finishes", async () => {
-    await editor.goTo("book.eo", 6, 5);
+    await editor.goTo("app.eo", 5, 3);
     await editor.page.keyboard.press("F9");
     await editor.goTo("app.eo", 3, 1);
     await editor.page.keyboard.press("F5");
     await editor.see(".pane-header", /paused on breakpoint/i);
-    const scope = editor.page.locator(".debug-variables .monaco-list-row", { hasText: "book.cost" }).first();
+    const scope = editor.page.locator(".debug-variables .monaco-list-row", { hasText: "app" }).first();
     if ((await scope.getAttribute("aria-expanded")) === "false") {
       await scope.click();
     }
-    await editor.see(".debug-variables .monaco-list-row", /copies.*3/);
+    await editor.see(".debug-variables .monaco-list-row", "dune");
     await screenshot("debugger");
     await editor.command("Remove All Breakpoints");
     await editor.page.keyboard.press("F11");

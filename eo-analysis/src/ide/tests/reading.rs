@@ -127,6 +127,8 @@ fn hover_on_a_chain_a_free_attribute_a_parent_and_a_literal() {
 
         Free attribute of `shop.book`.
 
+        Must offer: `times`.
+
         Receives: `number`."#]]
     .assert_eq(&hover(&in_book("title pr‸ice]")));
     assert!(hover(&in_book("(‸^.price")).starts_with("`^` is the parent: here `shop.book`."));
