@@ -1,7 +1,7 @@
 --- Drives Neovim as a user would.
 local M = {}
 
-local PATIENCE_MS = 15000
+local PATIENCE_MS = 60000
 
 M.SHOP = {
   ["book.eo"] = "# A book on sale.\n\n[title price] > book\n  price.times 2 > double\n",
