@@ -177,9 +177,10 @@ impl<'db> Source<'db> {
     }
 
     /// Whether an expression is the same object as an argument and as an attribute. One that still
-    /// takes arguments may get another parent from being an attribute.
+    /// takes arguments may get another parent from being an attribute, and `.<` can tell the two apart.
     pub fn stays_the_same_when_named(self, expr: ExprId) -> bool {
-        self.unbound(expr).iter().all(Vec::is_empty)
+        let is_identity = |expr: &Expr| matches!(expr, Expr::Dispatch { name, .. } if name == "<");
+        self.unbound(expr).iter().all(Vec::is_empty) && !self.module.exprs.values().any(is_identity)
     }
 }
 

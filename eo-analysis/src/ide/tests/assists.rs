@@ -93,3 +93,8 @@ fn what_would_change_the_result_is_not_inlined() {
         assert_eq!(applied("Inline", &format!("[f] > app\n{body}\n")), None, "{body}");
     }
 }
+
+#[test]
+fn an_object_whose_identity_is_asked_for_is_not_extracted() {
+    assert_eq!(applied("Extract", &format!("[] > app\n  (2.pl‸us 3).< > @\n{CLASSIC}")), None);
+}
