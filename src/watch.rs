@@ -17,8 +17,23 @@ pub struct Watch {
 }
 
 impl Watch {
+    /// Does `work` now and after each change. It returns only with an error.
+    pub fn repeat<T>(
+        db: &mut Database,
+        paths: &[PathBuf],
+        work: impl Fn(&mut Database) -> io::Result<T>,
+    ) -> io::Result<T> {
+        db.load(paths);
+        let watch = Watch::new(db, paths)?;
+        loop {
+            work(db)?;
+            anstream::eprintln!("Watching for changes; Ctrl-C stops.");
+            watch.wait(db)?;
+        }
+    }
+
     /// Watches the given folders, and the projects of the loaded files.
-    pub fn new(db: &Database, paths: &[PathBuf]) -> io::Result<Watch> {
+    fn new(db: &Database, paths: &[PathBuf]) -> io::Result<Watch> {
         let (sender, events) = channel();
         let mut watcher = notify::recommended_watcher(sender).map_err(io::Error::other)?;
         let mut folders: Vec<PathBuf> =
@@ -36,7 +51,7 @@ impl Watch {
     }
 
     /// Blocks until something that matters has changed, and tells the database.
-    pub fn wait(&self, db: &mut Database) -> io::Result<()> {
+    fn wait(&self, db: &mut Database) -> io::Result<()> {
         let mut changed: Vec<PathBuf> = Vec::new();
         loop {
             let event = if changed.is_empty() {

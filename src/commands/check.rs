@@ -64,13 +64,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         std::mem::forget(db);
         return status;
     }
-    db.load(&arguments.paths);
-    let watch = Watch::new(&db, &arguments.paths)?;
-    loop {
-        check(&mut db, arguments)?;
-        anstream::eprintln!("Watching for changes; Ctrl-C stops.");
-        watch.wait(&mut db)?;
-    }
+    Watch::repeat(&mut db, &arguments.paths, |db| check(db, arguments))
 }
 
 fn check(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {

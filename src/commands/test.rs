@@ -52,13 +52,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     if !arguments.watch {
         return test(&mut db, arguments);
     }
-    db.load(&arguments.paths);
-    let watch = Watch::new(&db, &arguments.paths)?;
-    loop {
-        test(&mut db, arguments)?;
-        anstream::eprintln!("Watching for changes; Ctrl-C stops.");
-        watch.wait(&mut db)?;
-    }
+    Watch::repeat(&mut db, &arguments.paths, |db| test(db, arguments))
 }
 
 fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
