@@ -1,10 +1,12 @@
 //! What the tests of several crates share: generated programs, and the outside suites.
 
+mod conversation;
 mod edits;
 mod generate;
 mod projects;
 mod suites;
 
+pub use conversation::{Serve, debugger_conversation, editor_conversation, read_message};
 pub use edits::random_edit;
 pub use generate::{classic_program, current_program};
 pub use projects::scaled_project;
