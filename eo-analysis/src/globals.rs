@@ -100,6 +100,11 @@ pub(crate) fn join(package: &str, name: &str) -> Name {
     if package.is_empty() { name.into() } else { format_smolstr!("{package}.{name}") }
 }
 
+/// A path of the library without the package that older versions put in front.
+pub(crate) fn in_library(path: &str) -> &str {
+    path.strip_prefix("org.eolang.").unwrap_or(path)
+}
+
 pub(crate) fn last_segment(path: &str) -> &str {
     path.rsplit('.').next().unwrap_or(path)
 }

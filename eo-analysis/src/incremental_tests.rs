@@ -1,12 +1,14 @@
 //! An edit reruns only what depends on it, and gives what a fresh database gives.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use eo_syntax::Expr;
-use eo_testing::{classic_program, current_program, random_edit};
+use eo_testing::{classic_program, corpus, current_program, eo_files, random_edit, random_rewrite, rounds};
+use salsa::Database as _;
 use salsa::plumbing::AsId;
 
-use crate::{Database, File, Resolution};
+use crate::{Database, Diagnostic, File, Resolution};
 
 #[test]
 fn an_edit_inside_an_object_reruns_no_query_of_an_unrelated_file() {
@@ -40,26 +42,74 @@ fn an_edit_inside_an_object_reruns_no_query_of_an_unrelated_file() {
     assert_eq!(reruns("[x] > lib\n  x.times (2 > @\n")[2], 0);
 }
 
+#[test]
+fn an_edit_in_a_large_file_reruns_only_the_sections_that_read_it() {
+    let members = (0..400).map(|n| format!("  [x] > f{n}\n    x.plus {n} > @\n"));
+    let text = format!("[] > app\n  f399 1 > first\n{}  $.late > last\n", String::from_iter(members));
+    let log = Arc::new(Mutex::new(Vec::new()));
+    let sink = log.clone();
+    let mut db = Database::observed(move |key| sink.lock().unwrap().push(key.ingredient_index()));
+    let file = db.open_untitled("app", "");
+    let mut check = |text: &str| {
+        db.set_text(file, text);
+        let codes: Vec<&str> = file.diagnostics(&db).iter().map(|found| found.code).collect();
+        let ran = std::mem::take(&mut *log.lock().unwrap());
+        (codes, ran.into_iter().filter(|&query| db.ingredient_debug_name(query) == "checked").count())
+    };
+    let (codes, sections) = check(&text);
+    assert!(codes == ["missing-attribute"] && sections > 30, "{codes:?} {sections}");
+    for (from, to, expected) in [
+        ("plus 200", "plus (2.times 100)", &["missing-attribute"][..]),
+        ("  [x] > f100\n", "  7 > late\n  [x] > f100\n", &[]),
+        ("x.plus 399", "x.length", &["nonconforming-argument", "missing-attribute"]),
+    ] {
+        check(&text);
+        let (codes, reruns) = check(&text.replace(from, to));
+        assert!(codes == expected && (1..=4).contains(&reruns), "{to}: {codes:?} {reruns}");
+    }
+}
+
 fn described(db: &Database, file: File) -> Vec<String> {
-    file.diagnostics(db)
-        .iter()
-        .map(|found| format!("{:?} {} {}", found.range, found.code, found.full_message()))
-        .collect()
+    let related = |found: &Diagnostic| Vec::from_iter(found.related.iter().map(|related| related.range));
+    let described = |found: &Diagnostic| {
+        format!(
+            "{:?} {:?} {} {} {:?}",
+            found.range,
+            found.severity,
+            found.code,
+            found.full_message(),
+            related(found)
+        )
+    };
+    file.diagnostics(db).iter().map(described).collect()
 }
 
 #[test]
 fn incremental_analysis_equals_a_fresh_one() {
-    for seed in 0..16 {
+    let examples = eo_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples"));
+    let written = [
+        examples,
+        corpus("eo-0.62.1/eo-runtime/src/main/eo").map_or(Vec::new(), |library| eo_files(&library)),
+    ]
+    .concat();
+    let (mut db, mut other) = (Database::default(), Database::default());
+    for seed in 0..rounds(24) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut text = if seed % 2 == 0 { current_program(seed) } else { classic_program(seed) };
-        let mut db = Database::default();
-        let file = db.open_untitled("app", &text);
-        for _ in 0..15 {
-            random_edit(&mut random, &mut text);
+        let mut text = match seed % 4 {
+            0 => current_program(seed),
+            1 => classic_program(seed),
+            _ => std::fs::read_to_string(random.choice(&written).unwrap()).unwrap(),
+        };
+        let file = db.open_untitled(&format!("app{seed}"), &text);
+        for step in 0..15 {
+            let before = text.clone();
+            random.choice([random_edit, random_rewrite, random_rewrite]).unwrap()(&mut random, &mut text);
             db.set_text(file, &text);
-            let mut fresh = Database::default();
-            let again = fresh.open_untitled("app", &text);
-            assert_eq!(described(&db, file), described(&fresh, again), "seed {seed}:\n{text}");
+            let fresh = other.open_untitled(&format!("app{seed}-{step}"), &text);
+            assert_eq!(described(&db, file), described(&other, fresh), "seed {seed}:\n{before}\n{text}");
+            if file.parse(&db).has_errors() && random.bool() {
+                text = before;
+            }
         }
     }
 }

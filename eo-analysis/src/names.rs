@@ -2,6 +2,8 @@
 
 mod check;
 
+use std::sync::Arc;
+
 use eo_syntax::{AttrId, Expr, ExprId, Feature, Module, Name, Version};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -80,7 +82,7 @@ impl Names {
 }
 
 #[salsa::tracked]
-fn names(db: &dyn Db, source: Source) -> Names {
+pub(crate) fn names(db: &dyn Db, source: Source) -> Arc<Names> {
     let file = File(source);
     let module = file.module(db);
     let aliases = module.metas.iter().enumerate().filter(|(_, meta)| meta.head == "alias").filter_map(
@@ -102,7 +104,7 @@ fn names(db: &dyn Db, source: Source) -> Names {
         globals: FxHashMap::default(),
     };
     resolver.visit(module.root);
-    resolver.names
+    Arc::new(resolver.names)
 }
 
 fn from_root(path: &str) -> Name {

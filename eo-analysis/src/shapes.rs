@@ -17,8 +17,11 @@ mod guards;
 mod layout;
 mod lookup;
 mod messages;
+mod parts;
 mod probe;
 mod queries;
+mod sections;
+mod trial;
 mod tuples;
 mod vocabulary;
 

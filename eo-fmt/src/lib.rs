@@ -103,6 +103,10 @@ pub fn equivalent(left: &str, right: &str, dialect: Dialect) -> bool {
 
 /// The file with regular white space, if that is all it takes to have no errors.
 fn repair(broken: &Source) -> Option<Source> {
+    // Whether a lone carriage return ends a line is for the user to say.
+    if broken.text.contains('\r') {
+        return None;
+    }
     let mended = Source::new(&whitespace::regularise(&broken.text, broken.dialect.version)?, broken.dialect);
     let [before, after] =
         [broken, &mended].map(|source| source.text.chars().filter(|c| !c.is_ascii_whitespace()));

@@ -114,3 +114,11 @@ fn a_new_line_is_indented_under_a_line_that_needs_a_body() {
         assert_eq!(typed(text), text);
     }
 }
+
+#[test]
+fn a_lone_carriage_return_is_named_and_not_made_a_line_ending() {
+    for text in ["\r ", "[] > a\r \n  1 > b\n", "[] > a\r\r\n"] {
+        let Err(Error::Syntax(errors)) = formatted(text, Version::CURRENT) else { panic!("{text:?}") };
+        assert!(errors[0].message.contains("carriage return"), "{errors:?}");
+    }
+}

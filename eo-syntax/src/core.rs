@@ -115,7 +115,7 @@ pub enum AttrKind {
 }
 
 /// The type on a free attribute of an atom, spelled as in the source.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Annotation {
     /// `/Q.string`, or `/A?` when it may be `T`.
     Type { name: Name, optional: bool },
@@ -131,7 +131,7 @@ pub struct Arg {
     pub spread: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Binding {
     /// `:name`, and classic `:^`.
     Name(Name),
@@ -139,7 +139,7 @@ pub enum Binding {
     Position(u32),
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Literal {
     /// Only in versions that tell `int` from `float`.
     Int(i64),

@@ -50,7 +50,8 @@ fn check_characters(tree: &Tree, faults: &mut Faults<'_>) -> bool {
         let quoted = matches!(node.kind(), Kind::String | Kind::TextBlock | Kind::Regex | Kind::Character);
         let comment = tree.comments().partition_point(|comment| comment.end() <= range.start());
         let commented = tree.comments().get(comment).is_some_and(|comment| comment.contains_range(range));
-        if commented || (quoted || node.kind() == Kind::Unexpected) && node.range().contains_range(range) {
+        let is_stray = node.kind() == Kind::Unexpected && c != '\r';
+        if commented || (quoted || is_stray) && node.range().contains_range(range) {
             continue;
         }
         match seen.iter_mut().find(|(known, _)| *known == c) {

@@ -1,11 +1,11 @@
 //! Seeded random edits: parsing never fails, and an incremental parse equals a fresh one.
 
 use eo_syntax::{Dialect, IncrementalParser, Parse, Tree};
-use eo_testing::{classic_program, current_program, random_edit};
+use eo_testing::{classic_program, current_program, random_edit, random_rewrite, rounds};
 
 #[test]
 fn an_incremental_parse_equals_a_fresh_one() {
-    for seed in 0..120 {
+    for seed in 0..rounds(120) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut text = if seed % 2 == 0 { current_program(seed) } else { classic_program(seed) };
         let mut parser = IncrementalParser::default();
@@ -24,7 +24,11 @@ fn an_incremental_parse_equals_a_fresh_one() {
                     "seed {seed}: {range:?} in\n{text}"
                 );
             }
-            random_edit(&mut random, &mut text);
+            random.choice([random_edit, random_edit, random_rewrite]).unwrap()(&mut random, &mut text);
+            // A zero byte would have every later state parsed whole.
+            if random.bool() {
+                text.retain(|c| c != '\0');
+            }
         }
     }
 }

@@ -21,3 +21,29 @@ pub fn random_edit(random: &mut Rng, text: &mut String) {
         _ => text.insert_str(start, PIECES[random.usize(..PIECES.len())]),
     }
 }
+
+/// Changes what the text means, and mostly leaves it well formed: a word or a line goes, or is
+/// replaced by another one of the text.
+pub fn random_rewrite(random: &mut Rng, text: &mut String) {
+    let by_line = random.u8(..3) == 0;
+    let pieces: Vec<&str> = match by_line {
+        true => text.split_inclusive('\n').collect(),
+        false => {
+            text.split(|c: char| !c.is_alphanumeric() && c != '-').filter(|word| !word.is_empty()).collect()
+        }
+    };
+    let (Some(&old), Some(&new)) = (random.choice(&pieces), random.choice(&pieces)) else { return };
+    let (start, indent) =
+        (old.as_ptr().addr() - text.as_ptr().addr(), old.len() - old.trim_start_matches(' ').len());
+    let new = match random.u8(..4) {
+        0 if by_line => String::new(),
+        1 if by_line => format!("{}{}{old}", &old[..indent], new.trim_start_matches(' ')),
+        _ => format!("{}{}", &old[..indent], new.trim_start_matches(' ')),
+    };
+    text.replace_range(start..start + old.len(), &new);
+}
+
+/// How many times its usual number of rounds a property test makes: `EO_FUZZ_ROUNDS`, or 1.
+pub fn rounds(usual: u64) -> u64 {
+    usual * std::env::var("EO_FUZZ_ROUNDS").map_or(1, |times| times.parse().unwrap())
+}

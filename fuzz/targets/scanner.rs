@@ -1,7 +1,9 @@
-//! The scanner and the generated parser alone, as an editor drives them: on any bytes, and again after an edit.
+//! The scanner and the generated parser, on any bytes and again after an edit: as an editor drives
+//! them, and as `eo-syntax` does.
 
 #![no_main]
 
+use eo_syntax::IncrementalParser;
 use tree_sitter::{InputEdit, Parser, Point, Tree};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -21,9 +23,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         new_end_position: end_of(&after[..end]),
     });
     let (edited, fresh) = (parser.parse(after, Some(&old)).unwrap(), parser.parse(after, None).unwrap());
-    if std::str::from_utf8(after).is_ok_and(|text| !text.contains('\0'))
-        && std::str::from_utf8(&before).is_ok()
-    {
+    let (Ok(before), Ok(after)) = (std::str::from_utf8(&before), std::str::from_utf8(after)) else { return };
+    let mut ours = IncrementalParser::default();
+    for tree in [before, after, before].into_iter().map(|text| ours.parse(text.into())).skip(1) {
+        assert!(tree == eo_syntax::Tree::new(tree.text()), "the lines parsed alone differ");
+    }
+    if !after.contains('\0') {
         assert!(!fresh.root_node().has_error(), "the grammar is total");
         assert_eq!(shape(&edited), shape(&fresh), "the incremental parse differs");
     }

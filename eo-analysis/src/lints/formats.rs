@@ -4,6 +4,7 @@ use eo_syntax::{Arg, AttrKind, Expr, ExprId, Feature, Literal};
 
 use super::{Linter, edits, finding, with_fix};
 use crate::diagnostic::Diagnostic;
+use crate::globals::in_library;
 
 /// A call of `sprintf` or `printf`.
 struct Call<'db> {
@@ -34,10 +35,8 @@ fn calls<'db>(linter: &Linter<'db>) -> impl Iterator<Item = Call<'db>> {
             }
             _ => {
                 let path = linter.global_path(*head)?;
-                let is_known = matches!(
-                    path.strip_prefix("org.eolang.").unwrap_or(&path),
-                    "txt.sprintf" | "tt.sprintf" | "sprintf" | "string.printf"
-                );
+                let is_known =
+                    matches!(in_library(&path), "txt.sprintf" | "tt.sprintf" | "sprintf" | "string.printf");
                 (args.first().filter(|_| is_known)?.value, &args[1..])
             }
         };
@@ -130,7 +129,7 @@ pub(super) fn sparse_seq(linter: &Linter<'_>) -> Vec<Diagnostic> {
             _ => return None,
         };
         let [Arg { value: only, spread: false, .. }] = steps[..] else { return None };
-        let is_library = matches!(linter.global_path(*head)?.as_str(), "seq" | "org.eolang.seq");
+        let is_library = in_library(&linter.global_path(*head)?) == "seq";
         is_library.then(|| {
             with_fix(
                 finding(linter.map.exprs[id].token, "this `seq` has one step"),

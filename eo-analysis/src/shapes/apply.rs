@@ -4,7 +4,7 @@ use eo_syntax::{Arg, Binding, Expr, ExprId, Feature, Literal};
 use smallvec::SmallVec;
 
 use super::domain::*;
-use super::engine::{Engine, HOME, Place};
+use super::engine::{Engine, Place};
 use crate::file::{AttrRef, ExprRef, Origin};
 
 /// Arguments that nest deeper than this are unknown, which is why there are finitely many shapes.
@@ -59,6 +59,9 @@ impl<'db> Engine<'db> {
         for &choice in &callee.choices {
             results.push(match self.targets(choice.object, args) {
                 Ok(Some(targets)) => {
+                    if self.tracing && place.id == HOME {
+                        self.note_passed(choice.object, &targets, args);
+                    }
                     Value::of(self.bind(choice.object, &targets, &values, args)).via(choice.via)
                 }
                 Ok(None) => Value::unknown().flagged(Flags::LOOSE),
@@ -200,10 +203,9 @@ impl<'db> Engine<'db> {
                 }
                 Some(Binding::Name(name)) if name == "^" => None,
                 Some(Binding::Name(name)) => Some(
-                    match layout
-                        .named
-                        .get(name)
-                        .map(|attr| formation.attrs.iter().position(|own| own == attr))
+                    match self
+                        .member(object, name)
+                        .map(|attr| formation.attrs.iter().position(|&own| own == attr))
                     {
                         Some(Some(slot)) if vacant.get(slot) == Some(&true) || Some(slot) == rest => Ok(slot),
                         Some(_) => Err(Some(FaultKind::Rebound(index as u32))),
@@ -255,6 +257,19 @@ impl<'db> Engine<'db> {
             bound.slots[rest] = Slot::Bound(self.shapes.value(tuple));
         }
         self.shapes.object(bound)
+    }
+
+    fn note_passed(&mut self, callee: ObjectId, targets: &[usize], args: &'db [Arg]) {
+        let (file, free) = (self.unit_of(callee).file, &self.formation(callee).attrs);
+        for (&slot, arg) in targets.iter().zip(args) {
+            let mut pending: SmallVec<[ExprId; 4]> = smallvec::smallvec![arg.value];
+            while let Some(id) = pending.pop() {
+                self.passed_in.entry(id).or_insert(AttrRef { file, attr: free[slot] });
+                if let Expr::Tuple(items) = &self.unit(HOME).module.exprs[id] {
+                    pending.extend(items.iter().map(|item| item.value));
+                }
+            }
+        }
     }
 
     fn record_bindings(&mut self, place: Place<'db>, id: ExprId, callee: &Value, args: &[Arg]) {

@@ -3,9 +3,9 @@
 use eo_syntax::{Annotation, AttrKind, Feature, Name};
 
 use super::domain::*;
-use super::engine::{Engine, HOME};
+use super::engine::Engine;
 use super::tuples::Walk;
-use crate::globals::{join, last_segment, parent_package};
+use crate::globals::{in_library, join, last_segment, parent_package};
 
 /// An object of the library whose effect on shapes is known by its path, whoever has written it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,10 +55,6 @@ impl Known {
 /// The types whose objects are data, and whose atoms dataize their first argument.
 const DATA_TYPES: [&str; 7] = ["number", "int", "float", "bytes", "string", "bool", "char"];
 
-fn in_library(path: &str) -> &str {
-    path.strip_prefix("org.eolang.").unwrap_or(path)
-}
-
 impl<'db> Engine<'db> {
     /// Any object of a type of the library, such as `number`.
     pub fn typed(&mut self, name: &str) -> Value {
@@ -78,6 +74,7 @@ impl<'db> Engine<'db> {
 
     fn build_type(&mut self, path: &Name) -> Value {
         let Some((unit, attr)) = self.find_global(HOME, path) else { return Value::unknown() };
+        self.read_attr(unit, attr);
         let module = self.unit(unit).module;
         let Some(formation) = module.attrs[attr].value().filter(|&value| module.formation(value).is_some())
         else {
@@ -133,11 +130,11 @@ impl<'db> Engine<'db> {
         let mut pending: Vec<ObjectId> = value.choices.iter().map(|choice| choice.object).collect();
         let mut seen = Vec::new();
         while let Some(object) = pending.pop().filter(|_| seen.len() < 64) {
-            let layout = self.layout(object);
-            if layout.named.contains_key("if") && layout.path.as_deref().map(in_library) != Some("bool") {
+            let has_if = self.member(object, "if").is_some();
+            if has_if && self.layout(object).path.as_deref().map(in_library) != Some("bool") {
                 return false;
             }
-            if !layout.named.contains_key("if") && !seen.contains(&object) {
+            if !has_if && !seen.contains(&object) {
                 seen.push(object);
                 pending.extend(
                     self.decoratee(object)

@@ -3,13 +3,13 @@
 //! The graph has an edge only where one attribute cannot be had without another, whatever the
 //! arguments and the data, so every cycle in it is certain never to end.
 
-use eo_syntax::{AttrId, Expr, ExprId, Feature};
+use eo_syntax::{Expr, ExprId, Feature};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::domain::Content;
-use super::engine::{Engine, HOME};
+use super::engine::Subject;
+use super::parts::index;
 use crate::database::Db;
-use crate::file::AttrRef;
+use crate::file::{AttrRef, Origin};
 use crate::names::Resolution;
 
 /// What is asked of an attribute.
@@ -21,23 +21,54 @@ enum Need {
 
 type Node = (AttrRef, Need);
 
+#[derive(Clone, Copy, Default)]
+enum Mark {
+    #[default]
+    New,
+    OnPath(u32),
+    Finished,
+}
+
+struct Graph<'a> {
+    db: &'a dyn Db,
+    home: Subject<'a>,
+    /// The expressions of `home` that dataize both their receiver and their argument.
+    arithmetic: &'a FxHashSet<ExprId>,
+    own_marks: Vec<[Mark; 2]>,
+    other_marks: FxHashMap<Node, Mark>,
+    /// The edges that are still to be followed, of all the nodes on the path.
+    edges: Vec<Node>,
+    pending: Vec<(ExprId, Need)>,
+}
+
 /// Each cycle through the checked file, from its first attribute in that file.
-pub(super) fn cycles(engine: &Engine<'_>) -> Vec<Vec<AttrRef>> {
-    let home = engine.unit(HOME);
-    let mut on_path: FxHashMap<Node, usize> = FxHashMap::default();
-    let mut finished: FxHashSet<Node> = FxHashSet::default();
+pub(super) fn cycles(db: &dyn Db, home: Subject<'_>, arithmetic: &FxHashSet<ExprId>) -> Vec<Vec<AttrRef>> {
+    let own_marks = vec![Default::default(); home.module.attrs.len()];
+    let mut graph = Graph {
+        db,
+        home,
+        arithmetic,
+        own_marks,
+        other_marks: FxHashMap::default(),
+        edges: Vec::new(),
+        pending: Vec::new(),
+    };
     let mut reported: FxHashSet<AttrRef> = FxHashSet::default();
     let mut found = Vec::new();
+    // Each node with where its edges start.
+    let mut path: Vec<(Node, usize)> = Vec::new();
     for (attr, _) in home.module.attrs.iter() {
-        let mut path: Vec<(Node, Vec<Node>)> = Vec::new();
-        let mut next = Some((AttrRef { file: home.file, attr }, Need::Data));
-        loop {
-            match next.take() {
-                Some(node) if finished.contains(&node) => {}
-                Some(node) if on_path.contains_key(&node) && reported.contains(&node.0) => {}
-                Some(node) if on_path.contains_key(&node) => {
+        graph.edges.push((AttrRef { file: home.file, attr }, Need::Data));
+        while let Some(node) = graph.edges.pop() {
+            match *graph.mark(node) {
+                Mark::New => {
+                    *graph.mark(node) = Mark::OnPath(path.len() as u32);
+                    path.push((node, graph.edges.len()));
+                    graph.add_edges(node);
+                }
+                Mark::OnPath(start) if !reported.contains(&node.0) => {
                     let mut cycle: Vec<AttrRef> =
-                        path[on_path[&node]..].iter().map(|(node, _)| node.0).collect();
+                        path[start as usize..].iter().map(|(node, _)| node.0).collect();
                     cycle.dedup();
                     let first = (0..cycle.len())
                         .filter(|&at| cycle[at].file == home.file)
@@ -48,67 +79,66 @@ pub(super) fn cycles(engine: &Engine<'_>) -> Vec<Vec<AttrRef>> {
                         found.push(cycle);
                     }
                 }
-                Some(node) => {
-                    on_path.insert(node, path.len());
-                    path.push((node, needs(engine, node)));
-                }
-                None => {}
+                Mark::OnPath(_) | Mark::Finished => {}
             }
-            let Some((node, edges)) = path.last_mut() else { break };
-            next = edges.pop();
-            if next.is_none() {
-                on_path.remove(node);
-                finished.insert(*node);
-                path.pop();
+            while let Some((node, _)) = path.pop_if(|&mut (_, edges)| edges == graph.edges.len()) {
+                *graph.mark(node) = Mark::Finished;
             }
         }
     }
     found
 }
 
-fn needs(engine: &Engine<'_>, (attr, need): Node) -> Vec<Node> {
-    let db = engine.db;
-    let (module, names) = (attr.file.module(db), attr.file.names(db));
-    let is_home = attr.file == engine.unit(HOME).file;
-    let mut edges = Vec::new();
-    let mut pending: Vec<(ExprId, Need)> =
-        module.attrs[attr.attr].value().map(|value| (value, need)).into_iter().collect();
-    while let Some((id, need)) = pending.pop() {
-        if let Some(target) = target(db, attr, id) {
-            edges.push((target, need));
-            continue;
-        }
-        match &module.exprs[id] {
-            _ if names.resolution(id).is_some() => {}
-            Expr::Formation(formation) if need == Need::Data && formation.atom.is_none() => {
-                let decoratee = own_attribute(db, attr, id, "@");
-                edges.extend(decoratee.map(|decoratee| (AttrRef { attr: decoratee, ..attr }, Need::Data)));
-            }
-            Expr::Apply { head, args } => {
-                pending.push((*head, need));
-                if need == Need::Data && is_home && is_arithmetic(engine, *head) {
-                    pending.push((args[0].value, Need::Data));
-                }
-            }
-            Expr::Dispatch { receiver, fragile: false, .. } => {
-                let computes = need == Need::Data && is_home && is_arithmetic(engine, id);
-                pending.push((*receiver, if computes { Need::Data } else { Need::Object }));
-            }
-            Expr::Copy(inner) => pending.push((*inner, need)),
-            _ => {}
+impl Graph<'_> {
+    fn mark(&mut self, node @ (attr, need): Node) -> &mut Mark {
+        if attr.file == self.home.file {
+            &mut self.own_marks[index(attr.attr)][need as usize]
+        } else {
+            self.other_marks.entry(node).or_default()
         }
     }
-    edges
+
+    fn add_edges(&mut self, (AttrRef { file, attr }, need): Node) {
+        let is_home = file == self.home.file;
+        let within @ Subject { module, names, .. } =
+            if is_home { self.home } else { Subject::whole(self.db, file) };
+        let computes =
+            |id: ExprId, need: Need| need == Need::Data && is_home && self.arithmetic.contains(&id);
+        self.pending.extend(module.attrs[attr].value().map(|value| (value, need)));
+        while let Some((id, need)) = self.pending.pop() {
+            if let Some(target) = target(self.db, within, id) {
+                self.edges.push((target, need));
+                continue;
+            }
+            match &module.exprs[id] {
+                _ if names.resolution(id).is_some() => {}
+                Expr::Formation(formation) if need == Need::Data && formation.atom.is_none() => {
+                    self.edges.extend(
+                        within.layouts[id].decoratee.map(|attr| (AttrRef { file, attr }, Need::Data)),
+                    );
+                }
+                Expr::Apply { head, args } => {
+                    self.pending.push((*head, need));
+                    self.pending.extend(computes(*head, need).then(|| (args[0].value, Need::Data)));
+                }
+                Expr::Dispatch { receiver, fragile: false, .. } => {
+                    self.pending
+                        .push((*receiver, if computes(id, need) { Need::Data } else { Need::Object }));
+                }
+                Expr::Copy(inner) => self.pending.push((*inner, need)),
+                _ => {}
+            }
+        }
+    }
 }
 
 /// The attribute that an expression simply names: `x`, `$.x`, `^.x`, `sibling.x`, or a project's object.
-fn target(db: &dyn Db, within: AttrRef, id: ExprId) -> Option<AttrRef> {
-    let file = within.file;
-    let (module, names) = (file.module(db), file.names(db));
+fn target(db: &dyn Db, within: Subject<'_>, id: ExprId) -> Option<AttrRef> {
+    let Subject { file, module, names, layouts, .. } = within;
     match (names.resolution(id), &module.exprs[id]) {
         (Some(&Resolution::Attr { attr, .. }), _) => Some(AttrRef { file, attr }),
         (Some(Resolution::Global(path)), _) => {
-            file.defining_file(db, path).filter(|other| other.origin(db) == crate::Origin::Project)?;
+            file.defining_file(db, path).filter(|other| other.origin(db) == Origin::Project)?;
             file.global(db, path).object
         }
         (None, Expr::Dispatch { receiver, name, .. }) => {
@@ -121,27 +151,8 @@ fn target(db: &dyn Db, within: AttrRef, id: ExprId) -> Option<AttrRef> {
                 (_, Some(&Resolution::Attr { attr, .. })) => module.attrs[attr].value(),
                 _ => None,
             };
-            Some(AttrRef { file, attr: own_attribute(db, within, formation?, name)? })
+            Some(AttrRef { file, attr: *layouts.get(formation?)?.named.get(name)? })
         }
         _ => None,
     }
-}
-
-fn own_attribute(db: &dyn Db, within: AttrRef, formation: ExprId, name: &str) -> Option<AttrId> {
-    super::layout::layouts(db, within.file.0).get(formation)?.named.get(name).copied()
-}
-
-/// An atom of a number, which dataizes both its receiver and its argument.
-fn is_arithmetic(engine: &Engine<'_>, callee: ExprId) -> bool {
-    let Some(value) = engine.outcomes.get(callee).map(|outcome| &outcome.value) else { return false };
-    let of_number = |object: super::domain::ObjectId| {
-        let parent =
-            engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content == Content::Data);
-        let path =
-            parent.and_then(|parent| engine.layout(parent).path.as_deref()).map(crate::globals::last_segment);
-        engine.formation(object).atom.is_some() && matches!(path, Some("number" | "int" | "float"))
-    };
-    !value.is_unknown()
-        && !value.choices.is_empty()
-        && value.choices.iter().all(|choice| of_number(choice.object))
 }

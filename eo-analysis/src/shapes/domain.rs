@@ -12,6 +12,9 @@ use smallvec::SmallVec;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct UnitId(pub u32);
 
+/// The checked file.
+pub(super) const HOME: UnitId = UnitId(0);
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct ObjectId(u32);
 
@@ -228,6 +231,8 @@ pub(super) fn add_fault(faults: &mut Vec<Fault>, fault: Fault) {
 pub(super) struct Shapes {
     objects: Interner<Object>,
     values: Interner<Value>,
+    /// For each object, whether it is a formation of the checked file as any caller may have applied it.
+    is_generic: Vec<bool>,
 }
 
 struct Interner<T> {
@@ -262,7 +267,17 @@ impl Shapes {
         let held = bound.chain(elements).map(|&value| self.depth(value).saturating_add(1));
         let depth = held.chain(object.parent.map(|parent| self.objects.depths[parent.0 as usize])).max();
         let is_data = matches!(object.content, Content::Data | Content::Position(_));
-        ObjectId(self.objects.intern(object, if is_data { 0 } else { depth.unwrap_or(0) }))
+        let is_generic = object.unit == HOME
+            && object.content == Content::Nothing
+            && object.slots.iter().all(|&slot| slot == Slot::Any)
+            && object.parent.is_none_or(|parent| self.is_generic(parent));
+        let id = self.objects.intern(object, if is_data { 0 } else { depth.unwrap_or(0) });
+        self.is_generic.resize(self.objects.items.len(), is_generic);
+        ObjectId(id)
+    }
+
+    pub fn is_generic(&self, object: ObjectId) -> bool {
+        self.is_generic[object.0 as usize]
     }
 
     pub fn value(&mut self, value: Value) -> ValueId {
@@ -270,11 +285,11 @@ impl Shapes {
         ValueId(self.values.intern(value, depth))
     }
 
-    /// Whether any object of that formation has been given an argument.
-    pub fn was_applied(&self, unit: UnitId, formation: ExprId) -> bool {
-        let mut of_it =
-            self.objects.items.iter().filter(|object| (object.unit, object.formation) == (unit, formation));
-        of_it.any(|object| object.slots.iter().any(|slot| matches!(slot, Slot::Bound(_))))
+    /// The formations of the checked file of which some object has been given an argument.
+    pub fn applied_formations(&self) -> impl Iterator<Item = ExprId> {
+        let own = self.objects.items.iter().filter(|object| object.unit == HOME);
+        own.filter(|object| object.slots.iter().any(|slot| matches!(slot, Slot::Bound(_))))
+            .map(|object| object.formation)
     }
 
     pub fn depth(&self, value: ValueId) -> u8 {

@@ -1,15 +1,17 @@
 //! Evaluates expressions to shapes, each attribute of each object once.
 
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Literal, Module, Name, Version};
-use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::domain::*;
 use super::facts::Recorder;
 use super::layout::{Layout, Layouts, layouts};
-use super::vocabulary::{decorators_with, is_heard_of};
+use super::parts::Reads;
+use super::vocabulary::{Vocabulary, decorators_with};
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin};
+use crate::globals::last_segment;
 use crate::names::{Names, Resolution};
 
 /// The steps that one attribute of the checked file may spend inside other objects.
@@ -18,9 +20,6 @@ const FUEL: u32 = 6_000;
 const MAX_WAITING: usize = 300;
 /// How often a recursive summary is refined before the rest is called unknown.
 const MAX_ROUNDS: u8 = 3;
-
-/// The checked file.
-pub(super) const HOME: UnitId = UnitId(0);
 
 pub(super) struct Engine<'db> {
     pub db: &'db dyn Db,
@@ -37,15 +36,39 @@ pub(super) struct Engine<'db> {
     /// The answers that rest on a guess.
     provisional: Vec<Question>,
     fuel: u32,
-    /// The formations of the checked file as any caller may have applied them.
-    generic: ArenaMap<ExprId, ObjectId>,
+    /// Set when only a section of the file is checked. Every read of the file must be told to it.
+    reads: Option<&'db Reads<'db>>,
     /// What each expression of the checked file is, whoever calls its formation.
-    pub outcomes: ArenaMap<ExprId, Outcome>,
+    pub outcomes: FxHashMap<ExprId, Outcome>,
     /// The attributes of the calls that [`Flags::SIMPLIFIED`] values have lost.
     pub lost_names: FxHashSet<&'db str>,
     /// Whether objects remember the argument by which they came, at the cost of sharing less.
     pub tracing: bool,
+    /// While tracing, the free attribute that each argument of the checked file first went to.
+    pub passed_in: FxHashMap<ExprId, AttrRef>,
     pub recorder: Option<Recorder>,
+}
+
+/// A file for the engine to open.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'db> {
+    pub file: File,
+    pub module: &'db Module,
+    pub names: &'db Names,
+    pub layouts: &'db Layouts,
+    pub reads: Option<&'db Reads<'db>>,
+}
+
+impl<'db> Subject<'db> {
+    pub fn whole(db: &'db dyn Db, file: File) -> Subject<'db> {
+        Subject {
+            file,
+            module: file.module(db),
+            names: file.names(db),
+            layouts: layouts(db, file.0),
+            reads: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -87,12 +110,12 @@ pub(super) struct Place<'db> {
     pub object: ObjectId,
     pub id: UnitId,
     pub unit: Unit<'db>,
-    /// The object is one of [`Engine::generic`].
+    /// The object is one that [`Engine::generic`] gives.
     pub is_generic: bool,
 }
 
 impl<'db> Engine<'db> {
-    pub fn new(db: &'db dyn Db, file: File) -> Engine<'db> {
+    pub fn new(db: &'db dyn Db, subject: Subject<'db>) -> Engine<'db> {
         let mut engine = Engine {
             db,
             shapes: Shapes::default(),
@@ -105,34 +128,57 @@ impl<'db> Engine<'db> {
             guessed: usize::MAX,
             provisional: Vec::new(),
             fuel: FUEL,
-            generic: ArenaMap::default(),
-            outcomes: ArenaMap::default(),
+            reads: subject.reads,
+            outcomes: FxHashMap::default(),
+            passed_in: FxHashMap::default(),
             lost_names: FxHashSet::default(),
             tracing: false,
             recorder: None,
         };
-        engine.open(file);
-        let Unit { module, names, root, .. } = engine.unit(HOME);
-        engine.generic.insert(module.root, root);
-        for (id, _) in module.exprs.iter().filter(|&(id, _)| module.formation(id).is_some()) {
-            engine.make_generic(names, id);
-        }
+        engine.add(subject);
         engine
     }
 
-    fn make_generic(&mut self, names: &Names, formation: ExprId) -> Option<ObjectId> {
-        if !self.generic.contains_idx(formation) {
-            let outer = names.scope(formation)?;
-            let parent = stacker::maybe_grow(64 * 1024, 1024 * 1024, || self.make_generic(names, outer))?;
-            let object = self.instance(HOME, formation, parent, Slot::Any);
-            self.generic.insert(formation, object);
-        }
-        self.generic.get(formation).copied()
+    /// The formation of the checked file as any caller may have applied it.
+    pub fn generic(&mut self, formation: ExprId) -> Option<ObjectId> {
+        let Unit { module, names, root, .. } = self.unit(HOME);
+        let around: SmallVec<[ExprId; 8]> =
+            std::iter::once(formation).chain(names.scopes(formation)).collect();
+        let (_, inner) = around.split_last().filter(|&(&outermost, _)| outermost == module.root)?;
+        Some(
+            inner
+                .iter()
+                .rev()
+                .fold(root, |parent, &formation| self.instance(HOME, formation, parent, Slot::Any)),
+        )
     }
 
-    /// The formation of the checked file as any caller may have applied it.
-    pub fn generic(&self, formation: ExprId) -> Option<ObjectId> {
-        self.generic.get(formation).copied()
+    /// Notes a read of an expression, and tells whether it is among those being checked.
+    pub fn read_expr(&self, unit: UnitId, id: ExprId) -> bool {
+        unit == HOME && self.reads.is_none_or(|reads| reads.expr(id))
+    }
+
+    /// Notes a read of an attribute, and tells whether it is among those being checked.
+    pub fn read_attr(&self, unit: UnitId, id: AttrId) -> bool {
+        unit == HOME && self.reads.is_none_or(|reads| reads.attr(id))
+    }
+
+    /// The attribute of the object's own formation that a dispatch of that name takes.
+    pub fn member(&self, object: ObjectId, name: &str) -> Option<AttrId> {
+        self.read_members(object, Some(name));
+        self.layout(object).named.get(name).copied()
+    }
+
+    /// All the attributes of the object's own formation.
+    pub fn members(&self, object: ObjectId) -> &'db [AttrId] {
+        self.read_members(object, None);
+        &self.formation(object).attrs
+    }
+
+    fn read_members(&self, object: ObjectId, name: Option<&str>) {
+        if let Some(reads) = self.reads.filter(|_| self.shapes[object].unit == HOME) {
+            reads.members(self.shapes[object].formation, name);
+        }
     }
 
     /// Gives a new budget, for the next attribute of the checked file.
@@ -147,12 +193,16 @@ impl<'db> Engine<'db> {
         self.fuel > 0
     }
 
+    pub fn has_fuel(&self) -> bool {
+        self.fuel > 0
+    }
+
     fn open(&mut self, file: File) -> UnitId {
-        if let Some(&id) = self.unit_ids.get(&file) {
-            return id;
-        }
-        let (db, id) = (self.db, UnitId(self.units.len() as u32));
-        let module = file.module(db);
+        self.unit_ids.get(&file).copied().unwrap_or_else(|| self.add(Subject::whole(self.db, file)))
+    }
+
+    fn add(&mut self, Subject { file, module, names, layouts, .. }: Subject<'db>) -> UnitId {
+        let id = UnitId(self.units.len() as u32);
         let root = Object {
             unit: id,
             formation: module.root,
@@ -160,8 +210,8 @@ impl<'db> Engine<'db> {
             slots: Default::default(),
             content: Content::Nothing,
         };
-        let (names, version, root) = (file.names(db), file.dialect(db).version, self.shapes.object(root));
-        self.units.push(Unit { file, module, names, version, layouts: layouts(db, file.0), root });
+        let (version, root) = (file.dialect(self.db).version, self.shapes.object(root));
+        self.units.push(Unit { file, module, names, version, layouts, root });
         self.unit_ids.insert(file, id);
         id
     }
@@ -180,14 +230,16 @@ impl<'db> Engine<'db> {
     }
 
     pub fn layout(&self, object: ObjectId) -> &'db Layout {
-        &self.unit_of(object).layouts[self.shapes[object].formation]
+        let Object { unit, formation, .. } = self.shapes[object];
+        self.read_expr(unit, formation);
+        &self.unit(unit).layouts[formation]
     }
 
+    /// Of its attributes only the free ones may be read here; see [`Engine::members`].
     pub fn formation(&self, object: ObjectId) -> &'db eo_syntax::Formation {
-        self.unit_of(object)
-            .module
-            .formation(self.shapes[object].formation)
-            .expect("an object is of a formation")
+        let Object { unit, formation, .. } = self.shapes[object];
+        self.read_expr(unit, formation);
+        self.unit(unit).module.formation(formation).expect("an object is of a formation")
     }
 
     pub fn formation_ref(&self, object: ObjectId) -> ExprRef {
@@ -205,12 +257,8 @@ impl<'db> Engine<'db> {
         if let Some(&found) = self.globals.get(&key) {
             return found;
         }
-        let found = self
-            .unit(from)
-            .file
-            .global(self.db, path)
-            .object
-            .map(|AttrRef { file, attr }| (self.open(file), attr));
+        let unit = self.unit(from).file.defining_file(self.db, path).map(|file| self.open(file));
+        let found = unit.and_then(|unit| Some((unit, self.member(self.root(unit), last_segment(path))?)));
         let found = found.filter(|&(unit, _)| self.unit(unit).version.era() == self.unit(HOME).version.era());
         self.globals.insert(key, found);
         found
@@ -224,17 +272,13 @@ impl<'db> Engine<'db> {
     }
 
     pub fn place(&self, object: ObjectId) -> Place<'db> {
-        let Object { unit: id, formation, .. } = self.shapes[object];
-        Place {
-            object,
-            id,
-            unit: self.unit(id),
-            is_generic: id == HOME && self.generic(formation) == Some(object),
-        }
+        let id = self.shapes[object].unit;
+        Place { object, id, unit: self.unit(id), is_generic: self.shapes.is_generic(object) }
     }
 
     /// Reads an attribute that the object's own formation declares.
     pub fn attribute(&mut self, object: ObjectId, attr: AttrId) -> Value {
+        self.read_attr(self.shapes[object].unit, attr);
         let module = self.unit_of(object).module;
         match module.attrs[attr].kind {
             AttrKind::Free { varargs, .. } => {
@@ -275,7 +319,7 @@ impl<'db> Engine<'db> {
             self.guessed = self.guessed.min(level);
             return self.shapes[value].clone();
         }
-        let is_own = matches!(question, Question::Attribute(object, _) if self.place(object).is_generic);
+        let is_own = matches!(question, Question::Attribute(object, attr) if self.shapes.is_generic(object) && self.read_attr(HOME, attr));
         if self.waiting.len() >= MAX_WAITING || !is_own && !self.step() {
             return Value::unknown().flagged(Flags::LOOSE);
         }
@@ -363,7 +407,8 @@ impl<'db> Engine<'db> {
     }
 
     pub fn evaluate(&mut self, place: Place<'db>, id: ExprId) -> Value {
-        if !place.is_generic && !self.step() {
+        let is_own = self.read_expr(place.id, id) && place.is_generic;
+        if !is_own && !self.step() {
             return Value::unknown().flagged(Flags::LOOSE);
         }
         let outcome = stacker::maybe_grow(64 * 1024, 2 * 1024 * 1024, || self.outcome(place, id));
@@ -447,8 +492,8 @@ impl<'db> Engine<'db> {
             return false;
         };
         let layout = self.layout(parent);
-        if !layout.named.contains_key(name) {
-            return name.starts_with(char::is_alphabetic) && !is_heard_of(self.db, home, name);
+        if self.member(parent, name).is_none() {
+            return name.starts_with(char::is_alphabetic) && !Vocabulary::of(self.db, home).has(name);
         }
         let own = layout.decoratee.is_some() && place.unit.file.origin(self.db) == Origin::Project;
         decorators_with(self.db, home.project(self.db), name.clone()) <= usize::from(own)

@@ -5,7 +5,7 @@ use eo_syntax::{Expr, ExprId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::*;
-use super::engine::{Engine, HOME};
+use super::engine::{Engine, Subject};
 use super::guards::Guards;
 use super::probe::probe;
 use crate::database::Db;
@@ -70,7 +70,7 @@ impl Recorder {
 pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     let file = File(source);
     let module = file.module(db);
-    let mut engine = Engine::new(db, file);
+    let mut engine = Engine::new(db, Subject::whole(db, file));
     engine.recorder = Some(Recorder::default());
     for (attr, _) in module.attrs.iter() {
         probe(&mut engine, attr, &Guards::default());
@@ -78,7 +78,7 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     // An argument reaches the attributes that nothing here calls, too.
     let mut visited = FxHashSet::default();
     for (id, _) in module.exprs.iter().filter(|(_, expr)| matches!(expr, Expr::Apply { .. })) {
-        let made = engine.outcomes.get(id).map(|outcome| outcome.value.choices.clone()).unwrap_or_default();
+        let made = engine.outcomes.get(&id).map(|outcome| outcome.value.choices.clone()).unwrap_or_default();
         for choice in made.iter().filter(|choice| visited.insert(choice.object)) {
             if engine.unit_of(choice.object).file.origin(db) == Origin::Project {
                 engine.refuel();
@@ -104,7 +104,7 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     }
     facts.bindings.retain(|(expr, _), _| is_wanted(expr));
     let open = engine.outcomes.iter().filter(|(_, outcome)| outcome.value.is_unknown());
-    facts.open = open.map(|(id, _)| id).collect();
+    facts.open = open.map(|(&id, _)| id).collect();
     facts
 }
 
@@ -133,10 +133,10 @@ impl Engine<'_> {
     /// Reads every attribute of an object, and of the formations in it down to `levels`.
     fn visit_attributes(&mut self, object: ObjectId, levels: u8) {
         let (unit, id) = (self.unit_of(object), self.shapes[object].unit);
-        if id == HOME && self.place(object).is_generic {
+        if self.shapes.is_generic(object) {
             return;
         }
-        for &attr in self.formation(object).attrs.iter().filter(|&&attr| !unit.module.attrs[attr].is_test()) {
+        for &attr in self.members(object).iter().filter(|&&attr| !unit.module.attrs[attr].is_test()) {
             self.attribute(object, attr);
             if let Some(inner) = unit.module.attrs[attr]
                 .value()

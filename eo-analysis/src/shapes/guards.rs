@@ -3,9 +3,9 @@
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Module};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::engine::{Engine, HOME};
 use crate::database::Db;
 use crate::file::File;
+use crate::globals::in_library;
 use crate::names::{Names, Resolution};
 
 #[derive(Default)]
@@ -27,7 +27,7 @@ fn conditional(module: &Module, names: &Names) -> FxHashSet<ExprId> {
     for expr in module.exprs.values() {
         let Expr::Apply { head, args } = expr else { continue };
         let chooses = match (names.resolution(*head), &module.exprs[*head]) {
-            (Some(Resolution::Global(path)), _) => ["switch", "org.eolang.switch"].contains(&path.as_str()),
+            (Some(Resolution::Global(path)), _) => in_library(path) == "switch",
             (None, Expr::Dispatch { name, .. }) => ["if", "and", "or"].contains(&name.as_str()),
             _ => false,
         };
@@ -89,52 +89,51 @@ pub(super) struct Tested<'db> {
 }
 
 impl<'db> Tested<'db> {
-    pub fn new(db: &'db dyn Db, file: File) -> Tested<'db> {
-        let module = &**file.module(db);
+    pub fn new(module: &'db Module, names: &'db Names) -> Tested<'db> {
         let whole_file = is_test_file(module);
         let tests =
             module.attrs.values().filter(|attr| attr.is_test() || whole_file && attr.owner == module.root);
-        Tested { module, names: file.names(db), roots: tests.filter_map(|attr| attr.value()).collect() }
+        Tested { module, names, roots: tests.filter_map(|attr| attr.value()).collect() }
     }
 
     pub fn contains(&self, expr: ExprId) -> bool {
         !self.roots.is_empty() && self.names.scopes(expr).any(|scope| self.roots.contains(&scope))
     }
 
-    /// Whether the expression is in a formation that its test only stores, and never gives arguments.
-    pub fn never_applies(&self, engine: &Engine<'_>, expr: ExprId) -> bool {
-        let Some(scope) = self.names.scope(expr).filter(|&scope| self.contains(scope)) else { return false };
-        let Some(attr) = engine
-            .generic(scope)
-            .map(|object| engine.layout(object))
-            .filter(|layout| layout.free > 0)
-            .and_then(|layout| layout.attr)
-        else {
-            return false;
+    /// The formations of tests that take arguments, but are only ever put into tuples.
+    pub fn only_stored(&self) -> FxHashSet<ExprId> {
+        let used = |id: ExprId| match self.names.resolution(id) {
+            Some(&Resolution::Attr { attr, .. }) => self.module.attrs[attr].value(),
+            _ => None,
         };
-        let is_use = |id: ExprId| matches!(self.names.resolution(id), Some(&Resolution::Attr { attr: used, .. }) if used == attr);
-        let uses = self.module.exprs.iter().filter(|&(id, _)| is_use(id)).count();
-        let items = self
-            .module
-            .exprs
-            .values()
-            .flat_map(|expr| if let Expr::Tuple(items) = expr { &items[..] } else { &[] });
-        uses > 0
-            && uses == items.filter(|item| is_use(item.value)).count()
-            && !engine.shapes.was_applied(HOME, scope)
+        let tuples = self.module.exprs.values().filter(|_| !self.roots.is_empty());
+        let items: FxHashSet<ExprId> = tuples
+            .flat_map(|expr| if let Expr::Tuple(items) = expr { &items[..] } else { &[] })
+            .map(|item| item.value)
+            .collect();
+        let takes_arguments = |id: ExprId| {
+            self.module.attrs_of(id).first().is_some_and(|&attr| self.module.attrs[attr].is_free())
+        };
+        let mut stored: FxHashSet<ExprId> = items
+            .iter()
+            .filter_map(|&item| used(item))
+            .filter(|&id| takes_arguments(id) && self.contains(id))
+            .collect();
+        for (id, _) in self.module.exprs.iter().filter(|(id, _)| !items.contains(id)) {
+            used(id).map(|formation| stored.remove(&formation));
+        }
+        stored
     }
 }
 
-fn is_test_file(module: &Module) -> bool {
+pub(super) fn is_test_file(module: &Module) -> bool {
     module.metas.iter().any(|meta| meta.head == "junit" || meta.head == "tests")
 }
 
 /// The arguments that this callee catches the failure of, or never looks at.
 fn caught(module: &Module, names: &Names, head: ExprId, args: &[eo_syntax::Arg]) -> Vec<ExprId> {
     let name = match (names.resolution(head), &module.exprs[head]) {
-        (Some(Resolution::Global(path) | Resolution::Unknown(path)), _) => {
-            path.strip_prefix("org.eolang.").unwrap_or(path)
-        }
+        (Some(Resolution::Global(path) | Resolution::Unknown(path)), _) => in_library(path),
         (Some(&Resolution::Attr { attr, .. }), _) if module.attrs[attr].owner == module.root => {
             &module.attrs[attr].name
         }

@@ -1,5 +1,7 @@
 //! What can be said of each formation by looking at it alone.
 
+use std::sync::Arc;
+
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Name};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -32,7 +34,7 @@ pub(super) struct Layout {
 pub(super) type Layouts = ArenaMap<ExprId, Box<Layout>>;
 
 #[salsa::tracked]
-pub(super) fn layouts(db: &dyn Db, source: Source) -> Layouts {
+pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
     let file = File(source);
     let module = file.module(db);
     let methods = file.dialect(db).version.has(Feature::PackageMethods);
@@ -69,5 +71,5 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Layouts {
         layout.is_function &= has_result && !layout.has_package && !formation.incomplete;
         layouts.insert(id, Box::new(layout));
     }
-    layouts
+    Arc::new(layouts)
 }

@@ -4,7 +4,7 @@ use eo_syntax::{Expr, ExprId, Feature};
 use smallvec::SmallVec;
 
 use super::domain::*;
-use super::engine::{Engine, HOME, Outcome, Place, Question};
+use super::engine::{Engine, Outcome, Place, Question};
 use crate::file::{AttrRef, ExprRef};
 use crate::globals::join;
 
@@ -113,7 +113,7 @@ impl<'db> Engine<'db> {
         }
         search.seen.push(object);
         let (layout, file) = (self.layout(object), self.unit_of(object).file);
-        if let Some(&attr) = layout.named.get(search.name) {
+        if let Some(attr) = self.member(object, search.name) {
             search.definitions.push(AttrRef { file, attr });
             return self.known_attribute(object, search.name).unwrap_or_else(|| self.attribute(object, attr));
         }

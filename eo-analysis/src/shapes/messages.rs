@@ -3,9 +3,10 @@
 use eo_syntax::{Binding, Era, Expr, ExprId, Feature, Name, Notation, Severity, TextRange};
 
 use super::domain::FaultKind;
-use super::findings::{Finding, Misfit, findings};
+use super::findings::{Finding, findings};
 use super::layout::layouts;
 use super::queries::members;
+use super::trial::Misfit;
 use super::vocabulary::{declared_names, library_declares};
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
@@ -174,7 +175,7 @@ impl Writer<'_> {
             _ => (format!("{culprit} does not fit {user}"), "it is used here".into()),
         };
         let mut found = error("nonconforming-argument", self.span(cause), message);
-        for (attr, step) in self.path(cause, site) {
+        for (attr, step) in self.path(misfit) {
             let name = attr.get(db).written_name().cloned().unwrap_or_default();
             found = found.with_related(
                 attr.file,
@@ -190,27 +191,9 @@ impl Writer<'_> {
     }
 
     /// The free attributes by which an argument gets to the use: the one that takes it, and the one that is used.
-    fn path(&self, cause: ExprId, site: ExprRef) -> Vec<(AttrRef, &'static str)> {
-        let (db, module) = (self.db, self.file.module(self.db));
-        let mut path = Vec::new();
-        let mut argument = cause;
-        for (expr, node) in module.exprs.iter() {
-            match node {
-                Expr::Tuple(items) if items.iter().any(|item| item.value == argument) => argument = expr,
-                Expr::Apply { args, .. }
-                    if let Some(index) = args.iter().position(|arg| arg.value == argument) =>
-                {
-                    let facts = super::facts::facts(db, self.file.0);
-                    let bound = facts
-                        .bindings
-                        .get(&(ExprRef { file: self.file, expr }, index))
-                        .and_then(|attrs| attrs.first());
-                    path.extend(bound.map(|&attr| (attr, "it is passed in")));
-                    break;
-                }
-                _ => {}
-            }
-        }
+    fn path(&self, &Misfit { site, passed_in, .. }: &Misfit) -> Vec<(AttrRef, &'static str)> {
+        let db = self.db;
+        let mut path = Vec::from_iter(passed_in.map(|attr| (attr, "it is passed in")));
         let mut head = site.expr;
         while let Expr::Dispatch { receiver: inner, .. } | Expr::Apply { head: inner, .. } =
             site.file.module(db).exprs[head]

@@ -3,7 +3,7 @@
 use eo_syntax::{AttrId, Expr, ExprId};
 
 use super::domain::*;
-use super::engine::{Engine, HOME};
+use super::engine::Engine;
 use super::guards::Guards;
 
 /// Reads and dataizes one attribute of the checked file, and gives the faults on the way.
@@ -62,7 +62,7 @@ fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fa
             .iter()
             .filter(|arg| matches!(module.exprs[arg.value], Expr::Apply { .. } | Expr::Dispatch { .. }))
         {
-            let Some(value) = engine.outcomes.get(arg.value).map(|outcome| outcome.value.clone()) else {
+            let Some(value) = engine.outcomes.get(&arg.value).map(|outcome| outcome.value.clone()) else {
                 continue;
             };
             let is_call = |choice: &Choice| {
@@ -88,7 +88,7 @@ fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fa
 /// The library's objects are left out: they offer far more than any one use needs.
 fn probe_unused(engine: &mut Engine<'_>, application: ExprId) -> Vec<Fault> {
     let made =
-        engine.outcomes.get(application).map(|outcome| outcome.value.choices.clone()).unwrap_or_default();
+        engine.outcomes.get(&application).map(|outcome| outcome.value.choices.clone()).unwrap_or_default();
     let mut faults = Vec::new();
     for Choice { object, .. } in made {
         let (unit, id, layout) = (engine.unit_of(object), engine.shapes[object].unit, engine.layout(object));
@@ -98,7 +98,11 @@ fn probe_unused(engine: &mut Engine<'_>, application: ExprId) -> Vec<Fault> {
         {
             continue;
         }
-        for &attr in &engine.formation(object).attrs {
+        for &attr in engine.members(object) {
+            if !engine.has_fuel() {
+                break;
+            }
+            engine.read_attr(id, attr);
             let declared = &unit.module.attrs[attr];
             let Some(expr) = declared.value().filter(|_| !declared.anonymous && !declared.is_test()) else {
                 continue;

@@ -3,7 +3,7 @@
 use eo_syntax::{Arg, Feature};
 
 use super::domain::*;
-use super::engine::{Engine, HOME, Place};
+use super::engine::{Engine, Place};
 
 /// A longer tuple is kept as the set of its elements.
 const MAX_ELEMENTS: usize = 32;

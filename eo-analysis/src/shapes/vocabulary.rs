@@ -1,5 +1,6 @@
 //! Which attribute names exist at all, in a project and in the library.
 
+use std::cell::OnceCell;
 use std::sync::LazyLock;
 
 use eo_syntax::{AttrKind, Name};
@@ -10,12 +11,25 @@ use crate::database::Db;
 use crate::file::{File, Project, Source};
 use crate::library::Library;
 
-/// Whether any object of the project or the library has an attribute of that name.
-pub(super) fn is_heard_of(db: &dyn Db, file: File, name: &Name) -> bool {
-    let Some(library) = Library::of(file.dialect(db).version) else { return true };
-    library_declares(library, name)
-        || declared_names(db, file.0).contains(name)
-        || project_declares(db, file.project(db), name.clone())
+/// The attribute names that one file can know of.
+pub(super) struct Vocabulary<'db> {
+    db: &'db dyn Db,
+    file: File,
+    library: Option<Library>,
+    own: OnceCell<&'db FxHashSet<Name>>,
+}
+
+impl<'db> Vocabulary<'db> {
+    pub fn of(db: &'db dyn Db, file: File) -> Vocabulary<'db> {
+        Vocabulary { db, file, library: Library::of(file.dialect(db).version), own: OnceCell::new() }
+    }
+
+    /// Whether any object of the project or the library has an attribute of that name.
+    pub fn has(&self, name: &Name) -> bool {
+        self.library.is_none_or(|library| library_declares(library, name))
+            || self.own.get_or_init(|| declared_names(self.db, self.file.0)).contains(name)
+            || project_declares(self.db, self.file.project(self.db), name.clone())
+    }
 }
 
 /// Goes by the text, since parsing the whole library would cost more than checking a small project.
