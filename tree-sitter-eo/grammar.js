@@ -66,7 +66,7 @@ export default grammar({
     block: $ => seq($._indent, separated($._newline, $._line), $._dedent),
     unexpected: _ => prec.right(seq(
       token(prec(-1, new RegExp(`[^${BLANK}]`))),
-      optional(token.immediate(prec(2, /[^\r\n]+/))),
+      optional(token.immediate(prec(2, /(\r*[^\r\n])+/))),
     )),
 
     _expression: $ => prec.right(choice(seq($._phrase, optional($._suffixes)), $._suffixes)),

@@ -63,11 +63,12 @@ fn format_on_this_stack(tree: &Tree, dialect: Dialect, options: &Options) -> Res
         0 => Source::of(tree, dialect),
         _ => Source::new(&text.replace("\r\n", "\n"), dialect),
     };
-    let source = match source.has_errors() {
-        false => source,
-        true => repair(&source)
-            .ok_or_else(|| Error::Syntax(Source::of(tree, dialect).errors().cloned().collect()))?,
-    };
+    let refusal = || Error::Syntax(Source::of(tree, dialect).errors().cloned().collect());
+    // Whether a lone carriage return ends a line is for the user to say.
+    if source.text.contains('\r') && Source::of(tree, dialect).has_errors() {
+        return Err(refusal());
+    }
+    let source = if source.has_errors() { repair(&source).ok_or_else(refusal)? } else { source };
     let canonical = dialect.version.era() == Era::Current
         && options.style != Some(Style::Preserve)
         && !source.has_disputed_literal();
@@ -103,10 +104,6 @@ pub fn equivalent(left: &str, right: &str, dialect: Dialect) -> bool {
 
 /// The file with regular white space, if that is all it takes to have no errors.
 fn repair(broken: &Source) -> Option<Source> {
-    // Whether a lone carriage return ends a line is for the user to say.
-    if broken.text.contains('\r') {
-        return None;
-    }
     let mended = Source::new(&whitespace::regularise(&broken.text, broken.dialect.version)?, broken.dialect);
     let [before, after] =
         [broken, &mended].map(|source| source.text.chars().filter(|c| !c.is_ascii_whitespace()));

@@ -1475,2650 +1475,2666 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
   eof = lexer->eof(lexer);
   switch (state) {
     case 0:
-      if (eof) ADVANCE(97);
+      if (eof) ADVANCE(100);
       ADVANCE_MAP(
-        '!', 136,
-        '"', 100,
-        '#', 136,
-        '$', 136,
-        '%', 136,
-        '&', 136,
-        '\'', 101,
-        '(', 136,
-        ')', 136,
-        '*', 127,
-        '+', 104,
-        '-', 105,
-        '.', 111,
-        '/', 116,
-        '0', 112,
-        ':', 136,
-        '<', 136,
-        '>', 118,
-        '?', 109,
-        '@', 136,
-        'F', 119,
-        'Q', 121,
-        'T', 122,
-        '[', 136,
-        ']', 136,
-        '^', 136,
-        '|', 130,
-        '~', 127,
+        '!', 139,
+        '"', 103,
+        '#', 139,
+        '$', 139,
+        '%', 139,
+        '&', 139,
+        '\'', 104,
+        '(', 139,
+        ')', 139,
+        '*', 130,
+        '+', 107,
+        '-', 108,
+        '.', 114,
+        '/', 119,
+        '0', 115,
+        ':', 139,
+        '<', 139,
+        '>', 121,
+        '?', 112,
+        '@', 139,
+        'F', 122,
+        'Q', 124,
+        'T', 125,
+        '[', 139,
+        ']', 139,
+        '^', 139,
+        '|', 133,
+        '~', 130,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(133);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(113);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(131);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(57);
-      if (lookahead != 0) ADVANCE(136);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(136);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(116);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(134);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
+      if (lookahead != 0) ADVANCE(139);
       END_STATE();
     case 1:
-      if (lookahead == '\n') ADVANCE(2);
+      if (lookahead == '\n') ADVANCE(4);
       END_STATE();
     case 2:
-      if (lookahead == ' ') ADVANCE(2);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(24);
+      if (lookahead == '\n') SKIP(6);
+      if (lookahead == '\r') ADVANCE(2);
+      if (lookahead == '#') ADVANCE(156);
+      if (set_contains(extras_character_set_1, 11, lookahead)) ADVANCE(155);
+      if (lookahead != 0) ADVANCE(156);
       END_STATE();
     case 3:
-      if (lookahead == '"') ADVANCE(225);
-      if (lookahead == '\\') ADVANCE(26);
+      if (lookahead == '\r') ADVANCE(3);
       if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(3);
+          lookahead != '\n') ADVANCE(156);
       END_STATE();
     case 4:
-      if (lookahead == '\'') ADVANCE(226);
+      if (lookahead == ' ') ADVANCE(4);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(27);
       END_STATE();
     case 5:
-      if (lookahead == '\'') ADVANCE(226);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(5);
-      END_STATE();
-    case 6:
-      if (lookahead == '-') ADVANCE(222);
-      END_STATE();
-    case 7:
-      if (lookahead == '-') ADVANCE(222);
-      if (lookahead == 'L') ADVANCE(17);
-      END_STATE();
-    case 8:
-      if (lookahead == '.') ADVANCE(171);
-      END_STATE();
-    case 9:
-      if (lookahead == '.') ADVANCE(155);
-      END_STATE();
-    case 10:
-      if (lookahead == '.') ADVANCE(23);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(10);
-      END_STATE();
-    case 11:
-      if (lookahead == '.') ADVANCE(22);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(11);
-      END_STATE();
-    case 12:
-      if (lookahead == '/') ADVANCE(227);
-      if (lookahead == '\\') ADVANCE(27);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(12);
-      END_STATE();
-    case 13:
-      if (lookahead == '>') ADVANCE(159);
-      END_STATE();
-    case 14:
-      if (lookahead == '>') ADVANCE(160);
-      END_STATE();
-    case 15:
-      if (lookahead == 'E') ADVANCE(223);
-      END_STATE();
-    case 16:
-      if (lookahead == 'E') ADVANCE(224);
-      END_STATE();
-    case 17:
-      if (lookahead == 'S') ADVANCE(16);
-      END_STATE();
-    case 18:
-      if (lookahead == 'U') ADVANCE(15);
-      END_STATE();
-    case 19:
-      if (lookahead == '+' ||
-          lookahead == '-') ADVANCE(21);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(217);
-      END_STATE();
-    case 20:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(216);
-      END_STATE();
-    case 21:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(217);
-      END_STATE();
-    case 22:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(188);
-      END_STATE();
-    case 23:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(11);
-      END_STATE();
-    case 24:
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(220);
-      END_STATE();
-    case 25:
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(218);
-      END_STATE();
-    case 26:
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(3);
-      END_STATE();
-    case 27:
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(12);
-      END_STATE();
-    case 28:
+      if (lookahead == '"') ADVANCE(228);
+      if (lookahead == '\\') ADVANCE(29);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r') ADVANCE(5);
       END_STATE();
-    case 29:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 30:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 31:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 176,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 32:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 33:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 34:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 176,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 35:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(58);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 36:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(59);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 37:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 176,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(59);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 38:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(60);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 39:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 40:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 176,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 41:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(58);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 42:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(60);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 43:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 44:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 45:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 46:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 47:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 48:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 49:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 50:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 190,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 51:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 208,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 52:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 208,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 53:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(59);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 54:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 55:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 56:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '!', 172,
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 57:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 100,
-        '#', 136,
-        '$', 136,
-        '%', 136,
-        '&', 136,
-        '\'', 101,
-        '(', 136,
-        ')', 136,
-        '*', 127,
-        '+', 104,
-        '-', 105,
-        '.', 111,
-        '/', 116,
-        '0', 112,
-        '<', 136,
-        '>', 118,
-        '?', 109,
-        '@', 136,
-        'F', 119,
-        'Q', 121,
-        'T', 122,
-        '[', 136,
-        ']', 136,
-        '^', 136,
-        '|', 136,
-        '~', 127,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(133);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(113);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(131);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(57);
-      if (lookahead != 0) ADVANCE(136);
-      END_STATE();
-    case 58:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(58);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 59:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(59);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 60:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(60);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 61:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 62:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 98,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(62);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 63:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 64:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 65:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 66:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 176,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 67:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 68:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 69:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 70:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 176,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 71:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 190,
-        '/', 164,
-        '0', 213,
-        '<', 200,
-        '>', 154,
-        '?', 208,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 210,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 72:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(58);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 73:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(59);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 74:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 176,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(59);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 75:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(60);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 76:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 77:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 176,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(177);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 78:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(58);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 79:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(60);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 80:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 81:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 82:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 83:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 84:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 85:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 199,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 185,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 200,
-        '>', 154,
-        '?', 209,
-        '@', 197,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        ']', 193,
-        '^', 198,
-        '|', 211,
-        '~', 149,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(196);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 86:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 208,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 87:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 147,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 189,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 208,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 210,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 88:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(59);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 89:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        ')', 195,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 90:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 148,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 91:
-      if (eof) ADVANCE(97);
-      ADVANCE_MAP(
-        '"', 141,
-        '#', 228,
-        '$', 202,
-        '%', 206,
-        '&', 181,
-        '\'', 187,
-        '(', 194,
-        '*', 207,
-        '+', 143,
-        '-', 144,
-        '.', 184,
-        '/', 164,
-        '0', 213,
-        ':', 173,
-        '<', 182,
-        '>', 154,
-        '?', 209,
-        '@', 180,
-        'F', 146,
-        'Q', 203,
-        'T', 205,
-        '[', 192,
-        '^', 179,
-        '|', 211,
-        '~', 150,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(151);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(214);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(174);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 92:
-      if (eof) ADVANCE(97);
-      if (lookahead == '#') ADVANCE(136);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(92);
-      if (lookahead != 0) ADVANCE(136);
-      END_STATE();
-    case 93:
-      if (eof) ADVANCE(97);
-      if (lookahead == '#') ADVANCE(228);
-      if (lookahead == '+') ADVANCE(142);
-      if (lookahead == '-') ADVANCE(145);
-      if (lookahead == '>') ADVANCE(154);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(93);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 94:
-      if (eof) ADVANCE(97);
-      if (lookahead == '#') ADVANCE(228);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(94);
-      if (lookahead != 0) ADVANCE(140);
-      END_STATE();
-    case 95:
-      if (eof) ADVANCE(97);
-      if (lookahead == '#') ADVANCE(228);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(95);
-      END_STATE();
-    case 96:
-      if (eof) ADVANCE(97);
-      if (lookahead == '#') ADVANCE(153);
-      if (lookahead == '\n' ||
-          lookahead == '\r') SKIP(95);
-      if (set_contains(extras_character_set_1, 11, lookahead)) ADVANCE(152);
-      if (lookahead != 0) ADVANCE(153);
-      END_STATE();
-    case 97:
-      ACCEPT_TOKEN(ts_builtin_sym_end);
-      END_STATE();
-    case 98:
-      ACCEPT_TOKEN(sym_meta_name);
-      if (lookahead == '+') ADVANCE(13);
-      if (lookahead == '>') ADVANCE(157);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(99);
-      END_STATE();
-    case 99:
-      ACCEPT_TOKEN(sym_meta_name);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(99);
-      END_STATE();
-    case 100:
-      ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '"') ADVANCE(136);
-      if (lookahead == '\\') ADVANCE(137);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(100);
-      END_STATE();
-    case 101:
-      ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '\'') ADVANCE(136);
-      if (lookahead == '\\') ADVANCE(138);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(103);
-      END_STATE();
-    case 102:
-      ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '\'') ADVANCE(136);
+    case 6:
+      if (lookahead == '#') ADVANCE(231);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(6);
+      END_STATE();
+    case 7:
+      if (lookahead == '\'') ADVANCE(229);
+      END_STATE();
+    case 8:
+      if (lookahead == '\'') ADVANCE(229);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(102);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(8);
+      END_STATE();
+    case 9:
+      if (lookahead == '-') ADVANCE(225);
+      END_STATE();
+    case 10:
+      if (lookahead == '-') ADVANCE(225);
+      if (lookahead == 'L') ADVANCE(20);
+      END_STATE();
+    case 11:
+      if (lookahead == '.') ADVANCE(174);
+      END_STATE();
+    case 12:
+      if (lookahead == '.') ADVANCE(158);
+      END_STATE();
+    case 13:
+      if (lookahead == '.') ADVANCE(26);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(13);
+      END_STATE();
+    case 14:
+      if (lookahead == '.') ADVANCE(25);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(14);
+      END_STATE();
+    case 15:
+      if (lookahead == '/') ADVANCE(230);
+      if (lookahead == '\\') ADVANCE(30);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(15);
+      END_STATE();
+    case 16:
+      if (lookahead == '>') ADVANCE(162);
+      END_STATE();
+    case 17:
+      if (lookahead == '>') ADVANCE(163);
+      END_STATE();
+    case 18:
+      if (lookahead == 'E') ADVANCE(226);
+      END_STATE();
+    case 19:
+      if (lookahead == 'E') ADVANCE(227);
+      END_STATE();
+    case 20:
+      if (lookahead == 'S') ADVANCE(19);
+      END_STATE();
+    case 21:
+      if (lookahead == 'U') ADVANCE(18);
+      END_STATE();
+    case 22:
+      if (lookahead == '+' ||
+          lookahead == '-') ADVANCE(24);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(220);
+      END_STATE();
+    case 23:
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(219);
+      END_STATE();
+    case 24:
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(220);
+      END_STATE();
+    case 25:
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(191);
+      END_STATE();
+    case 26:
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(14);
+      END_STATE();
+    case 27:
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(223);
+      END_STATE();
+    case 28:
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F') ||
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(221);
+      END_STATE();
+    case 29:
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(5);
+      END_STATE();
+    case 30:
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(15);
+      END_STATE();
+    case 31:
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(8);
+      END_STATE();
+    case 32:
+      if (eof) ADVANCE(100);
+      if (lookahead == '\n') SKIP(99);
+      if (lookahead == '\r') ADVANCE(2);
+      if (lookahead == '#') ADVANCE(156);
+      if (set_contains(extras_character_set_1, 11, lookahead)) ADVANCE(155);
+      if (lookahead != 0) ADVANCE(156);
+      END_STATE();
+    case 33:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 34:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 35:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 179,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 36:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 37:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 38:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 179,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 39:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(62);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 40:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(63);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 41:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 179,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(63);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 42:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 43:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 44:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 179,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 45:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(62);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 46:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 47:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 48:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 49:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 50:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(72);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 51:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 52:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 53:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(72);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 54:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 193,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 55:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 211,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 56:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 211,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 57:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(63);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 58:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 59:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 60:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '!', 175,
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 61:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 103,
+        '#', 139,
+        '$', 139,
+        '%', 139,
+        '&', 139,
+        '\'', 104,
+        '(', 139,
+        ')', 139,
+        '*', 130,
+        '+', 107,
+        '-', 108,
+        '.', 114,
+        '/', 119,
+        '0', 115,
+        '<', 139,
+        '>', 121,
+        '?', 112,
+        '@', 139,
+        'F', 122,
+        'Q', 124,
+        'T', 125,
+        '[', 139,
+        ']', 139,
+        '^', 139,
+        '|', 139,
+        '~', 130,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(136);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(116);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(134);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(61);
+      if (lookahead != 0) ADVANCE(139);
+      END_STATE();
+    case 62:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(62);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 63:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(63);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 64:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 65:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 66:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 101,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(66);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 67:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 68:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 69:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 70:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 179,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 71:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 72:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(72);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 73:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 74:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 179,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 75:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 193,
+        '/', 167,
+        '0', 216,
+        '<', 203,
+        '>', 157,
+        '?', 211,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 213,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(72);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 76:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(62);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 77:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(63);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 78:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 179,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(63);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 79:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 80:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 81:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 179,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(180);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 82:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(62);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 83:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(64);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 84:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 85:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 86:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(72);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 87:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 88:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 89:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 202,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 188,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 203,
+        '>', 157,
+        '?', 212,
+        '@', 200,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        ']', 196,
+        '^', 201,
+        '|', 214,
+        '~', 152,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(199);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(72);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 90:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 211,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 91:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 150,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 192,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 211,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 213,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 92:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(63);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 93:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        ')', 198,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(65);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 94:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 151,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 95:
+      if (eof) ADVANCE(100);
+      ADVANCE_MAP(
+        '"', 144,
+        '#', 231,
+        '$', 205,
+        '%', 209,
+        '&', 184,
+        '\'', 190,
+        '(', 197,
+        '*', 210,
+        '+', 146,
+        '-', 147,
+        '.', 187,
+        '/', 167,
+        '0', 216,
+        ':', 176,
+        '<', 185,
+        '>', 157,
+        '?', 212,
+        '@', 183,
+        'F', 149,
+        'Q', 206,
+        'T', 208,
+        '[', 195,
+        '^', 182,
+        '|', 214,
+        '~', 153,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(154);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(177);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 96:
+      if (eof) ADVANCE(100);
+      if (lookahead == '#') ADVANCE(139);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(96);
+      if (lookahead != 0) ADVANCE(139);
+      END_STATE();
+    case 97:
+      if (eof) ADVANCE(100);
+      if (lookahead == '#') ADVANCE(231);
+      if (lookahead == '+') ADVANCE(145);
+      if (lookahead == '-') ADVANCE(148);
+      if (lookahead == '>') ADVANCE(157);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(97);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 98:
+      if (eof) ADVANCE(100);
+      if (lookahead == '#') ADVANCE(231);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(98);
+      if (lookahead != 0) ADVANCE(143);
+      END_STATE();
+    case 99:
+      if (eof) ADVANCE(100);
+      if (lookahead == '#') ADVANCE(231);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(99);
+      END_STATE();
+    case 100:
+      ACCEPT_TOKEN(ts_builtin_sym_end);
+      END_STATE();
+    case 101:
+      ACCEPT_TOKEN(sym_meta_name);
+      if (lookahead == '+') ADVANCE(16);
+      if (lookahead == '>') ADVANCE(160);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(218);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(102);
+      END_STATE();
+    case 102:
+      ACCEPT_TOKEN(sym_meta_name);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(102);
       END_STATE();
     case 103:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '\'') ADVANCE(136);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '"') ADVANCE(139);
+      if (lookahead == '\\') ADVANCE(140);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(103);
       END_STATE();
     case 104:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '+') ADVANCE(118);
-      if (lookahead == '>') ADVANCE(136);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(114);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '\'') ADVANCE(139);
+      if (lookahead == '\\') ADVANCE(141);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(106);
       END_STATE();
     case 105:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '-') ADVANCE(118);
-      if (lookahead == '>') ADVANCE(136);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(114);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '\'') ADVANCE(139);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F') ||
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(105);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 106:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '-') ADVANCE(132);
-      if (lookahead == '.') ADVANCE(128);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(114);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '\'') ADVANCE(139);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 107:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '-') ADVANCE(132);
-      if (lookahead == 'L') ADVANCE(123);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '+') ADVANCE(121);
+      if (lookahead == '>') ADVANCE(139);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(117);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 108:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '-') ADVANCE(132);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '-') ADVANCE(121);
+      if (lookahead == '>') ADVANCE(139);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(117);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 109:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(136);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '-') ADVANCE(135);
+      if (lookahead == '.') ADVANCE(131);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(117);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 110:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(127);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(110);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '-') ADVANCE(135);
+      if (lookahead == 'L') ADVANCE(126);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 111:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(109);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '-') ADVANCE(135);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 112:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(128);
-      if (lookahead == 'x') ADVANCE(134);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(108);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(106);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '.') ADVANCE(139);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 113:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(128);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(108);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(106);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '.') ADVANCE(130);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(113);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 114:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(128);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(114);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '.') ADVANCE(112);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 115:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(129);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(115);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '.') ADVANCE(131);
+      if (lookahead == 'x') ADVANCE(137);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(111);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(109);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 116:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '/') ADVANCE(136);
-      if (lookahead == '\\') ADVANCE(139);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(117);
+      if (lookahead == '.') ADVANCE(131);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(111);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(109);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 117:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '/') ADVANCE(135);
-      if (lookahead == '\\') ADVANCE(139);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(117);
+      if (lookahead == '.') ADVANCE(131);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(117);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 118:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '>') ADVANCE(136);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '.') ADVANCE(132);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(118);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 119:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'A') ADVANCE(107);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('B' <= lookahead && lookahead <= 'F')) ADVANCE(108);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '/') ADVANCE(139);
+      if (lookahead == '\\') ADVANCE(142);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(120);
       END_STATE();
     case 120:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'E') ADVANCE(136);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '/') ADVANCE(138);
+      if (lookahead == '\\') ADVANCE(142);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(120);
       END_STATE();
     case 121:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'Q') ADVANCE(136);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '>') ADVANCE(139);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 122:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'R') ADVANCE(124);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == 'A') ADVANCE(110);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('B' <= lookahead && lookahead <= 'F')) ADVANCE(111);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 123:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'S') ADVANCE(120);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == 'E') ADVANCE(139);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 124:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'U') ADVANCE(120);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == 'Q') ADVANCE(139);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 125:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '+' ||
-          lookahead == '-') ADVANCE(127);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(127);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == 'R') ADVANCE(127);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 126:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'E' ||
-          lookahead == 'e') ADVANCE(125);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(126);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == 'S') ADVANCE(123);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 127:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(127);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == 'U') ADVANCE(123);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 128:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(126);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == '+' ||
+          lookahead == '-') ADVANCE(130);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(130);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 129:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(110);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (lookahead == 'E' ||
+          lookahead == 'e') ADVANCE(128);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(129);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 130:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(115);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(130);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 131:
+      ACCEPT_TOKEN(sym_meta_part);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(129);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
+      END_STATE();
+    case 132:
+      ACCEPT_TOKEN(sym_meta_part);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(113);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
+      END_STATE();
+    case 133:
+      ACCEPT_TOKEN(sym_meta_part);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(118);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
+      END_STATE();
+    case 134:
       ACCEPT_TOKEN(sym_meta_part);
       if ((!eof && lookahead == 00) ||
           lookahead == '!' ||
@@ -4130,464 +4146,464 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
           lookahead == '?' ||
           lookahead == '[' ||
           lookahead == ']' ||
-          ('{' <= lookahead && lookahead <= '}')) ADVANCE(136);
-      if (set_contains(aux_sym_binding_token1_character_set_1, 20, lookahead)) ADVANCE(131);
-      END_STATE();
-    case 132:
-      ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(133);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
-      END_STATE();
-    case 133:
-      ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(108);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
-      END_STATE();
-    case 134:
-      ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(134);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+          ('{' <= lookahead && lookahead <= '}')) ADVANCE(139);
+      if (set_contains(aux_sym_binding_token1_character_set_1, 20, lookahead)) ADVANCE(134);
       END_STATE();
     case 135:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(135);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(136);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 136:
       ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(136);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(111);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 137:
       ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(100);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F') ||
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(137);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 138:
       ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(102);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(138);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 139:
       ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(117);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(139);
       END_STATE();
     case 140:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      ACCEPT_TOKEN(sym_meta_part);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(103);
       END_STATE();
     case 141:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '"') ADVANCE(225);
-      if (lookahead == '\\') ADVANCE(26);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(3);
+      ACCEPT_TOKEN(sym_meta_part);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(105);
       END_STATE();
     case 142:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '+') ADVANCE(13);
-      if (lookahead == '>') ADVANCE(157);
+      ACCEPT_TOKEN(sym_meta_part);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(120);
       END_STATE();
     case 143:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '+') ADVANCE(13);
-      if (lookahead == '>') ADVANCE(157);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
       END_STATE();
     case 144:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '-') ADVANCE(221);
-      if (lookahead == '>') ADVANCE(158);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
+      if (lookahead == '"') ADVANCE(228);
+      if (lookahead == '\\') ADVANCE(29);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(5);
       END_STATE();
     case 145:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '-') ADVANCE(14);
-      if (lookahead == '>') ADVANCE(158);
+      if (lookahead == '+') ADVANCE(16);
+      if (lookahead == '>') ADVANCE(160);
       END_STATE();
     case 146:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == 'A') ADVANCE(7);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('B' <= lookahead && lookahead <= 'F')) ADVANCE(6);
+      if (lookahead == '+') ADVANCE(16);
+      if (lookahead == '>') ADVANCE(160);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(218);
       END_STATE();
     case 147:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '\\') ADVANCE(28);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r' &&
-          lookahead != '\'') ADVANCE(4);
+      if (lookahead == '-') ADVANCE(224);
+      if (lookahead == '>') ADVANCE(161);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(218);
       END_STATE();
     case 148:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '\\') ADVANCE(27);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r' &&
-          lookahead != '/') ADVANCE(12);
+      if (lookahead == '-') ADVANCE(17);
+      if (lookahead == '>') ADVANCE(161);
       END_STATE();
     case 149:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(201);
+      if (lookahead == 'A') ADVANCE(10);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('B' <= lookahead && lookahead <= 'F')) ADVANCE(9);
       END_STATE();
     case 150:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(183);
+      if (lookahead == '\\') ADVANCE(31);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r' &&
+          lookahead != '\'') ADVANCE(7);
       END_STATE();
     case 151:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(6);
+      if (lookahead == '\\') ADVANCE(30);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r' &&
+          lookahead != '/') ADVANCE(15);
       END_STATE();
     case 152:
-      ACCEPT_TOKEN(aux_sym_unexpected_token2);
-      if (lookahead == '#') ADVANCE(153);
-      if ((set_contains(extras_character_set_1, 11, lookahead)) &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(152);
-      if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(153);
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(204);
       END_STATE();
     case 153:
-      ACCEPT_TOKEN(aux_sym_unexpected_token2);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(153);
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(186);
       END_STATE();
     case 154:
-      ACCEPT_TOKEN(anon_sym_GT);
-      if (lookahead == '>') ADVANCE(156);
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
       END_STATE();
     case 155:
-      ACCEPT_TOKEN(anon_sym_DOT_DOT_DOT);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
+      if (lookahead == '\r') ADVANCE(2);
+      if (lookahead == '#') ADVANCE(156);
+      if ((set_contains(extras_character_set_1, 11, lookahead)) &&
+          lookahead != '\n') ADVANCE(155);
+      if (lookahead != 0 &&
+          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(156);
       END_STATE();
     case 156:
-      ACCEPT_TOKEN(anon_sym_GT_GT);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
+      if (lookahead == '\r') ADVANCE(3);
+      if (lookahead != 0 &&
+          lookahead != '\n') ADVANCE(156);
       END_STATE();
     case 157:
-      ACCEPT_TOKEN(anon_sym_PLUS_GT);
+      ACCEPT_TOKEN(anon_sym_GT);
+      if (lookahead == '>') ADVANCE(159);
       END_STATE();
     case 158:
-      ACCEPT_TOKEN(anon_sym_DASH_GT);
+      ACCEPT_TOKEN(anon_sym_DOT_DOT_DOT);
       END_STATE();
     case 159:
-      ACCEPT_TOKEN(anon_sym_PLUS_PLUS_GT);
+      ACCEPT_TOKEN(anon_sym_GT_GT);
       END_STATE();
     case 160:
-      ACCEPT_TOKEN(anon_sym_DASH_DASH_GT);
+      ACCEPT_TOKEN(anon_sym_PLUS_GT);
       END_STATE();
     case 161:
-      ACCEPT_TOKEN(sym_type);
+      ACCEPT_TOKEN(anon_sym_DASH_GT);
       END_STATE();
     case 162:
+      ACCEPT_TOKEN(anon_sym_PLUS_PLUS_GT);
+      END_STATE();
+    case 163:
+      ACCEPT_TOKEN(anon_sym_DASH_DASH_GT);
+      END_STATE();
+    case 164:
       ACCEPT_TOKEN(sym_type);
-      if (lookahead == '/') ADVANCE(167);
-      if (lookahead == '\\') ADVANCE(166);
-      if (lookahead == '}') ADVANCE(165);
+      END_STATE();
+    case 165:
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '/') ADVANCE(170);
+      if (lookahead == '\\') ADVANCE(169);
+      if (lookahead == '}') ADVANCE(168);
       if ((set_contains(extras_character_set_1, 11, lookahead) ||
           lookahead == '(' ||
           lookahead == ')') &&
           lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(163);
+          lookahead != '\r') ADVANCE(166);
       if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(162);
-      END_STATE();
-    case 163:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '/') ADVANCE(167);
-      if (lookahead == '\\') ADVANCE(168);
-      if (lookahead == '}') ADVANCE(161);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(163);
-      END_STATE();
-    case 164:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '\\') ADVANCE(170);
-      if (lookahead == '{') ADVANCE(162);
-      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(165);
-      END_STATE();
-    case 165:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '\\') ADVANCE(170);
-      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(165);
+          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(165);
       END_STATE();
     case 166:
       ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(165);
+      if (lookahead == '/') ADVANCE(170);
+      if (lookahead == '\\') ADVANCE(171);
+      if (lookahead == '}') ADVANCE(164);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(166);
+      END_STATE();
+    case 167:
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '\\') ADVANCE(173);
+      if (lookahead == '{') ADVANCE(165);
+      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(168);
+      END_STATE();
+    case 168:
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '\\') ADVANCE(173);
+      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(168);
+      END_STATE();
+    case 169:
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '}') ADVANCE(168);
       if ((set_contains(extras_character_set_1, 11, lookahead) ||
           lookahead == '(' ||
           lookahead == ')' ||
           lookahead == '/') &&
           lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(163);
+          lookahead != '\r') ADVANCE(166);
       if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(162);
-      END_STATE();
-    case 167:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(161);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(169);
-      END_STATE();
-    case 168:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(161);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(163);
-      END_STATE();
-    case 169:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(161);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(169);
+          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(165);
       END_STATE();
     case 170:
       ACCEPT_TOKEN(sym_type);
-      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(165);
+      if (lookahead == '}') ADVANCE(164);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(170);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(172);
       END_STATE();
     case 171:
-      ACCEPT_TOKEN(sym_spread);
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '}') ADVANCE(164);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(166);
       END_STATE();
     case 172:
-      ACCEPT_TOKEN(sym_constant);
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '}') ADVANCE(164);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(172);
       END_STATE();
     case 173:
-      ACCEPT_TOKEN(anon_sym_COLON);
+      ACCEPT_TOKEN(sym_type);
+      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(168);
       END_STATE();
     case 174:
-      ACCEPT_TOKEN(aux_sym_binding_token1);
-      if (set_contains(aux_sym_binding_token1_character_set_1, 20, lookahead)) ADVANCE(174);
+      ACCEPT_TOKEN(sym_spread);
       END_STATE();
     case 175:
-      ACCEPT_TOKEN(aux_sym_binding_token2);
-      if (lookahead == '-') ADVANCE(222);
-      if (lookahead == '.') ADVANCE(20);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(178);
+      ACCEPT_TOKEN(sym_constant);
       END_STATE();
     case 176:
-      ACCEPT_TOKEN(aux_sym_binding_token2);
-      if (lookahead == '.') ADVANCE(20);
-      if (lookahead == 'x') ADVANCE(25);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(6);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(175);
+      ACCEPT_TOKEN(anon_sym_COLON);
       END_STATE();
     case 177:
-      ACCEPT_TOKEN(aux_sym_binding_token2);
-      if (lookahead == '.') ADVANCE(20);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(6);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(175);
+      ACCEPT_TOKEN(aux_sym_binding_token1);
+      if (set_contains(aux_sym_binding_token1_character_set_1, 20, lookahead)) ADVANCE(177);
       END_STATE();
     case 178:
       ACCEPT_TOKEN(aux_sym_binding_token2);
-      if (lookahead == '.') ADVANCE(20);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(178);
+      if (lookahead == '-') ADVANCE(225);
+      if (lookahead == '.') ADVANCE(23);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(181);
       END_STATE();
     case 179:
-      ACCEPT_TOKEN(anon_sym_CARET);
+      ACCEPT_TOKEN(aux_sym_binding_token2);
+      if (lookahead == '.') ADVANCE(23);
+      if (lookahead == 'x') ADVANCE(28);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(178);
       END_STATE();
     case 180:
-      ACCEPT_TOKEN(anon_sym_AT);
+      ACCEPT_TOKEN(aux_sym_binding_token2);
+      if (lookahead == '.') ADVANCE(23);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(178);
       END_STATE();
     case 181:
-      ACCEPT_TOKEN(anon_sym_AMP);
+      ACCEPT_TOKEN(aux_sym_binding_token2);
+      if (lookahead == '.') ADVANCE(23);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(181);
       END_STATE();
     case 182:
-      ACCEPT_TOKEN(anon_sym_LT);
+      ACCEPT_TOKEN(anon_sym_CARET);
       END_STATE();
     case 183:
-      ACCEPT_TOKEN(aux_sym_method_token1);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(183);
+      ACCEPT_TOKEN(anon_sym_AT);
       END_STATE();
     case 184:
-      ACCEPT_TOKEN(anon_sym_DOT);
-      if (lookahead == '.') ADVANCE(8);
+      ACCEPT_TOKEN(anon_sym_AMP);
       END_STATE();
     case 185:
-      ACCEPT_TOKEN(anon_sym_DOT);
-      if (lookahead == '.') ADVANCE(9);
+      ACCEPT_TOKEN(anon_sym_LT);
       END_STATE();
     case 186:
-      ACCEPT_TOKEN(anon_sym_QMARK_DOT);
+      ACCEPT_TOKEN(aux_sym_method_token1);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(186);
       END_STATE();
     case 187:
+      ACCEPT_TOKEN(anon_sym_DOT);
+      if (lookahead == '.') ADVANCE(11);
+      END_STATE();
+    case 188:
+      ACCEPT_TOKEN(anon_sym_DOT);
+      if (lookahead == '.') ADVANCE(12);
+      END_STATE();
+    case 189:
+      ACCEPT_TOKEN(anon_sym_QMARK_DOT);
+      END_STATE();
+    case 190:
       ACCEPT_TOKEN(sym_copy);
-      if (lookahead == '\\') ADVANCE(28);
+      if (lookahead == '\\') ADVANCE(31);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r' &&
-          lookahead != '\'') ADVANCE(4);
-      END_STATE();
-    case 188:
-      ACCEPT_TOKEN(sym_version);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(188);
-      END_STATE();
-    case 189:
-      ACCEPT_TOKEN(anon_sym_DOT2);
-      if (lookahead == '.') ADVANCE(8);
-      END_STATE();
-    case 190:
-      ACCEPT_TOKEN(anon_sym_DOT2);
-      if (lookahead == '.') ADVANCE(9);
+          lookahead != '\'') ADVANCE(7);
       END_STATE();
     case 191:
-      ACCEPT_TOKEN(anon_sym_QMARK_DOT2);
+      ACCEPT_TOKEN(sym_version);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(191);
       END_STATE();
     case 192:
-      ACCEPT_TOKEN(anon_sym_LBRACK);
+      ACCEPT_TOKEN(anon_sym_DOT2);
+      if (lookahead == '.') ADVANCE(11);
       END_STATE();
     case 193:
-      ACCEPT_TOKEN(anon_sym_RBRACK);
+      ACCEPT_TOKEN(anon_sym_DOT2);
+      if (lookahead == '.') ADVANCE(12);
       END_STATE();
     case 194:
-      ACCEPT_TOKEN(anon_sym_LPAREN);
+      ACCEPT_TOKEN(anon_sym_QMARK_DOT2);
       END_STATE();
     case 195:
-      ACCEPT_TOKEN(anon_sym_RPAREN);
+      ACCEPT_TOKEN(anon_sym_LBRACK);
       END_STATE();
     case 196:
-      ACCEPT_TOKEN(sym_name);
-      if (set_contains(aux_sym_binding_token1_character_set_1, 20, lookahead)) ADVANCE(196);
+      ACCEPT_TOKEN(anon_sym_RBRACK);
       END_STATE();
     case 197:
-      ACCEPT_TOKEN(sym_decoratee);
+      ACCEPT_TOKEN(anon_sym_LPAREN);
       END_STATE();
     case 198:
-      ACCEPT_TOKEN(sym_parent);
+      ACCEPT_TOKEN(anon_sym_RPAREN);
       END_STATE();
     case 199:
-      ACCEPT_TOKEN(sym_home);
+      ACCEPT_TOKEN(sym_name);
+      if (set_contains(aux_sym_binding_token1_character_set_1, 20, lookahead)) ADVANCE(199);
       END_STATE();
     case 200:
-      ACCEPT_TOKEN(sym_identity);
+      ACCEPT_TOKEN(sym_decoratee);
       END_STATE();
     case 201:
-      ACCEPT_TOKEN(sym_index);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(201);
+      ACCEPT_TOKEN(sym_parent);
       END_STATE();
     case 202:
-      ACCEPT_TOKEN(sym_this);
+      ACCEPT_TOKEN(sym_home);
       END_STATE();
     case 203:
-      ACCEPT_TOKEN(sym_root);
-      if (lookahead == 'Q') ADVANCE(204);
+      ACCEPT_TOKEN(sym_identity);
       END_STATE();
     case 204:
-      ACCEPT_TOKEN(sym_eolang);
+      ACCEPT_TOKEN(sym_index);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(204);
       END_STATE();
     case 205:
-      ACCEPT_TOKEN(sym_bottom);
-      if (lookahead == 'R') ADVANCE(18);
+      ACCEPT_TOKEN(sym_this);
       END_STATE();
     case 206:
-      ACCEPT_TOKEN(sym_self);
+      ACCEPT_TOKEN(sym_root);
+      if (lookahead == 'Q') ADVANCE(207);
       END_STATE();
     case 207:
-      ACCEPT_TOKEN(sym_star);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(207);
+      ACCEPT_TOKEN(sym_eolang);
       END_STATE();
     case 208:
-      ACCEPT_TOKEN(sym_void);
-      if (lookahead == '.') ADVANCE(191);
+      ACCEPT_TOKEN(sym_bottom);
+      if (lookahead == 'R') ADVANCE(21);
       END_STATE();
     case 209:
-      ACCEPT_TOKEN(sym_void);
-      if (lookahead == '.') ADVANCE(186);
+      ACCEPT_TOKEN(sym_self);
       END_STATE();
     case 210:
-      ACCEPT_TOKEN(sym_pipe);
+      ACCEPT_TOKEN(sym_star);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(210);
       END_STATE();
     case 211:
-      ACCEPT_TOKEN(sym_pipe);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(10);
+      ACCEPT_TOKEN(sym_void);
+      if (lookahead == '.') ADVANCE(194);
       END_STATE();
     case 212:
-      ACCEPT_TOKEN(sym_integer);
-      if (lookahead == '-') ADVANCE(222);
-      if (lookahead == '.') ADVANCE(20);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
+      ACCEPT_TOKEN(sym_void);
+      if (lookahead == '.') ADVANCE(189);
       END_STATE();
     case 213:
-      ACCEPT_TOKEN(sym_integer);
-      if (lookahead == '.') ADVANCE(20);
-      if (lookahead == 'x') ADVANCE(25);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(6);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(212);
+      ACCEPT_TOKEN(sym_pipe);
       END_STATE();
     case 214:
-      ACCEPT_TOKEN(sym_integer);
-      if (lookahead == '.') ADVANCE(20);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(6);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(212);
+      ACCEPT_TOKEN(sym_pipe);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(13);
       END_STATE();
     case 215:
       ACCEPT_TOKEN(sym_integer);
-      if (lookahead == '.') ADVANCE(20);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
+      if (lookahead == '-') ADVANCE(225);
+      if (lookahead == '.') ADVANCE(23);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(218);
       END_STATE();
     case 216:
-      ACCEPT_TOKEN(sym_float);
-      if (lookahead == 'E' ||
-          lookahead == 'e') ADVANCE(19);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(216);
+      ACCEPT_TOKEN(sym_integer);
+      if (lookahead == '.') ADVANCE(23);
+      if (lookahead == 'x') ADVANCE(28);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
       END_STATE();
     case 217:
-      ACCEPT_TOKEN(sym_float);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(217);
+      ACCEPT_TOKEN(sym_integer);
+      if (lookahead == '.') ADVANCE(23);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
       END_STATE();
     case 218:
+      ACCEPT_TOKEN(sym_integer);
+      if (lookahead == '.') ADVANCE(23);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(218);
+      END_STATE();
+    case 219:
+      ACCEPT_TOKEN(sym_float);
+      if (lookahead == 'E' ||
+          lookahead == 'e') ADVANCE(22);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(219);
+      END_STATE();
+    case 220:
+      ACCEPT_TOKEN(sym_float);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(220);
+      END_STATE();
+    case 221:
       ACCEPT_TOKEN(sym_hex);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(218);
-      END_STATE();
-    case 219:
-      ACCEPT_TOKEN(sym_bytes);
-      if (lookahead == '\n') ADVANCE(2);
-      if (lookahead == '\r') ADVANCE(1);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(24);
-      END_STATE();
-    case 220:
-      ACCEPT_TOKEN(sym_bytes);
-      if (lookahead == '-') ADVANCE(219);
-      END_STATE();
-    case 221:
-      ACCEPT_TOKEN(sym_bytes);
-      if (lookahead == '>') ADVANCE(160);
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(221);
       END_STATE();
     case 222:
       ACCEPT_TOKEN(sym_bytes);
+      if (lookahead == '\n') ADVANCE(4);
+      if (lookahead == '\r') ADVANCE(1);
       if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(24);
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(27);
       END_STATE();
     case 223:
-      ACCEPT_TOKEN(anon_sym_TRUE);
+      ACCEPT_TOKEN(sym_bytes);
+      if (lookahead == '-') ADVANCE(222);
       END_STATE();
     case 224:
-      ACCEPT_TOKEN(anon_sym_FALSE);
+      ACCEPT_TOKEN(sym_bytes);
+      if (lookahead == '>') ADVANCE(163);
       END_STATE();
     case 225:
-      ACCEPT_TOKEN(sym_string);
+      ACCEPT_TOKEN(sym_bytes);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(27);
       END_STATE();
     case 226:
-      ACCEPT_TOKEN(sym_character);
+      ACCEPT_TOKEN(anon_sym_TRUE);
       END_STATE();
     case 227:
-      ACCEPT_TOKEN(sym_regex);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(227);
+      ACCEPT_TOKEN(anon_sym_FALSE);
       END_STATE();
     case 228:
+      ACCEPT_TOKEN(sym_string);
+      END_STATE();
+    case 229:
+      ACCEPT_TOKEN(sym_character);
+      END_STATE();
+    case 230:
+      ACCEPT_TOKEN(sym_regex);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(230);
+      END_STATE();
+    case 231:
       ACCEPT_TOKEN(sym_comment);
       if (lookahead != 0 &&
           lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(228);
+          lookahead != '\r') ADVANCE(231);
       END_STATE();
     default:
       return false;
@@ -4596,680 +4612,680 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
 
 static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [0] = {.lex_state = 0, .external_lex_state = 1},
-  [1] = {.lex_state = 62, .external_lex_state = 2},
-  [2] = {.lex_state = 39, .external_lex_state = 3},
-  [3] = {.lex_state = 39, .external_lex_state = 3},
-  [4] = {.lex_state = 39, .external_lex_state = 4},
-  [5] = {.lex_state = 39, .external_lex_state = 4},
-  [6] = {.lex_state = 76, .external_lex_state = 3},
-  [7] = {.lex_state = 36, .external_lex_state = 4},
-  [8] = {.lex_state = 36, .external_lex_state = 3},
-  [9] = {.lex_state = 36, .external_lex_state = 4},
-  [10] = {.lex_state = 76, .external_lex_state = 4},
-  [11] = {.lex_state = 76, .external_lex_state = 3},
-  [12] = {.lex_state = 36, .external_lex_state = 3},
-  [13] = {.lex_state = 76, .external_lex_state = 4},
-  [14] = {.lex_state = 73, .external_lex_state = 3},
-  [15] = {.lex_state = 73, .external_lex_state = 4},
-  [16] = {.lex_state = 73, .external_lex_state = 4},
-  [17] = {.lex_state = 73, .external_lex_state = 3},
-  [18] = {.lex_state = 39, .external_lex_state = 3},
-  [19] = {.lex_state = 39, .external_lex_state = 4},
-  [20] = {.lex_state = 39, .external_lex_state = 3},
-  [21] = {.lex_state = 39, .external_lex_state = 3},
-  [22] = {.lex_state = 39, .external_lex_state = 4},
-  [23] = {.lex_state = 39, .external_lex_state = 4},
-  [24] = {.lex_state = 76, .external_lex_state = 3},
-  [25] = {.lex_state = 76, .external_lex_state = 3},
-  [26] = {.lex_state = 76, .external_lex_state = 3},
-  [27] = {.lex_state = 76, .external_lex_state = 4},
-  [28] = {.lex_state = 76, .external_lex_state = 4},
-  [29] = {.lex_state = 76, .external_lex_state = 4},
-  [30] = {.lex_state = 62, .external_lex_state = 2},
-  [31] = {.lex_state = 62, .external_lex_state = 2},
-  [32] = {.lex_state = 62, .external_lex_state = 2},
-  [33] = {.lex_state = 62, .external_lex_state = 2},
-  [34] = {.lex_state = 39, .external_lex_state = 3},
-  [35] = {.lex_state = 39, .external_lex_state = 3},
-  [36] = {.lex_state = 39, .external_lex_state = 4},
-  [37] = {.lex_state = 39, .external_lex_state = 4},
-  [38] = {.lex_state = 39, .external_lex_state = 4},
-  [39] = {.lex_state = 39, .external_lex_state = 3},
-  [40] = {.lex_state = 76, .external_lex_state = 3},
-  [41] = {.lex_state = 76, .external_lex_state = 3},
-  [42] = {.lex_state = 76, .external_lex_state = 3},
-  [43] = {.lex_state = 76, .external_lex_state = 4},
-  [44] = {.lex_state = 76, .external_lex_state = 4},
-  [45] = {.lex_state = 36, .external_lex_state = 3},
-  [46] = {.lex_state = 76, .external_lex_state = 4},
-  [47] = {.lex_state = 36, .external_lex_state = 4},
-  [48] = {.lex_state = 36, .external_lex_state = 3},
-  [49] = {.lex_state = 36, .external_lex_state = 4},
-  [50] = {.lex_state = 36, .external_lex_state = 3},
-  [51] = {.lex_state = 36, .external_lex_state = 4},
-  [52] = {.lex_state = 73, .external_lex_state = 4},
-  [53] = {.lex_state = 69, .external_lex_state = 4},
-  [54] = {.lex_state = 69, .external_lex_state = 4},
-  [55] = {.lex_state = 69, .external_lex_state = 4},
-  [56] = {.lex_state = 69, .external_lex_state = 3},
-  [57] = {.lex_state = 69, .external_lex_state = 3},
-  [58] = {.lex_state = 73, .external_lex_state = 4},
-  [59] = {.lex_state = 73, .external_lex_state = 4},
-  [60] = {.lex_state = 69, .external_lex_state = 3},
-  [61] = {.lex_state = 73, .external_lex_state = 3},
-  [62] = {.lex_state = 73, .external_lex_state = 3},
-  [63] = {.lex_state = 73, .external_lex_state = 3},
-  [64] = {.lex_state = 39, .external_lex_state = 3},
-  [65] = {.lex_state = 39, .external_lex_state = 4},
-  [66] = {.lex_state = 36, .external_lex_state = 4},
-  [67] = {.lex_state = 76, .external_lex_state = 3},
-  [68] = {.lex_state = 36, .external_lex_state = 3},
-  [69] = {.lex_state = 76, .external_lex_state = 4},
-  [70] = {.lex_state = 54, .external_lex_state = 3},
-  [71] = {.lex_state = 54, .external_lex_state = 3},
-  [72] = {.lex_state = 54, .external_lex_state = 3},
-  [73] = {.lex_state = 39, .external_lex_state = 3},
-  [74] = {.lex_state = 39, .external_lex_state = 4},
-  [75] = {.lex_state = 54, .external_lex_state = 4},
-  [76] = {.lex_state = 54, .external_lex_state = 4},
-  [77] = {.lex_state = 54, .external_lex_state = 4},
-  [78] = {.lex_state = 73, .external_lex_state = 4},
-  [79] = {.lex_state = 73, .external_lex_state = 3},
-  [80] = {.lex_state = 53, .external_lex_state = 3},
-  [81] = {.lex_state = 53, .external_lex_state = 3},
-  [82] = {.lex_state = 36, .external_lex_state = 4},
-  [83] = {.lex_state = 36, .external_lex_state = 3},
-  [84] = {.lex_state = 53, .external_lex_state = 4},
-  [85] = {.lex_state = 76, .external_lex_state = 4},
-  [86] = {.lex_state = 53, .external_lex_state = 4},
-  [87] = {.lex_state = 53, .external_lex_state = 4},
-  [88] = {.lex_state = 56, .external_lex_state = 4},
-  [89] = {.lex_state = 76, .external_lex_state = 3},
-  [90] = {.lex_state = 89, .external_lex_state = 3},
-  [91] = {.lex_state = 89, .external_lex_state = 3},
-  [92] = {.lex_state = 56, .external_lex_state = 3},
-  [93] = {.lex_state = 89, .external_lex_state = 4},
-  [94] = {.lex_state = 89, .external_lex_state = 4},
-  [95] = {.lex_state = 89, .external_lex_state = 4},
-  [96] = {.lex_state = 53, .external_lex_state = 3},
-  [97] = {.lex_state = 89, .external_lex_state = 3},
-  [98] = {.lex_state = 88, .external_lex_state = 3},
-  [99] = {.lex_state = 39, .external_lex_state = 4},
-  [100] = {.lex_state = 88, .external_lex_state = 3},
-  [101] = {.lex_state = 39, .external_lex_state = 4},
-  [102] = {.lex_state = 73, .external_lex_state = 4},
-  [103] = {.lex_state = 39, .external_lex_state = 4},
-  [104] = {.lex_state = 91, .external_lex_state = 4},
-  [105] = {.lex_state = 88, .external_lex_state = 4},
-  [106] = {.lex_state = 88, .external_lex_state = 4},
-  [107] = {.lex_state = 88, .external_lex_state = 4},
-  [108] = {.lex_state = 73, .external_lex_state = 3},
-  [109] = {.lex_state = 55, .external_lex_state = 3},
-  [110] = {.lex_state = 91, .external_lex_state = 3},
-  [111] = {.lex_state = 39, .external_lex_state = 3},
-  [112] = {.lex_state = 39, .external_lex_state = 3},
-  [113] = {.lex_state = 55, .external_lex_state = 4},
-  [114] = {.lex_state = 39, .external_lex_state = 3},
-  [115] = {.lex_state = 88, .external_lex_state = 3},
-  [116] = {.lex_state = 47, .external_lex_state = 3},
-  [117] = {.lex_state = 47, .external_lex_state = 3},
-  [118] = {.lex_state = 90, .external_lex_state = 3},
-  [119] = {.lex_state = 90, .external_lex_state = 4},
-  [120] = {.lex_state = 65, .external_lex_state = 3},
-  [121] = {.lex_state = 65, .external_lex_state = 4},
-  [122] = {.lex_state = 36, .external_lex_state = 4},
-  [123] = {.lex_state = 36, .external_lex_state = 3},
-  [124] = {.lex_state = 36, .external_lex_state = 4},
-  [125] = {.lex_state = 65, .external_lex_state = 3},
-  [126] = {.lex_state = 36, .external_lex_state = 4},
-  [127] = {.lex_state = 47, .external_lex_state = 4},
-  [128] = {.lex_state = 47, .external_lex_state = 4},
-  [129] = {.lex_state = 47, .external_lex_state = 4},
-  [130] = {.lex_state = 47, .external_lex_state = 3},
-  [131] = {.lex_state = 76, .external_lex_state = 3},
-  [132] = {.lex_state = 65, .external_lex_state = 3},
-  [133] = {.lex_state = 76, .external_lex_state = 3},
-  [134] = {.lex_state = 38, .external_lex_state = 3},
-  [135] = {.lex_state = 36, .external_lex_state = 3},
-  [136] = {.lex_state = 40, .external_lex_state = 4},
-  [137] = {.lex_state = 38, .external_lex_state = 3},
-  [138] = {.lex_state = 38, .external_lex_state = 4},
-  [139] = {.lex_state = 38, .external_lex_state = 4},
-  [140] = {.lex_state = 38, .external_lex_state = 4},
-  [141] = {.lex_state = 65, .external_lex_state = 4},
-  [142] = {.lex_state = 40, .external_lex_state = 3},
-  [143] = {.lex_state = 76, .external_lex_state = 4},
-  [144] = {.lex_state = 76, .external_lex_state = 4},
-  [145] = {.lex_state = 76, .external_lex_state = 4},
-  [146] = {.lex_state = 38, .external_lex_state = 3},
-  [147] = {.lex_state = 36, .external_lex_state = 3},
-  [148] = {.lex_state = 65, .external_lex_state = 4},
-  [149] = {.lex_state = 76, .external_lex_state = 3},
-  [150] = {.lex_state = 35, .external_lex_state = 4},
-  [151] = {.lex_state = 37, .external_lex_state = 4},
-  [152] = {.lex_state = 75, .external_lex_state = 3},
-  [153] = {.lex_state = 75, .external_lex_state = 3},
-  [154] = {.lex_state = 46, .external_lex_state = 3},
-  [155] = {.lex_state = 35, .external_lex_state = 4},
-  [156] = {.lex_state = 35, .external_lex_state = 4},
-  [157] = {.lex_state = 35, .external_lex_state = 3},
-  [158] = {.lex_state = 43, .external_lex_state = 3},
-  [159] = {.lex_state = 83, .external_lex_state = 3},
-  [160] = {.lex_state = 45, .external_lex_state = 4},
-  [161] = {.lex_state = 42, .external_lex_state = 3},
-  [162] = {.lex_state = 46, .external_lex_state = 4},
-  [163] = {.lex_state = 83, .external_lex_state = 4},
-  [164] = {.lex_state = 46, .external_lex_state = 4},
-  [165] = {.lex_state = 83, .external_lex_state = 3},
-  [166] = {.lex_state = 83, .external_lex_state = 4},
-  [167] = {.lex_state = 46, .external_lex_state = 4},
-  [168] = {.lex_state = 83, .external_lex_state = 4},
-  [169] = {.lex_state = 37, .external_lex_state = 3},
-  [170] = {.lex_state = 75, .external_lex_state = 3},
-  [171] = {.lex_state = 73, .external_lex_state = 4},
-  [172] = {.lex_state = 42, .external_lex_state = 4},
-  [173] = {.lex_state = 73, .external_lex_state = 3},
-  [174] = {.lex_state = 77, .external_lex_state = 4},
-  [175] = {.lex_state = 35, .external_lex_state = 3},
-  [176] = {.lex_state = 73, .external_lex_state = 4},
-  [177] = {.lex_state = 43, .external_lex_state = 4},
-  [178] = {.lex_state = 77, .external_lex_state = 3},
-  [179] = {.lex_state = 73, .external_lex_state = 4},
-  [180] = {.lex_state = 46, .external_lex_state = 3},
-  [181] = {.lex_state = 73, .external_lex_state = 3},
-  [182] = {.lex_state = 45, .external_lex_state = 4},
-  [183] = {.lex_state = 45, .external_lex_state = 3},
-  [184] = {.lex_state = 45, .external_lex_state = 3},
-  [185] = {.lex_state = 75, .external_lex_state = 4},
-  [186] = {.lex_state = 75, .external_lex_state = 4},
-  [187] = {.lex_state = 75, .external_lex_state = 4},
-  [188] = {.lex_state = 35, .external_lex_state = 3},
-  [189] = {.lex_state = 43, .external_lex_state = 3},
-  [190] = {.lex_state = 73, .external_lex_state = 3},
-  [191] = {.lex_state = 45, .external_lex_state = 3},
-  [192] = {.lex_state = 43, .external_lex_state = 4},
-  [193] = {.lex_state = 83, .external_lex_state = 3},
-  [194] = {.lex_state = 45, .external_lex_state = 4},
-  [195] = {.lex_state = 46, .external_lex_state = 3},
-  [196] = {.lex_state = 39, .external_lex_state = 3},
-  [197] = {.lex_state = 82, .external_lex_state = 3},
-  [198] = {.lex_state = 44, .external_lex_state = 3},
-  [199] = {.lex_state = 39, .external_lex_state = 3},
-  [200] = {.lex_state = 72, .external_lex_state = 3},
-  [201] = {.lex_state = 44, .external_lex_state = 4},
-  [202] = {.lex_state = 39, .external_lex_state = 3},
-  [203] = {.lex_state = 49, .external_lex_state = 4},
-  [204] = {.lex_state = 41, .external_lex_state = 3},
-  [205] = {.lex_state = 72, .external_lex_state = 3},
-  [206] = {.lex_state = 44, .external_lex_state = 4},
-  [207] = {.lex_state = 39, .external_lex_state = 4},
-  [208] = {.lex_state = 82, .external_lex_state = 3},
-  [209] = {.lex_state = 72, .external_lex_state = 3},
-  [210] = {.lex_state = 39, .external_lex_state = 3},
-  [211] = {.lex_state = 39, .external_lex_state = 3},
-  [212] = {.lex_state = 82, .external_lex_state = 3},
-  [213] = {.lex_state = 69, .external_lex_state = 4},
-  [214] = {.lex_state = 44, .external_lex_state = 3},
-  [215] = {.lex_state = 69, .external_lex_state = 3},
-  [216] = {.lex_state = 39, .external_lex_state = 4},
-  [217] = {.lex_state = 38, .external_lex_state = 4},
-  [218] = {.lex_state = 52, .external_lex_state = 4},
-  [219] = {.lex_state = 81, .external_lex_state = 3},
-  [220] = {.lex_state = 52, .external_lex_state = 4},
-  [221] = {.lex_state = 39, .external_lex_state = 3},
-  [222] = {.lex_state = 82, .external_lex_state = 4},
-  [223] = {.lex_state = 52, .external_lex_state = 3},
-  [224] = {.lex_state = 44, .external_lex_state = 4},
-  [225] = {.lex_state = 74, .external_lex_state = 4},
-  [226] = {.lex_state = 44, .external_lex_state = 3},
-  [227] = {.lex_state = 81, .external_lex_state = 4},
-  [228] = {.lex_state = 82, .external_lex_state = 4},
-  [229] = {.lex_state = 38, .external_lex_state = 3},
-  [230] = {.lex_state = 79, .external_lex_state = 3},
-  [231] = {.lex_state = 39, .external_lex_state = 4},
-  [232] = {.lex_state = 79, .external_lex_state = 4},
-  [233] = {.lex_state = 39, .external_lex_state = 3},
-  [234] = {.lex_state = 39, .external_lex_state = 4},
-  [235] = {.lex_state = 72, .external_lex_state = 4},
-  [236] = {.lex_state = 72, .external_lex_state = 4},
-  [237] = {.lex_state = 72, .external_lex_state = 4},
-  [238] = {.lex_state = 49, .external_lex_state = 3},
-  [239] = {.lex_state = 39, .external_lex_state = 3},
-  [240] = {.lex_state = 81, .external_lex_state = 3},
-  [241] = {.lex_state = 74, .external_lex_state = 3},
-  [242] = {.lex_state = 39, .external_lex_state = 3},
-  [243] = {.lex_state = 81, .external_lex_state = 4},
-  [244] = {.lex_state = 39, .external_lex_state = 4},
-  [245] = {.lex_state = 81, .external_lex_state = 3},
-  [246] = {.lex_state = 39, .external_lex_state = 3},
-  [247] = {.lex_state = 41, .external_lex_state = 4},
-  [248] = {.lex_state = 39, .external_lex_state = 4},
-  [249] = {.lex_state = 39, .external_lex_state = 4},
-  [250] = {.lex_state = 39, .external_lex_state = 4},
-  [251] = {.lex_state = 81, .external_lex_state = 4},
-  [252] = {.lex_state = 39, .external_lex_state = 4},
-  [253] = {.lex_state = 39, .external_lex_state = 4},
-  [254] = {.lex_state = 52, .external_lex_state = 3},
-  [255] = {.lex_state = 82, .external_lex_state = 4},
-  [256] = {.lex_state = 87, .external_lex_state = 3},
-  [257] = {.lex_state = 39, .external_lex_state = 3},
-  [258] = {.lex_state = 39, .external_lex_state = 3},
-  [259] = {.lex_state = 65, .external_lex_state = 3},
-  [260] = {.lex_state = 39, .external_lex_state = 4},
-  [261] = {.lex_state = 39, .external_lex_state = 4},
-  [262] = {.lex_state = 39, .external_lex_state = 4},
-  [263] = {.lex_state = 39, .external_lex_state = 3},
-  [264] = {.lex_state = 39, .external_lex_state = 3},
-  [265] = {.lex_state = 39, .external_lex_state = 3},
-  [266] = {.lex_state = 39, .external_lex_state = 3},
-  [267] = {.lex_state = 39, .external_lex_state = 3},
-  [268] = {.lex_state = 39, .external_lex_state = 4},
-  [269] = {.lex_state = 39, .external_lex_state = 4},
-  [270] = {.lex_state = 39, .external_lex_state = 3},
-  [271] = {.lex_state = 46, .external_lex_state = 3},
-  [272] = {.lex_state = 36, .external_lex_state = 3},
-  [273] = {.lex_state = 39, .external_lex_state = 3},
-  [274] = {.lex_state = 39, .external_lex_state = 3},
-  [275] = {.lex_state = 39, .external_lex_state = 3},
-  [276] = {.lex_state = 39, .external_lex_state = 4},
-  [277] = {.lex_state = 39, .external_lex_state = 4},
-  [278] = {.lex_state = 39, .external_lex_state = 4},
-  [279] = {.lex_state = 76, .external_lex_state = 4},
-  [280] = {.lex_state = 65, .external_lex_state = 4},
-  [281] = {.lex_state = 39, .external_lex_state = 3},
-  [282] = {.lex_state = 39, .external_lex_state = 3},
-  [283] = {.lex_state = 39, .external_lex_state = 3},
-  [284] = {.lex_state = 36, .external_lex_state = 3},
-  [285] = {.lex_state = 36, .external_lex_state = 4},
-  [286] = {.lex_state = 39, .external_lex_state = 3},
-  [287] = {.lex_state = 51, .external_lex_state = 4},
-  [288] = {.lex_state = 76, .external_lex_state = 4},
-  [289] = {.lex_state = 39, .external_lex_state = 3},
-  [290] = {.lex_state = 39, .external_lex_state = 3},
-  [291] = {.lex_state = 51, .external_lex_state = 4},
-  [292] = {.lex_state = 76, .external_lex_state = 4},
-  [293] = {.lex_state = 48, .external_lex_state = 3},
-  [294] = {.lex_state = 76, .external_lex_state = 3},
-  [295] = {.lex_state = 48, .external_lex_state = 4},
-  [296] = {.lex_state = 39, .external_lex_state = 3},
-  [297] = {.lex_state = 39, .external_lex_state = 4},
-  [298] = {.lex_state = 39, .external_lex_state = 3},
-  [299] = {.lex_state = 39, .external_lex_state = 3},
-  [300] = {.lex_state = 87, .external_lex_state = 3},
-  [301] = {.lex_state = 36, .external_lex_state = 4},
-  [302] = {.lex_state = 85, .external_lex_state = 3},
-  [303] = {.lex_state = 39, .external_lex_state = 4},
-  [304] = {.lex_state = 39, .external_lex_state = 3},
-  [305] = {.lex_state = 39, .external_lex_state = 3},
-  [306] = {.lex_state = 39, .external_lex_state = 3},
-  [307] = {.lex_state = 76, .external_lex_state = 3},
-  [308] = {.lex_state = 39, .external_lex_state = 4},
-  [309] = {.lex_state = 39, .external_lex_state = 4},
-  [310] = {.lex_state = 39, .external_lex_state = 4},
-  [311] = {.lex_state = 75, .external_lex_state = 3},
-  [312] = {.lex_state = 78, .external_lex_state = 3},
-  [313] = {.lex_state = 80, .external_lex_state = 3},
-  [314] = {.lex_state = 39, .external_lex_state = 3},
-  [315] = {.lex_state = 39, .external_lex_state = 4},
-  [316] = {.lex_state = 39, .external_lex_state = 4},
-  [317] = {.lex_state = 51, .external_lex_state = 3},
-  [318] = {.lex_state = 39, .external_lex_state = 4},
-  [319] = {.lex_state = 76, .external_lex_state = 3},
-  [320] = {.lex_state = 80, .external_lex_state = 4},
-  [321] = {.lex_state = 76, .external_lex_state = 4},
-  [322] = {.lex_state = 80, .external_lex_state = 4},
-  [323] = {.lex_state = 80, .external_lex_state = 4},
-  [324] = {.lex_state = 80, .external_lex_state = 3},
-  [325] = {.lex_state = 39, .external_lex_state = 4},
-  [326] = {.lex_state = 39, .external_lex_state = 4},
-  [327] = {.lex_state = 39, .external_lex_state = 4},
-  [328] = {.lex_state = 76, .external_lex_state = 3},
-  [329] = {.lex_state = 35, .external_lex_state = 4},
-  [330] = {.lex_state = 39, .external_lex_state = 4},
-  [331] = {.lex_state = 39, .external_lex_state = 4},
-  [332] = {.lex_state = 87, .external_lex_state = 4},
-  [333] = {.lex_state = 46, .external_lex_state = 4},
-  [334] = {.lex_state = 39, .external_lex_state = 4},
-  [335] = {.lex_state = 87, .external_lex_state = 4},
-  [336] = {.lex_state = 39, .external_lex_state = 4},
-  [337] = {.lex_state = 39, .external_lex_state = 4},
-  [338] = {.lex_state = 39, .external_lex_state = 4},
-  [339] = {.lex_state = 85, .external_lex_state = 4},
-  [340] = {.lex_state = 39, .external_lex_state = 3},
-  [341] = {.lex_state = 51, .external_lex_state = 3},
-  [342] = {.lex_state = 75, .external_lex_state = 4},
-  [343] = {.lex_state = 78, .external_lex_state = 4},
-  [344] = {.lex_state = 39, .external_lex_state = 4},
-  [345] = {.lex_state = 36, .external_lex_state = 3},
-  [346] = {.lex_state = 35, .external_lex_state = 3},
-  [347] = {.lex_state = 39, .external_lex_state = 3},
-  [348] = {.lex_state = 39, .external_lex_state = 3},
-  [349] = {.lex_state = 39, .external_lex_state = 3},
-  [350] = {.lex_state = 39, .external_lex_state = 4},
-  [351] = {.lex_state = 39, .external_lex_state = 3},
-  [352] = {.lex_state = 39, .external_lex_state = 4},
-  [353] = {.lex_state = 36, .external_lex_state = 4},
-  [354] = {.lex_state = 39, .external_lex_state = 4},
-  [355] = {.lex_state = 80, .external_lex_state = 3},
-  [356] = {.lex_state = 36, .external_lex_state = 4},
-  [357] = {.lex_state = 44, .external_lex_state = 4},
-  [358] = {.lex_state = 36, .external_lex_state = 3},
-  [359] = {.lex_state = 76, .external_lex_state = 4},
-  [360] = {.lex_state = 76, .external_lex_state = 4},
-  [361] = {.lex_state = 86, .external_lex_state = 3},
-  [362] = {.lex_state = 76, .external_lex_state = 4},
-  [363] = {.lex_state = 36, .external_lex_state = 4},
-  [364] = {.lex_state = 76, .external_lex_state = 4},
-  [365] = {.lex_state = 36, .external_lex_state = 4},
-  [366] = {.lex_state = 82, .external_lex_state = 3},
-  [367] = {.lex_state = 76, .external_lex_state = 3},
-  [368] = {.lex_state = 76, .external_lex_state = 3},
-  [369] = {.lex_state = 76, .external_lex_state = 3},
-  [370] = {.lex_state = 36, .external_lex_state = 3},
-  [371] = {.lex_state = 86, .external_lex_state = 4},
-  [372] = {.lex_state = 36, .external_lex_state = 4},
-  [373] = {.lex_state = 76, .external_lex_state = 3},
-  [374] = {.lex_state = 86, .external_lex_state = 4},
-  [375] = {.lex_state = 76, .external_lex_state = 3},
-  [376] = {.lex_state = 76, .external_lex_state = 3},
-  [377] = {.lex_state = 36, .external_lex_state = 4},
-  [378] = {.lex_state = 76, .external_lex_state = 3},
-  [379] = {.lex_state = 36, .external_lex_state = 3},
-  [380] = {.lex_state = 73, .external_lex_state = 4},
-  [381] = {.lex_state = 36, .external_lex_state = 4},
-  [382] = {.lex_state = 36, .external_lex_state = 4},
-  [383] = {.lex_state = 76, .external_lex_state = 4},
-  [384] = {.lex_state = 76, .external_lex_state = 4},
-  [385] = {.lex_state = 84, .external_lex_state = 3},
-  [386] = {.lex_state = 36, .external_lex_state = 4},
-  [387] = {.lex_state = 36, .external_lex_state = 3},
-  [388] = {.lex_state = 72, .external_lex_state = 3},
-  [389] = {.lex_state = 36, .external_lex_state = 4},
-  [390] = {.lex_state = 36, .external_lex_state = 4},
-  [391] = {.lex_state = 47, .external_lex_state = 4},
-  [392] = {.lex_state = 47, .external_lex_state = 4},
-  [393] = {.lex_state = 47, .external_lex_state = 4},
-  [394] = {.lex_state = 76, .external_lex_state = 4},
-  [395] = {.lex_state = 47, .external_lex_state = 4},
-  [396] = {.lex_state = 47, .external_lex_state = 4},
-  [397] = {.lex_state = 76, .external_lex_state = 4},
-  [398] = {.lex_state = 76, .external_lex_state = 3},
-  [399] = {.lex_state = 36, .external_lex_state = 3},
-  [400] = {.lex_state = 76, .external_lex_state = 3},
-  [401] = {.lex_state = 76, .external_lex_state = 3},
-  [402] = {.lex_state = 76, .external_lex_state = 3},
-  [403] = {.lex_state = 76, .external_lex_state = 3},
-  [404] = {.lex_state = 84, .external_lex_state = 4},
-  [405] = {.lex_state = 76, .external_lex_state = 3},
-  [406] = {.lex_state = 76, .external_lex_state = 4},
-  [407] = {.lex_state = 76, .external_lex_state = 4},
-  [408] = {.lex_state = 76, .external_lex_state = 3},
-  [409] = {.lex_state = 36, .external_lex_state = 4},
-  [410] = {.lex_state = 76, .external_lex_state = 3},
-  [411] = {.lex_state = 36, .external_lex_state = 3},
-  [412] = {.lex_state = 76, .external_lex_state = 3},
-  [413] = {.lex_state = 36, .external_lex_state = 4},
-  [414] = {.lex_state = 36, .external_lex_state = 3},
-  [415] = {.lex_state = 76, .external_lex_state = 4},
-  [416] = {.lex_state = 36, .external_lex_state = 3},
-  [417] = {.lex_state = 36, .external_lex_state = 4},
-  [418] = {.lex_state = 76, .external_lex_state = 3},
-  [419] = {.lex_state = 47, .external_lex_state = 3},
-  [420] = {.lex_state = 76, .external_lex_state = 4},
-  [421] = {.lex_state = 76, .external_lex_state = 3},
-  [422] = {.lex_state = 76, .external_lex_state = 3},
-  [423] = {.lex_state = 47, .external_lex_state = 4},
-  [424] = {.lex_state = 76, .external_lex_state = 4},
-  [425] = {.lex_state = 44, .external_lex_state = 3},
-  [426] = {.lex_state = 76, .external_lex_state = 4},
-  [427] = {.lex_state = 47, .external_lex_state = 4},
-  [428] = {.lex_state = 36, .external_lex_state = 3},
-  [429] = {.lex_state = 47, .external_lex_state = 3},
-  [430] = {.lex_state = 86, .external_lex_state = 3},
-  [431] = {.lex_state = 76, .external_lex_state = 4},
-  [432] = {.lex_state = 73, .external_lex_state = 3},
-  [433] = {.lex_state = 47, .external_lex_state = 3},
-  [434] = {.lex_state = 36, .external_lex_state = 3},
-  [435] = {.lex_state = 76, .external_lex_state = 4},
-  [436] = {.lex_state = 76, .external_lex_state = 4},
-  [437] = {.lex_state = 47, .external_lex_state = 3},
-  [438] = {.lex_state = 76, .external_lex_state = 4},
-  [439] = {.lex_state = 36, .external_lex_state = 4},
-  [440] = {.lex_state = 82, .external_lex_state = 4},
-  [441] = {.lex_state = 76, .external_lex_state = 4},
-  [442] = {.lex_state = 76, .external_lex_state = 4},
-  [443] = {.lex_state = 76, .external_lex_state = 4},
-  [444] = {.lex_state = 47, .external_lex_state = 3},
-  [445] = {.lex_state = 76, .external_lex_state = 4},
-  [446] = {.lex_state = 72, .external_lex_state = 4},
-  [447] = {.lex_state = 36, .external_lex_state = 3},
-  [448] = {.lex_state = 36, .external_lex_state = 3},
-  [449] = {.lex_state = 36, .external_lex_state = 3},
-  [450] = {.lex_state = 36, .external_lex_state = 3},
-  [451] = {.lex_state = 76, .external_lex_state = 3},
-  [452] = {.lex_state = 76, .external_lex_state = 3},
-  [453] = {.lex_state = 47, .external_lex_state = 3},
-  [454] = {.lex_state = 36, .external_lex_state = 3},
-  [455] = {.lex_state = 36, .external_lex_state = 4},
-  [456] = {.lex_state = 76, .external_lex_state = 3},
-  [457] = {.lex_state = 47, .external_lex_state = 3},
-  [458] = {.lex_state = 76, .external_lex_state = 3},
-  [459] = {.lex_state = 36, .external_lex_state = 4},
-  [460] = {.lex_state = 76, .external_lex_state = 4},
-  [461] = {.lex_state = 36, .external_lex_state = 3},
-  [462] = {.lex_state = 45, .external_lex_state = 4},
-  [463] = {.lex_state = 83, .external_lex_state = 3},
-  [464] = {.lex_state = 83, .external_lex_state = 3},
-  [465] = {.lex_state = 73, .external_lex_state = 3},
-  [466] = {.lex_state = 45, .external_lex_state = 3},
-  [467] = {.lex_state = 80, .external_lex_state = 3},
-  [468] = {.lex_state = 73, .external_lex_state = 3},
-  [469] = {.lex_state = 80, .external_lex_state = 4},
-  [470] = {.lex_state = 45, .external_lex_state = 4},
-  [471] = {.lex_state = 50, .external_lex_state = 4},
-  [472] = {.lex_state = 73, .external_lex_state = 4},
-  [473] = {.lex_state = 73, .external_lex_state = 4},
-  [474] = {.lex_state = 45, .external_lex_state = 3},
-  [475] = {.lex_state = 45, .external_lex_state = 4},
-  [476] = {.lex_state = 45, .external_lex_state = 4},
-  [477] = {.lex_state = 73, .external_lex_state = 3},
-  [478] = {.lex_state = 73, .external_lex_state = 3},
-  [479] = {.lex_state = 83, .external_lex_state = 4},
-  [480] = {.lex_state = 83, .external_lex_state = 4},
-  [481] = {.lex_state = 73, .external_lex_state = 3},
-  [482] = {.lex_state = 83, .external_lex_state = 4},
-  [483] = {.lex_state = 45, .external_lex_state = 4},
-  [484] = {.lex_state = 83, .external_lex_state = 3},
-  [485] = {.lex_state = 73, .external_lex_state = 3},
-  [486] = {.lex_state = 73, .external_lex_state = 4},
-  [487] = {.lex_state = 45, .external_lex_state = 3},
-  [488] = {.lex_state = 83, .external_lex_state = 4},
-  [489] = {.lex_state = 83, .external_lex_state = 4},
-  [490] = {.lex_state = 45, .external_lex_state = 3},
-  [491] = {.lex_state = 45, .external_lex_state = 3},
-  [492] = {.lex_state = 73, .external_lex_state = 4},
-  [493] = {.lex_state = 73, .external_lex_state = 3},
-  [494] = {.lex_state = 73, .external_lex_state = 4},
-  [495] = {.lex_state = 83, .external_lex_state = 3},
-  [496] = {.lex_state = 73, .external_lex_state = 4},
-  [497] = {.lex_state = 73, .external_lex_state = 4},
-  [498] = {.lex_state = 73, .external_lex_state = 4},
-  [499] = {.lex_state = 50, .external_lex_state = 3},
-  [500] = {.lex_state = 73, .external_lex_state = 3},
-  [501] = {.lex_state = 73, .external_lex_state = 3},
-  [502] = {.lex_state = 83, .external_lex_state = 4},
-  [503] = {.lex_state = 73, .external_lex_state = 3},
-  [504] = {.lex_state = 83, .external_lex_state = 4},
-  [505] = {.lex_state = 73, .external_lex_state = 4},
-  [506] = {.lex_state = 73, .external_lex_state = 3},
-  [507] = {.lex_state = 45, .external_lex_state = 3},
-  [508] = {.lex_state = 45, .external_lex_state = 3},
-  [509] = {.lex_state = 83, .external_lex_state = 3},
-  [510] = {.lex_state = 73, .external_lex_state = 4},
-  [511] = {.lex_state = 45, .external_lex_state = 4},
-  [512] = {.lex_state = 73, .external_lex_state = 4},
-  [513] = {.lex_state = 73, .external_lex_state = 3},
-  [514] = {.lex_state = 83, .external_lex_state = 3},
-  [515] = {.lex_state = 73, .external_lex_state = 3},
-  [516] = {.lex_state = 73, .external_lex_state = 4},
-  [517] = {.lex_state = 73, .external_lex_state = 3},
-  [518] = {.lex_state = 83, .external_lex_state = 3},
-  [519] = {.lex_state = 73, .external_lex_state = 4},
-  [520] = {.lex_state = 45, .external_lex_state = 4},
-  [521] = {.lex_state = 73, .external_lex_state = 4},
-  [522] = {.lex_state = 81, .external_lex_state = 3},
-  [523] = {.lex_state = 81, .external_lex_state = 3},
-  [524] = {.lex_state = 81, .external_lex_state = 4},
-  [525] = {.lex_state = 81, .external_lex_state = 4},
-  [526] = {.lex_state = 81, .external_lex_state = 4},
-  [527] = {.lex_state = 81, .external_lex_state = 4},
-  [528] = {.lex_state = 34, .external_lex_state = 4},
-  [529] = {.lex_state = 81, .external_lex_state = 3},
-  [530] = {.lex_state = 81, .external_lex_state = 3},
-  [531] = {.lex_state = 81, .external_lex_state = 3},
-  [532] = {.lex_state = 81, .external_lex_state = 3},
-  [533] = {.lex_state = 81, .external_lex_state = 4},
-  [534] = {.lex_state = 81, .external_lex_state = 4},
-  [535] = {.lex_state = 81, .external_lex_state = 3},
-  [536] = {.lex_state = 81, .external_lex_state = 4},
-  [537] = {.lex_state = 34, .external_lex_state = 3},
-  [538] = {.lex_state = 31, .external_lex_state = 4},
-  [539] = {.lex_state = 32, .external_lex_state = 4},
-  [540] = {.lex_state = 68, .external_lex_state = 3},
-  [541] = {.lex_state = 68, .external_lex_state = 4},
-  [542] = {.lex_state = 68, .external_lex_state = 3},
-  [543] = {.lex_state = 70, .external_lex_state = 3},
-  [544] = {.lex_state = 32, .external_lex_state = 3},
-  [545] = {.lex_state = 70, .external_lex_state = 4},
-  [546] = {.lex_state = 68, .external_lex_state = 4},
-  [547] = {.lex_state = 68, .external_lex_state = 3},
-  [548] = {.lex_state = 68, .external_lex_state = 4},
-  [549] = {.lex_state = 32, .external_lex_state = 3},
-  [550] = {.lex_state = 31, .external_lex_state = 3},
-  [551] = {.lex_state = 32, .external_lex_state = 4},
-  [552] = {.lex_state = 67, .external_lex_state = 3},
-  [553] = {.lex_state = 71, .external_lex_state = 4},
-  [554] = {.lex_state = 67, .external_lex_state = 3},
-  [555] = {.lex_state = 67, .external_lex_state = 4},
-  [556] = {.lex_state = 33, .external_lex_state = 3},
-  [557] = {.lex_state = 66, .external_lex_state = 3},
-  [558] = {.lex_state = 67, .external_lex_state = 4},
-  [559] = {.lex_state = 67, .external_lex_state = 3},
-  [560] = {.lex_state = 29, .external_lex_state = 3},
-  [561] = {.lex_state = 66, .external_lex_state = 4},
-  [562] = {.lex_state = 33, .external_lex_state = 4},
-  [563] = {.lex_state = 29, .external_lex_state = 4},
-  [564] = {.lex_state = 67, .external_lex_state = 4},
-  [565] = {.lex_state = 71, .external_lex_state = 3},
-  [566] = {.lex_state = 33, .external_lex_state = 4},
-  [567] = {.lex_state = 33, .external_lex_state = 3},
-  [568] = {.lex_state = 63, .external_lex_state = 4},
-  [569] = {.lex_state = 33, .external_lex_state = 3},
-  [570] = {.lex_state = 33, .external_lex_state = 3},
-  [571] = {.lex_state = 33, .external_lex_state = 4},
-  [572] = {.lex_state = 33, .external_lex_state = 3},
-  [573] = {.lex_state = 69, .external_lex_state = 4},
-  [574] = {.lex_state = 33, .external_lex_state = 4},
-  [575] = {.lex_state = 69, .external_lex_state = 3},
-  [576] = {.lex_state = 33, .external_lex_state = 4},
-  [577] = {.lex_state = 68, .external_lex_state = 4},
-  [578] = {.lex_state = 68, .external_lex_state = 3},
-  [579] = {.lex_state = 63, .external_lex_state = 3},
-  [580] = {.lex_state = 69, .external_lex_state = 4},
-  [581] = {.lex_state = 69, .external_lex_state = 4},
-  [582] = {.lex_state = 69, .external_lex_state = 3},
-  [583] = {.lex_state = 30, .external_lex_state = 4},
-  [584] = {.lex_state = 69, .external_lex_state = 4},
-  [585] = {.lex_state = 69, .external_lex_state = 4},
-  [586] = {.lex_state = 69, .external_lex_state = 4},
-  [587] = {.lex_state = 69, .external_lex_state = 3},
-  [588] = {.lex_state = 69, .external_lex_state = 3},
-  [589] = {.lex_state = 30, .external_lex_state = 3},
-  [590] = {.lex_state = 69, .external_lex_state = 4},
-  [591] = {.lex_state = 30, .external_lex_state = 4},
-  [592] = {.lex_state = 30, .external_lex_state = 3},
-  [593] = {.lex_state = 69, .external_lex_state = 3},
-  [594] = {.lex_state = 69, .external_lex_state = 3},
-  [595] = {.lex_state = 69, .external_lex_state = 3},
-  [596] = {.lex_state = 69, .external_lex_state = 4},
-  [597] = {.lex_state = 69, .external_lex_state = 3},
-  [598] = {.lex_state = 69, .external_lex_state = 4},
-  [599] = {.lex_state = 69, .external_lex_state = 4},
-  [600] = {.lex_state = 69, .external_lex_state = 4},
-  [601] = {.lex_state = 69, .external_lex_state = 4},
-  [602] = {.lex_state = 69, .external_lex_state = 3},
-  [603] = {.lex_state = 69, .external_lex_state = 3},
-  [604] = {.lex_state = 69, .external_lex_state = 4},
-  [605] = {.lex_state = 69, .external_lex_state = 3},
-  [606] = {.lex_state = 69, .external_lex_state = 3},
-  [607] = {.lex_state = 69, .external_lex_state = 4},
-  [608] = {.lex_state = 69, .external_lex_state = 3},
-  [609] = {.lex_state = 69, .external_lex_state = 3},
-  [610] = {.lex_state = 69, .external_lex_state = 4},
-  [611] = {.lex_state = 69, .external_lex_state = 3},
-  [612] = {.lex_state = 65, .external_lex_state = 3},
-  [613] = {.lex_state = 65, .external_lex_state = 4},
-  [614] = {.lex_state = 65, .external_lex_state = 4},
-  [615] = {.lex_state = 65, .external_lex_state = 3},
-  [616] = {.lex_state = 65, .external_lex_state = 3},
-  [617] = {.lex_state = 65, .external_lex_state = 4},
-  [618] = {.lex_state = 65, .external_lex_state = 3},
-  [619] = {.lex_state = 65, .external_lex_state = 4},
-  [620] = {.lex_state = 93, .external_lex_state = 5},
-  [621] = {.lex_state = 93, .external_lex_state = 6},
-  [622] = {.lex_state = 54},
-  [623] = {.lex_state = 54},
-  [624] = {.lex_state = 54},
-  [625] = {.lex_state = 54},
-  [626] = {.lex_state = 54},
-  [627] = {.lex_state = 54},
-  [628] = {.lex_state = 54},
-  [629] = {.lex_state = 54},
-  [630] = {.lex_state = 94, .external_lex_state = 6},
-  [631] = {.lex_state = 54},
-  [632] = {.lex_state = 54},
-  [633] = {.lex_state = 54},
-  [634] = {.lex_state = 54},
-  [635] = {.lex_state = 54},
-  [636] = {.lex_state = 94, .external_lex_state = 5},
-  [637] = {.lex_state = 54},
-  [638] = {.lex_state = 54},
-  [639] = {.lex_state = 54},
-  [640] = {.lex_state = 62, .external_lex_state = 5},
-  [641] = {.lex_state = 96, .external_lex_state = 5},
-  [642] = {.lex_state = 62, .external_lex_state = 6},
-  [643] = {.lex_state = 62, .external_lex_state = 6},
-  [644] = {.lex_state = 92, .external_lex_state = 7},
-  [645] = {.lex_state = 96, .external_lex_state = 6},
-  [646] = {.lex_state = 92, .external_lex_state = 8},
-  [647] = {.lex_state = 94, .external_lex_state = 5},
-  [648] = {.lex_state = 94, .external_lex_state = 6},
-  [649] = {.lex_state = 92, .external_lex_state = 8},
-  [650] = {.lex_state = 92, .external_lex_state = 7},
-  [651] = {.lex_state = 92, .external_lex_state = 7},
-  [652] = {.lex_state = 62, .external_lex_state = 5},
-  [653] = {.lex_state = 92, .external_lex_state = 8},
-  [654] = {.lex_state = 62, .external_lex_state = 7},
-  [655] = {.lex_state = 62, .external_lex_state = 5},
-  [656] = {.lex_state = 62, .external_lex_state = 7},
-  [657] = {.lex_state = 62, .external_lex_state = 8},
-  [658] = {.lex_state = 62, .external_lex_state = 7},
-  [659] = {.lex_state = 62, .external_lex_state = 8},
-  [660] = {.lex_state = 62, .external_lex_state = 7},
-  [661] = {.lex_state = 62, .external_lex_state = 8},
-  [662] = {.lex_state = 62, .external_lex_state = 7},
-  [663] = {.lex_state = 62, .external_lex_state = 6},
-  [664] = {.lex_state = 62, .external_lex_state = 8},
-  [665] = {.lex_state = 62, .external_lex_state = 8},
-  [666] = {.lex_state = 62, .external_lex_state = 7},
-  [667] = {.lex_state = 62, .external_lex_state = 7},
-  [668] = {.lex_state = 62, .external_lex_state = 8},
-  [669] = {.lex_state = 62, .external_lex_state = 8},
-  [670] = {.lex_state = 62, .external_lex_state = 8},
-  [671] = {.lex_state = 62, .external_lex_state = 7},
-  [672] = {.lex_state = 62, .external_lex_state = 7},
-  [673] = {.lex_state = 62, .external_lex_state = 7},
-  [674] = {.lex_state = 62},
+  [1] = {.lex_state = 66, .external_lex_state = 2},
+  [2] = {.lex_state = 43, .external_lex_state = 3},
+  [3] = {.lex_state = 43, .external_lex_state = 3},
+  [4] = {.lex_state = 43, .external_lex_state = 4},
+  [5] = {.lex_state = 43, .external_lex_state = 4},
+  [6] = {.lex_state = 80, .external_lex_state = 3},
+  [7] = {.lex_state = 40, .external_lex_state = 4},
+  [8] = {.lex_state = 40, .external_lex_state = 3},
+  [9] = {.lex_state = 40, .external_lex_state = 4},
+  [10] = {.lex_state = 80, .external_lex_state = 4},
+  [11] = {.lex_state = 80, .external_lex_state = 3},
+  [12] = {.lex_state = 40, .external_lex_state = 3},
+  [13] = {.lex_state = 80, .external_lex_state = 4},
+  [14] = {.lex_state = 77, .external_lex_state = 3},
+  [15] = {.lex_state = 77, .external_lex_state = 4},
+  [16] = {.lex_state = 77, .external_lex_state = 4},
+  [17] = {.lex_state = 77, .external_lex_state = 3},
+  [18] = {.lex_state = 43, .external_lex_state = 3},
+  [19] = {.lex_state = 43, .external_lex_state = 4},
+  [20] = {.lex_state = 43, .external_lex_state = 3},
+  [21] = {.lex_state = 43, .external_lex_state = 3},
+  [22] = {.lex_state = 43, .external_lex_state = 4},
+  [23] = {.lex_state = 43, .external_lex_state = 4},
+  [24] = {.lex_state = 80, .external_lex_state = 3},
+  [25] = {.lex_state = 80, .external_lex_state = 3},
+  [26] = {.lex_state = 80, .external_lex_state = 3},
+  [27] = {.lex_state = 80, .external_lex_state = 4},
+  [28] = {.lex_state = 80, .external_lex_state = 4},
+  [29] = {.lex_state = 80, .external_lex_state = 4},
+  [30] = {.lex_state = 66, .external_lex_state = 2},
+  [31] = {.lex_state = 66, .external_lex_state = 2},
+  [32] = {.lex_state = 66, .external_lex_state = 2},
+  [33] = {.lex_state = 66, .external_lex_state = 2},
+  [34] = {.lex_state = 43, .external_lex_state = 3},
+  [35] = {.lex_state = 43, .external_lex_state = 3},
+  [36] = {.lex_state = 43, .external_lex_state = 4},
+  [37] = {.lex_state = 43, .external_lex_state = 4},
+  [38] = {.lex_state = 43, .external_lex_state = 4},
+  [39] = {.lex_state = 43, .external_lex_state = 3},
+  [40] = {.lex_state = 80, .external_lex_state = 3},
+  [41] = {.lex_state = 80, .external_lex_state = 3},
+  [42] = {.lex_state = 80, .external_lex_state = 3},
+  [43] = {.lex_state = 80, .external_lex_state = 4},
+  [44] = {.lex_state = 80, .external_lex_state = 4},
+  [45] = {.lex_state = 40, .external_lex_state = 3},
+  [46] = {.lex_state = 80, .external_lex_state = 4},
+  [47] = {.lex_state = 40, .external_lex_state = 4},
+  [48] = {.lex_state = 40, .external_lex_state = 3},
+  [49] = {.lex_state = 40, .external_lex_state = 4},
+  [50] = {.lex_state = 40, .external_lex_state = 3},
+  [51] = {.lex_state = 40, .external_lex_state = 4},
+  [52] = {.lex_state = 77, .external_lex_state = 4},
+  [53] = {.lex_state = 73, .external_lex_state = 4},
+  [54] = {.lex_state = 73, .external_lex_state = 4},
+  [55] = {.lex_state = 73, .external_lex_state = 4},
+  [56] = {.lex_state = 73, .external_lex_state = 3},
+  [57] = {.lex_state = 73, .external_lex_state = 3},
+  [58] = {.lex_state = 77, .external_lex_state = 4},
+  [59] = {.lex_state = 77, .external_lex_state = 4},
+  [60] = {.lex_state = 73, .external_lex_state = 3},
+  [61] = {.lex_state = 77, .external_lex_state = 3},
+  [62] = {.lex_state = 77, .external_lex_state = 3},
+  [63] = {.lex_state = 77, .external_lex_state = 3},
+  [64] = {.lex_state = 43, .external_lex_state = 3},
+  [65] = {.lex_state = 43, .external_lex_state = 4},
+  [66] = {.lex_state = 40, .external_lex_state = 4},
+  [67] = {.lex_state = 80, .external_lex_state = 3},
+  [68] = {.lex_state = 40, .external_lex_state = 3},
+  [69] = {.lex_state = 80, .external_lex_state = 4},
+  [70] = {.lex_state = 58, .external_lex_state = 3},
+  [71] = {.lex_state = 58, .external_lex_state = 3},
+  [72] = {.lex_state = 58, .external_lex_state = 3},
+  [73] = {.lex_state = 43, .external_lex_state = 3},
+  [74] = {.lex_state = 43, .external_lex_state = 4},
+  [75] = {.lex_state = 58, .external_lex_state = 4},
+  [76] = {.lex_state = 58, .external_lex_state = 4},
+  [77] = {.lex_state = 58, .external_lex_state = 4},
+  [78] = {.lex_state = 77, .external_lex_state = 4},
+  [79] = {.lex_state = 77, .external_lex_state = 3},
+  [80] = {.lex_state = 57, .external_lex_state = 3},
+  [81] = {.lex_state = 57, .external_lex_state = 3},
+  [82] = {.lex_state = 40, .external_lex_state = 4},
+  [83] = {.lex_state = 40, .external_lex_state = 3},
+  [84] = {.lex_state = 57, .external_lex_state = 4},
+  [85] = {.lex_state = 80, .external_lex_state = 4},
+  [86] = {.lex_state = 57, .external_lex_state = 4},
+  [87] = {.lex_state = 57, .external_lex_state = 4},
+  [88] = {.lex_state = 60, .external_lex_state = 4},
+  [89] = {.lex_state = 80, .external_lex_state = 3},
+  [90] = {.lex_state = 93, .external_lex_state = 3},
+  [91] = {.lex_state = 93, .external_lex_state = 3},
+  [92] = {.lex_state = 60, .external_lex_state = 3},
+  [93] = {.lex_state = 93, .external_lex_state = 4},
+  [94] = {.lex_state = 93, .external_lex_state = 4},
+  [95] = {.lex_state = 93, .external_lex_state = 4},
+  [96] = {.lex_state = 57, .external_lex_state = 3},
+  [97] = {.lex_state = 93, .external_lex_state = 3},
+  [98] = {.lex_state = 92, .external_lex_state = 3},
+  [99] = {.lex_state = 43, .external_lex_state = 4},
+  [100] = {.lex_state = 92, .external_lex_state = 3},
+  [101] = {.lex_state = 43, .external_lex_state = 4},
+  [102] = {.lex_state = 77, .external_lex_state = 4},
+  [103] = {.lex_state = 43, .external_lex_state = 4},
+  [104] = {.lex_state = 95, .external_lex_state = 4},
+  [105] = {.lex_state = 92, .external_lex_state = 4},
+  [106] = {.lex_state = 92, .external_lex_state = 4},
+  [107] = {.lex_state = 92, .external_lex_state = 4},
+  [108] = {.lex_state = 77, .external_lex_state = 3},
+  [109] = {.lex_state = 59, .external_lex_state = 3},
+  [110] = {.lex_state = 95, .external_lex_state = 3},
+  [111] = {.lex_state = 43, .external_lex_state = 3},
+  [112] = {.lex_state = 43, .external_lex_state = 3},
+  [113] = {.lex_state = 59, .external_lex_state = 4},
+  [114] = {.lex_state = 43, .external_lex_state = 3},
+  [115] = {.lex_state = 92, .external_lex_state = 3},
+  [116] = {.lex_state = 51, .external_lex_state = 3},
+  [117] = {.lex_state = 51, .external_lex_state = 3},
+  [118] = {.lex_state = 94, .external_lex_state = 3},
+  [119] = {.lex_state = 94, .external_lex_state = 4},
+  [120] = {.lex_state = 69, .external_lex_state = 3},
+  [121] = {.lex_state = 69, .external_lex_state = 4},
+  [122] = {.lex_state = 40, .external_lex_state = 4},
+  [123] = {.lex_state = 40, .external_lex_state = 3},
+  [124] = {.lex_state = 40, .external_lex_state = 4},
+  [125] = {.lex_state = 69, .external_lex_state = 3},
+  [126] = {.lex_state = 40, .external_lex_state = 4},
+  [127] = {.lex_state = 51, .external_lex_state = 4},
+  [128] = {.lex_state = 51, .external_lex_state = 4},
+  [129] = {.lex_state = 51, .external_lex_state = 4},
+  [130] = {.lex_state = 51, .external_lex_state = 3},
+  [131] = {.lex_state = 80, .external_lex_state = 3},
+  [132] = {.lex_state = 69, .external_lex_state = 3},
+  [133] = {.lex_state = 80, .external_lex_state = 3},
+  [134] = {.lex_state = 42, .external_lex_state = 3},
+  [135] = {.lex_state = 40, .external_lex_state = 3},
+  [136] = {.lex_state = 44, .external_lex_state = 4},
+  [137] = {.lex_state = 42, .external_lex_state = 3},
+  [138] = {.lex_state = 42, .external_lex_state = 4},
+  [139] = {.lex_state = 42, .external_lex_state = 4},
+  [140] = {.lex_state = 42, .external_lex_state = 4},
+  [141] = {.lex_state = 69, .external_lex_state = 4},
+  [142] = {.lex_state = 44, .external_lex_state = 3},
+  [143] = {.lex_state = 80, .external_lex_state = 4},
+  [144] = {.lex_state = 80, .external_lex_state = 4},
+  [145] = {.lex_state = 80, .external_lex_state = 4},
+  [146] = {.lex_state = 42, .external_lex_state = 3},
+  [147] = {.lex_state = 40, .external_lex_state = 3},
+  [148] = {.lex_state = 69, .external_lex_state = 4},
+  [149] = {.lex_state = 80, .external_lex_state = 3},
+  [150] = {.lex_state = 39, .external_lex_state = 4},
+  [151] = {.lex_state = 41, .external_lex_state = 4},
+  [152] = {.lex_state = 79, .external_lex_state = 3},
+  [153] = {.lex_state = 79, .external_lex_state = 3},
+  [154] = {.lex_state = 50, .external_lex_state = 3},
+  [155] = {.lex_state = 39, .external_lex_state = 4},
+  [156] = {.lex_state = 39, .external_lex_state = 4},
+  [157] = {.lex_state = 39, .external_lex_state = 3},
+  [158] = {.lex_state = 47, .external_lex_state = 3},
+  [159] = {.lex_state = 87, .external_lex_state = 3},
+  [160] = {.lex_state = 49, .external_lex_state = 4},
+  [161] = {.lex_state = 46, .external_lex_state = 3},
+  [162] = {.lex_state = 50, .external_lex_state = 4},
+  [163] = {.lex_state = 87, .external_lex_state = 4},
+  [164] = {.lex_state = 50, .external_lex_state = 4},
+  [165] = {.lex_state = 87, .external_lex_state = 3},
+  [166] = {.lex_state = 87, .external_lex_state = 4},
+  [167] = {.lex_state = 50, .external_lex_state = 4},
+  [168] = {.lex_state = 87, .external_lex_state = 4},
+  [169] = {.lex_state = 41, .external_lex_state = 3},
+  [170] = {.lex_state = 79, .external_lex_state = 3},
+  [171] = {.lex_state = 77, .external_lex_state = 4},
+  [172] = {.lex_state = 46, .external_lex_state = 4},
+  [173] = {.lex_state = 77, .external_lex_state = 3},
+  [174] = {.lex_state = 81, .external_lex_state = 4},
+  [175] = {.lex_state = 39, .external_lex_state = 3},
+  [176] = {.lex_state = 77, .external_lex_state = 4},
+  [177] = {.lex_state = 47, .external_lex_state = 4},
+  [178] = {.lex_state = 81, .external_lex_state = 3},
+  [179] = {.lex_state = 77, .external_lex_state = 4},
+  [180] = {.lex_state = 50, .external_lex_state = 3},
+  [181] = {.lex_state = 77, .external_lex_state = 3},
+  [182] = {.lex_state = 49, .external_lex_state = 4},
+  [183] = {.lex_state = 49, .external_lex_state = 3},
+  [184] = {.lex_state = 49, .external_lex_state = 3},
+  [185] = {.lex_state = 79, .external_lex_state = 4},
+  [186] = {.lex_state = 79, .external_lex_state = 4},
+  [187] = {.lex_state = 79, .external_lex_state = 4},
+  [188] = {.lex_state = 39, .external_lex_state = 3},
+  [189] = {.lex_state = 47, .external_lex_state = 3},
+  [190] = {.lex_state = 77, .external_lex_state = 3},
+  [191] = {.lex_state = 49, .external_lex_state = 3},
+  [192] = {.lex_state = 47, .external_lex_state = 4},
+  [193] = {.lex_state = 87, .external_lex_state = 3},
+  [194] = {.lex_state = 49, .external_lex_state = 4},
+  [195] = {.lex_state = 50, .external_lex_state = 3},
+  [196] = {.lex_state = 43, .external_lex_state = 3},
+  [197] = {.lex_state = 86, .external_lex_state = 3},
+  [198] = {.lex_state = 48, .external_lex_state = 3},
+  [199] = {.lex_state = 43, .external_lex_state = 3},
+  [200] = {.lex_state = 76, .external_lex_state = 3},
+  [201] = {.lex_state = 48, .external_lex_state = 4},
+  [202] = {.lex_state = 43, .external_lex_state = 3},
+  [203] = {.lex_state = 53, .external_lex_state = 4},
+  [204] = {.lex_state = 45, .external_lex_state = 3},
+  [205] = {.lex_state = 76, .external_lex_state = 3},
+  [206] = {.lex_state = 48, .external_lex_state = 4},
+  [207] = {.lex_state = 43, .external_lex_state = 4},
+  [208] = {.lex_state = 86, .external_lex_state = 3},
+  [209] = {.lex_state = 76, .external_lex_state = 3},
+  [210] = {.lex_state = 43, .external_lex_state = 3},
+  [211] = {.lex_state = 43, .external_lex_state = 3},
+  [212] = {.lex_state = 86, .external_lex_state = 3},
+  [213] = {.lex_state = 73, .external_lex_state = 4},
+  [214] = {.lex_state = 48, .external_lex_state = 3},
+  [215] = {.lex_state = 73, .external_lex_state = 3},
+  [216] = {.lex_state = 43, .external_lex_state = 4},
+  [217] = {.lex_state = 42, .external_lex_state = 4},
+  [218] = {.lex_state = 56, .external_lex_state = 4},
+  [219] = {.lex_state = 85, .external_lex_state = 3},
+  [220] = {.lex_state = 56, .external_lex_state = 4},
+  [221] = {.lex_state = 43, .external_lex_state = 3},
+  [222] = {.lex_state = 86, .external_lex_state = 4},
+  [223] = {.lex_state = 56, .external_lex_state = 3},
+  [224] = {.lex_state = 48, .external_lex_state = 4},
+  [225] = {.lex_state = 78, .external_lex_state = 4},
+  [226] = {.lex_state = 48, .external_lex_state = 3},
+  [227] = {.lex_state = 85, .external_lex_state = 4},
+  [228] = {.lex_state = 86, .external_lex_state = 4},
+  [229] = {.lex_state = 42, .external_lex_state = 3},
+  [230] = {.lex_state = 83, .external_lex_state = 3},
+  [231] = {.lex_state = 43, .external_lex_state = 4},
+  [232] = {.lex_state = 83, .external_lex_state = 4},
+  [233] = {.lex_state = 43, .external_lex_state = 3},
+  [234] = {.lex_state = 43, .external_lex_state = 4},
+  [235] = {.lex_state = 76, .external_lex_state = 4},
+  [236] = {.lex_state = 76, .external_lex_state = 4},
+  [237] = {.lex_state = 76, .external_lex_state = 4},
+  [238] = {.lex_state = 53, .external_lex_state = 3},
+  [239] = {.lex_state = 43, .external_lex_state = 3},
+  [240] = {.lex_state = 85, .external_lex_state = 3},
+  [241] = {.lex_state = 78, .external_lex_state = 3},
+  [242] = {.lex_state = 43, .external_lex_state = 3},
+  [243] = {.lex_state = 85, .external_lex_state = 4},
+  [244] = {.lex_state = 43, .external_lex_state = 4},
+  [245] = {.lex_state = 85, .external_lex_state = 3},
+  [246] = {.lex_state = 43, .external_lex_state = 3},
+  [247] = {.lex_state = 45, .external_lex_state = 4},
+  [248] = {.lex_state = 43, .external_lex_state = 4},
+  [249] = {.lex_state = 43, .external_lex_state = 4},
+  [250] = {.lex_state = 43, .external_lex_state = 4},
+  [251] = {.lex_state = 85, .external_lex_state = 4},
+  [252] = {.lex_state = 43, .external_lex_state = 4},
+  [253] = {.lex_state = 43, .external_lex_state = 4},
+  [254] = {.lex_state = 56, .external_lex_state = 3},
+  [255] = {.lex_state = 86, .external_lex_state = 4},
+  [256] = {.lex_state = 91, .external_lex_state = 3},
+  [257] = {.lex_state = 43, .external_lex_state = 3},
+  [258] = {.lex_state = 43, .external_lex_state = 3},
+  [259] = {.lex_state = 69, .external_lex_state = 3},
+  [260] = {.lex_state = 43, .external_lex_state = 4},
+  [261] = {.lex_state = 43, .external_lex_state = 4},
+  [262] = {.lex_state = 43, .external_lex_state = 4},
+  [263] = {.lex_state = 43, .external_lex_state = 3},
+  [264] = {.lex_state = 43, .external_lex_state = 3},
+  [265] = {.lex_state = 43, .external_lex_state = 3},
+  [266] = {.lex_state = 43, .external_lex_state = 3},
+  [267] = {.lex_state = 43, .external_lex_state = 3},
+  [268] = {.lex_state = 43, .external_lex_state = 4},
+  [269] = {.lex_state = 43, .external_lex_state = 4},
+  [270] = {.lex_state = 43, .external_lex_state = 3},
+  [271] = {.lex_state = 50, .external_lex_state = 3},
+  [272] = {.lex_state = 40, .external_lex_state = 3},
+  [273] = {.lex_state = 43, .external_lex_state = 3},
+  [274] = {.lex_state = 43, .external_lex_state = 3},
+  [275] = {.lex_state = 43, .external_lex_state = 3},
+  [276] = {.lex_state = 43, .external_lex_state = 4},
+  [277] = {.lex_state = 43, .external_lex_state = 4},
+  [278] = {.lex_state = 43, .external_lex_state = 4},
+  [279] = {.lex_state = 80, .external_lex_state = 4},
+  [280] = {.lex_state = 69, .external_lex_state = 4},
+  [281] = {.lex_state = 43, .external_lex_state = 3},
+  [282] = {.lex_state = 43, .external_lex_state = 3},
+  [283] = {.lex_state = 43, .external_lex_state = 3},
+  [284] = {.lex_state = 40, .external_lex_state = 3},
+  [285] = {.lex_state = 40, .external_lex_state = 4},
+  [286] = {.lex_state = 43, .external_lex_state = 3},
+  [287] = {.lex_state = 55, .external_lex_state = 4},
+  [288] = {.lex_state = 80, .external_lex_state = 4},
+  [289] = {.lex_state = 43, .external_lex_state = 3},
+  [290] = {.lex_state = 43, .external_lex_state = 3},
+  [291] = {.lex_state = 55, .external_lex_state = 4},
+  [292] = {.lex_state = 80, .external_lex_state = 4},
+  [293] = {.lex_state = 52, .external_lex_state = 3},
+  [294] = {.lex_state = 80, .external_lex_state = 3},
+  [295] = {.lex_state = 52, .external_lex_state = 4},
+  [296] = {.lex_state = 43, .external_lex_state = 3},
+  [297] = {.lex_state = 43, .external_lex_state = 4},
+  [298] = {.lex_state = 43, .external_lex_state = 3},
+  [299] = {.lex_state = 43, .external_lex_state = 3},
+  [300] = {.lex_state = 91, .external_lex_state = 3},
+  [301] = {.lex_state = 40, .external_lex_state = 4},
+  [302] = {.lex_state = 89, .external_lex_state = 3},
+  [303] = {.lex_state = 43, .external_lex_state = 4},
+  [304] = {.lex_state = 43, .external_lex_state = 3},
+  [305] = {.lex_state = 43, .external_lex_state = 3},
+  [306] = {.lex_state = 43, .external_lex_state = 3},
+  [307] = {.lex_state = 80, .external_lex_state = 3},
+  [308] = {.lex_state = 43, .external_lex_state = 4},
+  [309] = {.lex_state = 43, .external_lex_state = 4},
+  [310] = {.lex_state = 43, .external_lex_state = 4},
+  [311] = {.lex_state = 79, .external_lex_state = 3},
+  [312] = {.lex_state = 82, .external_lex_state = 3},
+  [313] = {.lex_state = 84, .external_lex_state = 3},
+  [314] = {.lex_state = 43, .external_lex_state = 3},
+  [315] = {.lex_state = 43, .external_lex_state = 4},
+  [316] = {.lex_state = 43, .external_lex_state = 4},
+  [317] = {.lex_state = 55, .external_lex_state = 3},
+  [318] = {.lex_state = 43, .external_lex_state = 4},
+  [319] = {.lex_state = 80, .external_lex_state = 3},
+  [320] = {.lex_state = 84, .external_lex_state = 4},
+  [321] = {.lex_state = 80, .external_lex_state = 4},
+  [322] = {.lex_state = 84, .external_lex_state = 4},
+  [323] = {.lex_state = 84, .external_lex_state = 4},
+  [324] = {.lex_state = 84, .external_lex_state = 3},
+  [325] = {.lex_state = 43, .external_lex_state = 4},
+  [326] = {.lex_state = 43, .external_lex_state = 4},
+  [327] = {.lex_state = 43, .external_lex_state = 4},
+  [328] = {.lex_state = 80, .external_lex_state = 3},
+  [329] = {.lex_state = 39, .external_lex_state = 4},
+  [330] = {.lex_state = 43, .external_lex_state = 4},
+  [331] = {.lex_state = 43, .external_lex_state = 4},
+  [332] = {.lex_state = 91, .external_lex_state = 4},
+  [333] = {.lex_state = 50, .external_lex_state = 4},
+  [334] = {.lex_state = 43, .external_lex_state = 4},
+  [335] = {.lex_state = 91, .external_lex_state = 4},
+  [336] = {.lex_state = 43, .external_lex_state = 4},
+  [337] = {.lex_state = 43, .external_lex_state = 4},
+  [338] = {.lex_state = 43, .external_lex_state = 4},
+  [339] = {.lex_state = 89, .external_lex_state = 4},
+  [340] = {.lex_state = 43, .external_lex_state = 3},
+  [341] = {.lex_state = 55, .external_lex_state = 3},
+  [342] = {.lex_state = 79, .external_lex_state = 4},
+  [343] = {.lex_state = 82, .external_lex_state = 4},
+  [344] = {.lex_state = 43, .external_lex_state = 4},
+  [345] = {.lex_state = 40, .external_lex_state = 3},
+  [346] = {.lex_state = 39, .external_lex_state = 3},
+  [347] = {.lex_state = 43, .external_lex_state = 3},
+  [348] = {.lex_state = 43, .external_lex_state = 3},
+  [349] = {.lex_state = 43, .external_lex_state = 3},
+  [350] = {.lex_state = 43, .external_lex_state = 4},
+  [351] = {.lex_state = 43, .external_lex_state = 3},
+  [352] = {.lex_state = 43, .external_lex_state = 4},
+  [353] = {.lex_state = 40, .external_lex_state = 4},
+  [354] = {.lex_state = 43, .external_lex_state = 4},
+  [355] = {.lex_state = 84, .external_lex_state = 3},
+  [356] = {.lex_state = 40, .external_lex_state = 4},
+  [357] = {.lex_state = 48, .external_lex_state = 4},
+  [358] = {.lex_state = 40, .external_lex_state = 3},
+  [359] = {.lex_state = 80, .external_lex_state = 4},
+  [360] = {.lex_state = 80, .external_lex_state = 4},
+  [361] = {.lex_state = 90, .external_lex_state = 3},
+  [362] = {.lex_state = 80, .external_lex_state = 4},
+  [363] = {.lex_state = 40, .external_lex_state = 4},
+  [364] = {.lex_state = 80, .external_lex_state = 4},
+  [365] = {.lex_state = 40, .external_lex_state = 4},
+  [366] = {.lex_state = 86, .external_lex_state = 3},
+  [367] = {.lex_state = 80, .external_lex_state = 3},
+  [368] = {.lex_state = 80, .external_lex_state = 3},
+  [369] = {.lex_state = 80, .external_lex_state = 3},
+  [370] = {.lex_state = 40, .external_lex_state = 3},
+  [371] = {.lex_state = 90, .external_lex_state = 4},
+  [372] = {.lex_state = 40, .external_lex_state = 4},
+  [373] = {.lex_state = 80, .external_lex_state = 3},
+  [374] = {.lex_state = 90, .external_lex_state = 4},
+  [375] = {.lex_state = 80, .external_lex_state = 3},
+  [376] = {.lex_state = 80, .external_lex_state = 3},
+  [377] = {.lex_state = 40, .external_lex_state = 4},
+  [378] = {.lex_state = 80, .external_lex_state = 3},
+  [379] = {.lex_state = 40, .external_lex_state = 3},
+  [380] = {.lex_state = 77, .external_lex_state = 4},
+  [381] = {.lex_state = 40, .external_lex_state = 4},
+  [382] = {.lex_state = 40, .external_lex_state = 4},
+  [383] = {.lex_state = 80, .external_lex_state = 4},
+  [384] = {.lex_state = 80, .external_lex_state = 4},
+  [385] = {.lex_state = 88, .external_lex_state = 3},
+  [386] = {.lex_state = 40, .external_lex_state = 4},
+  [387] = {.lex_state = 40, .external_lex_state = 3},
+  [388] = {.lex_state = 76, .external_lex_state = 3},
+  [389] = {.lex_state = 40, .external_lex_state = 4},
+  [390] = {.lex_state = 40, .external_lex_state = 4},
+  [391] = {.lex_state = 51, .external_lex_state = 4},
+  [392] = {.lex_state = 51, .external_lex_state = 4},
+  [393] = {.lex_state = 51, .external_lex_state = 4},
+  [394] = {.lex_state = 80, .external_lex_state = 4},
+  [395] = {.lex_state = 51, .external_lex_state = 4},
+  [396] = {.lex_state = 51, .external_lex_state = 4},
+  [397] = {.lex_state = 80, .external_lex_state = 4},
+  [398] = {.lex_state = 80, .external_lex_state = 3},
+  [399] = {.lex_state = 40, .external_lex_state = 3},
+  [400] = {.lex_state = 80, .external_lex_state = 3},
+  [401] = {.lex_state = 80, .external_lex_state = 3},
+  [402] = {.lex_state = 80, .external_lex_state = 3},
+  [403] = {.lex_state = 80, .external_lex_state = 3},
+  [404] = {.lex_state = 88, .external_lex_state = 4},
+  [405] = {.lex_state = 80, .external_lex_state = 3},
+  [406] = {.lex_state = 80, .external_lex_state = 4},
+  [407] = {.lex_state = 80, .external_lex_state = 4},
+  [408] = {.lex_state = 80, .external_lex_state = 3},
+  [409] = {.lex_state = 40, .external_lex_state = 4},
+  [410] = {.lex_state = 80, .external_lex_state = 3},
+  [411] = {.lex_state = 40, .external_lex_state = 3},
+  [412] = {.lex_state = 80, .external_lex_state = 3},
+  [413] = {.lex_state = 40, .external_lex_state = 4},
+  [414] = {.lex_state = 40, .external_lex_state = 3},
+  [415] = {.lex_state = 80, .external_lex_state = 4},
+  [416] = {.lex_state = 40, .external_lex_state = 3},
+  [417] = {.lex_state = 40, .external_lex_state = 4},
+  [418] = {.lex_state = 80, .external_lex_state = 3},
+  [419] = {.lex_state = 51, .external_lex_state = 3},
+  [420] = {.lex_state = 80, .external_lex_state = 4},
+  [421] = {.lex_state = 80, .external_lex_state = 3},
+  [422] = {.lex_state = 80, .external_lex_state = 3},
+  [423] = {.lex_state = 51, .external_lex_state = 4},
+  [424] = {.lex_state = 80, .external_lex_state = 4},
+  [425] = {.lex_state = 48, .external_lex_state = 3},
+  [426] = {.lex_state = 80, .external_lex_state = 4},
+  [427] = {.lex_state = 51, .external_lex_state = 4},
+  [428] = {.lex_state = 40, .external_lex_state = 3},
+  [429] = {.lex_state = 51, .external_lex_state = 3},
+  [430] = {.lex_state = 90, .external_lex_state = 3},
+  [431] = {.lex_state = 80, .external_lex_state = 4},
+  [432] = {.lex_state = 77, .external_lex_state = 3},
+  [433] = {.lex_state = 51, .external_lex_state = 3},
+  [434] = {.lex_state = 40, .external_lex_state = 3},
+  [435] = {.lex_state = 80, .external_lex_state = 4},
+  [436] = {.lex_state = 80, .external_lex_state = 4},
+  [437] = {.lex_state = 51, .external_lex_state = 3},
+  [438] = {.lex_state = 80, .external_lex_state = 4},
+  [439] = {.lex_state = 40, .external_lex_state = 4},
+  [440] = {.lex_state = 86, .external_lex_state = 4},
+  [441] = {.lex_state = 80, .external_lex_state = 4},
+  [442] = {.lex_state = 80, .external_lex_state = 4},
+  [443] = {.lex_state = 80, .external_lex_state = 4},
+  [444] = {.lex_state = 51, .external_lex_state = 3},
+  [445] = {.lex_state = 80, .external_lex_state = 4},
+  [446] = {.lex_state = 76, .external_lex_state = 4},
+  [447] = {.lex_state = 40, .external_lex_state = 3},
+  [448] = {.lex_state = 40, .external_lex_state = 3},
+  [449] = {.lex_state = 40, .external_lex_state = 3},
+  [450] = {.lex_state = 40, .external_lex_state = 3},
+  [451] = {.lex_state = 80, .external_lex_state = 3},
+  [452] = {.lex_state = 80, .external_lex_state = 3},
+  [453] = {.lex_state = 51, .external_lex_state = 3},
+  [454] = {.lex_state = 40, .external_lex_state = 3},
+  [455] = {.lex_state = 40, .external_lex_state = 4},
+  [456] = {.lex_state = 80, .external_lex_state = 3},
+  [457] = {.lex_state = 51, .external_lex_state = 3},
+  [458] = {.lex_state = 80, .external_lex_state = 3},
+  [459] = {.lex_state = 40, .external_lex_state = 4},
+  [460] = {.lex_state = 80, .external_lex_state = 4},
+  [461] = {.lex_state = 40, .external_lex_state = 3},
+  [462] = {.lex_state = 49, .external_lex_state = 4},
+  [463] = {.lex_state = 87, .external_lex_state = 3},
+  [464] = {.lex_state = 87, .external_lex_state = 3},
+  [465] = {.lex_state = 77, .external_lex_state = 3},
+  [466] = {.lex_state = 49, .external_lex_state = 3},
+  [467] = {.lex_state = 84, .external_lex_state = 3},
+  [468] = {.lex_state = 77, .external_lex_state = 3},
+  [469] = {.lex_state = 84, .external_lex_state = 4},
+  [470] = {.lex_state = 49, .external_lex_state = 4},
+  [471] = {.lex_state = 54, .external_lex_state = 4},
+  [472] = {.lex_state = 77, .external_lex_state = 4},
+  [473] = {.lex_state = 77, .external_lex_state = 4},
+  [474] = {.lex_state = 49, .external_lex_state = 3},
+  [475] = {.lex_state = 49, .external_lex_state = 4},
+  [476] = {.lex_state = 49, .external_lex_state = 4},
+  [477] = {.lex_state = 77, .external_lex_state = 3},
+  [478] = {.lex_state = 77, .external_lex_state = 3},
+  [479] = {.lex_state = 87, .external_lex_state = 4},
+  [480] = {.lex_state = 87, .external_lex_state = 4},
+  [481] = {.lex_state = 77, .external_lex_state = 3},
+  [482] = {.lex_state = 87, .external_lex_state = 4},
+  [483] = {.lex_state = 49, .external_lex_state = 4},
+  [484] = {.lex_state = 87, .external_lex_state = 3},
+  [485] = {.lex_state = 77, .external_lex_state = 3},
+  [486] = {.lex_state = 77, .external_lex_state = 4},
+  [487] = {.lex_state = 49, .external_lex_state = 3},
+  [488] = {.lex_state = 87, .external_lex_state = 4},
+  [489] = {.lex_state = 87, .external_lex_state = 4},
+  [490] = {.lex_state = 49, .external_lex_state = 3},
+  [491] = {.lex_state = 49, .external_lex_state = 3},
+  [492] = {.lex_state = 77, .external_lex_state = 4},
+  [493] = {.lex_state = 77, .external_lex_state = 3},
+  [494] = {.lex_state = 77, .external_lex_state = 4},
+  [495] = {.lex_state = 87, .external_lex_state = 3},
+  [496] = {.lex_state = 77, .external_lex_state = 4},
+  [497] = {.lex_state = 77, .external_lex_state = 4},
+  [498] = {.lex_state = 77, .external_lex_state = 4},
+  [499] = {.lex_state = 54, .external_lex_state = 3},
+  [500] = {.lex_state = 77, .external_lex_state = 3},
+  [501] = {.lex_state = 77, .external_lex_state = 3},
+  [502] = {.lex_state = 87, .external_lex_state = 4},
+  [503] = {.lex_state = 77, .external_lex_state = 3},
+  [504] = {.lex_state = 87, .external_lex_state = 4},
+  [505] = {.lex_state = 77, .external_lex_state = 4},
+  [506] = {.lex_state = 77, .external_lex_state = 3},
+  [507] = {.lex_state = 49, .external_lex_state = 3},
+  [508] = {.lex_state = 49, .external_lex_state = 3},
+  [509] = {.lex_state = 87, .external_lex_state = 3},
+  [510] = {.lex_state = 77, .external_lex_state = 4},
+  [511] = {.lex_state = 49, .external_lex_state = 4},
+  [512] = {.lex_state = 77, .external_lex_state = 4},
+  [513] = {.lex_state = 77, .external_lex_state = 3},
+  [514] = {.lex_state = 87, .external_lex_state = 3},
+  [515] = {.lex_state = 77, .external_lex_state = 3},
+  [516] = {.lex_state = 77, .external_lex_state = 4},
+  [517] = {.lex_state = 77, .external_lex_state = 3},
+  [518] = {.lex_state = 87, .external_lex_state = 3},
+  [519] = {.lex_state = 77, .external_lex_state = 4},
+  [520] = {.lex_state = 49, .external_lex_state = 4},
+  [521] = {.lex_state = 77, .external_lex_state = 4},
+  [522] = {.lex_state = 85, .external_lex_state = 3},
+  [523] = {.lex_state = 85, .external_lex_state = 3},
+  [524] = {.lex_state = 85, .external_lex_state = 4},
+  [525] = {.lex_state = 85, .external_lex_state = 4},
+  [526] = {.lex_state = 85, .external_lex_state = 4},
+  [527] = {.lex_state = 85, .external_lex_state = 4},
+  [528] = {.lex_state = 38, .external_lex_state = 4},
+  [529] = {.lex_state = 85, .external_lex_state = 3},
+  [530] = {.lex_state = 85, .external_lex_state = 3},
+  [531] = {.lex_state = 85, .external_lex_state = 3},
+  [532] = {.lex_state = 85, .external_lex_state = 3},
+  [533] = {.lex_state = 85, .external_lex_state = 4},
+  [534] = {.lex_state = 85, .external_lex_state = 4},
+  [535] = {.lex_state = 85, .external_lex_state = 3},
+  [536] = {.lex_state = 85, .external_lex_state = 4},
+  [537] = {.lex_state = 38, .external_lex_state = 3},
+  [538] = {.lex_state = 35, .external_lex_state = 4},
+  [539] = {.lex_state = 36, .external_lex_state = 4},
+  [540] = {.lex_state = 72, .external_lex_state = 3},
+  [541] = {.lex_state = 72, .external_lex_state = 4},
+  [542] = {.lex_state = 72, .external_lex_state = 3},
+  [543] = {.lex_state = 74, .external_lex_state = 3},
+  [544] = {.lex_state = 36, .external_lex_state = 3},
+  [545] = {.lex_state = 74, .external_lex_state = 4},
+  [546] = {.lex_state = 72, .external_lex_state = 4},
+  [547] = {.lex_state = 72, .external_lex_state = 3},
+  [548] = {.lex_state = 72, .external_lex_state = 4},
+  [549] = {.lex_state = 36, .external_lex_state = 3},
+  [550] = {.lex_state = 35, .external_lex_state = 3},
+  [551] = {.lex_state = 36, .external_lex_state = 4},
+  [552] = {.lex_state = 71, .external_lex_state = 3},
+  [553] = {.lex_state = 75, .external_lex_state = 4},
+  [554] = {.lex_state = 71, .external_lex_state = 3},
+  [555] = {.lex_state = 71, .external_lex_state = 4},
+  [556] = {.lex_state = 37, .external_lex_state = 3},
+  [557] = {.lex_state = 70, .external_lex_state = 3},
+  [558] = {.lex_state = 71, .external_lex_state = 4},
+  [559] = {.lex_state = 71, .external_lex_state = 3},
+  [560] = {.lex_state = 33, .external_lex_state = 3},
+  [561] = {.lex_state = 70, .external_lex_state = 4},
+  [562] = {.lex_state = 37, .external_lex_state = 4},
+  [563] = {.lex_state = 33, .external_lex_state = 4},
+  [564] = {.lex_state = 71, .external_lex_state = 4},
+  [565] = {.lex_state = 75, .external_lex_state = 3},
+  [566] = {.lex_state = 37, .external_lex_state = 4},
+  [567] = {.lex_state = 37, .external_lex_state = 3},
+  [568] = {.lex_state = 67, .external_lex_state = 4},
+  [569] = {.lex_state = 37, .external_lex_state = 3},
+  [570] = {.lex_state = 37, .external_lex_state = 3},
+  [571] = {.lex_state = 37, .external_lex_state = 4},
+  [572] = {.lex_state = 37, .external_lex_state = 3},
+  [573] = {.lex_state = 73, .external_lex_state = 4},
+  [574] = {.lex_state = 37, .external_lex_state = 4},
+  [575] = {.lex_state = 73, .external_lex_state = 3},
+  [576] = {.lex_state = 37, .external_lex_state = 4},
+  [577] = {.lex_state = 72, .external_lex_state = 4},
+  [578] = {.lex_state = 72, .external_lex_state = 3},
+  [579] = {.lex_state = 67, .external_lex_state = 3},
+  [580] = {.lex_state = 73, .external_lex_state = 4},
+  [581] = {.lex_state = 73, .external_lex_state = 4},
+  [582] = {.lex_state = 73, .external_lex_state = 3},
+  [583] = {.lex_state = 34, .external_lex_state = 4},
+  [584] = {.lex_state = 73, .external_lex_state = 4},
+  [585] = {.lex_state = 73, .external_lex_state = 4},
+  [586] = {.lex_state = 73, .external_lex_state = 4},
+  [587] = {.lex_state = 73, .external_lex_state = 3},
+  [588] = {.lex_state = 73, .external_lex_state = 3},
+  [589] = {.lex_state = 34, .external_lex_state = 3},
+  [590] = {.lex_state = 73, .external_lex_state = 4},
+  [591] = {.lex_state = 34, .external_lex_state = 4},
+  [592] = {.lex_state = 34, .external_lex_state = 3},
+  [593] = {.lex_state = 73, .external_lex_state = 3},
+  [594] = {.lex_state = 73, .external_lex_state = 3},
+  [595] = {.lex_state = 73, .external_lex_state = 3},
+  [596] = {.lex_state = 73, .external_lex_state = 4},
+  [597] = {.lex_state = 73, .external_lex_state = 3},
+  [598] = {.lex_state = 73, .external_lex_state = 4},
+  [599] = {.lex_state = 73, .external_lex_state = 4},
+  [600] = {.lex_state = 73, .external_lex_state = 4},
+  [601] = {.lex_state = 73, .external_lex_state = 4},
+  [602] = {.lex_state = 73, .external_lex_state = 3},
+  [603] = {.lex_state = 73, .external_lex_state = 3},
+  [604] = {.lex_state = 73, .external_lex_state = 4},
+  [605] = {.lex_state = 73, .external_lex_state = 3},
+  [606] = {.lex_state = 73, .external_lex_state = 3},
+  [607] = {.lex_state = 73, .external_lex_state = 4},
+  [608] = {.lex_state = 73, .external_lex_state = 3},
+  [609] = {.lex_state = 73, .external_lex_state = 3},
+  [610] = {.lex_state = 73, .external_lex_state = 4},
+  [611] = {.lex_state = 73, .external_lex_state = 3},
+  [612] = {.lex_state = 69, .external_lex_state = 3},
+  [613] = {.lex_state = 69, .external_lex_state = 4},
+  [614] = {.lex_state = 69, .external_lex_state = 4},
+  [615] = {.lex_state = 69, .external_lex_state = 3},
+  [616] = {.lex_state = 69, .external_lex_state = 3},
+  [617] = {.lex_state = 69, .external_lex_state = 4},
+  [618] = {.lex_state = 69, .external_lex_state = 3},
+  [619] = {.lex_state = 69, .external_lex_state = 4},
+  [620] = {.lex_state = 97, .external_lex_state = 5},
+  [621] = {.lex_state = 97, .external_lex_state = 6},
+  [622] = {.lex_state = 58},
+  [623] = {.lex_state = 58},
+  [624] = {.lex_state = 58},
+  [625] = {.lex_state = 58},
+  [626] = {.lex_state = 58},
+  [627] = {.lex_state = 58},
+  [628] = {.lex_state = 58},
+  [629] = {.lex_state = 58},
+  [630] = {.lex_state = 98, .external_lex_state = 6},
+  [631] = {.lex_state = 58},
+  [632] = {.lex_state = 58},
+  [633] = {.lex_state = 58},
+  [634] = {.lex_state = 58},
+  [635] = {.lex_state = 58},
+  [636] = {.lex_state = 98, .external_lex_state = 5},
+  [637] = {.lex_state = 58},
+  [638] = {.lex_state = 58},
+  [639] = {.lex_state = 58},
+  [640] = {.lex_state = 66, .external_lex_state = 5},
+  [641] = {.lex_state = 32, .external_lex_state = 5},
+  [642] = {.lex_state = 66, .external_lex_state = 6},
+  [643] = {.lex_state = 66, .external_lex_state = 6},
+  [644] = {.lex_state = 96, .external_lex_state = 7},
+  [645] = {.lex_state = 32, .external_lex_state = 6},
+  [646] = {.lex_state = 96, .external_lex_state = 8},
+  [647] = {.lex_state = 98, .external_lex_state = 5},
+  [648] = {.lex_state = 98, .external_lex_state = 6},
+  [649] = {.lex_state = 96, .external_lex_state = 8},
+  [650] = {.lex_state = 96, .external_lex_state = 7},
+  [651] = {.lex_state = 96, .external_lex_state = 7},
+  [652] = {.lex_state = 66, .external_lex_state = 5},
+  [653] = {.lex_state = 96, .external_lex_state = 8},
+  [654] = {.lex_state = 66, .external_lex_state = 7},
+  [655] = {.lex_state = 66, .external_lex_state = 5},
+  [656] = {.lex_state = 66, .external_lex_state = 7},
+  [657] = {.lex_state = 66, .external_lex_state = 8},
+  [658] = {.lex_state = 66, .external_lex_state = 7},
+  [659] = {.lex_state = 66, .external_lex_state = 8},
+  [660] = {.lex_state = 66, .external_lex_state = 7},
+  [661] = {.lex_state = 66, .external_lex_state = 8},
+  [662] = {.lex_state = 66, .external_lex_state = 7},
+  [663] = {.lex_state = 66, .external_lex_state = 6},
+  [664] = {.lex_state = 66, .external_lex_state = 8},
+  [665] = {.lex_state = 66, .external_lex_state = 8},
+  [666] = {.lex_state = 66, .external_lex_state = 7},
+  [667] = {.lex_state = 66, .external_lex_state = 7},
+  [668] = {.lex_state = 66, .external_lex_state = 8},
+  [669] = {.lex_state = 66, .external_lex_state = 8},
+  [670] = {.lex_state = 66, .external_lex_state = 8},
+  [671] = {.lex_state = 66, .external_lex_state = 7},
+  [672] = {.lex_state = 66, .external_lex_state = 7},
+  [673] = {.lex_state = 66, .external_lex_state = 7},
+  [674] = {.lex_state = 66},
 };
 
 static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {

@@ -99,11 +99,14 @@ static bool next_indent(TSLexer *lexer, uint32_t *width) {
     while (!lexer->eof(lexer)) {
         lexer->advance(lexer, true);
         *width = read_indent(lexer, true);
-        if (lexer->lookahead == '#') {
-            while (lexer->lookahead != '\n' && !lexer->eof(lexer)) lexer->advance(lexer, true);
-        } else if (lexer->lookahead != '\n') {
-            return !lexer->eof(lexer);
+        // As in the grammar, a carriage return ends a comment, and code may follow it.
+        while (lexer->lookahead == '#') {
+            while (lexer->lookahead != '\n' && lexer->lookahead != '\r' && !lexer->eof(lexer)) {
+                lexer->advance(lexer, true);
+            }
+            read_indent(lexer, true);
         }
+        if (lexer->lookahead != '\n') return !lexer->eof(lexer);
     }
     return false;
 }
