@@ -63,7 +63,8 @@ fn type_feature(node: Node<'_>) -> Option<Feature> {
 }
 
 fn is_plain(name: &str) -> bool {
-    name.chars().all(|c| c == '-' || c == '_' || c.is_alphanumeric())
+    name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'-')
+        || name.chars().all(|c| c == '-' || c == '_' || c.is_alphanumeric())
 }
 
 fn is_first(node: Node<'_>) -> bool {

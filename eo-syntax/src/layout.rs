@@ -15,11 +15,20 @@ pub(crate) fn check(tree: &Tree, faults: &mut Faults<'_>) -> bool {
         return true;
     }
     let mut between = Between { tree, faults, previous: None, objects_began: false };
+    let mut is_regular = true;
+    // The ends of the lines around the current one.
+    let mut open: Vec<TextSize> = Vec::new();
     for &line in &lines {
-        between.check(Some(line));
+        while open.pop_if(|end| *end <= line.range().start()).is_some() {}
+        let before = line.text_before().as_bytes();
+        let spaces = before.iter().rev().take_while(|&&byte| byte == b' ').count();
+        let before = &before[..before.len() - spaces];
+        is_regular &= spaces == 2 * open.len() && before.last().is_none_or(|&last| last == b'\n');
+        open.push(line.range().end());
+        between.check_line(line, before);
     }
     between.check(None);
-    check_indents(&lines, faults)
+    !is_regular && check_indents(&lines, faults)
 }
 
 /// The white space before a node that starts its line.
@@ -178,6 +187,17 @@ struct Between<'a, 'f, 't> {
 }
 
 impl<'t> Between<'_, '_, 't> {
+    /// `before` is the text up to the line's indent. No rule bears on an object straight under another, unless it is a test.
+    fn check_line(&mut self, line: Node<'t>, before: &[u8]) {
+        let above = self.previous.filter(|above| above.kind() == Kind::Object);
+        let gap = above.and_then(|above| before.get(above.line_range().end().into()..));
+        if matches!(gap, Some(b"\n" | b"\r\n")) && line.child(Kind::TestNaming).is_none() {
+            self.previous = Some(line);
+        } else {
+            self.check(Some(line));
+        }
+    }
+
     fn check(&mut self, next: Option<Node<'t>>) {
         let text = self.tree.text();
         let mut at = self.previous.map_or(0.into(), |line| line.line_range().end());

@@ -14,6 +14,7 @@ mod detect;
 mod encoding;
 mod error;
 mod faults;
+mod incremental;
 mod layout;
 mod line_index;
 mod literal;
@@ -29,10 +30,11 @@ pub use crate::core::*;
 pub use detect::{Clues, Dialect, ProjectClues};
 pub use encoding::{DecodeError, Encoding, MAX_FILE_SIZE, decode};
 pub use error::{Edit, Fix, Severity, SyntaxCode, SyntaxError};
+pub use incremental::IncrementalParser;
 pub use line_index::LineIndex;
 pub use source_map::{AttrSource, ExprSource, MetaSource, Notation, SourceMap};
 pub use text_size::{TextRange, TextSize};
-pub use tree::{IncrementalParser, Kind, Node, Tree};
+pub use tree::{Kind, Node, Tree};
 pub use version::{Era, Feature, Version};
 
 /// The deepest nesting that is read, in levels of indentation, parentheses and dots together.
@@ -55,6 +57,11 @@ pub fn parse(text: &str, version: Version) -> Parse {
 
 impl Parse {
     pub fn new(tree: &Tree, dialect: Dialect) -> Parse {
+        Parse::remembering(tree, dialect, None)
+    }
+
+    /// With a `memory`, it reuses the lowering that is there, and leaves its own.
+    fn remembering(tree: &Tree, dialect: Dialect, memory: Option<&mut Option<lower::Memory>>) -> Parse {
         let mut faults = faults::Faults::new(tree.text(), dialect);
         for node in tree.nodes() {
             if let Some(feature) =
@@ -64,8 +71,8 @@ impl Parse {
             }
         }
         let nesting_in_doubt = layout::check(tree, &mut faults);
-        let (module, source_map) = lower::lower(tree, nesting_in_doubt, &mut faults);
-        Parse { dialect, module: Arc::new(module), source_map, errors: faults.finish() }
+        let (module, source_map) = lower::lower(tree, nesting_in_doubt, &mut faults, memory);
+        Parse { dialect, module, source_map, errors: faults.finish() }
     }
 
     /// Whether any of the errors is more than a warning.

@@ -97,6 +97,10 @@ impl Reader<'_, '_> {
                 let message = format!("{} is over-precise, write Infinity instead", shortened(text));
                 return self.fail(message, "no number is that large; infinity is `pinf` or `ninf` in EO");
             }
+            // A float holds any fifteen digits.
+            if text.len() <= 15 && !text.contains(['e', 'E']) {
+                return Some(Literal::Float(number.to_bits()));
+            }
             let written = significant(text);
             // The shortest spelling, Java's (which has two digits at least), or every digit of the float.
             let exact = |digits: usize| written == significant(&format!("{number:.digits$e}"));

@@ -7,27 +7,45 @@ mod application;
 mod block;
 mod formation;
 mod line;
+mod reuse;
 mod suffix;
 mod term;
 
-use la_arena::Arena;
+use std::sync::Arc;
+
+use la_arena::{Arena, Idx};
 use smol_str::format_smolstr;
 use text_size::{TextRange, TextSize};
 
+pub(crate) use self::reuse::Memory;
+use self::reuse::Reuse;
 use crate::error::{Severity, SyntaxCode};
 use crate::faults::Faults;
-use crate::tree::Tree;
+use crate::tree::{Change, Tree};
 use crate::{
     Arg, Attr, AttrId, AttrKind, AttrSource, Binding, Expr, ExprId, ExprSource, Formation, MAX_NESTING,
     Module, Name, Notation, SourceMap,
 };
 
-pub(crate) fn lower(tree: &Tree, nesting_in_doubt: bool, faults: &mut Faults<'_>) -> (Module, SourceMap) {
-    let mut exprs = Arena::new();
+pub(crate) fn lower(
+    tree: &Tree,
+    nesting_in_doubt: bool,
+    faults: &mut Faults<'_>,
+    memory: Option<&mut Option<Memory>>,
+) -> (Arc<Module>, SourceMap) {
+    let dialect = faults.dialect;
+    let last = memory.as_deref().and_then(Option::as_ref).filter(|last| last.dialect == dialect);
+    let reuse = Reuse {
+        last: last.map(|last| (last, Change::between(last.tree.text(), tree.text()))),
+        kept: Vec::new(),
+        is_on: memory.is_some(),
+    };
+    let mut exprs = Arena::with_capacity(last.map_or(0, |last| last.module.exprs.len() + 64));
+    let attrs = Arena::with_capacity(last.map_or(0, |last| last.module.attrs.len() + 64));
     let root = exprs.alloc(Expr::Missing);
     let mut lowering = Lowering {
         text: tree.text(),
-        module: Module { metas: Vec::new(), root, exprs, attrs: Arena::new() },
+        module: Module { metas: Vec::new(), root, exprs, attrs },
         map: SourceMap { comments: tree.comments().to_vec(), ..SourceMap::default() },
         faults,
         scopes: Vec::new(),
@@ -38,11 +56,28 @@ pub(crate) fn lower(tree: &Tree, nesting_in_doubt: bool, faults: &mut Faults<'_>
         nesting_in_doubt,
         refused_depth: false,
         broken_lines: 0,
+        reuse,
     };
     lowering.scopes.push(Scope { id: root, formation: Formation::default(), phi_only: None });
     lowering.body(tree.root());
     lowering.close_formation(tree.root().range(), TextRange::empty(0.into()), Notation::Vertical);
-    (lowering.module, lowering.map)
+    let Lowering { mut module, map, heights, reuse: Reuse { kept: lines, .. }, .. } = lowering;
+    if memory.is_none() {
+        module.exprs.shrink_to_fit();
+        module.attrs.shrink_to_fit();
+    }
+    let module = Arc::new(module);
+    if let Some(memory) = memory {
+        *memory = Some(Memory {
+            tree: tree.clone(),
+            dialect,
+            module: module.clone(),
+            map: map.clone(),
+            heights,
+            lines,
+        });
+    }
+    (module, map)
 }
 
 struct Lowering<'a, 'f, 't> {
@@ -64,6 +99,7 @@ struct Lowering<'a, 'f, 't> {
     refused_depth: bool,
     /// Counts the errors that cost a line its meaning; see [`Lowering::broke`].
     broken_lines: usize,
+    reuse: Reuse<'a>,
 }
 
 struct Scope {
@@ -87,7 +123,7 @@ struct Value {
 }
 
 /// What may follow a line at the same indent.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Form {
     Open,
     /// It has arguments beside it.
@@ -175,7 +211,7 @@ impl Lowering<'_, '_, '_> {
         source: AttrSource,
     ) -> AttrId {
         let anonymous = name.is_none();
-        let name = name.unwrap_or_else(|| format_smolstr!("a🌵{}", self.module.attrs.len()));
+        let name = name.unwrap_or_else(|| anonymous_name(self.module.attrs.len()));
         let owner = self.scope().id;
         let id = self.module.attrs.alloc(Attr { name, anonymous, handle, owner, kind });
         self.map.attrs.insert(id, source);
@@ -232,6 +268,10 @@ impl Value {
     }
 }
 
-fn index(id: ExprId) -> usize {
+fn anonymous_name(attr: usize) -> Name {
+    format_smolstr!("a🌵{attr}")
+}
+
+fn index<T>(id: Idx<T>) -> usize {
     id.into_raw().into_u32() as usize
 }

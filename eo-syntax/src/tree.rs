@@ -1,13 +1,15 @@
 //! The typed tree: tree-sitter's named nodes in one flat array, with the comments beside it.
 
 mod build;
+mod change;
 mod reparse;
 
 use std::sync::Arc;
 
 use text_size::{TextRange, TextSize};
 
-pub use self::reparse::IncrementalParser;
+pub(crate) use self::change::Change;
+pub(crate) use self::reparse::reparse;
 
 /// The syntax of one text, of any version. Building it never fails.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -82,6 +84,20 @@ impl Tree {
 
     fn span(&self, indexes: std::ops::Range<usize>) -> impl DoubleEndedIterator<Item = Node<'_>> {
         indexes.map(|index| Node { tree: self, index: index as u32 })
+    }
+
+    /// Whether the line that starts at `start` has the same nodes as `line` of another tree.
+    pub(crate) fn has_twin_at(&self, start: TextSize, line: Node<'_>) -> bool {
+        let first = self.nodes.partition_point(|slot| slot.range.start() < start);
+        let first = first + self.nodes[first..].iter().take_while(|slot| slot.kind != line.kind()).count();
+        let (ours, theirs) =
+            (&self.nodes[first..], &line.tree.nodes[line.index as usize..line.slot().after as usize]);
+        let same = |(our, their): (&Slot, &Slot)| {
+            our.kind == their.kind
+                && our.after - first as u32 == their.after - line.index
+                && our.range - start == their.range - line.range().start()
+        };
+        ours.len() >= theirs.len() && ours.iter().zip(theirs).all(same)
     }
 
     /// Every comment with its `#`, in order. They are no one's children.

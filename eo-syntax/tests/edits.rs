@@ -9,10 +9,12 @@ fn an_incremental_parse_equals_a_fresh_one() {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut text = if seed % 2 == 0 { current_program(seed) } else { classic_program(seed) };
         let mut parser = IncrementalParser::default();
+        let dialect = (seed % 3 > 0).then(|| Dialect::detect(&Tree::new(text.as_str())));
         for _ in 0..30 {
             let tree = parser.parse(text.as_str().into());
             assert!(tree == Tree::new(text.as_str()), "seed {seed}:\n{text}");
-            let parsed = Parse::new(&tree, Dialect::detect(&tree));
+            let parsed = parser.lower(&tree, dialect.unwrap_or_else(|| Dialect::detect(&tree)));
+            assert!(parsed == Parse::new(&tree, parsed.dialect), "seed {seed}:\n{text}");
             let ranges = parsed
                 .errors
                 .iter()

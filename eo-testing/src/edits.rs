@@ -43,6 +43,12 @@ pub fn random_rewrite(random: &mut Rng, text: &mut String) {
     text.replace_range(start..start + old.len(), &new);
 }
 
+/// What a fuzzer might give.
+pub fn random_bytes(seed: u64) -> Vec<u8> {
+    let mut random = Rng::with_seed(seed);
+    std::iter::repeat_with(|| random.u8(..)).take(400).collect()
+}
+
 /// How many times its usual number of rounds a property test makes: `EO_FUZZ_ROUNDS`, or 1.
 pub fn rounds(usual: u64) -> u64 {
     usual * std::env::var("EO_FUZZ_ROUNDS").map_or(1, |times| times.parse().unwrap())

@@ -3,7 +3,7 @@
 
 #![no_main]
 
-use eo_syntax::IncrementalParser;
+use eo_syntax::{Dialect, IncrementalParser, Parse, Version};
 use tree_sitter::{InputEdit, Parser, Point, Tree};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -25,8 +25,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (edited, fresh) = (parser.parse(after, Some(&old)).unwrap(), parser.parse(after, None).unwrap());
     let (Ok(before), Ok(after)) = (std::str::from_utf8(&before), std::str::from_utf8(after)) else { return };
     let mut ours = IncrementalParser::default();
-    for tree in [before, after, before].into_iter().map(|text| ours.parse(text.into())).skip(1) {
-        assert!(tree == eo_syntax::Tree::new(tree.text()), "the lines parsed alone differ");
+    let dialect = Dialect::pinned(if length & 16 == 0 { Version::CURRENT } else { Version::CLASSIC });
+    for text in [before, after, before] {
+        let tree = ours.parse(text.into());
+        assert!(tree == eo_syntax::Tree::new(text), "the lines parsed alone differ");
+        assert!(ours.lower(&tree, dialect) == Parse::new(&tree, dialect), "the lines lowered before differ");
     }
     if !after.contains('\0') {
         assert!(!fresh.root_node().has_error(), "the grammar is total");

@@ -77,7 +77,11 @@ impl<'t> Lowering<'_, '_, 't> {
                     None
                 }
             };
-            values.push(self.line(line, receiver, in_body));
+            values.push(if in_body && links == 0 && line.leftmost().kind() != Kind::Pipe {
+                self.member(line)
+            } else {
+                self.line(line, receiver, in_body)
+            });
             above = Some(line);
         }
         values

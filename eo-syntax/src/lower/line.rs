@@ -13,7 +13,7 @@ use crate::{AttrId, AttrKind, AttrSource, Expr, Feature, Name, Notation};
 impl<'t> Lowering<'_, '_, 't> {
     /// `receiver` is what a `.name` line continues, or what a pipe applies.
     pub(super) fn line(&mut self, line: Node<'t>, receiver: Option<Value>, in_body: bool) -> Value {
-        self.line_indent = indent_of(line).chars().count();
+        let indent_above = std::mem::replace(&mut self.line_indent, indent_of(line).chars().count());
         let broken_above = std::mem::take(&mut self.broken_lines);
         let parts = self.parts(line);
         let continued = receiver.as_ref().filter(|_| line.leftmost().kind() == Kind::Continuation);
@@ -31,7 +31,7 @@ impl<'t> Lowering<'_, '_, 't> {
         } else if follows_broken && value.attr.is_none() {
             value.form = Form::Broken;
         }
-        self.broken_lines = broken_above;
+        (self.broken_lines, self.line_indent) = (broken_above, indent_above);
         Value { first_line, ..value }
     }
 

@@ -8,39 +8,24 @@ use std::sync::Arc;
 
 use text_size::{TextRange, TextSize};
 
-use super::{Kind, Node, Slot, Tree, build};
+use super::{Change, Kind, Node, Slot, Tree, build};
 
 /// Telling an anchor takes a look at the indent of every line around it.
 const DEEPEST_ANCHOR: usize = 64;
 
-/// Parses the successive states of one document, reusing what an edit left alone.
-#[derive(Debug, Default)]
-pub struct IncrementalParser {
-    last: Option<Tree>,
-}
-
-impl IncrementalParser {
-    /// The same tree as [`Tree::new`] gives for `text`.
-    pub fn parse(&mut self, text: Arc<str>) -> Tree {
-        let tree =
-            self.last.take().and_then(|old| reparse(&old, &text)).unwrap_or_else(|| build::parse(text));
-        self.last.insert(tree).clone()
-    }
-}
-
 /// `None` when the whole text has to be parsed.
-fn reparse(old: &Tree, text: &Arc<str>) -> Option<Tree> {
+pub(crate) fn reparse(old: &Tree, text: &Arc<str>) -> Option<Tree> {
     // At a zero byte tree-sitter recovers from an error, in a way that depends on all that came before.
     if old.text.contains('\0') || text.contains('\0') {
         return None;
     }
-    let changed = changed_lines(old.text.as_bytes(), text.as_bytes());
-    let index_at = |offset: usize| old.nodes.partition_point(|slot| usize::from(slot.range.start()) < offset);
-    let first = old.span(0..index_at(changed.start)).rev().find(|&node| is_anchor(node));
+    let changed = Change::between(&old.text, text).old;
+    let index_at = |offset: TextSize| old.nodes.partition_point(|slot| slot.range.start() < offset);
+    let first = old.span(0..index_at(changed.start())).rev().find(|&node| is_anchor(node));
     if old.span(0..first.map_or(0, index)).any(looks_ahead) {
         return None;
     }
-    let mut later = old.span(index_at(changed.end)..old.nodes.len()).filter(|&node| is_anchor(node));
+    let mut later = old.span(index_at(changed.end())..old.nodes.len()).filter(|&node| is_anchor(node));
     let mut skipped = 0;
     loop {
         let last = later.nth(skipped);
@@ -50,22 +35,6 @@ fn reparse(old: &Tree, text: &Arc<str>) -> Option<Tree> {
         }
         skipped = 2 * skipped + 1;
     }
-}
-
-/// The whole lines of `old` that hold all that differs, with the line break of the last.
-fn changed_lines(old: &[u8], new: &[u8]) -> std::ops::Range<usize> {
-    const STRIDE: usize = 64;
-    let same = |pair: &(&[u8], &[u8])| pair.0 == pair.1;
-    let mut start = old.chunks_exact(STRIDE).zip(new.chunks_exact(STRIDE)).take_while(same).count() * STRIDE;
-    start += old[start..].iter().zip(&new[start..]).take_while(|(a, b)| a == b).count();
-    let (rest, new_rest) = (&old[start..], &new[start..]);
-    let mut kept =
-        rest.rchunks_exact(STRIDE).zip(new_rest.rchunks_exact(STRIDE)).take_while(same).count() * STRIDE;
-    kept += rest.iter().rev().zip(new_rest.iter().rev()).skip(kept).take_while(|(a, b)| a == b).count();
-    let end = old.len() - kept;
-    let is_break = |&byte: &u8| byte == b'\n';
-    old[..start].iter().rposition(is_break).map_or(0, |at| at + 1)
-        ..old[end..].iter().position(is_break).map_or(old.len(), |at| end + at + 1)
 }
 
 /// Parses from the anchor `first` to the anchor `last`; with none, from the start or to the end.
