@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
-use eo_analysis::Database;
+use eo_analysis::{Database, SETTINGS_FILES};
 use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
 
 /// An editor saves in several steps; they count as one change.
@@ -77,10 +77,9 @@ impl Watch {
 
 /// A source, a file of settings, or a folder that has or had sources.
 fn matters(db: &Database, path: &Path) -> bool {
-    let settings = ["eo.toml", "pom.xml", "Makefile", "eo-version.txt", ".gitignore"];
     let hidden = path.components().any(|part| part.as_os_str() == ".git");
     let was_folder = || !path.exists() && db.files().iter().any(|file| file.path(db).starts_with(path));
     let named = path.extension().is_some_and(|extension| extension == "eo")
-        || settings.iter().any(|name| path.ends_with(name));
+        || SETTINGS_FILES.iter().any(|name| path.ends_with(name));
     !hidden && (named || path.is_dir() || was_folder())
 }

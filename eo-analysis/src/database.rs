@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use eo_syntax::{IncrementalParser, Tree};
+use eo_syntax::IncrementalParser;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -30,7 +30,7 @@ pub struct Database {
 #[derive(Clone, Default)]
 pub struct State {
     libraries: Vec<Project>,
-    /// The last tree of each open document.
+    /// The last state of each open document.
     parsers: Arc<Mutex<FxHashMap<File, IncrementalParser>>>,
 }
 
@@ -106,14 +106,16 @@ impl State {
         self.libraries[library as usize]
     }
 
-    /// Parses an open document from its last tree, and any other file afresh.
-    pub(crate) fn parse(&self, file: File, text: Arc<str>) -> Tree {
-        let Some(mut parser) = self.parsers().get_mut(&file).map(std::mem::take) else {
-            return Tree::new(text);
-        };
-        let tree = parser.parse(text);
+    /// Lends the parser of an open document to `work`. Any other file has none.
+    pub(crate) fn with_parser<T>(
+        &self,
+        file: File,
+        work: impl FnOnce(&mut IncrementalParser) -> T,
+    ) -> Option<T> {
+        let mut parser = self.parsers().get_mut(&file).map(std::mem::take)?;
+        let result = work(&mut parser);
         self.parsers().entry(file).and_modify(|slot| *slot = parser);
-        tree
+        Some(result)
     }
 
     pub(crate) fn parsers(&self) -> std::sync::MutexGuard<'_, FxHashMap<File, IncrementalParser>> {

@@ -156,7 +156,10 @@ impl ExprRef {
 
 #[salsa::tracked(no_eq)]
 fn tree(db: &dyn Db, source: Source) -> Tree {
-    db.state().parse(File(source), source.text(db).clone())
+    let text = source.text(db);
+    db.state()
+        .with_parser(File(source), |parser| parser.parse(text.clone()))
+        .unwrap_or_else(|| Tree::new(text.clone()))
 }
 
 #[salsa::tracked]
@@ -166,7 +169,10 @@ fn lines(db: &dyn Db, source: Source) -> LineIndex {
 
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn Db, source: Source) -> Parse {
-    Parse::new(tree(db, source), dialect(db, source))
+    let (tree, dialect) = (tree(db, source), dialect(db, source));
+    db.state()
+        .with_parser(File(source), |parser| parser.lower(tree, dialect))
+        .unwrap_or_else(|| Parse::new(tree, dialect))
 }
 
 #[salsa::tracked]

@@ -49,6 +49,18 @@ impl File {
         paths.cloned().collect::<BTreeSet<_>>().into_iter().collect()
     }
 
+    /// The paths of the objects whose own names start with `prefix`, in order of name.
+    pub(crate) fn globals_starting_with(self, db: &dyn Db, prefix: &str) -> Vec<Name> {
+        let found = self.indexes(db).flat_map(|index| {
+            let start = index.by_name.partition_point(|path| last_segment(path) < prefix);
+            index.by_name[start..].iter().take_while(|path| last_segment(path).starts_with(prefix))
+        });
+        let mut paths: Vec<Name> = found.cloned().collect();
+        paths.sort_by(by_name);
+        paths.dedup();
+        paths
+    }
+
     /// The path of the library's root: `org.eolang`, or `Q` itself.
     pub fn library_package(self, db: &dyn Db) -> &'static str {
         if self.dialect(db).version.has(Feature::OrgEolangPrefix) { "org.eolang" } else { "" }
@@ -117,6 +129,12 @@ pub(crate) fn parent_package(path: &str) -> &str {
 struct Index {
     objects: FxHashMap<Name, Vec<File>>,
     packages: FxHashMap<Name, BTreeSet<Name>>,
+    /// The paths of the objects, in order of [`by_name`].
+    by_name: Vec<Name>,
+}
+
+fn by_name(left: &Name, right: &Name) -> std::cmp::Ordering {
+    (last_segment(left), left).cmp(&(last_segment(right), right))
 }
 
 #[salsa::tracked]
@@ -150,6 +168,8 @@ fn index(db: &dyn Db, project: Project) -> Index {
             }
         }
     }
+    index.by_name = index.objects.keys().cloned().collect();
+    index.by_name.sort_unstable_by(by_name);
     index
 }
 

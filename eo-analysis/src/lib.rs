@@ -34,4 +34,4 @@ pub use lints::rule_names;
 pub use names::{Alias, Names, Resolution};
 pub use settings::{Level, LintSet, Overrides, Settings};
 pub use shapes::{Member, MemberSource};
-pub use workspace::Loaded;
+pub use workspace::{Loaded, SETTINGS_FILES};

@@ -12,6 +12,7 @@ use eo_syntax::{DecodeError, IncrementalParser};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Durability, Setter};
 
+pub use self::discover::SETTINGS_FILES;
 use self::discover::{Scan, absolute, is_marked, is_source, marked_root, read_source};
 use crate::database::{Database, Db};
 use crate::diagnostic::Notice;

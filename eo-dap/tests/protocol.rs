@@ -1,10 +1,11 @@
 //! Each feature of the debugger, through the protocol.
 
 use std::collections::VecDeque;
-use std::io::{BufRead, BufReader, PipeReader, PipeWriter, Read, Write, pipe};
+use std::io::{BufReader, PipeReader, PipeWriter, Write, pipe};
 use std::path::PathBuf;
 use std::thread::JoinHandle;
 
+use eo_testing::{debugger_conversation, random_bytes, read_message, rounds};
 use serde_json::{Value, json};
 
 const APP: &str = r#"[] > app
@@ -75,11 +76,7 @@ impl Client {
     }
 
     fn receive(&mut self) -> Value {
-        let mut header = String::new();
-        (0..2).for_each(|_| assert!(self.messages.read_line(&mut header).unwrap() > 0));
-        let mut body = vec![0; header.trim().rsplit(' ').next().unwrap().parse().unwrap()];
-        self.messages.read_exact(&mut body).unwrap();
-        let message: Value = serde_json::from_slice(&body).unwrap();
+        let message = read_message(&mut self.messages).unwrap();
         if message["event"] == "output" {
             self.output[usize::from(message["body"]["category"] != "stdout")] +=
                 message["body"]["output"].as_str().unwrap();
@@ -331,39 +328,9 @@ fn bad_requests_are_refused_and_the_session_goes_on() {
 
 #[test]
 fn random_requests_each_get_an_answer() {
-    let commands =
-        "threads stackTrace scopes variables evaluate exceptionInfo setBreakpoints pause stepIn launch";
-    let values = [
-        json!(0),
-        json!(1),
-        json!(2),
-        json!(-1),
-        json!(u64::MAX),
-        json!("n"),
-        json!("$ ("),
-        json!(null),
-        json!([{"line": 0}]),
-    ];
-    let fields = [
-        "frameId",
-        "variablesReference",
-        "start",
-        "count",
-        "startFrame",
-        "levels",
-        "expression",
-        "breakpoints",
-    ];
-    let (mut rng, mut client) =
-        (fastrand::Rng::with_seed(7), Client::launch(APP, json!({"stopOnEntry": true}), json!([])));
-    client.stopped("entry");
-    for _ in 0..std::env::var("EO_FUZZ_ROUNDS").map_or(3, |rounds| rounds.parse().unwrap()) * 100 {
-        let mut arguments = json!({"source": {"path": client.program}, "variablesReference": 1});
-        (0..rng.usize(..3))
-            .for_each(|_| arguments[rng.choice(fields).unwrap()] = rng.choice(&values).unwrap().clone());
-        let command = rng.choice(commands.split(' ').collect::<Vec<_>>()).unwrap();
-        _ = client
-            .try_ask(if command == "stepIn" && rng.u8(..4) > 0 { "scopes" } else { command }, arguments);
+    for seed in 0..rounds(20) {
+        debugger_conversation(&random_bytes(seed), |input, output| {
+            eo_dap::serve(input, output, None).unwrap()
+        });
     }
-    assert_eq!(client.ask("threads", json!({}))["threads"][0]["id"], 1);
 }

@@ -17,6 +17,7 @@ mod watcher;
 use std::io::{self, Read, Write};
 
 use eo_analysis::Overrides;
+use tower_lsp_server::LspServiceBuilder;
 
 /// Room for the recursion over the deepest file that is read.
 const STACK_SIZE: usize = 64 * 1024 * 1024;
@@ -28,12 +29,20 @@ pub fn serve(
     output: impl Write + Send + 'static,
     overrides: Overrides,
 ) -> io::Result<bool> {
+    run(input, output, server::service(overrides))
+}
+
+fn run(
+    input: impl Read + Send + 'static,
+    output: impl Write + Send + 'static,
+    service: LspServiceBuilder<server::Server>,
+) -> io::Result<bool> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .max_blocking_threads(WORKERS)
         .thread_stack_size(STACK_SIZE)
         .build()?;
-    let (service, socket) = server::service(overrides);
+    let (service, socket) = service.finish();
     let shut_down = runtime.block_on(transport::serve(input, output, service, socket));
     runtime.shutdown_background();
     Ok(shut_down)

@@ -1,6 +1,8 @@
 //! Routes each message: a notification changes the state at once, and a request reads a snapshot on a worker.
 
 mod routes;
+#[cfg(test)]
+mod tests;
 mod workspace;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,7 +13,7 @@ use rustc_hash::FxHashSet;
 use salsa::Database as _;
 use tokio::sync::Notify;
 use tower_lsp_server::jsonrpc::{Error, Result};
-use tower_lsp_server::{Client, ClientSocket, LspService};
+use tower_lsp_server::{Client, LspService, LspServiceBuilder};
 
 use crate::requests::{runnables, views};
 use crate::snapshot::Snapshot;
@@ -28,7 +30,7 @@ pub(crate) struct Server {
     unanswered_refreshes: Arc<Mutex<FxHashSet<&'static str>>>,
 }
 
-pub(crate) fn service(overrides: Overrides) -> (LspService<Server>, ClientSocket) {
+pub(crate) fn service(overrides: Overrides) -> LspServiceBuilder<Server> {
     let new = |client| Server {
         client,
         changed: Arc::default(),
@@ -41,7 +43,6 @@ pub(crate) fn service(overrides: Overrides) -> (LspService<Server>, ClientSocket
         .custom_method("eo/phi", Server::phi)
         .custom_method("eo/graph", Server::graph)
         .custom_method("eo/runnables", Server::runnables)
-        .finish()
 }
 
 /// Why work on a snapshot gave nothing.

@@ -69,8 +69,11 @@ pub(crate) async fn serve<S: LanguageServer>(
                 let (id, is_initialize) = (call.id().cloned(), call.method() == "initialize");
                 let sender = outgoing.clone();
                 let handled = AssertUnwindSafe(service.call(call)).catch_unwind().map(move |outcome| {
-                    let failure = || id.map(|id| Response::from_error(id, Error::internal_error()));
-                    if let Some(answer) = outcome.map_or_else(|_| failure(), |answer| answer.ok().flatten()) {
+                    // tower-lsp drops an unknown `$/` request, which the protocol wants answered.
+                    let error =
+                        if outcome.is_ok() { Error::method_not_found() } else { Error::internal_error() };
+                    let answer = outcome.ok().and_then(|answer| answer.ok().flatten());
+                    if let Some(answer) = answer.or_else(|| Some(Response::from_error(id?, error))) {
                         sender.send(&if is_initialize { capabilities::completed(answer) } else { answer });
                     }
                 });

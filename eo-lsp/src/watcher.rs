@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use eo_analysis::SETTINGS_FILES;
 use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher as _};
 use rustc_hash::FxHashMap;
 use tokio::sync::mpsc;
-
-pub(crate) const SETTINGS_FILES: [&str; 5] =
-    ["eo.toml", "pom.xml", "Makefile", "eo-version.txt", ".gitignore"];
 
 pub(crate) struct Watcher {
     inner: RecommendedWatcher,

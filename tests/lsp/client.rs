@@ -1,12 +1,13 @@
 //! A client of the real `eo lsp`, in a folder of its own.
 
 use std::collections::VecDeque;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::time::{Duration, Instant};
 
+use eo_testing::read_message;
 use serde_json::{Value, json};
 
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -195,12 +196,4 @@ pub fn range(from: (usize, usize), to: (usize, usize)) -> Value {
 pub fn errors(diagnostics: &Value) -> Vec<&str> {
     let errors = diagnostics.as_array().unwrap().iter().filter(|found| found["severity"] == 1);
     errors.map(|found| found["code"].as_str().unwrap()).collect()
-}
-
-fn read_message(stream: &mut impl BufRead) -> Option<Value> {
-    let header = stream.lines().next()?.ok()?;
-    stream.lines().next()?.ok()?;
-    let mut body = Vec::new();
-    stream.take(header.strip_prefix("Content-Length: ")?.parse().ok()?).read_to_end(&mut body).ok()?;
-    serde_json::from_slice(&body).ok()
 }

@@ -21,6 +21,7 @@ fn bad_messages_get_errors_and_the_server_goes_on() {
         assert_eq!(client.wait_for(|message| message["error"].is_object())["error"]["code"], code);
     }
     assert_eq!(client.request("no/such", json!({}))["error"]["code"], -32601);
+    assert_eq!(client.request("$/no-such", json!({}))["error"]["code"], -32601);
     assert_eq!(client.request("textDocument/hover", json!({ "position": 1 }))["error"]["code"], -32602);
     client.notify("no/such", json!({}));
     client.notify("textDocument/didOpen", json!(7));
@@ -192,5 +193,23 @@ fn a_file_beyond_the_limits_is_refused_and_one_at_them_is_served() {
         "prepareCallHierarchy",
     ] {
         client.result(&format!("textDocument/{method}"), client.at("deep.eo", 989, 1985));
+    }
+}
+
+#[test]
+fn random_messages_each_get_an_answer_and_leave_the_server_working() {
+    for seed in 0..eo_testing::rounds(12) {
+        eo_testing::editor_conversation(&eo_testing::random_bytes(seed), |input, output| {
+            let cache = tempfile::tempdir().unwrap();
+            let mut server = Command::new(env!("CARGO_BIN_EXE_eo"));
+            let ended = server
+                .arg("lsp")
+                .env("EO_CACHE_DIR", cache.path())
+                .stdin(input)
+                .stdout(output)
+                .output()
+                .unwrap();
+            assert_eq!((ended.status.code(), String::from_utf8_lossy(&ended.stderr).as_ref()), (Some(1), ""));
+        });
     }
 }

@@ -245,9 +245,11 @@ impl List<'_> {
         {
             self.attribute(split(&path).1, definition, 0);
         }
-        let is_wanted =
-            |path: &str| !typed.is_empty() && split(path).1.starts_with(typed) && !source.reaches(path);
-        for (path, definition) in source.globals(is_wanted).take(MOST_IMPORTS) {
+        if typed.is_empty() {
+            return;
+        }
+        for (path, definition) in source.globals_named(typed, |path| !source.reaches(path)).take(MOST_IMPORTS)
+        {
             let name = split(&path).1;
             // Several packages may offer one name; a name in scope hides them all.
             if let Some(item) = self.attribute(name, definition, 0) {

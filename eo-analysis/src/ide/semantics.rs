@@ -72,6 +72,17 @@ impl<'db> Source<'db> {
         paths.filter_map(move |path| Some((path.to_string(), self.global(&path)?)))
     }
 
+    /// The objects whose own names start with `prefix` and whose paths `keep` accepts, in order of name.
+    pub fn globals_named(
+        self,
+        prefix: &str,
+        keep: impl Fn(&str) -> bool,
+    ) -> impl Iterator<Item = (String, Definition)> {
+        let paths =
+            self.file.globals_starting_with(self.db, prefix).into_iter().filter(move |path| keep(path));
+        paths.filter_map(move |path| Some((path.to_string(), self.global(&path)?)))
+    }
+
     pub fn objects_in(self, package: &str) -> Vec<(String, Definition)> {
         let paths =
             self.file.package_members(self.db, package).into_iter().map(|name| joined(package, &name));

@@ -24,9 +24,8 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     };
     checker.aliases();
     checker.object_count();
-    for (id, expr) in
-        module.exprs.iter().filter(|&(id, _)| id == module.root || file.names(db).scope(id).is_some())
-    {
+    let names = checker.names;
+    for (id, expr) in module.exprs.iter().filter(|&(id, _)| id == module.root || names.scope(id).is_some()) {
         match (expr, checker.names.resolution(id)) {
             (Expr::Formation(_), _) => checker.duplicates(id),
             (Expr::Name(name), Some(Resolution::Unknown(path))) => checker.unknown_name(id, name, path),
@@ -88,7 +87,11 @@ impl Checker<'_> {
 
     /// The path of an object of that name in some package, the project's own first.
     fn elsewhere(&self, name: &str) -> Option<Name> {
-        let paths = self.file.global_paths(self.db).into_iter().filter(|path| last_segment(path) == name);
+        let paths = self
+            .file
+            .globals_starting_with(self.db, name)
+            .into_iter()
+            .filter(|path| last_segment(path) == name);
         paths.min_by_key(|path| Some(parent_package(path)) != self.module.package().map(Name::as_str))
     }
 

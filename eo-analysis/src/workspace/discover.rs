@@ -10,6 +10,10 @@ use rustc_hash::FxHashSet;
 
 const MARKERS: [&str; 3] = ["eo.toml", "pom.xml", ".git"];
 
+/// The names of the files, beside sources, whose change can change the analysis.
+pub const SETTINGS_FILES: &[&str] =
+    &["eo.toml", "pom.xml", "Makefile", "eo-version.txt", ".gitignore", ".ignore"];
+
 /// How many entries a search for a file's neighbours visits. A home folder may be a git repository.
 const MAX_CONTEXT: usize = 200_000;
 
@@ -154,8 +158,7 @@ pub(super) fn is_marked(folder: &Path) -> bool {
 
 /// Whether the file bears on which files a project has, or on its settings.
 pub(super) fn configures(path: &Path) -> bool {
-    let mut names = MARKERS.iter().chain(&["Makefile", "eo-version.txt", ".gitignore", ".ignore"]);
-    names.any(|name| path.ends_with(name))
+    MARKERS.iter().chain(SETTINGS_FILES).any(|name| path.ends_with(name))
 }
 
 /// The nearest folder, from `folder` up, that is marked as a project's root.

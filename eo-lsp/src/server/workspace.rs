@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use eo_analysis::SETTINGS_FILES;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{ConfigurationItem, MessageType, Registration, Uri};
 
 use super::{Server, lock};
 use crate::uri;
-use crate::watcher::{SETTINGS_FILES, Watcher};
+use crate::watcher::Watcher;
 
 const CLIENT_WATCHES: &str = "/workspace/didChangeWatchedFiles/dynamicRegistration";
 

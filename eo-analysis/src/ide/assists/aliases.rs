@@ -42,7 +42,7 @@ pub(in crate::ide) fn add_meta(source: Source<'_>, line: &str) -> Edit {
 /// For an unknown name, each object of that name in another package.
 pub(super) fn import(source: Source<'_>, offset: TextSize) -> Vec<Assist> {
     let Some((_, name)) = super::create_attribute::unknown_name(source, offset) else { return Vec::new() };
-    let candidates = source.globals(|path| split(path).1 == name);
+    let candidates = source.globals_named(name, |path| split(path).1 == name);
     let assist = |(path, _): (String, _)| {
         Assist::new(format!("Add `+alias {path}`"), AssistKind::Fix, source, vec![add_alias(source, &path)])
     };
