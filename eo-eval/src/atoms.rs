@@ -6,6 +6,7 @@ mod classic;
 mod current;
 pub(crate) mod format;
 pub(crate) mod pattern;
+mod walks;
 
 use std::sync::LazyLock;
 
@@ -98,9 +99,24 @@ pub(crate) fn declared(path: &str, is_classic: bool) -> Option<Atom> {
     if is_classic { CLASSIC.get(path.strip_prefix("org.eolang.")?) } else { CURRENT.get(path) }.copied()
 }
 
+/// Whether the atom at `path` has no effect, and needs nothing of its arguments but their data.
+pub(crate) fn only_computes(path: &str, is_classic: bool) -> bool {
+    static CLASSIC: Index = LazyLock::new(|| index(classic::COMPUTING));
+    static CURRENT: Index = LazyLock::new(|| index(current::COMPUTING));
+    if is_classic {
+        CLASSIC.contains_key(path.trim_start_matches("org.eolang."))
+    } else {
+        CURRENT.contains_key(path)
+    }
+}
+
 /// Rust that does what the EO body of the built-in formation at `path` does, only faster.
 pub(crate) fn shortcut(path: &str) -> Option<Atom> {
-    current::SHORTCUTS.iter().find(|(shortened, _)| *shortened == path).map(|&(_, atom)| atom)
+    current::SHORTCUTS
+        .iter()
+        .chain(classic::SHORTCUTS)
+        .find(|(shortened, _)| *shortened == path)
+        .map(|&(_, atom)| atom)
 }
 
 /// Whether the built-in object at `path` holds something that `write` replaces.

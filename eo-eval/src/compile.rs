@@ -1,12 +1,15 @@
 //! Turns one file's core form into [`Code`].
 
+mod layout;
+mod names;
+
 use std::sync::Arc;
 
-use eo_analysis::Resolution;
 use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::atoms::{self, Atom};
+use self::layout::Naming;
+pub(crate) use self::names::own_place;
 use crate::code::*;
 use crate::heap::Heap;
 use crate::sources::{Sources, Unit};
@@ -20,6 +23,8 @@ pub(crate) struct Mode {
     pub operations: bool,
     /// Rust stands in for some EO bodies of the built-in library.
     pub shortcuts: bool,
+    /// Code that needs no objects may be run without them. Nobody may look at them from outside.
+    pub direct: bool,
     /// Each line of the user's code tells the observer when it is evaluated.
     pub steps: bool,
     /// Each line of the library does too.
@@ -80,13 +85,6 @@ struct Compiler<'a> {
     in_test: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Naming {
-    File,
-    Attribute,
-    Unnamed,
-}
-
 /// Where an expression stands.
 #[derive(Clone, Copy)]
 struct Context {
@@ -120,82 +118,6 @@ pub(crate) fn key(module: &Module, attr: AttrId) -> Name {
 }
 
 impl Compiler<'_> {
-    /// Lays out a formation, and those that are its attributes, before any code refers to them.
-    fn declare(&mut self, formation: ExprId, name: Name, outer: Option<ShapeId>, naming: Naming) -> ShapeId {
-        let (module, classic) = (self.module, self.mode.classic);
-        let id = self.program.shapes.len() as ShapeId;
-        let first_free = if classic { 3 } else { 2 };
-        let free = module.attrs_of(formation).iter().filter(|&&attr| module.attrs[attr].is_free()).count();
-        let named = naming == Naming::Attribute;
-        let is_package = named && !classic && self.sources.is_package(&name);
-        let package = is_package.then(|| self.program.place(&name));
-        let kind = Kind::ALL.into_iter().find(|kind| named && kind.path(classic) == Some(&name));
-        let mut shape = Shape {
-            name,
-            unit: self.unit,
-            formation,
-            outer,
-            cells: vec![FREE; first_free],
-            first_free,
-            first_bound: first_free + free,
-            varargs: 0,
-            members: FxHashMap::default(),
-            decoratee: Decoratee::None,
-            package,
-            operations: if is_package { u32::MAX } else { 0 },
-            reads_decoratee: false,
-            unnamed: naming == Naming::Unnamed,
-            wraps: kind.filter(|kind| self.mode.operations && matches!(kind, Kind::Number | Kind::Text)),
-            transparent: false,
-        };
-        self.program.shapes.push(shape.clone());
-        for &attr_id in module.attrs_of(formation) {
-            let attr = &module.attrs[attr_id];
-            let constant = matches!(attr.kind, AttrKind::Bound { constant: true, .. });
-            let inner = attr.value().filter(|&value| !constant && module.formation(value).is_some());
-            let inner = inner.map(|value| {
-                let outer = if naming == Naming::File { self.ambient } else { Some(id) };
-                let name = joined(&shape.name, attr.written_name().map_or("[]", Name::as_str));
-                stacker::maybe_grow(RED_ZONE, GROWTH, || self.declare(value, name, outer, Naming::Attribute))
-            });
-            let cell = if inner.is_some() && !classic { 0 } else { shape.add_cell() };
-            if matches!(attr.kind, AttrKind::Free { varargs: true, .. }) {
-                shape.varargs = cell as usize;
-            }
-            let symbol = self.program.symbol(&key(module, attr_id));
-            shape.members.insert(symbol, Member { cell, formation: inner, attr: attr_id });
-            shape.operations |= Operation::named(&attr.name).map_or(0, |(operation, _)| operation.bit());
-            if symbol == DECORATEE {
-                shape.decoratee =
-                    inner.filter(|_| cell == 0).map_or(Decoratee::Attribute(cell), Decoratee::Formation);
-            }
-        }
-        if let Some(atom) = self.atom_of(&shape, named) {
-            shape.transparent = atom.is_transparent();
-            shape.members.remove(&DECORATEE);
-            let cell = match shape.decoratee {
-                Decoratee::Attribute(cell) => cell,
-                _ => shape.add_cell(),
-            };
-            shape.decoratee =
-                Decoratee::Atom(cell, if self.mode.atom_results { atom.observed() } else { atom });
-        } else if classic && kind.is_some() {
-            shape.decoratee = Decoratee::Attribute(shape.add_cell());
-        }
-        if named && self.source.built_in && atoms::is_variable(&shape.name) {
-            shape.decoratee = Decoratee::Variable;
-        }
-        self.program.shapes[id as usize] = shape;
-        id
-    }
-
-    fn atom_of(&self, shape: &Shape, named: bool) -> Option<Atom> {
-        if self.module.formation(shape.formation)?.atom.is_some() {
-            return Some(atoms::declared(&shape.name, self.mode.classic).unwrap_or(atoms::MISSING));
-        }
-        atoms::shortcut(&shape.name).filter(|_| named && self.mode.shortcuts && self.source.built_in)
-    }
-
     /// Compiles the attributes of a declared formation.
     fn define(&mut self, id: ShapeId) {
         let formation = self.program.shape(id).formation;
@@ -233,6 +155,14 @@ impl Compiler<'_> {
 
     fn member(&mut self, shape: ShapeId, attr: AttrId) -> Option<Member> {
         let symbol = self.program.symbol(&key(self.module, attr));
+        // A classic short cut may fall back on the `@` that it stands for.
+        if let (DECORATEE, Decoratee::Atom(cell, _)) = (symbol, self.program.shape(shape).decoratee) {
+            return (self.mode.classic && self.source.built_in).then_some(Member {
+                cell,
+                formation: None,
+                attr,
+            });
+        }
         self.program.shape(shape).members.get(&symbol).copied().filter(|member| member.attr == attr)
     }
 
@@ -322,88 +252,6 @@ impl Compiler<'_> {
         self.heap.keep(value)
     }
 
-    fn resolved(&mut self, id: ExprId, resolution: &Resolution) -> Code {
-        match (resolution, &self.module.exprs[id]) {
-            (&Resolution::Attr { attr, .. }, _) => self.attribute(attr),
-            (_, Expr::Name(name)) if let Some(code) = self.ambient_name(name) => code,
-            (Resolution::Global(path), _) => match path.as_str() {
-                "true" | "false" if self.mode.operations => Code::Literal(Value::truth(path == "true")),
-                _ => Code::Global(self.program.place_for(self.sources, self.source, path)),
-            },
-            // A fragment is resolved alone, but runs inside a program that may have the object.
-            (Resolution::Unknown(path), _) => Code::Global(self.program.place(path)),
-        }
-    }
-
-    /// A name that the debugger's user sees around the stopped object, in its file or in its package.
-    fn ambient_name(&mut self, name: &Name) -> Option<Code> {
-        self.ambient?;
-        let spelled = |shape: ShapeId| {
-            let shape = self.program.shape(shape);
-            let mut members = shape.members.iter().map(|(&symbol, &member)| (symbol, member));
-            members.find(|&(_, member)| self.program.written_name(shape, member) == Some(name))
-        };
-        let attribute = self.around().enumerate().find_map(|(up, shape)| Some((up, shape, spelled(shape)?)));
-        let unit = self.program.shape(self.around().last()?).unit;
-        if let Some((up, shape, (symbol, member))) = attribute {
-            return Some(self.access(up as u32, shape, symbol, member));
-        } else if let Some((_, member)) = spelled(self.program.units[unit].root) {
-            return Some(Code::Global(own_place(self.program, self.sources, unit, member.attr)));
-        }
-        let source = self.program.units[unit].source.clone();
-        let alias =
-            source.names.aliases().iter().find(|alias| alias.name == *name).map(|alias| alias.path.clone());
-        let sibling =
-            || Some(joined(source.module().package()?, name)).filter(|it| self.sources.definer(it).is_some());
-        alias.or_else(sibling).map(|path| Code::Global(self.program.place(&path)))
-    }
-
-    /// The formations around an expression, the nearest first.
-    fn around(&self) -> impl Iterator<Item = ShapeId> {
-        std::iter::successors(self.scope, |&shape| self.program.shape(shape).outer)
-    }
-
-    fn attribute(&mut self, attr: AttrId) -> Code {
-        let owner = self.module.attrs[attr].owner;
-        if owner == self.module.root {
-            return self.top_level(attr);
-        }
-        let found =
-            self.around().enumerate().find(|&(_, shape)| self.program.shape(shape).formation == owner);
-        let symbol = self.program.symbol(&key(self.module, attr));
-        match found
-            .and_then(|(up, shape)| Some((up, shape, *self.program.shape(shape).members.get(&symbol)?)))
-        {
-            Some((up, shape, member)) => self.access(up as u32, shape, symbol, member),
-            None => self.invalid("this attribute cannot be reached from here"),
-        }
-    }
-
-    fn access(&mut self, up: u32, owner: ShapeId, name: Symbol, member: Member) -> Code {
-        self.program.shapes[owner as usize].reads_decoratee |= name == DECORATEE;
-        if !self.mode.classic
-            && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
-        {
-            return Code::Outer { up, name };
-        }
-        match member.formation {
-            Some(shape) if member.cell == 0 => Code::Member { up, shape },
-            _ => Code::Attribute { up, cell: member.cell },
-        }
-    }
-
-    /// A top-level object of this very file, even if another file has one of the same path.
-    fn top_level(&mut self, attr: AttrId) -> Code {
-        if self.ambient.is_some() {
-            return self.invalid("a name cannot be given inside this expression");
-        } else if let Some(&place) = self.globals.get(&attr) {
-            return Code::Global(place);
-        }
-        let place = own_place(self.program, self.sources, self.unit, attr);
-        self.globals.insert(attr, place);
-        Code::Global(place)
-    }
-
     fn dispatch(&mut self, receiver: ExprId, name: &Name, args: &[Arg], context: Context) -> Code {
         let inner = Context { inspected: false, ..context };
         self.program.takes_decoratees |= name == "@" && !self.source.built_in;
@@ -435,19 +283,15 @@ impl Compiler<'_> {
                 Code::Send(send) => send.cheap,
                 _ => false,
             };
-        Code::Send(Send { receiver, name: symbol, args, site: self.next_site(), operation, cheap })
-    }
-
-    /// The formation around the expression that `$`, `^` or `^.^` is sure to be, and how far out it is.
-    fn enclosing(&self, expr: ExprId) -> Option<(u32, ShapeId)> {
-        let (up, inner) = match &self.module.exprs[expr] {
-            Expr::This => return Some((0, self.scope?)),
-            Expr::Parent => (0, self.scope?),
-            Expr::Dispatch { receiver, name, .. } if name == "^" => self.enclosing(*receiver)?,
-            _ => return None,
-        };
-        let inner = self.program.shape(inner);
-        inner.outer.filter(|_| !self.mode.classic && !inner.unnamed).map(|outer| (up + 1, outer))
+        Code::Send(Send {
+            receiver,
+            name: symbol,
+            args,
+            site: self.next_site(),
+            operation,
+            cheap,
+            seeks_data: operation != Operation::None,
+        })
     }
 
     fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {
@@ -488,25 +332,6 @@ impl Compiler<'_> {
     }
 }
 
-/// A place that leads to one top-level object of a compiled file, and that no path leads to.
-pub(crate) fn own_place(program: &mut Program, sources: &Sources, unit: usize, attr: AttrId) -> PlaceId {
-    let CompiledUnit { source, root, package } = program.units[unit].clone();
-    let symbol = program.symbol(&key(source.module(), attr));
-    let path = joined(&program.places[package as usize].path, &source.module().attrs[attr].name);
-    let object = program.shape(root).members.get(&symbol).map(|&member| Global { unit, member });
-    let (is_package, children) = (sources.is_package(&path), FxHashMap::default());
-    program.places.push(Place {
-        path,
-        parent: package,
-        definer: None,
-        linked: true,
-        object,
-        is_package,
-        children,
-    });
-    program.places.len() as PlaceId - 1
-}
-
 pub(crate) fn joined(outer: &str, name: &str) -> Name {
     /// Deeper than this, a path keeps only its end, so that names do not grow with the nesting.
     const LONGEST: usize = 200;
@@ -514,13 +339,6 @@ pub(crate) fn joined(outer: &str, name: &str) -> Name {
         0 => name.into(),
         1..LONGEST => format!("{outer}.{name}").into(),
         _ => format!("….{name}").into(),
-    }
-}
-
-impl Shape {
-    fn add_cell(&mut self) -> u32 {
-        self.cells.push(FREE);
-        self.cells.len() as u32 - 1
     }
 }
 

@@ -21,6 +21,9 @@ pub(crate) const CONSTANT_HEADER: Pair = Pair::new(u32::MAX, 0);
 
 pub(crate) const CELL_SIZE: usize = size_of::<Value>();
 
+/// Longer bytes keep the room that they were written in.
+const LARGEST_SCRATCH: usize = 4096;
+
 #[derive(Clone)]
 pub(crate) struct Heap {
     pub cells: Vec<Value>,
@@ -34,6 +37,8 @@ pub(crate) struct Heap {
     pub outside: usize,
     /// The numbers that classic `.<` has given out.
     pub vertices: FxHashMap<Ref, i64>,
+    /// Room for [`Heap::written`].
+    scratch: Vec<u8>,
 }
 
 #[derive(Clone)]
@@ -76,9 +81,19 @@ pub(crate) enum View<'a> {
     Stored(&'a [u8]),
 }
 
+impl Block {
+    #[inline(always)]
+    fn used(&mut self, effects: &mut u64) -> &mut Vec<u8> {
+        *effects += 1;
+        self.uses += 1;
+        &mut self.bytes
+    }
+}
+
 impl Deref for View<'_> {
     type Target = [u8];
 
+    #[inline]
     fn deref(&self) -> &[u8] {
         match self {
             View::Short(bytes, len) => &bytes[..*len],
@@ -89,12 +104,10 @@ impl Deref for View<'_> {
 
 impl Heap {
     pub fn new() -> Heap {
-        let permanent = |bytes| Blob { bytes, state: Liveness::Permanent };
-        let singles = (0..=u8::MAX).map(|byte| permanent(vec![byte]));
         Heap {
             // No node starts at 0, so that 0 can stand for none.
             cells: vec![Value::Unset],
-            blobs: std::iter::once(permanent(Vec::new())).chain(singles).collect(),
+            blobs: vec![Blob { bytes: Vec::new(), state: Liveness::Permanent }],
             free_blobs: Vec::new(),
             segments: vec![Segment {
                 base: Span::EMPTY,
@@ -106,6 +119,7 @@ impl Heap {
             blocks: Vec::new(),
             outside: 0,
             vertices: FxHashMap::default(),
+            scratch: Vec::new(),
         }
     }
 
@@ -144,6 +158,7 @@ impl Heap {
     }
 
     /// The bytes of a scalar; none for any other value.
+    #[inline]
     pub fn view(&self, value: Value) -> View<'_> {
         match value {
             Value::True => View::Stored(&[1]),
@@ -156,9 +171,10 @@ impl Heap {
                 let len = char::from_u32(code as u32).unwrap_or_default().encode_utf8(&mut bytes).len();
                 View::Short(bytes, len)
             }
-            Value::Bytes(span) | Value::Text(span) => {
-                View::Stored(&self.blobs[span.buffer()].bytes[..span.len()])
-            }
+            Value::Bytes(span) | Value::Text(span) => match span.as_short() {
+                Some(bytes) => View::Short(bytes, span.len()),
+                None => View::Stored(&self.blobs[span.buffer()].bytes[..span.len()]),
+            },
             _ => View::Stored(&[]),
         }
     }
@@ -166,14 +182,14 @@ impl Heap {
     /// A scalar as plain `bytes`.
     pub fn untyped(&mut self, value: Value) -> Value {
         match value {
-            Value::True => Value::Bytes(Span::new(2, 1)),
-            Value::False => Value::Bytes(Span::new(1, 1)),
+            Value::True => self.bytes(&[1]),
+            Value::False => self.bytes(&[0]),
             Value::Number(number) => Value::Octets(number.octets()),
             Value::Int(int) => Value::Octets(int as u64),
             Value::Text(span) if span.len() != 8 => Value::Bytes(span),
             Value::Text(_) | Value::Char(_) => {
-                let bytes = self.view(value).to_vec();
-                self.bytes(&bytes)
+                let (bytes, len) = self.few_bytes(value);
+                self.bytes(&bytes[..len])
             }
             _ => value,
         }
@@ -184,10 +200,17 @@ impl Heap {
         match value {
             Value::Bytes(span) | Value::Text(span) => Value::Text(span),
             _ => {
-                let bytes = self.view(value).to_vec();
-                Value::Text(self.span(&bytes))
+                let (bytes, len) = self.few_bytes(value);
+                Value::Text(self.span(&bytes[..len]))
             }
         }
+    }
+
+    /// A copy of the bytes of a scalar that has no more than eight.
+    fn few_bytes(&self, value: Value) -> ([u8; 8], usize) {
+        let (mut bytes, view) = ([0; 8], self.view(value));
+        bytes[..view.len()].copy_from_slice(&view);
+        (bytes, view.len())
     }
 
     pub fn bytes(&mut self, bytes: &[u8]) -> Value {
@@ -197,16 +220,30 @@ impl Heap {
         }
     }
 
+    #[inline]
     pub fn span(&mut self, bytes: &[u8]) -> Span {
-        match *bytes {
-            [] => Span::EMPTY,
-            [byte] => Span::new(usize::from(byte) + 1, 1),
-            _ => {
-                let blob = self.fresh_blob(bytes.len());
-                self.blobs[blob].bytes.extend_from_slice(bytes);
-                Span::new(blob, bytes.len())
-            }
+        Span::short(bytes).unwrap_or_else(|| {
+            let blob = self.fresh_blob(bytes.len());
+            self.blobs[blob].bytes.extend_from_slice(bytes);
+            Span::new(blob, bytes.len())
+        })
+    }
+
+    /// The bytes that `write` makes, which may come from the heap itself.
+    #[inline]
+    pub fn written(&mut self, write: impl FnOnce(&Heap, &mut Vec<u8>)) -> Span {
+        let mut bytes = std::mem::take(&mut self.scratch);
+        bytes.clear();
+        write(self, &mut bytes);
+        if bytes.capacity() <= LARGEST_SCRATCH {
+            let span = self.span(&bytes);
+            self.scratch = bytes;
+            return span;
         }
+        let (blob, len) = (self.fresh_blob(0), bytes.len());
+        self.outside += bytes.capacity();
+        self.blobs[blob].bytes = bytes;
+        Span::new(blob, len)
     }
 
     /// Keeps the bytes of a literal for as long as the machine lives.
@@ -220,7 +257,7 @@ impl Heap {
     /// The bytes of one scalar followed by those of another. Appending to the newest end of a
     /// buffer copies only what is new, so a text that is built piece by piece takes linear time.
     pub fn concat(&mut self, left: Value, right: Value) -> Value {
-        let len = self.view(left).len() + self.view(right).len();
+        let len = left.size() + right.size();
         if len <= 8 {
             let mut short = [0; 8];
             let (ours, theirs) = (self.view(left), self.view(right));
@@ -231,7 +268,7 @@ impl Heap {
         let growing = self.growing(left);
         let blob = growing.unwrap_or_else(|| self.fresh_blob(len));
         if matches!(right, Value::Bytes(span) | Value::Text(span) if span.buffer() == blob) {
-            let count = self.view(right).len();
+            let count = right.size();
             self.blobs[blob].bytes.extend_from_within(..count);
         } else {
             let mut bytes = std::mem::take(&mut self.blobs[blob].bytes);
@@ -241,7 +278,7 @@ impl Heap {
             bytes.extend_from_slice(&self.view(right));
             self.blobs[blob].bytes = bytes;
         }
-        self.outside += growing.map_or(0, |_| self.view(right).len());
+        self.outside += growing.map_or(0, |_| right.size());
         Value::Bytes(Span::new(blob, len))
     }
 
@@ -253,12 +290,21 @@ impl Heap {
     }
 
     /// A block of `malloc`, whose use counts among `effects`.
-    #[inline]
+    #[inline(always)]
     pub fn block(&mut self, id: u64, effects: &mut u64) -> Option<&mut Vec<u8>> {
-        let index = self.blocks.binary_search_by_key(&id, |block| block.id).ok()?;
-        *effects += 1;
-        self.blocks[index].uses += 1;
-        Some(&mut self.blocks[index].bytes)
+        let is_newest = self.blocks.last().is_some_and(|block| block.id == id);
+        let index = if is_newest {
+            self.blocks.len() - 1
+        } else {
+            self.blocks.binary_search_by_key(&id, |block| block.id).ok()?
+        };
+        Some(self.blocks[index].used(effects))
+    }
+
+    /// The same, for a block that is among the last few.
+    #[inline(always)]
+    pub fn recent_block(&mut self, id: u64, effects: &mut u64) -> Option<&mut Vec<u8>> {
+        self.blocks.iter_mut().rev().take(4).find(|block| block.id == id).map(|block| block.used(effects))
     }
 
     /// The present content of a block of `malloc`.
@@ -273,16 +319,28 @@ impl Heap {
     }
 
     pub fn tuple(&mut self, items: impl IntoIterator<Item = Value>) -> Span {
-        items.into_iter().fold(Span::EMPTY, |tuple, item| self.with(tuple, item))
+        self.tuple_of(items.into_iter().collect())
+    }
+
+    pub fn tuple_of(&mut self, items: Vec<Value>) -> Span {
+        if items.is_empty() {
+            return Span::EMPTY;
+        }
+        let (index, len) = (self.fresh_segment(Span::EMPTY), items.len());
+        self.outside += items.capacity() * CELL_SIZE;
+        let segment = &mut self.segments[index];
+        (segment.is_plain, segment.items) = (items.iter().all(|&item| is_plain(item)), items);
+        Span::new(index, len)
     }
 
     /// The tuple with one more element, in constant time.
+    #[inline]
     pub fn with(&mut self, tuple: Span, item: Value) -> Span {
         let segment = &self.segments[tuple.buffer()];
         let at_end = tuple.buffer() != 0 && segment.base.len() + segment.items.len() == tuple.len();
         let index = if at_end { tuple.buffer() } else { self.fresh_segment(tuple) };
         let segment = &mut self.segments[index];
-        segment.is_plain &= matches!(item, Value::Number(_) | Value::Int(_) | Value::True | Value::False);
+        segment.is_plain &= is_plain(item);
         segment.items.push(item);
         self.outside += CELL_SIZE;
         Span::new(index, tuple.len() + 1)
@@ -309,6 +367,12 @@ impl Heap {
         let segment = &mut self.segments[tuple.buffer()];
         (segment.base, segment.items, segment.is_plain) = (Span::EMPTY, items, false);
         segment.items[index]
+    }
+
+    /// The elements of a tuple, where they lie side by side.
+    pub fn adjacent(&self, tuple: Span) -> Option<&[Value]> {
+        let segment = &self.segments[tuple.buffer()];
+        (segment.base.len() == 0).then(|| &segment.items[..tuple.len()])
     }
 
     pub fn elements(&self, tuple: Span) -> Vec<Value> {
@@ -351,5 +415,14 @@ impl Heap {
         let segment = &mut self.segments[index];
         (segment.base, segment.is_plain, segment.state) = (base, true, Liveness::Unmarked);
         index
+    }
+}
+
+/// Whether `value` refers to nothing that the collector moves or frees.
+#[inline(always)]
+fn is_plain(value: Value) -> bool {
+    match value {
+        Value::Bytes(span) | Value::Text(span) => span.buffer() == 0,
+        _ => value.is_scalar(),
     }
 }

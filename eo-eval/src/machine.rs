@@ -5,22 +5,29 @@
 //! two steps, where the stacks hold every live reference.
 
 mod atom_calls;
+mod direct;
 mod dispatch;
+mod frames;
 mod globals;
+mod limits;
 mod objects;
+mod operations;
 pub(crate) mod quick;
 pub(crate) mod unwind;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::atom_calls::Request;
+pub(crate) use self::direct::Backoff;
+use self::direct::Direct;
+pub(crate) use self::frames::{Catches, Frame, Walk, Want};
+pub use self::limits::Limits;
+use self::limits::{SMALLEST_HEAP, TICKS};
 pub(crate) use self::unwind::Fault;
 use crate::code::*;
-use crate::collector::Collector;
 use crate::compile::Mode;
 use crate::failure::{Failure, FailureKind};
 use crate::heap::{DONE, HOME, Heap, PARENT, WAITING};
@@ -28,42 +35,6 @@ use crate::host::Host;
 use crate::inspect::Observer;
 use crate::sources::Sources;
 use crate::value::{Pair, Ref, Value};
-
-/// Steps between two looks at the limits.
-const TICKS: u32 = 1024;
-/// No collection happens in a smaller heap. It fits the processor's cache.
-const SMALLEST_HEAP: usize = 512 << 10;
-
-/// What a run may use before it is stopped.
-#[derive(Debug, Clone)]
-pub struct Limits {
-    pub time: Option<Duration>,
-    /// Live bytes: objects, data and the stack.
-    pub memory: usize,
-    /// Bytes written to the standard output and error together.
-    pub output: Option<usize>,
-    /// Computations that wait for one another.
-    pub depth: usize,
-    /// Decoratees passed in search of data or an attribute: the steps of a loop written as recursion.
-    pub chain: u32,
-    /// Another thread sets it to stop the run.
-    pub cancel: Arc<AtomicBool>,
-}
-
-impl Default for Limits {
-    fn default() -> Limits {
-        let cancel = Arc::default();
-        Limits { time: None, memory: 3 << 30, output: None, depth: 20_000_000, chain: 100_000_000, cancel }
-    }
-}
-
-impl Limits {
-    /// For a run that nobody asked for, such as the one on save.
-    pub fn sandbox() -> Limits {
-        let (time, output) = (Some(Duration::from_secs(5)), Some(1 << 20));
-        Limits { time, memory: 512 << 20, output, depth: 5_000_000, ..Limits::default() }
-    }
-}
 
 pub(crate) struct Machine {
     pub sources: Sources,
@@ -93,90 +64,12 @@ pub(crate) struct Machine {
     pub request: Request,
     pub fault: Option<Fault>,
     pub ticks: u32,
+    direct: Direct,
     deadline: Option<Instant>,
     next_collection: usize,
+    /// How many collections there have been.
+    collections: u32,
     spare: Vec<Value>,
-}
-
-/// A computation that waits for a value.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Frame {
-    /// The bottom of the stack.
-    Caller,
-    Store {
-        object: Ref,
-        cell: u32,
-    },
-    Update {
-        thunk: Ref,
-    },
-    /// Waits for the head of an application.
-    Apply {
-        code: CodeId,
-        env: Ref,
-    },
-    /// Waits for a package's member, to give it the receiver that is on top of the answers.
-    Extend,
-    /// Walks decoratees until one has the attribute.
-    Send {
-        code: CodeId,
-        env: Ref,
-        walk: Walk,
-        effects: u32,
-    },
-    /// Walks decoratees until one is what is wanted.
-    Dataize {
-        want: Want,
-        walk: Walk,
-    },
-    Atom {
-        object: Ref,
-        answers: u32,
-        effects: u32,
-        catches: Catches,
-    },
-    /// Lets the atom below go on after a pause.
-    Again,
-    Copy,
-    Untype,
-    MakeConstant,
-    KeepData {
-        constant: Ref,
-    },
-    KeepAttribute {
-        constant: Ref,
-        name: Symbol,
-    },
-    /// Waits for the cause of a failure.
-    Raise {
-        site: Site,
-    },
-}
-
-/// How far a walk along decoratees has come.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Walk {
-    /// The object that it began at, or 0.
-    pub origin: Ref,
-    pub hops: u32,
-    /// The last site passed.
-    pub site: Site,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Want {
-    Data,
-    /// Whatever ends the chain.
-    End,
-    /// The first object that says how its data is to be read, or whatever ends the chain.
-    Typed,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Catches {
-    Nothing,
-    Jumps,
-    Everything,
 }
 
 /// What the loop does next.
@@ -226,15 +119,17 @@ impl Machine {
             request: Request::Again,
             fault: None,
             ticks: TICKS,
+            direct: Direct::default(),
             deadline: None,
             next_collection: SMALLEST_HEAP,
+            collections: 0,
             spare: Vec::new(),
         }
     }
 
     /// A machine with the same objects and an empty stack. Nothing that it does reaches this one.
     pub fn fork(&self, host: Host, limits: Limits) -> Machine {
-        let mut fork = Machine::new(self.sources.clone(), self.mode, host, limits);
+        let mut fork = Machine::new(self.sources.clone(), Mode { direct: false, ..self.mode }, host, limits);
         (fork.program, fork.heap) = (self.program.clone(), self.heap.clone());
         (fork.handles, fork.roots) = (self.handles.clone(), self.roots.clone());
         (fork.effects, fork.last_identifier) = (self.effects, self.last_identifier);
@@ -253,14 +148,12 @@ impl Machine {
         self.start_clock();
     }
 
-    /// Starts the limits on time and output anew.
-    pub fn start_clock(&mut self) {
-        self.deadline = self.limits.time.and_then(|time| Instant::now().checked_add(time));
-        self.written = 0;
-    }
-
     /// Runs until `request` is answered. A collection moves every value that is not pinned.
     pub fn demand(&mut self, request: Request) -> Result<Value, Failure> {
+        stacker::maybe_grow(2 * direct::NATIVE_STACK, 4 * direct::NATIVE_STACK, || self.run(request))
+    }
+
+    fn run(&mut self, request: Request) -> Result<Value, Failure> {
         self.stack.push(Frame::Caller);
         let mut next = self.start(request);
         loop {
@@ -373,8 +266,16 @@ impl Machine {
                 self.finish_thunk(thunk, value);
                 Next::Return(value)
             }
-            Frame::Send { code, env, .. } => self.send(value, code, env),
-            Frame::Dataize { want, .. } => self.dataize(value, want),
+            // Walks can start one another for ever with no code evaluated, so their steps count too.
+            Frame::Send { .. } | Frame::Dataize { .. } if self.ticks <= 1 => self.pause_with(value),
+            Frame::Send { code, env, .. } => {
+                self.ticks -= 1;
+                self.send(value, code, env)
+            }
+            Frame::Dataize { want, .. } => {
+                self.ticks -= 1;
+                self.dataize(value, want)
+            }
             Frame::Atom { .. } => {
                 self.answers.push(value);
                 self.resume_atom()
@@ -489,52 +390,6 @@ impl Machine {
         if self.program.origins[code as usize].is_some_and(by_user) { code } else { NOWHERE }
     }
 
-    /// Whether the heap has grown so that the next step should collect.
-    #[inline(always)]
-    pub(crate) fn is_crowded(&self) -> bool {
-        self.heap.size() > self.next_collection
-    }
-
-    /// Checks the limits and collects garbage. `env` is the one live reference outside the stacks.
-    #[cold]
-    fn pause(&mut self, env: &mut Ref) -> Outcome<()> {
-        self.ticks = TICKS;
-        self.check_time()?;
-        if self.stack.len() > self.limits.depth {
-            return Err(self.interrupt(FailureKind::Runaway, NOWHERE, unwind::TOO_DEEP));
-        }
-        if self.is_crowded() {
-            let work = self.collect(env) + size_of_val(self.stack.as_slice());
-            let live = self.heap.size() + size_of_val(self.stack.as_slice());
-            if live > self.limits.memory {
-                // A stack that takes a good share of the memory is the cause, not the heap.
-                if self.stack.len() > self.limits.depth / 10 {
-                    return Err(self.interrupt(FailureKind::Runaway, NOWHERE, unwind::TOO_DEEP));
-                }
-                return Err(self.out_of_memory());
-            }
-            let room = (2 * work).min(self.limits.memory - live + self.limits.memory / 4);
-            self.next_collection = self.heap.size() + room.max(SMALLEST_HEAP);
-        }
-        self.host.flush_if_stale();
-        self.observe_pause()
-    }
-
-    /// Stops a run that is cancelled or out of time. An atom that works for long calls this itself.
-    pub(crate) fn check_time(&mut self) -> Outcome<()> {
-        if self.limits.cancel.load(Ordering::Relaxed) {
-            return Err(self.interrupt(FailureKind::Cancelled, NOWHERE, "the run was stopped"));
-        }
-        match (self.deadline, self.limits.time) {
-            (Some(deadline), Some(time)) if Instant::now() > deadline => Err(self.interrupt(
-                FailureKind::Limit,
-                NOWHERE,
-                format!("the time limit of {time:?} ran out"),
-            )),
-            _ => Ok(()),
-        }
-    }
-
     /// How many objects wait for data or for an attribute, up to a depth that is enough for display.
     pub(crate) fn depth(&self) -> usize {
         self.stack
@@ -542,53 +397,5 @@ impl Machine {
             .take(1000)
             .filter(|frame| matches!(frame, Frame::Dataize { .. } | Frame::Send { .. }))
             .count()
-    }
-
-    pub(crate) fn out_of_memory(&mut self) -> Interrupt {
-        let message = format!("the memory limit of {} MiB ran out", self.limits.memory >> 20);
-        self.fail(FailureKind::Limit, NOWHERE, message);
-        Interrupt
-    }
-
-    /// Tells how much work it was, in bytes.
-    fn collect(&mut self, env: &mut Ref) -> usize {
-        let shortens = !self.program.takes_decoratees && !self.mode.steps;
-        let spare = std::mem::take(&mut self.spare);
-        let mut collector = Collector::new(&mut self.heap, spare, &self.program.shapes, shortens);
-        collector.object(env);
-        for frame in &mut self.stack {
-            match frame {
-                Frame::Store { object, .. }
-                | Frame::Atom { object, .. }
-                | Frame::Apply { env: object, .. } => {
-                    collector.object(object);
-                }
-                Frame::Update { thunk } => collector.thunk(thunk),
-                Frame::Send { env, walk, .. } => {
-                    collector.object(env);
-                    collector.origin(&mut walk.origin);
-                }
-                Frame::Dataize { walk, .. } => collector.origin(&mut walk.origin),
-                Frame::KeepData { constant } | Frame::KeepAttribute { constant, .. } => {
-                    collector.constant(constant)
-                }
-                Frame::Caller | Frame::Extend | Frame::Copy | Frame::Untype => {}
-                Frame::Again | Frame::MakeConstant | Frame::Raise { .. } => {}
-            }
-        }
-        let sides = self.difference.iter_mut().flat_map(|(_, sides)| sides);
-        for root in self
-            .answers
-            .iter_mut()
-            .chain(&mut self.pinned)
-            .chain(&mut self.handles)
-            .chain(&mut self.roots)
-            .chain(sides)
-        {
-            *root = collector.value(*root);
-        }
-        let (spare, work) = collector.finish();
-        self.spare = spare;
-        work
     }
 }

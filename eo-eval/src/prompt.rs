@@ -26,13 +26,13 @@ impl Prompt {
     pub fn new(version: Version, host: Host, limits: Limits) -> Result<Prompt, Failure> {
         let Fragment { db, file, .. } = Fragment::body("", Some(version));
         let program = Runnable::new(&db, file).map_err(|reason| invalid(reason.to_string()))?;
-        let (runner, transcript) = (Runner::new(&program, host, limits), file.text(&db).into());
+        let (runner, transcript) = (open_runner(&program, host, limits), file.text(&db).into());
         Ok(Prompt { runner, scope: None, metas: String::new(), transcript })
     }
 
     /// A prompt inside the main object of `program`, which sees all that the object sees.
     pub fn inside(program: &Runnable, host: Host, limits: Limits) -> Result<Prompt, Failure> {
-        let mut runner = Runner::new(program, host, limits);
+        let mut runner = open_runner(program, host, limits);
         let transcript = format!("{}\n", program.unit.location(Default::default()).source().0.trim_end());
         let module = program.unit.module();
         let is_formation = |attr: eo_syntax::AttrId| {
@@ -85,6 +85,13 @@ impl Prompt {
         !input.starts_with(':')
             && (is_formation || is_tuple_head || value.ends_with('.') || value == "\"\"\"")
     }
+}
+
+/// A later input may look at any object, so each must be made.
+fn open_runner(program: &Runnable, host: Host, limits: Limits) -> Runner {
+    let mut runner = Runner::new(program, host, limits);
+    runner.machine.mode.direct = false;
+    runner
 }
 
 fn invalid(message: String) -> Failure {

@@ -45,7 +45,8 @@ pub(crate) fn number(number: f64) -> String {
 
 /// `CA-FE`, with nothing for no bytes.
 pub(crate) fn dashed(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join("-")
+    let digit = |nibble: u8| char::from(b"0123456789ABCDEF"[usize::from(nibble)]);
+    bytes.iter().flat_map(|byte| ['-', digit(byte >> 4), digit(byte & 15)]).skip(1).collect()
 }
 
 /// A literal of bytes.

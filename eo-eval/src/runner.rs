@@ -1,5 +1,7 @@
 //! Runs the objects of a file.
 
+use std::sync::Arc;
+
 use crate::code::{Code, DECORATEE, Kind, NOWHERE, Operation};
 use crate::compile::{self, Mode};
 use crate::failure::{Activation, Failure, FailureKind};
@@ -33,8 +35,20 @@ impl Runner {
                 || path.rsplit_once('.').is_some_and(is_operation)
         };
         let operations = !sources.user_paths().any(|path| changes_data(path));
-        let mode = Mode { classic: sources.classic, operations, shortcuts: true, ..Mode::default() };
-        Runner { machine: Machine::new(sources, mode, host, limits), program: program.clone() }
+        let mode = Mode {
+            classic: sources.classic,
+            operations,
+            shortcuts: true,
+            direct: operations,
+            ..Mode::default()
+        };
+        let mut machine = Machine::new(sources, mode, host, limits);
+        for unit in
+            program.sources.user_units().filter(|unit| operations && !Arc::ptr_eq(unit, &program.unit))
+        {
+            machine.program.foresee(unit.module());
+        }
+        Runner { machine, program: program.clone() }
     }
 
     /// A runner that tells `observer` of each step. No other runner pays anything for this.
@@ -45,6 +59,7 @@ impl Runner {
         mode.shortcuts &= observing != Observing::LibraryLines;
         mode.atom_results = observing == Observing::Atoms;
         mode.operations &= observing != Observing::Atoms;
+        mode.direct = false;
         self.machine.observer = Some(observer);
         self
     }
@@ -52,7 +67,8 @@ impl Runner {
     /// A runner that takes no short cuts: it makes every object and runs every EO body of the
     /// library. Its results are the same, which is what tests use it for.
     pub fn unoptimized(mut self) -> Runner {
-        (self.machine.mode.operations, self.machine.mode.shortcuts) = (false, false);
+        let mode = &mut self.machine.mode;
+        (mode.operations, mode.shortcuts, mode.direct) = (false, false, false);
         self
     }
 

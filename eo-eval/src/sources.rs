@@ -246,6 +246,10 @@ impl Sources {
         Some((unit, attr))
     }
 
+    pub fn user_units(&self) -> impl Iterator<Item = &Arc<Unit>> {
+        self.user.units.values()
+    }
+
     pub fn is_package(&self, path: &str) -> bool {
         self.user.packages.contains(path) || Library::of(self.classic).packages.contains(path)
     }

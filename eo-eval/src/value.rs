@@ -53,7 +53,7 @@ pub(crate) struct Float(u64);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Pair(u64);
 
-/// The first `len` items of a buffer that only ever grows at its end.
+/// The first `len` items of a buffer that only ever grows at its end; or up to seven bytes themselves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Span(Pair);
 
@@ -65,7 +65,7 @@ impl Value {
     }
 
     pub fn count(count: usize) -> Value {
-        Value::number(count as f64)
+        Value::number(count as i64 as f64)
     }
 
     pub fn truth(truth: bool) -> Value {
@@ -80,6 +80,18 @@ impl Value {
     pub fn is_scalar(self) -> bool {
         use Value::*;
         matches!(self, True | False | Number(_) | Int(_) | Char(_) | Octets(_) | Bytes(_) | Text(_))
+    }
+
+    /// How many bytes a scalar has; none for any other value.
+    #[inline]
+    pub fn size(self) -> usize {
+        match self {
+            Value::Bytes(span) | Value::Text(span) => span.len(),
+            Value::Number(_) | Value::Int(_) | Value::Octets(_) => 8,
+            Value::True | Value::False => 1,
+            Value::Char(code) => char::from_u32(code as u32).unwrap_or_default().len_utf8(),
+            _ => 0,
+        }
     }
 
     /// The number that a `number`, or eight loose bytes, stand for.
@@ -123,11 +135,33 @@ impl Span {
         Span(Pair::new(buffer as u32, len as u32))
     }
 
-    pub fn buffer(self) -> usize {
-        self.0.low() as usize
+    /// Bytes that need no buffer. The last byte of the word has its top bit set, and tells how many they are.
+    #[inline(always)]
+    pub fn short(bytes: &[u8]) -> Option<Span> {
+        let word =
+            |len| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)) | (0x80 | len) << 56;
+        (bytes.len() < 8).then(|| Span(Pair(word(bytes.len() as u64))))
     }
 
+    /// What [`Span::short`] was made of, and more bytes after those.
+    #[inline(always)]
+    pub fn as_short(self) -> Option<[u8; 8]> {
+        self.is_short().then(|| self.0.0.to_le_bytes())
+    }
+
+    #[inline(always)]
+    fn is_short(self) -> bool {
+        self.0.0 >> 63 != 0
+    }
+
+    /// Short bytes count as part of the empty buffer, which is never freed.
+    #[inline(always)]
+    pub fn buffer(self) -> usize {
+        if self.is_short() { 0 } else { self.0.low() as usize }
+    }
+
+    #[inline(always)]
     pub fn len(self) -> usize {
-        self.0.high() as usize
+        (if self.is_short() { self.0.high() >> 24 & 7 } else { self.0.high() }) as usize
     }
 }

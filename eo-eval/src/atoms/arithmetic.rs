@@ -3,6 +3,9 @@
 use crate::code::Operation;
 use crate::value::Value;
 
+/// No number of this size or more has a fraction.
+const ALWAYS_WHOLE: f64 = (1u64 << 52) as f64;
+
 #[inline(always)]
 pub(crate) fn on_numbers(operation: Operation, left: f64, right: f64) -> Value {
     match operation {
@@ -10,6 +13,7 @@ pub(crate) fn on_numbers(operation: Operation, left: f64, right: f64) -> Value {
         Operation::Minus => Value::number(left - right),
         Operation::Times => Value::number(left * right),
         Operation::Div => Value::number(left / right),
+        Operation::Mod if right != 0.0 => Value::number(remainder(left, right)),
         Operation::Lt => Value::truth(left < right),
         Operation::Lte => Value::truth(left <= right),
         Operation::Gt => Value::truth(left > right),
@@ -45,8 +49,19 @@ pub(crate) fn on_ints(operation: Operation, left: i64, right: i64) -> Value {
 }
 
 /// EO rounds through an integer, so it never gives a negative zero.
+#[inline]
 pub(crate) fn floor(number: f64) -> f64 {
-    number.floor() + 0.0
+    // The first processors of x86-64 have no instruction for it, so `f64::floor` is a call.
+    if number.abs() < ALWAYS_WHOLE {
+        let truncated = number as i64 as f64;
+        return if truncated > number { truncated - 1.0 } else { truncated };
+    }
+    number
+}
+
+#[inline]
+pub(crate) fn is_whole(number: f64) -> bool {
+    number.is_finite() && floor(number) == number
 }
 
 /// The `mod` of current EO, for a divisor that is not zero. A dividend of zero gives negative zero.

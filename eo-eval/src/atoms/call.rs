@@ -1,11 +1,11 @@
 //! What an atom can ask of the machine.
 
-use crate::code::{NOWHERE, Operation, Shape, Site};
-use crate::failure::FailureKind;
-use crate::heap::{HOME, PARENT, View};
-use crate::host::{Effect, Stream};
-use crate::machine::{Catches, Fault, Interrupt, Machine, Outcome, Request, Want, quick};
-use crate::system::System;
+mod results;
+mod typed;
+
+use crate::code::{Decoratee, NOWHERE, Operation, Shape, Site};
+use crate::heap::{HOME, PARENT};
+use crate::machine::{Catches, Interrupt, Machine, Outcome, Request, Want, quick};
 use crate::value::{Ref, Span, Value};
 
 /// One run of an atom.
@@ -24,6 +24,8 @@ pub(crate) struct Call<'a> {
     pub object: Ref,
     /// Where the answer to the next question is, or will be.
     cursor: usize,
+    /// The most bytes that it may make, where that is less than the limits allow.
+    pub allowance: usize,
 }
 
 /// A value that outlives the runs of an atom.
@@ -34,7 +36,7 @@ pub(crate) struct Progress(usize);
 impl<'a> Call<'a> {
     #[inline(always)]
     pub fn new(machine: &'a mut Machine, object: Ref, answers: usize) -> Call<'a> {
-        Call { machine, object, cursor: answers }
+        Call { machine, object, cursor: answers, allowance: super::LONGEST_DATA }
     }
 
     pub fn this(&self) -> Value {
@@ -137,7 +139,32 @@ impl Call<'_> {
         self.attempt(Catches::Nothing, make)
     }
 
-    /// The same, but the answer is a [`Value::Thrown`] for a classic jump or error that is caught.
+    /// Dataizes `function` applied to `arguments`.
+    #[inline(always)]
+    pub fn applied_data(&mut self, function: Value, arguments: &[Value]) -> Outcome {
+        if let Some(answer) = self.replayed() {
+            return Ok(answer);
+        }
+        match self.machine.data_of_application(function, arguments) {
+            Some(data) => self.answered(data),
+            None => self.data_of(|call| call.apply(function, arguments)),
+        }
+    }
+
+    /// At the start of a turn of `while`, does as many whole turns as need no objects.
+    #[inline(always)]
+    pub fn skip_turns(&mut self, condition: Value, body: Value, turns: Progress) -> Outcome<()> {
+        while self.cursor == self.machine.answers.len() {
+            let first = self.step(turns);
+            match self.machine.turns(condition, body, first) {
+                next if next == first => break,
+                next => self.advance(turns, Value::Int(next as i64))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// The same as [`Call::data_of`], but the answer is a [`Value::Thrown`] for a classic jump or error that is caught.
     #[inline(always)]
     pub fn attempt(&mut self, catches: Catches, make: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         if let Some(answer) = self.replayed() {
@@ -173,6 +200,15 @@ impl Call<'_> {
             Value::Unset => self.ask(Request::Dataize(value, Want::End, Catches::Nothing)),
             end => self.answered(end),
         }
+    }
+
+    /// Evaluates the `@` that is written in EO for an atom that is a short cut.
+    pub fn written_body(&mut self) -> Outcome {
+        if let Some(answer) = self.replayed() {
+            return Ok(answer);
+        }
+        let Decoratee::Atom(cell, _) = self.shape().decoratee else { unreachable!("only an atom is called") };
+        self.ask(Request::Evaluate(self.shape().cells[cell as usize], self.object))
     }
 
     /// `value.name`
@@ -250,7 +286,10 @@ impl Call<'_> {
     /// The data of every element of a tuple, in order.
     pub fn all_data(&mut self, value: Value) -> Outcome<Vec<Value>> {
         let tuple = self.tuple(value)?;
-        let done = self.progress(Value::EMPTY_TUPLE);
+        let is_data = |items: &[Value]| items.iter().all(|item| item.is_scalar());
+        let is_done = self.cursor == self.machine.answers.len()
+            && self.machine.heap.adjacent(tuple).is_some_and(is_data);
+        let done = self.progress(if is_done { Value::Tuple(tuple) } else { Value::EMPTY_TUPLE });
         loop {
             let Value::Tuple(found) = self.state(done) else { unreachable!("it starts as a tuple") };
             if found.len() == tuple.len() {
@@ -311,208 +350,5 @@ impl Call<'_> {
     pub fn again(&mut self) -> Interrupt {
         self.machine.request = Request::Again;
         Interrupt
-    }
-}
-
-/// Questions for data of one type. Current EO reads any bytes of the right size; classic EO checks.
-impl Call<'_> {
-    /// A `number`, or a classic `float`.
-    #[inline]
-    pub fn number(&mut self, value: Value) -> Outcome<f64> {
-        let data = self.data(value)?;
-        self.as_number(data)
-    }
-
-    #[inline]
-    pub fn as_number(&mut self, data: Value) -> Outcome<f64> {
-        match data {
-            Value::Number(number) => Ok(number.get()),
-            _ if self.machine.mode.classic => Err(self.mistyped(data, "a float")),
-            _ => self.as_number_of_size(data).ok_or_else(|| self.mistyped(data, "a number")),
-        }
-    }
-
-    /// Any data of eight bytes, as a number.
-    pub fn as_number_of_size(&self, data: Value) -> Option<f64> {
-        (*self.view(data)).try_into().ok().map(f64::from_be_bytes)
-    }
-
-    /// A classic `int`, or a `number` with no fraction.
-    pub fn int(&mut self, value: Value) -> Outcome<i64> {
-        let data = self.data(value)?;
-        self.as_int(data)
-    }
-
-    pub fn as_int(&mut self, data: Value) -> Outcome<i64> {
-        match data {
-            Value::Int(int) => Ok(int),
-            _ if self.machine.mode.classic => Err(self.mistyped(data, "an int")),
-            _ => match self.as_number(data)? {
-                number if number.fract() == 0.0 => Ok(number as i64),
-                _ => Err(self.mistyped(data, "a whole number")),
-            },
-        }
-    }
-
-    /// A size or an offset.
-    pub fn natural(&mut self, value: Value) -> Outcome<usize> {
-        let int = self.int(value)?;
-        usize::try_from(int).map_err(|_| self.mistyped(Value::Int(int), "a number that is not negative"))
-    }
-
-    pub fn truth(&mut self, value: Value) -> Outcome<bool> {
-        let data = self.data(value)?;
-        self.as_truth(data)
-    }
-
-    #[inline]
-    pub fn as_truth(&mut self, data: Value) -> Outcome<bool> {
-        match (data, &*self.view(data)) {
-            (Value::True | Value::False, _) => Ok(data == Value::True),
-            (_, &[byte]) if !self.machine.mode.classic => Ok(byte == 1),
-            _ => Err(self.mistyped(data, "a bool")),
-        }
-    }
-
-    pub fn bytes(&mut self, value: Value) -> Outcome<Vec<u8>> {
-        let data = self.data(value)?;
-        if self.machine.mode.classic && !matches!(data, Value::Bytes(_) | Value::Octets(_)) {
-            return Err(self.mistyped(data, "bytes"));
-        }
-        Ok(self.view(data).to_vec())
-    }
-
-    pub fn text(&mut self, value: Value) -> Outcome<String> {
-        let data = self.data(value)?;
-        self.as_text(data)
-    }
-
-    pub fn as_text(&mut self, data: Value) -> Outcome<String> {
-        if self.machine.mode.classic && !matches!(data, Value::Text(_) | Value::Char(_)) {
-            return Err(self.mistyped(data, "a string"));
-        }
-        Ok(String::from_utf8_lossy(&self.view(data)).into_owned())
-    }
-
-    /// The bytes of data.
-    #[inline]
-    pub fn view(&self, data: Value) -> View<'_> {
-        self.machine.heap.view(data)
-    }
-}
-
-/// Results, failures and effects.
-impl Call<'_> {
-    pub fn new_text(&mut self, text: impl AsRef<[u8]>) -> Value {
-        Value::Text(self.machine.heap.span(text.as_ref()))
-    }
-
-    pub fn new_bytes(&mut self, bytes: &[u8]) -> Value {
-        self.machine.heap.bytes(bytes)
-    }
-
-    pub fn new_tuple(&mut self, items: impl IntoIterator<Item = Value>) -> Value {
-        Value::Tuple(self.machine.heap.tuple(items))
-    }
-
-    /// Checks that `size` more bytes may be made, before they are.
-    pub fn reserve(&mut self, size: usize) -> Outcome<()> {
-        if size > self.machine.limits.memory.min(super::LONGEST_DATA) {
-            return Err(self.machine.out_of_memory());
-        }
-        Ok(())
-    }
-
-    /// A failure of the program, which classic `try` can catch.
-    #[cold]
-    pub fn fail(&mut self, message: impl Into<String>) -> Interrupt {
-        self.stop(FailureKind::Program, message)
-    }
-
-    #[cold]
-    pub fn stop(&mut self, kind: FailureKind, message: impl Into<String>) -> Interrupt {
-        self.machine.interrupt(kind, self.site(), message)
-    }
-
-    #[cold]
-    pub fn mistyped(&mut self, data: Value, wanted: &str) -> Interrupt {
-        let name = self.shape().name.trim_start_matches("org.eolang.");
-        self.fail(format!("`{name}` needs {wanted}, but got {}", self.machine.describe(data)))
-    }
-
-    /// Throws a [`Value::Thrown`].
-    pub fn throw(&mut self, thrown: Value) -> Interrupt {
-        self.effect();
-        self.machine.fault = Some(Fault::Thrown(thrown));
-        Interrupt
-    }
-
-    /// `T reason`, which `recovered` can replace.
-    pub fn terminator(&mut self, reason: &str) -> Value {
-        let cause = self.new_text(reason);
-        self.machine.bottom(self.site(), cause, Value::Unset)
-    }
-
-    /// The optional argument at `index` applied to `reason`; without one, the terminator.
-    pub fn fallback(&mut self, index: usize, reason: &str) -> Outcome {
-        if self.argument(index).is_unset() {
-            return Ok(self.terminator(reason));
-        }
-        let (fallback, reason) = (self.evaluated(self.argument(index))?, self.new_text(reason));
-        self.apply(fallback, &[reason])
-    }
-
-    /// The result of an `eq`. A test that ends false shows the sides of its last false one.
-    pub fn compared(&mut self, equal: bool, left: Value, right: Value) -> Value {
-        let site = self.site();
-        if !equal && self.machine.program.origins[site as usize].is_some_and(|origin| origin.in_test) {
-            self.machine.difference = Some((site, [left, right]));
-        }
-        Value::truth(equal)
-    }
-
-    /// Marks the atom as reading or changing something that can change, such as the clock.
-    pub fn effect(&mut self) {
-        self.machine.effects += 1;
-    }
-
-    /// The right to touch the real system, which a sandbox refuses. No atom may reach files,
-    /// sockets, processes or the environment before it has this.
-    pub fn system(&mut self, effect: Effect) -> Outcome<&mut System> {
-        self.effect();
-        if self.machine.host.system.is_none() {
-            return Err(self.stop(
-                FailureKind::Denied(effect),
-                format!("this needs {effect}, which the sandbox denies"),
-            ));
-        }
-        self.machine.host.system.as_mut().ok_or(Interrupt)
-    }
-
-    /// Writes to the standard output or error.
-    pub fn print(&mut self, stream: Stream, bytes: &[u8]) -> Outcome<()> {
-        self.effect();
-        let limit = self.machine.limits.output.unwrap_or(usize::MAX);
-        let allowed = bytes.len().min(limit - self.machine.written);
-        self.machine.written += allowed;
-        match self.machine.host.write(stream, &bytes[..allowed]) {
-            Err(error) => {
-                Err(self.stop(FailureKind::Output(error.kind()), format!("cannot write the output: {error}")))
-            }
-            Ok(()) if allowed == bytes.len() => Ok(()),
-            Ok(()) => {
-                Err(self.stop(FailureKind::Limit, format!("the output limit of {} KiB ran out", limit >> 10)))
-            }
-        }
-    }
-
-    /// Reads from the standard input: up to `limit` bytes, and no further than the first `until`.
-    pub fn input(&mut self, limit: usize, until: Option<u8>) -> Outcome<Vec<u8>> {
-        self.effect();
-        match self.machine.host.read(limit.min(self.machine.limits.memory / 4), until) {
-            Ok(bytes) => Ok(bytes),
-            Err(error) if error.kind() == std::io::ErrorKind::WouldBlock => Err(self.again()),
-            Err(error) => Err(self.fail(format!("cannot read the input: {error}"))),
-        }
     }
 }

@@ -30,3 +30,6 @@ pub(super) const TABLES: &[Table] = &[
     syscalls::ATOMS,
     uri::ATOMS,
 ];
+
+/// The tables whose atoms have no effects.
+pub(super) const COMPUTING: &[Table] = &[bytes::ATOMS, numbers::ATOMS, printing::ATOMS, strings::ATOMS];

@@ -26,6 +26,18 @@ pub(crate) fn pieces(mut format: &str) -> Result<Vec<Piece<'_>>, String> {
     let mut pieces = Vec::new();
     while let Some((text, rest)) = format.split_once('%') {
         pieces.push(Piece::Text(text));
+        if let Some(&letter) = rest.as_bytes().first().filter(|byte| byte.is_ascii_alphabetic()) {
+            let conversion = char::from(letter);
+            pieces.push(Piece::Placeholder(Placeholder {
+                position: None,
+                flags: "",
+                width: None,
+                precision: None,
+                conversion,
+            }));
+            format = &rest[1..];
+            continue;
+        }
         let (position, rest) = match number(rest) {
             (Some(position), after) if after.starts_with('$') => (Some(position), &after[1..]),
             _ => (None, rest),
@@ -51,6 +63,18 @@ pub(crate) fn pieces(mut format: &str) -> Result<Vec<Piece<'_>>, String> {
 fn number(text: &str) -> (Option<usize>, &str) {
     let (digits, rest) = text.split_at(text.find(|char: char| !char.is_ascii_digit()).unwrap_or(text.len()));
     ((!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX)), rest)
+}
+
+impl Piece<'_> {
+    /// How long it is made, however short its argument.
+    pub fn padding(&self) -> usize {
+        match self {
+            Piece::Text(_) => 0,
+            Piece::Placeholder(it) => {
+                it.width.max(it.precision.filter(|_| it.conversion == 'f')).unwrap_or(0)
+            }
+        }
+    }
 }
 
 impl Placeholder<'_> {
@@ -90,6 +114,9 @@ impl Placeholder<'_> {
     }
 
     pub fn integer(&self, int: i64) -> String {
+        if self.flags.is_empty() {
+            return self.padded(int.to_string());
+        }
         self.signed(int < 0, &int.unsigned_abs().to_string(), "", true)
     }
 

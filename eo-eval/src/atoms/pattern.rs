@@ -8,6 +8,7 @@ use fancy_regex::{Captures, Regex};
 use super::Call;
 use crate::failure::FailureKind;
 use crate::machine::Outcome;
+use crate::value::Value;
 
 /// How many compiled expressions a machine remembers.
 const REMEMBERED: usize = 256;
@@ -71,6 +72,11 @@ pub(crate) fn search<'t>(
     regex.captures_from_pos(text, start).map_err(|_| {
         call.stop(FailureKind::Limit, format!("the regex `{}` backtracks too much to finish", regex.as_str()))
     })
+}
+
+/// The memory that the groups of a match take as values. They may overlap, so this can be far more than the text.
+pub(crate) fn size_of_groups(groups: &Captures<'_, str>) -> usize {
+    groups.iter().map(|group| size_of::<Value>() + group.map_or(0, |group| group.as_str().len())).sum()
 }
 
 /// Java's classes are ASCII only, and it has `\Q…\E` and POSIX classes of its own spelling.

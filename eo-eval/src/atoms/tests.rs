@@ -36,8 +36,10 @@ fn declarations_and_atoms_match() {
 
 #[test]
 fn each_shortcut_stands_for_a_formation() {
-    let [_, formations] = declared(false);
-    for (path, _) in current::SHORTCUTS {
-        assert!(formations.contains(*path), "{path}");
+    for (is_classic, shortcuts) in [(true, classic::SHORTCUTS), (false, current::SHORTCUTS)] {
+        let [_, formations] = declared(is_classic);
+        for (path, _) in shortcuts {
+            assert!(formations.contains(path.trim_start_matches("org.eolang.")), "{path}");
+        }
     }
 }

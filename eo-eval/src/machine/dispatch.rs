@@ -7,7 +7,7 @@ use crate::heap::{CONSTANT_HEADER, HOME, PARENT};
 use crate::value::{Pair, Ref, Value};
 
 /// After this many hops a walk lets go of its start, so that the steps behind it can be freed.
-const REMEMBERED_HOPS: u32 = 1000;
+pub(super) const REMEMBERED_HOPS: u32 = 1000;
 
 impl Machine {
     /// One step of the dataization on top of the stack, which has come to `value`.
@@ -80,7 +80,7 @@ impl Machine {
     #[inline(always)]
     fn pass(&mut self, object: Ref, dataizing: bool) -> Next {
         let header = self.heap.header(object);
-        if let Some(Frame::Dataize { walk, .. } | Frame::Send { walk, .. }) = self.stack.last_mut() {
+        if let Some(walk) = self.walk() {
             if walk.hops == 0 && walk.origin == 0 {
                 walk.origin = object;
             }
@@ -92,7 +92,29 @@ impl Machine {
                 return self.long_walk(object, dataizing);
             }
         }
-        self.decoratee(object, header.low(), dataizing)
+        self.onwards(object, header.low(), dataizing)
+    }
+
+    /// The walk on top of the stack.
+    #[inline(always)]
+    pub(super) fn walk(&mut self) -> Option<&mut Walk> {
+        match self.stack.last_mut() {
+            Some(Frame::Dataize { walk, .. } | Frame::Send { walk, .. }) => Some(walk),
+            _ => None,
+        }
+    }
+
+    /// The decoratee of `object` for the walk on top of the stack, which may be spared some steps.
+    #[inline(always)]
+    fn onwards(&mut self, object: Ref, shape: ShapeId, dataizing: bool) -> Next {
+        if let Decoratee::Attribute(cell) = self.program.shape(shape).decoratee
+            && self.heap.cells[object + cell as usize].is_unset()
+            && let Some(end) = self.leap(object, shape)
+        {
+            self.heap.cells[object + cell as usize] = end;
+            return Next::Return(end);
+        }
+        self.decoratee(object, shape, dataizing)
     }
 
     #[inline(always)]
@@ -120,7 +142,7 @@ impl Machine {
     #[cold]
     fn long_walk(&mut self, mut object: Ref, dataizing: bool) -> Next {
         let keeps_origin = self.mode.classic && !dataizing;
-        if let Some(Frame::Dataize { walk, .. } | Frame::Send { walk, .. }) = self.stack.last_mut() {
+        if let Some(walk) = self.walk() {
             walk.origin = if keeps_origin { walk.origin } else { 0 };
             let (hops, site) = (walk.hops, walk.site);
             let mut later =
@@ -137,7 +159,7 @@ impl Machine {
             }
         }
         match self.pause(&mut object) {
-            Ok(()) => self.decoratee(object, self.heap.header(object).low(), dataizing),
+            Ok(()) => self.onwards(object, self.heap.header(object).low(), dataizing),
             Err(_) => Next::Fail,
         }
     }

@@ -15,6 +15,7 @@ impl Machine {
         let known = self.program.units.iter().position(|unit| Arc::ptr_eq(&unit.source, source));
         known.unwrap_or_else(|| {
             self.roots.push(Value::Unset);
+            self.direct.is_stale = true;
             compile::compile(&mut self.program, &mut self.heap, &self.sources, self.mode, source, ambient)
         })
     }
@@ -47,6 +48,7 @@ impl Machine {
                 object = member.map(|&member| Global { unit, member });
             }
             let is_package = path.is_empty() || self.sources.is_package(&path);
+            self.direct.is_stale = true;
             let linked = &mut self.program.places[place as usize];
             (linked.linked, linked.object, linked.is_package) = (true, object, is_package);
         }

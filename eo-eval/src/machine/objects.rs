@@ -32,7 +32,7 @@ impl Machine {
 
     /// The object `count` formations out of `object`.
     #[inline(always)]
-    pub(super) fn up(&mut self, mut object: Ref, count: u32) -> Ref {
+    pub(crate) fn up(&mut self, mut object: Ref, count: u32) -> Ref {
         for _ in 0..count {
             object = match self.heap.cells[object + if self.mode.classic { HOME } else { PARENT }] {
                 Value::Object(outer) => outer,

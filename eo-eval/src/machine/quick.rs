@@ -8,7 +8,7 @@ use super::{Machine, Next};
 use crate::atoms::arithmetic;
 use crate::code::{Code, CodeId, Decoratee, FREE, Operation, Send};
 use crate::heap::{PARENT, WAITING};
-use crate::value::{Ref, Span, Value};
+use crate::value::{Ref, Value};
 
 /// How many levels down an attempt may go, and whether its result is needed right now. Only then
 /// may it read memory that can change.
@@ -218,7 +218,7 @@ impl Machine {
     fn operate(&mut self, send: &Send, receiver: Value, env: Ref, effort: Effort) -> Value {
         use Operation::*;
         match (send.operation, receiver) {
-            (Plus | Minus | Times | Div | Lt | Lte | Gt | Gte | Eq, Value::Number(left))
+            (Plus | Minus | Times | Div | Mod | Lt | Lte | Gt | Gte | Eq, Value::Number(left))
                 if !self.mode.classic =>
             {
                 match self.operand(send, env, effort).as_number() {
@@ -241,82 +241,29 @@ impl Machine {
 
     #[inline(never)]
     fn operate_rare(&mut self, send: &Send, receiver: Value, env: Ref, effort: Effort) -> Value {
-        use Operation::*;
-        let classic = self.mode.classic;
-        match (send.operation, receiver) {
-            (Not, Value::True | Value::False) => Value::truth(receiver == Value::False),
-            (And, Value::False) | (Or, Value::True) => receiver,
-            (And, Value::True) | (Or, Value::False) => match self.operand(send, env, effort) {
-                truth @ (Value::True | Value::False) => truth,
-                _ => Value::Unset,
-            },
-            (Neg, Value::Number(number)) => Value::number(-number.get()),
-            (Neg, Value::Int(int)) => Value::Int(int.wrapping_neg()),
-            (Plus | Minus | Times | Lt | Gt, Value::Number(left)) => match self.operand(send, env, effort) {
-                Value::Number(right) => arithmetic::on_numbers(send.operation, left.get(), right.get()),
-                _ => Value::Unset,
-            },
-            (_, Value::Tuple(tuple)) => self.operate_on_tuple(send, tuple, env, effort),
-            _ if classic => Value::Unset,
-            (Floor, Value::Number(number)) => Value::number(arithmetic::floor(number.get())),
-            (Mod, Value::Number(left)) => match self.operand(send, env, effort).as_number() {
-                Some(right) if right != 0.0 => Value::number(arithmetic::remainder(left.get(), right)),
-                _ => Value::Unset,
-            },
-            (AsBool, Value::True | Value::False) => receiver,
-            (AsBytes, _) => self.heap.untyped(receiver),
-            (Size, _) => Value::count(self.heap.view(receiver).len()),
-            (Eq | Concat, _) if !matches!((send.operation, receiver), (Eq, Value::Number(_))) => {
-                let right = self.operand(send, env, effort);
-                let (ours, theirs) = (self.heap.view(receiver), self.heap.view(right));
-                let copied = theirs.len() + self.heap.growing(receiver).map_or(ours.len(), |_| 0);
-                match send.operation {
-                    _ if !right.is_scalar() => Value::Unset,
-                    Eq if theirs.len() <= SHORT => Value::truth(*ours == *theirs),
-                    Concat if copied <= SHORT && ours.len() < crate::atoms::LONGEST_DATA - SHORT => {
-                        self.heap.concat(receiver, right)
-                    }
-                    _ => Value::Unset,
-                }
-            }
-            _ => Value::Unset,
-        }
-    }
-
-    fn operate_on_tuple(&mut self, send: &Send, tuple: Span, env: Ref, effort: Effort) -> Value {
-        let (classic, len) = (self.mode.classic, tuple.len());
-        let index = match send.operation {
-            Operation::Length if classic => return Value::Int(len as i64),
-            Operation::Length => return Value::count(len),
-            Operation::Tail if len > 0 && !classic => return Value::Tuple(self.heap.tail(tuple)),
+        let Value::Tuple(tuple) = receiver else {
+            return self.operate_on_scalar(send.operation, receiver, |it| it.operand(send, env, effort));
+        };
+        let argument = match send.operation {
+            Operation::At => self.operand(send, env, effort),
             Operation::With => {
                 let code = self.program.arguments[send.args.start as usize].code;
-                let item = match self.quick(code, env, effort.speculative()) {
+                match self.quick(code, env, effort.speculative()) {
                     Value::Unset if matches!(self.program.code[code as usize], Code::Formation(_)) => {
                         return Value::Unset;
                     }
                     Value::Unset => self.heap.thunk(code, Value::Object(env)),
                     item => item,
-                };
-                return Value::Tuple(self.heap.with(tuple, item));
+                }
             }
-            Operation::Head if !classic => len.checked_sub(1),
-            Operation::At => match self.operand(send, env, effort) {
-                Value::Int(index) => usize::try_from(index).ok(),
-                index if !classic => index.as_number().and_then(|index| arithmetic::index_in(index, len)),
-                _ => None,
-            },
-            _ => None,
+            _ => Value::Unset,
         };
-        match index.filter(|&index| index < len).map(|index| self.element(tuple, index)) {
-            Some(Value::Thunk(thunk)) => self.quick_force(thunk, effort),
-            element => element.unwrap_or(Value::Unset),
+        match self.operate_on_tuple(send.operation, tuple, argument) {
+            Value::Thunk(thunk) => self.quick_force(thunk, effort),
+            found => found,
         }
     }
 }
-
-/// The most bytes that are copied or compared in passing.
-const SHORT: usize = 256;
 
 impl Value {
     /// Itself, unless it is still a thunk.

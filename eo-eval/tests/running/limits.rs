@@ -82,6 +82,47 @@ fn endless_programs_are_stopped_and_named() {
 }
 
 #[test]
+fn classic_programs_are_stopped_and_named_too() {
+    let brief = Limits { time: Some(Duration::from_millis(20)), ..small() };
+    let named = |text: &str, limits: &Limits| limited(text, CLASSIC, limits).expect_err(text).message;
+    assert_eq!(named("TRUE.while\n  [i]\n    i > @", &brief), "the time limit of 20ms ran out");
+    assert_eq!(
+        named("TRUE.while\n  [i]\n    QQ.io.stdout \"flood\" > @", &small()),
+        "the output limit of 1 KiB ran out"
+    );
+    assert_eq!(named("01-.slice 0 100000000000", &small()), "the memory limit of 4 MiB ran out");
+    let regex = "(QQ.txt.regex \"/(a+)+\\\\1b(?=c)/\").match ((QQ.txt.text (QQ.txt.sprintf \"%60s\" \"\")).replaced \" \" \"a\")";
+    assert!(named(regex, &small()).contains("backtracks too much"));
+}
+
+#[test]
+fn a_circle_through_a_constant_is_stopped() {
+    for usage in ["knot.absent", "knot", "knot.plus 1"] {
+        let text = format!("[inner] > cover\n  inner > @\ncover knot > knot!\n{usage}");
+        assert_eq!(kind(&text, CLASSIC, &small()), FailureKind::Runaway, "{usage}");
+    }
+}
+
+/// Each of these asks one step of one atom for many times the memory that it was given.
+#[test]
+fn an_atom_does_not_multiply_its_input_past_the_limit() {
+    let [references, groups] = ["$0".repeat(20_000), "(?=(.*))".repeat(200)];
+    let long = "(QQ.txt.sprintf \"%1000000s\" \"\")";
+    let cases = [
+        (CLASSIC, format!("(QQ.txt.text {long}).replaced \".+\" \"{references}\"")),
+        (CLASSIC, format!("(QQ.txt.regex \"/(?=(.*)) /\").match {long}")),
+        (CLASSIC, format!("{long} > s!\nQQ.txt.sprintf \"%s\" (*{})", " s".repeat(10_000))),
+        (CURRENT, format!("((string.regex \"/{groups}/\").match (\"a\".repeated 30000)).next.text")),
+    ];
+    for (version, text) in cases {
+        assert_eq!(
+            limited(&text, version, &small()).unwrap_err().message,
+            "the memory limit of 4 MiB ran out"
+        );
+    }
+}
+
+#[test]
 fn a_limit_cannot_be_caught() {
     let text = "[n] > up\n  (up n).plus 1 > @\ntry\n  up 1\n  [e]\n    0 > @\n  nop";
     assert_eq!(kind(text, CLASSIC, &small()), FailureKind::Runaway);
@@ -135,6 +176,17 @@ fn no_effect_leaves_the_sandbox() {
     for method in ["mkdir", "rm-rf", "tmpfile", "walk \"**\""] {
         attempts.push((CLASSIC, Files, format!("(QQ.fs.dir (QQ.fs.file {here})).{method}")));
     }
+    for call in [format!("mv {new}"), "as-output \"w\").write 01-".into(), "as-input \"r\").read 1".into()] {
+        let open = if call.contains(')') { "(" } else { "" };
+        attempts.push((CLASSIC, Files, format!("{open}(QQ.fs.file {kept}).{call}")));
+    }
+    attempts.extend([
+        (CLASSIC, Files, "QQ.fs.tmpdir".into()),
+        (CLASSIC, Processes, "QQ.sys.call \"getpid\"".into()),
+        (CURRENT, Environment, "getenv \"HOME\"".into()),
+        (CURRENT, Files, format!("(file {kept}).deleted")),
+        (CURRENT, Files, format!("(file {new}).touched")),
+    ]);
     for (version, effect, text) in attempts {
         assert_eq!(kind(&text, version, &small()), FailureKind::Denied(effect), "{text}");
     }

@@ -2,6 +2,7 @@
 
 mod classic;
 mod current;
+mod direct;
 mod limits;
 mod official;
 

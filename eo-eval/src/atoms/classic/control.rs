@@ -66,11 +66,14 @@ fn repeat(call: &mut Call) -> Outcome {
         return Ok(Value::False);
     }
     let (original, turns) = (call.evaluated(call.argument(0))?, call.progress(Value::Int(0)));
-    while call.truth(call.receiver())? {
+    loop {
+        call.skip_turns(call.receiver(), original, turns)?;
+        if !call.truth(call.receiver())? {
+            return body(call, original, &[call.state(turns)]);
+        }
         call.data_of(|call| body(call, original, &[call.state(turns)]))?;
         call.next_step(turns)?;
     }
-    body(call, original, &[call.state(turns)])
 }
 
 fn seq(call: &mut Call) -> Outcome {

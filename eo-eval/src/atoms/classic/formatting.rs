@@ -11,6 +11,7 @@ fn sprintf(call: &mut Call) -> Outcome {
     let (format, args) = (call.text(call.argument(0))?, call.all_data(call.argument(1))?);
     let (mut result, mut taken) = (String::new(), 0);
     for piece in pieces(&format).map_err(|problem| call.fail(problem))? {
+        call.reserve(result.len() + piece.padding())?;
         match piece {
             Piece::Text(text) => result += text,
             Piece::Placeholder(Placeholder { conversion: 'n', .. }) => result += crate::system::EOL,
@@ -39,7 +40,9 @@ fn filled(call: &mut Call, placeholder: &Placeholder<'_>, data: Value) -> Outcom
     Ok(match placeholder.conversion {
         's' | 'S' => match data {
             Value::Tuple(_) => {
-                let elements = call.all_data(data)?.into_iter().map(|element| shown(call, element));
+                let elements = call.all_data(data)?;
+                call.reserve(elements.iter().map(|element| element.size()).sum())?;
+                let elements = elements.into_iter().map(|element| shown(call, element));
                 placeholder.text(&format!("[{}]", elements.collect::<Vec<_>>().join(", ")))
             }
             _ => placeholder.text(&shown(call, data)),

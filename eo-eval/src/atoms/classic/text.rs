@@ -105,28 +105,38 @@ fn each_match(
 fn matches(call: &mut Call) -> Outcome {
     let (regex, text) = (own_regex(call)?, call.text(call.argument(0))?);
     let (mut found, mut counted, mut units) = (Vec::new(), 0, 0);
+    let mut size = 0;
     each_match(call, &regex, &text, |call, whole, groups| {
         units += text[std::mem::replace(&mut counted, whole.start)..whole.start].encode_utf16().count();
+        size += pattern::size_of_groups(groups) + 8 * size_of::<Value>();
+        call.reserve(size)?;
         let groups: Vec<Value> =
             groups.iter().skip(1).map(|it| call.new_text(it.map_or("", |it| it.as_str()))).collect();
         let entry = [Value::Int(units as i64), call.new_text(&text[whole]), call.new_tuple(groups)];
         found.push(call.new_tuple(entry));
-        call.reserve(found.len() * 8 * size_of::<Value>())
+        Ok(())
     })?;
     Ok(call.new_tuple(found))
 }
 
-fn substituted(
-    call: &mut Call,
-    regex: &Regex,
-    text: &str,
-    with: impl Fn(&Captures<'_, str>) -> String,
-) -> Outcome {
+/// A part of what replaces a match.
+enum Part {
+    Text(String),
+    Group(usize),
+}
+
+fn substituted(call: &mut Call, regex: &Regex, text: &str, replacement: &[Part]) -> Outcome {
     let (mut result, mut copied) = (String::new(), 0);
     each_match(call, regex, text, |call, whole, groups| {
         result += &text[std::mem::replace(&mut copied, whole.end)..whole.start];
-        result += &with(groups);
-        call.reserve(result.len())
+        for part in replacement {
+            result += match part {
+                Part::Text(text) => text,
+                Part::Group(group) => groups.get(*group).map_or("", |group| group.as_str()),
+            };
+            call.reserve(result.len())?;
+        }
+        Ok(())
     })?;
     Ok(call.new_text(result + &text[copied..]))
 }
@@ -134,30 +144,31 @@ fn substituted(
 fn replaced_literally(call: &mut Call) -> Outcome {
     let (regex, text, replacement) =
         (own_regex(call)?, call.text(call.argument(0))?, call.text(call.argument(1))?);
-    substituted(call, &regex, &text, |_| replacement.clone())
+    substituted(call, &regex, &text, &[Part::Text(replacement)])
 }
 
 fn replaced(call: &mut Call) -> Outcome {
     let (text, target, replacement) =
         (own(call)?, call.text(call.argument(0))?, call.text(call.argument(1))?);
     let regex = compile(call, &target)?;
-    substituted(call, &regex, &text, |groups| expanded(&replacement, groups))
+    substituted(call, &regex, &text, &parts(&replacement))
 }
 
 /// `$1` is a group, and a backslash takes the next character as it is.
-fn expanded(replacement: &str, groups: &Captures<'_, str>) -> String {
-    let (mut result, mut chars) = (String::new(), replacement.chars().peekable());
+fn parts(replacement: &str) -> Vec<Part> {
+    let (mut parts, mut text, mut chars) = (Vec::new(), String::new(), replacement.chars().peekable());
     while let Some(char) = chars.next() {
         match (char, chars.peek().and_then(|next| next.to_digit(10))) {
-            ('\\', _) => result.extend(chars.next()),
+            ('\\', _) => text.extend(chars.next()),
             ('$', Some(group)) => {
                 chars.next();
-                result += groups.get(group as usize).map_or("", |group| group.as_str());
+                parts.extend([Part::Text(std::mem::take(&mut text)), Part::Group(group as usize)]);
             }
-            _ => result.push(char),
+            _ => text.push(char),
         }
     }
-    result
+    parts.push(Part::Text(text));
+    parts
 }
 
 fn split(call: &mut Call) -> Outcome {

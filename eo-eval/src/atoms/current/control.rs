@@ -1,8 +1,9 @@
 //! Objects that order the evaluation of others: sequences, loops, recovery, and walks over tuples.
 
+use crate::atoms::walks::{self, Arguments};
 use crate::atoms::{Call, Keeps, Table, arithmetic, continuation, each_time, once};
 use crate::code::Decoratee;
-use crate::machine::{Outcome, quick};
+use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
 pub(super) const ATOMS: Table = &[("dataized", each_time(dataized)), ("recovered", each_time(recovered))];
@@ -17,14 +18,14 @@ pub(in crate::atoms) const SHORTCUTS: Table = &[
     ("tuple.at", once(at)),
     ("tuple.eq", once(eq)),
     ("tuple.with", once(with)),
-    ("tuple.each", once(|call| each(call, false))),
-    ("tuple.eachi", once(|call| each(call, true))),
-    ("tuple.filtered", once(|call| filtered(call, false))),
-    ("tuple.filteredi", once(|call| filtered(call, true))),
-    ("tuple.mapped", once(|call| mapped(call, false))),
-    ("tuple.mappedi", once(|call| mapped(call, true))),
-    ("tuple.reduced", once(|call| reduced(call, false))),
-    ("tuple.reducedi", once(|call| reduced(call, true))),
+    ("tuple.each", once(|call| each(call, Arguments::Element))),
+    ("tuple.eachi", once(|call| each(call, Arguments::PositionLast))),
+    ("tuple.filtered", once(|call| filtered(call, Arguments::Element))),
+    ("tuple.filteredi", once(|call| filtered(call, Arguments::PositionLast))),
+    ("tuple.mapped", once(|call| mapped(call, Arguments::Element))),
+    ("tuple.mappedi", once(|call| mapped(call, Arguments::PositionLast))),
+    ("tuple.reduced", once(|call| reduced(call, Arguments::Element))),
+    ("tuple.reducedi", once(|call| reduced(call, Arguments::PositionLast))),
 ];
 
 fn dataized(call: &mut Call) -> Outcome {
@@ -79,18 +80,19 @@ fn repeat(call: &mut Call) -> Outcome {
     let body = call.evaluated(call.argument(1))?;
     let turns = call.progress(Value::Int(0));
     loop {
+        call.skip_turns(condition, body, turns)?;
         let turn = call.step(turns);
         if !holds(call, condition, turn + 1)? {
             return call.apply(body, &[Value::count(turn)]);
         }
-        call.data_of(|call| call.apply(body, &[Value::count(turn)]))?;
+        call.applied_data(body, &[Value::count(turn)])?;
         call.next_step(turns)?;
     }
 }
 
 #[inline(always)]
 fn holds(call: &mut Call, condition: Value, turn: usize) -> Outcome<bool> {
-    let verdict = call.data_of(|call| call.apply(condition, &[Value::count(turn)]))?;
+    let verdict = call.applied_data(condition, &[Value::count(turn)])?;
     Ok(verdict == Value::True || *call.view(verdict) == [1])
 }
 
@@ -131,29 +133,21 @@ fn walk(call: &mut Call, function: usize) -> Outcome<(Span, Value)> {
     Ok((tuple, if tuple.len() == 0 { Value::Unset } else { call.evaluated(call.argument(function))? }))
 }
 
-/// `function` applied to `item`, and to `index` too in a walk that is `indexed`.
-#[inline(always)]
-fn applied(call: &mut Call, function: Value, item: Value, index: usize, indexed: bool) -> Outcome {
-    call.apply(function, &[item, Value::count(index)][..1 + usize::from(indexed)])
-}
-
-fn each(call: &mut Call, indexed: bool) -> Outcome {
+fn each(call: &mut Call, arguments: Arguments) -> Outcome {
     let (tuple, function) = walk(call, 1)?;
     let Some(last) = tuple.len().checked_sub(1) else { return Ok(Value::True) };
-    let visit = |call: &mut Call, index| {
-        let item = call.element(tuple, index);
-        applied(call, function, item, index, indexed)
-    };
     let done = call.progress(Value::Int(0));
     while call.step(done) < last {
-        call.data_of(|call| visit(call, call.step(done)))?;
+        let given = arguments.at(call, tuple, call.step(done));
+        call.applied_data(function, &given[..arguments.count()])?;
         call.next_step(done)?;
     }
-    visit(call, last)
+    let given = arguments.at(call, tuple, last);
+    call.apply(function, &given[..arguments.count()])
 }
 
 /// The elements are tried from the last to the first, as the official library does.
-fn filtered(call: &mut Call, indexed: bool) -> Outcome {
+fn filtered(call: &mut Call, arguments: Arguments) -> Outcome {
     let (tuple, function) = walk(call, 1)?;
     let (kept, done) = (call.progress(Value::EMPTY_TUPLE), call.progress(Value::Int(0)));
     loop {
@@ -161,66 +155,23 @@ fn filtered(call: &mut Call, indexed: bool) -> Outcome {
         let Some(index) = tuple.len().checked_sub(call.step(done) + 1) else {
             return Ok(call.new_tuple(call.machine.heap.elements(found).into_iter().rev()));
         };
-        let item = call.element(tuple, index);
-        let verdict = call.data_of(|call| applied(call, function, item, index, indexed))?;
+        let given = arguments.at(call, tuple, index);
+        let verdict = call.applied_data(function, &given[..arguments.count()])?;
         if call.as_truth(verdict)? {
-            let found = call.machine.heap.with(found, item);
+            let found = call.machine.heap.with(found, given[0]);
             call.remember(kept, Value::Tuple(found));
         }
         call.next_step(done)?;
     }
 }
 
-/// Whether `function`, once it has `count` arguments, can be told from its decoratee by nothing.
-fn is_opaque(call: &Call, function: Value, count: usize) -> bool {
-    let Value::Object(function) = function else { return false };
-    let shape = call.machine.shape_of(function);
-    shape.free_count() == count && call.machine.program.is_opaque(shape)
-}
-
-/// Where `object` is plain arithmetic that is done now, so that no long chain of such objects is left.
-#[inline(always)]
-fn simplified(call: &mut Call, object: Value, is_opaque: bool) -> Value {
-    call.machine.settled(object, 0, quick::SPECULATIVE);
-    match object {
-        Value::Object(copy) if is_opaque => match call.machine.shape_of(copy).decoratee {
-            Decoratee::Attribute(cell) => Some(call.machine.heap.cells[copy + cell as usize])
-                .filter(|it| it.is_scalar())
-                .unwrap_or(object),
-            _ => object,
-        },
-        _ => object,
-    }
-}
-
-fn mapped(call: &mut Call, indexed: bool) -> Outcome {
+fn mapped(call: &mut Call, arguments: Arguments) -> Outcome {
     let (tuple, function) = walk(call, 1)?;
-    let (done, is_opaque) =
-        (call.progress(Value::EMPTY_TUPLE), is_opaque(call, function, 1 + usize::from(indexed)));
-    while let Value::Tuple(made) = call.state(done)
-        && made.len() < tuple.len()
-    {
-        let item = call.element(tuple, made.len());
-        let image = applied(call, function, item, made.len(), indexed)?;
-        let image = simplified(call, image, is_opaque);
-        let made = call.machine.heap.with(made, image);
-        call.advance(done, Value::Tuple(made))?;
-    }
-    Ok(call.state(done))
+    walks::mapped(call, tuple, function, arguments)
 }
 
-fn reduced(call: &mut Call, indexed: bool) -> Outcome {
+fn reduced(call: &mut Call, arguments: Arguments) -> Outcome {
     let (tuple, function) = walk(call, 2)?;
-    let (start, is_opaque) =
-        (call.usable(call.argument(1)), is_opaque(call, function, 2 + usize::from(indexed)));
-    let (total, done) = (call.progress(start), call.progress(Value::Int(0)));
-    while call.step(done) < tuple.len() {
-        let index = call.step(done);
-        let arguments = [call.state(total), call.element(tuple, index), Value::count(index)];
-        let next = call.apply(function, &arguments[..2 + usize::from(indexed)])?;
-        let next = simplified(call, next, is_opaque);
-        call.remember(total, next);
-        call.next_step(done)?;
-    }
-    Ok(call.state(total))
+    let start = call.usable(call.argument(1));
+    walks::reduced(call, tuple, function, start, arguments)
 }

@@ -27,8 +27,9 @@ fn printf(call: &mut Call) -> Outcome {
     let (format, arguments) = (call.text(call.argument(0))?, call.tuple(call.argument(1))?);
     let pieces =
         format::pieces(&format).map_err(|reason| call.fail(format!("in the format {format:?}, {reason}")))?;
-    let (mut text, mut unnumbered) = (String::new(), 0);
+    let (mut text, mut unnumbered) = (String::with_capacity(format.len() + 32), 0);
     for piece in pieces {
+        call.reserve(text.len() + piece.padding())?;
         match piece {
             Piece::Text(plain) => text.push_str(plain),
             Piece::Placeholder(placeholder) if placeholder.conversion == '%' => {

@@ -49,6 +49,7 @@ fn matched_from_index(call: &mut Call) -> Outcome {
     };
     let index = |offset: usize| Value::count(text[..offset].encode_utf16().count());
     let (from, to) = groups.get(0).map_or((0, 0), |whole| (whole.start(), whole.end()));
+    call.reserve(pattern::size_of_groups(&groups))?;
     let groups: Vec<Value> =
         groups.iter().map(|group| call.new_text(group.map_or("", |it| it.as_str()))).collect();
     let groups = call.new_tuple(groups);

@@ -1,6 +1,6 @@
 //! The members of the package `string` that search, cut and join.
 
-use crate::atoms::arithmetic::{find, index_in};
+use crate::atoms::arithmetic::{find, index_in, is_whole};
 use crate::atoms::{Call, Table, once};
 use crate::machine::Outcome;
 use crate::render::dashed;
@@ -21,11 +21,11 @@ pub(super) const ATOMS: Table = &[
     ("string.is-alphanumeric", once(|call| all_are(call, u8::is_ascii_alphanumeric))),
     ("string.is-ascii", once(|call| all_are(call, u8::is_ascii))),
     ("string.is-digit", once(|call| all_are(call, u8::is_ascii_digit))),
-    ("string.low-cased", once(|call| changed(call, <[u8]>::to_ascii_lowercase))),
-    ("string.up-cased", once(|call| changed(call, <[u8]>::to_ascii_uppercase))),
-    ("string.trimmed", once(|call| changed(call, |text| trimmed_left(trimmed_right(text)).to_vec()))),
-    ("string.trimmed-left", once(|call| changed(call, |text| trimmed_left(text).to_vec()))),
-    ("string.trimmed-right", once(|call| changed(call, |text| trimmed_right(text).to_vec()))),
+    ("string.low-cased", once(|call| recased(call, <[u8]>::make_ascii_lowercase))),
+    ("string.up-cased", once(|call| recased(call, <[u8]>::make_ascii_uppercase))),
+    ("string.trimmed", once(|call| part(call, |text| trimmed_left(trimmed_right(text))))),
+    ("string.trimmed-left", once(|call| part(call, trimmed_left))),
+    ("string.trimmed-right", once(|call| part(call, trimmed_right))),
     ("string.chained", once(chained)),
     ("string.joined", once(joined)),
     ("string.repeated", once(repeated)),
@@ -68,7 +68,7 @@ fn count(call: &mut Call, text: Value, bytes: usize) -> Value {
 
 fn length(call: &mut Call) -> Outcome {
     let text = call.data(call.argument(0))?;
-    Ok(count(call, text, call.view(text).len()))
+    Ok(count(call, text, text.size()))
 }
 
 fn at(call: &mut Call) -> Outcome {
@@ -83,7 +83,7 @@ fn at(call: &mut Call) -> Outcome {
 
 fn slice(call: &mut Call) -> Outcome {
     let (start, len) = (call.number(call.argument(1))?, call.number(call.argument(2))?);
-    if let Some(wrong) = [start, len].into_iter().find(|&it| it < 0.0 || it.fract() != 0.0) {
+    if let Some(wrong) = [start, len].into_iter().find(|&it| it < 0.0 || !is_whole(it)) {
         let wrong = crate::render::number(wrong);
         return Ok(call.terminator(&format!(
             "The start and the length of a slice must be 0 or more and whole, not {wrong}"
@@ -97,14 +97,16 @@ fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Value {
     let bytes = call.view(text);
     let piece = skip(&bytes, 0, start).and_then(|(from, before)| match skip(&bytes, from, len)? {
         _ if before < start => Err(format!("Start index ({start}) is out of string bounds")),
-        (to, taken) if taken == len => Ok(bytes[from..to].to_vec()),
+        (to, taken) if taken == len => Ok(from..to),
         _ => Err(format!(
             "Start index + length to slice ({}) is out of string bounds",
             start.saturating_add(len)
         )),
     });
     match piece {
-        Ok(piece) => call.new_text(piece),
+        Ok(piece) => {
+            Value::Text(call.machine.heap.written(|heap, out| out.extend_from_slice(&heap.view(text)[piece])))
+        }
         Err(reason) => call.terminator(&reason),
     }
 }
@@ -139,9 +141,17 @@ fn all_are(call: &mut Call, class: fn(&u8) -> bool) -> Outcome {
     Ok(Value::truth(!text.is_empty() && text.iter().all(class)))
 }
 
-fn changed(call: &mut Call, change: fn(&[u8]) -> Vec<u8>) -> Outcome {
+fn recased(call: &mut Call, change: fn(&mut [u8])) -> Outcome {
     let text = call.data(call.argument(0))?;
-    Ok(call.new_text(change(&call.view(text))))
+    Ok(Value::Text(call.machine.heap.written(|heap, bytes| {
+        bytes.extend_from_slice(&heap.view(text));
+        change(bytes);
+    })))
+}
+
+fn part(call: &mut Call, cut: fn(&[u8]) -> &[u8]) -> Outcome {
+    let text = call.data(call.argument(0))?;
+    Ok(Value::Text(call.machine.heap.written(|heap, bytes| bytes.extend_from_slice(cut(&heap.view(text))))))
 }
 
 fn is_space(byte: &&u8) -> bool {
@@ -158,22 +168,25 @@ fn trimmed_right(text: &[u8]) -> &[u8] {
 
 fn chained(call: &mut Call) -> Outcome {
     let (text, others) = (call.data(call.argument(0))?, call.all_data(call.argument(1))?);
-    concatenated(call, text, &others)
+    call.reserve(others.iter().chain([&text]).map(|part| part.size()).sum())?;
+    let heap = &mut call.machine.heap;
+    let whole = others.iter().fold(text, |whole, &part| heap.concat(whole, part));
+    Ok(heap.as_text(whole))
 }
 
 fn joined(call: &mut Call) -> Outcome {
     let items = call.all_data(call.argument(1))?;
     let separator = if items.len() < 2 { Value::Unset } else { call.data(call.argument(0))? };
-    let parts: Vec<Value> = items.into_iter().flat_map(|item| [separator, item]).skip(1).collect();
-    let empty = call.new_text("");
-    concatenated(call, empty, &parts)
-}
-
-fn concatenated(call: &mut Call, first: Value, rest: &[Value]) -> Outcome {
-    call.reserve(rest.iter().chain([&first]).map(|&part| call.view(part).len()).sum())?;
-    let heap = &mut call.machine.heap;
-    let whole = rest.iter().fold(first, |whole, &part| heap.concat(whole, part));
-    Ok(heap.as_text(whole))
+    let size = items.iter().map(|item| item.size() + separator.size()).sum::<usize>() - separator.size();
+    call.reserve(size)?;
+    Ok(Value::Text(call.machine.heap.written(|heap, bytes| {
+        bytes.reserve(size);
+        let separator = heap.view(separator);
+        for (index, &item) in items.iter().enumerate() {
+            bytes.extend_from_slice(if index == 0 { &[] } else { &separator });
+            bytes.extend_from_slice(&heap.view(item));
+        }
+    })))
 }
 
 fn repeated(call: &mut Call) -> Outcome {
@@ -204,11 +217,15 @@ fn split(call: &mut Call, limit: usize) -> Outcome {
     let cuts = || {
         memchr::memmem::find_iter(&text, &delimiter).take(if delimiter.is_empty() { 0 } else { limit - 1 })
     };
-    call.reserve(cuts().count() * size_of::<Value>())?;
-    let (mut pieces, mut start) = (Vec::new(), 0);
+    let count = match *delimiter {
+        [byte] => memchr::memchr_iter(byte, &text).count().min(limit - 1),
+        _ => cuts().count(),
+    };
+    call.reserve(count * size_of::<Value>())?;
+    let (mut pieces, mut start) = (Vec::with_capacity(count + 1), 0);
     for cut in cuts().chain([text.len()]) {
         pieces.push(call.new_text(&text[start..cut]));
         start = cut + delimiter.len();
     }
-    Ok(call.new_tuple(pieces))
+    Ok(Value::Tuple(call.machine.heap.tuple_of(pieces)))
 }

@@ -1,0 +1,93 @@
+//! Questions for data of one type. Current EO reads any bytes of the right size; classic EO checks.
+
+use super::Call;
+use crate::atoms::arithmetic::is_whole;
+use crate::heap::View;
+use crate::machine::Outcome;
+use crate::value::Value;
+
+impl Call<'_> {
+    /// A `number`, or a classic `float`.
+    #[inline]
+    pub fn number(&mut self, value: Value) -> Outcome<f64> {
+        let data = self.data(value)?;
+        self.as_number(data)
+    }
+
+    #[inline]
+    pub fn as_number(&mut self, data: Value) -> Outcome<f64> {
+        match data {
+            Value::Number(number) => Ok(number.get()),
+            _ if self.machine.mode.classic => Err(self.mistyped(data, "a float")),
+            _ => self.as_number_of_size(data).ok_or_else(|| self.mistyped(data, "a number")),
+        }
+    }
+
+    /// Any data of eight bytes, as a number.
+    pub fn as_number_of_size(&self, data: Value) -> Option<f64> {
+        (*self.view(data)).try_into().ok().map(f64::from_be_bytes)
+    }
+
+    /// A classic `int`, or a `number` with no fraction.
+    pub fn int(&mut self, value: Value) -> Outcome<i64> {
+        let data = self.data(value)?;
+        self.as_int(data)
+    }
+
+    pub fn as_int(&mut self, data: Value) -> Outcome<i64> {
+        match data {
+            Value::Int(int) => Ok(int),
+            _ if self.machine.mode.classic => Err(self.mistyped(data, "an int")),
+            _ => match self.as_number(data)? {
+                number if is_whole(number) => Ok(number as i64),
+                _ => Err(self.mistyped(data, "a whole number")),
+            },
+        }
+    }
+
+    /// A size or an offset.
+    pub fn natural(&mut self, value: Value) -> Outcome<usize> {
+        let int = self.int(value)?;
+        usize::try_from(int).map_err(|_| self.mistyped(Value::Int(int), "a number that is not negative"))
+    }
+
+    pub fn truth(&mut self, value: Value) -> Outcome<bool> {
+        let data = self.data(value)?;
+        self.as_truth(data)
+    }
+
+    #[inline]
+    pub fn as_truth(&mut self, data: Value) -> Outcome<bool> {
+        match (data, &*self.view(data)) {
+            (Value::True | Value::False, _) => Ok(data == Value::True),
+            (_, &[byte]) if !self.machine.mode.classic => Ok(byte == 1),
+            _ => Err(self.mistyped(data, "a bool")),
+        }
+    }
+
+    pub fn bytes(&mut self, value: Value) -> Outcome<Vec<u8>> {
+        let data = self.data(value)?;
+        if self.machine.mode.classic && !matches!(data, Value::Bytes(_) | Value::Octets(_)) {
+            return Err(self.mistyped(data, "bytes"));
+        }
+        Ok(self.view(data).to_vec())
+    }
+
+    pub fn text(&mut self, value: Value) -> Outcome<String> {
+        let data = self.data(value)?;
+        self.as_text(data)
+    }
+
+    pub fn as_text(&mut self, data: Value) -> Outcome<String> {
+        if self.machine.mode.classic && !matches!(data, Value::Text(_) | Value::Char(_)) {
+            return Err(self.mistyped(data, "a string"));
+        }
+        Ok(String::from_utf8_lossy(&self.view(data)).into_owned())
+    }
+
+    /// The bytes of data.
+    #[inline]
+    pub fn view(&self, data: Value) -> View<'_> {
+        self.machine.heap.view(data)
+    }
+}

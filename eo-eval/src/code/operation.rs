@@ -1,0 +1,75 @@
+//! The names that the machine knows the meaning of.
+
+/// An attribute of the built-in data types that the machine can compute with no object for it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operation {
+    None,
+    Plus,
+    Minus,
+    Times,
+    Div,
+    Mod,
+    Lt,
+    Lte,
+    Gt,
+    Gte,
+    Eq,
+    Neg,
+    Floor,
+    If,
+    And,
+    Or,
+    Not,
+    AsNumber,
+    AsBytes,
+    AsBool,
+    Size,
+    Concat,
+    Length,
+    Head,
+    Tail,
+    At,
+    With,
+    Put,
+}
+
+impl Operation {
+    /// Each operation with its name and the number of its arguments.
+    pub const ALL: [(Operation, &str, usize); 27] = [
+        (Operation::Plus, "plus", 1),
+        (Operation::Minus, "minus", 1),
+        (Operation::Times, "times", 1),
+        (Operation::Div, "div", 1),
+        (Operation::Mod, "mod", 1),
+        (Operation::Lt, "lt", 1),
+        (Operation::Lte, "lte", 1),
+        (Operation::Gt, "gt", 1),
+        (Operation::Gte, "gte", 1),
+        (Operation::Eq, "eq", 1),
+        (Operation::Neg, "neg", 0),
+        (Operation::Floor, "floor", 0),
+        (Operation::If, "if", 2),
+        (Operation::And, "and", 1),
+        (Operation::Or, "or", 1),
+        (Operation::Not, "not", 0),
+        (Operation::AsNumber, "as-number", 0),
+        (Operation::AsBytes, "as-bytes", 0),
+        (Operation::AsBool, "as-bool", 0),
+        (Operation::Size, "size", 0),
+        (Operation::Concat, "concat", 1),
+        (Operation::Length, "length", 0),
+        (Operation::Head, "head", 0),
+        (Operation::Tail, "tail", 0),
+        (Operation::At, "at", 1),
+        (Operation::With, "with", 1),
+        (Operation::Put, "put", 1),
+    ];
+
+    pub fn named(name: &str) -> Option<(Operation, usize)> {
+        Self::ALL.iter().find(|entry| entry.1 == name).map(|&(operation, _, arity)| (operation, arity))
+    }
+
+    pub const fn bit(self) -> u32 {
+        1 << self as u32
+    }
+}

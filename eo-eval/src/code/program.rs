@@ -1,0 +1,218 @@
+//! All the code compiled so far, with its names and its global places.
+
+use std::sync::Arc;
+
+use eo_syntax::{Expr, ExprId, Module, Name};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::*;
+use crate::sources::{Definer, Sources, Unit};
+
+/// A dotted path from the root: a global object, a package, or in current EO both.
+#[derive(Clone)]
+pub(crate) struct Place {
+    pub path: Name,
+    pub parent: PlaceId,
+    /// Who defines the object, where that is not who defines it for the program as a whole.
+    pub definer: Option<Definer>,
+    /// Whether the two fields below are known. A file is compiled when it is first needed.
+    pub linked: bool,
+    pub object: Option<Global>,
+    pub is_package: bool,
+    /// What has been looked for in it, found or not.
+    pub children: FxHashMap<Symbol, Option<PlaceId>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Global {
+    pub unit: usize,
+    pub member: Member,
+}
+
+#[derive(Clone)]
+pub(crate) struct CompiledUnit {
+    pub source: Arc<Unit>,
+    /// The shape whose attributes are the file's top-level objects.
+    pub root: ShapeId,
+    pub package: PlaceId,
+}
+
+/// Where a piece of code was written.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    pub unit: usize,
+    pub expr: ExprId,
+    /// The formation around it.
+    pub scope: Option<ShapeId>,
+    pub in_test: bool,
+}
+
+/// All the code compiled so far.
+#[derive(Clone)]
+pub(crate) struct Program {
+    pub code: Vec<Code>,
+    pub origins: Vec<Option<Origin>>,
+    pub arguments: Vec<Argument>,
+    pub shapes: Vec<Shape>,
+    pub places: Vec<Place>,
+    pub units: Vec<CompiledUnit>,
+    pub names: Vec<Name>,
+    /// Some code takes `.@`, so every decoratee must stay where it is.
+    pub takes_decoratees: bool,
+    /// Some code does that or shows an object with `as-phi`, perhaps in a file that is not compiled yet.
+    pub looks_inside: bool,
+    /// Each name that some code has after a dot.
+    pub dispatched: FxHashSet<Symbol>,
+    symbols: FxHashMap<Name, Symbol>,
+    places_by_path: FxHashMap<Name, PlaceId>,
+    takes: FxHashMap<Symbol, CodeId>,
+}
+
+impl Program {
+    pub fn new() -> Program {
+        let mut program = Program {
+            code: vec![Code::This; 2],
+            origins: vec![None; 2],
+            arguments: Vec::new(),
+            shapes: Vec::new(),
+            places: Vec::new(),
+            units: Vec::new(),
+            names: Vec::new(),
+            takes_decoratees: false,
+            looks_inside: false,
+            dispatched: FxHashSet::default(),
+            symbols: FxHashMap::default(),
+            places_by_path: FxHashMap::default(),
+            takes: FxHashMap::default(),
+        };
+        for name in ["@", "^", "&", "<"] {
+            program.symbol(name);
+        }
+        program.place("");
+        for truth in ["true", "false"] {
+            let (place, name) = (program.place(truth), program.symbol("if"));
+            let global = program.add(Code::Global(place), None);
+            program.dispatch(global, name);
+        }
+        program
+    }
+
+    pub fn add(&mut self, code: Code, origin: Option<Origin>) -> CodeId {
+        self.code.push(code);
+        self.origins.push(origin);
+        self.code.len() as CodeId - 1
+    }
+
+    pub fn symbol(&mut self, name: &str) -> Symbol {
+        if let Some(&symbol) = self.symbols.get(name) {
+            return symbol;
+        }
+        self.names.push(name.into());
+        self.symbols.insert(name.into(), self.names.len() as Symbol - 1);
+        self.names.len() as Symbol - 1
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &Name {
+        &self.names[symbol as usize]
+    }
+
+    pub fn place(&mut self, path: &str) -> PlaceId {
+        if let Some(&place) = self.places_by_path.get(path) {
+            return place;
+        }
+        let parent = match path.rsplit_once('.') {
+            Some((package, _)) => self.place(package),
+            None => ROOT,
+        };
+        let children = FxHashMap::default();
+        let place = self.places.len() as PlaceId;
+        self.places.push(Place {
+            path: path.into(),
+            parent,
+            definer: None,
+            linked: false,
+            object: None,
+            is_package: false,
+            children,
+        });
+        self.places_by_path.insert(path.into(), place);
+        place
+    }
+
+    /// The place at `path` as one file sees it.
+    pub fn place_for(&mut self, sources: &Sources, viewer: &Unit, path: &str) -> PlaceId {
+        let (shared, definer) = (self.place(path), sources.definer_for(viewer, path));
+        if definer == sources.definer(path) {
+            return shared;
+        }
+        let known = self.places.iter().position(|place| place.definer == Some(definer) && place.path == path);
+        known.unwrap_or_else(|| {
+            let shared = self.places[shared as usize].clone();
+            self.places.push(Place { definer: Some(definer), linked: false, object: None, ..shared });
+            self.places.len() - 1
+        }) as PlaceId
+    }
+
+    /// The code of `^.name`. A frame that is handed its receiver uses only the name.
+    pub fn take(&mut self, name: Symbol) -> CodeId {
+        if let Some(&code) = self.takes.get(&name) {
+            return code;
+        }
+        let parent = self.add(Code::Parent, None);
+        let code = self.dispatch(parent, name);
+        self.takes.insert(name, code);
+        code
+    }
+
+    pub fn dispatch(&mut self, receiver: CodeId, name: Symbol) -> CodeId {
+        let (args, operation) = (Args::default(), Operation::None);
+        let seeks_data = Operation::named(self.name(name)).is_some();
+        self.add(
+            Code::Send(Send { receiver, name, args, site: NOWHERE, operation, cheap: false, seeks_data }),
+            None,
+        )
+    }
+
+    #[inline(always)]
+    pub fn shape(&self, shape: ShapeId) -> &Shape {
+        &self.shapes[shape as usize]
+    }
+
+    /// Notes what a file takes from objects, which may be made before the file is compiled.
+    pub fn foresee(&mut self, module: &Module) {
+        for expr in module.exprs.values() {
+            if let Expr::Name(name) | Expr::Dispatch { name, .. } = expr {
+                self.looks_inside |= name == "as-phi";
+            }
+            if let Expr::Dispatch { name, .. } = expr {
+                let name = self.symbol(name);
+                self.looks_inside |= name == DECORATEE;
+                self.dispatched.insert(name);
+            }
+        }
+    }
+
+    pub fn may_look_inside(&self) -> bool {
+        self.takes_decoratees || self.looks_inside
+    }
+
+    /// Whether no code takes anything from a copy of `shape` but what its decoratee has.
+    pub fn is_opaque(&self, shape: &Shape) -> bool {
+        let mut names = shape.members.keys().chain(&[PARENT_NAME]);
+        shape.package.is_none() && shape.operations == 0 && !names.any(|name| self.dispatched.contains(name))
+    }
+
+    pub fn is_built_in(&self, shape: &Shape) -> bool {
+        self.units[shape.unit].source.built_in
+    }
+
+    /// The name that the source gives to a member of `shape`, if any.
+    pub fn written_name(&self, shape: &Shape, member: Member) -> Option<&Name> {
+        self.units[shape.unit].source.module().attrs[member.attr].written_name()
+    }
+
+    pub fn name_of_cell(&self, shape: &Shape, cell: usize) -> &str {
+        let member = shape.members.values().find(|member| member.cell as usize == cell);
+        member.and_then(|&member| self.written_name(shape, member)).map_or("@", Name::as_str)
+    }
+}

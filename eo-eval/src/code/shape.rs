@@ -1,0 +1,131 @@
+//! The layout of objects.
+
+use eo_syntax::{AttrId, ExprId, Name};
+use rustc_hash::FxHashMap;
+
+use super::{CodeId, Operation, PlaceId, ShapeId, Symbol};
+use crate::atoms::Atom;
+use crate::machine::Backoff;
+use crate::value::Value;
+
+/// The layout that all copies of one formation share.
+#[derive(Clone)]
+pub(crate) struct Shape {
+    /// Its dotted path, for people.
+    pub name: Name,
+    pub unit: usize,
+    pub formation: ExprId,
+    /// The formation around it.
+    pub outer: Option<ShapeId>,
+    /// The code of each cell of a copy; [`FREE`] where there is none.
+    pub cells: Vec<CodeId>,
+    pub first_free: usize,
+    pub first_bound: usize,
+    /// The cell of `x...`, or 0.
+    pub varargs: usize,
+    pub members: FxHashMap<Symbol, Member>,
+    pub decoratee: Decoratee,
+    /// The package whose objects act as its methods.
+    pub package: Option<PlaceId>,
+    /// The bit of each [`Operation`] that it may answer itself.
+    pub operations: u32,
+    /// The one that it is, if it is an atom of classic data.
+    pub operation: Operation,
+    pub reads_decoratee: bool,
+    /// It has no name, and stands in an argument's place.
+    pub unnamed: bool,
+    /// The data type that a copy is, when its one argument is data.
+    pub wraps: Option<Kind>,
+    /// An atom of the library that only chooses or orders its arguments.
+    pub transparent: bool,
+    pub backoff: Backoff,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Member {
+    /// 0 for a formation in current EO, which is copied anew at each use.
+    pub cell: u32,
+    pub formation: Option<ShapeId>,
+    pub attr: AttrId,
+}
+
+/// What answers for the data and the attributes that an object lacks.
+#[derive(Clone, Copy)]
+pub(crate) enum Decoratee {
+    None,
+    Attribute(u32),
+    Formation(ShapeId),
+    /// With the cell for its result.
+    Atom(u32, Atom),
+    /// The first free attribute, which `write` changes: classic `memory` and `cage`.
+    Variable,
+}
+
+impl Shape {
+    pub fn size(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The last part of its path.
+    pub fn short_name(&self) -> &str {
+        self.name.rsplit('.').next().unwrap_or_default()
+    }
+
+    pub fn free_count(&self) -> usize {
+        self.first_bound - self.first_free
+    }
+
+    /// Whether a dispatch that passes through this object would pass through `other` too.
+    pub fn hides(&self, other: &Shape) -> bool {
+        std::ptr::eq(self, other)
+            || other.transparent
+            || other.package.is_none() && other.members.keys().all(|name| self.members.contains_key(name))
+    }
+}
+
+/// The library objects that plain values stand for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Bool,
+    Number,
+    Int,
+    Char,
+    Bytes,
+    Text,
+    Tuple,
+    Chunk,
+}
+
+impl Kind {
+    pub const ALL: [Kind; 8] =
+        [Kind::Bool, Kind::Number, Kind::Int, Kind::Char, Kind::Bytes, Kind::Text, Kind::Tuple, Kind::Chunk];
+
+    pub fn of(value: Value) -> Option<Kind> {
+        Some(match value {
+            Value::True | Value::False => Kind::Bool,
+            Value::Number(_) => Kind::Number,
+            Value::Int(_) => Kind::Int,
+            Value::Char(_) => Kind::Char,
+            Value::Octets(_) | Value::Bytes(_) => Kind::Bytes,
+            Value::Text(_) => Kind::Text,
+            Value::Tuple(_) => Kind::Tuple,
+            Value::Chunk(_) => Kind::Chunk,
+            _ => return None,
+        })
+    }
+
+    /// Its path in the library, if that EO has it.
+    pub fn path(self, classic: bool) -> Option<&'static str> {
+        let (old, new) = match self {
+            Kind::Bool => ("org.eolang.bool", "bool"),
+            Kind::Number => ("org.eolang.float", "number"),
+            Kind::Int => ("org.eolang.int", ""),
+            Kind::Char => ("org.eolang.char", ""),
+            Kind::Bytes => ("org.eolang.bytes", "bytes"),
+            Kind::Text => ("org.eolang.string", "string"),
+            Kind::Tuple => ("org.eolang.array", "tuple"),
+            Kind::Chunk => ("", "chunk"),
+        };
+        Some(if classic { old } else { new }).filter(|path| !path.is_empty())
+    }
+}

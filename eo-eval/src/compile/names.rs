@@ -1,0 +1,127 @@
+//! Turns resolved names into cells and places.
+
+use eo_analysis::Resolution;
+use eo_syntax::{AttrId, Expr, ExprId, Name};
+use rustc_hash::FxHashMap;
+
+use super::{Compiler, joined, key};
+use crate::code::*;
+use crate::sources::Sources;
+use crate::value::Value;
+
+impl Compiler<'_> {
+    pub(super) fn resolved(&mut self, id: ExprId, resolution: &Resolution) -> Code {
+        self.program.looks_inside |=
+            matches!(resolution, Resolution::Global(path) if path == "org.eolang.as-phi");
+        match (resolution, &self.module.exprs[id]) {
+            (&Resolution::Attr { attr, .. }, _) => self.attribute(attr),
+            (_, Expr::Name(name)) if let Some(code) = self.ambient_name(name) => code,
+            (Resolution::Global(path), _) => match path.as_str() {
+                "true" | "false" if self.mode.operations => Code::Literal(Value::truth(path == "true")),
+                _ => Code::Global(self.program.place_for(self.sources, self.source, path)),
+            },
+            // A fragment is resolved alone, but runs inside a program that may have the object.
+            (Resolution::Unknown(path), _) => Code::Global(self.program.place(path)),
+        }
+    }
+
+    /// A name that the debugger's user sees around the stopped object, in its file or in its package.
+    fn ambient_name(&mut self, name: &Name) -> Option<Code> {
+        self.ambient?;
+        let spelled = |shape: ShapeId| {
+            let shape = self.program.shape(shape);
+            let mut members = shape.members.iter().map(|(&symbol, &member)| (symbol, member));
+            members.find(|&(_, member)| self.program.written_name(shape, member) == Some(name))
+        };
+        let attribute = self.around().enumerate().find_map(|(up, shape)| Some((up, shape, spelled(shape)?)));
+        let unit = self.program.shape(self.around().last()?).unit;
+        if let Some((up, shape, (symbol, member))) = attribute {
+            return Some(self.access(up as u32, shape, symbol, member));
+        } else if let Some((_, member)) = spelled(self.program.units[unit].root) {
+            return Some(Code::Global(own_place(self.program, self.sources, unit, member.attr)));
+        }
+        let source = self.program.units[unit].source.clone();
+        let alias =
+            source.names.aliases().iter().find(|alias| alias.name == *name).map(|alias| alias.path.clone());
+        let sibling =
+            || Some(joined(source.module().package()?, name)).filter(|it| self.sources.definer(it).is_some());
+        alias.or_else(sibling).map(|path| Code::Global(self.program.place(&path)))
+    }
+
+    /// The formations around an expression, the nearest first.
+    pub(super) fn around(&self) -> impl Iterator<Item = ShapeId> {
+        std::iter::successors(self.scope, |&shape| self.program.shape(shape).outer)
+    }
+
+    fn attribute(&mut self, attr: AttrId) -> Code {
+        let owner = self.module.attrs[attr].owner;
+        if owner == self.module.root {
+            return self.top_level(attr);
+        }
+        let found =
+            self.around().enumerate().find(|&(_, shape)| self.program.shape(shape).formation == owner);
+        let symbol = self.program.symbol(&key(self.module, attr));
+        match found
+            .and_then(|(up, shape)| Some((up, shape, *self.program.shape(shape).members.get(&symbol)?)))
+        {
+            Some((up, shape, member)) => self.access(up as u32, shape, symbol, member),
+            None => self.invalid("this attribute cannot be reached from here"),
+        }
+    }
+
+    pub(super) fn access(&mut self, up: u32, owner: ShapeId, name: Symbol, member: Member) -> Code {
+        self.program.shapes[owner as usize].reads_decoratee |= name == DECORATEE;
+        if !self.mode.classic
+            && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
+        {
+            return Code::Outer { up, name };
+        }
+        match member.formation {
+            Some(shape) if member.cell == 0 => Code::Member { up, shape },
+            _ => Code::Attribute { up, cell: member.cell },
+        }
+    }
+
+    /// A top-level object of this very file, even if another file has one of the same path.
+    fn top_level(&mut self, attr: AttrId) -> Code {
+        if self.ambient.is_some() {
+            return self.invalid("a name cannot be given inside this expression");
+        } else if let Some(&place) = self.globals.get(&attr) {
+            return Code::Global(place);
+        }
+        let place = own_place(self.program, self.sources, self.unit, attr);
+        self.globals.insert(attr, place);
+        Code::Global(place)
+    }
+
+    /// The formation around the expression that `$`, `^` or `^.^` is sure to be, and how far out it is.
+    pub(super) fn enclosing(&self, expr: ExprId) -> Option<(u32, ShapeId)> {
+        let (up, inner) = match &self.module.exprs[expr] {
+            Expr::This => return Some((0, self.scope?)),
+            Expr::Parent => (0, self.scope?),
+            Expr::Dispatch { receiver, name, .. } if name == "^" => self.enclosing(*receiver)?,
+            _ => return None,
+        };
+        let inner = self.program.shape(inner);
+        inner.outer.filter(|_| !self.mode.classic && !inner.unnamed).map(|outer| (up + 1, outer))
+    }
+}
+
+/// A place that leads to one top-level object of a compiled file, and that no path leads to.
+pub(crate) fn own_place(program: &mut Program, sources: &Sources, unit: usize, attr: AttrId) -> PlaceId {
+    let CompiledUnit { source, root, package } = program.units[unit].clone();
+    let symbol = program.symbol(&key(source.module(), attr));
+    let path = joined(&program.places[package as usize].path, &source.module().attrs[attr].name);
+    let object = program.shape(root).members.get(&symbol).map(|&member| Global { unit, member });
+    let (is_package, children) = (sources.is_package(&path), FxHashMap::default());
+    program.places.push(Place {
+        path,
+        parent: package,
+        definer: None,
+        linked: true,
+        object,
+        is_package,
+        children,
+    });
+    program.places.len() as PlaceId - 1
+}

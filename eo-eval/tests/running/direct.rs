@@ -1,0 +1,303 @@
+//! Code that is run without objects must end as it does with them: in value, output, failure and trace.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use eo_eval::{Failure, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop};
+use eo_syntax::Version;
+
+use super::{check, database, evaluate, limited};
+
+const CURRENT: Version = Version::CURRENT;
+const CLASSIC: Version = Version::CLASSIC;
+
+/// A run with an observer makes every object.
+struct Bystander;
+
+impl Observer for Bystander {
+    fn step(&mut self, _: &mut Stop<'_>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+fn failure(
+    text: &str,
+    version: Version,
+    is_observed: bool,
+) -> (String, Vec<(String, Option<usize>)>, String) {
+    let (result, output) = evaluate(text, version, |program, output| {
+        let runner = Runner::new(program, Host::sandbox(output), Limits::default());
+        if is_observed { runner.observed(Box::new(Bystander), Observing::Nothing) } else { runner }
+    });
+    let Failure { message, trace, .. } = result.expect_err(text);
+    (message, trace.into_iter().map(|it| (it.name, it.location.map(|place| place.line))).collect(), output)
+}
+
+#[test]
+fn recursion_on_data() {
+    let cases = r#"
+[n] > fibo
+  (n.lt 2).if n (left.plus right) > @
+  fibo (n.minus 1) > left
+  fibo (n.minus 2) > right
+fibo 15 => 610
+
+[m n] > ack
+  (m.eq 0).if (n.plus 1) ((n.eq 0).if (ack (m.minus 1) 1) (ack (m.minus 1) (ack m (n.minus 1)))) > @
+ack 2 40 => 83
+
+[n] > even
+  (n.eq 0).if 1 (odd (n.minus 1)) > @
+[n] > odd
+  (n.eq 0).if 0 (even (n.minus 1)) > @
+* (even 999) (even 1000) (even 1001) (even 2000) => * 0 1 0 1
+
+[n] > triangle
+  from 1 > @
+  [i] > from
+    (i.gt n).if 0 (i.plus (from (i.plus 1))) > @
+(triangle 10).plus (triangle 5000) => 12502555
+
+[n] > endless
+  (endless n).plus 1 > @
+[n unused] > down
+  (n.gt 0).if (down (n.minus 1) (endless n)) 7 > @
+(down 3000 0).plus (down 3 (endless 0)) => 14
+
+[n] > down
+  (n.gt 0).if (down (n.minus 1)) 0 > @
+down 5 > first
+(first.plus 0).plus ((first.n.times 10).plus (first.@.n.plus 0)) => 54
+
+[v] > box
+  v > @
+  v.times 2 > twice
+[b n] > carry
+  ((b.gt 0).and (n.gt 0)).if (carry b (n.minus 1)) b > @
+[v] > packed
+  carry (box v) 2500 > @
+packed 4 > result
+(result.plus 0).plus (result.twice.plus 0) => 12
+
+[v] > odd-one
+  v > @
+  [other] > plus
+    100 > @
+[n] > use
+  (odd-one n).plus 1 > @
+(use 1).times 2 => 200
+
+[v] > sliced
+  v > @
+  [from count] > slice
+    "own" > @
+[s] > use
+  (sliced s).slice 0 1 > @
+* (use "a") (use "b") (use "c") (use "d") (use "e") (use "f") => * "own" "own" "own" "own" "own" "own"
+"#;
+    check(CURRENT, cases);
+    check(CLASSIC, cases);
+}
+
+#[test]
+fn a_turn_that_gives_up_has_its_effects_once() {
+    check(
+        CURRENT,
+        r#"
+as-number.
+  malloc.for
+    0
+    [m] >>
+      seq (* (while below step) m) > @
+      [i] > below
+        i.lt 9000 > @
+      [i] > step
+        seq (* (m.put (m.as-number.plus 1)) (((i.mod 4000).eq 3999).if (stdout "x") true)) > @ => xx9000
+
+as-number.
+  malloc.for
+    0
+    [m] >>
+      seq (* (while counted nothing) m) > @
+      [i] > counted
+        seq (* (m.put (m.as-number.plus 1)) (i.lt 50)) > @
+      [i] > nothing
+        true > @ => 51
+
+as-number.
+  malloc.for
+    1
+    [m] >>
+      seq (* (while below step) m) > @
+      [i] > below
+        i.lt 30 > @
+      [i] > step
+        m.as-number > before
+        0.plus m > live
+        seq (* before live (m.put 100) (m.put (before.plus live))) > @ => 3001
+
+as-number.
+  malloc.for
+    0
+    [m] >>
+      seq (* (while below step) m) > @
+      [i] > below
+        i.lt 30 > @
+      [i] > step
+        m.as-number > late
+        seq (* ("-".printf (* late)) (m.put i) (m.put (late.plus 1))) > @ => 30
+
+malloc.for
+  0
+  [m] >>
+    while below step > @
+    [i] > below
+      i.lt 30 > @
+    [i] > step
+      m.put ((i.eq 20).if "more than eight" i) > @ => fails: Can't put 15 bytes
+"#,
+    );
+    check(
+        CLASSIC,
+        r#"
+memory 0 > i
+memory 0 > sum
+[turn] > step
+  seq (sum.write (sum.plus turn)) (i.write (i.add 1)) ((i.eq 5000).if (QQ.io.stdout "x") TRUE) > @
+seq (((i.plus 1).less 9000).while step) sum => x40495500
+
+memory 0 > i
+cage 0 > held
+[turn] > step
+  seq (held.write (i.plus 0)) (i.write (i.plus 1)) > @
+seq ((i.lt 20).while step) held => 21
+
+memory 0 > i
+i.plus 0 > start!
+memory 0 > sum
+[turn] > step
+  seq (sum.write (sum.plus start)) (i.write (i.plus 1)) > @
+seq (i.write 2) start ((i.lt 20).while step) sum => 38
+
+memory 0 > i
+[turn] > step
+  i.write ((i.eq 30).if "text" (i.plus 1)) > @
+(i.lt 50).while step => fails: needs an int
+"#,
+    );
+}
+
+#[test]
+fn failures_keep_their_traces() {
+    let down = |steps: usize, end: &str, usage: &str| {
+        format!("[n] > down\n  (n.gt 0).if (down (n.minus 1)) ({end}) > @\n(down {steps}){usage}")
+    };
+    for version in [CURRENT, CLASSIC] {
+        let mut texts = vec![
+            "[n] > fibo\n  (n.lt 2).if (n.plus \"x\") ((fibo (n.minus 1)).plus (fibo (n.minus 2))) > @\nfibo 9".into(),
+            "[n] > knot\n  a.plus n > @\n  b.plus 1 > a\n  a.plus 1 > b\nknot 1".into(),
+        ];
+        for steps in [1, 5, 20] {
+            texts.push(down(steps, "n.plus \"x\"", ".plus 1"));
+            texts.push(down(steps, "(n.eq 0).if \"text\" 0", ".times 2"));
+        }
+        for text in texts {
+            assert_eq!(failure(&text, version, false), failure(&text, version, true), "{text}");
+        }
+    }
+    for steps in [999, 1000, 1001, 2500] {
+        let text = down(steps, "n.plus \"x\"", ".times 1 > later\n1.plus (down {steps})");
+        let text = text.replace("{steps}", &steps.to_string());
+        assert_eq!(failure(&text, CURRENT, false), failure(&text, CURRENT, true), "{text}");
+    }
+}
+
+#[test]
+fn the_limits_hold() {
+    let small = Limits { memory: 4 << 20, depth: 200, chain: 50_000, ..Limits::default() };
+    let brief = Limits { time: Some(Duration::from_millis(20)), ..Limits::default() };
+    let down = "[n] > down\n  (n.gt 0).if (down (n.minus 1)) 0 > @\n[n] > use\n  (down n).plus 1 > @\nuse ";
+    for version in [CURRENT, CLASSIC] {
+        let kind = |text: &str, limits: &Limits| limited(text, version, limits).expect_err(text).kind;
+        assert_eq!(limited(&format!("{down}49000"), version, &small).unwrap(), "1");
+        assert_eq!(kind(&format!("{down}52000"), &small), FailureKind::Runaway);
+        let deep = "[n] > deep\n  (n.gt 0).if ((deep (n.minus 1)).plus 1) 0 > @\ndeep 5000";
+        assert_eq!(kind(deep, &small), FailureKind::Runaway);
+        let wide = "[n] > wide\n  (n.lt 2).if n ((wide (n.minus 1)).plus (wide (n.minus 2))) > @\nwide 90";
+        assert_eq!(kind(wide, &brief), FailureKind::Limit);
+    }
+    let garbage = "[n] > size\n  (n.lt 2).if (\"garbage! \".repeated 100).size ((size (n.minus 1)).plus (size (n.minus 2))) > @\nsize 21";
+    assert_eq!(limited(garbage, CURRENT, &Limits { depth: 1000, ..small }).unwrap(), "15939900");
+}
+
+#[test]
+fn texts_of_every_short_length() {
+    check(
+        CURRENT,
+        r#"
+[text n] > grown
+  (n.gt 0).if (grown (string (text.concat "é")) (n.minus 1)) text > @
+* (grown "" 3) (grown "a" 3) (grown "" 4) (grown "a" 4) (grown "" 2000).size => * "ééé" "aééé" "éééé" "aéééé" 4000
+
+"|".joined ((",a,1234567,12345678, ninechars ".split ",").mapped (w.trimmed.up-cased > [w])) => "|A|1234567|12345678|NINECHARS"
+
+((* "ab" 00-FF "").mapped (w.length > [w])).at 0 => 2
+
+((* "ab").mapped (w.up-cased > [w])).head.text => "ab"
+
+* ("-".joined tuple.empty) ("-".joined (* "a")) ("".joined (* "a" "b")) ("a--b".nsplit "-" 2) => * "" "a" "ab" (* "a" "-b")
+
+* -0.5.floor 0.5.floor -0.floor 4503599627370497.floor -4503599627370495.5.floor nan.floor => * -1 0 0 4503599627370497 -4503599627370496 nan
+"#,
+    );
+}
+
+#[test]
+fn classic_lists_stay_lazy() {
+    check(
+        CLASSIC,
+        r#"
+[x] > loud
+  seq (QQ.io.stdout "x") x > @
+((* 1 2 3).map loud).at 1 => x2
+
+[x i] > scaled
+  x.times i > @
+[sum i x] > weighted
+  sum.plus (i.times x) > @
+((* 1 2 3).mapi scaled).reducei 0 weighted => 14
+
+[sum x] > last
+  x > @
+(* (error "no") 2).reduce (error "no") last => 2
+
+((* 1 2).map (error "no")).length => 2
+
+[a b c] > three
+  a.plus b c > @
+(* 1 2).reduce 0 (three 10) => 23
+
+[] > squares
+  3 > length
+  [i] > at
+    i.times i > @
+[sum x] > add
+  sum.plus x > @
+(QQ.collections.list squares).reduced 0 add => 5
+"#,
+    );
+}
+
+#[test]
+fn a_file_that_is_reached_later_sees_the_objects() {
+    let folder = tempfile::tempdir().unwrap();
+    let main = "[] > main\n  seq (* (first.plus 0) (peer first)) > @\n  down 3 > first\n  [n] > down\n    (n.gt 0).if (down (n.minus 1)) 0 > @\n";
+    std::fs::write(folder.path().join("main.eo"), main).unwrap();
+    std::fs::write(folder.path().join("peer.eo"), "[object] > peer\n  object.@.n > @\n").unwrap();
+    let mut db = database(CURRENT);
+    let files = db.load(&[folder.path()]).files;
+    let file = files.into_iter().find(|file| file.path(&db).ends_with("main.eo")).unwrap();
+    let program = Runnable::new(&db, file).unwrap();
+    let mut runner = Runner::new(&program, Host::sandbox(&Default::default()), Limits::default());
+    assert_eq!(runner.value(&program.main().unwrap(), &[]).unwrap(), "2");
+}

@@ -1,0 +1,144 @@
+//! The interpreter and its atoms, in the sandbox and in both dialects. A run must keep within its
+//! limits, and must end the same way when every object is made as when short cuts are taken.
+//!
+//! An input that names an object is run as it is. Any other input chooses a generated program.
+
+#![no_main]
+
+#[path = "interpreter/programs.rs"]
+mod programs;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use eo_analysis::{Database, File, Overrides};
+use eo_eval::{Capture, Failure, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop};
+use eo_syntax::Version;
+
+const TIME: Duration = Duration::from_millis(30);
+const MEMORY: usize = 2 << 20;
+const OUTPUT: usize = 4 << 10;
+/// What counts as an overshoot. A run also reads the library and compiles regexes, and the machine may be busy.
+const LONGEST_RUN: Duration = Duration::from_secs(3);
+const MOST_BYTES: usize = 32 * MEMORY;
+
+struct Dialect {
+    db: Database,
+    file: File,
+    vocabulary: programs::Vocabulary,
+}
+
+thread_local! {
+    static DIALECTS: RefCell<[Dialect; 2]> = RefCell::new([Version::CURRENT, Version::CLASSIC].map(|version| {
+        let mut overrides = Overrides::default();
+        overrides.dialect = Some(version);
+        let mut db = Database::new(overrides);
+        let (file, vocabulary) = (db.open_untitled("main.eo", ""), programs::Vocabulary::new(&db, version));
+        Dialect { db, file, vocabulary }
+    }));
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    DIALECTS.with_borrow_mut(|dialects| match (std::str::from_utf8(input), input) {
+        (Ok(text), _) if text.contains("] > ") => dialects.iter_mut().for_each(|dialect| run(dialect, text)),
+        (_, [first, choices @ ..]) => {
+            let dialect = &mut dialects[usize::from(first % 2)];
+            run(dialect, &dialect.vocabulary.program(choices));
+        }
+        _ => {}
+    });
+});
+
+/// An observed run makes every object, since somebody may look.
+struct Bystander;
+
+impl Observer for Bystander {
+    fn step(&mut self, _: &mut Stop<'_>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
+    if std::env::var_os("EO_FUZZ_SHOW").is_some() {
+        eprintln!("{text}");
+    }
+    db.set_text(*file, text);
+    let Ok(program) = Runnable::new(db, *file) else { return };
+    if let Some(main) = program.main() {
+        let value = |runner: &mut Runner| runner.value(&main, &[]);
+        let fast = limited(&program, value);
+        if !matches!(fast.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. })) {
+            let observed = |runner: Runner| runner.observed(Box::new(Bystander), Observing::Nothing);
+            compare(fast, limited_as(&program, observed, value), text);
+        }
+    }
+    for test in program.tests().iter().take(3) {
+        limited(&program, |runner| runner.test(test));
+    }
+}
+
+type Outcome = (Result<String, Failure>, String);
+
+fn compare(fast: Outcome, plain: Outcome, text: &str) {
+    let is_long = plain.0.as_ref().is_err_and(|failure| failure.trace.len() > 32);
+    let told = |(result, output): Outcome| {
+        let trace = |failure: Failure| {
+            let places = failure.trace.into_iter().map(|it| (it.name, it.location.map(|place| place.range)));
+            // How many steps of a long loop are left to be listed depends on when garbage was collected.
+            (failure.message, places.take(if is_long { 1 } else { usize::MAX }).collect::<Vec<_>>())
+        };
+        (result.map_err(trace), output)
+    };
+    let is_cut_short =
+        matches!(plain.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. }));
+    let is_chance = ["random", "clock", "gettimeofday", ".<"].iter().any(|word| text.contains(word));
+    if !is_cut_short && !is_chance {
+        assert_eq!(told(fast), told(plain), "\n{text}");
+    }
+}
+
+fn limited<T>(program: &Runnable, work: impl FnOnce(&mut Runner) -> T) -> (T, String) {
+    limited_as(program, |runner| runner, work)
+}
+
+fn limited_as<T>(
+    program: &Runnable,
+    prepare: impl FnOnce(Runner) -> Runner,
+    work: impl FnOnce(&mut Runner) -> T,
+) -> (T, String) {
+    let (time, output, capture) = (Some(TIME), Some(OUTPUT), Capture::default());
+    let limits = Limits { time, memory: MEMORY, output, depth: 4_000, chain: 20_000, ..Limits::default() };
+    let mut runner = prepare(Runner::new(program, Host::sandbox(&capture), limits));
+    let (started, before) = (Instant::now(), IN_USE.load(Relaxed));
+    PEAK.store(before, Relaxed);
+    let result = work(&mut runner);
+    let (taken, used, printed) = (started.elapsed(), PEAK.load(Relaxed) - before, capture.take());
+    assert!(taken < LONGEST_RUN, "the run took {taken:?}");
+    assert!(used < MOST_BYTES, "the run took {used} bytes");
+    assert!(printed.chars().count() <= OUTPUT, "the run printed {} bytes", printed.len());
+    (result, printed)
+}
+
+static IN_USE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+// SAFETY: every request goes to the system's allocator as it is.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        PEAK.fetch_max(IN_USE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        IN_USE.fetch_sub(layout.size(), Relaxed);
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
