@@ -1,12 +1,14 @@
 //! `cargo bench --bench check`: a cold `eo check` against a bare parse, against larger projects and
 //! larger files, and against the official parser and linter.
 //!
-//! The last needs, in `EO_OFFICIAL_CHECK`, a shell command that parses and lints the folder `$1`.
+//! The last needs Maven, a JDK and `EO_CORPUS`, and takes minutes. The newest parser on Maven does not
+//! read 0.62.1, so both sides get the newest library that it does read.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use eo_testing::fastest;
 use wait4::Wait4;
 
 #[derive(Clone, Copy)]
@@ -36,13 +38,6 @@ fn main() {
     }
     let linted = check(&usual, &["--lints", "official"], 15);
     println!("eo check --lints official: {:.1?} and {:.0} MB", linted.time, linted.megabytes);
-    if let Ok(official) = std::env::var("EO_OFFICIAL_CHECK") {
-        compare(
-            "the official parser and linter",
-            cost(Command::new("sh").args(["-c", &official, "sh"]).arg(&usual), 1),
-            linted,
-        );
-    }
     let growth = |name: &str, size: usize, body: &dyn Fn(usize) -> String| {
         let [small, large] = [size, 10 * size].map(|size| {
             let root = tempfile::tempdir().unwrap();
@@ -62,6 +57,35 @@ fn main() {
             .map(|n| format!("  {}x.neg{} > a{n}\n", "x.plus (1.plus ".repeat(depth), ")".repeat(depth)))
             .collect()
     });
+    if let Some((library, mut official)) =
+        eo_testing::corpus("home/0.59.9/objects").zip(official(folder.path()))
+    {
+        let (theirs, ours) = (cost(official.arg(&library), 1), check(&library, &["--lints", "official"], 15));
+        println!("eo check --lints official at 0.59.9: {:.1?} and {:.0} MB", ours.time, ours.megabytes);
+        compare("the official parser and linter", theirs, ours);
+        compare("the same, against our check of the usual project", theirs, linted);
+    }
+}
+
+/// `benches/official`, built into `folder`.
+fn official(folder: &Path) -> Option<Command> {
+    let (sources, list) =
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/official"), folder.join("jars"));
+    let mut maven = Command::new("mvn");
+    maven.args(["--quiet", "--batch-mode", "dependency:build-classpath"]).current_dir(&sources);
+    let Ok(status) = maven.arg(format!("-Dmdep.outputFile={}", list.display())).status() else {
+        eprintln!("skipped: Maven is not installed");
+        return None;
+    };
+    assert!(status.success(), "Maven could not get the official libraries");
+    let jars = std::fs::read_to_string(list).unwrap();
+    let classes = std::env::join_paths(std::env::split_paths(&jars).chain([folder.into()])).unwrap();
+    let mut compiler = Command::new("javac");
+    compiler.args(["-proc:none", "-cp", &jars, "-d"]).arg(folder).arg(sources.join("Check.java"));
+    assert!(compiler.status().unwrap().success());
+    let mut java = Command::new("java");
+    java.arg("-cp").arg(classes).arg("Check");
+    Some(java)
 }
 
 fn compare(name: &str, theirs: Cost, ours: Cost) {
@@ -82,13 +106,9 @@ fn check(folder: &Path, options: &[&str], runs: usize) -> Cost {
 /// The fastest run of a whole process, with its peak of resident memory.
 #[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
 fn cost(command: &mut Command, runs: usize) -> Cost {
-    let run = |_| {
-        let start = Instant::now();
-        let used = command.stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
-        assert!(matches!(used.status.code(), Some(0 | 1)), "{command:?} failed");
-        Cost { time: start.elapsed(), megabytes: used.rusage.maxrss as f64 / 1e6 }
-    };
-    (0..runs).map(run).min_by_key(|cost| cost.time).unwrap()
+    let (time, used) = fastest(runs, || command.stdout(Stdio::null()).spawn().unwrap().wait4().unwrap());
+    assert!(matches!(used.status.code(), Some(0 | 1)), "{command:?} failed");
+    Cost { time, megabytes: used.rusage.maxrss as f64 / 1e6 }
 }
 
 /// Tree-sitter alone, on texts that are in memory already.
@@ -97,10 +117,5 @@ fn bare_parse(folder: &Path) -> Duration {
         eo_testing::eo_files(folder).iter().map(|path| std::fs::read(path).unwrap()).collect();
     let mut parser = tree_sitter::Parser::new();
     parser.set_language(&tree_sitter_eo::LANGUAGE.into()).unwrap();
-    let run = |_| {
-        let start = Instant::now();
-        texts.iter().for_each(|text| drop(parser.parse(text, None)));
-        start.elapsed()
-    };
-    (0..15).map(run).min().unwrap()
+    fastest(15, || texts.iter().for_each(|text| drop(parser.parse(text, None)))).0
 }

@@ -5,10 +5,10 @@
 
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
 
 use eo_fmt::Options;
 use eo_syntax::{Dialect, Tree, Version};
+use eo_testing::fastest;
 
 fn main() {
     growth("attributes", 500, |count| {
@@ -41,7 +41,7 @@ fn growth(name: &str, size: usize, body: impl Fn(usize) -> String) {
         let format = || {
             eo_fmt::format(&Tree::new(text.as_str()), Dialect::pinned(Version::CURRENT), &Options::default())
         };
-        (fastest(5, || drop(format())), (text.len() + format().expect("the sample is sound").len()) as f64)
+        (fastest(5, || drop(format())).0, (text.len() + format().expect("the sample is sound").len()) as f64)
     });
     let (time, bytes) = (large.div_duration_f64(small), large_bytes / small_bytes);
     println!("10 times the {name}: {time:.1} times the time ({large:.1?}), {bytes:.1} times the bytes");
@@ -52,23 +52,14 @@ fn compare(library: &Path) {
         let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status();
         assert!(status.is_ok_and(|status| status.success()), "{command:?} failed");
     };
-    let ours = fastest(10, || {
+    let (ours, ()) = fastest(10, || {
         run(Command::new(env!("CARGO_BIN_EXE_eo"))
             .args(["fmt", "--check", "--dialect", "current"])
             .arg(library))
     });
     println!("eo fmt --check on EO's library: {ours:.1?}");
     if let Ok(official) = std::env::var("EO_OFFICIAL_FORMAT") {
-        let theirs = fastest(1, || run(Command::new("sh").args(["-c", &official, "sh"]).arg(library)));
+        let (theirs, ()) = fastest(1, || run(Command::new("sh").args(["-c", &official, "sh"]).arg(library)));
         println!("the official formatter: {theirs:.1?}, {:.0} times as long", theirs.div_duration_f64(ours));
     }
-}
-
-fn fastest(runs: usize, mut work: impl FnMut()) -> Duration {
-    let timed = |_| {
-        let start = Instant::now();
-        work();
-        start.elapsed()
-    };
-    (0..runs).map(timed).min().unwrap_or_default()
 }

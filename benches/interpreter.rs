@@ -7,7 +7,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Each program, its size against CPython, and its size against the official runtime.
 const PROGRAMS: [(&str, u32, Option<u32>); 6] = [
@@ -74,12 +74,11 @@ fn peer(variable: &str) -> Option<Command> {
 
 /// The shortest of several runs, and what it printed.
 fn best(command: &mut Command, runs: usize) -> (Duration, String) {
-    let timed = |_| {
-        let (started, ran) = (Instant::now(), command.output().unwrap());
+    eo_testing::fastest(runs, || {
+        let ran = command.output().unwrap();
         assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
-        (started.elapsed(), String::from_utf8_lossy(&ran.stdout).into_owned())
-    };
-    (0..runs).map(timed).min().unwrap()
+        String::from_utf8_lossy(&ran.stdout).into_owned()
+    })
 }
 
 fn compare(what: &str, ours: Duration, official: Duration) {

@@ -6,8 +6,9 @@ mod client;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use eo_testing::{fastest, timed};
 use serde_json::json;
 
 use crate::client::Client;
@@ -27,7 +28,7 @@ impl Session {
     fn start(prepare: impl FnOnce(&Path), name: &str) -> (Session, Duration) {
         let mut client = Client::spawn(&[("app.eo", EDITED)]);
         prepare(&client.root);
-        let cold = (0..3).map(|_| timed(|| check(&client.root))).min().unwrap();
+        let (cold, ()) = fastest(3, || check(&client.root));
         let capabilities =
             json!({ "experimental": { "eoRuns": true }, "window": { "workDoneProgress": true } });
         client.initialize(json!({ "capabilities": capabilities, "rootUri": client.uri("") }));
@@ -49,14 +50,14 @@ impl Session {
     }
 
     fn keystrokes(&mut self, place: (usize, usize), character: &str) -> Duration {
-        percentile(|| timed(|| self.keystroke(place, character)))
+        percentile(|| timed(|| self.keystroke(place, character)).0)
     }
 
     /// Each request follows an edit, as it does while typing.
     fn requests(&mut self, method: &str, (line, column): (usize, usize)) -> Duration {
         percentile(|| {
             self.keystroke((3, 2), "7");
-            timed(|| _ = self.client.result(method, self.client.at(&self.name, line, column)))
+            timed(|| _ = self.client.result(method, self.client.at(&self.name, line, column))).0
         })
     }
 
@@ -70,12 +71,6 @@ impl Session {
 fn check(folder: &Path) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_eo"));
     command.args(["check", "--format", "json"]).arg(folder).stdout(Stdio::null()).status().unwrap();
-}
-
-fn timed(work: impl FnOnce()) -> Duration {
-    let start = Instant::now();
-    work();
-    start.elapsed()
 }
 
 /// The 95th.

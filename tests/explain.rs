@@ -7,8 +7,13 @@ use sandbox::Sandbox;
 
 const PAGE: &str = include_str!("../docs/diagnostics.md");
 
-fn sections() -> impl Iterator<Item = (&'static str, &'static str)> {
-    PAGE.split("\n### ").skip(1).map(|section| section.split_once('\n').unwrap())
+/// The page before its part on runs, and that part.
+fn parts() -> (&'static str, &'static str) {
+    PAGE.split_once("\n## Runs\n").unwrap()
+}
+
+fn sections(part: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    part.split("\n### ").skip(1).map(|section| section.split_once('\n').unwrap())
 }
 
 /// The bytes of an example, with `⟨3 × text⟩` and `⟨byte E9⟩` spelled out.
@@ -52,7 +57,7 @@ fn codes(sandbox: &Sandbox) -> Vec<String> {
 #[test]
 fn each_wrong_example_has_its_code_and_each_right_one_is_clean() {
     let mut faults = Vec::new();
-    for (code, body) in sections() {
+    for (code, body) in sections(parts().0) {
         let ((wrong, name), (right, _)) = (project(code, body, "wrong"), project(code, body, "right"));
         let (in_wrong, in_right) = (codes(&wrong), codes(&right));
         if !in_wrong.iter().any(|found| found == code) || !in_right.is_empty() {
@@ -73,9 +78,19 @@ fn each_wrong_example_has_its_code_and_each_right_one_is_clean() {
 }
 
 #[test]
+fn the_example_of_a_failed_run_fails_only_when_it_is_run() {
+    let (code, body) = sections(parts().1).next().unwrap();
+    let [wrong, right] = ["wrong", "right"].map(|verdict| project(code, body, verdict).0);
+    assert!(
+        codes(&wrong).is_empty() && wrong.run("run app.eo").stderr.starts_with(&format!("error[{code}]"))
+    );
+    assert_eq!(right.run("run app.eo").status, 0);
+}
+
+#[test]
 fn every_syntax_code_and_lint_rule_has_a_section() {
     for code in SyntaxCode::ALL.iter().map(|code| code.name()).chain(eo_analysis::rule_names()) {
-        assert_eq!(sections().filter(|(own, _)| *own == code).count(), 1, "{code}");
+        assert_eq!(sections(PAGE).filter(|(own, _)| *own == code).count(), 1, "{code}");
     }
 }
 
@@ -88,7 +103,7 @@ fn explain_prints_a_section_and_suggests_the_nearest_code() {
             && text.ends_with("Right:\n\n    [n] > count\n      count (n.plus 1) > next\n"),
         "{text}"
     );
-    assert_eq!(sandbox.run("explain").stdout.lines().count(), sections().count());
+    assert_eq!(sandbox.run("explain").stdout.lines().count(), sections(PAGE).count());
     let missing = sandbox.run("explain unknwon-name");
     assert!(missing.status == 2 && missing.stderr.contains("did you mean `unknown-name`?"));
 }

@@ -109,6 +109,34 @@ fn a_failed_write_leaves_the_original_and_no_litter() {
 }
 
 #[test]
+fn a_kill_while_files_are_written_leaves_each_wholly_old_or_wholly_new() {
+    let value = "x".repeat(20_000);
+    let (old, mut rng) =
+        (format!("+alias a stdout\n\n[] > app\n  (\"{value}\".size) > @\n"), fastrand::Rng::with_seed(8));
+    for command in ["fmt", "check --fix"] {
+        let finished = Sandbox::new(&[("app.eo", &old)]);
+        finished.run(command);
+        let new = finished.read("app.eo");
+        assert_ne!(new, old);
+        for _ in 0..eo_testing::rounds(4) {
+            let names: Vec<String> = (0..24).map(|n| format!("p{n}/app.eo")).collect();
+            let sandbox = Sandbox::new(&[]);
+            for name in &names {
+                sandbox.write(name, &old);
+                sandbox.write(&name.replace("app.eo", "eo.toml"), "");
+            }
+            let mut child = sandbox.start(command);
+            let watched = rng.choice(&names).unwrap();
+            while sandbox.read(watched) == old && child.try_wait().unwrap().is_none() {}
+            child.kill().unwrap();
+            child.wait().unwrap();
+            assert!(sandbox.read(watched) == new);
+            assert!(names.iter().all(|name| [&old, &new].contains(&&sandbox.read(name))));
+        }
+    }
+}
+
+#[test]
 fn fixes_are_applied_until_none_is_left_at_the_levels_of_the_settings() {
     let text = "+alias a stdout\r\n+alias b stderr\r\n\r\n[] > app\r\n  3 > c\r\n  2 > b\r\n  b > @\r\n  1 > a-a\r\n";
     let settings = "[lints]\nphi-is-not-first = \"hint\"\nunsorted-named-attributes = \"warning\"\ncompound-name = \"error\"\n";

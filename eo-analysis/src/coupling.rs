@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::{ExprRef, File, Source};
-use crate::names::{Names, Resolution};
+use crate::names::{Names, Outward, Resolution};
 
 /// A chain of dots that no further dot continues.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -137,7 +137,9 @@ impl Counter<'_> {
         match (self.names.resolution(id), &module.exprs[id]) {
             (Some(&Resolution::Attr { attr, .. }), _) => self.named(id, Some(attr)),
             (None, &Expr::Copy(inner)) => self.follow(inner),
-            (None, Expr::Dispatch { receiver, name, .. }) => match self.levels_out(*receiver) {
+            (None, Expr::Dispatch { receiver, name, .. }) => match Outward::of(self.module, *receiver)
+                .map(Outward::levels)
+            {
                 // `^.car` is `car`.
                 Some(levels) => {
                     let attrs =
@@ -166,18 +168,6 @@ impl Counter<'_> {
                 Some(self.follow(value)).filter(|&(_, depth)| depth > 0).unwrap_or((id, 0))
             }
             _ => (id, 0),
-        }
-    }
-
-    /// For `$`, `^`, `&` and chains of them, how many formations out they lead.
-    fn levels_out(&self, id: ExprId) -> Option<usize> {
-        match &self.module.exprs[id] {
-            Expr::This => Some(0),
-            Expr::Parent | Expr::Home => Some(1),
-            Expr::Dispatch { receiver, name, .. } if name == "^" || name == "&" => {
-                Some(self.levels_out(*receiver)? + 1)
-            }
-            _ => None,
         }
     }
 }

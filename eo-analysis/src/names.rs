@@ -1,6 +1,7 @@
 //! The one resolver: what each leading name, alias and global path refers to.
 
 mod check;
+mod outward;
 
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::check::check;
+pub(crate) use self::outward::Outward;
 use crate::database::Db;
 use crate::file::{File, Source};
 use crate::globals::{join, last_segment};

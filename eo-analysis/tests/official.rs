@@ -109,9 +109,10 @@ fn our_library_declares_every_public_name_of_the_official_one() {
             "number.is-nan",
             "number.ln",
             "string.slice",
+            "org.eolang.switch",
         ];
         let is_step =
             |name: &&String| name.rsplit_once('.').is_some_and(|(method, _)| with_steps.contains(&method));
-        assert_eq!(missing.iter().find(|name| !is_step(name)), None);
+        assert_eq!(missing.iter().filter(|name| !is_step(name)).collect::<Vec<_>>(), [""; 0]);
     }
 }

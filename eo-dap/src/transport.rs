@@ -1,4 +1,4 @@
-//! Messages with a `Content-Length` header, in both directions.
+//! Requests in, responses and events out.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::sync::mpsc::{Receiver, sync_channel};
@@ -8,9 +8,6 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-/// A longer message is skipped.
-const LONGEST_MESSAGE: u64 = 64 << 20;
-const LONGEST_HEADER: u64 = 4096;
 /// How many requests may wait for their answers before reading pauses.
 const BACKLOG: usize = 1024;
 
@@ -51,26 +48,10 @@ pub(crate) fn requests(input: impl Read + Send + 'static) -> io::Result<Receiver
 }
 
 fn read(input: &mut impl BufRead) -> io::Result<Option<Result<Request, String>>> {
-    let mut length = None;
-    let length: u64 = loop {
-        let mut line = Vec::new();
-        if input.take(LONGEST_HEADER).read_until(b'\n', &mut line)? == 0 {
-            return Ok(None);
-        }
-        let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
-        match (line.rsplit_once("content-length:"), length) {
-            (Some((_, digits)), _) => length = digits.trim().parse().ok(),
-            (None, Some(length)) if line.trim().is_empty() => break length,
-            (None, _) => {}
-        }
-    };
-    if length > LONGEST_MESSAGE {
-        io::copy(&mut input.take(length), &mut io::sink())?;
-        return Ok(Some(Err(format!("it is longer than {} MiB", LONGEST_MESSAGE >> 20))));
-    }
-    let mut body = Vec::new();
-    input.take(length).read_to_end(&mut body)?;
-    Ok(Some(serde_json::from_slice(&body).map_err(|error| error.to_string())))
+    Ok(eo_wire::read(input)?.map(|body| {
+        let body = body.map_err(|reason| reason.to_string())?;
+        serde_json::from_slice(&body).map_err(|error| error.to_string())
+    }))
 }
 
 impl Client {
@@ -101,8 +82,6 @@ impl Client {
         let (output, sent) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         *sent += 1;
         message["seq"] = (*sent).into();
-        let body = message.to_string();
-        _ = output.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes());
-        _ = output.flush();
+        _ = eo_wire::write(output, &message.to_string());
     }
 }

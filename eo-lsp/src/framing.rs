@@ -1,15 +1,11 @@
-//! Cuts the input into JSON-RPC messages, and goes on after one that is broken.
+//! Reads JSON-RPC messages, and goes on after one that is broken.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead};
 
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 
 use crate::uri;
-
-/// The largest message that is read: room for the largest file with every byte escaped.
-const MAX_MESSAGE_BYTES: u64 = 128 << 20;
-const MAX_HEADER_BYTES: u64 = 4096;
 
 pub(crate) enum Incoming {
     /// A request or a notification.
@@ -21,33 +17,12 @@ pub(crate) enum Incoming {
 
 /// The next message, or `None` at the end of the input.
 pub(crate) fn read_message(input: &mut impl BufRead) -> io::Result<Option<Incoming>> {
-    let Some(length) = read_headers(input)? else { return Ok(None) };
-    if length > MAX_MESSAGE_BYTES {
-        let reason = format!("a message may have at most {} MiB", MAX_MESSAGE_BYTES >> 20);
-        io::copy(&mut input.take(length), &mut io::sink())?;
-        return Ok(Some(broken(Id::Null, Error { message: reason.into(), ..Error::invalid_request() })));
-    }
-    let mut body = Vec::new();
-    input.take(length).read_to_end(&mut body)?;
-    Ok((body.len() as u64 == length).then(|| decode(&body)))
-}
-
-/// Skips to the next `Content-Length` header and past the empty line after it.
-fn read_headers(input: &mut impl BufRead) -> io::Result<Option<u64>> {
-    let mut length = None;
-    loop {
-        let mut line = Vec::new();
-        if input.take(MAX_HEADER_BYTES).read_until(b'\n', &mut line)? == 0 {
-            return Ok(None);
+    Ok(eo_wire::read(input)?.map(|body| match body {
+        Ok(body) => decode(&body),
+        Err(reason) => {
+            broken(Id::Null, Error { message: reason.to_string().into(), ..Error::invalid_request() })
         }
-        let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
-        // After a wrong length, the header follows the rest of a body on the same line.
-        if let Some((_, value)) = line.rsplit_once("content-length:") {
-            length = value.trim().parse().ok();
-        } else if line.trim().is_empty() && length.is_some() {
-            return Ok(length);
-        }
-    }
+    }))
 }
 
 fn decode(body: &[u8]) -> Incoming {
@@ -138,7 +113,7 @@ mod tests {
     }
 
     #[test]
-    fn a_huge_length_allocates_nothing() {
+    fn a_huge_message_is_refused() {
         assert_eq!(methods("Content-Length: 99999999999999\r\n\r\n{}"), ["broken"]);
     }
 

@@ -113,10 +113,7 @@ impl Outgoing {
         let (sender, receiver) = blocking::channel();
         thread::spawn(move || {
             receiver.into_iter().try_for_each(|parcel| match parcel {
-                Parcel::Message(body) => {
-                    output.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
-                    output.flush()
-                }
+                Parcel::Message(body) => eo_wire::write(&mut output, &body),
                 Parcel::Receipt(receipt) => receipt.send(()).or(Ok(())),
             })
         });

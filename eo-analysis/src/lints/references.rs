@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Linter, edits, finding, with_fix};
 use crate::diagnostic::Diagnostic;
-use crate::names::Resolution;
+use crate::names::{Outward, Resolution};
 
 /// `x`, `$.x` or `^.^.x`: a name taken from a formation around the expression.
 #[derive(Clone, Copy)]
@@ -65,12 +65,7 @@ impl<'db> References<'db> {
 
 /// How many formations out `$`, `^` or `^.^` is.
 fn hops_of(linter: &Linter<'_>, id: ExprId) -> Option<usize> {
-    match &linter.module.exprs[id] {
-        Expr::This => Some(0),
-        Expr::Parent => Some(1),
-        Expr::Dispatch { receiver, name, .. } if name == "^" => Some(hops_of(linter, *receiver)? + 1),
-        _ => None,
-    }
+    Outward::of(linter.module, id).filter(|chain| chain.homes == 0).map(Outward::levels)
 }
 
 /// The bound attributes that are not constants, with their values.

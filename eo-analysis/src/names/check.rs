@@ -3,7 +3,7 @@
 use eo_syntax::{Dialect, Expr, ExprId, Feature, Fix, Module, Name, Severity, SourceMap, TextRange, Version};
 use rustc_hash::FxHashMap;
 
-use super::{Alias, Names, Resolution};
+use super::{Alias, Names, Outward, Resolution};
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::File;
@@ -313,23 +313,6 @@ impl Checker<'_> {
         }
     }
 
-    /// How many formations out `^.^` or `&.&` reaches, and whether a dispatch may have moved it.
-    fn reach(&self, id: ExprId) -> Option<(usize, bool)> {
-        let movable = !self.dialect.version.has(Feature::FixedParent);
-        let (mut hops, mut moved, mut id) = (0, false, id);
-        loop {
-            match &self.module.exprs[id] {
-                Expr::This => return Some((hops, moved)),
-                Expr::Parent => return Some((hops + 1, moved || movable)),
-                Expr::Home => return Some((hops + 1, moved)),
-                Expr::Dispatch { receiver, name, .. } if name == "^" || name == "&" => {
-                    (hops, moved, id) = (hops + 1, moved || movable && name == "^", *receiver);
-                }
-                _ => return None,
-            }
-        }
-    }
-
     /// Past the top-level object, `^` and `&` climb its packages; past `Q` there is nothing.
     fn outward(&mut self, id: ExprId) {
         let (steps, member) = match &self.module.exprs[id] {
@@ -338,7 +321,10 @@ impl Checker<'_> {
             }
             _ => (id, None),
         };
-        let Some((hops, moved)) = self.reach(steps) else { return };
+        let Some(chain) = Outward::of(self.module, steps) else { return };
+        // Before the parent was fixed, a dispatch may have moved it.
+        let (hops, moved) =
+            (chain.levels(), chain.parents > 0 && !self.dialect.version.has(Feature::FixedParent));
         let depth = self.names.scopes(id).take(hops + 2).count() - 1;
         if hops < depth || self.in_doubt(id) {
             return;

@@ -216,7 +216,7 @@ fn the_library_survives_hostile_arguments() {
         "nop",
         "$",
     ];
-    let rounds = std::env::var("EO_FUZZ_ROUNDS").map_or(3, |rounds| rounds.parse().unwrap());
+    let rounds = eo_testing::rounds(3);
     let (mut rng, limits) =
         (fastrand::Rng::with_seed(4), Limits { time: Some(Duration::from_millis(200)), ..small() });
     for version in [CURRENT, CLASSIC] {
