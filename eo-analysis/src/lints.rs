@@ -7,6 +7,7 @@ mod formats;
 mod metas;
 mod references;
 mod rules;
+mod unlint;
 
 use std::cell::OnceCell;
 
@@ -17,6 +18,7 @@ use eo_syntax::{
 
 use self::references::References;
 use self::rules::{RULES, Rule};
+use self::unlint::Silence;
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::File;
@@ -46,8 +48,10 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
         let Some(severity) = severity(rule, settings) else { continue };
         linter.is_strict =
             settings.lint_set == LintSet::Official || settings.lint_levels.contains_key(rule.name);
-        let findings =
-            (rule.check)(&linter).into_iter().filter(|finding| !linter.is_unlinted(rule.name, finding.range));
+        let silence = Silence::of(linter.module, rule.name);
+        let findings = (rule.check)(&linter)
+            .into_iter()
+            .filter(|finding| !silence.covers(linter.lines.line(finding.range.start()) + 1));
         found.extend(findings.map(|finding| Diagnostic { code: rule.name, severity, ..finding }));
     }
 }
@@ -91,25 +95,6 @@ fn with_fix(finding: Diagnostic, fix: impl Into<Option<Fix>>) -> Diagnostic {
 }
 
 impl<'db> Linter<'db> {
-    /// `+unlint rule`, `+unlint rule:7` or `+unlint rule:7-9`.
-    fn is_unlinted(&self, rule: &str, range: TextRange) -> bool {
-        let line = self.lines.line(range.start()) + 1;
-        let tails = self
-            .module
-            .metas
-            .iter()
-            .filter(|meta| meta.head == "unlint")
-            .filter_map(|meta| meta.parts.first());
-        tails.filter_map(|tail| tail.strip_prefix(rule)).any(|rest| match rest.strip_prefix(':') {
-            Some(lines) => {
-                let (first, last) = lines.split_once('-').unwrap_or((lines, lines));
-                first.parse().is_ok_and(|first: usize| first <= line)
-                    && last.parse().is_ok_and(|last: usize| line <= last)
-            }
-            None => rest.is_empty(),
-        })
-    }
-
     fn attrs(&self) -> impl Iterator<Item = (AttrId, &'db Attr)> + use<'db> {
         self.module.attrs.iter()
     }

@@ -43,6 +43,8 @@ pub struct Names {
     resolutions: ArenaMap<ExprId, Resolution>,
     scopes: ArenaMap<ExprId, ExprId>,
     aliases: Vec<Alias>,
+    /// The path of the first alias of each name.
+    alias_paths: FxHashMap<Name, Name>,
 }
 
 impl File {
@@ -75,8 +77,8 @@ impl Names {
 
     /// The path of a type such as `Q.number` or `string`, as an atom declares it.
     pub fn type_path(&self, library_package: &str, written: &str) -> Name {
-        match self.aliases.iter().find(|alias| alias.name == written) {
-            Some(alias) => alias.path.clone(),
+        match self.alias_paths.get(written) {
+            Some(path) => path.clone(),
             None if written.contains('.') => from_root(written),
             None => join(library_package, written),
         }
@@ -95,12 +97,14 @@ pub(crate) fn names(db: &dyn Db, source: Source) -> Arc<Names> {
             Some(Alias { meta, name, path })
         },
     );
+    let aliases: Vec<Alias> = aliases.collect();
+    let alias_paths = aliases.iter().rev().map(|alias| (alias.name.clone(), alias.path.clone())).collect();
     let mut resolver = Resolver {
         db,
         file,
         module,
         version: file.dialect(db).version,
-        names: Names { aliases: aliases.collect(), ..Names::default() },
+        names: Names { aliases, alias_paths, ..Names::default() },
         open: Vec::new(),
         visible: FxHashMap::default(),
         globals: FxHashMap::default(),
@@ -195,8 +199,8 @@ impl<'db> Resolver<'db> {
     }
 
     fn global(&self, name: &str) -> Resolution {
-        if let Some(alias) = self.names.aliases.iter().find(|alias| alias.name == name) {
-            return self.at_path(alias.path.clone());
+        if let Some(path) = self.names.alias_paths.get(name) {
+            return self.at_path(path.clone());
         }
         let sibling = self
             .module

@@ -1,5 +1,23 @@
 //! The nearest name to a misspelled one.
 
+use std::cell::Cell;
+
+use eo_syntax::Module;
+
+/// How many searches one file may still make. Each reads every name, so a large file full of errors gets few.
+pub(crate) struct Budget(Cell<usize>);
+
+impl Budget {
+    pub fn new(module: &Module) -> Budget {
+        Budget(Cell::new((200_000 / module.attrs.len().max(1)).clamp(10, 200)))
+    }
+
+    /// Whether one more search may be made.
+    pub fn take(&self) -> bool {
+        self.0.replace(self.0.get().saturating_sub(1)) > 0
+    }
+}
+
 /// The candidate that the fewest slips of the keyboard turn into `written`; of equals, the first.
 pub(crate) fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let length = written.chars().count();

@@ -3,6 +3,7 @@
 mod build;
 mod change;
 mod reparse;
+mod runaway;
 
 use std::sync::Arc;
 

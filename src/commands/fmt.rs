@@ -1,5 +1,6 @@
 //! `eo fmt`
 
+use std::collections::HashSet;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -157,7 +158,7 @@ fn tell(
             Status::Failed
         }
         Outcome::Refused(eo_fmt::Error::Syntax(_)) | Outcome::Unreadable => {
-            let syntax_errors = file.parse(db).errors.iter().map(|error| error.range).collect::<Vec<_>>();
+            let syntax_errors = file.parse(db).errors.iter().map(|error| error.range).collect::<HashSet<_>>();
             let is_unreadable = matches!(outcome, Outcome::Unreadable);
             for error in file
                 .blocking_errors(db)

@@ -86,26 +86,22 @@ pub(super) fn broken_alias_second(linter: &Linter<'_>) -> Vec<Diagnostic> {
 }
 
 pub(super) fn unused_alias(linter: &Linter<'_>) -> Vec<Diagnostic> {
-    let mut unused: Vec<&Alias> = linter.names.aliases().iter().filter(|_| !linter.is_broken).collect();
-    let is_spelled = |alias: &Alias, word: &str| {
-        word == alias.name || word.strip_prefix("Q.").unwrap_or(word) == alias.path
-    };
+    let aliases = linter.names.aliases();
+    if aliases.is_empty() || linter.is_broken {
+        return Vec::new();
+    }
+    let last_segments: FxHashSet<&str> = aliases.iter().map(|alias| last_segment(&alias.path)).collect();
+    let (mut words, mut paths) = (FxHashSet::default(), FxHashSet::default());
     for (id, expr) in linter.module.exprs.iter() {
-        if unused.is_empty() {
-            return Vec::new();
-        }
         match expr {
             Expr::Name(name) if !matches!(linter.names.resolution(id), Some(Resolution::Attr { .. })) => {
-                unused.retain(|alias| alias.name != *name && alias.path != *name);
+                words.insert(name.as_str());
             }
             // The canonical layout writes an alias out in full, and the official linter takes that for a use.
-            Expr::Dispatch { name, .. } => unused.retain(|alias| {
-                !alias.path.ends_with(name.as_str())
-                    || linter.global_path(id).is_none_or(|path| path != alias.path)
-            }),
-            Expr::Formation(formation) => {
-                unused.retain(|alias| !formation.atom.iter().any(|result| is_spelled(alias, result)))
+            Expr::Dispatch { name, .. } if last_segments.contains(name.as_str()) => {
+                paths.extend(linter.global_path(id))
             }
+            Expr::Formation(formation) => words.extend(formation.atom.iter().map(|result| result.as_str())),
             _ => {}
         }
     }
@@ -114,13 +110,15 @@ pub(super) fn unused_alias(linter: &Linter<'_>) -> Vec<Diagnostic> {
         AttrKind::Free { annotation: Some(Annotation::Callback(names)), .. } => names,
         _ => &[],
     });
-    for word in types.chain(named(linter, "also").flat_map(|(meta, _)| &meta.parts)) {
-        unused.retain(|alias| !is_spelled(alias, word));
-    }
+    words.extend(types.chain(named(linter, "also").flat_map(|(meta, _)| &meta.parts)).map(Name::as_str));
+    paths.extend(words.iter().map(|word| word.strip_prefix("Q.").unwrap_or(word).to_owned()));
+    let unused = aliases
+        .iter()
+        .filter(|alias| !words.contains(alias.name.as_str()) && !paths.contains(alias.path.as_str()));
     let report = |alias: &Alias| {
         finding(linter.map.metas[alias.meta].range, format!("the alias `{}` is not used", alias.name))
     };
-    unused.into_iter().map(|alias| removable(linter, report(alias))).collect()
+    unused.map(|alias| removable(linter, report(alias))).collect()
 }
 
 pub(super) fn duplicate_metas(linter: &Linter<'_>) -> Vec<Diagnostic> {

@@ -8,7 +8,7 @@ use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::File;
 use crate::globals::{join, last_segment, parent_package};
-use crate::suggest::nearest;
+use crate::suggest::{Budget, nearest};
 
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     let (module, map) = (file.module(db), file.source_map(db));
@@ -20,7 +20,7 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
         names: file.names(db),
         dialect: file.dialect(db),
         found,
-        suggested: 0,
+        suggestions: Budget::new(module),
     };
     checker.aliases();
     checker.object_count();
@@ -46,11 +46,8 @@ struct Checker<'a> {
     names: &'a Names,
     dialect: Dialect,
     found: &'a mut Vec<Diagnostic>,
-    suggested: usize,
+    suggestions: Budget,
 }
-
-/// A search for the nearest name reads every name, so a file full of errors may read only so many.
-const SUGGESTION_BUDGET: usize = 200_000;
 
 fn error(code: &'static str, range: TextRange, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(Category::Name, code, range, message)
@@ -95,11 +92,6 @@ impl Checker<'_> {
         paths.min_by_key(|path| Some(parent_package(path)) != self.module.package().map(Name::as_str))
     }
 
-    fn may_suggest(&mut self) -> bool {
-        self.suggested += 1;
-        self.suggested <= 10 || self.suggested * self.module.attrs.len().max(1000) <= SUGGESTION_BUDGET
-    }
-
     fn in_doubt(&self, expr: ExprId) -> bool {
         self.names
             .scopes(expr)
@@ -107,7 +99,7 @@ impl Checker<'_> {
     }
 
     fn unknown_name(&mut self, id: ExprId, name: &str, path: &str) {
-        if self.in_doubt(id) || self.names.aliases.iter().any(|alias| alias.name == name) {
+        if self.in_doubt(id) || self.names.alias_paths.contains_key(name) {
             return;
         }
         let range = self.map.exprs[id].token;
@@ -121,7 +113,7 @@ impl Checker<'_> {
         let Some(severity) = self.absence(path) else { return };
         let mut found =
             error("unknown-name", range, format!("unknown name `{name}`")).with_severity(severity);
-        if self.may_suggest() {
+        if self.suggestions.take() {
             let attrs = self
                 .names
                 .scopes(id)
@@ -180,7 +172,7 @@ impl Checker<'_> {
             if package.is_empty() { "Q" } else { package }
         );
         let mut found = error("unknown-name", self.map.exprs[id].token, message).with_severity(severity);
-        if self.may_suggest() {
+        if self.suggestions.take() {
             found = found.with_nearest(nearest(
                 name,
                 self.file.package_members(self.db, package).iter().map(Name::as_str),
@@ -262,7 +254,7 @@ impl Checker<'_> {
             this.elsewhere(last_segment(path))
                 .or_else(|| nearest(path, paths.iter().map(Name::as_str)).map(Name::from))
         };
-        let near = self.may_suggest().then(|| suggest(self)).flatten();
+        let near = self.suggestions.take().then(|| suggest(self)).flatten();
         let found = error("broken-alias", path_range, format!("there is no object `{path}`"));
         self.found.push(found.with_severity(severity).with_nearest(near.as_deref()));
     }

@@ -27,6 +27,7 @@ pub(super) struct Engine<'db> {
     units: Vec<Unit<'db>>,
     unit_ids: FxHashMap<File, UnitId>,
     globals: FxHashMap<(UnitId, Name), Option<(UnitId, AttrId)>>,
+    generics: FxHashMap<ExprId, ObjectId>,
     pub types: FxHashMap<Name, Value>,
     summaries: FxHashMap<Question, Summary>,
     /// The questions that are being answered, outermost first.
@@ -122,6 +123,7 @@ impl<'db> Engine<'db> {
             units: Vec::new(),
             unit_ids: FxHashMap::default(),
             globals: FxHashMap::default(),
+            generics: FxHashMap::default(),
             types: FxHashMap::default(),
             summaries: FxHashMap::default(),
             waiting: Vec::new(),
@@ -142,15 +144,21 @@ impl<'db> Engine<'db> {
     /// The formation of the checked file as any caller may have applied it.
     pub fn generic(&mut self, formation: ExprId) -> Option<ObjectId> {
         let Unit { module, names, root, .. } = self.unit(HOME);
-        let around: SmallVec<[ExprId; 8]> =
-            std::iter::once(formation).chain(names.scopes(formation)).collect();
-        let (_, inner) = around.split_last().filter(|&(&outermost, _)| outermost == module.root)?;
-        Some(
-            inner
-                .iter()
-                .rev()
-                .fold(root, |parent, &formation| self.instance(HOME, formation, parent, Slot::Any)),
-        )
+        let mut unmade: SmallVec<[ExprId; 8]> = SmallVec::new();
+        let mut around = std::iter::once(formation).chain(names.scopes(formation));
+        let mut object = loop {
+            let formation = around.next()?;
+            match self.generics.get(&formation) {
+                Some(&object) => break object,
+                None if formation == module.root => break root,
+                None => unmade.push(formation),
+            }
+        };
+        for formation in unmade.into_iter().rev() {
+            object = self.instance(HOME, formation, object, Slot::Any);
+            self.generics.insert(formation, object);
+        }
+        Some(object)
     }
 
     /// Notes a read of an expression, and tells whether it is among those being checked.

@@ -13,14 +13,14 @@ use crate::diagnostic::{Category, Diagnostic};
 use crate::file::{AttrRef, ExprRef, File};
 use crate::library::Library;
 use crate::names::Resolution;
-use crate::suggest::nearest;
+use crate::suggest::{Budget, nearest};
 
 /// Versions between classic and current get none: too much of their meaning differs from both.
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     if file.dialect(db).version.era() == Era::Between {
         return;
     }
-    let writer = Writer { db, file };
+    let writer = Writer { db, file, suggestions: Budget::new(file.module(db)) };
     found.extend(findings(db, file.0).iter().enumerate().filter_map(|(position, finding)| match finding {
         Finding::Fault(misfit) => writer.misfit(misfit),
         // An argument is blamed for it already, and nothing suggests that the name is misspelled.
@@ -40,6 +40,7 @@ const MAX_SUGGESTIONS: usize = 50;
 struct Writer<'db> {
     db: &'db dyn Db,
     file: File,
+    suggestions: Budget,
 }
 
 fn error(code: &'static str, range: TextRange, message: String) -> Diagnostic {
@@ -126,6 +127,10 @@ impl Writer<'_> {
         nearest(name, members.iter().map(|member| member.name.as_str())).map(Name::from)
     }
 
+    fn suggestion(&self, misfit: &Misfit, name: &str) -> Option<Name> {
+        self.suggestions.take().then(|| self.nearest_member(misfit, name))?
+    }
+
     fn explains(&self, finding: &Finding, dispatch: ExprId) -> bool {
         let site = ExprRef { file: self.file, expr: dispatch };
         match (finding, site.get(self.db)) {
@@ -146,7 +151,7 @@ impl Writer<'_> {
             ),
         };
         error("missing-attribute", self.token(misfit.site), message)
-            .with_nearest(self.nearest_member(misfit, name).as_deref())
+            .with_nearest(self.suggestion(misfit, name).as_deref())
     }
 
     fn nonconforming(&self, misfit: &Misfit, cause: ExprId, taken: Option<&str>) -> Diagnostic {
@@ -184,7 +189,7 @@ impl Writer<'_> {
             );
         }
         found = found.with_related(site.file, self.token(site), label);
-        match taken.and_then(|name| self.nearest_member(misfit, name)) {
+        match taken.and_then(|name| self.suggestion(misfit, name)) {
             Some(near) => found.with_hint(format!("it has `{near}`")),
             None => found,
         }

@@ -1,6 +1,7 @@
 //! Spells each object as the text before its arguments and the text after them, and puts
 //! attributes in order.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 
 use eo_syntax::{Annotation, Binding, Name};
@@ -35,7 +36,17 @@ pub(super) enum Form {
 
 /// The phrases, each after its children.
 pub(super) fn spell(top: &Object, program: &Program) -> Vec<Phrase> {
-    let mut speller = Speller { program, top: top.name(), scopes: Scopes::new(), phrases: Vec::new() };
+    let aliases = program.metas.iter().filter_map(|meta| match meta.parts.as_slice() {
+        [name, .., path] if meta.head == "alias" && path.strip_prefix("Q.") != Some(name) => Some(name),
+        _ => None,
+    });
+    let mut speller = Speller {
+        program,
+        aliases: aliases.collect(),
+        top: top.name(),
+        scopes: Scopes::new(),
+        phrases: Vec::new(),
+    };
     speller.phrase(top, false);
     speller.phrases
 }
@@ -50,6 +61,8 @@ enum Declaration {
 
 struct Speller<'a> {
     program: &'a Program,
+    /// The names that an alias gives to another object than the global one of that name.
+    aliases: HashSet<&'a Name>,
     top: Option<&'a Name>,
     scopes: Scopes<Declaration>,
     phrases: Vec<Phrase>,
@@ -166,11 +179,7 @@ impl Speller<'_> {
         {
             return Some(&steps[package.len()..]);
         }
-        let is_alias = self.program.metas.iter().any(|meta| {
-            matches!(meta.parts.as_slice(), [name, .., path]
-                if meta.head == "alias" && *name == first.name && path.strip_prefix("Q.") != Some(name))
-        });
-        (!is_alias && Some(&first.name) != self.top).then_some(steps)
+        (!self.aliases.contains(&first.name) && Some(&first.name) != self.top).then_some(steps)
     }
 }
 

@@ -27,7 +27,7 @@ thread_local! {
 
 pub(super) fn parse(text: Arc<str>) -> Tree {
     let raw = PARSER
-        .with_borrow_mut(|parser| parser.parse(text.as_bytes(), None))
+        .with_borrow_mut(|parser| parser.parse(super::runaway::defused(&text), None))
         .expect("a parser with a language and no time limit gives a tree");
     let mut nodes = Vec::with_capacity(text.len() / 4 + 1);
     nodes.push(Slot { kind: Kind::Program, range: TextRange::default(), parent: 0, after: 0 });
