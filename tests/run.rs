@@ -175,3 +175,10 @@ fn the_repl_keeps_definitions_and_survives_errors() {
         "5\n6\n"
     );
 }
+
+#[test]
+fn a_failure_in_a_shared_classic_global_is_not_blamed_on_its_first_use() {
+    let text = "[] > app\n  seq > @\n    error.<\n    later\n  [] > later\n    error.if 1 2 > @\n";
+    let stderr = Sandbox::new(&[("app.eo", text)]).run("run --dialect classic app.eo").stderr;
+    assert!(stderr.contains("--> app.eo:6:") && !stderr.contains("app.eo:3:"), "{stderr}");
+}

@@ -103,7 +103,8 @@ impl Machine {
         }
         let cell = self.root_of(unit) + member.cell as usize;
         if self.heap.cells[cell].is_unset() {
-            self.heap.cells[cell] = Value::Object(self.instantiate(shape, package, site));
+            // It belongs to no one use, so a failure in it is placed by the frames around.
+            self.heap.cells[cell] = Value::Object(self.instantiate(shape, package, NOWHERE));
         }
         Next::Return(self.heap.cells[cell])
     }
