@@ -82,13 +82,14 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
 
 type Outcome = (Result<String, Failure>, String);
 
+/// A trace may leave out steps of a recursion, and a message shows only the parts of a value that were computed.
 fn compare(fast: Outcome, plain: Outcome, text: &str) {
-    let is_long = plain.0.as_ref().is_err_and(|failure| failure.trace.len() > 32);
+    let is_partial = [&fast, &plain].iter().any(|it| it.0.as_ref().is_err_and(|it| it.message.contains('…')));
     let told = |(result, output): Outcome| {
         let trace = |failure: Failure| {
-            let places = failure.trace.into_iter().map(|it| (it.name, it.location.map(|place| place.range)));
-            // How many steps of a long loop are left to be listed depends on when garbage was collected.
-            (failure.message, places.take(if is_long { 1 } else { usize::MAX }).collect::<Vec<_>>())
+            let message = failure.message.split(", but got").next().filter(|_| is_partial).map(String::from);
+            let mut places = failure.trace.into_iter().filter_map(|it| Some((it.name, it.location?.range)));
+            (message.unwrap_or(failure.message), places.next())
         };
         (result.map_err(trace), output)
     };

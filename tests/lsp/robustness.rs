@@ -1,4 +1,4 @@
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use serde_json::json;
 
@@ -54,7 +54,7 @@ fn the_server_exits_when_its_input_ends() {
 #[cfg(unix)]
 #[test]
 fn the_server_exits_when_its_client_dies_with_the_pipe_still_open() {
-    let mut editor = Command::new("cat").stdin(Stdio::piped()).spawn().unwrap();
+    let mut editor = Command::new("cat").stdin(std::process::Stdio::piped()).spawn().unwrap();
     let mut client = Client::spawn(&[APP]);
     client.initialize(json!({ "capabilities": {}, "processId": editor.id() }));
     editor.wait().unwrap();
