@@ -1,4 +1,5 @@
 //! `cargo bench --bench server`: the real server's answers against a cold `eo check`, and its memory in a long session.
+//! An argument chooses one part: `projects`, `long-file` or `long-session`.
 
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/lsp/client.rs"]
@@ -14,6 +15,7 @@ use serde_json::json;
 use crate::client::Client;
 
 const SAMPLES: usize = 200;
+const ROUNDS: usize = 3;
 
 /// What is being edited, with a test and a main object to run on save.
 const EDITED: &str = "# Sums.\n\n[args] > app\n  1 > count\n  count.plus 2 > total\n  stdout \"done\" > @\n\n  ++> can-sum\n    total.gt 0 > @\n";
@@ -40,10 +42,16 @@ impl Session {
         (Session { client, name: name.into(), version: 0 }, cold)
     }
 
-    /// Types or deletes one character, and waits for the diagnostics.
-    fn keystroke(&mut self, (line, column): (usize, usize), character: &str) {
+    /// Types the text or deletes it again, and waits for the diagnostics.
+    fn keystroke(&mut self, (line, column): (usize, usize), text: &str) {
+        match self.version % 2 {
+            0 => self.replace((line, column), column, text),
+            _ => self.replace((line, column), column + text.len(), ""),
+        }
+    }
+
+    fn replace(&mut self, (line, column): (usize, usize), end: usize, text: &str) {
         self.version += 1;
-        let (end, text) = if self.version % 2 == 1 { (column, character) } else { (column + 1, "") };
         self.client.edit(&self.name, self.version, (line, column), (line, end), text);
         self.client.wait_for(|message| message["params"]["version"] == self.version);
         self.client.forget_messages();
@@ -51,6 +59,16 @@ impl Session {
 
     fn keystrokes(&mut self, place: (usize, usize), character: &str) -> Duration {
         percentile(|| timed(|| self.keystroke(place, character)).0)
+    }
+
+    /// Types new lines above `line`, a character at a time, so that most states are broken.
+    fn typing(&mut self, line: usize, text: impl Fn(usize) -> String) -> Duration {
+        let mut keys = (0..).flat_map(|n| format!("\n{}", text(n)).into_bytes().into_iter().enumerate());
+        percentile(|| {
+            let (index, key) = keys.next().unwrap();
+            let column = index.saturating_sub(1);
+            timed(|| self.replace((line, column), column, &char::from(key).to_string())).0
+        })
     }
 
     /// Each request follows an edit, as it does while typing.
@@ -73,11 +91,14 @@ fn check(folder: &Path) {
     command.args(["check", "--format", "json"]).arg(folder).stdout(Stdio::null()).status().unwrap();
 }
 
-/// The 95th.
-fn percentile(sample: impl FnMut() -> Duration) -> Duration {
-    let mut times: Vec<Duration> = std::iter::repeat_with(sample).take(SAMPLES).collect();
-    times.sort();
-    times[SAMPLES * 95 / 100]
+/// The 95th, in the quietest of several rounds: a round of short answers is over sooner than one disturbance.
+fn percentile(mut sample: impl FnMut() -> Duration) -> Duration {
+    let round = |_| {
+        let mut times: Vec<Duration> = std::iter::repeat_with(&mut sample).take(SAMPLES).collect();
+        times.sort();
+        times[SAMPLES * 95 / 100]
+    };
+    (0..ROUNDS).map(round).min().unwrap()
 }
 
 /// The file of the usual project whose length is the median, and the end of a name that it uses.
@@ -101,6 +122,15 @@ fn last_name(text: &str) -> (usize, usize) {
 }
 
 fn main() {
+    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let parts: [(&str, fn()); 3] =
+        [("projects", projects), ("long-file", long_file), ("long-session", long_session)];
+    for (_, part) in parts.iter().filter(|(name, _)| wanted.as_ref().is_none_or(|wanted| wanted == name)) {
+        part();
+    }
+}
+
+fn projects() {
     let usual = tempfile::tempdir().unwrap();
     eo_testing::scaled_project(usual.path(), 1);
     let (name, place) = typical(usual.path());
@@ -149,24 +179,39 @@ fn main() {
         "a keystroke in an object that every file uses: {shared:.2?}, {:.2} times the usual",
         shared.div_duration_f64(base[0])
     );
+}
 
+fn long_file() {
     let long: String = (0..5000)
         .map(|n| format!("  [x] > a{n}\n    x.plus {n} > next\n    next.times > @\n      a{}.next\n", n / 2))
         .collect();
-    let (mut session, long_cold) = Session::start(
+    let (mut session, cold) = Session::start(
         |root| std::fs::write(root.join("app.eo"), format!("[] > app\n{long}")).unwrap(),
         "app.eo",
     );
-    let keystroke = session.keystrokes((10_002, 11), "7");
-    println!(
-        "a keystroke in 20,000 lines: {keystroke:.1?}, 1/{:.1} of their cold check ({long_cold:.1?})",
-        long_cold.div_duration_f64(keystroke)
-    );
+    let digit = session.keystrokes((10_002, 11), "7");
+    let lines = session.typing(10_002, |n| format!("    x.plus (a{n} 1).next > fresh{n}"));
+    for (what, time) in [("a digit", digit), ("new lines", lines)] {
+        println!(
+            "a keystroke in 20,000 lines, typing {what}: {time:.1?}, 1/{:.1} of their cold check ({cold:.1?})",
+            cold.div_duration_f64(time)
+        );
+    }
+}
 
+fn long_session() {
     let (mut session, _) = Session::start(|root| eo_testing::scaled_project(root, 1), "app.eo");
     let mut early = None;
     for edit in 1..=50_000 {
-        session.keystroke((4, 22), &char::from(b'a' + (edit / 2 % 26) as u8).to_string());
+        // Names that were never seen before: declared, leading, after a dot, and global.
+        let round = (edit - 1) / 2;
+        let (line, column) = [(4, 22), (4, 7), (4, 12), (5, 8)][round % 4];
+        session.keystroke((line, column), &round.to_string());
+        if edit % 25 == 0 {
+            for method in ["textDocument/completion", "textDocument/hover"] {
+                session.client.result(method, session.client.at("app.eo", line, column));
+            }
+        }
         if edit % 50 == 0 {
             session.client.notify("textDocument/didSave", session.client.document("app.eo"));
             session.client.notification("eo/runFinished");

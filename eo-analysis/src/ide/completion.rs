@@ -14,7 +14,8 @@ use super::source::{Definition, Source, joined, split};
 use super::symbols::SymbolKind;
 use crate::{Db, File};
 
-const MOST_IMPORTS: usize = 50;
+/// A screenful. The list is marked incomplete, so each further letter brings the next ones.
+const MOST_IMPORTS: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Completions {
