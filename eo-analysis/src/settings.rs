@@ -1,5 +1,7 @@
 //! `eo.toml`, and what the command line or the editor says beside it.
 
+mod wording;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
@@ -64,12 +66,13 @@ const KEYS: &[&str] = &["dialect", "max-coupling", "lints", "format"];
 impl Settings {
     /// Reads the text of an `eo.toml`. A wrong value costs that setting alone.
     pub(crate) fn parse(path: &Path, text: &str, notices: &mut Vec<Notice>) -> Settings {
-        let mut reader = Reader { path, text, notices };
+        let mut reader = Reader { path, text, lines: LineIndex::new(text), notices };
         let mut settings = Settings::default();
         let table = match DeTable::parse(text) {
             Ok(table) => table.into_inner(),
             Err(error) => {
-                reader.invalid(error.span().unwrap_or_default(), error.message());
+                let span = error.span().unwrap_or_default();
+                reader.invalid(span.clone(), &wording::of_syntax(error.message(), text, span.start));
                 return settings;
             }
         };
@@ -108,6 +111,7 @@ impl Settings {
 struct Reader<'a> {
     path: &'a Path,
     text: &'a str,
+    lines: LineIndex,
     notices: &'a mut Vec<Notice>,
 }
 
@@ -128,7 +132,10 @@ impl Reader<'_> {
 
     fn value<T: serde::de::DeserializeOwned>(&mut self, value: &toml::Spanned<DeValue<'_>>) -> Option<T> {
         let read = T::deserialize(toml::de::ValueDeserializer::from(value.clone()));
-        read.map_err(|error| self.invalid(error.span().unwrap_or(value.span()), error.message())).ok()
+        read.map_err(|error| {
+            self.invalid(error.span().unwrap_or(value.span()), &wording::of_value(error.message()))
+        })
+        .ok()
     }
 
     fn check_keys(&mut self, table: &DeTable<'_>, known: &[&str]) {
@@ -151,7 +158,7 @@ impl Reader<'_> {
 
     fn notice(&mut self, span: Range<usize>, code: &'static str, severity: Severity, message: String) {
         let offset = TextSize::new(self.text.floor_char_boundary(span.start) as u32);
-        let (line, column) = LineIndex::new(self.text).position(self.text, offset);
+        let (line, column) = self.lines.position(self.text, offset);
         self.notices.push(Notice { path: self.path.to_owned(), line, column, code, severity, message });
     }
 }
