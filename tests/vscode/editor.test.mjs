@@ -39,6 +39,9 @@ let editor;
 /** @param {string} name */
 async function screenshot(name) {
   if (process.env.EO_SCREENSHOTS) {
+    // The pointer leaves the tabs, where it would bring up a tooltip.
+    await editor.page.mouse.move(200, 450);
+    await editor.page.waitForTimeout(500);
     await editor.page.screenshot({ path: join(process.env.EO_SCREENSHOTS, `${name}.png`) });
   }
 }
