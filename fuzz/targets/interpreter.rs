@@ -87,7 +87,7 @@ fn compare(fast: Outcome, plain: Outcome, text: &str) {
     let is_partial = [&fast, &plain].iter().any(|it| it.0.as_ref().is_err_and(|it| it.message.contains('…')));
     let told = |(result, output): Outcome| {
         let trace = |failure: Failure| {
-            let message = failure.message.split(", but got").next().filter(|_| is_partial).map(String::from);
+            let message = failure.message.split(['*', '…']).next().filter(|_| is_partial).map(String::from);
             let mut places = failure.trace.into_iter().filter_map(|it| Some((it.name, it.location?.range)));
             (message.unwrap_or(failure.message), places.next())
         };
