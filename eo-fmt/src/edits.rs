@@ -135,7 +135,7 @@ fn trimmed(offset: usize, old: &str, new: &str) -> Option<Edit> {
     let mut start = shared(old.chars(), new.chars());
     start -= usize::from(old[..start].ends_with('\r'));
     let mut end = shared(old[start..].chars().rev(), new[start..].chars().rev());
-    end -= usize::from(end > 0 && old[..old.len() - end].ends_with('\r'));
+    end -= usize::from(old[old.len() - end..].starts_with('\n') && old[..old.len() - end].ends_with('\r'));
     (old != new).then(|| Edit {
         range: span(offset + start..offset + old.len() - end),
         text: new[start..new.len() - end].to_owned(),
@@ -148,4 +148,15 @@ fn line_start(text: &str, offset: usize) -> usize {
 
 fn span(range: Range<usize>) -> TextRange {
     TextRange::new(TextSize::new(range.start as u32), TextSize::new(range.end as u32))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edit_splits_neither_a_line_break_nor_the_character_after_a_lone_carriage_return() {
+        assert_eq!(trimmed(0, "a\rπ", "a π"), Some(Edit { range: span(1..2), text: " ".into() }));
+        assert_eq!(trimmed(0, "a\r\n", "a\n"), Some(Edit { range: span(1..3), text: "\n".into() }));
+    }
 }

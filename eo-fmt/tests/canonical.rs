@@ -131,3 +131,8 @@ fn the_deepest_nesting_is_formatted_on_a_small_stack() {
         assert!(same(&text, &formatted_with(&text, &Options::default()).unwrap()));
     }
 }
+
+#[test]
+fn a_nameless_object_that_starts_with_itself_keeps_the_sign() {
+    unchanged("% >>!\n");
+}

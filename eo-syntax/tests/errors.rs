@@ -162,3 +162,10 @@ fn encodings_round_trip_or_name_the_place() {
     assert!(refusal(b"[\0]\0").contains("UTF-16"));
     assert!(refusal(&vec![b'\n'; MAX_FILE_SIZE + 1]).contains("16 MiB"));
 }
+
+#[test]
+fn an_atom_cannot_give_a_list_of_types() {
+    for version in ["classic", "current"] {
+        only(version, "[] > size /{int  int\n", "1 Error", "an atom gives one type");
+    }
+}

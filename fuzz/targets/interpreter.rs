@@ -82,16 +82,18 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
 
 type Outcome = (Result<String, Failure>, String);
 
-/// A trace may leave out steps of a recursion, and a message shows only the parts of a value that were computed.
+/// A short cut may blame another call of the same line, and may show more of a value in its message.
 fn compare(fast: Outcome, plain: Outcome, text: &str) {
-    let is_partial = [&fast, &plain].iter().any(|it| it.0.as_ref().is_err_and(|it| it.message.contains('…')));
     let told = |(result, output): Outcome| {
-        let trace = |failure: Failure| {
-            let message = failure.message.split(['*', '…']).next().filter(|_| is_partial).map(String::from);
-            let mut places = failure.trace.into_iter().filter_map(|it| Some((it.name, it.location?.range)));
-            (message.unwrap_or(failure.message), places.next())
+        let gist = |failure: Failure| {
+            let place = failure.trace.iter().find_map(|step| step.location.as_ref());
+            let line = place.and_then(|place| text.get(..place.range.start().into()));
+            (
+                failure.message.split(['*', '…']).next().map(String::from),
+                line.map(|it| it.matches('\n').count()),
+            )
         };
-        (result.map_err(trace), output)
+        (result.map_err(gist), output)
     };
     let is_cut_short =
         matches!(plain.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. }));

@@ -80,6 +80,8 @@ impl Declared {
         piped_from: Option<&Name>,
         needed: &mut FxHashMap<Name, Name>,
     ) {
+        let own = object.name().filter(|_| object.is_private()).cloned();
+        let enclosing = own.as_ref().or(enclosing);
         if let Head::Path(path) = &mut object.head {
             let is_pipe =
                 object.piped && matches!(path.steps.as_slice(), [step] if Some(&step.name) == piped_from);
@@ -100,10 +102,9 @@ impl Declared {
                 }
             }
         }
-        let own = object.name().filter(|_| object.is_private()).cloned();
         let mut previous: Option<Name> = None;
         for child in &mut object.children {
-            self.name_references(child, own.as_ref().or(enclosing), previous.as_ref(), needed);
+            self.name_references(child, enclosing, previous.as_ref(), needed);
             let is_pipe = child.piped
                 && matches!(&child.head, Head::Path(path) if path.steps.first().map(|step| &step.name) == previous.as_ref());
             previous = child.name().filter(|_| child.is_formation() || is_pipe).cloned();

@@ -248,6 +248,9 @@ impl<'t> Lowering<'_, '_, 't> {
                 Some(("const and atom signature cannot be combined", "drop the `!`"))
             }
             "?" => None,
+            _ if written.contains(crate::layout::is_blank) => {
+                Some(("an atom gives one type, not a list", "name the result's type, as in `/Q.number`"))
+            }
             _ if written.contains('?') => {
                 Some(("optional marker ? is allowed only on a void attribute", "drop the `?`"))
             }
