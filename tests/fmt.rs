@@ -108,6 +108,8 @@ fn a_failed_write_leaves_the_original_and_no_litter() {
     assert_eq!((sandbox.read("app.eo"), fs::read_dir(sandbox.path("")).unwrap().count()), (text, 2));
 }
 
+/// On Windows, reading a file to watch it would keep it from being replaced.
+#[cfg(unix)]
 #[test]
 fn a_kill_while_files_are_written_leaves_each_wholly_old_or_wholly_new() {
     let value = "x".repeat(20_000);
