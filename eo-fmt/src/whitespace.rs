@@ -139,6 +139,8 @@ fn spaced(code: &str, version: Version) -> (String, bool) {
                 }
                 continue;
             }
+            // A quote inside a name opens nothing.
+            'a'..='z' => rest.find(|next| " \t,.|':;!?][}{)(".contains(next)).unwrap_or(rest.len()),
             '"' if rest == QUOTES => return (out + QUOTES, true),
             '"' => quoted_length(rest),
             '\'' if word_start && version.has(Feature::CharLiterals) => quoted_length(rest),

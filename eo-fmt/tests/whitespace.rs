@@ -122,3 +122,9 @@ fn a_lone_carriage_return_is_named_and_not_made_a_line_ending() {
         assert!(errors[0].message.contains("carriage return"), "{errors:?}");
     }
 }
+
+#[test]
+fn quotes_in_a_name_open_no_literal() {
+    let tidy = formatted("[] > a\n  1 > b\"\"\"\n  c\"  2  > d", Version(0, 57, 0));
+    assert_eq!(tidy.unwrap(), "[] > a\n  1 > b\"\"\"\n  c\" 2 > d\n");
+}
