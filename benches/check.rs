@@ -33,7 +33,7 @@ fn main() {
         ours.megabytes,
         ours.time.div_duration_f64(parse)
     );
-    for (times, runs) in [(10, 5), (100, 2)] {
+    for (times, runs) in [(10, 15), (100, 3)] {
         compare(&format!("{times} times the project"), check(&project(times), &[], runs), ours);
     }
     let linted = check(&usual, &["--lints", "official"], 15);
