@@ -38,14 +38,27 @@ fn main() {
     }
     let linted = check(&usual, &["--lints", "official"], 15);
     println!("eo check --lints official: {:.1?} and {:.0} MB", linted.time, linted.megabytes);
-    let growth = |name: &str, size: usize, body: &dyn Fn(usize) -> String| {
+    let file_growth = |name: &str, size: usize, text: &dyn Fn(usize) -> String| {
         let [small, large] = [size, 10 * size].map(|size| {
             let root = tempfile::tempdir().unwrap();
-            std::fs::write(root.path().join("app.eo"), format!("[x] > app\n{}", body(size))).unwrap();
+            std::fs::write(root.path().join("app.eo"), text(size)).unwrap();
             check(root.path(), &[], 3)
         });
         compare(&format!("10 times the {name}"), large, small);
     };
+    let growth = |name: &str, size: usize, body: &dyn Fn(usize) -> String| {
+        file_growth(name, size, &|size| format!("[x] > app\n{}", body(size)));
+    };
+    let each = |count: usize, piece: &dyn Fn(usize) -> String| (0..count).map(piece).collect::<String>();
+    file_growth("aliases", 5_000, &|count| {
+        each(count, &|n| format!("+alias a{n} stdout\n"))
+            + "\n[x] > app\n"
+            + &each(count, &|n| format!("  a{n} x > b{n}\n"))
+    });
+    file_growth("free attributes", 20_000, &|count| {
+        format!("[x{}] > app\n", each(count, &|n| format!(" a{n}")))
+    });
+    growth("misspelled attributes", 5_000, &|count| each(count, &|n| format!("  $.nmae{n} > name{n}\n")));
     growth("attributes", 5_000, &|count| (0..count).map(|n| format!("  x.plus {n} > a{n}\n")).collect());
     growth("chained attributes", 5_000, &|count| {
         (0..count).map(|n| format!("  a{}.plus 1 > a{n}\n", (n + 1).min(count - 1))).collect()

@@ -8,6 +8,7 @@ pub(crate) struct Names<'a> {
     /// The formation around each formation.
     outer: FxHashMap<ExprId, ExprId>,
     declared: FxHashMap<(ExprId, &'a str), AttrId>,
+    aliases: FxHashMap<&'a str, &'a str>,
     /// A number for each attribute that has no name.
     numbers: FxHashMap<AttrId, usize>,
     /// What `*` makes.
@@ -28,8 +29,14 @@ impl<'a> Names<'a> {
         }
         let named = module.attrs.iter().filter(|(_, attr)| !attr.is_test());
         let nameless = module.attrs.iter().filter(|(_, attr)| attr.written_name().is_none());
+        // The first of two aliases with one name wins.
+        let aliases = module.metas.iter().rev().filter(|meta| meta.head == "alias").filter_map(|meta| {
+            let path = meta.parts.last()?;
+            Some((meta.parts.first()?.rsplit('.').next()?, path.strip_prefix("Q.").unwrap_or(path)))
+        });
         Names {
             module,
+            aliases: aliases.collect(),
             outer,
             declared: named
                 .filter_map(|(id, attr)| Some(((attr.owner, attr.written_name()?.as_str()), id)))
@@ -70,11 +77,7 @@ impl<'a> Names<'a> {
 
     /// The path from `Φ` that an alias stands for.
     pub fn alias(&self, name: &str) -> Option<&str> {
-        self.module.metas.iter().filter(|meta| meta.head == "alias").find_map(|meta| {
-            let own = meta.parts.first()?.rsplit('.').next()?;
-            let path = meta.parts.last()?;
-            (own == name).then(|| path.strip_prefix("Q.").unwrap_or(path))
-        })
+        self.aliases.get(name).copied()
     }
 
     fn outwards(&self, scope: ExprId) -> impl Iterator<Item = ExprId> {

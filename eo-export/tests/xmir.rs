@@ -93,3 +93,9 @@ fn generated_programs_give_well_formed_xml() {
             .unwrap();
     }
 }
+
+#[test]
+fn a_tuple_whose_xmir_would_take_gigabytes_is_refused() {
+    let text = format!("[] > app\n  *{} > @\n", " 1".repeat(5_001));
+    assert_eq!(export(&text, Version::CURRENT), Err(NoXmir::Inexpressible));
+}

@@ -6,7 +6,7 @@ mod current;
 use std::fmt;
 
 use eo_fmt::with_stack_for;
-use eo_syntax::{Era, Parse, Tree, Version};
+use eo_syntax::{Era, Expr, Parse, Tree, Version};
 
 use crate::xml::Element;
 
@@ -18,7 +18,7 @@ const EPOCH: &str = "1970-01-01T00:00:00Z";
 pub enum NoXmir {
     /// XMIR changed from release to release between classic and current EO.
     Version(Version),
-    /// The official parser has no form for something in the file.
+    /// The official parser has no form for something in the file, or none of a size that can be written.
     Inexpressible,
 }
 
@@ -29,7 +29,7 @@ impl fmt::Display for NoXmir {
                 write!(f, "XMIR is written for classic and current EO, and this file is read as {version}")
             }
             NoXmir::Inexpressible => f.write_str(
-                "XMIR has no form for `$.`, or for a formation or a tuple with arguments after it",
+                "XMIR has no form for `$.`, or for a formation or a tuple with arguments after it; nor for tuples of over 5,000 elements",
             ),
         }
     }
@@ -41,11 +41,22 @@ impl std::error::Error for NoXmir {}
 pub fn xmir(tree: &Tree, parse: &Parse, name: &str) -> Result<String, NoXmir> {
     let version = parse.dialect.version;
     let root = || match version.era() {
+        Era::Current if has_huge_tuples(parse) => Err(NoXmir::Inexpressible),
         Era::Current => current::document(tree.text(), parse).ok_or(NoXmir::Inexpressible),
         Era::Classic => Ok(classic::document(tree, parse, name)),
         Era::Between => Err(NoXmir::Version(version)),
     };
     with_stack_for(tree.text(), || root().map(|root| root.document()))
+}
+
+/// Each element of a tuple nests one deeper and has a longer locator, so the XMIR grows with the square of their number.
+fn has_huge_tuples(parse: &Parse) -> bool {
+    let lengths = parse
+        .module
+        .exprs
+        .values()
+        .map(|expr| if let Expr::Tuple(items) = expr { items.len() as u64 } else { 0 });
+    lengths.map(|length| length * length).sum::<u64>() > 5_000 * 5_000
 }
 
 fn meta(line: usize, head: &str, parts: &[String]) -> Element {

@@ -1,12 +1,12 @@
-//! Keeps a flood of opening brackets from tree-sitter, which spends about a kilobyte on each.
+//! Keeps a flood of opening brackets or dots from tree-sitter, which spends about a kilobyte on each.
 
 use std::borrow::Cow;
 
 /// So far past the limit on nesting that the line is refused whatever follows.
 const MOST_OPEN: usize = 10 * crate::MAX_NESTING;
 
-/// The text with a stray character in place of each bracket that opens too many on its line, so that the rest
-/// of that line is one `unexpected` node. In a comment or a literal the stray character changes no node.
+/// The text with a stray character in place of each bracket or dot that goes too deep, so that the rest
+/// of its line is one `unexpected` node. In a comment or a literal the stray character changes no node.
 pub(super) fn defused(text: &str) -> Cow<'_, [u8]> {
     let mut bytes = Cow::Borrowed(text.as_bytes());
     if text.len() <= MOST_OPEN {
@@ -23,7 +23,7 @@ pub(super) fn defused(text: &str) -> Cow<'_, [u8]> {
 }
 
 fn surplus(line: &str) -> impl Iterator<Item = usize> {
-    let (mut open, mut in_string, mut is_escaped) = (0_usize, false, false);
+    let (mut open, mut dots, mut in_string, mut is_escaped) = (0_usize, 0, false, false);
     line.bytes().enumerate().filter_map(move |(offset, byte)| {
         match byte {
             _ if std::mem::take(&mut is_escaped) => {}
@@ -32,6 +32,9 @@ fn surplus(line: &str) -> impl Iterator<Item = usize> {
             _ if in_string => {}
             b'(' | b'[' if open == MOST_OPEN => return Some(offset),
             b'(' | b'[' => open += 1,
+            b'.' if dots == MOST_OPEN => return Some(offset),
+            b'.' => dots += 1,
+            b' ' => dots = 0,
             b')' | b']' => open = open.saturating_sub(1),
             _ => {}
         }
@@ -51,7 +54,7 @@ mod tests {
 
     #[test]
     fn a_flood_is_refused_without_a_node_for_each_bracket() {
-        for bracket in ["(", "[", "x ("] {
+        for bracket in ["(", "[", "x (", "x."] {
             let (nodes, codes) = read(&bracket.repeat(200_000));
             assert!(nodes < 40_000 && !codes.is_empty(), "{nodes} nodes");
         }
@@ -66,7 +69,7 @@ mod tests {
     fn brackets_that_close_or_stand_in_text_are_left_alone() {
         let flood = "(".repeat(20_000);
         for line in [
-            format!("x{}", " (x 1)".repeat(20_000)),
+            format!("x{}", " (x.y 1)".repeat(20_000)),
             format!("x \"\\\"{flood}\" (x 1)"),
             format!("\"\"\"\n  {flood}\n  \"\"\""),
         ] {
