@@ -123,11 +123,12 @@ impl Compiler<'_> {
         let formation = self.program.shape(id).formation;
         let scope = if formation == self.module.root { self.ambient } else { Some(id) };
         let outer_scope = std::mem::replace(&mut self.scope, scope);
+        let is_suite = formation == self.module.root && crate::runnable::is_suite(self.module);
         for &attr_id in self.module.attrs_of(formation) {
             let attr = &self.module.attrs[attr_id];
             let (Some(value), Some(member)) = (attr.value(), self.member(id, attr_id)) else { continue };
             let outside_test = self.in_test;
-            self.in_test |= attr.is_test() || crate::runnable::is_suite(self.module);
+            self.in_test |= attr.is_test() || is_suite;
             let code = match member.formation {
                 Some(inner) => {
                     stacker::maybe_grow(RED_ZONE, GROWTH, || self.define(inner));
