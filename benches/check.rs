@@ -59,19 +59,17 @@ fn main() {
         format!("[x{}] > app\n", each(count, &|n| format!(" a{n}")))
     });
     growth("misspelled attributes", 5_000, &|count| each(count, &|n| format!("  $.nmae{n} > name{n}\n")));
-    growth("attributes", 5_000, &|count| (0..count).map(|n| format!("  x.plus {n} > a{n}\n")).collect());
+    growth("attributes", 5_000, &|count| each(count, &|n| format!("  x.plus {n} > a{n}\n")));
     growth("chained attributes", 5_000, &|count| {
-        (0..count).map(|n| format!("  a{}.plus 1 > a{n}\n", (n + 1).min(count - 1))).collect()
+        each(count, &|n| format!("  a{}.plus 1 > a{n}\n", (n + 1).min(count - 1)))
     });
-    growth("unknown names", 5_000, &|count| (0..count).map(|n| format!("  absent{n} > a{n}\n")).collect());
+    growth("unknown names", 5_000, &|count| each(count, &|n| format!("  absent{n} > a{n}\n")));
     growth("line length", 20_000, &|count| format!("  *{} > a\n", " x.size".repeat(count)));
     growth("depth", 99, &|depth| {
-        (0..100)
-            .map(|n| format!("  {}x.neg{} > a{n}\n", "x.plus (1.plus ".repeat(depth), ")".repeat(depth)))
-            .collect()
+        each(100, &|n| format!("  {}x.neg{} > a{n}\n", "x.plus (1.plus ".repeat(depth), ")".repeat(depth)))
     });
-    if let Some((library, mut official)) =
-        eo_testing::corpus("home/0.59.9/objects").zip(official(folder.path()))
+    if let Some(library) = eo_testing::corpus("home/0.59.9/objects")
+        && let Some(mut official) = official(folder.path())
     {
         let (theirs, ours) = (cost(official.arg(&library), 1), check(&library, &["--lints", "official"], 15));
         println!("eo check --lints official at 0.59.9: {:.1?} and {:.0} MB", ours.time, ours.megabytes);
@@ -119,8 +117,11 @@ fn check(folder: &Path, options: &[&str], runs: usize) -> Cost {
 /// The fastest run of a whole process, with its peak of resident memory.
 #[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
 fn cost(command: &mut Command, runs: usize) -> Cost {
-    let (time, used) = fastest(runs, || command.stdout(Stdio::null()).spawn().unwrap().wait4().unwrap());
-    assert!(matches!(used.status.code(), Some(0 | 1)), "{command:?} failed");
+    let (time, used) = fastest(runs, || {
+        let used = command.stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
+        assert!(matches!(used.status.code(), Some(0 | 1)), "{command:?} failed");
+        used
+    });
     Cost { time, megabytes: used.rusage.maxrss as f64 / 1e6 }
 }
 
