@@ -35,8 +35,8 @@ fn project(code: &str, body: &str, verdict: &str) -> (Sandbox, &'static str) {
         .find(|(info, _)| info.contains(verdict))
         .unwrap_or_else(|| panic!("{code} has no {verdict} example"));
     let sandbox = Sandbox::new(&[("app.eo", "[] > app\n  42 > @\n")]);
-    let mut settings =
-        format!("dialect = \"{}\"\n", if info.ends_with("classic") { "classic" } else { "current" });
+    let dialect = ["classic", "latest"].into_iter().find(|name| info.ends_with(name)).unwrap_or("current");
+    let mut settings = format!("dialect = \"{dialect}\"\n");
     if code == "coupling-depth" {
         settings += "max-coupling = 1\n";
     } else if eo_analysis::rule_names().any(|rule| rule == code) {

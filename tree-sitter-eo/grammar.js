@@ -1,5 +1,5 @@
 /**
- * @file EO (EOLANG), every version from 2021 to 0.62
+ * @file EO (EOLANG), every version from 2021 to 0.63
  * @license MIT
  *
  * The grammar is total: every prefix of a line is a line, and whatever cannot continue one becomes
@@ -41,6 +41,15 @@ function attribute($) {
   ));
 }
 
+/**
+ * The `^` that declares the receiver, and the name that it may be given: `^text`.
+ * @param {GrammarSymbols<string>} $
+ * @returns {SeqRule}
+ */
+function receiver($) {
+  return seq(field('name', $.parent), optional(field('handle', alias(token.immediate(NAME), $.name))));
+}
+
 export default grammar({
   name: 'eo',
 
@@ -77,7 +86,7 @@ export default grammar({
     _suffixes: $ => prec.right(seq($._suffix, repeat(choice($._suffix, $.type, $._term)))),
     _suffix: $ => choice($.naming, $.auto_naming, $.test_naming, $.inline_phi),
     naming: $ => prec.right(seq('>', optional(seq(
-      field('name', choice($.name, $.decoratee)),
+      choice(field('name', choice($.name, $.decoratee)), receiver($)),
       optional(choice($.copy, alias(token.immediate('...'), $.spread))),
       optional($.constant),
       optional($.binding),
@@ -118,13 +127,13 @@ export default grammar({
 
     _primary: $ => choice(
       $.name, $.decoratee, $.parent, $.home, $.identity, $.index, $.this, $.root, $.eolang, $.bottom,
-      $.self, $.star, $.void, $.pipe, $.continuation, $.formation, $.group,
+      $.identity_object, $.self, $.star, $.void, $.pipe, $.continuation, $.formation, $.group,
       $.integer, $.float, $.hex, $.bytes, $.boolean, $.string, $.text_block, $.character, $.regex,
     ),
     continuation: $ => prec.right(seq(choice('.', '?.'), optional(attribute($)))),
     formation: $ => prec.right(seq('[', repeat($.parameter), optional(']'))),
     parameter: $ => prec.right(1, seq(
-      field('name', choice($.name, $.decoratee, $.parent)),
+      choice(field('name', choice($.name, $.decoratee)), receiver($)),
       optional(alias(token.immediate('...'), $.spread)),
     )),
     group: $ => prec.right(seq('(', optional($._expression), optional(')'))),
@@ -139,6 +148,7 @@ export default grammar({
     root: _ => 'Q',
     eolang: _ => 'QQ',
     bottom: _ => 'T',
+    identity_object: _ => 'I',
     self: _ => '%',
     star: _ => /\*[0-9]*/,
     void: _ => '?',

@@ -117,7 +117,7 @@ fn off_broken_lines(db: &dyn Db, file: File, mut found: Vec<Diagnostic>) -> Vec<
 fn newer_version(db: &dyn Db, file: File) -> Option<Diagnostic> {
     let (_, version) = first_newer(db, file.project(db)).filter(|&(first, _)| first == file)?;
     let message =
-        format!("EO {version} is newer than this tool knows, so the project is read as {}", Version::CURRENT);
+        format!("EO {version} is newer than this tool knows, so the project is read as {}", Version::LATEST);
     let first_line = file.lines(db).line_range(0);
     Some(
         Diagnostic::error(Category::Syntax, "newer-version", first_line, message)
@@ -132,5 +132,5 @@ fn first_newer(db: &dyn Db, project: Project) -> Option<(File, Version)> {
         .files(db)
         .iter()
         .filter_map(|&file| Some((file, stated.or_else(|| file.clues(db).runtime())?)));
-    versions.find(|&(_, version)| version > Version::CURRENT)
+    versions.find(|&(_, version)| version > Version::LATEST)
 }

@@ -143,9 +143,9 @@ impl<'db> Resolver<'db> {
         // A handle hides a plain attribute of its formation, and the first of two duplicates wins.
         let declared = || {
             let attrs = module.attrs_of(id).iter().rev().map(|&attr| (attr, &module.attrs[attr]));
-            let plain = attrs.clone().filter(|(_, attr)| !attr.anonymous && !attr.is_test());
+            let plain = attrs.clone().filter(|(_, attr)| attr.handle.is_none() && !attr.is_test());
             plain
-                .chain(attrs.filter(|(_, attr)| attr.anonymous))
+                .chain(attrs.filter(|(_, attr)| attr.handle.is_some()))
                 .filter_map(|(id, attr)| Some((id, attr.written_name()?)))
         };
         let is_formation = module.formation(id).is_some();
@@ -246,8 +246,10 @@ impl<'db> Resolver<'db> {
     fn handle(&self, receiver: ExprId, name: &str) -> Option<Resolution> {
         let handles = self.visible.get(name)?;
         let level = self.level_of(receiver)?;
-        let &(attr, _) =
-            handles.iter().rev().find(|&&(attr, at)| at == level && self.module.attrs[attr].anonymous)?;
+        let &(attr, _) = handles
+            .iter()
+            .rev()
+            .find(|&&(attr, at)| at == level && self.module.attrs[attr].handle.is_some())?;
         Some(self.at_level(attr, level))
     }
 
@@ -258,6 +260,9 @@ impl<'db> Resolver<'db> {
             Expr::Parent => self.open.len().checked_sub(2),
             Expr::Dispatch { receiver, name, .. } if name == "^" => self.level_of(*receiver)?.checked_sub(1),
             _ => match self.names.resolution(expr)? {
+                &Resolution::Attr { attr, hops } if self.module.attrs[attr].is_receiver() => {
+                    self.open.len().checked_sub(hops as usize + 2)
+                }
                 &Resolution::Attr { attr, .. } => {
                     self.open.iter().rposition(|&open| Some(open) == self.module.attrs[attr].value())
                 }

@@ -11,6 +11,7 @@ pub(crate) fn feature_of(node: Node<'_>) -> Option<Feature> {
     let parent = || node.parent().map_or(Kind::Program, Node::kind);
     let fragile = |dot: bool| dot.then_some(Feature::FragileDispatch);
     match node.kind() {
+        Kind::Name if names_receiver(node) => Some(Feature::NamedReceivers),
         Kind::Name if !is_plain(node.text()) => Some(Feature::SymbolsInNames),
         Kind::MetaName if !is_plain(&node.text()[1..]) => Some(Feature::SymbolsInNames),
         Kind::Character => Some(Feature::CharLiterals),
@@ -25,11 +26,13 @@ pub(crate) fn feature_of(node: Node<'_>) -> Option<Feature> {
         Kind::Version => Some(Feature::VersionedNames),
         Kind::Index => Some(Feature::TildeIndexes),
         Kind::Bottom if !starts_word(node) => Some(Feature::Bottom),
+        Kind::IdentityObject if !starts_word(node) && !follows_dot(node) => Some(Feature::IdentityObject),
         Kind::SelfReference if parent() != Kind::Application || is_first(node) => {
             Some(Feature::SelfReference)
         }
         Kind::Pipe if starts_line(node) => Some(Feature::Pipes),
         Kind::Parent if parent() == Kind::Binding => Some(Feature::ParentBinding),
+        Kind::Parent if declares_receiver(node) => Some(Feature::DeclaredReceivers),
         Kind::Integer if parent() == Kind::Binding => Some(Feature::PositionalBindings),
         Kind::Constant if parent() == Kind::Marked => Some(Feature::ConstantArguments),
         Kind::Method | Kind::Continuation => fragile(node.text().starts_with('?')),
@@ -62,6 +65,20 @@ fn type_feature(node: Node<'_>) -> Option<Feature> {
     }
 }
 
+/// The `^` of `[^ x]` or of `? > ^`.
+fn declares_receiver(sign: Node<'_>) -> bool {
+    sign.parent().is_some_and(|holder| match holder.kind() {
+        Kind::Naming => holder.parent().is_some_and(|line| line.leftmost().kind() == Kind::Void),
+        kind => kind == Kind::Parameter,
+    })
+}
+
+/// The `text` of `[^text]`.
+fn names_receiver(name: Node<'_>) -> bool {
+    name.text_before().ends_with('^')
+        && name.parent().and_then(|up| up.child(Kind::Parent)).is_some_and(declares_receiver)
+}
+
 fn is_plain(name: &str) -> bool {
     name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'-')
         || name.chars().all(|c| c == '-' || c == '_' || c.is_alphanumeric())
@@ -92,7 +109,9 @@ fn starts_word(node: Node<'_>) -> bool {
 pub(crate) fn other_version(node: Node<'_>, feature: Feature, version: Version) -> SyntaxError {
     let (what, today) = describe(feature);
     let (first, last) = feature.span();
-    let hint = if version < first {
+    let hint = if let Some((again, _)) = feature.spans().nth(1).filter(|_| version > last) {
+        format!("{what} is syntax of EO up to {last} and from {again}; {today}")
+    } else if version < first {
         format!(
             "{what} came with EO {first}; if this file is that new, say so with `--dialect` or in eo.toml"
         )
@@ -133,6 +152,9 @@ fn official_words(node: Node<'_>, feature: Feature) -> Option<&'static str> {
         Feature::TildeIndexes | Feature::Home | Feature::Identity if after_dot => Some("expected identifier"),
         Feature::TildeIndexes => Some("expected value"),
         Feature::ParentBinding => Some("Invalid bound object declaration"),
+        Feature::DeclaredReceivers if node.parent()?.kind() == Kind::Parameter => {
+            Some("parameter names in voids must be NAME or @")
+        }
         Feature::HorizontalFormations if node.kind() == Kind::Formation && !starts_line(node) => {
             Some("expected value")
         }
@@ -179,7 +201,10 @@ fn describe(feature: Feature) -> (&'static str, &'static str) {
         Feature::VerticalVoids => ("`? > name`", ""),
         Feature::TypedVoids => ("the type on a free attribute", ""),
         Feature::Pipes => ("the pipe `|`", ""),
-        Feature::SelfReference => ("`%`", ""),
+        Feature::SelfReference => ("`%`", "give the object a handle, as in `>> step`, and write that name"),
+        Feature::DeclaredReceivers => ("the declared receiver `^`", ""),
+        Feature::NamedReceivers => ("a name for the receiver", ""),
+        Feature::IdentityObject => ("`I`", ""),
         Feature::FragileDispatch => ("`?.`", ""),
         _ => ("this syntax", "rewrite it"),
     }

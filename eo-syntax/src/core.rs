@@ -74,7 +74,7 @@ pub enum Expr {
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Formation {
-    /// Free attributes first, in order; then the rest in the order of their lines, an attribute
+    /// Free attributes first, in order but for the receiver, which leads them; then the rest in the order of their lines, an attribute
     /// before those that were named inside its value.
     pub attrs: Vec<AttrId>,
     /// For an atom, what it returns as written after the slash (`Q.number`, `A`, `int`), or `?`.
@@ -85,11 +85,11 @@ pub struct Formation {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Attr {
-    /// For `>>`, a name that no source can spell, unique in the file.
+    /// For `>>`, a name that no source can spell, unique in the file. For the receiver, `^`.
     pub name: Name,
     /// Declared by `>>`, or at the top level with no name at all.
     pub anonymous: bool,
-    /// The file-local name in `>> handle`.
+    /// The file-local name in `>> handle`, or the receiver's own in `[^handle]`.
     pub handle: Option<Name>,
     /// The formation that has this attribute.
     pub owner: ExprId,
@@ -133,7 +133,7 @@ pub struct Arg {
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Binding {
-    /// `:name`, and classic `:^`.
+    /// `:name` and `:^`.
     Name(Name),
     /// `:0`
     Position(u32),
@@ -167,6 +167,11 @@ impl Module {
     /// The attributes of the formation at `id`; none for any other expression.
     pub fn attrs_of(&self, id: ExprId) -> &[AttrId] {
         self.formation(id).map_or(&[], |formation| &formation.attrs)
+    }
+
+    /// The receiver that the formation at `id` declares.
+    pub fn receiver_of(&self, id: ExprId) -> Option<AttrId> {
+        self.attrs_of(id).first().copied().filter(|&attr| self.attrs[attr].is_receiver())
     }
 
     /// The file's top-level objects.
@@ -209,13 +214,18 @@ impl Attr {
         matches!(self.kind, AttrKind::Free { .. })
     }
 
+    /// Whether it is the `^` of `[^ x]`, `[^name x]` or `? > ^`.
+    pub fn is_receiver(&self) -> bool {
+        self.name == "^"
+    }
+
     pub fn is_test(&self) -> bool {
         matches!(self.kind, AttrKind::Test { .. })
     }
 
     /// The name that the source uses for it: its handle, or its own name.
     pub fn written_name(&self) -> Option<&Name> {
-        if self.anonymous { self.handle.as_ref() } else { Some(&self.name) }
+        self.handle.as_ref().or((!self.anonymous).then_some(&self.name))
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Dialect {
     pub version: Version,
     /// The oldest version that is plausible.
     pub oldest: Version,
-    /// The newest version that is plausible.
+    /// The newest version that is plausible. It alone may be later than [`Version::LATEST`].
     pub newest: Version,
 }
 
@@ -43,11 +43,13 @@ type Versions = u128;
 
 /// Every version at which something changes, in order.
 static STARTS: LazyLock<Vec<Version>> = LazyLock::new(|| {
-    let spans =
-        Feature::ALL.iter().map(|feature| feature.span()).chain(version::WORDS.iter().map(|word| word.1));
+    let spans = Feature::ALL
+        .iter()
+        .flat_map(|feature| feature.spans())
+        .chain(version::WORDS.iter().map(|word| word.1));
     let edges = spans.flat_map(|(first, last)| [first, last.next()]);
-    let minors = (Version::CLASSIC.1..=Version::CURRENT.1).map(|minor| Version(0, minor, 0));
-    let mut starts: Vec<Version> = edges.chain(minors).filter(|&start| start <= Version::CURRENT).collect();
+    let minors = (Version::CLASSIC.1..=Version::LATEST.1).map(|minor| Version(0, minor, 0));
+    let mut starts: Vec<Version> = edges.chain(minors).filter(|&start| start <= Version::LATEST).collect();
     starts.sort();
     starts.dedup();
     assert!(starts.len() < Versions::BITS as usize);
@@ -88,8 +90,8 @@ fn near(runtime: Version) -> Versions {
 impl Dialect {
     /// A version that the user or the project has stated.
     pub fn pinned(version: Version) -> Dialect {
-        let version = version.min(Version::CURRENT);
-        Dialect { version, oldest: version, newest: version }
+        let known = version.min(Version::LATEST);
+        Dialect { version: known, oldest: known, newest: version }
     }
 
     /// The dialect of a file that stands alone.
@@ -99,7 +101,12 @@ impl Dialect {
 
     /// Whether every plausible version has the feature.
     pub fn surely_has(self, feature: Feature) -> bool {
-        self.oldest.has(feature) && self.newest.has(feature)
+        feature.spans().any(|(first, last)| first <= self.oldest && self.newest <= last)
+    }
+
+    /// Whether the file is of a version that is newer than any known here.
+    pub fn is_ahead(self) -> bool {
+        self.newest > Version::LATEST
     }
 }
 
@@ -171,8 +178,9 @@ impl Clues {
                 weak.push(!versions(Feature::UpperCaseBooleans.span()));
             }
         }
-        let syntax: Vec<Versions> = features.into_iter().map(|feature| versions(feature.span())).collect();
-        let window = runtime.map_or(versions((Version(0, 0, 0), Version::CURRENT)), near);
+        let syntax: Vec<Versions> =
+            features.into_iter().map(|feature| feature.spans().map(versions).sum()).collect();
+        let window = runtime.map_or(versions((Version(0, 0, 0), Version::LATEST)), near);
         let plausible = fitting(fitting(window, &syntax), &vocabulary);
         Clues { runtime, plausible, likely: fitting(plausible, &weak) }
     }
@@ -200,14 +208,14 @@ impl Clues {
         }
         let fits = |version: &Version| likely >> interval_of(*version) & 1 == 1;
         let end_of =
-            |interval: usize| STARTS.get(interval + 1).map_or(Version::CURRENT, |next| next.previous());
+            |interval: usize| STARTS.get(interval + 1).map_or(Version::LATEST, |next| next.previous());
         let newest_of = |set: Versions| end_of(set.ilog2() as usize);
         let preferred = [self.runtime, project.runtime, Some(Version::CURRENT), Some(Version::CLASSIC)];
         let version = preferred.into_iter().flatten().find(fits).unwrap_or_else(|| newest_of(likely));
         Dialect {
-            version: version.min(Version::CURRENT),
+            version: version.min(Version::LATEST),
             oldest: STARTS[plausible.trailing_zeros() as usize],
-            newest: newest_of(plausible),
+            newest: newest_of(plausible).max(version),
         }
     }
 }

@@ -130,6 +130,8 @@ enum Form {
     Horizontal,
     Formation,
     InlinePhi,
+    /// A bare `I`.
+    Identity,
     Pipe,
     Void,
     Broken,

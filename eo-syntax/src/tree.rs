@@ -53,7 +53,7 @@ kinds! {
     Index = "index", This = "this", Root = "root", Eolang = "eolang", Bottom = "bottom", SelfReference = "self",
     Star = "star", Void = "void", Pipe = "pipe", Integer = "integer", Float = "float", Hex = "hex",
     Bytes = "bytes", Boolean = "boolean", String = "string", TextBlock = "text_block",
-    Character = "character", Regex = "regex",
+    Character = "character", Regex = "regex", IdentityObject = "identity_object",
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -62,7 +62,7 @@ features! {
     EolangRoot: Version(0, 23, 7), Version(0, 59, 6);
     /// The library lives in `org.eolang`.
     OrgEolangPrefix: OLDEST, Version(0, 59, 6);
-    /// `x:^`
+    /// `x:^`, which came back with [`Feature::DeclaredReceivers`].
     ParentBinding: Version(0, 28, 12), Version(0, 35, LAST);
     /// After its first letter, a name may have more than letters, digits, `-` and `_`.
     SymbolsInNames: Version(0, 29, 6), FUTURE;
@@ -111,7 +111,7 @@ features! {
     /// `| x`
     Pipes: Version(0, 62, 0), FUTURE;
     /// `%`
-    SelfReference: Version(0, 62, 0), FUTURE;
+    SelfReference: Version(0, 62, 0), Version(0, 62, LAST);
     /// `?.`
     FragileDispatch: Version(0, 62, 0), FUTURE;
     /// `f x!`
@@ -148,6 +148,26 @@ features! {
     PackageScope: Version(0, 60, 0), FUTURE;
     /// `number/power.eo` serves `42.power 3`.
     PackageMethods: Version(0, 62, 0), FUTURE;
+    /// A name from an outer formation needs its `^.`, unless it is a handle or the top-level object.
+    ExplicitParents: Version(0, 63, 0), FUTURE;
+    /// `[^ x]` and `? > ^`. A package's methods take their receiver that way.
+    DeclaredReceivers: Version(0, 63, 0), FUTURE;
+    /// `[^text]`
+    NamedReceivers: Version(0, 63, 3), FUTURE;
+    /// `I`
+    IdentityObject: Version(0, 63, 0), FUTURE;
+    /// The parser refuses what it once let pass against PARSER_SPEC.md, such as a trailing space.
+    EnforcedSyntax: Version(0, 63, 0), FUTURE;
+    /// An octal escape is one byte; before, one character.
+    OctalBytes: Version(0, 63, 0), FUTURE;
+}
+
+impl Feature {
+    /// Every run of versions that has it.
+    pub(crate) fn spans(self) -> impl Iterator<Item = Span> {
+        let again = (self == Feature::ParentBinding).then_some(Feature::DeclaredReceivers.span());
+        std::iter::once(self.span()).chain(again)
+    }
 }
 
 const fn until(minor: u16) -> Span {
@@ -202,12 +222,13 @@ pub(crate) fn word(name: &str) -> Option<Span> {
 impl Version {
     /// The version of the book and the paper.
     pub const CLASSIC: Version = Version(0, 28, 14);
-    /// The newest version that is known here. A later one is read as this one.
+    /// What `current` means, and what a file with no sign of its version is read as.
     pub const CURRENT: Version = Version(0, 62, 1);
+    /// The newest version that is known here. A later one is read as this one.
+    pub const LATEST: Version = Version(0, 63, 5);
 
     pub fn has(self, feature: Feature) -> bool {
-        let (first, last) = feature.span();
-        first <= self && self <= last
+        feature.spans().any(|(first, last)| first <= self && self <= last)
     }
 
     /// Whether the library of some version before the current one had a package or an object of that name.
@@ -252,15 +273,18 @@ impl fmt::Display for Version {
 impl FromStr for Version {
     type Err = String;
 
-    /// Reads `classic`, `current`, `X.Y` or `X.Y.Z`.
+    /// Reads `classic`, `current`, `latest`, `X.Y` or `X.Y.Z`.
     fn from_str(text: &str) -> Result<Self, String> {
         let numbers: Option<Vec<u16>> = text.split('.').map(|part| part.parse().ok()).collect();
         match (text, numbers.as_deref()) {
             ("classic", _) => Ok(Version::CLASSIC),
             ("current", _) => Ok(Version::CURRENT),
+            ("latest", _) => Ok(Version::LATEST),
             (_, Some(&[major, minor])) => Ok(Version(major, minor, 0)),
             (_, Some(&[major, minor, patch])) => Ok(Version(major, minor, patch)),
-            _ => Err(format!("`{text}` is no dialect: write classic, current, or a version such as 0.57.3")),
+            _ => Err(format!(
+                "`{text}` is no dialect: write classic, current, latest, or a version such as 0.57.3"
+            )),
         }
     }
 }

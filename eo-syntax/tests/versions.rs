@@ -56,7 +56,7 @@ fn the_runtime_outranks_the_syntax_but_is_approximate() {
     assert_eq!(with("0.45.0", "1"), "0.45.0");
     assert_eq!(with("0.62.0", "TRUE"), "0.62.0");
     assert_eq!(with("0.49.1", "f *1"), "0.50");
-    assert_eq!(with("0.99.0", "1"), "0.62.1");
+    assert_eq!(with("0.99.0", "1"), "0.63.5");
 }
 
 #[test]

@@ -4,7 +4,7 @@
 
 [(decoratee) (parent) (home) (identity) (index) (this) (self)] @variable.builtin
 [(root) (eolang)] @module.builtin
-(bottom) @constant.builtin
+[(bottom) (identity_object)] @constant.builtin
 
 (method name: (name) @function.method)
 (continuation name: (name) @function.method)
@@ -12,6 +12,8 @@
 (application head: (name) @function.call)
 
 (parameter name: (name) @variable.parameter)
+(parameter handle: (name) @variable.parameter)
+(naming handle: (name) @variable.parameter)
 (binding name: (_) @label)
 (naming name: (name) @property)
 (auto_naming name: (name) @property)

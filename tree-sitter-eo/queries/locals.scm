@@ -3,6 +3,8 @@
 (group (inline_phi)) @local.scope
 
 (parameter name: (name) @local.definition.parameter)
+(parameter handle: (name) @local.definition.parameter)
+(naming handle: (name) @local.definition.parameter)
 
 ; The name of a formation stands on its own line, and belongs to the scope around it.
 (object

@@ -1,6 +1,8 @@
 //! The errors of names: unknown, declared twice, or pointing past the outermost object.
 
-use eo_syntax::{Dialect, Expr, ExprId, Feature, Fix, Module, Name, Severity, SourceMap, TextRange, Version};
+use eo_syntax::{
+    AttrId, Dialect, Expr, ExprId, Feature, Fix, Module, Name, Severity, SourceMap, TextRange, Version,
+};
 use rustc_hash::FxHashMap;
 
 use super::{Alias, Names, Outward, Resolution};
@@ -29,6 +31,9 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
         match (expr, checker.names.resolution(id)) {
             (Expr::Formation(_), _) => checker.duplicates(id),
             (Expr::Name(name), Some(Resolution::Unknown(path))) => checker.unknown_name(id, name, path),
+            (Expr::Name(name), Some(&Resolution::Attr { attr, hops: hops @ 1.. })) => {
+                checker.outer_name(id, name, attr, hops)
+            }
             (Expr::Dispatch { name, .. }, Some(Resolution::Unknown(path))) => {
                 checker.unknown_member(id, name, path)
             }
@@ -137,6 +142,29 @@ impl Checker<'_> {
             };
         }
         self.found.push(found);
+    }
+
+    /// A plain name that belongs to the formation `hops` levels out.
+    fn outer_name(&mut self, id: ExprId, name: &str, attr: AttrId, hops: u32) {
+        let declared = &self.module.attrs[attr];
+        let is_exempt = declared.handle.is_some() || declared.owner == self.module.root;
+        if is_exempt || !self.dialect.version.has(Feature::ExplicitParents) || self.in_doubt(id) {
+            return;
+        }
+        let (token, parents) = (self.map.exprs[id].token, "^.".repeat(hops as usize));
+        let message = format!(
+            "The \"{name}\" object is declared in an enclosing scope, write it as \"{parents}{name}\""
+        );
+        let sure = self.dialect.surely_has(Feature::ExplicitParents);
+        let found = error("missing-parent", token, message)
+            .with_severity(if sure { Severity::Error } else { Severity::Warning })
+            .with_hint(format!(
+                "EO {} does not look for a name in the formations around it",
+                self.dialect.version
+            ))
+            .with_related(self.file, self.map.attrs[attr].name, "declared here");
+        let fix = Fix::replace(format!("Write `{parents}{name}`"), TextRange::empty(token.start()), parents);
+        self.found.push(Diagnostic { fix: Some(fix), ..found });
     }
 
     fn with_alias(&self, found: Diagnostic, path: &str) -> Diagnostic {
@@ -319,6 +347,10 @@ impl Checker<'_> {
             (chain.levels(), chain.parents > 0 && !self.dialect.version.has(Feature::FixedParent));
         let depth = self.names.scopes(id).take(hops + 2).count() - 1;
         if hops < depth || self.in_doubt(id) {
+            return;
+        }
+        // A declared receiver may be any object, with parents of its own.
+        if self.names.scopes(id).take(hops).any(|scope| self.module.receiver_of(scope).is_some()) {
             return;
         }
         let mut package = self.module.package().map_or("", |package| package);

@@ -126,7 +126,11 @@ impl<'t> Lowering<'_, '_, 't> {
         let notation = if block.is_some() { Notation::Vertical } else { Notation::Horizontal };
         let callee = match callee {
             Some(callee) if args.is_empty() && compact.is_none() => {
-                let form = if head.kind() == Kind::Pipe { Form::Pipe } else { Form::Open };
+                let form = match head.kind() {
+                    Kind::Pipe => Form::Pipe,
+                    Kind::IdentityObject => Form::Identity,
+                    _ => Form::Open,
+                };
                 return self.marks(terms[0], Value { form, ..callee });
             }
             Some(callee) => Some(self.refer(&callee, Notation::Floated)),

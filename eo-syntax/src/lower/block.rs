@@ -121,7 +121,7 @@ impl<'t> Lowering<'_, '_, 't> {
     fn piped(&mut self, line: Node<'t>, values: &mut Vec<Value>, in_body: bool) -> Option<Value> {
         let target = values.last().cloned();
         let form = target.as_ref().map(|value| value.form);
-        let pipeable = matches!(form, Some(Form::Formation | Form::InlinePhi | Form::Pipe));
+        let pipeable = matches!(form, Some(Form::Formation | Form::InlinePhi | Form::Identity | Form::Pipe));
         let Some(attr) = target.as_ref().and_then(|value| value.attr).filter(|_| pipeable) else {
             if form != Some(Form::Broken) {
                 self.misplaced(

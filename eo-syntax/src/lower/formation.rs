@@ -7,7 +7,7 @@ use super::{Form, Lowering, Scope, Value};
 use crate::error::{SyntaxCode, SyntaxError};
 use crate::stray::{self, stray};
 use crate::tree::{Kind, Node};
-use crate::{AttrKind, AttrSource, Expr, ExprId, ExprSource, Feature, Formation, Name, Notation};
+use crate::{AttrId, AttrKind, AttrSource, Expr, ExprId, ExprSource, Feature, Formation, Name, Notation};
 
 const PADDED: &str = "formation brackets must not contain leading or trailing space";
 
@@ -77,11 +77,31 @@ impl<'t> Lowering<'_, '_, 't> {
         formation.incomplete |= self.nesting_in_doubt;
         formation.attrs.sort_by_key(|&attr| {
             let range = self.map.attrs[attr].range;
-            (!self.module.attrs[attr].is_free(), range.start(), std::cmp::Reverse(range.end()))
+            let declared = &self.module.attrs[attr];
+            (!declared.is_free(), !declared.is_receiver(), range.start(), std::cmp::Reverse(range.end()))
         });
         self.module.exprs[id] = Expr::Formation(formation);
         self.place(id, ExprSource { range, token, notation });
         id
+    }
+
+    /// The `^` or `^name` in `holder`, which is a parameter or the naming of a `?` line.
+    pub(super) fn declare_receiver(&mut self, holder: Node<'t>, range: TextRange) -> Option<AttrId> {
+        let (sign, handle) = (holder.child(Kind::Parent)?, holder.child(Kind::Name));
+        let source = AttrSource { range, name: handle.unwrap_or(sign).range() };
+        let kind = AttrKind::Free { varargs: false, annotation: None };
+        Some(self.declare(Some("^".into()), handle.map(|handle| handle.text().into()), kind, source))
+    }
+
+    /// `I`, which is `x > [x]`. Nothing inside it has any text of its own.
+    pub(super) fn identity_object(&mut self, token: TextRange) -> Value {
+        let nowhere = TextRange::empty(token.start());
+        self.open_formation(None, None);
+        let kind = AttrKind::Free { varargs: false, annotation: None };
+        self.declare(Some("x".into()), None, kind, AttrSource { range: nowhere, name: nowhere });
+        let body = self.leaf(Expr::Name("x".into()), nowhere);
+        self.bind(Some("@".into()), body, false, nowhere);
+        Value::plain(self.close_formation(token, token, Notation::InlinePhi), token)
     }
 
     fn parameters(&mut self, head: Node<'t>) {
@@ -102,8 +122,7 @@ impl<'t> Lowering<'_, '_, 't> {
             let Some(name) = parameter.first_child() else { continue };
             self.check_name(name);
             if name.kind() == Kind::Parent {
-                let message = "parameter names in voids must be NAME or @";
-                self.faults.error(SyntaxCode::Declaration, name.range(), message, "`^` is always the parent");
+                self.declare_receiver(parameter, parameter.range());
                 continue;
             }
             let kind = AttrKind::Free { varargs: parameter.child(Kind::Spread).is_some(), annotation: None };

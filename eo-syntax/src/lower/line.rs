@@ -185,7 +185,9 @@ impl<'t> Lowering<'_, '_, 't> {
         let plain =
             |naming: &Node<'_>| naming.kind() != Kind::TestNaming && naming.child(Kind::Constant).is_none();
         let naming = parts.naming.filter(plain).filter(|_| parts.inline_phis.is_empty());
-        let attr = naming.and_then(|_| self.declare_named(parts, line.range()));
+        let attr = naming.and_then(|naming| {
+            self.declare_receiver(naming, line.range()).or_else(|| self.declare_named(parts, line.range()))
+        });
         let Some(attr) = attr else {
             let message = "a void attribute must be written as `? > name` or `? >> name`";
             self.broke(SyntaxError::new(

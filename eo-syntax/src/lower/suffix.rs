@@ -154,9 +154,15 @@ impl<'t> Lowering<'_, '_, 't> {
 
     fn check_naming(&mut self, node: Node<'t>) {
         self.after_arrow(node);
-        let name = node.children().find(|child| matches!(child.kind(), Kind::Name | Kind::Decoratee));
+        let name = given_name(node);
         let followed = node.next_sibling().is_some_and(|next| next.kind() != Kind::Block);
         let (range, message, hint) = match (node.kind(), name) {
+            (Kind::Naming, None) if node.child(Kind::Parent).is_some() => {
+                if node.parent().is_some_and(|line| line.leftmost().kind() == Kind::Void) {
+                    return;
+                }
+                (node.range(), "name must start with a lowercase letter", "only `? > ^` may declare `^`")
+            }
             (Kind::Naming, None)
                 if node.next_sibling().is_some_and(|next| next.kind() == Kind::Unexpected) =>
             {
@@ -209,7 +215,7 @@ impl<'t> Lowering<'_, '_, 't> {
             let name = TextRange::at(auto.range().start(), 2.into());
             return Some(self.declare(None, None, bound(false), AttrSource { range, name }));
         };
-        let token = naming.children().find(|child| matches!(child.kind(), Kind::Name | Kind::Decoratee));
+        let token = given_name(naming);
         let written: Option<Name> = token.map(|token| token.text().into());
         let source = AttrSource { range, name: token.unwrap_or(naming).range() };
         let kind = if naming.kind() == Kind::TestNaming {
@@ -306,6 +312,12 @@ impl<'t> Lowering<'_, '_, 't> {
             None => Some(annotation),
         }
     }
+}
+
+/// The name or the `@` after an arrow. The `text` of `^text` is none.
+fn given_name(naming: Node<'_>) -> Option<Node<'_>> {
+    let first = naming.children().find(|child| child.kind() != Kind::Constant);
+    first.filter(|first| matches!(first.kind(), Kind::Name | Kind::Decoratee))
 }
 
 fn type_fault(name: &str) -> Option<(&'static str, &'static str)> {

@@ -166,6 +166,7 @@ impl<'t> Lowering<'_, '_, 't> {
             Kind::Root => Expr::Root,
             Kind::Eolang => Expr::Eolang,
             Kind::Bottom => Expr::Bottom,
+            Kind::IdentityObject => return self.identity_object(range),
             Kind::Group => return self.group(node),
             Kind::Formation => return self.formation(node, &[], None),
             Kind::Star => return Value::plain(self.tuple(node, Vec::new(), Notation::Horizontal), range),
