@@ -127,10 +127,9 @@ fn newer_version(db: &dyn Db, file: File) -> Option<Diagnostic> {
 
 #[salsa::tracked(returns(copy))]
 fn first_newer(db: &dyn Db, project: Project) -> Option<(File, Version)> {
-    let stated = project.settings(db).dialect;
     let mut versions = project
         .files(db)
         .iter()
-        .filter_map(|&file| Some((file, stated.or_else(|| file.clues(db).runtime())?)));
+        .filter_map(|&file| Some((file, file.stated_version(db).or_else(|| file.clues(db).runtime())?)));
     versions.find(|&(_, version)| version > Version::LATEST)
 }

@@ -10,7 +10,7 @@ use eo_syntax::{
 use rustc_hash::FxHashSet;
 
 use crate::database::Db;
-use crate::settings::Settings;
+use crate::settings::{Pin, Settings, VersionSource};
 
 /// A source file: of a project, of the library, or a buffer that has never been saved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, salsa::SalsaValue)]
@@ -41,6 +41,10 @@ pub(crate) struct Project {
     #[returns(deref)]
     pub pulled: Vec<File>,
     pub settings: Settings,
+    /// The innermost first.
+    #[returns(deref)]
+    #[default]
+    pub pins: Vec<Pin>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -112,6 +116,21 @@ impl File {
         dialect(db, self.0)
     }
 
+    pub fn version_source(self, db: &dyn Db) -> VersionSource {
+        let minor = |version: Version| (version.0, version.1);
+        // The meta may lag behind by a release.
+        let is_followed = |file: &File| {
+            let lag = |runtime: Version| [minor(runtime), (runtime.0, runtime.1.saturating_add(1))];
+            let runtime = file.clues(db).runtime().map(|runtime| runtime.min(Version::LATEST));
+            runtime.is_some_and(|runtime| lag(runtime).contains(&minor(self.dialect(db).version)))
+        };
+        match self.pin(db) {
+            Some(pin) => pin.source.clone(),
+            None if self.project_files(db).iter().any(is_followed) => VersionSource::Runtime,
+            None => VersionSource::Inferred,
+        }
+    }
+
     pub fn parse(self, db: &dyn Db) -> &Parse {
         parse(db, self.0)
     }
@@ -129,6 +148,15 @@ impl File {
         self.0.project(db)
     }
 
+    /// What the user or the build has stated, which may be newer than any version known here.
+    pub(crate) fn stated_version(self, db: &dyn Db) -> Option<Version> {
+        self.pin(db).map(|pin| pin.version).or(self.settings(db).dialect)
+    }
+
+    fn pin(self, db: &dyn Db) -> Option<&Pin> {
+        self.project(db).pins(db).iter().find(|pin| self.path(db).starts_with(&pin.folder))
+    }
+
     pub(crate) fn clues(self, db: &dyn Db) -> Clues {
         clues(db, self.0)
     }
@@ -136,7 +164,7 @@ impl File {
     /// Computes what the rest of the project needs of this file.
     pub(crate) fn warm_up(self, db: &dyn Db) {
         crate::globals::exports(db, self.0);
-        if self.settings(db).dialect.is_none() {
+        if self.stated_version(db).is_none() {
             self.clues(db);
         }
     }
@@ -183,15 +211,15 @@ fn module(db: &dyn Db, source: Source) -> Arc<Module> {
 #[salsa::tracked(returns(copy))]
 fn dialect(db: &dyn Db, source: Source) -> Dialect {
     let project = source.project(db);
-    match pinned_version(db, project) {
+    match pinned_version(db, source) {
         Some(version) => Dialect::pinned(version),
         None => clues(db, source).dialect(project_clues(db, project)),
     }
 }
 
 #[salsa::tracked(returns(copy))]
-fn pinned_version(db: &dyn Db, project: Project) -> Option<Version> {
-    project.settings(db).dialect
+fn pinned_version(db: &dyn Db, source: Source) -> Option<Version> {
+    File(source).stated_version(db)
 }
 
 #[salsa::tracked(returns(copy))]

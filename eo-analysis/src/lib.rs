@@ -32,6 +32,6 @@ pub use file::{AttrRef, ExprRef, File, Origin};
 pub use globals::Global;
 pub use lints::rule_names;
 pub use names::{Alias, Names, Resolution};
-pub use settings::{Level, LintSet, Overrides, Settings};
+pub use settings::{Level, LintSet, Overrides, Settings, VersionSource};
 pub use shapes::{Member, MemberSource};
 pub use workspace::{Loaded, SETTINGS_FILES};

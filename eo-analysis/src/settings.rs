@@ -4,7 +4,7 @@ mod wording;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use eo_syntax::{LineIndex, Severity, TextSize, Version};
 use serde::Deserialize;
@@ -17,13 +17,38 @@ use crate::suggest::nearest;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The version that the user or the project's build has stated.
+    /// The version that the user or the project's build has stated. A subfolder's build may state another.
     pub dialect: Option<Version>,
     pub max_coupling: Option<u32>,
     pub lint_set: LintSet,
     /// By the rule's name.
     pub lint_levels: BTreeMap<String, Level>,
     pub format: eo_fmt::Options,
+}
+
+/// Where the version of a file comes from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VersionSource {
+    /// `--dialect`.
+    Flag,
+    /// The editor's setting.
+    Editor,
+    /// This `eo.toml`, `pom.xml`, makefile or `eo-version.txt`.
+    File(PathBuf),
+    /// A `+rt` meta, of the file or of others in its project.
+    Runtime,
+    /// Nothing states it, so it is told from syntax and vocabulary.
+    Inferred,
+}
+
+/// A version that is stated for the files under a folder.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Pin {
+    /// Empty for the whole project.
+    pub folder: PathBuf,
+    pub version: Version,
+    pub source: VersionSource,
 }
 
 /// Settings that come from outside a project.

@@ -1,6 +1,9 @@
 //! Keeps the inputs of the database in step with the disk and with an editor's buffers.
 
 mod discover;
+mod make;
+mod maven;
+mod paths;
 mod pin;
 
 use std::collections::BTreeMap;
@@ -13,7 +16,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Durability, Setter};
 
 pub use self::discover::SETTINGS_FILES;
-use self::discover::{Scan, absolute, is_marked, is_source, marked_root, read_source};
+use self::discover::{Scan, is_marked, is_source, marked_root, read_source};
+use self::paths::absolute;
+use self::pin::Reader;
 use crate::database::{Database, Db};
 use crate::diagnostic::Notice;
 use crate::file::{File, Origin, Project, Source};
@@ -47,7 +52,8 @@ struct Root {
     loose: bool,
     /// Files that count although a walk would skip them.
     named: Vec<PathBuf>,
-    notices: Vec<Notice>,
+    /// What reading its settings has left behind.
+    read: Reader,
 }
 
 /// Only open documents change often, so a keystroke leaves everything else valid at a glance.
@@ -138,7 +144,7 @@ impl Database {
     /// What is wrong with the settings of the loaded projects.
     pub fn notices(&self) -> Vec<Notice> {
         let mut notices: Vec<Notice> = Vec::new();
-        for notice in self.workspace.projects.values().flat_map(|root| &root.notices) {
+        for notice in self.workspace.projects.values().flat_map(|root| &root.read.notices) {
             if !notices.contains(notice) {
                 notices.push(notice.clone());
             }
@@ -219,6 +225,8 @@ impl Database {
                     continue;
                 }
             }
+            let readers = self.workspace.projects.iter().filter(|(_, it)| it.read.consulted.contains(&path));
+            rescan.extend(readers.map(|(root, _)| root.clone()));
             let folder = path.parent().unwrap_or(&path);
             let configures = discover::configures(&path);
             if configures || is_source(&path) || !path.is_file() {
@@ -241,7 +249,6 @@ impl Database {
                 roots.insert(0, outer);
                 continue;
             }
-            self.read_settings(&root);
             let known: Vec<PathBuf> = self.workspace.projects.keys().cloned().collect();
             self.scan(&root, &[]);
             roots.extend(self.workspace.projects.keys().filter(|root| !known.contains(root)).cloned());
@@ -286,7 +293,7 @@ impl Database {
         let project = project.durability(ON_DISK).new(self);
         self.workspace_mut()
             .projects
-            .insert(root.into(), Root { project, loose, named: Vec::new(), notices: Vec::new() });
+            .insert(root.into(), Root { project, loose, named: Vec::new(), read: Reader::default() });
         self.read_settings(root);
         project
     }
@@ -299,12 +306,16 @@ impl Database {
 
     fn read_settings(&mut self, root: &Path) {
         let Some(project) = self.workspace.projects.get(root).map(|root| root.project) else { return };
-        let mut notices = Vec::new();
-        let settings = pin::settings(root, &self.workspace.overrides, &mut notices);
+        let mut read = Reader::default();
+        let files: Vec<&Path> = project.files(self).iter().map(|file| file.path(self)).collect();
+        let (settings, pins) = read.settings(root, &files, &self.workspace.overrides);
+        if project.pins(self) != pins {
+            project.set_pins(self).with_durability(ON_DISK).to(pins);
+        }
         if *project.settings(self) != settings {
             project.set_settings(self).with_durability(ON_DISK).to(settings);
         }
-        self.workspace_mut().projects.entry(root.into()).and_modify(|root| root.notices = notices);
+        self.workspace_mut().projects.entry(root.into()).and_modify(|root| root.read = read);
     }
 
     /// Makes a project's files those on disk, with `found` among them. Gives what could not be read.
@@ -342,6 +353,7 @@ impl Database {
         if project.pulled(self) != pulled {
             project.set_pulled(self).with_durability(ON_DISK).to(pulled);
         }
+        self.read_settings(root);
         // A folder that has become a project of its own takes its files along.
         for nested in scan.nested {
             let inside = |path: &PathBuf| path.starts_with(&nested);

@@ -67,9 +67,9 @@ fn failures(pack: &Pack) -> Vec<(String, bool)> {
     results.filter(|((holds, _), _)| !holds).map(|((_, wording), assert)| (assert, wording)).collect()
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CONFORMANCE/lints")]
 fn the_official_packs_hold() {
-    let Some(packs) = packs("lints") else { return };
+    let packs = packs("lints").unwrap();
     let unexpected = packs.iter().map(|pack| (&pack.name, failures(pack))).filter(|(name, failures)| {
         let excused = !failures.is_empty() && failures.iter().all(|(_, wording)| *wording);
         if OTHER_WORDS.contains(&name.as_str()) { !excused } else { !failures.is_empty() }
@@ -78,12 +78,12 @@ fn the_official_packs_hold() {
     assert!(packs.len() > 250 && unexpected.is_empty(), "{unexpected:#?}");
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.62.1/eo-runtime/src/main/eo", "$EO_CORPUS/home/0.28.14")]
 fn the_default_set_is_silent_on_the_official_libraries() {
     for (folder, version) in
         [("eo-0.62.1/eo-runtime/src/main/eo", Version::CURRENT), ("home/0.28.14", Version::CLASSIC)]
     {
-        for path in corpus(folder).iter().flat_map(|folder| eo_testing::eo_files(folder)) {
+        for path in eo_testing::eo_files(&corpus(folder).unwrap()) {
             assert_eq!(
                 lints(&std::fs::read_to_string(&path).unwrap(), LintSet::Default, version),
                 [],

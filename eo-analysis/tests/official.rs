@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 
 use eo_analysis::{Category, Database, File, Overrides, Resolution};
 use eo_syntax::{Expr, Severity, Version};
-use eo_testing::{corpus, packs};
+use eo_testing::{corpus, packs, test_needing};
 
-#[test]
+#[test_needing("$EO_CONFORMANCE/current", "$EO_CONFORMANCE/classic")]
 fn each_input_parses_or_fails_as_its_pack_says() {
     for (folder, field, version) in [
         ("current/syntax", "input", Version::CURRENT),
         ("current/parse", "input", Version::CURRENT),
         ("classic/syntax", "eo", Version::CLASSIC),
     ] {
-        let Some(packs) = packs(folder) else { return };
+        let packs = packs(folder).unwrap();
         let mut overrides = Overrides::default();
         overrides.dialect = Some(version);
         let mut db = Database::new(overrides);
@@ -45,16 +45,16 @@ fn each_input_parses_or_fails_as_its_pack_says() {
     }
 }
 
-fn loaded(folder: &str) -> Option<(Database, Vec<File>)> {
+fn loaded(folder: &str) -> (Database, Vec<File>) {
     let mut db = Database::default();
-    let files = db.load(&[corpus(folder)?]).files;
-    Some((db, files))
+    let files = db.load(&[corpus(folder).unwrap()]).files;
+    (db, files)
 }
 
-#[test]
+#[test_needing("$EO_CORPUS/eo-0.62.1/eo-runtime/src/main/eo", "$EO_CORPUS/home/0.28.14/tests")]
 fn the_official_libraries_are_clean_and_every_leading_name_resolves() {
     for folder in ["eo-0.62.1/eo-runtime/src/main/eo", "home/0.28.14", "home/0.28.14/tests"] {
-        let Some((db, files)) = loaded(folder) else { return };
+        let (db, files) = loaded(folder);
         db.map_files(&files, |db, file| {
             let found: Vec<_> = file
                 .diagnostics(db)
@@ -90,12 +90,12 @@ fn public_names(db: &Database, files: &[File]) -> BTreeSet<String> {
     names
 }
 
-#[test]
+#[test_needing("$EO_CORPUS/eo-0.62.1/eo-runtime/src/main/eo", "$EO_CORPUS/home/0.28.14/objects")]
 fn our_library_declares_every_public_name_of_the_official_one() {
     for (folder, version) in
         [("eo-0.62.1/eo-runtime/src/main/eo", Version::CURRENT), ("home/0.28.14/objects", Version::CLASSIC)]
     {
-        let Some((db, files)) = loaded(folder) else { return };
+        let (db, files) = loaded(folder);
         let missing: Vec<String> = public_names(&db, &files)
             .difference(&public_names(&db, db.library_files(version)))
             .cloned()

@@ -4,8 +4,9 @@ mod fixture;
 
 use std::fs;
 
-use eo_analysis::{Database, Overrides};
-use eo_syntax::Version;
+use eo_analysis::{Database, Overrides, VersionSource};
+use eo_syntax::{Dialect, Version};
+use eo_testing::{corpus, eo_files, test_needing};
 use fixture::Fixture;
 
 fn version(files: &str) -> String {
@@ -40,12 +41,13 @@ fn a_build_pins_the_version() {
     );
     assert_eq!(
         version(&format!(
-            "--- pom.xml\n{}\n--- m/pom.xml\n<project/>\n--- m/b.eo\n[] > b",
+            "--- pom.xml\n{}\n--- m/pom.xml\n<project><parent/></project>\n--- m/b.eo\n[] > b",
             pom("", "0.40.0")
         )),
         "0.40.0"
     );
     assert_eq!(version("--- Makefile\nEO := 0.57.3\nall:\n\teoc --parser=$(EO) link"), "0.57.3");
+    assert_eq!(version("--- sub/Makefile\nall:\n\teoc --parser 0.57.3\n--- sub/b.eo\n[] > b"), "0.57.3");
     assert_eq!(version("--- eo-version.txt\n0.36.0"), "0.36.0");
     assert_eq!(version("--- eo-version.txt\n0.36.0\n--- eo.toml\ndialect = \"classic\""), "0.28.14");
 }
@@ -142,6 +144,31 @@ fn the_built_in_library_has_no_finding_of_its_own() {
                 .filter(|found| found.category != eo_analysis::Category::Lint)
                 .collect();
             assert!(found.is_empty(), "{}: {found:#?}", file.path(&db).display());
+        }
+    }
+}
+
+#[test_needing("$EO_CORPUS/projects")]
+fn real_projects_get_the_version_that_they_pin() {
+    for (project, version, stated_in) in [
+        ("eo-collections", "0.32.0", "pom.xml"),
+        ("eo-hamcrest", "0.32.0", "pom.xml"),
+        ("eo3-programs", "0.61.3", "Makefile"),
+        ("game-of-life", "0.61.3", "eo/Makefile"),
+        ("sandbox", "0.35.0", "pom.xml"),
+    ] {
+        let folder = corpus("projects").unwrap().join(project);
+        let sources = eo_files(&folder);
+        for path in [&folder, &sources[0]] {
+            let mut db = Database::default();
+            let files = db.load(&[path]).files;
+            assert_eq!(files.len(), if path.is_dir() { sources.len() } else { 1 });
+            for file in files {
+                assert_eq!(file.dialect(&db), Dialect::pinned(version.parse().unwrap()), "{project}");
+                assert!(
+                    matches!(file.version_source(&db), VersionSource::File(it) if it.ends_with(stated_in))
+                );
+            }
         }
     }
 }

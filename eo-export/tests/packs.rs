@@ -44,11 +44,11 @@ fn holds(xmir: &str, assert: &str) -> bool {
     sxd_xpath::evaluate_xpath(&package.as_document(), assert).unwrap().boolean()
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CONFORMANCE/current")]
 fn asserts_on_the_final_output_hold() {
     let (mut checked, mut unexpected) = (0, Vec::new());
     for folder in ["syntax", "parse"] {
-        let Some(packs) = eo_testing::packs(&format!("current/{folder}")) else { return };
+        let packs = eo_testing::packs(&format!("current/{folder}")).unwrap();
         for pack in packs.iter().filter(|pack| pack.fields["input"].is_string()) {
             let tree = Tree::new(pack.text("input"));
             let parse = Parse::new(&tree, Dialect::pinned(Version::CURRENT));

@@ -10,9 +10,9 @@ fn formatted(text: &str, version: Version, options: &Options) -> Result<String, 
     format(&Tree::new(text), Dialect::pinned(version), options)
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CONFORMANCE/current/print")]
 fn packs_print_as_given() {
-    let Some(packs) = packs("current/print") else { return };
+    let packs = packs("current/print").unwrap();
     let mut failed = Vec::new();
     for pack in &packs {
         let weight = |key: &str, default: u16| {
@@ -44,9 +44,9 @@ fn packs_print_as_given() {
     assert!(packs.len() > 100 && failed.is_empty(), "{}", failed.join("\n"));
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.62.1/eo-runtime/src/main/eo")]
 fn the_library_is_canonical_and_comes_back_from_other_layouts() {
-    let Some(library) = corpus("eo-0.62.1/eo-runtime/src/main/eo") else { return };
+    let library = corpus("eo-0.62.1/eo-runtime/src/main/eo").unwrap();
     let defaults = Options::default();
     let vertical = Penalties { indent: 0, symbol: 0, phi: 0, space: 1000, ..defaults.penalties };
     let horizontal =
@@ -70,9 +70,9 @@ fn the_library_is_canonical_and_comes_back_from_other_layouts() {
     assert!(rewritten > files.len());
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/home")]
 fn every_release_of_the_library_keeps_its_meaning_and_settles() {
-    let Some(home) = corpus("home") else { return };
+    let home = corpus("home").unwrap();
     let mut seen = std::collections::HashSet::new();
     for path in eo_files(&home) {
         let tag = path.strip_prefix(&home).unwrap().iter().next().unwrap().to_str().unwrap();

@@ -3,12 +3,12 @@
 use eo_syntax::{Clues, LineIndex, Parse, ProjectClues, Severity, Tree, Version, parse};
 use eo_testing::{corpus, eo_files, packs};
 
-#[test]
+#[eo_testing::test_needing("$EO_CONFORMANCE/current/typos", "$EO_CONFORMANCE/classic/typos")]
 fn each_typo_is_on_its_line_with_its_canonical_text() {
     for (folder, field, version, count) in
         [("current/typos", "input", Version::CURRENT, 86), ("classic/typos", "eo", Version::CLASSIC, 12)]
     {
-        let Some(packs) = packs(folder) else { return };
+        let packs = packs(folder).unwrap();
         assert_eq!(packs.len(), count);
         for pack in packs {
             let (text, line) = (pack.text(field), pack.fields["line"].as_u64().unwrap() as usize);
@@ -27,13 +27,11 @@ fn each_typo_is_on_its_line_with_its_canonical_text() {
     }
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/home")]
 fn real_sources_of_every_version_have_no_error() {
-    let Some(home) = corpus("home") else { return };
+    let home = corpus("home").unwrap();
     let mut projects: Vec<_> = std::fs::read_dir(home).unwrap().map(|tag| tag.unwrap().path()).collect();
-    projects.extend(
-        ["sandbox-examples", "eo-0.62.1/eo-runtime/src/main/eo"].map(|folder| corpus(folder).unwrap()),
-    );
+    projects.extend(["sandbox-examples", "eo-0.62.1/eo-runtime/src/main/eo"].into_iter().filter_map(corpus));
     for project in projects {
         let files = eo_files(&project);
         let trees: Vec<Tree> =

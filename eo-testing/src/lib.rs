@@ -9,6 +9,7 @@ mod timing;
 
 pub use conversation::{Serve, debugger_conversation, editor_conversation, read_message};
 pub use edits::{random_bytes, random_edit, random_rewrite, rounds};
+pub use eo_needs::test_needing;
 pub use generate::{classic_program, current_program};
 pub use projects::scaled_project;
 pub use suites::{Pack, corpus, eo_files, packs};

@@ -1,4 +1,7 @@
 //! The official test packs and sources, which the repository does not hold.
+//!
+//! A test lists what it reads in [`test_needing`](crate::test_needing), and unwraps it. Only a benchmark
+//! goes on without.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -21,7 +24,7 @@ impl Pack {
 pub fn packs(folder: &str) -> Option<Vec<Pack>> {
     let root = outside("EO_CONFORMANCE", folder)?;
     let read = |path: PathBuf| Pack {
-        name: path.strip_prefix(&root).unwrap().with_extension("").display().to_string(),
+        name: path.strip_prefix(&root).unwrap().with_extension("").display().to_string().replace('\\', "/"),
         fields: serde_norway::from_str(&fs::read_to_string(&path).unwrap()).unwrap(),
     };
     Some(files(&root, "yaml").into_iter().map(read).filter(|pack| pack.fields["skip"].is_null()).collect())
@@ -37,16 +40,12 @@ pub fn eo_files(folder: &Path) -> Vec<PathBuf> {
     files(folder, "eo")
 }
 
-/// Says so and gives `None` when the variable is unset; fails when it names no folder. A relative
-/// path starts at the workspace.
+/// `None` when the variable is unset or its folder lacks this part; fails when it names no folder. A
+/// relative path starts at the workspace.
 fn outside(variable: &str, folder: &str) -> Option<PathBuf> {
-    let Some(root) = std::env::var_os(variable) else {
-        eprintln!("skipped: {variable} is not set");
-        return None;
-    };
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(root).join(folder);
-    assert!(path.is_dir(), "{variable} is set, but {} is not a folder", path.display());
-    Some(path)
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(std::env::var_os(variable)?);
+    assert!(root.is_dir(), "{variable} is set, but {} is not a folder", root.display());
+    Some(root.join(folder)).filter(|path| path.is_dir())
 }
 
 fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {

@@ -1,7 +1,7 @@
 //! Finds projects and their files on disk.
 
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use eo_syntax::{DecodeError, MAX_FILE_SIZE};
@@ -12,7 +12,7 @@ const MARKERS: [&str; 3] = ["eo.toml", "pom.xml", ".git"];
 
 /// The names of the files, beside sources, whose change can change the analysis.
 pub const SETTINGS_FILES: &[&str] =
-    &["eo.toml", "pom.xml", "Makefile", "eo-version.txt", ".gitignore", ".ignore"];
+    &["eo.toml", "pom.xml", "Makefile", "makefile", "GNUmakefile", "eo-version.txt", ".gitignore", ".ignore"];
 
 /// How many entries a search for a file's neighbours visits. A home folder may be a git repository.
 const MAX_CONTEXT: usize = 200_000;
@@ -183,30 +183,20 @@ fn package_of(text: &str) -> Option<&str> {
 
 /// The outer error is the system's; the inner one is about the bytes.
 pub(super) fn read_source(path: &Path) -> io::Result<Result<Arc<str>, DecodeError>> {
+    let bytes = read_bytes(path)?.ok_or_else(DecodeError::too_large);
+    Ok(bytes.and_then(|bytes| Ok(eo_syntax::decode(&bytes)?.0.into())))
+}
+
+/// `None` for a file that is too large.
+pub(super) fn read_bytes(path: &Path) -> io::Result<Option<Vec<u8>>> {
     let metadata = std::fs::metadata(path)?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
     if metadata.len() > MAX_FILE_SIZE as u64 {
-        return Ok(Err(DecodeError::too_large()));
+        return Ok(None);
     }
     let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
     std::fs::File::open(path)?.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(eo_syntax::decode(&bytes).map(|(text, _)| text.into()))
-}
-
-/// Without `.` and `..`. Links stay, so that a file keeps the path by which its user knows it.
-pub(super) fn absolute(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
-        if part != Component::ParentDir {
-            plain.push(part);
-            continue;
-        }
-        if plain.is_symlink() {
-            plain = plain.canonicalize().unwrap_or(plain);
-        }
-        plain.pop();
-    }
-    plain
+    Ok(Some(bytes))
 }

@@ -1,130 +1,108 @@
-//! A project's settings: `eo.toml`, and the version that its build pins.
+//! A project's settings: `eo.toml`, and the versions that its builds pin.
 
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use eo_syntax::{Severity, Version};
-use quick_xml::events::Event;
-use rustc_hash::FxHashMap;
 
-use super::discover::read_source;
+use super::discover::{read_bytes, read_source};
+use super::paths::absolute;
+use super::{make, maven};
 use crate::diagnostic::Notice;
-use crate::settings::{Overrides, Settings};
+use crate::settings::{Overrides, Pin, Settings, VersionSource};
 
-pub(super) fn settings(root: &Path, overrides: &Overrides, notices: &mut Vec<Notice>) -> Settings {
-    // A module of a larger build takes the settings of the folders above it, within its repository.
-    let mut folders = Vec::new();
-    for folder in root.ancestors().filter(|_| root.is_absolute()) {
-        folders.push(folder);
-        if folder.join("eo.toml").exists() || folder.join(".git").exists() {
-            break;
+/// Reads the files that settings come from, and remembers them so that they can be watched.
+#[derive(Clone, Default)]
+pub(super) struct Reader {
+    /// What was looked for, found or not.
+    pub consulted: BTreeSet<PathBuf>,
+    pub notices: Vec<Notice>,
+}
+
+impl Reader {
+    /// The settings of the project at `root`, and the pins of its `files`, the innermost first.
+    pub fn settings(&mut self, root: &Path, files: &[&Path], overrides: &Overrides) -> (Settings, Vec<Pin>) {
+        // A module of a larger build takes the settings of the folders above it, within its repository.
+        let mut folders = Vec::new();
+        for folder in root.ancestors().filter(|_| root.is_absolute()) {
+            folders.push(folder);
+            if self.exists(&folder.join("eo.toml")) || folder.join(".git").exists() {
+                break;
+            }
         }
+        let toml = folders.last().map(|folder| folder.join("eo.toml")).filter(|path| path.exists());
+        let mut settings = toml.as_ref().map_or_else(Settings::default, |path| self.toml(path));
+        settings.max_coupling = overrides.max_coupling.or(settings.max_coupling);
+        settings.lint_set = overrides.lint_set.unwrap_or(settings.lint_set);
+
+        let stated = [
+            overrides.dialect.map(|version| (version, VersionSource::Flag)),
+            settings.dialect.zip(toml.map(VersionSource::File)),
+            overrides.editor_dialect.map(|version| (version, VersionSource::Editor)),
+        ];
+        let stated = stated.into_iter().flatten().next();
+        let mut pins = Vec::new();
+        if stated.is_none() {
+            let above_files = files.iter().flat_map(|file| file.ancestors().skip(1));
+            let inner: BTreeSet<&Path> =
+                above_files.filter(|it| it.starts_with(root) && *it != root).collect();
+            for folder in inner.into_iter().rev() {
+                let pin = self.script_pin(folder);
+                pins.extend(pin.map(|(version, source)| Pin { folder: folder.into(), version, source }));
+            }
+        }
+        let whole = stated.or_else(|| self.build_pin(&folders));
+        settings.dialect = whole.as_ref().map(|(version, _)| *version);
+        pins.extend(whole.map(|(version, source)| Pin { folder: PathBuf::new(), version, source }));
+        (settings, pins)
     }
-    let toml = folders.last().map(|folder| folder.join("eo.toml")).filter(|path| path.exists());
-    let mut settings = toml.map_or_else(Settings::default, |path| read_toml(&path, notices));
-    let stated = overrides.dialect.or(settings.dialect).or(overrides.editor_dialect);
-    settings.dialect = stated.or_else(|| folders.iter().find_map(|folder| pinned_in(folder)));
-    settings.max_coupling = overrides.max_coupling.or(settings.max_coupling);
-    settings.lint_set = overrides.lint_set.unwrap_or(settings.lint_set);
-    settings
-}
 
-fn read_toml(path: &Path, notices: &mut Vec<Notice>) -> Settings {
-    let (line, column, message) = match read_source(path) {
-        Ok(Ok(text)) => return Settings::parse(path, &text, notices),
-        Ok(Err(error)) => (error.line, error.column, error.message),
-        Err(error) => (1, 1, format!("cannot read the file: {error}")),
-    };
-    notices.push(Notice {
-        path: path.to_owned(),
-        line,
-        column,
-        code: "invalid-setting",
-        severity: Severity::Error,
-        message,
-    });
-    Settings::default()
-}
+    pub fn exists(&mut self, path: &Path) -> bool {
+        self.consulted.insert(absolute(path));
+        path.exists()
+    }
 
-fn read(path: &Path) -> Option<std::sync::Arc<str>> {
-    read_source(path).ok()?.ok()
-}
+    /// The text of a build file. One that is not Unicode is read as ISO-8859-1, which keeps its ASCII.
+    pub fn text(&mut self, path: &Path) -> Option<String> {
+        let bytes = self.exists(path).then(|| read_bytes(path))?.ok()??;
+        Some(match eo_syntax::decode(&bytes) {
+            Ok((text, _)) => text.into(),
+            Err(_) => bytes.iter().copied().map(char::from).collect(),
+        })
+    }
 
-fn pinned_in(folder: &Path) -> Option<Version> {
-    let version_file = || release(read(&folder.join("eo-version.txt"))?.trim());
-    maven_pin(folder).or_else(|| makefile_pin(&read(&folder.join("Makefile"))?)).or_else(version_file)
+    fn toml(&mut self, path: &Path) -> Settings {
+        let (line, column, message) = match read_source(path) {
+            Ok(Ok(text)) => return Settings::parse(path, &text, &mut self.notices),
+            Ok(Err(error)) => (error.line, error.column, error.message),
+            Err(error) => (1, 1, format!("cannot read the file: {error}")),
+        };
+        let (path, code, severity) = (path.to_owned(), "invalid-setting", Severity::Error);
+        self.notices.push(Notice { path, line, column, code, severity, message });
+        Settings::default()
+    }
+
+    /// Only the nearest POM is asked: one further up counts if it is a parent, not because it lies there.
+    fn build_pin(&mut self, folders: &[&Path]) -> Option<(Version, VersionSource)> {
+        let module = folders.iter().find(|folder| self.exists(&folder.join("pom.xml")));
+        folders.iter().find_map(|folder| {
+            let by_maven = module.filter(|&module| module == folder).and_then(|_| maven::pin(folder, self));
+            by_maven
+                .map(|(version, pom)| (version, VersionSource::File(pom)))
+                .or_else(|| self.script_pin(folder))
+        })
+    }
+
+    fn script_pin(&mut self, folder: &Path) -> Option<(Version, VersionSource)> {
+        let (version, path) = make::pin(folder, self).or_else(|| {
+            let path = folder.join("eo-version.txt");
+            Some((release(self.text(&path)?.trim())?, path))
+        })?;
+        Some((version, VersionSource::File(path)))
+    }
 }
 
 /// Neither `1.0-SNAPSHOT` nor `0.0.0` is a release.
-fn release(text: &str) -> Option<Version> {
+pub(super) fn release(text: &str) -> Option<Version> {
     text.parse().ok().filter(|&version| text.contains('.') && version != Version(0, 0, 0))
-}
-
-/// `eoc --parser X`, where X may be a variable of the Makefile.
-fn makefile_pin(text: &str) -> Option<Version> {
-    let after = text.split_once("--parser")?.1.trim_start_matches([' ', '=', '"', '\'']);
-    let value = after.split([' ', '"', '\'', '\t', '\r', '\n']).next()?;
-    let Some(variable) = value.strip_prefix('$').map(|name| name.trim_matches(['(', ')', '{', '}'])) else {
-        return release(value);
-    };
-    let mut assignments = text.lines().filter_map(|line| line.split_once('='));
-    release(assignments.find(|(name, _)| name.trim_end_matches([' ', ':', '?']).trim() == variable)?.1.trim())
-}
-
-/// The version of eo-maven-plugin, through the properties of this pom and of those above it.
-fn maven_pin(folder: &Path) -> Option<Version> {
-    let poms: Vec<Pom> = folder
-        .ancestors()
-        .map_while(|folder| read(&folder.join("pom.xml")))
-        .map(|text| Pom::parse(&text))
-        .collect();
-    let mut value = poms.iter().find_map(|pom| pom.plugin_version.as_deref())?;
-    for _ in 0..8 {
-        let Some(name) = value.strip_prefix("${").and_then(|rest| rest.strip_suffix('}')) else { break };
-        let keys = match name {
-            "project.version" => ["project/version".into(), "project/parent/version".into()],
-            _ => [format!("project/properties/{name}"), name.replace('.', "/")],
-        };
-        value = poms.iter().find_map(|pom| keys.iter().find_map(|key| pom.values.get(key)))?;
-    }
-    release(value)
-}
-
-#[derive(Default)]
-struct Pom {
-    /// The text of each element, by its path.
-    values: FxHashMap<String, String>,
-    plugin_version: Option<String>,
-}
-
-impl Pom {
-    fn parse(text: &str) -> Pom {
-        let mut pom = Pom::default();
-        let mut reader = quick_xml::Reader::from_str(text);
-        let mut path: Vec<String> = Vec::new();
-        let (mut artifact, mut version) = (String::new(), None);
-        loop {
-            match reader.read_event() {
-                Ok(Event::Start(tag)) if path.len() < 64 => path.push(tag.local_name().as_ref().to_owned()),
-                Ok(Event::Text(content)) if !content.trim().is_empty() => {
-                    let content = content.trim().to_owned();
-                    match &path[path.len().saturating_sub(2)..] {
-                        [plugin, field] if plugin == "plugin" && field == "artifactId" => artifact = content,
-                        [plugin, field] if plugin == "plugin" && field == "version" => {
-                            version = Some(content)
-                        }
-                        _ => drop(pom.values.insert(path.join("/"), content)),
-                    }
-                }
-                Ok(Event::End(_)) => {
-                    if path.pop().is_some_and(|name| name == "plugin") {
-                        let version =
-                            version.take().filter(|_| std::mem::take(&mut artifact) == "eo-maven-plugin");
-                        pom.plugin_version = pom.plugin_version.or(version);
-                    }
-                }
-                Ok(Event::Start(_) | Event::Eof) | Err(_) => return pom,
-                Ok(_) => {}
-            }
-        }
-    }
 }

@@ -33,14 +33,14 @@ fn passes(suite: &str, folder: &Path, version: Version, count: usize) {
     assert_eq!(tests.len(), count);
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.62.1/eo-runtime/src/main/eo")]
 fn the_current_library_runs_as_a_users_source() {
-    eo_testing::corpus(LIBRARY).inspect(|folder| passes("library", folder, Version::CURRENT, 1456));
+    passes("library", &eo_testing::corpus(LIBRARY).unwrap(), Version::CURRENT, 1456);
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.62.1/eo-runtime/src/main/eo")]
 fn its_tests_pass_on_the_built_in_library() {
-    let Some(folder) = eo_testing::corpus(LIBRARY) else { return };
+    let folder = eo_testing::corpus(LIBRARY).unwrap();
     let (mut db, lifted) = (database(Version::CURRENT), tempfile::tempdir().unwrap());
     for (index, file) in db.load(&[folder]).files.into_iter().enumerate() {
         let (text, module, lines) = (file.text(&db), file.module(&db), file.lines(&db));
@@ -57,16 +57,15 @@ fn its_tests_pass_on_the_built_in_library() {
     passes("lifted", lifted.path(), Version::CURRENT, 1456);
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/home/0.28.14/tests")]
 fn the_classic_tests_pass_on_the_built_in_library() {
-    eo_testing::corpus("home/0.28.14/tests")
-        .inspect(|folder| passes("classic", folder, Version::CLASSIC, 627));
+    passes("classic", &eo_testing::corpus("home/0.28.14/tests").unwrap(), Version::CLASSIC, 627);
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CONFORMANCE/current/run", "$EO_CONFORMANCE/classic/run")]
 fn the_run_packs_print_what_they_should() {
     for (folder, version) in [("current/run", Version::CURRENT), ("classic/run", Version::CLASSIC)] {
-        for pack in eo_testing::packs(folder).into_iter().flatten() {
+        for pack in eo_testing::packs(folder).unwrap() {
             let texts = |field: &str| {
                 let items = pack.fields[field].as_sequence().unwrap().iter();
                 items.map(|item| item.as_str().unwrap().to_owned()).collect::<Vec<_>>()
