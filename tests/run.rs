@@ -91,8 +91,6 @@ fn a_failure_names_its_line_and_its_objects() {
 #[test]
 fn what_cannot_run_says_why() {
     let project = Sandbox::new(&[("app.eo", GREETER), ("typo.eo", "[] > typo\n  stdot 1 > @\n")]);
-    let between = project.run("run app.eo --dialect 0.57.0");
-    assert!(between.status == 1 && between.stderr.contains("can be checked and formatted, but not yet run"));
     let typo = project.run("run typo.eo");
     assert!(typo.status == 1 && typo.stderr.contains("unknown-name"));
 }
@@ -155,7 +153,7 @@ fn test_judges_each_style() {
     );
     let ran = Sandbox::new(&[("mid.eo", "+tests\n\n# A test.\n[] > it\n  true > @\n")])
         .run("test --dialect 0.50.0");
-    assert!(ran.status == 1 && ran.stdout.ends_with("0 passed, 0 failed, 1 skipped\n"), "{}", ran.stdout);
+    assert!(ran.status == 0 && ran.stdout.ends_with("1 passed, 0 failed, 0 skipped\n"), "{}", ran.stdout);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::file::{File, Project};
-use crate::library::{self, Library};
+use crate::library::Libraries;
 use crate::settings::Overrides;
 use crate::workspace::Workspace;
 
@@ -29,7 +29,7 @@ pub struct Database {
 /// What queries use beside their inputs. None of it can change a result.
 #[derive(Clone, Default)]
 pub struct State {
-    libraries: Vec<Project>,
+    pub(crate) libraries: Arc<Libraries>,
     /// The last state of each open document.
     parsers: Arc<Mutex<FxHashMap<File, IncrementalParser>>>,
 }
@@ -70,10 +70,7 @@ impl Database {
     }
 
     fn with_storage(storage: salsa::Storage<Database>, overrides: Overrides) -> Database {
-        let mut db =
-            Database { storage, state: State::default(), workspace: Arc::new(Workspace::new(overrides)) };
-        db.state.libraries = Library::ALL.iter().map(|&library| library::load(&mut db, library)).collect();
-        db
+        Database { storage, state: State::default(), workspace: Arc::new(Workspace::new(overrides)) }
     }
 
     /// Runs `work` on each file, on all cores, and gives the results in order.
@@ -102,10 +99,6 @@ impl Database {
 }
 
 impl State {
-    pub(crate) fn library(&self, library: Library) -> Project {
-        self.libraries[library as usize]
-    }
-
     /// Lends the parser of an open document to `work`. Any other file has none.
     pub(crate) fn with_parser<T>(
         &self,

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eo_syntax::{
-    Attr, AttrId, Clues, DecodeError, Dialect, Expr, ExprId, LineIndex, Module, Parse, ProjectClues,
-    SourceMap, Tree, Version,
+    Attr, AttrId, Clues, DecodeError, Dialect, Expr, ExprId, Feature, LineIndex, Literal, Module, Parse,
+    ProjectClues, Rule, SourceMap, Tree, Version,
 };
 use rustc_hash::FxHashSet;
 
@@ -101,7 +101,10 @@ impl File {
 
     /// The files of its project, itself included, in order of path.
     pub fn project_files(self, db: &dyn Db) -> &[File] {
-        self.project(db).files(db)
+        match self.origin(db) {
+            Origin::BuiltIn => &self.library(db).files,
+            _ => self.project(db).files(db),
+        }
     }
 
     pub fn tree(self, db: &dyn Db) -> &Tree {
@@ -205,11 +208,34 @@ fn parse(db: &dyn Db, source: Source) -> Parse {
 
 #[salsa::tracked]
 fn module(db: &dyn Db, source: Source) -> Arc<Module> {
-    parse(db, source).module.clone()
+    let (file, module) = (File(source), &parse(db, source).module);
+    if file.origin(db) == Origin::BuiltIn
+        && file.profile(db).follows(Rule::Integers)
+        && !file.dialect(db).version.has(Feature::Integers)
+    {
+        return Arc::new(with_integers(module));
+    }
+    module.clone()
+}
+
+/// A file of the library counts with whole numbers, which are `int`s in a version that has those.
+fn with_integers(module: &Module) -> Module {
+    let mut module = module.clone();
+    for expr in module.exprs.values_mut() {
+        if let &mut Expr::Data(Literal::Float(bits)) = expr
+            && f64::from_bits(bits).fract() == 0.0
+        {
+            *expr = Expr::Data(Literal::Int(f64::from_bits(bits) as i64));
+        }
+    }
+    module
 }
 
 #[salsa::tracked(returns(copy))]
 fn dialect(db: &dyn Db, source: Source) -> Dialect {
+    if source.origin(db) == Origin::BuiltIn {
+        return Dialect::pinned(File(source).library(db).written_in);
+    }
     let project = source.project(db);
     match pinned_version(db, source) {
         Some(version) => Dialect::pinned(version),

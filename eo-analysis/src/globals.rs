@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use eo_syntax::{Feature, Kind, Name};
+use eo_syntax::{Kind, Name};
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
 
 use crate::database::Db;
 use crate::file::{AttrRef, File, Origin, Project, Source};
-use crate::library::Library;
+use crate::library::root_package;
 
 /// What a path from `Q` leads to. In current EO `number` is both an object and a package.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -29,12 +29,23 @@ impl File {
     /// The project's own object wins over a pulled one, and that over the built-in one.
     pub fn global(self, db: &dyn Db, path: &str) -> Global {
         let is_package = self.is_package(db, path);
-        let object = self.defining_file(db, path).and_then(|file| {
-            let (module, name) = (file.module(db), last_segment(path));
-            let attr = *module.objects().iter().find(|&&attr| module.attrs[attr].name == name)?;
-            Some(AttrRef { file, attr })
-        });
+        let object = self.defining_file(db, path).and_then(|file| file.object_named(db, last_segment(path)));
         Global { object, is_package }
+    }
+
+    /// The top-level object that a path ending in `name` leads to. A built-in file has but one,
+    /// which the library's other files may know by another name.
+    pub(crate) fn object_named(self, db: &dyn Db, name: &str) -> Option<AttrRef> {
+        let (module, is_built_in) = (self.module(db), self.origin(db) == Origin::BuiltIn);
+        let attr = *module.objects().iter().find(|&&attr| is_built_in || module.attrs[attr].name == name)?;
+        Some(AttrRef { file: self, attr })
+    }
+
+    /// The file of the library's object with that id, or of the project's that stands in for it.
+    pub(crate) fn library_object(self, db: &dyn Db, id: &str) -> Option<File> {
+        let object = self.library(db).by_id(id)?;
+        let path = object.path.as_ref().filter(|_| self.origin(db) != Origin::BuiltIn);
+        path.and_then(|path| self.defining_file(db, path)).or(Some(object.file))
     }
 
     /// The names in a package as this file sees it, in order.
@@ -63,17 +74,13 @@ impl File {
 
     /// The path of the library's root: `org.eolang`, or `Q` itself.
     pub fn library_package(self, db: &dyn Db) -> &'static str {
-        if self.dialect(db).version.has(Feature::OrgEolangPrefix) { "org.eolang" } else { "" }
+        root_package(self.dialect(db).version)
     }
 
     /// Whether the file is of the library, or defines an object in place of the library's.
     pub(crate) fn stands_for_library(self, db: &dyn Db) -> bool {
-        let library =
-            Library::of(self.dialect(db).version).map(|library| index(db, db.state().library(library)));
         self.origin(db) != Origin::Project
-            || library.is_some_and(|library| {
-                exports(db, self.0).iter().any(|path| library.objects.contains_key(path))
-            })
+            || exports(db, self.0).iter().any(|path| self.library_id(db, path).is_some())
     }
 
     pub(crate) fn is_package(self, db: &dyn Db, path: &str) -> bool {
@@ -88,22 +95,25 @@ impl File {
     /// The file that has the object at `path`, found without reading it.
     pub fn defining_file(self, db: &dyn Db, path: &str) -> Option<File> {
         let own = index(db, self.project(db)).objects.get(path).map_or(&[][..], Vec::as_slice);
-        let library = Library::of(self.dialect(db).version);
-        let built_in =
-            library.and_then(|library| index(db, db.state().library(library)).objects.get(path)?.first());
+        let built_in = self.library_index(db).file(path);
         // One repository may hold examples of several versions, and several objects of one name.
-        let fits = |file: &&File| built_in.is_none() || Library::of(file.dialect(db).version) == library;
+        let fits = |file: &&File| built_in.is_none() || file.profile(db).mixes_with(self.profile(db));
         let rank = |file: &&File| {
             let shared = file.path(db).iter().zip(self.path(db)).take_while(|(a, b)| a == b).count();
             let named_so = file.path(db).file_stem().is_some_and(|stem| stem == last_segment(path));
             std::cmp::Reverse((file.origin(db) == Origin::Project, named_so, shared))
         };
-        own.iter().filter(fits).min_by_key(rank).or(built_in).copied()
+        own.iter().filter(fits).min_by_key(rank).copied().or(built_in)
     }
 
     fn indexes(self, db: &dyn Db) -> impl Iterator<Item = &Index> {
-        let library = Library::of(self.dialect(db).version).map(|library| db.state().library(library));
-        [Some(self.project(db)), library].into_iter().flatten().map(move |project| index(db, project))
+        [index(db, self.project(db)), self.library_index(db)].into_iter()
+    }
+
+    /// The library's files know one another by their ids, and any other file by their paths.
+    fn library_index(self, db: &dyn Db) -> &Index {
+        let library = self.library(db);
+        if self.origin(db) == Origin::BuiltIn { &library.own } else { &library.public }
     }
 }
 
@@ -126,7 +136,7 @@ pub(crate) fn parent_package(path: &str) -> &str {
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
-struct Index {
+pub(crate) struct Index {
     objects: FxHashMap<Name, Vec<File>>,
     packages: FxHashMap<Name, BTreeSet<Name>>,
     /// The paths of the objects, in order of [`by_name`].
@@ -139,20 +149,14 @@ fn by_name(left: &Name, right: &Name) -> std::cmp::Ordering {
 
 #[salsa::tracked]
 fn index(db: &dyn Db, project: Project) -> Index {
-    let mut index = Index::default();
-    for &file in project.files(db).iter().chain(project.pulled(db)) {
-        let by_path;
-        let paths = if file.origin(db) == Origin::BuiltIn {
-            let inner = file.path(db).with_extension("");
-            by_path = [inner
-                .iter()
-                .skip(1)
-                .fold(Name::default(), |path, part| join(&path, &part.to_string_lossy()))];
-            &by_path[..]
-        } else {
-            exports(db, file.0)
-        };
-        for path in paths {
+    let files = project.files(db).iter().chain(project.pulled(db));
+    Index::new(files.flat_map(|&file| exports(db, file.0).iter().map(move |path| (path, file))))
+}
+
+impl Index {
+    pub fn new<'a>(objects: impl Iterator<Item = (&'a Name, File)>) -> Index {
+        let mut index = Index::default();
+        for (path, file) in objects {
             index.objects.entry(path.clone()).or_default().push(file);
             let mut member = path.as_str();
             while index
@@ -167,10 +171,19 @@ fn index(db: &dyn Db, project: Project) -> Index {
                 }
             }
         }
+        index.by_name = index.objects.keys().cloned().collect();
+        index.by_name.sort_unstable_by(by_name);
+        index
     }
-    index.by_name = index.objects.keys().cloned().collect();
-    index.by_name.sort_unstable_by(by_name);
-    index
+
+    /// The first file that has an object at `path`.
+    pub fn file(&self, path: &str) -> Option<File> {
+        self.objects.get(path)?.first().copied()
+    }
+
+    pub fn members(&self, package: &str) -> impl Iterator<Item = &Name> + use<'_> {
+        self.packages.get(package).into_iter().flatten()
+    }
 }
 
 /// The paths of a file's top-level objects. They come from the tree, so they need no version.

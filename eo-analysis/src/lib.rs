@@ -30,6 +30,7 @@ pub use database::{Database, Db};
 pub use diagnostic::{Category, Diagnostic, Notice, Related};
 pub use file::{AttrRef, ExprRef, File, Origin};
 pub use globals::Global;
+pub use library::LibraryObject;
 pub use lints::rule_names;
 pub use names::{Alias, Names, Resolution};
 pub use settings::{Level, LintSet, Overrides, Settings, VersionSource};

@@ -1,130 +1,276 @@
-//! EO's library, built into the binary as source files.
+//! EO's library, built into the binary as source files. Each object is written once, and says which
+//! versions have it and where; a [`Library`] is what one version sees of them.
+//!
+//! The files are written in one EO for each family, whatever version they serve, and know one another
+//! by their ids, which are their paths in the family's folder. So `string/printf.eo` is
+//! `org.eolang.txt.sprintf` to a program of 0.45, and `string.printf` to the other files.
 
-use std::hash::{Hash, Hasher};
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+mod cache;
+mod template;
 
-use eo_syntax::{Era, Version};
+use std::path::PathBuf;
+use std::sync::{LazyLock, OnceLock};
+
+use eo_syntax::{Dialect, Feature, Name, Profile, Version};
 use include_dir::{Dir, DirEntry, include_dir};
-use salsa::{Durability, Setter};
+use rustc_hash::{FxHashMap, FxHashSet};
+use salsa::Durability;
 
+use self::template::{Range, Template};
 use crate::database::{Database, Db};
 use crate::file::{File, Origin, Project, Source};
+use crate::globals::{Index, in_library, join, last_segment, parent_package};
 use crate::settings::Settings;
 
 static SOURCES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/library");
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Library {
-    Classic,
-    Current,
+/// The files that serve the versions whose objects are built alike.
+struct Family {
+    serves: Range,
+    written_in: Version,
+    templates: Vec<Template>,
 }
 
-impl Library {
-    pub(crate) const ALL: [Library; 2] = [Library::Classic, Library::Current];
+static FAMILIES: LazyLock<[Family; 2]> = LazyLock::new(|| {
+    [("classic", "-0.35", Version::CLASSIC), ("modern", "0.36-", Version::CURRENT)].map(
+        |(folder, serves, written_in)| Family {
+            serves: Range::parse(serves).expect("it is a range"),
+            written_in,
+            templates: templates(SOURCES.get_dir(folder).expect("the folder is built in")),
+        },
+    )
+});
 
-    /// The library that comes nearest to that version's, if one does.
-    pub(crate) fn of(version: Version) -> Option<Library> {
-        match version.era() {
-            Era::Classic => Some(Library::Classic),
-            Era::Between => None,
-            Era::Current => Some(Library::Current),
-        }
-    }
+/// The first version of each stretch in which the library stays the same, in order.
+static EDITIONS: LazyLock<Vec<Version>> = LazyLock::new(|| {
+    let templates = FAMILIES.iter().flat_map(|family| &family.templates);
+    let mut starts: Vec<Version> = templates.flat_map(Template::boundaries).collect();
+    starts.extend(FAMILIES.iter().map(|family| family.serves.0).chain([WITHOUT_PREFIX]));
+    starts.sort_unstable();
+    starts.dedup();
+    starts
+});
 
-    pub(crate) fn texts(self) -> impl Iterator<Item = &'static str> {
-        sources().into_iter().filter(move |(path, _)| path.starts_with(self.folder())).map(|(_, text)| text)
-    }
+/// The first version whose library is not in `org.eolang`.
+const WITHOUT_PREFIX: Version = Version(0, 59, 7);
 
-    fn folder(self) -> &'static str {
-        match self {
-            Library::Classic => "classic",
-            Library::Current => "current",
-        }
-    }
-}
-
-/// The library as a project of its own. No file is parsed until it is used.
-pub(crate) fn load(db: &mut Database, library: Library) -> Project {
-    let version = if library == Library::Classic { Version::CLASSIC } else { Version::CURRENT };
-    let settings = Settings { dialect: Some(version), ..Settings::default() };
-    let root = PathBuf::from(library.folder());
-    let project =
-        Project::builder(root.clone(), Vec::new(), Vec::new(), settings).durability(Durability::HIGH).new(db);
-    let files = sources().into_iter().filter(|(path, _)| path.starts_with(&root)).map(|(path, text)| {
-        let source = Source::builder(path.into(), text.into(), None, project, Origin::BuiltIn);
-        File(source.durability(Durability::HIGH).new(db))
-    });
-    let files = files.collect();
-    project.set_files(db).with_durability(Durability::HIGH).to(files);
-    project
-}
-
-fn sources() -> Vec<(&'static Path, &'static str)> {
-    let mut found = Vec::new();
-    let mut folders = vec![&SOURCES];
+fn templates(root: &'static Dir<'static>) -> Vec<Template> {
+    let (mut found, mut folders) = (Vec::new(), vec![root]);
     while let Some(folder) = folders.pop() {
         for entry in folder.entries() {
             match entry {
                 DirEntry::Dir(inner) => folders.push(inner),
-                DirEntry::File(file)
-                    if file.path().extension().is_some_and(|extension| extension == "eo") =>
-                {
-                    found.extend(file.contents_utf8().map(|text| (file.path(), text)));
+                DirEntry::File(file) => {
+                    let inner = file.path().with_extension("");
+                    let parts = inner.iter().skip(1).map(|part| part.to_string_lossy());
+                    let id = parts.fold(Name::default(), |path, part| join(&path, &part));
+                    found.extend(file.contents_utf8().map(|text| Template::new(id, text)));
                 }
-                DirEntry::File(_) => {}
             }
         }
     }
-    found.sort_unstable();
+    found.sort_unstable_by(|left, right| left.id.cmp(&right.id));
     found
 }
 
-/// Named by the library's content, so that two builds of eo never share a stale copy.
-static CACHE: LazyLock<PathBuf> = LazyLock::new(|| {
-    let mut hasher = rustc_hash::FxHasher::default();
-    sources().hash(&mut hasher);
-    let base =
-        std::env::var_os("EO_CACHE_DIR").map(PathBuf::from).and_then(|dir| std::path::absolute(dir).ok());
-    let base = base.unwrap_or_else(|| dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("eo"));
-    base.join(format!("library-{:08x}", hasher.finish() >> 32))
-});
+fn edition_of(version: Version) -> usize {
+    EDITIONS.partition_point(|&start| start <= version) - 1
+}
+
+fn folder_of(edition: usize) -> String {
+    let named = [("classic", Version::CLASSIC), ("current", Version::CURRENT)];
+    let name = named.iter().find(|&&(_, version)| edition_of(version) == edition);
+    name.map_or(EDITIONS[edition].to_string(), |(name, _)| name.to_string())
+}
+
+/// Room for the library of each edition. One is made when it is first needed.
+pub(crate) struct Libraries(Box<[OnceLock<Library>]>);
+
+impl Default for Libraries {
+    fn default() -> Libraries {
+        Libraries(EDITIONS.iter().map(|_| OnceLock::new()).collect())
+    }
+}
+
+/// The library of one version. No file is parsed until it is used.
+pub(crate) struct Library {
+    /// The first version that has it.
+    pub version: Version,
+    pub written_in: Version,
+    /// The global objects and the methods, which is what a program can reach by name.
+    pub files: Vec<File>,
+    /// The global objects by the paths that programs use.
+    pub public: Index,
+    /// All files by their ids.
+    pub own: Index,
+    entries: FxHashMap<File, LibraryObject>,
+    /// Every name that the files give, worked out when a name is first doubted.
+    pub names: OnceLock<FxHashSet<Name>>,
+}
+
+/// An object of the built-in library, as one version has it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LibraryObject {
+    pub file: File,
+    /// The path that it has in every version, for the library's own files and for the atoms.
+    pub id: Name,
+    /// Its path from `Q`, if it is a global object in this version.
+    pub path: Option<Name>,
+    /// It is an attribute of the object whose id is in front of its own, which it gets as its first argument.
+    pub is_method: bool,
+}
+
+impl Library {
+    pub fn of(db: &dyn Db, version: Version) -> &Library {
+        let edition = edition_of(version);
+        db.state().libraries.0[edition].get_or_init(|| Library::new(db, edition))
+    }
+
+    fn new(db: &dyn Db, edition: usize) -> Library {
+        let version = EDITIONS[edition];
+        let family = FAMILIES.iter().find(|it| it.serves.contains(version)).expect("each version has one");
+        let (root, prefix) = (PathBuf::from(folder_of(edition)), root_package(version));
+        let settings = Settings { dialect: Some(version), ..Settings::default() };
+        let project = Project::builder(root.clone(), Vec::new(), Vec::new(), settings);
+        let project = project.durability(Durability::HIGH).new(db);
+        let mut paths = FxHashMap::<&str, Name>::default();
+        let mut objects = Vec::with_capacity(family.templates.len());
+        for template in &family.templates {
+            let path = template.path(version).map(|path| join(prefix, in_library(path)));
+            let (id, is_method) = (&template.id, template.is_method(version));
+            let as_method = || Some(join(paths.get(parent_package(id))?, last_segment(id)));
+            let shown = path.clone().or_else(|| as_method().filter(|_| is_method));
+            let folder = if shown.is_some() { root.clone() } else { root.join("internal") };
+            let shown = shown.unwrap_or_else(|| id.clone());
+            let on_disk = folder.join(shown.replace('.', "/") + ".eo");
+            let text = template.render(version, &shown).into();
+            let source = Source::builder(on_disk, text, None, project, Origin::BuiltIn);
+            let file = File(source.durability(Durability::HIGH).new(db));
+            paths.extend(path.clone().map(|path| (id.as_str(), path)));
+            objects.push(LibraryObject { file, id: id.clone(), path, is_method });
+        }
+        let visible = objects.iter().filter(|object| object.path.is_some() || object.is_method);
+        Library {
+            version,
+            written_in: family.written_in,
+            files: visible.map(|object| object.file).collect(),
+            public: Index::new(objects.iter().filter_map(|it| Some((it.path.as_ref()?, it.file)))),
+            own: Index::new(objects.iter().map(|object| (&object.id, object.file))),
+            entries: objects.iter().map(|object| (object.file, object.clone())).collect(),
+            names: OnceLock::new(),
+        }
+    }
+
+    pub fn all_files(&self) -> impl Iterator<Item = File> {
+        self.entries.keys().copied()
+    }
+
+    pub fn entry(&self, file: File) -> Option<&LibraryObject> {
+        self.entries.get(&file)
+    }
+
+    pub fn by_id(&self, id: &str) -> Option<&LibraryObject> {
+        self.entry(self.own.file(id)?)
+    }
+
+    pub fn by_path(&self, path: &str) -> Option<&LibraryObject> {
+        self.entry(self.public.file(path)?)
+    }
+
+    /// The methods of the object with that id.
+    pub fn methods(&self, id: &str) -> impl Iterator<Item = &LibraryObject> {
+        self.own.members(id).filter_map(move |name| self.by_id(&join(id, name))).filter(|it| it.is_method)
+    }
+
+    /// One version for each library that serves some version from `oldest` to `newest`.
+    pub fn editions(oldest: Version, newest: Version) -> impl Iterator<Item = Version> {
+        EDITIONS[edition_of(oldest)..=edition_of(newest).max(edition_of(oldest))].iter().copied()
+    }
+
+    /// Whether a version that `dialect` allows, and does not take, may give the object with that id the
+    /// attribute `name`; or with no name, other free attributes. An empty id stands for any object.
+    pub fn may_differ(id: &str, name: Option<&str>, dialect: Dialect) -> bool {
+        /// The objects that became one another.
+        const KIN: [&[&str]; 2] = [&["int", "float", "number", "real"], &["array", "tuple", "list"]];
+        let (id, plausible) = (last_segment(id), Range(dialect.oldest, dialect.newest));
+        let is_kin = |other: &str| {
+            let other = last_segment(other);
+            id.is_empty() || other == id || KIN.iter().any(|kin| kin.contains(&id) && kin.contains(&other))
+        };
+        let families = FAMILIES.iter().filter(|it| it.serves.0 <= plausible.1 && plausible.0 < it.serves.1);
+        let mut templates = families.flat_map(|family| family.templates.iter().map(move |it| (family, it)));
+        edition_of(dialect.oldest) != edition_of(dialect.newest)
+            && templates.any(|(family, template)| {
+                let is_own = family.serves.contains(dialect.version);
+                match name {
+                    Some(name)
+                        if last_segment(&template.id) == name && is_kin(parent_package(&template.id)) =>
+                    {
+                        Library::editions(plausible.0, plausible.1).any(|version| template.is_method(version))
+                    }
+                    _ if !is_kin(&template.id) => false,
+                    Some(name) => template.may_declare(name),
+                    None if is_own => template.changes_within(plausible),
+                    None => family.serves.0 > dialect.version,
+                }
+            })
+    }
+
+    /// Whether some library from `oldest` to `newest` has an object or a package at `path`, which is
+    /// given without the package of the whole library. It makes none of them.
+    pub fn ever_serves(path: &str, oldest: Version, newest: Version) -> bool {
+        let is_at = |served: &str| {
+            in_library(served).strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        Library::editions(oldest, newest).any(|version| {
+            let families = FAMILIES.iter().filter(|family| family.serves.contains(version));
+            families.flat_map(|family| &family.templates).any(|it| it.path(version).is_some_and(is_at))
+        })
+    }
+}
+
+/// The package that the whole library is in.
+pub(crate) fn root_package(version: Version) -> &'static str {
+    if version.has(Feature::OrgEolangPrefix) { "org.eolang" } else { "" }
+}
 
 impl File {
-    /// Where an editor can open the file. A built-in one is first written, read-only, to the user's
-    /// cache folder, or to `EO_CACHE_DIR`.
-    pub fn path_on_disk(self, db: &dyn Db) -> io::Result<PathBuf> {
-        if self.origin(db) != Origin::BuiltIn {
-            return Ok(self.path(db).to_owned());
-        }
-        let path = CACHE.join(self.path(db));
-        if std::fs::read(&path).is_ok_and(|bytes| bytes == self.text(db).as_bytes()) {
-            return Ok(path);
-        }
-        let folder = path.parent().unwrap_or(&CACHE);
-        std::fs::create_dir_all(folder)?;
-        let mut copy = tempfile::NamedTempFile::new_in(folder)?;
-        copy.write_all(self.text(db).as_bytes())?;
-        let written = copy.persist(&path)?;
-        let mut permissions = written.metadata()?.permissions();
-        permissions.set_readonly(true);
-        written.set_permissions(permissions)?;
-        Ok(path)
+    /// The library that the file uses, or is a part of.
+    pub(crate) fn library(self, db: &dyn Db) -> &Library {
+        let own = (self.origin(db) == Origin::BuiltIn).then(|| self.settings(db).dialect).flatten();
+        Library::of(db, own.unwrap_or_else(|| self.dialect(db).version))
+    }
+
+    /// The rules that the file runs by. For a built-in file they are those of the version that it serves.
+    pub fn profile(self, db: &dyn Db) -> Profile {
+        let is_built_in = self.origin(db) == Origin::BuiltIn;
+        Profile::of(if is_built_in { self.library(db).version } else { self.dialect(db).version })
+    }
+
+    /// The id that the library has for this file's top-level object at `path`: its own if the file
+    /// is built in, or that of the object that it stands in for.
+    pub fn library_id<'db>(self, db: &'db dyn Db, path: &str) -> Option<&'db Name> {
+        let library = self.library(db);
+        let parent = || library.by_path(parent_package(path));
+        let method = || library.by_id(&join(&parent()?.id, last_segment(path))).filter(|it| it.is_method);
+        library.entry(self).or_else(|| library.by_path(path)).or_else(method).map(|object| &object.id)
     }
 }
 
 impl Database {
-    /// The files of the built-in library that serves `version`; none for a version between.
+    /// The files of the built-in library that a program of `version` can reach by name.
     pub fn library_files(&self, version: Version) -> &[File] {
-        Library::of(version).map_or(&[], |library| self.state().library(library).files(self))
+        &Library::of(self, version).files
     }
 
-    /// The built-in file whose copy [`File::path_on_disk`] puts at `path`.
-    pub(crate) fn library_file_at(&self, path: &Path) -> Option<File> {
-        let folder = path.ancestors().find(|folder| folder.file_name() == CACHE.file_name())?;
-        let inner = path.strip_prefix(folder).ok()?;
-        let mut files = Library::ALL.iter().flat_map(|&library| self.state().library(library).files(self));
-        files.find(|file| file.path(self) == inner).copied()
+    /// All the objects of the built-in library of `version`, those that only it uses included.
+    pub fn library_objects(&self, version: Version) -> impl Iterator<Item = &LibraryObject> {
+        Library::of(self, version).entries.values()
+    }
+
+    /// The first version of each stretch of versions that share one built-in library.
+    pub fn library_editions() -> impl Iterator<Item = Version> {
+        EDITIONS.iter().copied().filter(|version| version.0 != u16::MAX)
     }
 }

@@ -74,12 +74,11 @@ fn an_unknown_name_offers_the_nearest() {
 }
 
 #[test]
-fn a_library_that_we_lack_makes_no_name_unknown() {
+fn each_version_knows_its_own_library() {
     Fixture::new(
         "+alias org.eolang.some.thing\n\n[] > app\n  whatever thing > @\n--- eo.toml\ndialect = \"0.50.0\"",
     )
-    .finds(&[]);
-    Fixture::new("[] > app\n  QQ.txt.text (QQ.io.tee-input 1) > @").finds(&[]);
+    .finds(&["1 Error broken-alias", "4 Error unknown-name [whatever]"]);
 }
 
 #[test]

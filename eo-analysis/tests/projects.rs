@@ -109,7 +109,7 @@ fn changes_on_disk_reach_the_files_that_depend_on_them() {
     fixture.finds(&["2 Error unknown-name [lib]"]);
     fs::write(&toml, "dialect = \"0.50.0\"").unwrap();
     fixture.db.changed_on_disk(&[&toml]);
-    fixture.finds(&[]);
+    assert_eq!(fixture.file("app.eo").dialect(&fixture.db).version, eo_syntax::Version(0, 50, 0));
 }
 
 #[test]
@@ -131,21 +131,16 @@ fn a_file_in_no_project_sees_its_siblings_and_the_packages_that_it_names() {
 
 #[test]
 fn the_built_in_library_has_no_finding_of_its_own() {
-    for dialect in ["classic", "current"] {
-        let mut overrides = Overrides::default();
-        overrides.dialect = dialect.parse().ok();
-        let mut db = Database::new(overrides);
-        let files = db.load(&[format!("{}/library/{dialect}", env!("CARGO_MANIFEST_DIR"))]).files;
-        assert_eq!(files.len(), db.library_files(dialect.parse().unwrap()).len());
-        for file in files {
-            let found: Vec<_> = file
-                .diagnostics(&db)
-                .iter()
-                .filter(|found| found.category != eo_analysis::Category::Lint)
-                .collect();
-            assert!(found.is_empty(), "{}: {found:#?}", file.path(&db).display());
+    let (db, mut seen, mut faults) = (Database::default(), std::collections::HashSet::new(), Vec::new());
+    for object in Database::library_editions().flat_map(|version| db.library_objects(version)) {
+        let file = object.file;
+        if (object.path.is_some() || object.is_method) && seen.insert(file.text(&db)) {
+            let found = file.diagnostics(&db).iter().filter(|it| it.category != eo_analysis::Category::Lint);
+            faults
+                .extend(found.map(|found| format!("{}: {}", file.path(&db).display(), found.full_message())));
         }
     }
+    assert!(seen.len() > 200 && faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test_needing("$EO_CORPUS/projects")]

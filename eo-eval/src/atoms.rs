@@ -1,19 +1,20 @@
-//! The atoms of both libraries, found by their dotted paths.
+//! The registry of atoms: each is entered once, under the id of its declaration in the library.
+//! The kinds of data that it takes and gives stand in that declaration.
 
 pub(crate) mod arithmetic;
 mod call;
 mod classic;
-mod current;
 pub(crate) mod format;
+mod modern;
 pub(crate) mod pattern;
 mod walks;
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::call::Call;
-pub(crate) use self::current::IntegerType;
+pub(crate) use self::modern::IntegerType;
 use crate::failure::FailureKind;
 use crate::machine::Outcome;
 
@@ -23,7 +24,7 @@ pub(crate) const LONGEST_DATA: usize = i32::MAX as usize;
 /// The body of an atom. See [`Call`] for what it may do.
 pub(crate) type Body = fn(&mut Call) -> Outcome;
 
-/// A list of atoms by path. A classic path leaves out `org.eolang`.
+/// A list of atoms by id. A classic id leaves out `org.eolang`.
 pub(crate) type Table = &'static [(&'static str, Atom)];
 
 #[derive(Clone, Copy)]
@@ -32,6 +33,8 @@ pub(crate) struct Atom {
     /// The same as `run`, unless that also tells an observer.
     plain: Body,
     pub keeps: Keeps,
+    /// It has no effect, and needs nothing of its arguments but their data.
+    pub only_computes: bool,
 }
 
 /// Whether one copy of an atom runs again when it is used again.
@@ -47,16 +50,16 @@ pub(crate) enum Keeps {
 
 /// An atom that runs each time it is used.
 pub(crate) const fn each_time(run: Body) -> Atom {
-    Atom { run, plain: run, keeps: Keeps::PureResult }
+    Atom { run, plain: run, keeps: Keeps::PureResult, only_computes: false }
 }
 
 /// An atom that stands for a formation of the official library.
 pub(crate) const fn once(run: Body) -> Atom {
-    Atom { run, plain: run, keeps: Keeps::Result }
+    Atom { run, plain: run, keeps: Keeps::Result, only_computes: false }
 }
 
 pub(crate) const fn continuation(run: Body) -> Atom {
-    Atom { run, plain: run, keeps: Keeps::Continuation }
+    Atom { run, plain: run, keeps: Keeps::Continuation, only_computes: false }
 }
 
 /// What stands for an atom that only a user's Java could supply.
@@ -86,42 +89,50 @@ impl Atom {
     }
 }
 
-type Index = LazyLock<FxHashMap<&'static str, Atom>>;
-
-fn index(tables: &[Table]) -> FxHashMap<&'static str, Atom> {
-    tables.iter().copied().flatten().copied().collect()
+/// What the atoms of one table are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// They have no effect, and need nothing of their arguments but their data.
+    Computing,
+    /// They have effects, or choose what is dataized.
+    Acting,
+    /// They do what the EO body of a built-in formation does, only faster.
+    Shortcut,
+    /// Only the official library declares them; ours has EO in their place.
+    #[expect(dead_code, reason = "no table has it yet")]
+    Official,
 }
 
-/// The body of the atom that is declared at `path`.
-pub(crate) fn declared(path: &str, is_classic: bool) -> Option<Atom> {
-    static CLASSIC: Index = LazyLock::new(|| index(classic::TABLES));
-    static CURRENT: Index = LazyLock::new(|| index(current::TABLES));
-    if is_classic { CLASSIC.get(path.strip_prefix("org.eolang.")?) } else { CURRENT.get(path) }.copied()
+/// The table of each family of the library, with the package that its ids leave out.
+const FAMILIES: [(&str, &[(Role, Table)]); 2] = [("org.eolang.", classic::TABLES), ("", modern::TABLES)];
+
+fn registered(id: &str) -> Option<(Role, Atom)> {
+    type Index = FxHashMap<&'static str, (Role, Atom)>;
+    static INDEXES: [OnceLock<Index>; 2] = [const { OnceLock::new() }; 2];
+    let mut families = FAMILIES.iter().zip(&INDEXES);
+    let (id, tables, index) =
+        families.find_map(|((package, tables), index)| Some((id.strip_prefix(package)?, tables, index)))?;
+    let entries = |&(role, table): &(Role, Table)| {
+        table
+            .iter()
+            .map(move |&(id, atom)| (id, (role, Atom { only_computes: role == Role::Computing, ..atom })))
+    };
+    index.get_or_init(|| tables.iter().flat_map(entries).collect()).get(id).copied()
 }
 
-/// Whether the atom at `path` has no effect, and needs nothing of its arguments but their data.
-pub(crate) fn only_computes(path: &str, is_classic: bool) -> bool {
-    static CLASSIC: Index = LazyLock::new(|| index(classic::COMPUTING));
-    static CURRENT: Index = LazyLock::new(|| index(current::COMPUTING));
-    if is_classic {
-        CLASSIC.contains_key(path.trim_start_matches("org.eolang."))
-    } else {
-        CURRENT.contains_key(path)
-    }
+/// The body of the atom that is declared with that id.
+pub(crate) fn declared(id: &str) -> Option<Atom> {
+    registered(id).map(|(_, atom)| atom)
 }
 
-/// Rust that does what the EO body of the built-in formation at `path` does, only faster.
-pub(crate) fn shortcut(path: &str) -> Option<Atom> {
-    current::SHORTCUTS
-        .iter()
-        .chain(classic::SHORTCUTS)
-        .find(|(shortened, _)| *shortened == path)
-        .map(|&(_, atom)| atom)
+/// Rust that does what the EO body of the built-in formation with that id does, only faster.
+pub(crate) fn shortcut(id: &str) -> Option<Atom> {
+    registered(id).filter(|&(role, _)| role == Role::Shortcut).map(|(_, atom)| atom)
 }
 
-/// Whether the built-in object at `path` holds something that `write` replaces.
-pub(crate) fn is_variable(path: &str) -> bool {
-    matches!(path, "org.eolang.memory" | "org.eolang.cage")
+/// Whether the built-in object with that id holds something that `write` replaces.
+pub(crate) fn is_variable(id: &str) -> bool {
+    matches!(id, "org.eolang.memory" | "org.eolang.cage")
 }
 
 #[cfg(test)]

@@ -18,6 +18,8 @@ pub(crate) type Symbol = u32;
 pub(crate) type Site = CodeId;
 
 pub(crate) const NOWHERE: Site = 0;
+/// Stands for the site of some code of a user.
+pub(crate) const UNKNOWN_USER: Site = 1;
 /// The code of a free attribute.
 pub(crate) const FREE: CodeId = 0;
 /// The code of a thunk that holds a value, and yields a copy of it.

@@ -5,7 +5,7 @@ mod names;
 
 use std::sync::Arc;
 
-use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name};
+use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name, Profile, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::layout::Naming;
@@ -16,9 +16,9 @@ use crate::sources::{Sources, Unit};
 use crate::value::Value;
 
 /// How the code is to be made. It is fixed for the life of a machine.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Mode {
-    pub classic: bool,
+    pub profile: Profile,
     /// The data types are the built-in ones, so their [`Operation`]s are known.
     pub operations: bool,
     /// Rust stands in for some EO bodies of the built-in library.
@@ -63,7 +63,7 @@ pub(crate) fn compile(
         in_test: false,
     };
     let name = compiler.program.places[package as usize].path.clone();
-    compiler.declare(module.root, name, None, Naming::File);
+    compiler.declare(module.root, name, Name::default(), None, Naming::File);
     compiler.define(root);
     unit
 }
@@ -118,6 +118,22 @@ pub(crate) fn key(module: &Module, attr: AttrId) -> Name {
 }
 
 impl Compiler<'_> {
+    fn follows(&self, rule: Rule) -> bool {
+        self.mode.profile.follows(rule)
+    }
+
+    /// Whether the data of this version has the operation, as this file sees the library.
+    fn has(&self, operation: Operation) -> bool {
+        match operation {
+            Operation::Head | Operation::Tail => self.follows(Rule::HeadIsLast),
+            Operation::Floor => self.follows(Rule::FloorRoundsDown),
+            Operation::Mod => {
+                self.source.built_in || self.follows(Rule::TypedData) || self.sources.offers("number.mod")
+            }
+            _ => true,
+        }
+    }
+
     /// Compiles the attributes of a declared formation.
     fn define(&mut self, id: ShapeId) {
         let formation = self.program.shape(id).formation;
@@ -140,7 +156,7 @@ impl Compiler<'_> {
                 }
             };
             let code = match attr.kind {
-                AttrKind::Bound { constant: true, .. } if self.mode.classic => {
+                AttrKind::Bound { constant: true, .. } if self.follows(Rule::CachingConstants) => {
                     self.add(Code::Constant(code), value)
                 }
                 AttrKind::Bound { constant: true, .. } => self.add(Code::Dataized(code), value),
@@ -158,7 +174,7 @@ impl Compiler<'_> {
         let symbol = self.program.symbol(&key(self.module, attr));
         // A classic short cut may fall back on the `@` that it stands for.
         if let (DECORATEE, Decoratee::Atom(cell, _)) = (symbol, self.program.shape(shape).decoratee) {
-            return (self.mode.classic && self.source.built_in).then_some(Member {
+            return (self.follows(Rule::SharedObjects) && self.source.built_in).then_some(Member {
                 cell,
                 formation: None,
                 attr,
@@ -197,7 +213,8 @@ impl Compiler<'_> {
             Expr::Formation(_) => {
                 let outer =
                     self.scope.map_or(Name::default(), |scope| self.program.shape(scope).name.clone());
-                let shape = self.declare(id, joined(&outer, "[]"), self.scope, Naming::Unnamed);
+                let shape =
+                    self.declare(id, joined(&outer, "[]"), Name::default(), self.scope, Naming::Unnamed);
                 self.define(shape);
                 Code::Formation(shape)
             }
@@ -275,7 +292,7 @@ impl Compiler<'_> {
         let explained = self.in_test && name == "eq";
         let operation = Operation::named(name)
             .filter(|&(_, arity)| self.mode.operations && plain && arity == args.len())
-            .filter(|_| !context.inspected && !explained)
+            .filter(|&(operation, _)| !context.inspected && !explained && self.has(operation))
             .map_or(Operation::None, |(operation, _)| operation);
         let args = self.args(args, inner);
         let cheap = operation != Operation::None
@@ -298,7 +315,7 @@ impl Compiler<'_> {
     fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {
         // Classic EO keeps a formation in a cell, but an application needs only a new copy of it.
         if let Code::Attribute { up, cell } = self.program.code[head as usize]
-            && self.mode.classic
+            && self.follows(Rule::SharedObjects)
             && let Some(owner) = { self.around().nth(up as usize) }
             && let Some(member) = self.program.shape(owner).members.values().find(|it| it.cell == cell)
             && let Some(shape) = member.formation

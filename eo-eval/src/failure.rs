@@ -197,11 +197,7 @@ impl Tracer<'_> {
         if library && (is_file || shape.transparent) || !library && location.is_none() {
             return;
         }
-        let name = if is_file {
-            "the top level".into()
-        } else {
-            shape.name.trim_start_matches("org.eolang.").into()
-        };
+        let name = if is_file { "the top level".into() } else { shape.title().into() };
         if location.is_none() && self.found.last().is_some_and(|(last, _)| last.location.is_none()) {
             self.found.pop();
         }

@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 use eo_analysis::{Database, File};
 use eo_syntax::{AttrKind, ExprId};
 
+use eo_syntax::Rule;
+
 use crate::code::{Code, CodeId, Decoratee, NOWHERE, Site};
 use crate::failure::{Activation, Failure, FailureKind, Location};
 use crate::heap::{HOME, PARENT};
@@ -198,7 +200,7 @@ impl Objects<'_> {
     pub fn methods(&self, object: Handle) -> Vec<String> {
         match self.machine.held(object) {
             Value::Object(object) if self.machine.shape_of(object).package.is_some() => {
-                self.machine.sources.members_of(&self.machine.shape_of(object).name)
+                self.machine.sources.methods_of(self.machine.shape_of(object))
             }
             _ => Vec::new(),
         }
@@ -229,7 +231,7 @@ impl Objects<'_> {
 
     /// The objects around `object` in the source, the nearest first.
     pub fn homes(&mut self, object: Handle) -> Vec<Handle> {
-        let link = if self.machine.mode.classic { HOME } else { PARENT };
+        let link = if self.machine.follows(Rule::HomeLink) { HOME } else { PARENT };
         let cells = &self.machine.heap.cells;
         let outwards = std::iter::successors(Some(self.machine.held(object)), |&inner| match inner {
             Value::Object(inner) => Some(cells[inner + link]),
@@ -321,7 +323,8 @@ impl Machine {
             found.push(("@".into(), AttributeKind::Bound, result));
         }
         found.push(("^".into(), AttributeKind::Parent, self.heap.cells[object + PARENT]));
-        if self.mode.classic && self.heap.cells[object + HOME] != self.heap.cells[object + PARENT] {
+        if self.follows(Rule::HomeLink) && self.heap.cells[object + HOME] != self.heap.cells[object + PARENT]
+        {
             found.push(("&".into(), AttributeKind::Parent, self.heap.cells[object + HOME]));
         }
         found

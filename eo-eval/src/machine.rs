@@ -22,6 +22,8 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::atom_calls::Request;
 pub(crate) use self::direct::Backoff;
+use eo_syntax::Rule;
+
 use self::direct::Direct;
 pub(crate) use self::frames::{Catches, Frame, Walk, Want};
 pub use self::limits::Limits;
@@ -224,7 +226,7 @@ impl Machine {
             Code::Tuple(args) => self.tuple(args, env),
             Code::Bottom => Next::Return(self.bottom(site, Value::Unset, Value::Unset)),
             Code::Dataized(operand) => {
-                if !self.mode.classic {
+                if !self.follows(Rule::CachingConstants) {
                     self.stack.push(Frame::Untype);
                 }
                 self.stack.push(Frame::Dataize { want: Want::Data, walk: Walk { site, ..Walk::default() } });
@@ -382,6 +384,17 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn shape_of(&self, object: Ref) -> &Shape {
         self.program.shape(self.heap.header(object).low())
+    }
+
+    #[inline(always)]
+    pub(crate) fn follows(&self, rule: Rule) -> bool {
+        self.mode.profile.follows(rule)
+    }
+
+    /// A count or an index, as a number of the kind that this version counts with.
+    #[inline(always)]
+    pub(crate) fn count(&self, count: usize) -> Value {
+        if self.follows(Rule::Integers) { Value::Int(count as i64) } else { Value::count(count) }
     }
 
     /// `code` as a site: itself where a user wrote it.

@@ -1,9 +1,10 @@
 //! Values as text, for people. Nothing here evaluates anything.
 
-use eo_syntax::AttrKind;
+use eo_syntax::{AttrKind, Feature, Rule};
 
 use crate::atoms::IntegerType;
 use crate::code::{Decoratee, Member, Shape};
+use crate::compile::joined;
 use crate::heap::PARENT;
 use crate::machine::Machine;
 use crate::value::{Ref, Value};
@@ -66,13 +67,15 @@ fn quoted(text: &str) -> String {
 impl Machine {
     /// A scalar as EO spells it, with no more than `longest` of its bytes.
     pub(crate) fn literal(&self, data: Value, longest: usize) -> String {
-        let (classic, bytes) = (self.mode.classic, self.heap.view(data));
+        let bytes = self.heap.view(data);
         let (shown, cut) = (&bytes[..bytes.len().min(longest)], if bytes.len() > longest { "…" } else { "" });
         match data {
-            Value::True | Value::False if classic => (data == Value::True).to_string().to_uppercase(),
+            Value::True | Value::False if self.mode.profile.version().has(Feature::UpperCaseBooleans) => {
+                (data == Value::True).to_string().to_uppercase()
+            }
             Value::True | Value::False => (data == Value::True).to_string(),
             Value::Int(int) => int.to_string(),
-            Value::Number(float) if classic => format!("{:?}", float.get()),
+            Value::Number(float) if self.follows(Rule::Integers) => format!("{:?}", float.get()),
             Value::Number(float) => number(float.get()),
             Value::Char(_) => format!("'{}'", String::from_utf8_lossy(shown)),
             Value::Text(_) if std::str::from_utf8(&bytes).is_ok() => {
@@ -89,7 +92,9 @@ impl Machine {
             .ok()
             .filter(|it| !it.chars().any(|c| c.is_control() && !c.is_whitespace()));
         match (data, text) {
-            (Value::Bytes(_) | Value::Octets(_), _) if self.mode.classic || bytes.is_empty() => literal,
+            (Value::Bytes(_) | Value::Octets(_), _) if self.follows(Rule::TypedData) || bytes.is_empty() => {
+                literal
+            }
             (Value::Bytes(_) | Value::Octets(_), Some(text)) => {
                 quoted(&text.chars().take(4096).collect::<String>())
             }
@@ -105,13 +110,13 @@ impl Machine {
     pub(crate) fn describe(&self, value: Value) -> String {
         let noun = match value {
             Value::True | Value::False => "the bool",
-            Value::Int(_) if self.mode.classic => "the int",
-            Value::Number(_) if self.mode.classic => "the float",
+            Value::Int(_) if self.follows(Rule::Integers) => "the int",
+            Value::Number(_) if self.follows(Rule::Integers) => "the float",
             Value::Int(_) | Value::Number(_) => "the number",
             Value::Char(_) => "the char",
             Value::Text(_) => "the string",
             Value::Bytes(_) | Value::Octets(_) => "the bytes",
-            Value::Tuple(_) if self.mode.classic => "the array",
+            Value::Tuple(_) if self.mode.profile.version().has(Feature::Arrays) => "the array",
             Value::Tuple(_) => "the tuple",
             _ => "the object",
         };
@@ -171,7 +176,9 @@ impl Machine {
             }
             Value::Bottom(_) => "T".into(),
             Value::Package(place) => {
-                crate::compile::joined("Q", &self.program.places[place].path).trim_end_matches('.').into()
+                joined("Q", self.program.places[place].path.trim_start_matches(['#', '.']))
+                    .trim_end_matches('.')
+                    .into()
             }
             Value::Orphan(_) => "[]".into(),
             _ => "…".into(),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use eo_analysis::{Database, File, Resolution};
-use eo_syntax::{AttrId, AttrKind, Era, ExprId, Feature, Module, Version};
+use eo_syntax::{AttrId, AttrKind, ExprId, Feature, Module, Version};
 
 use crate::failure::Location;
 use crate::sources::{Loader, Sources, Unit};
@@ -18,7 +18,7 @@ pub struct Runnable {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Unrunnable {
-    /// The file is in a version that can be checked and formatted, but not run.
+    /// The file is in a version that cannot be run. Every known version can.
     Version(Version),
     /// See [`File::blocking_errors`].
     Errors,
@@ -52,10 +52,7 @@ impl Runnable {
     }
 
     fn load(db: &Database, loader: &mut Loader<'_>, file: File) -> Result<Runnable, Unrunnable> {
-        let version = file.dialect(db).version;
-        if version.era() == Era::Between {
-            return Err(Unrunnable::Version(version));
-        } else if !crate::sources::obstacles(db, file).is_empty() {
+        if !crate::sources::obstacles(db, file).is_empty() {
             return Err(Unrunnable::Errors);
         }
         Ok(Runnable { sources: loader.sources(file), unit: loader.unit(file) })
@@ -141,12 +138,7 @@ impl Runnable {
 impl fmt::Display for Unrunnable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Unrunnable::Version(version) => write!(
-                f,
-                "EO {version} can be checked and formatted, but not yet run; classic ({}) and current ({}) can",
-                Version::CLASSIC,
-                Version::CURRENT
-            ),
+            Unrunnable::Version(version) => write!(f, "EO {version} cannot be run"),
             Unrunnable::Errors => f.write_str("the file has errors"),
         }
     }

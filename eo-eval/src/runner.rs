@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use eo_syntax::Rule;
+
 use crate::code::{Code, DECORATEE, Kind, NOWHERE, Operation};
 use crate::compile::{self, Mode};
 use crate::failure::{Activation, Failure, FailureKind};
@@ -27,20 +29,24 @@ pub struct Runner {
 impl Runner {
     pub fn new(program: &Runnable, host: Host, limits: Limits) -> Runner {
         let sources = program.sources.clone();
-        let is_data_type = |path: &str| Kind::ALL.iter().any(|kind| kind.path(sources.classic) == Some(path));
+        let profile = sources.profile;
+        let is_data_type = |id: &str| Kind::ALL.iter().any(|kind| kind.id(profile) == id);
         let changes_data = |path: &str| {
+            let is_data_type = |path| sources.id_at(path).is_some_and(is_data_type);
             let is_operation = |(kind, name)| is_data_type(kind) && Operation::named(name).is_some();
             is_data_type(path)
-                || matches!(path, "true" | "false")
+                || matches!(sources.id_at(path), Some("true" | "false"))
                 || path.rsplit_once('.').is_some_and(is_operation)
         };
         let operations = !sources.user_paths().any(|path| changes_data(path));
         let mode = Mode {
-            classic: sources.classic,
+            profile,
             operations,
             shortcuts: true,
             direct: operations,
-            ..Mode::default()
+            steps: false,
+            library_steps: false,
+            atom_results: false,
         };
         let mut machine = Machine::new(sources, mode, host, limits);
         for unit in
@@ -204,7 +210,7 @@ impl Runner {
         }
         let mut args: Vec<Value> =
             args.iter().map(|arg| Value::Text(machine.heap.span(arg.as_bytes()))).collect();
-        if !machine.mode.classic {
+        if !machine.follows(Rule::SpreadArguments) {
             args = vec![Value::Tuple(machine.heap.tuple(args))];
         }
         machine.apply_to(object, &args, NOWHERE).or_else(|_| machine.demand(Request::Fail))
@@ -219,11 +225,15 @@ impl Runner {
         let pin = self.machine.pinned.len();
         self.machine.pinned.push(tuple);
         let length = self.machine.lazy_attribute(tuple, "length");
-        let length = self.walk(length, Want::Data)?.as_number().unwrap_or(0.0) as usize;
+        let length = match self.walk(length, Want::Data)? {
+            Value::Int(length) => length as usize,
+            length => length.as_number().unwrap_or(0.0) as usize,
+        };
         let machine = &mut self.machine;
+        let Ok([tail, head]) = machine.tuple_parts() else { return machine.demand(Request::Fail) };
         for _ in 0..length.min(LONGEST_LINKED_TUPLE) {
-            let (rest, tail) = (machine.pinned[pin], machine.program.symbol("tail"));
-            let head = machine.lazy_attribute(rest, "head");
+            let (rest, tail) = (machine.pinned[pin], machine.program.symbol(&tail));
+            let head = machine.lazy_attribute(rest, &head);
             machine.pinned.push(head);
             machine.pinned[pin] = machine.demand(Request::Take(rest, tail))?;
         }
@@ -234,7 +244,7 @@ impl Runner {
     /// With `needs_data`, an object that has none is a failure.
     fn shown(&mut self, value: Value, depth: usize, needs_data: bool) -> Result<String, Failure> {
         let end = match self.walk(value, Want::Typed)? {
-            end @ Value::Object(object) if self.machine.shape_of(object).name == "tuple" => {
+            end @ Value::Object(object) if self.machine.shape_of(object).id == "tuple" => {
                 self.unlinked(end)?
             }
             end => end,
@@ -256,8 +266,8 @@ impl Runner {
                 self.machine.pinned.truncate(pin);
                 Ok(text)
             }
-            Value::Object(object) if render::is_data_type(&self.machine.shape_of(object).name) => {
-                let name = self.machine.shape_of(object).name.clone();
+            Value::Object(object) if render::is_data_type(&self.machine.shape_of(object).id) => {
+                let name = self.machine.shape_of(object).id.clone();
                 self.walk(end, Want::Data).map(|data| render::typed(&name, &self.machine.heap.view(data)))
             }
             Value::Object(_) | Value::Package(_) if needs_data => {

@@ -1,12 +1,20 @@
 //! What a run needs of the analysis, copied out so that the run does not hold the database.
 
+mod library;
+
 use std::path::Path;
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use eo_analysis::{Database, Diagnostic, File, Names, Origin, Resolution};
-use eo_syntax::{AttrId, Era, Expr, ExprId, Feature, LineIndex, Module, Name, SourceMap, TextRange, Version};
+use eo_syntax::{
+    AttrId, Expr, ExprId, LineIndex, Module, Name, Profile, Rule, SourceMap, TextRange, Version,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::library::Library;
+pub(crate) use self::library::{internal, is_internal};
+use crate::code::Shape;
+use crate::compile::joined;
 use crate::failure::Location;
 
 /// One file, parsed and resolved.
@@ -14,7 +22,12 @@ pub(crate) struct Unit {
     /// None for a file of the built-in library.
     file: Option<File>,
     pub built_in: bool,
+    /// The version that it is written in.
     pub version: Version,
+    /// The rules that it runs by.
+    profile: Profile,
+    /// The library's id for each top-level object that is of the library, or stands in for one that is.
+    ids: FxHashMap<AttrId, Name>,
     pub names: Names,
     pub source_map: SourceMap,
     module: Arc<Module>,
@@ -37,7 +50,8 @@ pub(crate) struct Text {
 /// Everything that a program may reach.
 #[derive(Clone)]
 pub(crate) struct Sources {
-    pub classic: bool,
+    pub profile: Profile,
+    library: Arc<Library>,
     user: Arc<UserSources>,
 }
 
@@ -55,19 +69,15 @@ pub(crate) type Definer = Option<File>;
 pub(crate) struct Loader<'db> {
     db: &'db Database,
     units: FxHashMap<File, Arc<Unit>>,
-    /// By project and era: the paths that a run may reach although no name leads to them.
-    implicit: FxHashMap<(&'db Path, bool), Vec<Name>>,
-}
-
-pub(crate) fn is_classic(version: Version) -> bool {
-    version.has(Feature::Home)
+    /// By project and version: the paths that a run may reach although no name leads to them.
+    implicit: FxHashMap<(&'db Path, Version), Vec<Name>>,
 }
 
 /// The errors that keep a file from running. Two leave its meaning clear, and EO's own examples have
 /// them: a nameless attribute in classic EO, and `>>` on an argument inside an inline formation.
 pub(crate) fn obstacles(db: &Database, file: File) -> Vec<&Diagnostic> {
     let is_harmless = |error: &Diagnostic| match error.code {
-        "noname-attribute" => is_classic(file.dialect(db).version),
+        "noname-attribute" => file.profile(db).follows(Rule::SharedObjects),
         "invalid-naming" => {
             file.text(db)[error.range].starts_with(">>") && error.message.contains("only-phi formation")
         }
@@ -102,8 +112,15 @@ impl Unit {
                 open_packages.extend(file.defining_file(db, path).is_none().then(|| path.clone()));
             }
         }
+        let id = |&attr: &AttrId| {
+            let path = joined(module.package().map_or("", |package| package), &module.attrs[attr].name);
+            Some((attr, file.library_id(db, &path)?.clone()))
+        };
+        let (ids, profile) = (module.objects().iter().filter_map(id).collect(), file.profile(db));
         let (file, source_map) = ((!built_in).then_some(file), file.source_map(db).clone());
         Unit {
+            profile,
+            ids,
             file,
             built_in,
             version,
@@ -125,9 +142,24 @@ impl Unit {
         &self.module
     }
 
-    /// Why a machine for one era cannot run this file.
-    pub fn obstacle(&self, classic: bool) -> Option<String> {
-        if self.version.era() == Era::Between || is_classic(self.version) != classic {
+    /// The library's id for a top-level object of this file; empty if it has none.
+    pub fn id_of(&self, object: AttrId) -> Name {
+        self.ids.get(&object).cloned().unwrap_or_default()
+    }
+
+    /// The library's id for the object that this file knows by `path`.
+    pub fn id_at<'a>(&self, sources: &'a Sources, path: &'a str) -> Option<&'a str> {
+        if self.built_in { Some(path) } else { sources.id_at(path) }
+    }
+
+    /// Whether its object, as a method, gets its receiver as `^` and not as its first argument.
+    pub fn gets_parent(&self) -> bool {
+        !self.built_in && self.profile.follows(Rule::MethodsGetParent)
+    }
+
+    /// Why a machine with that profile cannot run this file.
+    pub fn obstacle(&self, profile: Profile) -> Option<String> {
+        if !self.profile.mixes_with(profile) {
             let path = self.text.path.display();
             return Some(format!(
                 "{path} is written in EO {}, which cannot run with this program",
@@ -153,14 +185,16 @@ impl Unit {
 
 /// The user's file that defines `path` for `file`.
 ///
-/// The official classic library is half Java, so ours stands in for each file of it that has atoms.
+/// The official classic library is half Java, so ours stands in for each pulled file of it that has atoms.
 fn definer(db: &Database, file: File, path: &str) -> Definer {
     let found = file.defining_file(db, path).filter(|found| found.origin(db) != Origin::BuiltIn)?;
     let has_atoms = || {
         found.module(db).exprs.values().any(|expr| matches!(expr, Expr::Formation(it) if it.atom.is_some()))
     };
-    let replaced =
-        is_classic(file.dialect(db).version) && Library::of(true).objects.contains_key(path) && has_atoms();
+    let replaced = found.origin(db) == Origin::Pulled
+        && file.profile(db).follows(Rule::TypedData)
+        && found.library_id(db, path).is_some()
+        && has_atoms();
     (!replaced).then_some(found)
 }
 
@@ -179,17 +213,24 @@ impl<'db> Loader<'db> {
 
     /// The files that a run of `entry` may reach.
     pub fn sources(&mut self, entry: File) -> Sources {
-        let (db, classic) = (self.db, is_classic(entry.dialect(self.db).version));
-        let implicit = self.implicit.entry((entry.project_root(db), classic)).or_insert_with(|| {
-            let paths: FxHashSet<Name> = entry.global_paths(db).into_iter().collect();
-            let is_method = |path: &str| {
-                std::iter::successors(parent(path), |it| parent(it)).any(|it| paths.contains(it))
-            };
-            let unnamed = |path: &&Name| {
-                Library::of(classic).objects.contains_key(*path) || !classic && is_method(path)
-            };
-            paths.iter().filter(unnamed).filter(|path| definer(db, entry, path).is_some()).cloned().collect()
-        });
+        let (db, profile) = (self.db, entry.profile(self.db));
+        let library = Library::of(profile.version());
+        let implicit =
+            self.implicit.entry((entry.project_root(db), profile.version())).or_insert_with(|| {
+                let paths: FxHashSet<Name> = entry.global_paths(db).into_iter().collect();
+                let is_method = |path: &str| {
+                    std::iter::successors(parent(path), |it| parent(it)).any(|it| paths.contains(it))
+                };
+                let unnamed = |path: &&Name| {
+                    library.id_at(path).is_some() || profile.follows(Rule::PackageMethods) && is_method(path)
+                };
+                paths
+                    .iter()
+                    .filter(unnamed)
+                    .filter(|path| definer(db, entry, path).is_some())
+                    .cloned()
+                    .collect()
+            });
         let (mut user, mut paths, mut files) = (UserSources::default(), implicit.clone(), vec![entry]);
         let mut opened = FxHashSet::default();
         loop {
@@ -207,14 +248,14 @@ impl<'db> Loader<'db> {
             paths.extend(unit.definers.keys().cloned());
             files.extend(unit.definers.values());
             for package in unit.open_packages.iter().filter(|&package| opened.insert(package.clone())) {
-                let prefix = crate::compile::joined(package, "");
+                let prefix = joined(package, "");
                 paths.extend(
                     entry.global_paths(db).into_iter().filter(|path| path.starts_with(prefix.as_str())),
                 );
             }
             user.units.insert(file, unit);
         }
-        Sources { classic, user: Arc::new(user) }
+        Sources { profile, library, user: Arc::new(user) }
     }
 }
 
@@ -237,13 +278,39 @@ impl Sources {
     }
 
     pub fn object(&self, path: &str, definer: Definer) -> Option<(Arc<Unit>, AttrId)> {
-        let unit = match definer {
-            Some(file) => self.user.units.get(&file)?.clone(),
-            None => Library::of(self.classic).unit(path)?,
+        let Some(file) = definer else {
+            let unit = self.library.unit(path)?;
+            return Some((unit.clone(), *unit.module.objects().first()?));
         };
-        let name = path.rsplit('.').next()?;
+        let (unit, name) = (self.user.units.get(&file)?.clone(), path.rsplit('.').next()?);
         let attr = *unit.module.objects().iter().find(|&&attr| unit.module.attrs[attr].name == name)?;
         Some((unit, attr))
+    }
+
+    /// The library's id for the object that a program knows by `path`.
+    pub fn id_at(&self, path: &str) -> Option<&str> {
+        self.library.id_at(path)
+    }
+
+    /// The path of the library's object with that id, or of the user's that stands in for it.
+    pub fn path_of(&self, id: &str) -> Name {
+        let path = self.library.path_of(id).filter(|path| self.definer(path).is_some());
+        path.cloned().unwrap_or_else(|| internal(id))
+    }
+
+    /// Whether programs of this version can reach the library's object with that id.
+    pub fn offers(&self, id: &str) -> bool {
+        self.library.path_of(id).is_some() || self.is_method(&internal(id))
+    }
+
+    pub fn is_method(&self, path: &str) -> bool {
+        self.library.is_method(path)
+    }
+
+    /// Whether `atom` has its receiver in `^`, where the library's own has it as its first argument.
+    pub fn takes_receiver(&self, atom: &Shape, unit: &Unit) -> bool {
+        let is_nested = atom.outer.is_some();
+        !unit.built_in && (is_nested || unit.gets_parent()) && self.library.is_member(&atom.id)
     }
 
     pub fn user_units(&self) -> impl Iterator<Item = &Arc<Unit>> {
@@ -251,55 +318,20 @@ impl Sources {
     }
 
     pub fn is_package(&self, path: &str) -> bool {
-        self.user.packages.contains(path) || Library::of(self.classic).packages.contains(path)
+        self.user.packages.contains(path) || self.library.is_package(path)
     }
 
-    /// The names of the objects in a package, in order.
-    pub fn members_of(&self, package: &str) -> Vec<String> {
-        let paths = self.user_paths().chain(Library::of(self.classic).objects.keys());
-        let names = paths
-            .filter(|path| parent(path) == Some(package))
-            .map(|path| path[package.len() + 1..].to_owned());
+    /// The names of the objects of packages that serve as methods of `shape`, in order.
+    pub fn methods_of(&self, shape: &Shape) -> Vec<String> {
+        let own =
+            self.user_paths().filter(|path| shape.package.is_some() && parent(path) == Some(&shape.name));
+        let paths = own.chain(self.library.methods_of(&shape.id));
+        let names = paths.filter_map(|path| Some(path.rsplit_once('.')?.1.to_owned()));
         names.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
     /// The paths of the objects that a user's files define.
     pub fn user_paths(&self) -> impl Iterator<Item = &Name> {
         self.user.objects.keys()
-    }
-}
-
-/// The built-in library of one era. It never changes, so one copy serves every run of the process.
-pub(crate) struct Library {
-    pub objects: FxHashMap<Name, (File, OnceLock<Arc<Unit>>)>,
-    packages: FxHashSet<Name>,
-}
-
-static LIBRARY_DATABASE: LazyLock<Mutex<Database>> = LazyLock::new(Mutex::default);
-
-impl Library {
-    pub fn of(classic: bool) -> &'static Library {
-        static CLASSIC: LazyLock<Library> = LazyLock::new(|| Library::new(Version::CLASSIC));
-        static CURRENT: LazyLock<Library> = LazyLock::new(|| Library::new(Version::CURRENT));
-        if classic { &CLASSIC } else { &CURRENT }
-    }
-
-    fn new(version: Version) -> Library {
-        let db = LIBRARY_DATABASE.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut library = Library { objects: FxHashMap::default(), packages: FxHashSet::default() };
-        for &file in db.library_files(version) {
-            let inner = file.path(&*db).with_extension("");
-            let path = inner.iter().skip(1).map(|part| part.to_string_lossy()).collect::<Vec<_>>().join(".");
-            library.packages.extend(std::iter::successors(parent(&path), |it| parent(it)).map(Name::from));
-            library.objects.insert(path.into(), (file, OnceLock::new()));
-        }
-        library
-    }
-
-    pub fn unit(&self, path: &str) -> Option<Arc<Unit>> {
-        let (file, unit) = self.objects.get(path)?;
-        let load =
-            || Arc::new(Unit::new(&LIBRARY_DATABASE.lock().unwrap_or_else(PoisonError::into_inner), *file));
-        Some(unit.get_or_init(load).clone())
     }
 }

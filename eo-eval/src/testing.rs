@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
+use eo_syntax::Rule;
+
 use crate::failure::{Activation, Failure, FailureKind};
 use crate::host::{Capture, Host};
 use crate::machine::Limits;
@@ -32,10 +34,10 @@ impl Runner {
     pub fn test(&mut self, test: &Entry) -> Verdict {
         let result = self.data(test, &[]).and_then(|data| match (data, &*self.machine.heap.view(data)) {
             (Value::True | Value::False, _) => Ok(data == Value::True),
-            (Value::Text(_), _) if self.machine.mode.classic => {
+            (Value::Text(_), _) if self.machine.follows(Rule::TypedData) => {
                 Err(at(test, self.machine.message_of(data).trim().into()))
             }
-            (_, &[byte]) if !self.machine.mode.classic => Ok(byte == 1),
+            (_, &[byte]) if !self.machine.follows(Rule::TypedData) => Ok(byte == 1),
             _ => {
                 Err(at(test, format!("a test must be true or false, but is {}", self.machine.guessed(data))))
             }

@@ -3,7 +3,6 @@
 use eo_syntax::{Expr, ExprId, Feature};
 
 use super::source::{Definition, Object, Source, joined, split};
-use crate::library::Library;
 use crate::{AttrRef, Db, ExprRef, File, MemberSource, Resolution};
 
 /// Something whose attributes can be listed.
@@ -43,11 +42,13 @@ impl<'db> Source<'db> {
 
     /// Whether the built-in library has an object or an attribute at this path.
     pub fn is_declared_by_library(self, path: &str) -> bool {
-        let library = Library::of(self.version).map(|library| self.db.state().library(library));
-        let Some(any) = library.and_then(|library| library.files(self.db).first()) else { return false };
+        let library = self.file.library(self.db);
         let ends = path.match_indices('.').map(|(end, _)| end).chain([path.len()]);
         let mut objects = ends.filter_map(|end| {
-            Some((Definition::from(any.global(self.db, &path[..end]).object?), &path[end..]))
+            Some((
+                Definition::from(library.public.file(&path[..end])?.object_named(self.db, "")?),
+                &path[end..],
+            ))
         });
         objects.any(|(object, inner)| {
             let step = |outer: Definition, name| {

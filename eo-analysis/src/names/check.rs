@@ -10,6 +10,7 @@ use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::File;
 use crate::globals::{join, last_segment, parent_package};
+use crate::library::Library;
 use crate::suggest::{Budget, nearest};
 
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
@@ -62,29 +63,11 @@ impl Checker<'_> {
     /// How bad it is that nothing has this path; `None` when the version's library may well have it.
     fn absence(&self, path: &str) -> Option<Severity> {
         let Dialect { version, oldest, newest } = self.dialect;
-        let built_in =
-            |version: Version| version.has(Feature::ClassicLibrary) || version.has(Feature::SpecifiedSyntax);
-        if !built_in(version) {
-            // What was pulled is only what the last build used.
-            return (!self.file.project(self.db).pulled(self.db).is_empty()).then_some(Severity::Warning);
-        }
-        let sure = built_in(oldest) && built_in(newest) && oldest.era() == newest.era();
-        let in_library = path
-            .strip_prefix("org.eolang.")
-            .or(Some(path).filter(|_| !version.has(Feature::OrgEolangPrefix)));
-        match in_library.filter(|path| !sure && path.split('.').all(Version::once_had_global)) {
-            // A bare name that lives in a package needs its alias in every version.
-            Some(name)
-                if !name.contains('.')
-                    && self.elsewhere(name).is_some()
-                    && version.has(Feature::OrgEolangPrefix) =>
-            {
-                Some(Severity::Error)
-            }
-            Some(_) if version.has(Feature::SpecifiedSyntax) => Some(Severity::Warning),
-            Some(_) => None,
-            None => Some(Severity::Error),
-        }
+        let prefixed = version.has(Feature::OrgEolangPrefix);
+        let in_library = path.strip_prefix("org.eolang.").or(Some(path).filter(|_| !prefixed));
+        // A version that is only inferred may be wrong, and another plausible one may have the object.
+        let is_plausible = in_library.is_some_and(|path| Library::ever_serves(path, oldest, newest));
+        Some(if is_plausible { Severity::Warning } else { Severity::Error })
     }
 
     /// The path of an object of that name in some package, the project's own first.

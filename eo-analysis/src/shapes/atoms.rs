@@ -1,11 +1,12 @@
 //! What atoms give: their declared types, and what the library promises beyond them.
 
-use eo_syntax::{Annotation, AttrKind, Feature, Name};
+use eo_syntax::{Annotation, AttrId, AttrKind, Feature, Name};
 
 use super::domain::*;
 use super::engine::Engine;
 use super::tuples::Walk;
 use crate::globals::{in_library, join, last_segment, parent_package};
+use crate::library::root_package;
 
 /// An object of the library whose effect on shapes is known by its path, whoever has written it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,22 +59,31 @@ const DATA_TYPES: [&str; 7] = ["number", "int", "float", "bytes", "string", "boo
 impl<'db> Engine<'db> {
     /// Any object of a type of the library, such as `number`.
     pub fn typed(&mut self, name: &str) -> Value {
-        let package = if self.unit(HOME).version.has(Feature::OrgEolangPrefix) { "org.eolang" } else { "" };
-        self.of_type(&join(package, name))
+        let library = self.unit(HOME).file.library(self.db);
+        let public = library.by_path(&join(root_package(library.version), name));
+        self.of_type(&public.map_or(name.into(), |object| object.id.clone()))
     }
 
+    /// Any object of the type with that id in the library.
     fn of_type(&mut self, path: &Name) -> Value {
         if let Some(known) = self.types.get(path) {
             return known.clone();
         }
         self.types.insert(path.clone(), Value::unknown());
-        let value = self.build_type(path);
+        let value = self.library_object(path).map_or(Value::unknown(), |found| self.build_type(found, path));
         self.types.insert(path.clone(), value.clone());
         value
     }
 
-    fn build_type(&mut self, path: &Name) -> Value {
-        let Some((unit, attr)) = self.find_global(HOME, path) else { return Value::unknown() };
+    /// Any object of the type that a project's file has at `path`.
+    fn of_user_type(&mut self, path: &Name) -> Value {
+        match self.unit(HOME).file.library(self.db).by_path(path) {
+            Some(object) => self.of_type(&object.id),
+            None => self.find_global(HOME, path).map_or(Value::unknown(), |found| self.build_type(found, "")),
+        }
+    }
+
+    fn build_type(&mut self, (unit, attr): (UnitId, AttrId), path: &str) -> Value {
         self.read_attr(unit, attr);
         let module = self.unit(unit).module;
         let Some(formation) = module.attrs[attr].value().filter(|&value| module.formation(value).is_some())
@@ -97,32 +107,36 @@ impl<'db> Engine<'db> {
                 object.slots[position] = Slot::Bound(self.shapes.value(bytes));
             } else if module.attrs[free].name == "if" && path == "bool" {
                 // It is the chooser of `true` or that of `false`.
-                let choosers =
-                    ["true", "false"].map(|name| match self.global(HOME, &name.into()).choices[..] {
-                        [only]
-                            if (self.shapes[only.object].unit, self.shapes[only.object].formation)
-                                == (unit, formation) =>
-                        {
-                            self.attribute(only.object, free)
-                        }
-                        _ => Value::unknown(),
-                    });
+                let choosers = ["true", "false"].map(|name| match self.library_value(name).choices[..] {
+                    [only]
+                        if (self.shapes[only.object].unit, self.shapes[only.object].formation)
+                            == (unit, formation) =>
+                    {
+                        self.attribute(only.object, free)
+                    }
+                    _ => Value::unknown(),
+                });
                 object.slots[position] = Slot::Bound(self.shapes.value(Value::either(choosers, false)));
             }
         }
         Value::of(self.shapes.object(object))
     }
 
+    fn library_value(&mut self, id: &str) -> Value {
+        let found = self.library_object(id);
+        found.map_or(Value::unknown(), |(unit, attr)| self.attribute(self.root(unit), attr))
+    }
+
     /// An attribute of a `bool` or a tuple whose shape its declaration does not show.
     pub fn known_attribute(&mut self, object: ObjectId, name: &str) -> Option<Value> {
-        if name == "not" && self.layout(object).path.as_deref() == Some("bool") {
+        if name == "not" && self.layout(object).id.as_deref() == Some("bool") {
             return Some(self.typed("bool"));
         }
         self.element_attribute(object, name)
     }
 
     pub fn is_data_type(&self, object: ObjectId) -> bool {
-        self.layout(object).path.as_ref().is_some_and(|path| DATA_TYPES.contains(&in_library(path)))
+        self.layout(object).id.as_ref().is_some_and(|path| DATA_TYPES.contains(&in_library(path)))
     }
 
     /// Whether `.if` on it is the choice of a `bool`. Of something unknown, that is assumed.
@@ -131,7 +145,7 @@ impl<'db> Engine<'db> {
         let mut seen = Vec::new();
         while let Some(object) = pending.pop().filter(|_| seen.len() < 64) {
             let has_if = self.member(object, "if").is_some();
-            if has_if && self.layout(object).path.as_deref().map(in_library) != Some("bool") {
+            if has_if && self.layout(object).id.as_deref().map(in_library) != Some("bool") {
                 return false;
             }
             if !has_if && !seen.contains(&object) {
@@ -181,7 +195,7 @@ impl<'db> Engine<'db> {
     fn declared_result(&mut self, object: ObjectId) -> Value {
         let (unit, formation, layout) = (self.unit_of(object), self.formation(object), self.layout(object));
         let declared = formation.atom.as_deref().unwrap_or("?");
-        let path = layout.path.as_deref().map_or("", in_library);
+        let path = layout.id.as_deref().map_or("", in_library);
         let owner = parent_package(path);
         let strict = DATA_TYPES.contains(&owner) && owner != "bool"
             || ["dataized", "stdout", "io.stdout"].contains(&path);
@@ -240,7 +254,11 @@ impl<'db> Engine<'db> {
             return Value::unknown();
         }
         let unit = self.unit_of(object);
-        let value = self.of_type(&unit.names.type_path(unit.file.library_package(self.db), written));
+        let path = unit.names.type_path(unit.file.library_package(self.db), written);
+        let value = match unit.file.origin(self.db) {
+            crate::Origin::BuiltIn => self.of_type(&path),
+            _ => self.of_user_type(&path),
+        };
         // Nothing held a classic atom to its declared type, so only ours are trusted.
         let trusted =
             !unit.version.has(Feature::Integers) || unit.file.origin(self.db) == crate::Origin::BuiltIn;

@@ -259,17 +259,33 @@ impl<'db> Engine<'db> {
         self.shapes.object(Object { unit, formation, parent: Some(parent), slots, content: Content::Nothing })
     }
 
-    /// The top-level attribute that `path` means in that file, if it is of the checked file's era.
+    /// The top-level attribute that `path` means in that file, if the checked file can use it.
     pub fn find_global(&mut self, from: UnitId, path: &Name) -> Option<(UnitId, AttrId)> {
         let key = (from, path.clone());
         if let Some(&found) = self.globals.get(&key) {
             return found;
         }
-        let unit = self.unit(from).file.defining_file(self.db, path).map(|file| self.open(file));
-        let found = unit.and_then(|unit| Some((unit, self.member(self.root(unit), last_segment(path))?)));
-        let found = found.filter(|&(unit, _)| self.unit(unit).version.era() == self.unit(HOME).version.era());
+        let file = self.unit(from).file.defining_file(self.db, path);
+        let found = file.and_then(|file| self.top_level(file, last_segment(path)));
         self.globals.insert(key, found);
         found
+    }
+
+    /// The top-level object of `file` that a path ending in `name` leads to.
+    pub fn top_level(&mut self, file: File, name: &str) -> Option<(UnitId, AttrId)> {
+        let unit = self.open(file);
+        if file.origin(self.db) == crate::Origin::BuiltIn {
+            return Some((unit, *self.unit(unit).module.objects().first()?));
+        }
+        let fits = file.profile(self.db).mixes_with(self.unit(HOME).file.profile(self.db));
+        Some((unit, self.member(self.root(unit), name)?)).filter(|_| fits)
+    }
+
+    /// The library's object with that id, or the project's that stands in for it.
+    pub fn library_object(&mut self, id: &str) -> Option<(UnitId, AttrId)> {
+        let home = self.unit(HOME).file;
+        let name = home.library(self.db).by_id(id)?.path.as_deref().map_or("", last_segment);
+        self.top_level(home.library_object(self.db, id)?, name)
     }
 
     pub fn global(&mut self, from: UnitId, path: &Name) -> Value {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Name};
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Name, Profile, Rule};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 use super::atoms::Known;
 use crate::database::Db;
-use crate::file::{File, Source};
+use crate::file::{File, Origin, Source};
 use crate::globals::join;
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -23,6 +23,8 @@ pub(super) struct Layout {
     pub attr: Option<AttrId>,
     /// From `Q`, if there is a name at every level.
     pub path: Option<Name>,
+    /// The library's id for it, if it is of the library or stands in for an object of it.
+    pub id: Option<Name>,
     /// The package of that path holds more of its methods.
     pub has_package: bool,
     /// It has nothing to offer but its result.
@@ -37,7 +39,7 @@ pub(super) type Layouts = ArenaMap<ExprId, Box<Layout>>;
 pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
     let file = File(source);
     let module = file.module(db);
-    let methods = file.dialect(db).version.has(Feature::PackageMethods);
+    let methods = Profile::of(file.dialect(db).version).follows(Rule::PackageMethods);
     let holders: FxHashMap<ExprId, AttrId> =
         module.attrs.iter().filter_map(|(id, attr)| Some((attr.value()?, id))).collect();
     let mut layouts = Layouts::default();
@@ -64,8 +66,15 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
             _ => None,
         };
         if let Some(path) = layout.path.as_ref().filter(|_| id != module.root) {
-            layout.has_package = methods && file.is_package(db, path);
-            layout.known = Known::at(path, layout.free, formation.atom.is_some());
+            let attr = layout.attr.map(|attr| &module.attrs[attr]);
+            layout.id = attr.and_then(|attr| match attr.owner == module.root {
+                true => file.library_id(db, path).cloned(),
+                false => Some(join(layouts.get(attr.owner)?.id.as_ref()?, &attr.name)),
+            });
+            let package = if file.origin(db) == Origin::BuiltIn { layout.id.as_ref() } else { Some(path) };
+            layout.has_package = methods && package.is_some_and(|package| file.is_package(db, package));
+            let is_atom = formation.atom.is_some();
+            layout.known = layout.id.as_ref().and_then(|id| Known::at(id, layout.free, is_atom));
         }
         let has_result = layout.decoratee.is_some() || formation.atom.is_some();
         layout.is_function &= has_result && !layout.has_package && !formation.incomplete;

@@ -1,16 +1,18 @@
 //! Takes an attribute from a shape, and dataizes one: both go down through decoration.
 
-use eo_syntax::{Expr, ExprId, Feature};
+use eo_syntax::{AttrId, Expr, ExprId, Feature, Rule};
 use smallvec::SmallVec;
 
 use super::domain::*;
 use super::engine::{Engine, Outcome, Place, Question};
-use crate::file::{AttrRef, ExprRef};
+use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::globals::join;
 
 /// One look for an attribute.
 struct Search<'a> {
     name: &'a str,
+    /// The file that asks.
+    asker: UnitId,
     /// The receiver, as an argument to blame.
     via: Option<ExprId>,
     seen: SmallVec<[ObjectId; 8]>,
@@ -47,6 +49,7 @@ impl<'db> Engine<'db> {
             let via = choice.via.or(via);
             let mut search = Search {
                 name,
+                asker: place.id,
                 via,
                 seen: SmallVec::new(),
                 definitions: SmallVec::new(),
@@ -117,15 +120,9 @@ impl<'db> Engine<'db> {
             search.definitions.push(AttrRef { file, attr });
             return self.known_attribute(object, search.name).unwrap_or_else(|| self.attribute(object, attr));
         }
-        if let Some(path) = layout
-            .path
-            .as_ref()
-            .filter(|_| layout.has_package || self.is_extended(object))
-            .map(|path| join(path, search.name))
-            && let Some((unit, attr)) = self.find_global(HOME, &path)
-        {
+        if let Some((unit, attr)) = self.method(object, search) {
             search.definitions.push(AttrRef { file: self.unit(unit).file, attr });
-            let method = self.global(HOME, &path);
+            let method = self.attribute(self.root(unit), attr);
             return self.call(&method, vec![Value::of(object).via(search.via)]);
         }
         let lost = flags.has(Flags::SIMPLIFIED) && self.lost_names.contains(search.name);
@@ -162,11 +159,30 @@ impl<'db> Engine<'db> {
         Value::either(results, inner.flags.has(Flags::LOOSE)).after(&inner.faults)
     }
 
+    /// The object of a package that serves as an attribute of `object`. The library's files see all of
+    /// the library's, and any other file those that its version has.
+    fn method(&mut self, object: ObjectId, search: &Search<'_>) -> Option<(UnitId, AttrId)> {
+        let (db, layout, owner) = (self.db, self.layout(object), self.unit_of(object).file);
+        let is_built_in = |file: File| file.origin(db) == Origin::BuiltIn;
+        let is_internal = is_built_in(owner) && is_built_in(self.unit(search.asker).file);
+        let home = self.unit(HOME).file;
+        if !is_internal
+            && home.profile(db).follows(Rule::PackageMethods)
+            && (layout.has_package || self.is_extended(object))
+            && let Some(found) = self.find_global(HOME, &join(layout.path.as_ref()?, search.name))
+        {
+            return Some(found);
+        }
+        let id = layout.id.as_ref().filter(|_| layout.has_package || !is_built_in(owner))?;
+        let method = owner.library(db).by_id(&join(id, search.name))?;
+        (is_internal || method.is_method).then(|| self.top_level(method.file, search.name)).flatten()
+    }
+
     /// Whether the project adds methods to a built-in object that has no package of its own.
     fn is_extended(&self, object: ObjectId) -> bool {
         let (home, unit) = (self.unit(HOME), self.unit_of(object));
         let top_level = self.shapes[object].parent.is_some_and(|parent| self.shapes[parent].parent.is_none());
-        top_level && unit.file != home.file && home.version.has(Feature::PackageMethods)
+        top_level && unit.file != home.file
     }
 
     /// What the object stands for: its `@`, or an atom's result. `None` when it has neither.
@@ -217,7 +233,7 @@ impl<'db> Engine<'db> {
     /// The answer to [`Question::Dataization`]. Reaching data, or anything unknown, is "unknown".
     pub fn dataize_object(&mut self, object: ObjectId) -> Value {
         let classic_array = matches!(self.shapes[object].content, Content::Elements(..))
-            && self.unit_of(object).version.has(Feature::Integers);
+            && self.unit_of(object).file.profile(self.db).follows(Rule::TypedData);
         if classic_array || self.formation(object).incomplete {
             return Value::unknown();
         }

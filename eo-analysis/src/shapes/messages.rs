@@ -1,13 +1,13 @@
 //! Puts the findings into words.
 
-use eo_syntax::{Binding, Era, Expr, ExprId, Feature, Name, Notation, Severity, TextRange};
+use eo_syntax::{Binding, Expr, ExprId, Name, Notation, Severity, TextRange};
 
 use super::domain::FaultKind;
 use super::findings::{Finding, findings};
 use super::layout::layouts;
 use super::queries::members;
 use super::trial::Misfit;
-use super::vocabulary::{declared_names, library_declares};
+use super::vocabulary::declared_names;
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::{AttrRef, ExprRef, File};
@@ -15,11 +15,7 @@ use crate::library::Library;
 use crate::names::Resolution;
 use crate::suggest::{Budget, nearest};
 
-/// Versions between classic and current get none: too much of their meaning differs from both.
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
-    if file.dialect(db).version.era() == Era::Between {
-        return;
-    }
     let writer = Writer { db, file, suggestions: Budget::new(file.module(db)) };
     found.extend(findings(db, file.0).iter().enumerate().filter_map(|(position, finding)| match finding {
         Finding::Fault(misfit) => writer.misfit(misfit),
@@ -84,18 +80,12 @@ impl Writer<'_> {
         }
     }
 
-    /// How far the declarations of the library can be believed for this file's version.
-    fn trust_in_library(&self, name: Option<&str>) -> Option<Severity> {
-        let dialect = self.file.dialect(self.db);
-        if dialect.version.era() == Era::Current || dialect.surely_has(Feature::ClassicLibrary) {
-            return Some(Severity::Error);
-        }
-        let later = name.is_none_or(|name| library_declares(Library::Current, name));
-        dialect.version.has(Feature::ClassicLibrary).then_some(if later {
-            Severity::Warning
-        } else {
-            Severity::Error
-        })
+    /// How far the library can be believed on the attribute `name` of `objects`, or with no name on their
+    /// free attributes: another version that the file may be in can have them otherwise.
+    fn trust_in_library(&self, objects: &[ExprRef], name: Option<&str>) -> Severity {
+        let (dialect, library) = (self.file.dialect(self.db), self.file.library(self.db));
+        let mut ids = objects.iter().filter_map(|object| library.entry(object.file)).map(|it| &it.id);
+        if ids.any(|id| Library::may_differ(id, name, dialect)) { Severity::Warning } else { Severity::Error }
     }
 
     fn misfit(&self, misfit: &Misfit) -> Option<Diagnostic> {
@@ -105,8 +95,7 @@ impl Writer<'_> {
             _ => None,
         };
         let relevant = if taken.is_some() { &misfit.culprit[..] } else { &misfit.culprit[..1] };
-        let built_in = relevant.iter().chain([&misfit.site]).any(|at| at.file.stands_for_library(db));
-        let trust = if built_in { self.trust_in_library(taken)? } else { Severity::Error };
+        let trust = self.trust_in_library(relevant, taken);
         let found = match (
             misfit.kind,
             misfit.cause.filter(|&cause| misfit.site != ExprRef { file: self.file, expr: cause }),
@@ -306,11 +295,12 @@ impl Writer<'_> {
     fn unheard_of(&self, id: ExprId, suggest: bool) -> Option<Diagnostic> {
         let (db, at) = (self.db, ExprRef { file: self.file, expr: id });
         let Expr::Dispatch { name, .. } = at.get(db) else { return None };
-        self.trust_in_library(Some(name)).filter(|&trust| trust == Severity::Error)?;
+        if Library::may_differ("", Some(name), self.file.dialect(db)) {
+            return None;
+        }
         let message = format!("no object of the project or the library has an attribute `{name}`");
         let found = error("missing-attribute", self.token(at), message).with_severity(Severity::Warning);
-        let library = Library::of(self.file.dialect(db).version)
-            .map_or(&[][..], |library| db.state().library(library).files(db));
+        let library = &self.file.library(db).files;
         let files = std::iter::once(&self.file).chain(library).filter(|_| suggest);
         let mut known: Vec<&str> =
             files.flat_map(|file| declared_names(db, file.0)).map(Name::as_str).collect();

@@ -1,6 +1,6 @@
 //! What an editor asks about shapes. An empty answer means that nothing is known.
 
-use eo_syntax::{Expr, ExprId, Feature, Name};
+use eo_syntax::{Expr, ExprId, Name, Rule};
 use rustc_hash::FxHashSet;
 
 use super::facts::{Facts, facts};
@@ -9,7 +9,6 @@ use super::vocabulary::{declared_names, library_declares};
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::globals::join;
-use crate::library::Library;
 use crate::names::Resolution;
 
 /// An attribute that a dot can take.
@@ -249,10 +248,15 @@ pub(super) fn members(db: &dyn Db, view: File, chain: &[ExprRef], direct: usize)
                 members.push(Member { name: declared.name.clone(), attr: AttrRef { file, attr }, source });
             }
         }
-        let path = layouts(db, file.0).get(formation.expr).and_then(|layout| layout.path.as_ref());
-        if let Some(path) = path.filter(|_| view.dialect(db).version.has(Feature::PackageMethods)) {
+        let Some(layout) = layouts(db, file.0).get(formation.expr) else { continue };
+        if let Some(path) = layout.path.as_ref().filter(|_| view.profile(db).follows(Rule::PackageMethods)) {
             members.extend(package_members(db, view, path));
         }
+        let methods = layout.id.iter().flat_map(|id| view.library(db).methods(id));
+        members.extend(methods.filter_map(|method| {
+            let attr = method.file.object_named(db, "")?;
+            Some(Member { name: attr.get(db).name.clone(), attr, source: MemberSource::Package })
+        }));
     }
     members
 }
@@ -270,9 +274,8 @@ fn package_members(db: &dyn Db, view: File, package: &str) -> Vec<Member> {
 
 /// Every attribute of that name that a dot could take, the project's first.
 fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
-    let version = view.dialect(db).version;
-    let library = Library::of(version).filter(|&library| library_declares(library, name));
-    let built_in = library.map_or(&[][..], |library| db.state().library(library).files(db));
+    let library = view.library(db);
+    let built_in = if library_declares(db, library, name) { &library.files[..] } else { &[] };
     let mut found = Vec::new();
     for &file in
         view.project_files(db).iter().chain(built_in).filter(|file| declared_names(db, file.0).contains(name))
@@ -281,9 +284,11 @@ fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
         let path = |attr: eo_syntax::AttrId| {
             join(module.package().map_or("", |package| package), &module.attrs[attr].name)
         };
-        let is_visible =
-            module.objects().first().is_some_and(|&top| view.defining_file(db, &path(top)) == Some(file));
-        let is_method = module.package().is_some() && version.has(Feature::PackageMethods);
+        let serves_as_method = library.entry(file).is_some_and(|object| object.is_method);
+        let is_visible = serves_as_method
+            || module.objects().first().is_some_and(|&top| view.defining_file(db, &path(top)) == Some(file));
+        let is_method =
+            serves_as_method || module.package().is_some() && view.profile(db).follows(Rule::PackageMethods);
         for (attr, declared) in module.attrs.iter().filter(|(_, attr)| attr.name == name && !attr.is_test()) {
             if (declared.owner != module.root || is_method)
                 && (is_visible || file.origin(db) == Origin::Project)

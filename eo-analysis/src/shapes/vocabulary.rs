@@ -1,7 +1,6 @@
 //! Which attribute names exist at all, in a project and in the library.
 
 use std::cell::OnceCell;
-use std::sync::LazyLock;
 
 use eo_syntax::{AttrKind, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,46 +14,36 @@ use crate::library::Library;
 pub(super) struct Vocabulary<'db> {
     db: &'db dyn Db,
     file: File,
-    library: Option<Library>,
+    library: &'db Library,
     own: OnceCell<&'db FxHashSet<Name>>,
 }
 
 impl<'db> Vocabulary<'db> {
     pub fn of(db: &'db dyn Db, file: File) -> Vocabulary<'db> {
-        Vocabulary { db, file, library: Library::of(file.dialect(db).version), own: OnceCell::new() }
+        Vocabulary { db, file, library: file.library(db), own: OnceCell::new() }
     }
 
     /// Whether any object of the project or the library has an attribute of that name.
     pub fn has(&self, name: &Name) -> bool {
-        self.library.is_none_or(|library| library_declares(library, name))
+        library_declares(self.db, self.library, name)
             || self.own.get_or_init(|| declared_names(self.db, self.file.0)).contains(name)
             || project_declares(self.db, self.file.project(self.db), name.clone())
     }
 }
 
 /// Goes by the text, since parsing the whole library would cost more than checking a small project.
-pub(super) fn library_declares(library: Library, name: &str) -> bool {
-    static WORDS: LazyLock<[FxHashSet<&str>; 2]> = LazyLock::new(|| {
-        Library::ALL.map(|library| {
-            let lines =
-                library.texts().flat_map(str::lines).filter(|line| !line.trim_start().starts_with('#'));
-            lines
-                .flat_map(|line| {
-                    let free = line
-                        .split('[')
-                        .skip(1)
-                        .flat_map(|list| list.split(']').next().unwrap_or_default().split([' ', '.']));
-                    line.split("> ")
-                        .skip(1)
-                        .filter_map(|after| after.split([' ', '!', ')']).next())
-                        .chain(free)
-                })
-                .collect()
-        })
-    });
-    // `goto` makes the object that has these two, and no source declares it.
-    WORDS[library as usize].contains(name)
-        || library == Library::Classic && ["forward", "backward"].contains(&name)
+pub(super) fn library_declares(db: &dyn Db, library: &Library, name: &str) -> bool {
+    let words = || {
+        let lines = library.all_files().flat_map(|file| file.text(db).lines());
+        let code = lines.filter(|line| !line.trim_start().starts_with('#'));
+        let names = code.flat_map(|line| {
+            let lists = line.split('[').skip(1).map(|list| list.split(']').next().unwrap_or_default());
+            let bound = line.split("> ").skip(1).filter_map(|after| after.split([' ', '!', ')']).next());
+            bound.chain(lists.flat_map(|list| list.split([' ', '.'])))
+        });
+        names.map(Name::from).collect()
+    };
+    library.names.get_or_init(words).contains(name)
 }
 
 /// One query a name, so that a new attribute somewhere reruns only the files that were waiting for it.

@@ -3,6 +3,8 @@
 mod results;
 mod typed;
 
+use eo_syntax::Rule;
+
 use crate::code::{Decoratee, NOWHERE, Operation, Shape, Site};
 use crate::heap::{HOME, PARENT};
 use crate::machine::{Catches, Interrupt, Machine, Outcome, Request, Want, quick};
@@ -39,6 +41,17 @@ impl<'a> Call<'a> {
         Call { machine, object, cursor: answers, allowance: super::LONGEST_DATA }
     }
 
+    #[inline(always)]
+    pub fn follows(&self, rule: Rule) -> bool {
+        self.machine.follows(rule)
+    }
+
+    /// A count or an index, as a number of the kind that this version counts with.
+    #[inline(always)]
+    pub fn count(&self, count: usize) -> Value {
+        self.machine.count(count)
+    }
+
     pub fn this(&self) -> Value {
         Value::Object(self.object)
     }
@@ -51,14 +64,14 @@ impl<'a> Call<'a> {
 
     /// The object that the atom is declared in.
     pub fn home(&self) -> Value {
-        self.machine.heap.cells[self.object + if self.machine.mode.classic { HOME } else { PARENT }]
+        self.machine.heap.cells[self.object + if self.follows(Rule::HomeLink) { HOME } else { PARENT }]
     }
 
     /// The free attribute at `index`; a tuple for `x...`, and [`Value::Unset`] if it has no argument.
     #[inline]
     pub fn argument(&self, index: usize) -> Value {
         let shape = self.shape();
-        let cell = shape.first_free + index;
+        let cell = shape.first_argument + index;
         match self.machine.heap.cells.get(self.object + cell).filter(|_| cell < shape.first_bound) {
             Some(Value::Unset) if cell == shape.varargs => Value::EMPTY_TUPLE,
             argument => argument.copied().unwrap_or(Value::Unset),
@@ -237,16 +250,16 @@ impl Call<'_> {
         self.machine.apply_to(function, arguments, NOWHERE)
     }
 
-    /// A copy of the global formation at `path`, with arguments. This too is done at once.
-    pub fn global(&mut self, path: &str, arguments: &[Value]) -> Outcome {
-        let object = self.machine.instantiate_global(path, self.object)?;
+    /// A copy of the library's formation with that `id`, with arguments. This too is done at once.
+    pub fn global(&mut self, id: &str, arguments: &[Value]) -> Outcome {
+        let object = self.machine.instantiate_global(id, self.object)?;
         self.machine.fill_with(object, arguments, self.site())?;
         Ok(Value::Object(object))
     }
 
     /// The elements of a tuple, or of an object that is built like one. They stay lazy.
     pub fn tuple(&mut self, value: Value) -> Outcome<Span> {
-        let end = if self.machine.mode.classic { self.data(value)? } else { self.end(value)? };
+        let end = if self.follows(Rule::TypedData) { self.data(value)? } else { self.end(value)? };
         let end = match end {
             Value::Object(_) => self.linked_tuple(end)?,
             Value::Bottom(_) => self.data(end)?,
@@ -254,19 +267,19 @@ impl Call<'_> {
         };
         match end {
             Value::Tuple(tuple) => Ok(tuple),
-            _ => Err(self.mistyped(end, if self.machine.mode.classic { "an array" } else { "a tuple" })),
+            _ => Err(self.mistyped(end, if self.follows(Rule::TypedData) { "an array" } else { "a tuple" })),
         }
     }
 
     fn linked_tuple(&mut self, tuple: Value) -> Outcome {
-        let length = self.take(tuple, "length")?;
-        let length = self.number(length)?;
+        let (length, [tail, head]) = (self.take(tuple, "length")?, self.machine.tuple_parts()?);
+        let length = self.amount(length)?;
         let (rest, heads) = (self.progress(tuple), self.progress(Value::EMPTY_TUPLE));
         while let Value::Tuple(found) = self.state(heads)
             && (found.len() as f64) < length
         {
-            let tail = self.take(self.state(rest), "tail")?;
-            let head = self.machine.lazy_attribute(self.state(rest), "head");
+            let tail = self.take(self.state(rest), &tail)?;
+            let head = self.machine.lazy_attribute(self.state(rest), &head);
             self.remember(rest, tail);
             let found = self.machine.heap.with(found, head);
             self.advance(heads, Value::Tuple(found))?;

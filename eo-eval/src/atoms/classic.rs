@@ -1,4 +1,4 @@
-//! The atoms of classic EO.
+//! The atoms of the classic family of the library.
 
 mod control;
 mod files;
@@ -10,19 +10,17 @@ mod sequences;
 mod system;
 mod text;
 
-pub(super) use self::lists::SHORTCUTS;
+use super::Role::{self, *};
 use super::Table;
 
-pub(super) const TABLES: &[Table] = &[
-    control::ATOMS,
-    files::ATOMS,
-    formatting::ATOMS,
-    math::ATOMS,
-    numbers::ATOMS,
-    sequences::ATOMS,
-    system::ATOMS,
-    text::ATOMS,
+pub(super) const TABLES: &[(Role, Table)] = &[
+    (Acting, control::ATOMS),
+    (Acting, files::ATOMS),
+    (Computing, formatting::ATOMS),
+    (Shortcut, lists::SHORTCUTS),
+    (Acting, math::ATOMS),
+    (Computing, numbers::ATOMS),
+    (Computing, sequences::ATOMS),
+    (Acting, system::ATOMS),
+    (Acting, text::ATOMS),
 ];
-
-/// The tables whose atoms have no effects.
-pub(super) const COMPUTING: &[Table] = &[formatting::ATOMS, numbers::ATOMS, sequences::ATOMS];

@@ -1,45 +1,55 @@
 use std::collections::BTreeSet;
 
+use eo_analysis::Database;
 use eo_syntax::{AttrId, Module};
 
-use super::{classic, current};
-use crate::sources::Library;
+use super::{FAMILIES, Role};
 
-/// The paths of the library's formations that are atoms, and of those that are not.
-fn declared(is_classic: bool) -> [BTreeSet<String>; 2] {
-    fn visit(module: &Module, path: &str, attr: AttrId, found: &mut [BTreeSet<String>; 2]) {
+/// The ids of the library's formations that are atoms, and of those that are not, in all versions.
+fn declared() -> [BTreeSet<String>; 2] {
+    fn visit(module: &Module, id: &str, attr: AttrId, found: &mut [BTreeSet<String>; 2]) {
         let Some(formation) = module.attrs[attr].value().and_then(|value| module.formation(value)) else {
             return;
         };
-        found[usize::from(formation.atom.is_none())].insert(path.trim_start_matches("org.eolang.").into());
+        found[usize::from(formation.atom.is_none())].insert(id.into());
         for &inner in &formation.attrs {
-            visit(module, &format!("{path}.{}", module.attrs[inner].name), inner, found);
+            let name = module.attrs[inner].written_name().map_or("[]", |name| name);
+            visit(module, &format!("{id}.{name}"), inner, found);
         }
     }
-    let (library, mut found) = (Library::of(is_classic), Default::default());
-    for path in library.objects.keys() {
-        let unit = library.unit(path).unwrap();
-        unit.module().objects().iter().for_each(|&attr| visit(unit.module(), path, attr, &mut found));
+    let (db, mut found, mut seen) = (Database::default(), Default::default(), BTreeSet::new());
+    for object in Database::library_editions().flat_map(|version| db.library_objects(version)) {
+        if seen.insert(object.file.text(&db)) {
+            let module = object.file.module(&db);
+            visit(module, &object.id, module.objects()[0], &mut found);
+        }
     }
     found
 }
 
+fn registered(roles: &[Role]) -> Vec<String> {
+    let tables =
+        FAMILIES.iter().flat_map(|(package, tables)| tables.iter().map(move |table| (package, table)));
+    let chosen = tables.filter(|(_, (role, _))| roles.contains(role));
+    chosen
+        .flat_map(|(package, (_, table))| table.iter().map(move |(id, _)| format!("{package}{id}")))
+        .collect()
+}
+
 #[test]
 fn declarations_and_atoms_match() {
-    for (is_classic, tables) in [(true, classic::TABLES), (false, current::TABLES)] {
-        let bodies: BTreeSet<String> =
-            tables.iter().copied().flatten().map(|(path, _)| path.to_string()).collect();
-        let [atoms, _] = declared(is_classic);
-        assert_eq!(bodies.symmetric_difference(&atoms).collect::<Vec<_>>(), [""; 0]);
+    let [atoms, formations] = declared();
+    let bodies = BTreeSet::from_iter(registered(&[Role::Computing, Role::Acting]));
+    assert_eq!(bodies.symmetric_difference(&atoms).collect::<Vec<_>>(), [""; 0]);
+    for id in registered(&[Role::Shortcut]) {
+        assert!(formations.contains(&id), "{id} is a short cut for no formation");
     }
 }
 
 #[test]
-fn each_shortcut_stands_for_a_formation() {
-    for (is_classic, shortcuts) in [(true, classic::SHORTCUTS), (false, current::SHORTCUTS)] {
-        let [_, formations] = declared(is_classic);
-        for (path, _) in shortcuts {
-            assert!(formations.contains(path.trim_start_matches("org.eolang.")), "{path}");
-        }
+fn no_atom_is_registered_twice() {
+    let mut seen = BTreeSet::new();
+    for id in registered(&[Role::Computing, Role::Acting, Role::Shortcut, Role::Official]) {
+        assert!(seen.insert(id.clone()), "{id}");
     }
 }

@@ -21,7 +21,7 @@ impl Arguments {
     /// They are the first [`Arguments::count`] of these.
     #[inline(always)]
     pub fn at(self, call: &mut Call, tuple: Span, index: usize) -> [Value; 2] {
-        let position = if call.machine.mode.classic { Value::Int(index as i64) } else { Value::count(index) };
+        let position = call.count(index);
         let element = call.element(tuple, index);
         if self == Arguments::PositionFirst { [position, element] } else { [element, position] }
     }

@@ -6,7 +6,7 @@ use eo_syntax::{Expr, ExprId, Module, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use crate::sources::{Definer, Sources, Unit};
+use crate::sources::{Definer, Sources, Unit, internal};
 
 /// A dotted path from the root: a global object, a package, or in current EO both.
 #[derive(Clone)]
@@ -19,6 +19,8 @@ pub(crate) struct Place {
     pub linked: bool,
     pub object: Option<Global>,
     pub is_package: bool,
+    /// It is an object of the library that programs of this version may use as a method.
+    pub is_method: bool,
     /// What has been looked for in it, found or not.
     pub children: FxHashMap<Symbol, Option<PlaceId>>,
 }
@@ -90,7 +92,7 @@ impl Program {
         }
         program.place("");
         for truth in ["true", "false"] {
-            let (place, name) = (program.place(truth), program.symbol("if"));
+            let (place, name) = (program.place(&internal(truth)), program.symbol("if"));
             let global = program.add(Code::Global(place), None);
             program.dispatch(global, name);
         }
@@ -133,6 +135,7 @@ impl Program {
             linked: false,
             object: None,
             is_package: false,
+            is_method: false,
             children,
         });
         self.places_by_path.insert(path.into(), place);
@@ -141,6 +144,9 @@ impl Program {
 
     /// The place at `path` as one file sees it.
     pub fn place_for(&mut self, sources: &Sources, viewer: &Unit, path: &str) -> PlaceId {
+        if viewer.built_in {
+            return self.place(&internal(path));
+        }
         let (shared, definer) = (self.place(path), sources.definer_for(viewer, path));
         if definer == sources.definer(path) {
             return shared;
@@ -199,7 +205,7 @@ impl Program {
     /// Whether no code takes anything from a copy of `shape` but what its decoratee has.
     pub fn is_opaque(&self, shape: &Shape) -> bool {
         let mut names = shape.members.keys().chain(&[PARENT_NAME]);
-        shape.package.is_none() && shape.operations == 0 && !names.any(|name| self.dispatched.contains(name))
+        !shape.has_methods() && shape.operations == 0 && !names.any(|name| self.dispatched.contains(name))
     }
 
     pub fn is_built_in(&self, shape: &Shape) -> bool {

@@ -1,6 +1,6 @@
 //! The layout of objects.
 
-use eo_syntax::{AttrId, ExprId, Name};
+use eo_syntax::{AttrId, ExprId, Name, Profile, Rule};
 use rustc_hash::FxHashMap;
 
 use super::{CodeId, Operation, PlaceId, ShapeId, Symbol};
@@ -13,6 +13,8 @@ use crate::value::Value;
 pub(crate) struct Shape {
     /// Its dotted path, for people.
     pub name: Name,
+    /// The library's id for it, if it is of the library or stands in for an object of it.
+    pub id: Name,
     pub unit: usize,
     pub formation: ExprId,
     /// The formation around it.
@@ -21,12 +23,19 @@ pub(crate) struct Shape {
     pub cells: Vec<CodeId>,
     pub first_free: usize,
     pub first_bound: usize,
+    /// The cell that an atom reads as its first argument: that of `^` where the library's own atom
+    /// takes its receiver as an argument, and this one does not.
+    pub first_argument: usize,
     /// The cell of `x...`, or 0.
     pub varargs: usize,
     pub members: FxHashMap<Symbol, Member>,
     pub decoratee: Decoratee,
     /// The package whose objects act as its methods.
     pub package: Option<PlaceId>,
+    /// The package of the built-in library that does.
+    pub methods: Option<PlaceId>,
+    /// For a `tuple`, the formation that stands for the empty one, if that is no `tuple` itself.
+    pub empty: Option<ShapeId>,
     /// The bit of each [`Operation`] that it may answer itself.
     pub operations: u32,
     /// The one that it is, if it is an atom of classic data.
@@ -71,6 +80,15 @@ impl Shape {
         self.name.rsplit('.').next().unwrap_or_default()
     }
 
+    /// Its path in a message.
+    pub fn title(&self) -> &str {
+        self.name.trim_start_matches("org.eolang.")
+    }
+
+    pub fn has_methods(&self) -> bool {
+        self.package.is_some() || self.methods.is_some()
+    }
+
     pub fn free_count(&self) -> usize {
         self.first_bound - self.first_free
     }
@@ -79,7 +97,7 @@ impl Shape {
     pub fn hides(&self, other: &Shape) -> bool {
         std::ptr::eq(self, other)
             || other.transparent
-            || other.package.is_none() && other.members.keys().all(|name| self.members.contains_key(name))
+            || !other.has_methods() && other.members.keys().all(|name| self.members.contains_key(name))
     }
 }
 
@@ -114,18 +132,18 @@ impl Kind {
         })
     }
 
-    /// Its path in the library, if that EO has it.
-    pub fn path(self, classic: bool) -> Option<&'static str> {
-        let (old, new) = match self {
+    /// The id of its object in the library of that version.
+    pub fn id(self, profile: Profile) -> &'static str {
+        let (classic, modern) = match self {
             Kind::Bool => ("org.eolang.bool", "bool"),
             Kind::Number => ("org.eolang.float", "number"),
-            Kind::Int => ("org.eolang.int", ""),
+            Kind::Int => ("org.eolang.int", "int"),
             Kind::Char => ("org.eolang.char", ""),
             Kind::Bytes => ("org.eolang.bytes", "bytes"),
             Kind::Text => ("org.eolang.string", "string"),
             Kind::Tuple => ("org.eolang.array", "tuple"),
             Kind::Chunk => ("", "chunk"),
         };
-        Some(if classic { old } else { new }).filter(|path| !path.is_empty())
+        if profile.follows(Rule::SharedObjects) { classic } else { modern }
     }
 }

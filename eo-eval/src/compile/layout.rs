@@ -1,11 +1,13 @@
 //! Gives each attribute of a formation its cell.
 
-use eo_syntax::{AttrKind, ExprId, Name};
+use eo_syntax::{AttrKind, ExprId, Name, Rule};
 use rustc_hash::FxHashMap;
 
 use super::{Compiler, GROWTH, RED_ZONE, joined, key};
 use crate::atoms::{self, Atom};
 use crate::code::*;
+use crate::heap::PARENT;
+use crate::sources::internal;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Naming {
@@ -20,34 +22,47 @@ impl Compiler<'_> {
         &mut self,
         formation: ExprId,
         name: Name,
+        library_id: Name,
         outer: Option<ShapeId>,
         naming: Naming,
     ) -> ShapeId {
-        let (module, classic) = (self.module, self.mode.classic);
+        let (module, shares) = (self.module, self.follows(Rule::SharedObjects));
         let id = self.program.shapes.len() as ShapeId;
-        let first_free = if classic { 3 } else { 2 };
+        let first_free = if self.follows(Rule::HomeLink) { 3 } else { 2 };
         let free = module.attrs_of(formation).iter().filter(|&&attr| module.attrs[attr].is_free()).count();
         let named = naming == Naming::Attribute;
-        let is_package = named && !classic && self.sources.is_package(&name);
+        let is_package = named && self.follows(Rule::PackageMethods) && self.sources.is_package(&name);
         let package = is_package.then(|| self.program.place(&name));
-        let kind = Kind::ALL.into_iter().find(|kind| named && kind.path(classic) == Some(&name));
+        let methods =
+            Some(internal(&library_id)).filter(|it| !library_id.is_empty() && self.sources.is_package(it));
+        let methods = methods.map(|path| self.program.place(&path));
+        let is_kind = |kind: &Kind| !library_id.is_empty() && kind.id(self.mode.profile) == library_id;
+        let kind = Kind::ALL.into_iter().find(is_kind);
+        let is_wrapper = |kind: &Kind| match kind {
+            Kind::Number | Kind::Int | Kind::Text => self.mode.operations,
+            _ => false,
+        };
         let mut shape = Shape {
             name,
+            id: library_id,
             unit: self.unit,
             formation,
             outer,
             cells: vec![FREE; first_free],
             first_free,
             first_bound: first_free + free,
+            first_argument: first_free,
             varargs: 0,
             members: FxHashMap::default(),
             decoratee: Decoratee::None,
             package,
-            operations: if is_package { u32::MAX } else { 0 },
+            methods,
+            empty: None,
+            operations: if is_package || methods.is_some() { u32::MAX } else { 0 },
             operation: Operation::None,
             reads_decoratee: false,
             unnamed: naming == Naming::Unnamed,
-            wraps: kind.filter(|kind| self.mode.operations && matches!(kind, Kind::Number | Kind::Text)),
+            wraps: kind.filter(is_wrapper),
             transparent: false,
             backoff: Default::default(),
         };
@@ -59,15 +74,25 @@ impl Compiler<'_> {
             let inner = inner.map(|value| {
                 let outer = if naming == Naming::File { self.ambient } else { Some(id) };
                 let name = joined(&shape.name, attr.written_name().map_or("[]", Name::as_str));
-                stacker::maybe_grow(RED_ZONE, GROWTH, || self.declare(value, name, outer, Naming::Attribute))
+                let library_id = match naming {
+                    Naming::File => self.source.id_of(attr_id),
+                    _ if shape.id.is_empty() || attr.is_test() => Name::default(),
+                    _ => joined(&shape.id, attr.written_name().map_or("[]", Name::as_str)),
+                };
+                stacker::maybe_grow(RED_ZONE, GROWTH, || {
+                    self.declare(value, name, library_id, outer, Naming::Attribute)
+                })
             });
-            let cell = if inner.is_some() && !classic { 0 } else { shape.add_cell() };
+            let cell = if inner.is_some() && !shares { 0 } else { shape.add_cell() };
             if matches!(attr.kind, AttrKind::Free { varargs: true, .. }) {
                 shape.varargs = cell as usize;
             }
             let symbol = self.program.symbol(&key(module, attr_id));
             shape.members.insert(symbol, Member { cell, formation: inner, attr: attr_id });
             shape.operations |= Operation::named(&attr.name).map_or(0, |(operation, _)| operation.bit());
+            if kind == Some(Kind::Tuple) && attr.name == "empty" && !shares {
+                shape.empty = inner;
+            }
             if symbol == DECORATEE {
                 shape.decoratee =
                     inner.filter(|_| cell == 0).map_or(Decoratee::Attribute(cell), Decoratee::Formation);
@@ -75,7 +100,10 @@ impl Compiler<'_> {
         }
         if let Some(atom) = self.atom_of(&shape, named) {
             shape.transparent = atom.is_transparent();
-            if classic && self.source.built_in {
+            if naming == Naming::Attribute && self.sources.takes_receiver(&shape, self.source) {
+                shape.first_argument = PARENT;
+            }
+            if self.follows(Rule::TypedData) && self.source.built_in {
                 shape.operation =
                     Operation::named(shape.short_name()).map_or(Operation::None, |named| named.0);
             }
@@ -86,10 +114,10 @@ impl Compiler<'_> {
             };
             shape.decoratee =
                 Decoratee::Atom(cell, if self.mode.atom_results { atom.observed() } else { atom });
-        } else if classic && kind.is_some() {
+        } else if self.follows(Rule::TypedData) && kind.is_some() {
             shape.decoratee = Decoratee::Attribute(shape.add_cell());
         }
-        if named && self.source.built_in && atoms::is_variable(&shape.name) {
+        if named && self.source.built_in && atoms::is_variable(&shape.id) {
             shape.decoratee = Decoratee::Variable;
         }
         self.program.shapes[id as usize] = shape;
@@ -98,9 +126,9 @@ impl Compiler<'_> {
 
     fn atom_of(&self, shape: &Shape, named: bool) -> Option<Atom> {
         if self.module.formation(shape.formation)?.atom.is_some() {
-            return Some(atoms::declared(&shape.name, self.mode.classic).unwrap_or(atoms::MISSING));
+            return Some(atoms::declared(&shape.id).unwrap_or(atoms::MISSING));
         }
-        atoms::shortcut(&shape.name).filter(|_| named && self.mode.shortcuts && self.source.built_in)
+        atoms::shortcut(&shape.id).filter(|_| named && self.mode.shortcuts && self.source.built_in)
     }
 }
 

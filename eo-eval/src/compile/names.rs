@@ -1,7 +1,7 @@
 //! Turns resolved names into cells and places.
 
 use eo_analysis::Resolution;
-use eo_syntax::{AttrId, Expr, ExprId, Name};
+use eo_syntax::{AttrId, Expr, ExprId, Name, Rule};
 use rustc_hash::FxHashMap;
 
 use super::{Compiler, joined, key};
@@ -12,12 +12,14 @@ use crate::value::Value;
 impl Compiler<'_> {
     pub(super) fn resolved(&mut self, id: ExprId, resolution: &Resolution) -> Code {
         self.program.looks_inside |=
-            matches!(resolution, Resolution::Global(path) if path == "org.eolang.as-phi");
+            matches!(resolution, Resolution::Global(path) if path.ends_with("as-phi"));
         match (resolution, &self.module.exprs[id]) {
             (&Resolution::Attr { attr, .. }, _) => self.attribute(attr),
             (_, Expr::Name(name)) if let Some(code) = self.ambient_name(name) => code,
-            (Resolution::Global(path), _) => match path.as_str() {
-                "true" | "false" if self.mode.operations => Code::Literal(Value::truth(path == "true")),
+            (Resolution::Global(path), _) => match self.source.id_at(self.sources, path) {
+                Some(id @ ("true" | "false")) if self.mode.operations => {
+                    Code::Literal(Value::truth(id == "true"))
+                }
                 _ => Code::Global(self.program.place_for(self.sources, self.source, path)),
             },
             // A fragment is resolved alone, but runs inside a program that may have the object.
@@ -71,7 +73,7 @@ impl Compiler<'_> {
 
     pub(super) fn access(&mut self, up: u32, owner: ShapeId, name: Symbol, member: Member) -> Code {
         self.program.shapes[owner as usize].reads_decoratee |= name == DECORATEE;
-        if !self.mode.classic
+        if !self.follows(Rule::HomeLink)
             && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
         {
             return Code::Outer { up, name };
@@ -103,7 +105,7 @@ impl Compiler<'_> {
             _ => return None,
         };
         let inner = self.program.shape(inner);
-        inner.outer.filter(|_| !self.mode.classic && !inner.unnamed).map(|outer| (up + 1, outer))
+        inner.outer.filter(|_| !self.follows(Rule::HomeLink) && !inner.unnamed).map(|outer| (up + 1, outer))
     }
 }
 
@@ -121,6 +123,7 @@ pub(crate) fn own_place(program: &mut Program, sources: &Sources, unit: usize, a
         linked: true,
         object,
         is_package,
+        is_method: false,
         children,
     });
     program.places.len() as PlaceId - 1

@@ -1,5 +1,7 @@
 //! Running atoms. An atom that needs the machine leaves a request and is run again with the answer.
 
+use eo_syntax::Rule;
+
 use super::{Catches, Frame, Machine, Next, Walk, Want, unwind};
 use crate::atoms::{Atom, Call, Keeps};
 use crate::code::{CodeId, Decoratee, NOWHERE, Site, Symbol};
@@ -102,7 +104,7 @@ impl Machine {
         self.answers.truncate(answers as usize);
         self.heap.cells[cell] = if atom.keeps != Keeps::PureResult || effects == self.effects as u32 {
             result
-        } else if self.mode.classic && matches!(self.stack.last(), Some(Frame::Send { .. })) {
+        } else if self.follows(Rule::SharedObjects) && matches!(self.stack.last(), Some(Frame::Send { .. })) {
             Value::Recent(self.heap.node([Value::Header(Pair::new(0, NOWHERE)), result]))
         } else {
             Value::Unset

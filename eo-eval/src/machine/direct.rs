@@ -12,6 +12,8 @@ mod plan;
 
 use rustc_hash::FxHashMap;
 
+use eo_syntax::Rule;
+
 use self::evaluate::{Role, Slot};
 use self::memory::Write;
 use self::plan::{Node, NodeId, Plan};
@@ -93,7 +95,7 @@ impl Machine {
             // A walk that is going to fail must have every step in its trace.
             let is_answered = match (asked, Kind::of(end)) {
                 (_, None) => true,
-                (None, Some(kind)) => kind != Kind::Tuple || machine.mode.classic,
+                (None, Some(kind)) => kind != Kind::Tuple || machine.follows(Rule::TypedData),
                 (Some(send), Some(kind)) => machine.answers_to(kind, &send),
             };
             is_answered.then_some(end)
@@ -204,13 +206,13 @@ impl Machine {
     /// What is around `object`. Classic data is left out, since it may differ from the `^`.
     #[inline(always)]
     fn link_of(&self, object: Ref) -> Option<Value> {
-        let link = self.heap.cells[object + if self.mode.classic { HOME } else { PARENT }];
-        (!self.mode.classic || Kind::of(link).is_none()).then_some(link)
+        let link = self.heap.cells[object + if self.follows(Rule::HomeLink) { HOME } else { PARENT }];
+        (!self.follows(Rule::SharedObjects) || Kind::of(link).is_none()).then_some(link)
     }
 
     #[inline(always)]
     fn first_free(&self) -> usize {
-        if self.mode.classic { HOME + 1 } else { PARENT + 1 }
+        if self.follows(Rule::HomeLink) { HOME + 1 } else { PARENT + 1 }
     }
 
     #[inline(always)]
@@ -263,9 +265,8 @@ impl Machine {
 
     #[cold]
     fn forget_plans(&mut self) {
-        let is_memory = |shape: &Shape| {
-            matches!(shape.decoratee, Decoratee::Variable) && shape.name == "org.eolang.memory"
-        };
+        let is_memory =
+            |shape: &Shape| matches!(shape.decoratee, Decoratee::Variable) && shape.id == "org.eolang.memory";
         let memory =
             self.direct.memory.or_else(|| Some(self.program.shapes.iter().position(is_memory)? as ShapeId));
         self.direct = Direct { memory, ..Direct::default() };

@@ -1,5 +1,7 @@
 //! Walking decoratees: for an attribute (dispatch), and for data (dataization).
 
+use eo_syntax::Rule;
+
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want};
 use crate::code::*;
 use crate::failure::FailureKind;
@@ -28,7 +30,7 @@ impl Machine {
         let end = match value {
             Value::Object(object) => {
                 let shape = self.shape_of(object);
-                let typed = want == Want::Typed && crate::render::is_data_type(&shape.name);
+                let typed = want == Want::Typed && crate::render::is_data_type(&shape.id);
                 if !typed && !matches!(shape.decoratee, Decoratee::None) {
                     return self.pass(object, true);
                 }
@@ -56,7 +58,7 @@ impl Machine {
                 self.fault = Some(Fault::Terminated(value, NOWHERE));
                 return Next::Fail;
             }
-            Value::Tuple(_) if want == Want::Data && !self.mode.classic => {
+            Value::Tuple(_) if want == Want::Data && !self.follows(Rule::TypedData) => {
                 return self.fail(
                     FailureKind::Program,
                     NOWHERE,
@@ -141,7 +143,7 @@ impl Machine {
     /// Ends a walk that goes round in a circle, or on for ever.
     #[cold]
     fn long_walk(&mut self, mut object: Ref, dataizing: bool) -> Next {
-        let keeps_origin = self.mode.classic && !dataizing;
+        let keeps_origin = self.follows(Rule::MovingParent) && !dataizing;
         if let Some(walk) = self.walk() {
             walk.origin = if keeps_origin { walk.origin } else { 0 };
             let (hops, site) = (walk.hops, walk.site);
@@ -198,7 +200,8 @@ impl Machine {
         {
             return self.take_member(value, member, send, code, env);
         }
-        let (package, decorates) = (shape.package, !matches!(shape.decoratee, Decoratee::None));
+        let (holder, decorates) =
+            (self.heap.header(object).low(), !matches!(shape.decoratee, Decoratee::None));
         match send.name {
             DECORATEE if decorates => {
                 self.await_head(send, code, env);
@@ -209,7 +212,7 @@ impl Machine {
                 self.force(self.heap.cells[object + if send.name == HOME_NAME { HOME } else { PARENT }])
             }
             VERTEX => self.vertex(value, send, code, env),
-            _ => match self.extend(value, package, send, code, env) {
+            _ => match self.extend(value, holder, send, code, env) {
                 Some(next) => next,
                 None if decorates => self.pass(object, false),
                 None => self.absent(value, send),
@@ -221,7 +224,7 @@ impl Machine {
     fn send_to_value(&mut self, value: Value, send: &Send, code: CodeId, env: Ref) -> Next {
         let Some(kind) = Kind::of(value) else { return self.send_to_special(value, send, code, env) };
         // A classic method reads its receiver anew each time, so a changing one must stay an object.
-        let changes = self.mode.classic
+        let changes = self.follows(Rule::MovingParent)
             && matches!(self.stack.last(), Some(&Frame::Send { effects, .. }) if effects != self.effects as u32);
         if send.operation != Operation::None
             && !changes
@@ -230,12 +233,14 @@ impl Machine {
             self.stack.pop();
             return next;
         }
-        let Ok(shape) = self.kind_shape(kind) else { return Next::Fail };
-        let shape = self.program.shape(shape);
-        if let Some(&member) = shape.members.get(&send.name) {
+        let Ok(holder) = self.kind_shape(kind) else { return Next::Fail };
+        let shape = self.program.shape(holder);
+        if let (Value::EMPTY_TUPLE, Some(empty)) = (value, shape.empty) {
+            let tuple = Value::Object(self.instantiate(holder, Value::Package(ROOT as usize), NOWHERE));
+            return Next::Return(Value::Object(self.instantiate(empty, tuple, NOWHERE)));
+        } else if let Some(&member) = shape.members.get(&send.name) {
             return self.take_member(value, member, send, code, env);
         }
-        let package = shape.package;
         match send.name {
             PARENT_NAME | HOME_NAME => {
                 self.await_head(send, code, env);
@@ -244,13 +249,13 @@ impl Machine {
             VERTEX => return self.vertex(value, send, code, env),
             _ => {}
         }
-        if let Some(next) = self.extend(value, package, send, code, env) {
+        if let Some(next) = self.extend(value, holder, send, code, env) {
             return next;
         }
         match value {
-            _ if self.mode.classic => self.absent(value, send),
+            _ if self.follows(Rule::TypedData) => self.absent(value, send),
             Value::Chunk(block) => self.read_block(block).into(),
-            Value::True | Value::False | Value::Number(_) | Value::Text(_) => {
+            Value::True | Value::False | Value::Number(_) | Value::Int(_) | Value::Text(_) => {
                 self.remember_receiver(kind);
                 Next::Return(self.heap.untyped(value))
             }
@@ -343,7 +348,7 @@ impl Machine {
         };
         // In classic EO the `^` of an attribute is the object that it was asked of, not its holder.
         let parent = match self.stack.pop() {
-            Some(Frame::Send { walk, .. }) if self.mode.classic && walk.origin != 0 => {
+            Some(Frame::Send { walk, .. }) if self.follows(Rule::MovingParent) && walk.origin != 0 => {
                 self.node_at(walk.origin)
             }
             _ => holder,
@@ -373,17 +378,17 @@ impl Machine {
         if self.heap.header(node) == CONSTANT_HEADER { Value::Constant(node) } else { Value::Object(node) }
     }
 
-    /// Ends a dispatch with the member of `package`, which takes the receiver as its first argument.
+    /// Ends a dispatch with an object of a package that serves as a method of `holder`.
     #[inline(always)]
     fn extend(
         &mut self,
         receiver: Value,
-        package: Option<PlaceId>,
+        holder: ShapeId,
         send: &Send,
         code: CodeId,
         env: Ref,
     ) -> Option<Next> {
-        let Ok(found) = self.child(package?, send.name, send.site) else { return Some(Next::Fail) };
+        let Ok(found) = self.method_place(holder, send.name, send.site) else { return Some(Next::Fail) };
         let place = found?;
         let Place { object, parent, .. } = self.program.places[place as usize];
         let Some(shape) = object?.member.formation else {
@@ -393,6 +398,10 @@ impl Machine {
             return Some(self.global_object(place, send.site));
         };
         self.stack.pop();
+        if self.program.units[self.program.shape(shape).unit].source.gets_parent() {
+            let object = self.instantiate(shape, receiver, send.site);
+            return Some(self.fill(object, 0, send.args, env, send.site).into());
+        }
         let object = self.instantiate(shape, Value::Package(parent as usize), send.site);
         let filled = self.fill_with(object, &[receiver], send.site);
         Some(filled.and_then(|()| self.fill(object, 1, send.args, env, send.site)).into())
@@ -428,7 +437,7 @@ impl Machine {
         };
         let absence = Value::Header(Pair::new(shape.unwrap_or_default(), send.name));
         let bottom = self.bottom(send.site, Value::Unset, absence);
-        if self.mode.classic {
+        if self.follows(Rule::ImmediateFailures) {
             self.fault = Some(Fault::Terminated(bottom, send.site));
             return Next::Fail;
         }
@@ -445,7 +454,7 @@ impl Machine {
         let name = shape.members.iter().find(|(_, member)| member.cell == cell).map_or(DECORATEE, |it| *it.0);
         let site = if header.high() == NOWHERE { self.site_of(used_by) } else { header.high() };
         let bottom = self.bottom(site, Value::Unset, Value::Header(Pair::new(header.low(), name)));
-        if self.mode.classic {
+        if self.follows(Rule::ImmediateFailures) {
             self.fault = Some(Fault::Terminated(bottom, site));
             return Next::Fail;
         }

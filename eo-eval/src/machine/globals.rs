@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use eo_syntax::{Name, Rule};
+
 use super::{Frame, Machine, Next, Outcome};
 use crate::code::*;
 use crate::compile::{self, joined};
 use crate::failure::FailureKind;
-use crate::sources::Unit;
+use crate::sources::{Unit, internal, is_internal};
 use crate::value::{Ref, Value};
 
 impl Machine {
@@ -39,7 +41,7 @@ impl Machine {
             if let Some((source, attr)) =
                 self.sources.object(&path, definer.unwrap_or(self.sources.definer(&path)))
             {
-                if let Some(reason) = source.obstacle(self.mode.classic) {
+                if let Some(reason) = source.obstacle(self.mode.profile) {
                     return Err(self.interrupt(FailureKind::Invalid, site, reason));
                 }
                 let unit = self.load(&source, None);
@@ -49,7 +51,9 @@ impl Machine {
             }
             let is_package = path.is_empty() || self.sources.is_package(&path);
             self.direct.is_stale = true;
+            let is_method = self.sources.is_method(&path);
             let linked = &mut self.program.places[place as usize];
+            linked.is_method = is_method;
             (linked.linked, linked.object, linked.is_package) = (true, object, is_package);
         }
         Ok(&self.program.places[place as usize])
@@ -69,10 +73,37 @@ impl Machine {
         Ok(found)
     }
 
+    /// The object of a package that serves as the attribute `name` of `holder`. The library's code,
+    /// which has no site, sees all of the library's methods; any other code those of its version.
+    #[inline(always)]
+    pub(super) fn method_place(
+        &mut self,
+        holder: ShapeId,
+        name: Symbol,
+        site: Site,
+    ) -> Outcome<Option<PlaceId>> {
+        let &Shape { package, methods, unit, .. } = self.program.shape(holder);
+        if package.is_none() && methods.is_none() {
+            return Ok(None);
+        }
+        let is_internal = site == NOWHERE && self.program.units[unit].source.built_in;
+        if let Some(package) = package.filter(|_| !is_internal)
+            && let Some(found) = self.child(package, name, site)?
+        {
+            return Ok(Some(found));
+        }
+        let Some(methods) = methods else { return Ok(None) };
+        Ok(self
+            .child(methods, name, site)?
+            .filter(|&it| is_internal || self.program.places[it as usize].is_method))
+    }
+
     pub(crate) fn global(&mut self, place: PlaceId, site: Site) -> Next {
-        let classic = self.mode.classic;
+        // An object that is a package too stands for both, where the package's members can be named.
+        let is_both =
+            self.follows(Rule::PackageMethods) || is_internal(&self.program.places[place as usize].path);
         match self.link(place, site) {
-            Ok(linked) if linked.is_package && !(classic && linked.object.is_some()) => {
+            Ok(linked) if linked.is_package && (is_both || linked.object.is_none()) => {
                 Next::Return(Value::Package(place as usize))
             }
             Ok(_) => self.global_object(place, site),
@@ -92,7 +123,7 @@ impl Machine {
         };
         let package = Value::Package(parent as usize);
         let Some(shape) = member.formation else {
-            if !self.mode.classic {
+            if !self.follows(Rule::SharedObjects) {
                 self.stack.push(Frame::Copy);
             }
             let root = self.root_of(unit);
@@ -109,14 +140,11 @@ impl Machine {
         Next::Return(self.heap.cells[cell])
     }
 
-    /// A new copy of the global formation at `path`, as the file of `atom` sees it.
-    pub(crate) fn instantiate_global(&mut self, path: &str, atom: Ref) -> Outcome<Ref> {
-        let viewer = self.program.units[self.shape_of(atom).unit].source.clone();
-        let place = if viewer.built_in {
-            self.program.place_for(&self.sources, &viewer, path)
-        } else {
-            self.program.place(path)
-        };
+    /// A new copy of the library's formation with that id, as the file of `atom` sees it.
+    pub(crate) fn instantiate_global(&mut self, id: &str, atom: Ref) -> Outcome<Ref> {
+        let is_built_in = self.program.is_built_in(self.shape_of(atom));
+        let path = if is_built_in { internal(id) } else { self.sources.path_of(id) };
+        let place = self.program.place(&path);
         let ((shape, package), site) = (self.global_shape(place)?, self.heap.header(atom).high());
         Ok(self.instantiate(shape, Value::Package(package as usize), site))
     }
@@ -132,12 +160,19 @@ impl Machine {
         }
     }
 
+    /// What this version calls the leading elements of a tuple, and its last one.
+    pub(crate) fn tuple_parts(&mut self) -> Outcome<[Name; 2]> {
+        let shape = self.kind_shape(Kind::Tuple)?;
+        let shape = self.program.shape(shape);
+        Ok([0, 1].map(|part| self.program.name_of_cell(shape, shape.first_free + part).into()))
+    }
+
     #[inline]
     pub(super) fn kind_shape(&mut self, kind: Kind) -> Outcome<ShapeId> {
         if let Some(shape) = self.kinds[kind as usize] {
             return Ok(shape);
         }
-        let place = self.program.place(kind.path(self.mode.classic).unwrap_or_default());
+        let place = self.program.place(&self.sources.path_of(kind.id(self.mode.profile)));
         let (shape, _) = self.global_shape(place)?;
         self.kinds[kind as usize] = Some(shape);
         Ok(shape)

@@ -1,5 +1,7 @@
 //! Making objects: copies of formations, their arguments, and plain values seen as objects.
 
+use eo_syntax::Rule;
+
 use super::{Interrupt, Machine, Next, Outcome, quick};
 use crate::code::*;
 use crate::failure::FailureKind;
@@ -13,7 +15,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn instantiate(&mut self, shape: ShapeId, parent: Value, site: Site) -> Ref {
         let size = self.program.shape(shape).size();
-        let home = if self.mode.classic { parent } else { Value::Unset };
+        let home = if self.follows(Rule::HomeLink) { parent } else { Value::Unset };
         let (header, unset) = (Value::Header(Pair::new(shape, site)), Value::Unset);
         // Writing a fixed number of cells and giving some back is faster than a loop.
         let object = self.heap.node([header, parent, home, unset, unset, unset]);
@@ -34,7 +36,8 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn up(&mut self, mut object: Ref, count: u32) -> Ref {
         for _ in 0..count {
-            object = match self.heap.cells[object + if self.mode.classic { HOME } else { PARENT }] {
+            object = match self.heap.cells[object + if self.follows(Rule::HomeLink) { HOME } else { PARENT }]
+            {
                 Value::Object(outer) => outer,
                 data => self.boxed(data),
             };
@@ -48,7 +51,7 @@ impl Machine {
         let shape = Kind::of(data).and_then(|kind| self.kind_shape(kind).ok());
         let shape = shape.expect("only data stands where a home is expected");
         let object = self.instantiate(shape, Value::Package(ROOT as usize), NOWHERE);
-        if self.mode.classic {
+        if self.follows(Rule::TypedData) {
             if let Decoratee::Attribute(cell) = self.program.shape(shape).decoratee {
                 self.heap.cells[object + cell as usize] = data;
             }
@@ -65,13 +68,13 @@ impl Machine {
                         Value::Text(self.heap.span(format!("The empty tuple has no {part}").as_bytes()));
                     self.bottom(NOWHERE, cause, Value::Unset)
                 });
-                [tail, head, Value::count(0)]
+                [tail, head, self.count(0)]
             }
             Value::Tuple(tuple) => {
                 let head = self.heap.item(tuple, tuple.len() - 1);
-                [Value::Tuple(self.heap.tail(tuple)), head, Value::count(tuple.len())]
+                [Value::Tuple(self.heap.tail(tuple)), head, self.count(tuple.len())]
             }
-            Value::Chunk(block) => [Value::number(block as f64), Value::Unset, Value::Unset],
+            Value::Chunk(block) => [self.count(block as usize), Value::Unset, Value::Unset],
             _ => [self.heap.untyped(data), Value::Unset, Value::Unset],
         };
         let shape = self.program.shape(shape);
@@ -119,9 +122,15 @@ impl Machine {
         let shape = self.shape_of(object);
         let end = if shape.varargs == 0 { shape.first_bound } else { shape.varargs };
         let (first, wraps) = (shape.first_free + given, shape.wraps);
+        let adopts = self.follows(Rule::HomeLink) && !self.follows(Rule::MovingParent);
         for index in args.start..args.start + args.len {
             let Argument { code, target } = self.program.arguments[index as usize];
             let value = self.delay(code, env);
+            if adopts
+                && let (Code::Formation(_), Value::Object(taken)) = (self.program.code[code as usize], value)
+            {
+                self.heap.cells[taken + PARENT] = Value::Object(object);
+            }
             match target {
                 Target::Position(position)
                     if first + (position as usize) < end
@@ -144,6 +153,8 @@ impl Machine {
         let data = self.heap.cells[object + self.shape_of(object).first_free];
         match data.as_number() {
             Some(number) if kind == Kind::Number && !number.is_nan() => Value::number(number),
+            _ if let (Kind::Int, Value::Int(_)) = (kind, data) => data,
+            _ if let (Kind::Int, Value::Octets(bits)) = (kind, data) => Value::Int(bits as i64),
             _ if kind == Kind::Text && data.is_scalar() => self.heap.as_text(data),
             _ => Value::Object(object),
         }
@@ -240,7 +251,7 @@ impl Machine {
     #[inline(never)]
     fn delay_rare(&mut self, code: CodeId, env: Ref) -> Value {
         match self.program.code[code as usize] {
-            Code::Formation(shape) if !self.mode.classic => Value::Orphan(shape as usize),
+            Code::Formation(shape) if !self.follows(Rule::HomeLink) => Value::Orphan(shape as usize),
             Code::Formation(shape) => {
                 Value::Object(self.instantiate(shape, Value::Object(env), self.site_of(code)))
             }
@@ -305,11 +316,15 @@ impl Machine {
         let header = self.heap.header(original);
         let site = if site == NOWHERE { header.high() } else { site };
         let copy = self.instantiate(header.low(), self.heap.cells[original + PARENT], site);
-        for cell in HOME..self.program.shape(header.low()).first_bound {
+        if self.follows(Rule::HomeLink) {
+            self.heap.cells[copy + HOME] = self.heap.cells[original + HOME];
+        }
+        let shape = self.program.shape(header.low());
+        for cell in shape.first_free..shape.first_bound {
             let argument = self.heap.cells[original + cell];
             if !argument.is_unset() {
                 self.heap.cells[copy + cell] =
-                    if self.mode.classic { argument } else { self.lazy_copy(argument) };
+                    if self.follows(Rule::SharedObjects) { argument } else { self.lazy_copy(argument) };
             }
         }
         copy
@@ -326,7 +341,7 @@ impl Machine {
 
     /// A long tuple is shared by the copies of its holder, so that applying an object takes constant time.
     fn is_copied(&self, tuple: Span) -> bool {
-        !self.mode.classic && (1..=LONGEST_COPIED_TUPLE).contains(&tuple.len())
+        !self.follows(Rule::SharedObjects) && (1..=LONGEST_COPIED_TUPLE).contains(&tuple.len())
     }
 
     pub(super) fn constant(&mut self, origin: Value) -> Value {

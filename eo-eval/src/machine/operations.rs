@@ -1,5 +1,7 @@
 //! The [`Operation`]s on plain data. Each answers [`Value::Unset`] where only the library's object can tell.
 
+use eo_syntax::Rule;
+
 use super::Machine;
 use crate::atoms::{LONGEST_DATA, arithmetic};
 use crate::code::Operation::{self, *};
@@ -30,11 +32,11 @@ impl Machine {
                 Value::Number(right) => arithmetic::on_numbers(operation, left.get(), right.get()),
                 _ => Value::Unset,
             },
-            _ if self.mode.classic || !receiver.is_scalar() => Value::Unset,
+            _ if self.follows(Rule::TypedData) || !receiver.is_scalar() => Value::Unset,
             (Floor, Value::Number(number)) => Value::number(arithmetic::floor(number.get())),
             (AsBool, Value::True | Value::False) => receiver,
             (AsBytes, _) => self.heap.untyped(receiver),
-            (Size, _) => Value::count(receiver.size()),
+            (Size, _) => self.count(receiver.size()),
             (Eq | Concat, _) if !matches!((operation, receiver), (Eq, Value::Number(_))) => {
                 let right = operand(self);
                 let (ours, theirs) = (receiver.size(), right.size());
@@ -58,15 +60,16 @@ impl Machine {
     /// that is found may be a thunk.
     #[inline]
     pub(super) fn operate_on_tuple(&mut self, operation: Operation, tuple: Span, argument: Value) -> Value {
-        let (classic, len) = (self.mode.classic, tuple.len());
+        let len = tuple.len();
         let index = match (operation, argument) {
-            (Length, _) if classic => return Value::Int(len as i64),
-            (Length, _) => return Value::count(len),
-            (Tail, _) if len > 0 && !classic => return Value::Tuple(self.heap.tail(tuple)),
+            (Length, _) => return self.count(len),
+            (Tail, _) if len > 0 => return Value::Tuple(self.heap.tail(tuple)),
             (With, item) => return Value::Tuple(self.heap.with(tuple, item)),
-            (Head, _) if !classic => len.checked_sub(1),
+            (Head, _) => len.checked_sub(1),
             (At, Value::Int(index)) => usize::try_from(index).ok(),
-            (At, index) if !classic => index.as_number().and_then(|index| arithmetic::index_in(index, len)),
+            (At, index) if !self.follows(Rule::Integers) => {
+                index.as_number().and_then(|index| arithmetic::index_in(index, len))
+            }
             _ => Option::None,
         };
         index.filter(|&index| index < len).map_or(Value::Unset, |index| self.element(tuple, index))

@@ -4,6 +4,8 @@
 //! answers [`Value::Unset`], and the loop does the work in the general way. So an argument may be
 //! tried before anybody asks for it, which keeps chains of lazy arguments from growing.
 
+use eo_syntax::Rule;
+
 use super::{Machine, Next};
 use crate::atoms::arithmetic;
 use crate::code::{Code, CodeId, Decoratee, FREE, Operation, Send};
@@ -161,7 +163,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn peek(&mut self, value: Value) -> Value {
         match self.settled(value, 0, DATAIZED) {
-            Value::Tuple(_) if !self.mode.classic => Value::Unset,
+            Value::Tuple(_) if !self.follows(Rule::TypedData) => Value::Unset,
             data => data,
         }
     }
@@ -219,7 +221,7 @@ impl Machine {
         use Operation::*;
         match (send.operation, receiver) {
             (Plus | Minus | Times | Div | Mod | Lt | Lte | Gt | Gte | Eq, Value::Number(left))
-                if !self.mode.classic =>
+                if !self.follows(Rule::Integers) =>
             {
                 match self.operand(send, env, effort).as_number() {
                     Some(right) => arithmetic::on_numbers(send.operation, left.get(), right),
@@ -232,7 +234,7 @@ impl Machine {
                     _ => Value::Unset,
                 }
             }
-            (AsNumber, Value::Number(_) | Value::Octets(_)) if !self.mode.classic => {
+            (AsNumber, Value::Number(_) | Value::Octets(_)) if !self.follows(Rule::Integers) => {
                 receiver.as_number().map_or(Value::Unset, Value::number)
             }
             _ => self.operate_rare(send, receiver, env, effort),

@@ -93,8 +93,7 @@ impl Machine {
             }
             fault => (FailureKind::Invalid, NOWHERE, format!("the machine stopped on {fault:?}")),
         };
-        if self.mode.classic
-            && kind == FailureKind::Program
+        if kind == FailureKind::Program
             && let Some(catcher) = self.catcher(Catches::Everything)
         {
             let payload = Value::Text(self.heap.span(message.as_bytes()));

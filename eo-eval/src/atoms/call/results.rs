@@ -41,7 +41,7 @@ impl Call<'_> {
 
     #[cold]
     pub fn mistyped(&mut self, data: Value, wanted: &str) -> Interrupt {
-        let name = self.shape().name.trim_start_matches("org.eolang.");
+        let name = self.shape().title();
         self.fail(format!("`{name}` needs {wanted}, but got {}", self.machine.describe(data)))
     }
 

@@ -1,5 +1,7 @@
 //! Questions for data of one type. Current EO reads any bytes of the right size; classic EO checks.
 
+use eo_syntax::Rule;
+
 use super::Call;
 use crate::atoms::arithmetic::is_whole;
 use crate::heap::View;
@@ -18,7 +20,7 @@ impl Call<'_> {
     pub fn as_number(&mut self, data: Value) -> Outcome<f64> {
         match data {
             Value::Number(number) => Ok(number.get()),
-            _ if self.machine.mode.classic => Err(self.mistyped(data, "a float")),
+            _ if self.follows(Rule::TypedData) => Err(self.mistyped(data, "a float")),
             _ => self.as_number_of_size(data).ok_or_else(|| self.mistyped(data, "a number")),
         }
     }
@@ -37,12 +39,22 @@ impl Call<'_> {
     pub fn as_int(&mut self, data: Value) -> Outcome<i64> {
         match data {
             Value::Int(int) => Ok(int),
-            _ if self.machine.mode.classic => Err(self.mistyped(data, "an int")),
+            _ if self.follows(Rule::TypedData) => Err(self.mistyped(data, "an int")),
+            _ if self.follows(Rule::Integers) => {
+                let int = (*self.view(data)).try_into().map(i64::from_be_bytes);
+                int.map_err(|_| self.mistyped(data, "an int"))
+            }
             _ => match self.as_number(data)? {
                 number if is_whole(number) => Ok(number as i64),
                 _ => Err(self.mistyped(data, "a whole number")),
             },
         }
+    }
+
+    /// A count or an index, of the kind that this version counts with. It may have a fraction.
+    #[inline]
+    pub fn amount(&mut self, value: Value) -> Outcome<f64> {
+        if self.follows(Rule::Integers) { self.int(value).map(|int| int as f64) } else { self.number(value) }
     }
 
     /// A size or an offset.
@@ -60,14 +72,14 @@ impl Call<'_> {
     pub fn as_truth(&mut self, data: Value) -> Outcome<bool> {
         match (data, &*self.view(data)) {
             (Value::True | Value::False, _) => Ok(data == Value::True),
-            (_, &[byte]) if !self.machine.mode.classic => Ok(byte == 1),
+            (_, &[byte]) if !self.follows(Rule::TypedData) => Ok(byte == 1),
             _ => Err(self.mistyped(data, "a bool")),
         }
     }
 
     pub fn bytes(&mut self, value: Value) -> Outcome<Vec<u8>> {
         let data = self.data(value)?;
-        if self.machine.mode.classic && !matches!(data, Value::Bytes(_) | Value::Octets(_)) {
+        if self.follows(Rule::TypedData) && !matches!(data, Value::Bytes(_) | Value::Octets(_)) {
             return Err(self.mistyped(data, "bytes"));
         }
         Ok(self.view(data).to_vec())
@@ -79,7 +91,7 @@ impl Call<'_> {
     }
 
     pub fn as_text(&mut self, data: Value) -> Outcome<String> {
-        if self.machine.mode.classic && !matches!(data, Value::Text(_) | Value::Char(_)) {
+        if self.follows(Rule::TypedData) && !matches!(data, Value::Text(_) | Value::Char(_)) {
             return Err(self.mistyped(data, "a string"));
         }
         Ok(String::from_utf8_lossy(&self.view(data)).into_owned())

@@ -9,11 +9,11 @@ use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
 /// Each of these has an EO body too, which the analysis reads and a test runs in its place.
-pub(in crate::atoms) const SHORTCUTS: Table = &[
-    ("org.eolang.collections.list.reduced", once(|call| reduced(call, Arguments::Element))),
-    ("org.eolang.collections.list.reducedi", once(|call| reduced(call, Arguments::PositionFirst))),
-    ("org.eolang.collections.list.mapped.all-images", once(|call| mapped(call, Arguments::Element))),
-    ("org.eolang.collections.list.mappedi.all-images", once(|call| mapped(call, Arguments::PositionLast))),
+pub(super) const SHORTCUTS: Table = &[
+    ("collections.list.reduced", once(|call| reduced(call, Arguments::Element))),
+    ("collections.list.reducedi", once(|call| reduced(call, Arguments::PositionFirst))),
+    ("collections.list.mapped.all-images", once(|call| mapped(call, Arguments::Element))),
+    ("collections.list.mappedi.all-images", once(|call| mapped(call, Arguments::PositionLast))),
 ];
 
 fn reduced(call: &mut Call, arguments: Arguments) -> Outcome {

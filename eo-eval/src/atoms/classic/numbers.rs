@@ -108,7 +108,7 @@ fn check_operand(
         }
         _ => format!("is not a(n) {}: {}", java_type(first), call.machine.summary(operand)),
     };
-    let name = call.shape().name.trim_start_matches("org.eolang.");
+    let name = call.shape().title();
     Err(call.fail(format!("The {}th argument of '{name}' {problem}", index + 1)))
 }
 

@@ -1,5 +1,7 @@
 //! Evaluating the nodes of plans in frames. `None` always means that the run gives up.
 
+use eo_syntax::Rule;
+
 use super::plan::{Known, Link, List, Node, NodeId, Plan};
 use super::{LONGEST_LOOP, stack_position};
 use crate::atoms::arithmetic;
@@ -114,7 +116,7 @@ impl Machine {
     fn flat_arithmetic(&self, operation: Operation, left: NodeId, right: NodeId, frame: usize) -> Value {
         match (self.at_hand(left, frame, Role::Receiver), self.at_hand(right, frame, Role::Operand)) {
             (Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
-            (Value::Number(left), Value::Number(right)) if !self.mode.classic => {
+            (Value::Number(left), Value::Number(right)) if !self.follows(Rule::Integers) => {
                 arithmetic::on_numbers(operation, left.get(), right.get())
             }
             _ => Value::Unset,
@@ -177,9 +179,9 @@ impl Machine {
         for _ in 0..up {
             around = match around {
                 Slot::Frame(frame) => self.direct.slots[frame as usize],
-                Slot::Exact(Value::Object(object)) => {
-                    Slot::Exact(self.heap.cells[object + if self.mode.classic { HOME } else { PARENT }])
-                }
+                Slot::Exact(Value::Object(object)) => Slot::Exact(
+                    self.heap.cells[object + if self.follows(Rule::HomeLink) { HOME } else { PARENT }],
+                ),
                 _ => return None,
             };
         }
@@ -212,7 +214,7 @@ impl Machine {
         };
         let receiver = self.receiver(left, frame)?;
         let result = match receiver {
-            Value::Number(left) if !self.mode.classic => {
+            Value::Number(left) if !self.follows(Rule::Integers) => {
                 let right = self.direct_data(right, frame, Role::Operand)?.as_number()?;
                 arithmetic::on_numbers(operation, left.get(), right)
             }
@@ -230,7 +232,7 @@ impl Machine {
     pub(super) fn receiver(&mut self, node: NodeId, frame: usize) -> Option<Value> {
         let reads = self.direct.live_reads;
         let receiver = self.direct_data(node, frame, Role::Receiver);
-        if !self.mode.classic {
+        if !self.follows(Rule::TypedData) {
             self.direct.live_reads = reads;
         }
         receiver

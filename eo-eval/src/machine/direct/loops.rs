@@ -1,5 +1,7 @@
 //! Many turns of a `while` loop in one direct run.
 
+use eo_syntax::Rule;
+
 use super::evaluate::{Role, Slot};
 use super::plan::Plan;
 use crate::machine::Machine;
@@ -16,7 +18,7 @@ impl Machine {
         let Value::Object(action) = body else { return first };
         let (mut turn, mut blamed) = (first, self.heap.header(action).low());
         let asked = match condition {
-            _ if self.mode.classic => None,
+            _ if self.follows(Rule::SharedObjects) => None,
             Value::Object(condition) => Some(self.heap.header(condition).low()),
             _ => return first,
         };
@@ -28,7 +30,7 @@ impl Machine {
         let mut work = || {
             let action = self.frame_for(action, &[Value::True])?;
             let question = match condition {
-                Value::Object(condition) if !self.mode.classic => {
+                Value::Object(condition) if !self.follows(Rule::SharedObjects) => {
                     blamed = self.heap.header(condition).low();
                     Some(self.frame_for(condition, &[Value::True])?)
                 }
@@ -45,10 +47,7 @@ impl Machine {
                     Value::False => break,
                     _ => return None,
                 }
-                self.turn(
-                    action,
-                    if self.mode.classic { Value::Int(turn as i64) } else { Value::count(turn) },
-                )?;
+                self.turn(action, self.count(turn))?;
                 self.direct.journal.clear();
                 turn += 1;
             }

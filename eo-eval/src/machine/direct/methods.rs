@@ -1,8 +1,10 @@
 //! Dispatch on plain data in a direct run: operations, methods written in EO, and atoms that only compute.
 
+use eo_syntax::Rule;
+
 use super::evaluate::{Role, Slot};
 use super::plan::{List, Node, NodeId};
-use crate::atoms::{self, Call, arithmetic};
+use crate::atoms::{Call, arithmetic};
 use crate::code::*;
 use crate::machine::operations::SHORT;
 use crate::machine::{Machine, TICKS};
@@ -27,10 +29,9 @@ impl Machine {
     /// Whether `shape` is an atom that has no effect and gives data for data.
     pub(super) fn only_computes(&self, shape: ShapeId) -> bool {
         let shape = self.program.shape(shape);
-        matches!(shape.decoratee, Decoratee::Atom(..))
-            && self.program.is_built_in(shape)
+        self.program.is_built_in(shape)
             && shape.operations == 0
-            && atoms::only_computes(&shape.name, self.mode.classic)
+            && matches!(shape.decoratee, Decoratee::Atom(_, atom) if atom.only_computes)
     }
 
     /// Whether data of `kind` has the operation of `send`.
@@ -50,14 +51,14 @@ impl Machine {
     }
 
     fn linked_method(&mut self, kind: Kind, name: Symbol) -> Option<Method> {
-        let holder = self.kind_shape(kind).ok()?;
-        let holder = self.program.shape(holder);
-        let (shape, extends) = match (holder.members.get(&name).copied(), holder.package) {
+        let shape = self.kind_shape(kind).ok()?;
+        let holder = self.program.shape(shape);
+        let (shape, extends) = match (holder.members.get(&name).copied(), holder.methods) {
             (Some(member), _) => (member.formation?, false),
-            (None, Some(package)) if let Some(place) = self.child(package, name, NOWHERE).ok()? => {
+            (None, Some(_)) if let Some(place) = self.method_place(shape, name, UNKNOWN_USER).ok()? => {
                 (self.program.places[place as usize].object?.member.formation?, true)
             }
-            _ if self.mode.classic || matches!(kind, Kind::Bytes | Kind::Tuple) => return None,
+            _ if self.follows(Rule::TypedData) || matches!(kind, Kind::Bytes | Kind::Tuple) => return None,
             _ => return Some(Method { kind, on_bytes: true, ..self.look_up(Kind::Bytes, name)? }),
         };
         let (is_atom, is_opaque) = (self.only_computes(shape), self.is_untraceable(shape));
@@ -75,7 +76,7 @@ impl Machine {
     fn forwarded(&self, shape: ShapeId) -> Operation {
         let (shape, code) = (self.program.shape(shape), |code: CodeId| self.program.code[code as usize]);
         if let Decoratee::Attribute(cell) = shape.decoratee
-            && self.mode.classic
+            && self.follows(Rule::TypedData)
             && shape.free_count() == 1
             && shape.varargs == 0
             && shape.operations == 0

@@ -1,5 +1,7 @@
 //! The code of a formation as a direct run reads it.
 
+use eo_syntax::Rule;
+
 use super::evaluate::Role;
 use super::methods::Method;
 use crate::code::*;
@@ -266,7 +268,9 @@ impl Machine {
                 return self.planned_application(head, &self.in_order(args)?, site, context);
             }
             Code::Tuple(items) => Node::Tuple(self.list(&self.in_order(items)?, context)),
-            Code::Dataized(operand) if !self.mode.classic => Node::Dataized(self.node(operand, context)),
+            Code::Dataized(operand) if !self.follows(Rule::CachingConstants) => {
+                Node::Dataized(self.node(operand, context))
+            }
             _ => return None,
         })
     }
@@ -278,7 +282,7 @@ impl Machine {
         // The compiler keeps an operation from being one where its object is looked at.
         let is_withheld =
             operation == None && Operation::named(name).is_some_and(|(_, arity)| arity == args.len());
-        let writes = self.mode.classic && name == "write";
+        let writes = self.follows(Rule::SharedObjects) && name == "write";
         if is_withheld || send.name <= VERTEX {
             return Option::None;
         }
@@ -302,7 +306,7 @@ impl Machine {
             _ => {
                 let args = self.list(&args, context);
                 let node = Node::Send { operation, receiver, args, name: send.name, method: Option::None };
-                if operation != AsNumber || self.mode.classic {
+                if operation != AsNumber || self.follows(Rule::Integers) {
                     return Some(node);
                 }
                 self.direct.nodes.push(node);
@@ -330,10 +334,12 @@ impl Machine {
             _ => return None,
         };
         let shape = self.program.shape(callee);
-        let is_seq = self.program.is_built_in(shape) && matches!(&*shape.name, "seq" | "org.eolang.seq");
+        let is_seq = self.program.is_built_in(shape) && matches!(&*shape.id, "seq" | "org.eolang.seq");
         Some(match (shape.wraps, shape.decoratee, args) {
-            (Some(kind), _, &[data]) if !self.mode.classic => Node::Wrap(kind, self.node(data, context)),
-            (_, _, [_, ..]) if is_seq && self.mode.classic => Node::Seq(self.list(args, context)),
+            (Some(kind), _, &[data]) if !self.follows(Rule::TypedData) => {
+                Node::Wrap(kind, self.node(data, context))
+            }
+            (_, _, [_, ..]) if is_seq && self.follows(Rule::TypedData) => Node::Seq(self.list(args, context)),
             (_, _, &[steps]) if is_seq => match self.program.code[steps as usize] {
                 Code::Tuple(steps) if steps.len > 0 => Node::Seq(self.list(&self.in_order(steps)?, context)),
                 _ => return None,

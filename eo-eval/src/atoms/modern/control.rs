@@ -1,0 +1,177 @@
+//! Objects that order the evaluation of others: sequences, loops, recovery, and walks over tuples.
+
+use crate::atoms::walks::{self, Arguments};
+use crate::atoms::{Call, Keeps, Table, arithmetic, continuation, each_time, once};
+use crate::code::Decoratee;
+use crate::machine::Outcome;
+use crate::value::{Span, Value};
+
+pub(super) const ATOMS: Table = &[("dataized", each_time(dataized)), ("recovered", each_time(recovered))];
+
+/// Each of these has an EO body too, which the analysis reads and a test runs in its place.
+pub(super) const SHORTCUTS: Table = &[
+    ("bool.and", each_time(|call| junction(call, Value::False))),
+    ("bool.or", each_time(|call| junction(call, Value::True))),
+    ("chunk.put", once(super::memory::put)),
+    ("seq", continuation(seq)),
+    ("while", continuation(repeat)),
+    ("tuple.at", once(at)),
+    ("tuple.eq", once(eq)),
+    ("tuple.with", once(with)),
+    ("tuple.each", once(|call| each(call, Arguments::Element))),
+    ("tuple.eachi", once(|call| each(call, Arguments::PositionLast))),
+    ("tuple.filtered", once(|call| filtered(call, Arguments::Element))),
+    ("tuple.filteredi", once(|call| filtered(call, Arguments::PositionLast))),
+    ("tuple.mapped", once(|call| mapped(call, Arguments::Element))),
+    ("tuple.mappedi", once(|call| mapped(call, Arguments::PositionLast))),
+    ("tuple.reduced", once(|call| reduced(call, Arguments::Element))),
+    ("tuple.reducedi", once(|call| reduced(call, Arguments::PositionLast))),
+];
+
+fn dataized(call: &mut Call) -> Outcome {
+    let data = call.data(call.argument(0))?;
+    Ok(call.machine.heap.untyped(data))
+}
+
+fn recovered(call: &mut Call) -> Outcome {
+    match normalized(call, 0)? {
+        Value::Bottom(_) => normalized(call, 1),
+        value => Ok(value),
+    }
+}
+
+/// The terminator if the argument ends in it; otherwise the argument, or an atom's result.
+fn normalized(call: &mut Call, index: usize) -> Outcome {
+    let value = call.evaluated(call.argument(index))?;
+    let end = call.end(value)?;
+    let runs_again = |object| matches!(call.machine.shape_of(object).decoratee, Decoratee::Atom(_, atom) if atom.keeps == Keeps::PureResult);
+    Ok(match (value, end) {
+        (_, Value::Bottom(_)) => end,
+        (Value::Object(object), _) if runs_again(object) && end.is_scalar() => end,
+        _ => value,
+    })
+}
+
+/// `and` and `or`: a receiver that is `decisive` is the result.
+fn junction(call: &mut Call, decisive: Value) -> Outcome {
+    if Value::truth(call.truth(call.receiver())?) == decisive {
+        return Ok(decisive);
+    }
+    let other = call.as_bytes(call.argument(0))?;
+    Ok(Value::truth(*call.view(other) == [1]))
+}
+
+fn seq(call: &mut Call) -> Outcome {
+    let steps = call.tuple(call.argument(0))?;
+    let Some(last) = steps.len().checked_sub(1) else { return Ok(Value::True) };
+    let done = call.progress(Value::Int(0));
+    while call.step(done) < last {
+        call.data_of(|call| Ok(call.element(steps, call.step(done))))?;
+        call.next_step(done)?;
+    }
+    Ok(call.element(steps, last))
+}
+
+fn repeat(call: &mut Call) -> Outcome {
+    let condition = call.evaluated(call.argument(0))?;
+    if !holds(call, condition, 0)? {
+        return Ok(Value::False);
+    }
+    let body = call.evaluated(call.argument(1))?;
+    let turns = call.progress(Value::Int(0));
+    loop {
+        call.skip_turns(condition, body, turns)?;
+        let turn = call.step(turns);
+        if !holds(call, condition, turn + 1)? {
+            return call.apply(body, &[call.count(turn)]);
+        }
+        call.applied_data(body, &[call.count(turn)])?;
+        call.next_step(turns)?;
+    }
+}
+
+#[inline(always)]
+fn holds(call: &mut Call, condition: Value, turn: usize) -> Outcome<bool> {
+    let verdict = call.applied_data(condition, &[call.count(turn)])?;
+    Ok(verdict == Value::True || *call.view(verdict) == [1])
+}
+
+fn at(call: &mut Call) -> Outcome {
+    let index = call.amount(call.argument(0))?;
+    let tuple = call.tuple(call.receiver())?;
+    match arithmetic::index_in(index, tuple.len()) {
+        Some(index) => Ok(call.element(tuple, index)),
+        None => call.fallback(1, "Given index is out of tuple bounds"),
+    }
+}
+
+fn with(call: &mut Call) -> Outcome {
+    let (tuple, item) = (call.tuple(call.receiver())?, call.usable(call.argument(0)));
+    Ok(Value::Tuple(call.machine.heap.with(tuple, item)))
+}
+
+fn eq(call: &mut Call) -> Outcome {
+    let (ours, theirs) = (call.tuple(call.receiver())?, call.tuple(call.argument(0))?);
+    let mut equal = ours.len() == theirs.len();
+    let done = call.progress(Value::Int(0));
+    while equal && call.step(done) < ours.len() {
+        let index = ours.len() - 1 - call.step(done);
+        let (left, right) = (call.element(ours, index), call.element(theirs, index));
+        let method = call.take(left, "eq")?;
+        let verdict = call.data_of(|call| call.apply(method, &[right]))?;
+        equal = call.as_truth(verdict)?;
+        if equal {
+            call.next_step(done)?;
+        }
+    }
+    Ok(call.compared(equal, Value::Tuple(ours), Value::Tuple(theirs)))
+}
+
+/// The tuple of a walk, and the object that it applies, which an empty tuple does not need.
+fn walk(call: &mut Call, function: usize) -> Outcome<(Span, Value)> {
+    let tuple = call.tuple(call.argument(0))?;
+    Ok((tuple, if tuple.len() == 0 { Value::Unset } else { call.evaluated(call.argument(function))? }))
+}
+
+fn each(call: &mut Call, arguments: Arguments) -> Outcome {
+    let (tuple, function) = walk(call, 1)?;
+    let Some(last) = tuple.len().checked_sub(1) else { return Ok(Value::True) };
+    let done = call.progress(Value::Int(0));
+    while call.step(done) < last {
+        let given = arguments.at(call, tuple, call.step(done));
+        call.applied_data(function, &given[..arguments.count()])?;
+        call.next_step(done)?;
+    }
+    let given = arguments.at(call, tuple, last);
+    call.apply(function, &given[..arguments.count()])
+}
+
+/// The elements are tried from the last to the first, as the official library does.
+fn filtered(call: &mut Call, arguments: Arguments) -> Outcome {
+    let (tuple, function) = walk(call, 1)?;
+    let (kept, done) = (call.progress(Value::EMPTY_TUPLE), call.progress(Value::Int(0)));
+    loop {
+        let Value::Tuple(found) = call.state(kept) else { unreachable!("it starts as a tuple") };
+        let Some(index) = tuple.len().checked_sub(call.step(done) + 1) else {
+            return Ok(call.new_tuple(call.machine.heap.elements(found).into_iter().rev()));
+        };
+        let given = arguments.at(call, tuple, index);
+        let verdict = call.applied_data(function, &given[..arguments.count()])?;
+        if call.as_truth(verdict)? {
+            let found = call.machine.heap.with(found, given[0]);
+            call.remember(kept, Value::Tuple(found));
+        }
+        call.next_step(done)?;
+    }
+}
+
+fn mapped(call: &mut Call, arguments: Arguments) -> Outcome {
+    let (tuple, function) = walk(call, 1)?;
+    walks::mapped(call, tuple, function, arguments)
+}
+
+fn reduced(call: &mut Call, arguments: Arguments) -> Outcome {
+    let (tuple, function) = walk(call, 2)?;
+    let start = call.usable(call.argument(1));
+    walks::reduced(call, tuple, function, start, arguments)
+}

@@ -1,0 +1,231 @@
+//! The members of the package `string` that search, cut and join.
+
+use crate::atoms::arithmetic::{find, index_in, is_whole};
+use crate::atoms::{Call, Table, once};
+use crate::machine::Outcome;
+use crate::render::dashed;
+use crate::value::Value;
+
+pub(super) const ATOMS: Table = &[
+    ("string.length", once(length)),
+    ("string.at", once(at)),
+    ("string.slice", once(slice)),
+    ("string.contains", once(|call| relation(call, |text, part| find(text, part).is_some()))),
+    ("string.starts-with", once(|call| relation(call, <[u8]>::starts_with))),
+    ("string.ends-with", once(|call| relation(call, <[u8]>::ends_with))),
+    ("string.contains-all", once(|call| contains_each(call, false))),
+    ("string.contains-any", once(|call| contains_each(call, true))),
+    ("string.index-of", once(|call| index(call, find))),
+    ("string.last-index-of", once(|call| index(call, memchr::memmem::rfind))),
+    ("string.is-alpha", once(|call| all_are(call, u8::is_ascii_alphabetic))),
+    ("string.is-alphanumeric", once(|call| all_are(call, u8::is_ascii_alphanumeric))),
+    ("string.is-ascii", once(|call| all_are(call, u8::is_ascii))),
+    ("string.is-digit", once(|call| all_are(call, u8::is_ascii_digit))),
+    ("string.low-cased", once(|call| recased(call, <[u8]>::make_ascii_lowercase))),
+    ("string.up-cased", once(|call| recased(call, <[u8]>::make_ascii_uppercase))),
+    ("string.trimmed", once(|call| part(call, |text| trimmed_left(trimmed_right(text))))),
+    ("string.trimmed-left", once(|call| part(call, trimmed_left))),
+    ("string.trimmed-right", once(|call| part(call, trimmed_right))),
+    ("string.chained", once(chained)),
+    ("string.joined", once(joined)),
+    ("string.repeated", once(repeated)),
+    ("string.split", once(|call| split(call, usize::MAX))),
+    ("string.nsplit", once(nsplit)),
+];
+
+/// The byte offset after `count` characters from `offset`, or after all when there are fewer, with
+/// how many it passed. Bytes that are no UTF-8 give the reason.
+fn skip(text: &[u8], mut offset: usize, count: usize) -> Result<(usize, usize), String> {
+    let mut passed = 0;
+    while passed < count && offset < text.len() {
+        let run = &text[offset..text.len().min(offset + (count - passed).min(64))];
+        if run.is_ascii() {
+            (offset, passed) = (offset + run.len(), passed + run.len());
+            continue;
+        }
+        let size = match text[offset].leading_ones() {
+            0 => 1,
+            size @ 2..=4 => size as usize,
+            _ => return Err(format!("The byte {} starts no character", dashed(&text[offset..=offset]))),
+        };
+        if offset + size > text.len() {
+            return Err(format!(
+                "The character at byte {offset} needs {size} bytes, but the text ends first"
+            ));
+        }
+        (offset, passed) = (offset + size, passed + 1);
+    }
+    Ok((offset, passed))
+}
+
+/// The number of characters, or the terminator.
+fn count(call: &mut Call, text: Value, bytes: usize) -> Value {
+    match skip(&call.view(text)[..bytes], 0, usize::MAX) {
+        Ok((_, count)) => call.count(count),
+        Err(reason) => call.terminator(&reason),
+    }
+}
+
+fn length(call: &mut Call) -> Outcome {
+    let text = call.data(call.argument(0))?;
+    Ok(count(call, text, text.size()))
+}
+
+fn at(call: &mut Call) -> Outcome {
+    let (index, text) = (call.amount(call.argument(1))?, call.data(call.argument(0))?);
+    let needed = if index < 0.0 { usize::MAX } else { (index as usize).saturating_add(1) };
+    match skip(&call.view(text), 0, needed).map(|(_, length)| index_in(index, length)) {
+        Ok(Some(index)) => Ok(characters(call, text, index, 1)),
+        Ok(None) => call.fallback(2, &format!("Given index {} is out of text bounds", index as i64)),
+        Err(reason) => Ok(call.terminator(&reason)),
+    }
+}
+
+fn slice(call: &mut Call) -> Outcome {
+    let (start, len) = (call.amount(call.argument(1))?, call.amount(call.argument(2))?);
+    if let Some(wrong) = [start, len].into_iter().find(|&it| it < 0.0 || !is_whole(it)) {
+        let wrong = crate::render::number(wrong);
+        return Ok(call.terminator(&format!(
+            "The start and the length of a slice must be 0 or more and whole, not {wrong}"
+        )));
+    }
+    let text = call.data(call.argument(0))?;
+    Ok(characters(call, text, start as usize, len as usize))
+}
+
+fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Value {
+    let bytes = call.view(text);
+    let piece = skip(&bytes, 0, start).and_then(|(from, before)| match skip(&bytes, from, len)? {
+        _ if before < start => Err(format!("Start index ({start}) is out of string bounds")),
+        (to, taken) if taken == len => Ok(from..to),
+        _ => Err(format!(
+            "Start index + length to slice ({}) is out of string bounds",
+            start.saturating_add(len)
+        )),
+    });
+    match piece {
+        Ok(piece) => {
+            Value::Text(call.machine.heap.written(|heap, out| out.extend_from_slice(&heap.view(text)[piece])))
+        }
+        Err(reason) => call.terminator(&reason),
+    }
+}
+
+fn relation(call: &mut Call, holds: fn(&[u8], &[u8]) -> bool) -> Outcome {
+    let (text, part) = (call.data(call.argument(0))?, call.data(call.argument(1))?);
+    Ok(Value::truth(holds(&call.view(text), &call.view(part))))
+}
+
+/// Tries the substrings from the last, until one gives the `decisive` answer.
+fn contains_each(call: &mut Call, decisive: bool) -> Outcome {
+    let (text, parts) = (call.data(call.argument(0))?, call.tuple(call.argument(1))?);
+    let done = call.progress(Value::Int(0));
+    while let Some(index) = parts.len().checked_sub(call.step(done) + 1) {
+        let part = call.data_of(|call| Ok(call.element(parts, index)))?;
+        if find(&call.view(text), &call.view(part)).is_some() == decisive {
+            return Ok(Value::truth(decisive));
+        }
+        call.next_step(done)?;
+    }
+    Ok(Value::truth(!decisive))
+}
+
+fn index(call: &mut Call, search: fn(&[u8], &[u8]) -> Option<usize>) -> Outcome {
+    let (text, part) = (call.data(call.argument(0))?, call.data(call.argument(1))?);
+    Ok(search(&call.view(text), &call.view(part))
+        .map_or(Value::number(-1.0), |offset| count(call, text, offset)))
+}
+
+fn all_are(call: &mut Call, class: fn(&u8) -> bool) -> Outcome {
+    let text = call.bytes(call.argument(0))?;
+    Ok(Value::truth(!text.is_empty() && text.iter().all(class)))
+}
+
+fn recased(call: &mut Call, change: fn(&mut [u8])) -> Outcome {
+    let text = call.data(call.argument(0))?;
+    Ok(Value::Text(call.machine.heap.written(|heap, bytes| {
+        bytes.extend_from_slice(&heap.view(text));
+        change(bytes);
+    })))
+}
+
+fn part(call: &mut Call, cut: fn(&[u8]) -> &[u8]) -> Outcome {
+    let text = call.data(call.argument(0))?;
+    Ok(Value::Text(call.machine.heap.written(|heap, bytes| bytes.extend_from_slice(cut(&heap.view(text))))))
+}
+
+fn is_space(byte: &&u8) -> bool {
+    matches!(byte, b' ' | 0x09..=0x0D)
+}
+
+fn trimmed_left(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(is_space).count()..]
+}
+
+fn trimmed_right(text: &[u8]) -> &[u8] {
+    &text[..text.len() - text.iter().rev().take_while(is_space).count()]
+}
+
+fn chained(call: &mut Call) -> Outcome {
+    let (text, others) = (call.data(call.argument(0))?, call.all_data(call.argument(1))?);
+    call.reserve(others.iter().chain([&text]).map(|part| part.size()).sum())?;
+    let heap = &mut call.machine.heap;
+    let whole = others.iter().fold(text, |whole, &part| heap.concat(whole, part));
+    Ok(heap.as_text(whole))
+}
+
+fn joined(call: &mut Call) -> Outcome {
+    let items = call.all_data(call.argument(1))?;
+    let separator = if items.len() < 2 { Value::Unset } else { call.data(call.argument(0))? };
+    let size = items.iter().map(|item| item.size() + separator.size()).sum::<usize>() - separator.size();
+    call.reserve(size)?;
+    Ok(Value::Text(call.machine.heap.written(|heap, bytes| {
+        bytes.reserve(size);
+        let separator = heap.view(separator);
+        for (index, &item) in items.iter().enumerate() {
+            bytes.extend_from_slice(if index == 0 { &[] } else { &separator });
+            bytes.extend_from_slice(&heap.view(item));
+        }
+    })))
+}
+
+fn repeated(call: &mut Call) -> Outcome {
+    let times = call.amount(call.argument(1))?;
+    if times < 0.0 || times.fract() != 0.0 {
+        return call.fallback(2, &format!("Can't repeat text {times:.6} times"));
+    }
+    let text = if times == 0.0 { Vec::new() } else { call.bytes(call.argument(0))? };
+    call.reserve(text.len().saturating_mul(times as usize))?;
+    Ok(call.new_text(text.repeat(times as usize)))
+}
+
+fn nsplit(call: &mut Call) -> Outcome {
+    let limit = call.amount(call.argument(2))?;
+    if limit < 1.0 || limit.fract() != 0.0 {
+        let limit = limit as i64;
+        return call.fallback(3, &format!("Invalid limit {limit} for nsplit, must be at least 1"));
+    }
+    split(call, limit as usize)
+}
+
+fn split(call: &mut Call, limit: usize) -> Outcome {
+    let text = call.bytes(call.argument(0))?;
+    if text.is_empty() {
+        return Ok(Value::EMPTY_TUPLE);
+    }
+    let delimiter = call.bytes(call.argument(1))?;
+    let cuts = || {
+        memchr::memmem::find_iter(&text, &delimiter).take(if delimiter.is_empty() { 0 } else { limit - 1 })
+    };
+    let count = match *delimiter {
+        [byte] => memchr::memchr_iter(byte, &text).count().min(limit - 1),
+        _ => cuts().count(),
+    };
+    call.reserve(count * size_of::<Value>())?;
+    let (mut pieces, mut start) = (Vec::with_capacity(count + 1), 0);
+    for cut in cuts().chain([text.len()]) {
+        pieces.push(call.new_text(&text[start..cut]));
+        start = cut + delimiter.len();
+    }
+    Ok(Value::Tuple(call.machine.heap.tuple_of(pieces)))
+}

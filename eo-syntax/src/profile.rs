@@ -1,0 +1,80 @@
+//! What a program means in each version. The interpreter and the analysis ask for a [`Rule`].
+
+use crate::version::Span;
+use crate::{Feature, Version};
+
+const fn until(minor: u16) -> Span {
+    (Version(0, 0, 0), Version(0, minor, u16::MAX))
+}
+
+const fn since(minor: u16, patch: u16) -> Span {
+    (Version(0, minor, patch), Version(u16::MAX, u16::MAX, u16::MAX))
+}
+
+macro_rules! rules {
+    ($($(#[doc = $doc:literal])+ $name:ident: $span:expr;)*) => {
+        /// A rule of meaning that only some versions follow.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Rule { $($(#[doc = $doc])+ $name,)* }
+
+        const RULES: &[(Rule, Span)] = &[$((Rule::$name, $span),)*];
+    };
+}
+
+rules! {
+    /// An object knows the one that it was written in, its `&`, and outer names are found there.
+    HomeLink: Feature::Home.span();
+    /// The `^` of an attribute is the object that it was asked of, anew at each dispatch.
+    MovingParent: until(35);
+    /// A formation that is a global or an attribute exists once, and copies share their arguments.
+    SharedObjects: until(35);
+    /// `> y!` is the object itself, which keeps whatever is taken from it.
+    CachingConstants: until(35);
+    /// An absent attribute fails where it is taken; later it is the terminator.
+    ImmediateFailures: until(35);
+    /// Data has a type that atoms check, and an array is data. Later all data is bytes.
+    TypedData: until(35);
+    /// `int` and `float` are apart, and a count or an index is an `int`.
+    Integers: Feature::Integers.span();
+    /// A program gets each argument of the command line apart; later it gets one tuple.
+    SpreadArguments: Feature::Varargs.span();
+    /// The last element of a tuple is its `head`, and the others are its `tail`.
+    HeadIsLast: since(57, 3);
+    /// `floor` rounds down; before, it rounded towards zero.
+    FloorRoundsDown: since(61, 1);
+    /// The objects of a package are methods of the object that has its name.
+    PackageMethods: since(62, 0);
+    /// Such a method gets its receiver as `^`; before, as its first argument.
+    MethodsGetParent: since(63, 0);
+    /// `recovered` also catches a failure that has already happened.
+    RecoveryCatches: since(63, 0);
+}
+
+/// The rules of one version, in a form that is quick to ask.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Profile {
+    version: Version,
+    rules: u64,
+}
+
+impl Profile {
+    pub fn of(version: Version) -> Profile {
+        let followed = RULES.iter().filter(|(_, (first, last))| (*first..=*last).contains(&version));
+        Profile { version, rules: followed.map(|&(rule, _)| 1 << rule as u32).sum() }
+    }
+
+    pub fn version(self) -> Version {
+        self.version
+    }
+
+    #[inline(always)]
+    pub fn follows(self, rule: Rule) -> bool {
+        self.rules >> rule as u32 & 1 != 0
+    }
+
+    /// Whether objects of the two versions are built alike, so that one program may use both.
+    pub fn mixes_with(self, other: Profile) -> bool {
+        [Rule::SharedObjects, Rule::Integers].iter().all(|&rule| self.follows(rule) == other.follows(rule))
+    }
+}
