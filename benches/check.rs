@@ -69,34 +69,25 @@ fn main() {
         each(100, &|n| format!("  {}x.neg{} > a{n}\n", "x.plus (1.plus ".repeat(depth), ")".repeat(depth)))
     });
     if let Some(library) = eo_testing::corpus("home/0.59.9/objects")
-        && let Some(mut official) = official(folder.path())
+        && let Some(mut official) = official(folder.path(), &library)
     {
-        let (theirs, ours) = (cost(official.arg(&library), 1), check(&library, &["--lints", "official"], 15));
+        let (theirs, ours) = (cost(&mut official, 1), check(&library, &["--lints", "official"], 15));
         println!("eo check --lints official at 0.59.9: {:.1?} and {:.0} MB", ours.time, ours.megabytes);
         compare("the official parser and linter", theirs, ours);
         compare("the same, against our check of the usual project", theirs, linted);
     }
 }
 
-/// `benches/official`, built into `folder`.
-fn official(folder: &Path) -> Option<Command> {
-    let (sources, list) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/official"), folder.join("jars"));
-    let mut maven = Command::new("mvn");
-    maven.args(["--quiet", "--batch-mode", "dependency:build-classpath"]).current_dir(&sources);
-    let Ok(status) = maven.arg(format!("-Dmdep.outputFile={}", list.display())).status() else {
-        eprintln!("skipped: Maven is not installed");
-        return None;
-    };
-    assert!(status.success(), "Maven could not get the official libraries");
-    let jars = std::fs::read_to_string(list).unwrap();
-    let classes = std::env::join_paths(std::env::split_paths(&jars).chain([folder.into()])).unwrap();
-    let mut compiler = Command::new("javac");
-    compiler.args(["-proc:none", "-cp", &jars, "-d"]).arg(folder).arg(sources.join("Check.java"));
-    assert!(compiler.status().unwrap().success());
-    let mut java = Command::new("java");
-    java.arg("-cp").arg(classes).arg("Check");
-    Some(java)
+/// The official parser and linter, as the newest release on Maven pairs them.
+fn official(folder: &Path, sources: &Path) -> Option<Command> {
+    let official = eo_testing::Official::new("0.60.0", &folder.join("official")).unwrap();
+    match official.checker(sources, Some("0.0.60")) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+            eprintln!("skipped: {error}");
+            None
+        }
+        checker => Some(checker.unwrap()),
+    }
 }
 
 fn compare(name: &str, theirs: Cost, ours: Cost) {

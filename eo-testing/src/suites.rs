@@ -48,7 +48,7 @@ fn outside(variable: &str, folder: &str) -> Option<PathBuf> {
     Some(root.join(folder)).filter(|path| path.is_dir())
 }
 
-fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+pub(crate) fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let mut found = Vec::new();
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         if path.is_dir() {

@@ -1,0 +1,43 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The official toolchain of the release `eo.release`. It pulls nothing: the library comes compiled in the runtime's jar. -->
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>eo</groupId>
+  <artifactId>official</artifactId>
+  <version>0</version>
+  <properties>
+    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <eo.artifact>eo-runtime</eo.artifact>
+    <eo.offline>true</eo.offline>
+    <eo.ignoreRuntime>true</eo.ignoreRuntime>
+    <eo.ignoreTransitive>true</eo.ignoreTransitive>
+    <eo.failOnWarning>false</eo.failOnWarning>
+    <eo.skipLinting>true</eo.skipLinting>
+    <eo.sourcesDir>${project.basedir}/sources</eo.sourcesDir>
+    <eo.cacheEnabled>false</eo.cacheEnabled>
+  </properties>
+  <dependencies>
+    <dependency>
+      <groupId>org.eolang</groupId>
+      <artifactId>${eo.artifact}</artifactId>
+      <version>${eo.release}</version>
+    </dependency>
+  </dependencies>
+  <profiles>
+    <profile>
+      <id>lints</id>
+      <activation>
+        <property>
+          <name>eo.lints</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>org.eolang</groupId>
+          <artifactId>lints</artifactId>
+          <version>${eo.lints}</version>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
+</project>
