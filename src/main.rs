@@ -28,7 +28,7 @@ struct Cli {
 enum Command {
     /// Report errors and warnings
     Check(commands::check::Arguments),
-    /// Dataize a file's main object
+    /// Dataize a file's main object, or an object by its full name
     Run(commands::run::Arguments),
     /// Print the value of an expression
     Eval(commands::eval::Arguments),

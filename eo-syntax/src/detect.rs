@@ -3,11 +3,13 @@
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
+use text_size::TextRange;
 
+use crate::ambiguity::{self, Ambiguity, Gathering};
 use crate::constructs::feature_of;
 use crate::tree::{Kind, Node, Tree};
-use crate::version::{self, Span};
-use crate::{Feature, Version};
+use crate::version::Span;
+use crate::{Feature, Version, eolian, words};
 
 /// The version that a file is read as, and how far from it the truth may lie.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +21,17 @@ pub struct Dialect {
     pub newest: Version,
 }
 
+/// A place that two plausible versions would run differently.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Doubt {
+    pub range: TextRange,
+    /// What the text there means before and after which version.
+    pub difference: String,
+    /// The release to pin for the file to be read as it is now.
+    pub pin: Version,
+}
+
 /// What one file says of its own version.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Clues {
@@ -28,6 +41,8 @@ pub struct Clues {
     plausible: Versions,
     /// Of those, the ones that its weaker signs favour.
     likely: Versions,
+    /// The plausible versions less those that would not know one of its names.
+    runnable: Versions,
 }
 
 /// What the files of a project say together.
@@ -46,7 +61,9 @@ static STARTS: LazyLock<Vec<Version>> = LazyLock::new(|| {
     let spans = Feature::ALL
         .iter()
         .flat_map(|feature| feature.spans())
-        .chain(version::WORDS.iter().map(|word| word.1));
+        .chain(words::WORDS.iter().map(|word| word.1))
+        .chain([words::OLD_EMPTY.1])
+        .chain(Ambiguity::ALL.iter().flat_map(|ambiguity| [ambiguity.earlier, ambiguity.later]));
     let edges = spans.flat_map(|(first, last)| [first, last.next()]);
     let minors = (Version::CLASSIC.1..=Version::LATEST.1).map(|minor| Version(0, minor, 0));
     let mut starts: Vec<Version> = edges.chain(minors).filter(|&start| start <= Version::LATEST).collect();
@@ -99,6 +116,22 @@ impl Dialect {
         Clues::new(tree, &|_| false).dialect(&ProjectClues::default())
     }
 
+    /// The first place in the file whose meaning depends on which of the plausible versions is the true one.
+    pub fn doubt(self, tree: &Tree) -> Option<Doubt> {
+        if self.oldest == self.version && self.version == self.newest {
+            return None;
+        }
+        let taken = interval_of(self.version);
+        let rivals =
+            versions((self.oldest, self.newest)) & Clues::new(tree, &|_| false).runnable | 1 << taken;
+        let (ambiguity, range) = ambiguity::all(tree)
+            .into_iter()
+            .find(|(it, _)| [it.earlier, it.later].iter().all(|&side| versions(side) & rivals != 0))?;
+        // The end of an interval is no release.
+        let pin = if self.version.2 == crate::version::LAST { STARTS[taken] } else { self.version };
+        Some(Doubt { range, difference: ambiguity.to_string(), pin })
+    }
+
     /// Whether every plausible version has the feature.
     pub fn surely_has(self, feature: Feature) -> bool {
         feature.spans().any(|(first, last)| first <= self.oldest && self.newest <= last)
@@ -113,24 +146,36 @@ impl Dialect {
 impl Clues {
     /// `is_own` tells the names that the project itself defines, which say nothing of a version.
     pub fn new(tree: &Tree, is_own: &dyn Fn(&str) -> bool) -> Clues {
+        if eolian::recognize(tree.text()).is_some() {
+            return Clues::new(&Tree::new(""), is_own);
+        }
         let mut runtime = None;
         let mut features = FxHashSet::default();
         let mut words = FxHashSet::default();
         let mut declared = FxHashSet::default();
+        let mut aliased = FxHashSet::default();
         let mut weak = Vec::new();
+        // Signs of what the author meant. Other versions may run the same text, to another end.
+        let mut habits = Vec::new();
+        // In code that may be current these are mistakes, and no signs.
+        let mut old_habits = Vec::new();
+        let (mut methods, mut varargs, mut asked_if_empty) =
+            (FxHashSet::default(), FxHashSet::default(), Vec::new());
+        let mut calls = Vec::new();
         let mut sound = true;
         for node in tree.nodes() {
             if node.kind() == Kind::Object {
                 sound = is_sound(node);
             }
             features.extend(feature_of(node).filter(|_| sound));
+            calls.extend(ambiguity::gathering(node).map(|gathering| (node.text(), gathering)));
             match (node.kind(), node.parent().map(Node::kind)) {
                 (Kind::Meta, _) => {
                     let parts: Vec<&str> = node.children().map(Node::text).collect();
                     match parts[..] {
                         ["+rt", "jvm", artifact] => runtime = runtime.or(runtime_of(artifact)),
                         ["+alias", .., path] => {
-                            declared.extend(if parts.len() > 2 {
+                            aliased.extend(if parts.len() > 2 {
                                 Some(parts[1])
                             } else {
                                 path.rsplit('.').next()
@@ -142,38 +187,59 @@ impl Clues {
                         ["+package", path] if path.starts_with("org.eolang") => {
                             weak.push(versions(Feature::OrgEolangPrefix.span()));
                         }
-                        [head, ..] => weak.extend(version::word(head).map(versions)),
+                        [head, ..] => weak.extend(words::word(head).map(versions)),
                         [] => {}
                     }
                 }
                 (Kind::Name, Some(Kind::Naming | Kind::AutoNaming | Kind::Parameter)) => {
                     declared.insert(node.text());
+                    if node.next_sibling().is_some_and(|mark| mark.kind() == Kind::Spread) {
+                        varargs.insert(node.text());
+                    }
                 }
                 (Kind::Name, Some(Kind::Method | Kind::Continuation | Kind::Inverse)) => {
+                    if node.text() == words::OLD_EMPTY.0 {
+                        asked_if_empty.extend(ambiguity::operands(node).next().map(Node::text));
+                    } else if words::OLD_ARITHMETIC.0.contains(&node.text()) {
+                        methods.insert(node.text());
+                    }
                     match receiver_of(node).map(Node::kind) {
                         Some(Kind::Root | Kind::Eolang) => drop(words.insert(node.text())),
                         Some(Kind::Integer | Kind::Float)
-                            if version::OLD_ARITHMETIC.0.contains(&node.text()) =>
+                            if words::OLD_ARITHMETIC.0.contains(&node.text()) =>
                         {
-                            weak.push(versions(version::OLD_ARITHMETIC.1));
+                            weak.push(versions(words::OLD_ARITHMETIC.1));
                         }
                         _ => {}
                     }
                 }
                 (Kind::Name, Some(Kind::Binding | Kind::TestNaming)) => {}
                 (Kind::Name, _) => drop(words.insert(node.text())),
-                (Kind::Star, Some(Kind::Application)) if takes_lines_below(node) => {
-                    weak.push(versions(Feature::CompactTuples.span()));
+                (Kind::Star, Some(Kind::Application)) if ambiguity::takes_lines_below(node) => {
+                    habits.push(versions(Feature::CompactTuples.span()));
                 }
                 _ => {}
             }
         }
+        for (_, gathering) in calls.into_iter().filter(|(name, _)| !declared.contains(name) && !is_own(name))
+        {
+            match gathering {
+                Gathering::Tuple => habits.push(versions(Ambiguity::ONE_TUPLE.later)),
+                Gathering::Several => old_habits.push(versions(Ambiguity::ONE_TUPLE.earlier)),
+            }
+        }
+        if methods.iter().any(|method| !declared.contains(method)) {
+            old_habits.push(versions(words::OLD_ARITHMETIC.1));
+        }
+        if asked_if_empty.iter().any(|receiver| varargs.contains(receiver)) {
+            weak.push(versions(words::OLD_EMPTY.1));
+        }
         let mut vocabulary = Vec::new();
-        for word in words.into_iter().filter(|word| !declared.contains(word)) {
-            if let Some(span) = version::word(word).filter(|_| !is_own(word)) {
+        for word in words.into_iter().filter(|word| !declared.contains(word) && !aliased.contains(word)) {
+            if let Some(span) = words::word(word).filter(|_| !is_own(word)) {
                 vocabulary.push(versions(span));
-            } else if version::NEWLY_GLOBAL.0.contains(&word) {
-                weak.push(versions(version::NEWLY_GLOBAL.1));
+            } else if words::NEWLY_GLOBAL.0.contains(&word) {
+                weak.push(versions(words::NEWLY_GLOBAL.1));
             } else if word == "true" || word == "false" {
                 weak.push(!versions(Feature::UpperCaseBooleans.span()));
             }
@@ -182,7 +248,14 @@ impl Clues {
             features.into_iter().map(|feature| feature.spans().map(versions).sum()).collect();
         let window = runtime.map_or(versions((Version(0, 0, 0), Version::LATEST)), near);
         let plausible = fitting(fitting(window, &syntax), &vocabulary);
-        Clues { runtime, plausible, likely: fitting(plausible, &weak) }
+        let runnable = fitting(plausible, &weak);
+        if runnable >> interval_of(Version::CURRENT) == 0 {
+            habits.append(&mut old_habits);
+            if ambiguity::outer_name(tree).is_some() {
+                habits.push(versions(Ambiguity::OUTER_NAME.earlier));
+            }
+        }
+        Clues { runtime, plausible, likely: fitting(runnable, &habits), runnable }
     }
 
     /// The version that `+rt` names, which may be newer than any known here.
@@ -257,11 +330,4 @@ fn runtime_of(artifact: &str) -> Option<Version> {
 fn receiver_of(name: Node<'_>) -> Option<Node<'_>> {
     let method = name.parent().filter(|method| method.kind() == Kind::Method)?;
     method.parent()?.first_child().filter(|first| first.next_sibling() == Some(method))
-}
-
-/// The star of `seq *` with lines under it.
-fn takes_lines_below(star: Node<'_>) -> bool {
-    let second = star.parent().and_then(Node::first_child).and_then(Node::next_sibling) == Some(star);
-    let line = star.ancestors().nth(2);
-    second && star.next_sibling().is_none() && line.is_some_and(|line| line.child(Kind::Block).is_some())
 }

@@ -99,6 +99,8 @@ codes! {
     NonameAttribute = "noname-attribute",
     /// `%` with no `>>` object around it.
     UnboundSelf = "unbound-self",
+    /// A `.eo` file in a language that is not EO.
+    OtherLanguage = "other-language",
 }
 
 impl SyntaxError {

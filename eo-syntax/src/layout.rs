@@ -128,7 +128,8 @@ fn check_indents(lines: &[Node<'_>], faults: &mut Faults<'_>) -> bool {
         let mut indents = lines.iter().flat_map(|&line| indent_of(line).chars());
         return indents.next().is_some_and(|first| indents.any(|c| c != first));
     }
-    let width = |line: Node<'_>| indent_of(line).len();
+    let unit = if faults.has(Feature::OddIndents) { 2 } else { 1 };
+    let width = |line: Node<'_>| indent_of(line).len() / unit * unit;
     let outer = |line: Node<'_>| line.ancestors().nth(2).map(width);
     let step = |line: Node<'_>| outer(line).map(|outer| width(line).saturating_sub(outer));
     let wrong: Vec<Node<'_>> =

@@ -8,10 +8,12 @@
 //! assert_eq!(parsed.module.attrs[parsed.module.objects()[0]].name, "twice");
 //! ```
 
+mod ambiguity;
 mod constructs;
 mod core;
 mod detect;
 mod encoding;
+mod eolian;
 mod error;
 mod faults;
 mod incremental;
@@ -24,11 +26,12 @@ mod source_map;
 mod stray;
 mod tree;
 mod version;
+mod words;
 
 use std::sync::Arc;
 
 pub use crate::core::*;
-pub use detect::{Clues, Dialect, ProjectClues};
+pub use detect::{Clues, Dialect, Doubt, ProjectClues};
 pub use encoding::{DecodeError, Encoding, MAX_FILE_SIZE, decode};
 pub use error::{Edit, Fix, Severity, SyntaxCode, SyntaxError};
 pub use incremental::IncrementalParser;
@@ -64,6 +67,11 @@ impl Parse {
 
     /// With a `memory`, it reuses the lowering that is there, and leaves its own.
     fn remembering(tree: &Tree, dialect: Dialect, memory: Option<&mut Option<lower::Memory>>) -> Parse {
+        if let Some(error) = eolian::recognize(tree.text()) {
+            return Parse { errors: vec![error], ..Parse::new(&Tree::new(""), dialect) };
+        }
+        let evened = dialect.version.has(Feature::OddIndents).then(|| tree.with_even_indents()).flatten();
+        let (tree, memory) = evened.as_ref().map_or((tree, memory), |evened| (evened, None));
         let mut faults = faults::Faults::new(tree.text(), dialect);
         for node in tree.nodes() {
             if let Some(feature) =

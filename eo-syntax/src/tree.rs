@@ -70,6 +70,17 @@ impl Tree {
         build::parse(text.into())
     }
 
+    /// The same text with each odd indent read as one space less, if it has such an indent.
+    pub(crate) fn with_even_indents(&self) -> Option<Tree> {
+        let is_odd = |line: &str| line.bytes().take_while(|&byte| byte == b' ').count() % 2 == 1;
+        let lines = self.text.split_inclusive('\n');
+        lines.clone().any(is_odd).then(|| {
+            // To the scanner a carriage return has no width, and every offset stays as it is.
+            let even = |line: &str| if is_odd(line) { line.replacen(' ', "\r", 1) } else { line.to_owned() };
+            Tree { text: self.text.clone(), ..Tree::new(lines.map(even).collect::<String>()) }
+        })
+    }
+
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -155,6 +166,11 @@ impl<'t> Node<'t> {
     pub fn next_sibling(self) -> Option<Node<'t>> {
         let index = self.slot().after;
         (index < self.parent()?.slot().after).then_some(Node { tree: self.tree, index })
+    }
+
+    pub(crate) fn previous_sibling(self) -> Option<Node<'t>> {
+        let before = Node { tree: self.tree, index: self.index.checked_sub(1)? };
+        before.ancestors().take_while(|node| node.index > self.slot().parent).last()
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'t>> + Clone {

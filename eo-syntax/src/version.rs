@@ -21,9 +21,9 @@ pub enum Era {
 /// The first and the last version that have something.
 pub(crate) type Span = (Version, Version);
 
-const OLDEST: Version = Version(0, 0, 0);
-const LAST: u16 = u16::MAX;
-const FUTURE: Version = Version(LAST, LAST, LAST);
+pub(crate) const OLDEST: Version = Version(0, 0, 0);
+pub(crate) const LAST: u16 = u16::MAX;
+pub(crate) const FUTURE: Version = Version(LAST, LAST, LAST);
 
 macro_rules! features {
     ($($(#[doc = $doc:literal])+ $name:ident: $first:expr, $last:expr;)*) => {
@@ -160,6 +160,10 @@ features! {
     EnforcedSyntax: Version(0, 63, 0), FUTURE;
     /// An octal escape is one byte; before, one character.
     OctalBytes: Version(0, 63, 0), FUTURE;
+    /// `true` and `false` are literals. From 0.37 they are objects of the library.
+    LowerCaseBooleans: OLDEST, Version(0, 12, LAST);
+    /// An odd indent counts as one space less.
+    OddIndents: OLDEST, Version(0, 21, 8);
 }
 
 impl Feature {
@@ -168,55 +172,6 @@ impl Feature {
         let again = (self == Feature::ParentBinding).then_some(Feature::DeclaredReceivers.span());
         std::iter::once(self.span()).chain(again)
     }
-}
-
-const fn until(minor: u16) -> Span {
-    (OLDEST, Version(0, minor, LAST))
-}
-
-const fn since(minor: u16) -> Span {
-    (Version(0, minor, 0), FUTURE)
-}
-
-const fn within(first: u16, last: u16) -> Span {
-    (Version(0, first, 0), Version(0, last, LAST))
-}
-
-/// Global names, packages and metas that date a file.
-pub(crate) const WORDS: &[(&[&str], Span)] = &[
-    (&["array"], (OLDEST, Version(0, 29, 0))),
-    (&["memory", "goto", "ram", "heap"], until(36)),
-    (&["int", "float", "cage"], until(49)),
-    (&["txt", "math", "sys", "net"], until(58)),
-    (&["collections", "hamcrest", "+junit"], until(35)),
-    (&["io", "fs", "try", "error"], until(61)),
-    (&["+tests"], within(29, 56)),
-    (&["tuple"], (Version(0, 29, 1), FUTURE)),
-    (&["go"], within(36, 61)),
-    (&["structs"], within(36, 58)),
-    (&["malloc", "while", "dataized"], since(36)),
-    (&["tt", "ms", "ss", "sm", "nk"], within(59, 61)),
-    (&["recovered"], (Version(0, 61, 3), FUTURE)),
-];
-
-/// Every name of a package or an object in the library of some version before the current one.
-const PAST_GLOBALS: &str = "abs acos angle array as-phi asin assert-that base-name bool bytes bytes-as-array \
-    bytes-as-input cage call char collections console cti dataized dead-input dead-output dir dir-name e eolang \
-    error exp ext-name false file float fs getenv go goto hamcrest hash-code-of heap i16 i32 i64 input-length int \
-    integral io line-separator list ln malloc malloc-as-output map math memory memory-as-output mod ms multimap nan \
-    negative-infinity net nk nop number numbers org os path pi positive-infinity posix pow ram random range \
-    range-of-ints range-of-numbers real regex runtime rust seq set sm socket sprintf sqrt ss sscanf stderr stdin \
-    stdout string string-buffer structs switch sys system-clock tee-input text tmpdir true try tt tuple txt uname \
-    uri while win32";
-
-/// Names that need no alias any more. Older code that forgot its alias has them too.
-pub(crate) const NEWLY_GLOBAL: (&[&str], Span) = (&["stdout", "stdin", "stderr", "console"], since(62));
-
-/// The first names of `plus`, `minus`, `times` and `lt`.
-pub(crate) const OLD_ARITHMETIC: (&[&str], Span) = (&["add", "sub", "mul", "less"], until(35));
-
-pub(crate) fn word(name: &str) -> Option<Span> {
-    WORDS.iter().find(|(names, _)| names.contains(&name)).map(|&(_, span)| span)
 }
 
 impl Version {
@@ -233,7 +188,7 @@ impl Version {
 
     /// Whether the library of some version before the current one had a package or an object of that name.
     pub fn once_had_global(name: &str) -> bool {
-        PAST_GLOBALS.split(' ').any(|past| past == name)
+        crate::words::PAST_GLOBALS.split(' ').any(|past| past == name)
     }
 
     pub(crate) fn next(self) -> Version {

@@ -30,7 +30,10 @@ impl Official {
         // A build clears parts of the folder, which therefore must not be anyone's project.
         let mark = folder.join("official-work-folder");
         if !mark.exists() && fs::read_dir(folder)?.next().is_some() {
-            return Err(io::Error::other(format!("{} holds other files; name a new folder", folder.display())));
+            return Err(io::Error::other(format!(
+                "{} holds other files; name a new folder",
+                folder.display()
+            )));
         }
         fs::write(mark, "")?;
         fs::copy(support("pom.xml"), folder.join("pom.xml"))?;
@@ -71,21 +74,28 @@ impl Official {
             }
         }
         for file in eo_files(sources) {
-            let copy = self.folder.join("sources").join(file.strip_prefix(sources).map_err(io::Error::other)?);
+            let copy =
+                self.folder.join("sources").join(file.strip_prefix(sources).map_err(io::Error::other)?);
             fs::create_dir_all(copy.parent().unwrap_or(&self.folder))?;
             fs::copy(file, copy)?;
         }
         succeed(self.javac("handler").arg(support("offline/https/Handler.java")))?;
         let mut maven = self.maven();
         let options = "-Xss64m -XX:TieredStopAtLevel=1 -Dfile.encoding=UTF-8";
-        maven.env("MAVEN_OPTS", format!("{options} -Xbootclasspath/a:handler -Djava.protocol.handler.pkgs=offline"));
+        maven.env(
+            "MAVEN_OPTS",
+            format!("{options} -Xbootclasspath/a:handler -Djava.protocol.handler.pkgs=offline"),
+        );
         maven.args(["dependency:build-classpath", "-Dmdep.outputFile=runtime.jars"]);
         // In the releases that have it, the goal `verify` hands the files on to `transpile`.
         let plugin = format!("org.eolang:eo-maven-plugin:{}", self.release);
         let described = succeed(self.maven().arg(format!("{plugin}:help")));
-        let verifies = described.is_ok_and(|help| String::from_utf8_lossy(&help.stdout).contains("eo:verify"));
+        let verifies =
+            described.is_ok_and(|help| String::from_utf8_lossy(&help.stdout).contains("eo:verify"));
         let goals = ["register", "assemble", "verify", "transpile"].into_iter();
-        succeed(maven.args(goals.filter(|&goal| verifies || goal != "verify").map(|goal| format!("{plugin}:{goal}"))))?;
+        succeed(maven.args(
+            goals.filter(|&goal| verifies || goal != "verify").map(|goal| format!("{plugin}:{goal}")),
+        ))?;
         let generated = crate::suites::files(&self.folder.join("target/generated-sources"), "java");
         let classes = self.class_path("runtime.jars", "programs")?;
         succeed(self.javac("programs").arg("-cp").arg(classes).args(generated)).map(drop)
@@ -117,7 +127,8 @@ impl Official {
         let list = self.folder.join(list);
         let jars = fs::read_to_string(&list)
             .map_err(|error| io::Error::other(format!("nothing is built: {}: {error}", list.display())))?;
-        std::env::join_paths(std::env::split_paths(&jars).chain([self.folder.join(own)])).map_err(io::Error::other)
+        std::env::join_paths(std::env::split_paths(&jars).chain([self.folder.join(own)]))
+            .map_err(io::Error::other)
     }
 }
 
@@ -134,8 +145,9 @@ fn java(classes: OsString, main: &str) -> Command {
 /// Runs a command. Its failure is an error that holds what it wrote, without Java's stack traces.
 fn succeed(command: &mut Command) -> io::Result<Output> {
     let name = command.get_program().display().to_string();
-    let output =
-        command.output().map_err(|error| io::Error::new(error.kind(), format!("cannot start {name}: {error}")))?;
+    let output = command
+        .output()
+        .map_err(|error| io::Error::new(error.kind(), format!("cannot start {name}: {error}")))?;
     if output.status.success() {
         return Ok(output);
     }

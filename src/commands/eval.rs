@@ -36,6 +36,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         ));
         return Ok(Status::Unusable);
     }
+    report::doubt::of_expression(&db, file);
     let mut runner = Runner::new(&program, Host::real(), Limits::default());
     let value = runner.evaluate(&program, None).and_then(|scope| runner.value_of(scope));
     super::run::finish(&mut runner, value.map(Some), &Paths::new(&[]))

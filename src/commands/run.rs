@@ -1,5 +1,7 @@
 //! `eo run`
 
+mod full_name;
+
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -14,6 +16,8 @@ use crate::{Common, Status};
 
 #[derive(Args)]
 pub struct Arguments {
+    /// A file, or the full name of an object of the project, such as `conway.life`
+    #[arg(value_name = "FILE|PACKAGE.OBJECT")]
     file: PathBuf,
     /// The object to dataize, such as `app` or `app.total` [default: the file's main object]
     #[arg(long, value_name = "NAME")]
@@ -30,17 +34,23 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
-    let (program, paths) = match load(&arguments.file, common) {
+    let full_name = full_name::of(&arguments.file);
+    let loaded = match full_name {
+        Some(name) => load_named(name, common),
+        None => load(&arguments.file, common)
+            .map(|(program, paths)| (program, paths, arguments.file.display().to_string())),
+    };
+    let (program, paths, file) = match loaded {
         Ok(loaded) => loaded,
         Err(status) => return Ok(status),
     };
-    let entry = arguments.object.as_ref().map_or_else(|| program.main(), |name| program.object(name));
-    let Some(entry) = entry else {
-        let (file, objects) = (arguments.file.display(), program.objects());
+    let object = arguments.object.as_deref().or(full_name);
+    let Some(entry) = object.map_or_else(|| program.main(), |name| program.object(name)) else {
+        let objects = program.objects();
         let names: Vec<&str> = objects.iter().map(|object| &*object.name).collect();
         report::complain(format_args!(
             "{}",
-            match &arguments.object {
+            match object {
                 Some(name) if !names.is_empty() =>
                     format!("{file} has no object `{name}`; it has {}", names.join(", ")),
                 _ if program.tests().is_empty() => format!("{file} has no object to run"),
@@ -70,10 +80,28 @@ pub fn load(path: &PathBuf, common: &Common) -> Result<(Runnable, Paths), Status
     let mut db = Database::new(common.overrides());
     let Inputs { files, paths, .. } = Inputs::load(&mut db, std::slice::from_ref(path));
     let &file = files.first().ok_or(Status::Unusable)?;
-    match Runnable::new(&db, file) {
-        Ok(program) => Ok((program, paths)),
+    Ok((prepare(&db, file, &paths)?, paths))
+}
+
+/// The same for the file that has the object with a full name, and that file's path.
+fn load_named(name: &str, common: &Common) -> Result<(Runnable, Paths, String), Status> {
+    let (mut db, paths) = (Database::new(common.overrides()), Paths::new(&[]));
+    let file = full_name::find(&mut db, name, &paths).map_err(|reason| {
+        report::complain(format_args!("{reason}"));
+        Status::Unusable
+    })?;
+    let shown = paths.show_file(&db, file);
+    Ok((prepare(&db, file, &paths)?, paths, shown))
+}
+
+fn prepare(db: &Database, file: File, paths: &Paths) -> Result<Runnable, Status> {
+    match Runnable::new(db, file) {
+        Ok(program) => {
+            report::doubt::of_files(db, &[file], paths);
+            Ok(program)
+        }
         Err(reason) => {
-            anstream::eprintln!("{}", refusal(&db, file, &paths, &reason));
+            anstream::eprintln!("{}", refusal(db, file, paths, &reason));
             Err(Status::Failed)
         }
     }

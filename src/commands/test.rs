@@ -67,6 +67,8 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     });
     let (files, tests): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
     let programs = Runnable::of_files(db, &files);
+    let running = files.iter().zip(&programs).filter(|(_, program)| program.is_ok());
+    report::doubt::of_files(db, &running.map(|(&file, _)| file).collect::<Vec<_>>(), &paths);
     let (mut records, mut queue, mut places) = (Vec::new(), Vec::new(), Vec::new());
     for ((&file, tests), program) in files.iter().zip(tests).zip(&programs) {
         let record = |name: &str, line| Record::new(paths.show_file(db, file), line, name);

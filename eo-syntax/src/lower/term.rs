@@ -156,6 +156,11 @@ impl<'t> Lowering<'_, '_, 't> {
     fn primary(&mut self, node: Node<'t>, receiver: Option<Value>) -> Value {
         let range = node.range();
         let expr = match node.kind() {
+            Kind::Name
+                if matches!(node.text(), "true" | "false") && self.faults.has(Feature::LowerCaseBooleans) =>
+            {
+                Expr::Data(crate::Literal::Bool(node.text() == "true"))
+            }
             Kind::Name | Kind::Decoratee => {
                 self.check_name(node);
                 Expr::Name(node.text().into())
