@@ -7,8 +7,7 @@ use std::process::{Command, Output};
 
 use eo_testing::{Official, eo_files};
 
-/// Maven has no runtime for 0.59.7 to 0.59.9, so 0.60.0 stands for them.
-const RELEASES: [&str; 3] = ["0.32.0", "0.45.0", "0.60.0"];
+const RELEASES: [&str; 3] = ["0.32.0", "0.45.0", "0.57.3"];
 const ARGUMENT: &str = "Ann";
 const INPUT: &str = "first line\nsecond\nthird\n";
 /// The programs that end in a failure.
@@ -52,12 +51,14 @@ fn we_print_what_the_official_toolchain_does() {
 }
 
 #[test]
-#[ignore = "it needs Maven, a JDK and minutes"]
+#[ignore = "it needs Maven, a JDK, EO_CORPUS and minutes"]
 fn the_official_toolchain_prints_what_is_recorded() {
     let theirs = |release| {
         let scratch = tempfile::tempdir().unwrap();
         let official = Official::new(release, scratch.path()).unwrap();
-        official.build(&folder(release)).unwrap();
+        let library =
+            eo_testing::corpus(&format!("eo-{release}/eo-runtime/src/main/eo")).expect("EO_CORPUS has it");
+        official.build(&[&folder(release), &library]).unwrap();
         differences(release, |name, arguments| official.run(name, arguments, INPUT.as_bytes()).unwrap())
     };
     let differences = RELEASES.map(theirs).concat();

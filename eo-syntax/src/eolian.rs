@@ -21,7 +21,7 @@ pub(crate) fn recognize(text: &str) -> Option<SyntaxError> {
     };
     let head = &rest[..rest.find(ends)?];
     let is_named = head.trim_start().starts_with(|c: char| c.is_ascii_alphabetic() || c == '@');
-    (is_named && !head.contains(" >")).then(|| {
+    (is_named && !head.contains(" >") && !head.contains('"')).then(|| {
         let start = TextSize::of(text) - TextSize::of(code);
         SyntaxError::new(
             SyntaxCode::OtherLanguage,

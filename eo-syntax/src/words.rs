@@ -18,10 +18,10 @@ pub(crate) const fn within(first: u16, last: u16) -> Span {
 /// Global names, packages and metas that date a file.
 pub(crate) const WORDS: &[(&[&str], Span)] = &[
     (&["array"], (OLDEST, Version(0, 29, 0))),
-    (&["gray"], (OLDEST, Version(0, 23, 10))),
-    (&["goto", "ram", "heap"], until(35)),
-    (&["memory"], until(36)),
-    (&["int", "float"], until(38)),
+    (&["gray"], (OLDEST, Version(0, 23, 11))),
+    (&["goto", "ram", "heap", "memory"], until(36)),
+    // Code kept these for a release after the library had lost them.
+    (&["int", "float"], until(39)),
     (&["cage"], until(43)),
     (&["number", "i16", "i32", "i64"], since(39)),
     (&["positive-infinity", "negative-infinity"], (Version(0, 29, 0), Version(0, 61, 1))),

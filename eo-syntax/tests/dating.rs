@@ -139,9 +139,9 @@ fn eolian_gets_one_error_and_eo_is_never_taken_for_it() {
     }
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_CORPUS/home")]
 fn every_official_file_is_plausibly_of_its_own_release() {
-    let (Some(root), Some(home)) = (corpus(""), corpus("home")) else { return };
+    let (root, home) = (corpus("").unwrap(), corpus("home").unwrap());
     let releases = |folder, prefix: &'static str, inner: &'static str| {
         std::fs::read_dir(folder).unwrap().filter_map(move |entry| {
             let path = entry.unwrap().path();

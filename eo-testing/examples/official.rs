@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use eo_testing::Official;
 
-const USAGE: &str = "usage: official RELEASE WORK-FOLDER parse SOURCES | build SOURCES | run OBJECT [ARG…]";
+const USAGE: &str = "usage: official RELEASE WORK-FOLDER parse SOURCES | build SOURCES… | run OBJECT [ARG…]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -28,7 +28,9 @@ fn act(arguments: &[&str]) -> io::Result<ExitCode> {
             }
             Ok(ExitCode::from(u8::from(!refusals.is_empty())))
         }
-        ["build", sources] => official()?.build(Path::new(sources)).map(|()| ExitCode::SUCCESS),
+        ["build", sources @ ..] => {
+            official()?.build(&sources.iter().map(Path::new).collect::<Vec<_>>()).map(|()| ExitCode::SUCCESS)
+        }
         ["run", object, args @ ..] => {
             let mut input = Vec::new();
             if !io::stdin().is_terminal() {

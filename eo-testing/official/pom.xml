@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The official toolchain of the release `eo.release`. It pulls nothing: the library comes compiled in the runtime's jar. -->
+<!-- The official toolchain of the release `eo.release`. It pulls nothing: the library comes in the runtime's jar. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>eo</groupId>

@@ -64,38 +64,28 @@ impl Official {
     }
 
     /// Compiles the files under `sources`, whose folders are their packages, in place of an earlier build.
-    pub fn build(&self, sources: &Path) -> io::Result<()> {
-        if !sources.is_dir() || eo_files(sources).is_empty() {
-            return Err(io::Error::other(format!("{} is not a folder of .eo files", sources.display())));
+    /// Later runtimes hold no EO, so with those one of the folders must be the library's.
+    pub fn build(&self, sources: &[&Path]) -> io::Result<()> {
+        if let Some(empty) = sources.iter().find(|folder| !folder.is_dir() || eo_files(folder).is_empty()) {
+            return Err(io::Error::other(format!("{} is not a folder of .eo files", empty.display())));
         }
         for old in ["sources", "target", "programs"].map(|name| self.folder.join(name)) {
             if old.exists() {
                 fs::remove_dir_all(old)?;
             }
         }
-        for file in eo_files(sources) {
-            let copy =
-                self.folder.join("sources").join(file.strip_prefix(sources).map_err(io::Error::other)?);
-            fs::create_dir_all(copy.parent().unwrap_or(&self.folder))?;
-            fs::copy(file, copy)?;
-        }
+        sources.iter().try_for_each(|folder| self.add_sources(folder))?;
         succeed(self.javac("handler").arg(support("offline/https/Handler.java")))?;
-        let mut maven = self.maven();
-        let options = "-Xss64m -XX:TieredStopAtLevel=1 -Dfile.encoding=UTF-8";
-        maven.env(
-            "MAVEN_OPTS",
-            format!("{options} -Xbootclasspath/a:handler -Djava.protocol.handler.pkgs=offline"),
-        );
-        maven.args(["dependency:build-classpath", "-Dmdep.outputFile=runtime.jars"]);
-        // In the releases that have it, the goal `verify` hands the files on to `transpile`.
-        let plugin = format!("org.eolang:eo-maven-plugin:{}", self.release);
-        let described = succeed(self.maven().arg(format!("{plugin}:help")));
-        let verifies =
-            described.is_ok_and(|help| String::from_utf8_lossy(&help.stdout).contains("eo:verify"));
-        let goals = ["register", "assemble", "verify", "transpile"].into_iter();
-        succeed(maven.args(
-            goals.filter(|&goal| verifies || goal != "verify").map(|goal| format!("{plugin}:{goal}")),
-        ))?;
+        succeed(self.maven().args(["dependency:build-classpath", "-Dmdep.outputFile=runtime.jars"]))?;
+        self.add_library()?;
+        self.goals(&["register", "assemble"])?;
+        // In some releases `verify` hands the files on to `transpile`. The others lack it, or have a stub.
+        if let Err(error) = self.goals(&["verify"])
+            && !["Could not find goal", "not implemented yet"].iter().any(|it| error.to_string().contains(it))
+        {
+            return Err(error);
+        }
+        self.goals(&["transpile"])?;
         let generated = crate::suites::files(&self.folder.join("target/generated-sources"), "java");
         let classes = self.class_path("runtime.jars", "programs")?;
         succeed(self.javac("programs").arg("-cp").arg(classes).args(generated)).map(drop)
@@ -108,6 +98,33 @@ impl Official {
         stdin.rewind()?;
         let mut java = java(self.class_path("runtime.jars", "programs")?, "org.eolang.Main");
         java.arg(object).args(args).stdin(stdin).output()
+    }
+
+    /// The runtime's jar has its atoms as classes, and in many releases the rest of the library only as sources.
+    fn add_library(&self) -> io::Result<()> {
+        let jars = self.class_path("runtime.jars", "programs")?;
+        let runtime = std::env::split_paths(&jars).next().unwrap_or_default();
+        succeed(Command::new("jar").arg("xf").arg(runtime).arg("EO-SOURCES").current_dir(&self.folder))?;
+        let library = self.folder.join("EO-SOURCES");
+        if library.is_dir() { self.add_sources(&library) } else { Ok(()) }
+    }
+
+    fn add_sources(&self, sources: &Path) -> io::Result<()> {
+        for file in eo_files(sources) {
+            let copy =
+                self.folder.join("sources").join(file.strip_prefix(sources).map_err(io::Error::other)?);
+            fs::create_dir_all(copy.parent().unwrap_or(&self.folder))?;
+            fs::copy(file, copy)?;
+        }
+        Ok(())
+    }
+
+    /// Runs goals of the official plugin, which is kept off the network.
+    fn goals(&self, goals: &[&str]) -> io::Result<()> {
+        let options = "-Xss64m -XX:TieredStopAtLevel=1 -Dfile.encoding=UTF-8";
+        let offline = "-Xbootclasspath/a:handler -Djava.protocol.handler.pkgs=offline";
+        let goals = goals.iter().map(|goal| format!("org.eolang:eo-maven-plugin:{}:{goal}", self.release));
+        succeed(self.maven().env("MAVEN_OPTS", format!("{options} {offline}")).args(goals)).map(drop)
     }
 
     fn maven(&self) -> Command {
@@ -152,7 +169,11 @@ fn succeed(command: &mut Command) -> io::Result<Output> {
         return Ok(output);
     }
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    let telling: Vec<&str> =
-        said.lines().filter(|line| !line.starts_with("[INFO]") && !line.starts_with("\tat ")).collect();
+    let telling: Vec<&str> = said
+        .lines()
+        .filter(|line| {
+            !["[INFO]", "[WARNING]", "\tat "].iter().any(|noise| line.starts_with(noise)) && !line.is_empty()
+        })
+        .collect();
     Err(io::Error::other(format!("{name} failed:\n{}", telling.join("\n"))))
 }
