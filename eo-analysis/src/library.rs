@@ -136,7 +136,8 @@ impl Library {
         let project = project.durability(Durability::HIGH).new(db);
         let mut paths = FxHashMap::<&str, Name>::default();
         let mut objects = Vec::with_capacity(family.templates.len());
-        for template in &family.templates {
+        for rivals in family.templates.chunk_by(|left, right| left.id == right.id) {
+            let template = rivals.iter().max_by_key(|it| it.fitness(version)).expect("a chunk is not empty");
             let path = template.path(version).map(|path| join(prefix, in_library(path)));
             let (id, is_method) = (&template.id, template.is_method(version));
             let as_method = || Some(join(paths.get(parent_package(id))?, last_segment(id)));

@@ -11,6 +11,7 @@ mod walks;
 
 use std::sync::OnceLock;
 
+use eo_syntax::{Profile, Rule};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::call::Call;
@@ -35,6 +36,8 @@ pub(crate) struct Atom {
     pub keeps: Keeps,
     /// It has no effect, and needs nothing of its arguments but their data.
     pub only_computes: bool,
+    /// In the versions that follow this rule it runs each time, whatever it keeps in the others.
+    repeats_under: Option<Rule>,
 }
 
 /// Whether one copy of an atom runs again when it is used again.
@@ -50,16 +53,16 @@ pub(crate) enum Keeps {
 
 /// An atom that runs each time it is used.
 pub(crate) const fn each_time(run: Body) -> Atom {
-    Atom { run, plain: run, keeps: Keeps::PureResult, only_computes: false }
+    Atom { run, plain: run, keeps: Keeps::PureResult, only_computes: false, repeats_under: None }
 }
 
 /// An atom that stands for a formation of the official library.
 pub(crate) const fn once(run: Body) -> Atom {
-    Atom { run, plain: run, keeps: Keeps::Result, only_computes: false }
+    Atom { run, plain: run, keeps: Keeps::Result, only_computes: false, repeats_under: None }
 }
 
 pub(crate) const fn continuation(run: Body) -> Atom {
-    Atom { run, plain: run, keeps: Keeps::Continuation, only_computes: false }
+    Atom { run, plain: run, keeps: Keeps::Continuation, only_computes: false, repeats_under: None }
 }
 
 /// What stands for an atom that only a user's Java could supply.
@@ -72,6 +75,16 @@ pub(crate) const MISSING: Atom = each_time(|call| {
 });
 
 impl Atom {
+    pub const fn repeating_under(self, rule: Rule) -> Atom {
+        Atom { repeats_under: Some(rule), ..self }
+    }
+
+    /// The atom as it is in one version.
+    pub fn under(self, profile: Profile) -> Atom {
+        let repeats = self.repeats_under.is_some_and(|rule| profile.follows(rule));
+        Atom { keeps: if repeats { Keeps::PureResult } else { self.keeps }, ..self }
+    }
+
     pub fn is_transparent(self) -> bool {
         self.keeps == Keeps::Continuation
     }
@@ -99,7 +112,6 @@ enum Role {
     /// They do what the EO body of a built-in formation does, only faster.
     Shortcut,
     /// Only the official library declares them; ours has EO in their place.
-    #[expect(dead_code, reason = "no table has it yet")]
     Official,
 }
 

@@ -55,6 +55,8 @@ pub(crate) struct Machine {
     pub handles: Vec<Value>,
     /// For each compiled file, the object that holds its top-level objects.
     pub roots: Vec<Value>,
+    /// What each `cage` of EO 0.36 to 0.43 holds.
+    pub cages: Vec<Value>,
     /// Counts every read and write of what can change. While it stands still, results can be kept.
     pub effects: u64,
     /// The two sides of the last `eq` of a test that was false.
@@ -112,6 +114,7 @@ impl Machine {
             pinned: Vec::new(),
             handles: Vec::new(),
             roots: Vec::new(),
+            cages: Vec::new(),
             effects: 0,
             difference: None,
             regexes: FxHashMap::default(),
@@ -134,6 +137,7 @@ impl Machine {
         let mut fork = Machine::new(self.sources.clone(), Mode { direct: false, ..self.mode }, host, limits);
         (fork.program, fork.heap) = (self.program.clone(), self.heap.clone());
         (fork.handles, fork.roots) = (self.handles.clone(), self.roots.clone());
+        fork.cages = self.cages.clone();
         (fork.effects, fork.last_identifier) = (self.effects, self.last_identifier);
         self.stack.iter().for_each(|&frame| fork.abandon(frame));
         fork.start_clock();
@@ -146,6 +150,7 @@ impl Machine {
         self.handles.clear();
         self.roots.fill(Value::Unset);
         self.heap.blocks.clear();
+        self.cages.clear();
         self.difference = None;
         self.start_clock();
     }

@@ -28,6 +28,8 @@ const BAD_DESCRIPTOR: i32 = 9;
 #[derive(Default)]
 pub(crate) struct System {
     descriptors: FxHashMap<i64, Descriptor>,
+    /// The descriptors of the files that are open under their paths.
+    streams: FxHashMap<PathBuf, i64>,
     temporary: Vec<tempfile::TempPath>,
     temporary_directory: Option<tempfile::TempDir>,
     /// The code of the last call that failed.
@@ -46,21 +48,23 @@ pub(crate) struct OpenFlags {
     append: bool,
     create: bool,
     truncate: bool,
+    exclusive: bool,
 }
 
 impl OpenFlags {
     pub const CREATE: OpenFlags =
-        OpenFlags { read: false, write: true, append: false, create: true, truncate: true };
+        OpenFlags { read: false, write: true, append: false, create: true, truncate: true, exclusive: false };
+    pub const READ: OpenFlags = OpenFlags { read: true, write: false, create: false, truncate: false, ..Self::CREATE };
 
     /// The flags of `open`, with the values that `posix` or `win32` declares.
     pub fn decode(flags: i64, windows: bool) -> OpenFlags {
         let bits = match (windows, cfg!(target_os = "macos")) {
-            (true, _) => [8, 256, 512],
-            (false, true) => [8, 512, 1024],
-            (false, false) => [1024, 64, 512],
+            (true, _) => [8, 256, 512, 1024],
+            (false, true) => [8, 512, 1024, 2048],
+            (false, false) => [1024, 64, 512, 128],
         };
-        let [append, create, truncate] = bits.map(|bit| flags & bit != 0);
-        OpenFlags { read: flags & 3 != 1, write: flags & 3 != 0, append, create, truncate }
+        let [append, create, truncate, exclusive] = bits.map(|bit| flags & bit != 0);
+        OpenFlags { read: flags & 3 != 1, write: flags & 3 != 0, append, create, truncate, exclusive }
     }
 }
 
@@ -93,7 +97,13 @@ impl System {
     }
 
     pub fn open(&mut self, path: &Path, flags: OpenFlags, mode: u32) -> io::Result<i64> {
+        if flags.create && !flags.write {
+            // Rust creates a file only for writing.
+            self.open(path, OpenFlags { write: true, ..flags }, mode).and_then(|made| self.close(made))?;
+            return self.open(path, OpenFlags::READ, mode);
+        }
         let mut options = OpenOptions::new();
+        options.create_new(flags.create && flags.exclusive);
         options.read(flags.read).write(flags.write).append(flags.append).create(flags.create);
         options.truncate(flags.truncate && !flags.append);
         #[cfg(unix)]
@@ -103,23 +113,38 @@ impl System {
         Ok(self.keep(Descriptor::File(options.open(path)?)))
     }
 
+    pub fn open_stream(&mut self, path: &Path, flags: OpenFlags) -> io::Result<()> {
+        let descriptor = self.open(path, flags, 0)?;
+        self.close_stream(path);
+        self.streams.insert(path.into(), descriptor);
+        Ok(())
+    }
+
+    pub fn read_stream(&mut self, path: &Path, size: usize) -> io::Result<Vec<u8>> {
+        self.read(*self.streams.get(path).ok_or_else(bad_descriptor)?, size)
+    }
+
+    pub fn close_stream(&mut self, path: &Path) {
+        self.streams.remove(path).and_then(|descriptor| self.descriptors.remove(&descriptor));
+    }
+
     pub fn close(&mut self, descriptor: i64) -> io::Result<i64> {
         self.descriptors.remove(&descriptor).map(|_| 0).ok_or_else(bad_descriptor)
     }
 
     /// Whether the owner has the rights in `wanted`: 4 to read, 2 to write, 1 to execute.
     pub fn access(&self, path: &Path, wanted: u32) -> io::Result<i64> {
-        let (mode, _) = self.status(path)?;
+        let (mode, _) = self.status(path, true)?;
         if mode >> 6 & wanted == wanted { Ok(0) } else { Err(io::ErrorKind::PermissionDenied.into()) }
     }
 
-    /// The mode, as POSIX has it, and the size.
-    pub fn status(&self, path: &Path) -> io::Result<(u32, u64)> {
-        let metadata = fs::metadata(path)?;
+    /// The mode, as POSIX has it, and the size; with `follows`, of what a link leads to.
+    pub fn status(&self, path: &Path, follows: bool) -> io::Result<(u32, u64)> {
+        let metadata = if follows { fs::metadata(path) } else { fs::symlink_metadata(path) }?;
         #[cfg(unix)]
         let mode = std::os::unix::fs::MetadataExt::mode(&metadata) & 0xFFFF;
         #[cfg(not(unix))]
-        let mode = if metadata.is_dir() { 0o40_000 } else { 0o100_000 }
+        let mode = if metadata.is_symlink() { 0o120_000 } else if metadata.is_dir() { 0o40_000 } else { 0o100_000 }
             | if metadata.permissions().readonly() { 0o555 } else { 0o777 };
         Ok((mode, metadata.len()))
     }

@@ -43,6 +43,30 @@ rules! {
     HeadIsLast: since(57, 3);
     /// `floor` rounds down; before, it rounded towards zero.
     FloorRoundsDown: since(61, 1);
+    /// `stdout` writes again each time that it is dataized.
+    RepeatingOutput: until(38);
+    /// A `seq` with no steps is true; before, it was false.
+    EmptySequenceIsTrue: since(38, 4);
+    /// `try` gives plain bytes; before, the data kept its type.
+    TryGivesBytes: since(39, 2);
+    /// `malloc` gives the last content of its block; later, the bytes of its scope.
+    MallocGivesBlock: until(41);
+    /// A write past the end of a block makes it grow; before, it failed.
+    BlocksGrow: since(59, 8);
+    /// `put` refuses data that is longer than its block.
+    PutChecksSize: since(62, 0);
+    /// Powers, logarithms and the circular functions are sums of series; before, they were Java's.
+    SeriesFunctions: since(62, 0);
+    /// `as-i64` fails on a number that does not fit; before, it gave the nearest that does.
+    CheckedConversions: since(62, 0);
+    /// A scan starts anywhere in its text, only spaces are trimmed, and a delimiter is one byte.
+    LooseText: until(61);
+    /// The empty text splits into one empty piece, and an empty delimiter is refused.
+    SplitKeepsEmpty: since(63, 0);
+    /// Reading all the lines of the input stops at an empty one.
+    EmptyLineEndsInput: (Version(0, 39, 0), until(62).1);
+    /// A walk leaves out the directory itself, and `**/` in its glob also matches no folder at all.
+    WalkSkipsRoot: since(63, 0);
     /// The objects of a package are methods of the object that has its name.
     PackageMethods: since(62, 0);
     /// Such a method gets its receiver as `^`; before, as its first argument.

@@ -6,9 +6,11 @@
 //! | `+method RANGE` | It is an attribute of the object that its folder is named after |
 //! | `+only RANGE NAME…` | These attributes exist in that range and in no other but those of other such lines |
 //! | `+renamed RANGE NAME OTHER` | The attribute NAME is called OTHER |
+//! | `+instead RANGE ID` | It takes the place of the file with that id, which it differs from too much |
 //!
 //! A range is `0.39-0.58`, `0.57.3-` or `-0.35`, with both ends included. Outside its ranges an
-//! object is seen by the library alone.
+//! object is seen by the library alone. A free attribute that a version lacks is the terminator to the
+//! body, or the object that is written after it as in `cant-measure=0`.
 
 use std::borrow::Cow;
 
@@ -16,7 +18,7 @@ use eo_syntax::{Name, Version};
 
 use crate::globals::{join, last_segment, parent_package};
 
-const METAS: [&str; 4] = ["+serves ", "+method ", "+only ", "+renamed "];
+const METAS: [&str; 5] = ["+serves ", "+method ", "+only ", "+renamed ", "+instead "];
 
 pub(super) struct Template {
     /// Its dotted path in its folder, by which the library's files know one another.
@@ -56,7 +58,15 @@ impl Template {
             let (range, words) = rest.split_once(' ').unwrap_or((rest, ""));
             (head, Range::parse(range).unwrap_or_else(|| panic!("{id} has no range in `{line}`")), words)
         });
-        Template { metas: metas.collect(), id, text }
+        let metas: Vec<_> = metas.collect();
+        let id = metas.iter().find(|meta| meta.0 == "+instead").map_or(id, |meta| meta.2.into());
+        Template { metas, id, text }
+    }
+
+    /// How well it suits a version among the files with its id: 0 not at all, 2 best.
+    pub fn fitness(&self, version: Version) -> u8 {
+        let own = self.metas.iter().find(|meta| meta.0 == "+instead");
+        own.map_or(1, |meta| if meta.1.contains(version) { 2 } else { 0 })
     }
 
     /// The versions at which something changes in it.
@@ -109,7 +119,7 @@ impl Template {
         let mut body = lines.split_off(start);
         if !absent.is_empty() {
             body = without_attributes(body, &absent);
-            lines = without_entries(lines, &absent);
+            lines = without_clauses(without_entries(lines, &absent), &absent);
         }
         for line in lines.iter_mut().chain(&mut body).filter(|_| !renames.is_empty()) {
             *line = renamed(line, &renames).into();
@@ -142,7 +152,7 @@ fn depth(line: &str) -> usize {
 
 /// The name that a line gives, if it gives one.
 fn declared(line: &str) -> Option<&str> {
-    let (_, name) = line.rsplit_once(" > ")?;
+    let (_, name) = line.rsplit_once(" > ").or(line.rsplit_once(" >> "))?;
     name.split([' ', '!']).next()
 }
 
@@ -159,7 +169,7 @@ fn without_attributes<'a>(body: Vec<Cow<'a, str>>, absent: &[&str]) -> Vec<Cow<'
         around.truncate(depth(&line) / 2);
         around.push(declared(&line).unwrap_or_default().into());
         let path = around[1..].join(".");
-        if !is_inside && !absent.contains(&&*path) {
+        if !is_inside && stand_in(absent, &path).is_none() {
             dropped = None;
             kept.push(without_parameters(line, &path, absent));
             continue;
@@ -170,15 +180,26 @@ fn without_attributes<'a>(body: Vec<Cow<'a, str>>, absent: &[&str]) -> Vec<Cow<'
     kept
 }
 
-/// The head of the formation at `path` without its absent free attributes. Each becomes the
-/// terminator under a private name, so that the body finds what it finds when no argument is given.
+/// What stands for the attribute at `path`, if it is absent.
+fn stand_in<'a>(absent: &[&'a str], path: &str) -> Option<&'a str> {
+    let mut pairs = absent.iter().map(|word| word.split_once('=').unwrap_or((word, "T")));
+    pairs.find(|pair| pair.0 == path).map(|pair| pair.1)
+}
+
+/// The last part of each absent name, which is what a comment calls it.
+fn short_names<'a>(absent: &[&'a str]) -> impl Iterator<Item = &'a str> {
+    absent.iter().map(|word| last_segment(word.split('=').next().unwrap_or(word)))
+}
+
+/// The head of the formation at `path` without its absent free attributes. Each becomes its
+/// stand-in under a private name, so that the body finds what it finds when no argument is given.
 fn without_parameters<'a>(line: Cow<'a, str>, path: &str, absent: &[&str]) -> Cow<'a, str> {
     let list = line.trim_start().strip_prefix('[').and_then(|rest| rest.split_once(']'));
     let Some((list, rest)) = list else { return line };
     let (gone, left): (Vec<&str>, Vec<&str>) =
-        list.split(' ').partition(|name| absent.contains(&&*join(path, name)));
+        list.split(' ').partition(|name| stand_in(absent, &join(path, name)).is_some());
     let margin = &line[..depth(&line)];
-    let stand_ins = gone.iter().map(|name| format!("\n{margin}  T >> {name}"));
+    let stand_ins = gone.iter().filter_map(|name| Some(format!("\n{margin}  {} >> {name}", stand_in(absent, &join(path, name))?)));
     format!("{margin}[{}]{rest}{}", left.join(" "), stand_ins.collect::<String>()).into()
 }
 
@@ -188,12 +209,27 @@ fn without_entries<'a>(mut lines: Vec<Cow<'a, str>>, absent: &[&str]) -> Vec<Cow
     lines.retain(|line| {
         let entry = line.strip_prefix("# - `").and_then(|rest| rest.split_once('`'));
         is_dropped = match entry {
-            Some((name, _)) => absent.contains(&name),
+            Some((name, _)) => short_names(absent).any(|it| it == name),
             None => is_dropped && line.starts_with("#   "),
         };
         !is_dropped
     });
     lines
+}
+
+/// The top comment without the sentences, or their parts after a semicolon, that start with an absent name.
+fn without_clauses<'a>(lines: Vec<Cow<'a, str>>, absent: &[&str]) -> Vec<Cow<'a, str>> {
+    let mut text = lines.join("\n") + "\n";
+    for name in short_names(absent) {
+        for opening in [". ", "; ", ".\n# "].map(|before| format!("{before}`{name}` ")) {
+            while let Some(start) = text.find(&opening) {
+                let is_end = |&(at, _): &(usize, &str)| text[start + 1 + at + 1..].starts_with([' ', '\n']);
+                let Some((length, _)) = text[start + 1..].match_indices('.').find(is_end) else { break };
+                text.replace_range(start..start + 1 + length, "");
+            }
+        }
+    }
+    text.lines().map(|line| line.to_owned().into()).collect()
 }
 
 /// The line with other names: everywhere in code, and between backquotes in a comment.
@@ -220,7 +256,8 @@ mod tests {
 #
 # - `first`: the first,
 #   at length.
-# - `last`: the `last` one.
+# - `last`: the `last` one; `fallback` gets the reason
+#   when there is none.
 
 +method 0.39-0.49.1
 +only 0.62- first last.fallback

@@ -205,12 +205,17 @@ impl Call<'_> {
 
     /// What the decoratees of `value` end in: data, the terminator, or an object with no `@`.
     pub fn end(&mut self, value: Value) -> Outcome {
+        self.end_catching(value, Catches::Nothing)
+    }
+
+    /// The same, but the answer is a [`Value::Thrown`] for a failure that is caught.
+    pub fn end_catching(&mut self, value: Value, catches: Catches) -> Outcome {
         if let Some(answer) = self.replayed() {
             return Ok(answer);
         }
         let value = self.usable(value);
         match self.machine.settled(value, 0, quick::DEMANDED) {
-            Value::Unset => self.ask(Request::Dataize(value, Want::End, Catches::Nothing)),
+            Value::Unset => self.ask(Request::Dataize(value, Want::End, catches)),
             end => self.answered(end),
         }
     }
@@ -231,6 +236,16 @@ impl Call<'_> {
         }
         let (value, name) = (self.usable(value), self.machine.program.symbol(name));
         self.ask(Request::Take(value, name))
+    }
+
+    /// The free attribute of `value` at `index`, whatever this version calls it.
+    pub fn free_attribute(&mut self, value: Value, index: usize) -> Outcome {
+        let Value::Object(object) = self.end(value)? else {
+            return Err(self.mistyped(value, "an object with free attributes"));
+        };
+        let shape = self.machine.shape_of(object);
+        let name = self.machine.program.name_of_cell(shape, shape.first_free + index).to_owned();
+        self.take(Value::Object(object), &name)
     }
 
     /// `value.as-bytes` dataized; or the data of `value`, where that is known to have the same bytes.

@@ -1,8 +1,12 @@
 //! The atoms of the modern family of the library.
 
 mod bytes;
+mod cages;
 mod control;
+mod failures;
+mod files;
 mod integers;
+mod ints;
 mod io;
 mod memory;
 mod numbers;
@@ -19,10 +23,21 @@ use super::Table;
 
 pub(super) const TABLES: &[(Role, Table)] = &[
     (Computing, bytes::ATOMS),
+    (Acting, cages::ATOMS),
     (Acting, control::ATOMS),
+    (Acting, failures::ATOMS),
+    (Acting, files::ATOMS),
+    (Official, files::OFFICIAL),
+    (Computing, ints::ATOMS),
+    (Official, memory::OFFICIAL),
+    (Official, numbers::OFFICIAL),
+    (Official, regex::OFFICIAL),
     (Shortcut, control::SHORTCUTS),
     (Acting, integers::ATOMS),
     (Acting, io::ATOMS),
+    (Official, io::OFFICIAL),
+    (Official, control::OFFICIAL),
+    (Official, bytes::OFFICIAL),
     (Acting, memory::ATOMS),
     (Computing, numbers::ATOMS),
     (Computing, printing::ATOMS),

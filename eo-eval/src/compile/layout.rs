@@ -29,7 +29,7 @@ impl Compiler<'_> {
         let (module, shares) = (self.module, self.follows(Rule::SharedObjects));
         let id = self.program.shapes.len() as ShapeId;
         let first_free = if self.follows(Rule::HomeLink) { 3 } else { 2 };
-        let free = module.attrs_of(formation).iter().filter(|&&attr| module.attrs[attr].is_free()).count();
+        let free = module.attrs_of(formation).iter().map(|&attr| &module.attrs[attr]).filter(|attr| attr.is_free() && attr.name != "^").count();
         let named = naming == Naming::Attribute;
         let is_package = named && self.follows(Rule::PackageMethods) && self.sources.is_package(&name);
         let package = is_package.then(|| self.program.place(&name));
@@ -83,7 +83,11 @@ impl Compiler<'_> {
                     self.declare(value, name, library_id, outer, Naming::Attribute)
                 })
             });
-            let cell = if inner.is_some() && !shares { 0 } else { shape.add_cell() };
+            let cell = match inner {
+                Some(_) if !shares => 0,
+                _ if attr.name == "^" => PARENT as u32,
+                _ => shape.add_cell(),
+            };
             if matches!(attr.kind, AttrKind::Free { varargs: true, .. }) {
                 shape.varargs = cell as usize;
             }
@@ -98,7 +102,7 @@ impl Compiler<'_> {
                     inner.filter(|_| cell == 0).map_or(Decoratee::Attribute(cell), Decoratee::Formation);
             }
         }
-        if let Some(atom) = self.atom_of(&shape, named) {
+        if let Some(atom) = self.atom_of(&shape, named).map(|atom| atom.under(self.mode.profile)) {
             shape.transparent = atom.is_transparent();
             if naming == Naming::Attribute && self.sources.takes_receiver(&shape, self.source) {
                 shape.first_argument = PARENT;

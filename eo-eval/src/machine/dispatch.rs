@@ -300,7 +300,7 @@ impl Machine {
                 self.stack.push(Frame::Send { code, env: 0, walk, effects: self.effects as u32 });
                 Next::Return(self.heap.cells[constant + 1])
             }
-            _ if send.args.len > 1 => {
+            _ if send.args.len > 1 && !self.follows(Rule::RecoveryCatches) => {
                 self.fault = Some(Fault::Terminated(value, send.site));
                 Next::Fail
             }

@@ -427,7 +427,7 @@ impl Machine {
     /// The terminator takes one argument, its cause, and keeps the first that it was given.
     fn apply_to_bottom(&mut self, bottom: Value, cause: Value, count: usize, site: Site) -> Outcome {
         let Value::Bottom(node) = bottom else { return Ok(bottom) };
-        if count > 1 {
+        if count > 1 && !self.follows(Rule::RecoveryCatches) {
             self.fault = Some(super::Fault::Terminated(bottom, site));
             return Err(Interrupt);
         }

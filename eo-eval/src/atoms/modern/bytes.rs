@@ -25,6 +25,12 @@ pub(super) const ATOMS: Table = &[
     ("bytes.hash", once(hash)),
 ];
 
+pub(super) const OFFICIAL: Table = &[
+    ("bytes.as-float", once(as_number)),
+    ("bytes.as-int", once(|call| call.int(call.argument(0)).map(Value::Int))),
+    ("bytes.as-string", once(|call| call.data(call.argument(0)).map(|data| call.machine.heap.as_text(data)))),
+];
+
 fn bitwise(call: &mut Call, left: Value, right: Value, combine: fn(u8, u8) -> u8) -> Outcome {
     let (left, right) = (call.data(left)?, call.data(right)?);
     let (left, right) = (call.view(left), call.view(right));

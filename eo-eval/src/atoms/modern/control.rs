@@ -1,12 +1,22 @@
-//! Objects that order the evaluation of others: sequences, loops, recovery, and walks over tuples.
+//! Objects that order the evaluation of others: sequences, loops and walks over tuples.
+
+use eo_syntax::Rule;
 
 use crate::atoms::walks::{self, Arguments};
-use crate::atoms::{Call, Keeps, Table, arithmetic, continuation, each_time, once};
-use crate::code::Decoratee;
+use crate::atoms::{Call, Table, arithmetic, continuation, each_time, once};
 use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
-pub(super) const ATOMS: Table = &[("dataized", each_time(dataized)), ("recovered", each_time(recovered))];
+pub(super) const ATOMS: Table = &[
+    ("dataized", each_time(dataized)),
+    ("unique", once(unique)),
+    ("as-phi", each_time(|call| call.evaluated(call.argument(0)).map(|it| call.new_text(call.machine.phi_term(it))))),
+];
+
+pub(super) const OFFICIAL: Table = &[(
+    "if",
+    each_time(|call| call.truth(call.argument(0)).map(|truth| call.usable(call.argument(if truth { 1 } else { 2 })))),
+)];
 
 /// Each of these has an EO body too, which the analysis reads and a test runs in its place.
 pub(super) const SHORTCUTS: Table = &[
@@ -33,23 +43,9 @@ fn dataized(call: &mut Call) -> Outcome {
     Ok(call.machine.heap.untyped(data))
 }
 
-fn recovered(call: &mut Call) -> Outcome {
-    match normalized(call, 0)? {
-        Value::Bottom(_) => normalized(call, 1),
-        value => Ok(value),
-    }
-}
-
-/// The terminator if the argument ends in it; otherwise the argument, or an atom's result.
-fn normalized(call: &mut Call, index: usize) -> Outcome {
-    let value = call.evaluated(call.argument(index))?;
-    let end = call.end(value)?;
-    let runs_again = |object| matches!(call.machine.shape_of(object).decoratee, Decoratee::Atom(_, atom) if atom.keeps == Keeps::PureResult);
-    Ok(match (value, end) {
-        (_, Value::Bottom(_)) => end,
-        (Value::Object(object), _) if runs_again(object) && end.is_scalar() => end,
-        _ => value,
-    })
+fn unique(call: &mut Call) -> Outcome {
+    call.machine.last_identifier += 1;
+    Ok(call.count(call.machine.last_identifier as usize))
 }
 
 /// `and` and `or`: a receiver that is `decisive` is the result.
@@ -63,7 +59,9 @@ fn junction(call: &mut Call, decisive: Value) -> Outcome {
 
 fn seq(call: &mut Call) -> Outcome {
     let steps = call.tuple(call.argument(0))?;
-    let Some(last) = steps.len().checked_sub(1) else { return Ok(Value::True) };
+    let Some(last) = steps.len().checked_sub(1) else {
+        return Ok(Value::truth(call.follows(Rule::EmptySequenceIsTrue)));
+    };
     let done = call.progress(Value::Int(0));
     while call.step(done) < last {
         call.data_of(|call| Ok(call.element(steps, call.step(done))))?;

@@ -1,6 +1,8 @@
 //! `malloc` and its chunks.
 
-use crate::atoms::{Call, Table, each_time};
+use eo_syntax::Rule;
+
+use crate::atoms::{Call, Table, each_time, once};
 use crate::heap::Block;
 use crate::machine::{Outcome, unwind};
 use crate::value::Value;
@@ -9,30 +11,82 @@ pub(super) const ATOMS: Table = &[
     ("malloc.of", each_time(allocate)),
     ("chunk.read", each_time(read)),
     ("chunk.resized", each_time(resized)),
-    (
-        "chunk.size",
-        each_time(|call| {
-            identifier(call).and_then(|id| content(call, id).map(|it| it.len()).map(|size| call.count(size)))
-        }),
-    ),
+    ("chunk.size", each_time(size)),
+    ("malloc.@", once(allocate_until_freed)),
+    ("malloc.memory-block-pointer.read", each_time(read)),
+    ("malloc.memory-block-pointer.write", each_time(write)),
+    ("malloc.memory-block-pointer.free", each_time(free)),
     ("chunk.write", each_time(write)),
 ];
 
+/// The official library has a block as `allocated`, and up to 0.61 allocates in the `@` of `of`.
+pub(super) const OFFICIAL: Table = &[
+    ("malloc.of.@", each_time(allocate_for_parent)),
+    ("malloc.of.allocated.read", each_time(read)),
+    ("malloc.of.allocated.resized", each_time(resized)),
+    ("malloc.of.allocated.size", each_time(size)),
+    ("malloc.of.allocated.write", each_time(write)),
+];
+
+fn size(call: &mut Call) -> Outcome {
+    let id = identifier(call)?;
+    content(call, id).map(|bytes| bytes.len()).map(|size| call.count(size))
+}
+
 fn allocate(call: &mut Call) -> Outcome {
     let size = call.natural(call.argument(0))?;
-    let chunk = call.once(|call| {
-        call.reserve(size)?;
-        let machine = &mut *call.machine;
-        machine.last_identifier += 1;
-        machine.heap.blocks.push(Block { id: machine.last_identifier, bytes: vec![0; size], uses: 0 });
-        machine.heap.outside += size;
-        Ok(Value::Chunk(machine.last_identifier))
-    })?;
-    let scope = call.evaluated(call.argument(1))?;
-    let result = call.data_of(|call| call.apply(scope, &[chunk]))?;
+    scoped(call, size, |call| call.evaluated(call.argument(1)), |_, id| Ok(Value::Chunk(id)))
+}
+
+fn allocate_for_parent(call: &mut Call) -> Outcome {
+    let (size, block) = (call.take(call.receiver(), "size")?, call.take(call.receiver(), "allocated")?);
+    let size = call.natural(size)?;
+    scoped(call, size, |call| call.take(call.receiver(), "scope"), |call, id| call.apply(block, &[call.count(id as usize)]))
+}
+
+/// The block of 0.36, which has no scope.
+fn allocate_until_freed(call: &mut Call) -> Outcome {
+    let (size, block) = (call.take(call.receiver(), "size")?, call.take(call.receiver(), "memory-block-pointer")?);
+    let size = call.natural(size)?;
+    let id = new_block(call, size)?;
+    call.apply(block, &[call.count(id as usize)])
+}
+
+fn free(call: &mut Call) -> Outcome {
+    let id = identifier(call)?;
+    content(call, id)?;
+    call.machine.heap.blocks.retain(|block| block.id != id);
+    Ok(Value::True)
+}
+
+fn new_block(call: &mut Call, size: usize) -> Outcome<u64> {
+    call.reserve(size)?;
+    let machine = &mut *call.machine;
+    machine.last_identifier += 1;
+    machine.heap.blocks.push(Block { id: machine.last_identifier, bytes: vec![0; size], uses: 0 });
+    machine.heap.outside += size;
+    Ok(machine.last_identifier)
+}
+
+/// Dataizes `scope` applied to the `handle` of a new block, and then ends the block.
+fn scoped(
+    call: &mut Call,
+    size: usize,
+    scope: impl FnOnce(&mut Call) -> Outcome,
+    handle: impl FnOnce(&mut Call, u64) -> Outcome,
+) -> Outcome {
+    let Value::Chunk(id) = call.once(|call| new_block(call, size).map(Value::Chunk))? else {
+        unreachable!("it is made as a chunk")
+    };
+    let scope = scope(call)?;
+    let result = call.data_of(|call| handle(call, id).and_then(|block| call.apply(scope, &[block])))?;
+    // A failure that was caught may have left the blocks of inner scopes behind.
+    let blocks = &mut call.machine.heap.blocks;
+    let own = blocks.drain(blocks.partition_point(|block| block.id < id)..).next();
+    let Some(own) = own else { return Ok(call.machine.heap.untyped(result)) };
     // Nothing outside the scope can tell what was done to the block, so that was no effect.
-    call.machine.effects -= call.machine.heap.blocks.pop().map_or(0, |block| block.uses);
-    Ok(call.machine.heap.untyped(result))
+    call.machine.effects -= own.uses;
+    Ok(if call.follows(Rule::MallocGivesBlock) { call.new_bytes(&own.bytes) } else { call.machine.heap.untyped(result) })
 }
 
 #[inline(always)]
@@ -101,7 +155,11 @@ fn store(call: &mut Call, id: u64, offset: usize, data: Value) -> Outcome<()> {
     }
     let bytes = call.view(data).to_vec();
     let end = offset.saturating_add(bytes.len());
-    if content(call, id)?.len() < end {
+    let size = content(call, id)?.len();
+    if size < end && !call.follows(Rule::BlocksGrow) {
+        let count = bytes.len();
+        return Err(call.fail(format!("Can't write {count} bytes at offset {offset} of a block of {size} bytes")));
+    } else if size < end {
         resize(call, id, end)?;
     }
     content(call, id)?[offset..end].copy_from_slice(&bytes);
@@ -112,7 +170,7 @@ fn store(call: &mut Call, id: u64, offset: usize, data: Value) -> Outcome<()> {
 pub(super) fn put(call: &mut Call) -> Outcome {
     let (id, object) = (identifier(call)?, call.argument(0));
     let size = call.once(|call| Ok(Value::Int(content(call, id)?.len() as i64)))?;
-    if let Value::Int(size @ 1..) = size {
+    if let Value::Int(size @ 1..) = size && call.follows(Rule::PutChecksSize) {
         let measured = call.data(object)?;
         let needed = call.view(measured).len();
         if needed > size as usize {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{E, PI};
 
+use eo_syntax::Rule;
+
 use super::series;
 use crate::atoms::arithmetic::{self, on_numbers};
 use crate::atoms::{Call, Table, each_time, once};
@@ -24,20 +26,45 @@ pub(super) const ATOMS: Table = &[
     ("number.as-i64", once(as_i64)),
     ("number.neg", once(|call| function(call, |number| -number))),
     ("number.abs", once(|call| function(call, f64::abs))),
-    ("number.floor", once(|call| function(call, arithmetic::floor))),
+    ("number.floor", once(|call| function(call, if call.follows(Rule::FloorRoundsDown) { arithmetic::floor } else { |number| number.trunc() + 0.0 }))),
     ("number.degrees", once(|call| function(call, |radians| radians * 180.0 / PI))),
     ("number.radians", once(|call| function(call, |degrees| degrees * PI / 180.0))),
-    ("number.sine", once(|call| function(call, series::sine))),
-    ("number.cosine", once(|call| function(call, |angle| series::sine(angle + PI / 2.0)))),
-    ("number.arc-sine", once(|call| function(call, series::arc_sine))),
-    ("number.arc-cosine", once(|call| function(call, |cosine| PI / 2.0 - series::arc_sine(cosine)))),
-    ("number.ln", once(|call| function(call, series::ln))),
-    ("number.exp", once(|call| function(call, |exponent| series::power(E, exponent)))),
-    ("number.sqrt", once(|call| function(call, series::sqrt))),
+    ("number.sine", once(|call| summed(call, series::sine, f64::sin))),
+    ("number.cosine", once(|call| summed(call, |angle| series::sine(angle + PI / 2.0), f64::cos))),
+    ("number.arc-sine", once(|call| summed(call, series::arc_sine, f64::asin))),
+    ("number.arc-cosine", once(|call| summed(call, |cosine| PI / 2.0 - series::arc_sine(cosine), f64::acos))),
+    ("number.ln", once(|call| summed(call, series::ln, f64::ln))),
+    ("number.exp", once(|call| summed(call, |exponent| series::power(E, exponent), |exponent| E.powf(exponent)))),
+    ("number.sqrt", once(|call| summed(call, series::sqrt, f64::sqrt))),
     ("number.is-nan", once(|call| property(call, f64::is_nan, false))),
     ("number.is-finite", once(|call| property(call, f64::is_finite, true))),
     ("number.is-integer", once(|call| Ok(Value::truth(call.number(call.argument(0))?.fract() == 0.0)))),
 ];
+
+/// Up to 0.59 these are attributes of objects that decorate their number.
+pub(super) const OFFICIAL: Table = &[
+    ("angle.sin", each_time(|call| of_receiver(call, f64::sin))),
+    ("angle.cos", each_time(|call| of_receiver(call, f64::cos))),
+    ("real.sqrt", each_time(|call| of_receiver(call, f64::sqrt))),
+    ("real.ln", each_time(|call| of_receiver(call, f64::ln))),
+    ("real.acos", each_time(|call| of_receiver(call, f64::acos))),
+    ("real.asin", each_time(|call| of_receiver(call, f64::asin))),
+    ("real.pow", each_time(|call| Ok(Value::number(java_power(call.number(call.receiver())?, call.number(call.argument(0))?))))),
+];
+
+fn of_receiver(call: &mut Call, compute: fn(f64) -> f64) -> Outcome {
+    Ok(Value::number(compute(call.number(call.receiver())?)))
+}
+
+/// A function that some versions compute by a `series`, and the others as the processor does.
+fn summed(call: &mut Call, series: fn(f64) -> f64, native: fn(f64) -> f64) -> Outcome {
+    function(call, if call.follows(Rule::SeriesFunctions) { series } else { native })
+}
+
+/// Java differs from C where the base is 1 or -1.
+fn java_power(base: f64, exponent: f64) -> f64 {
+    if base.abs() == 1.0 && !exponent.is_finite() { f64::NAN } else { base.powf(exponent) }
+}
 
 #[inline(always)]
 fn method(call: &mut Call, operation: Operation) -> Outcome {
@@ -79,12 +106,14 @@ fn remainder(call: &mut Call) -> Outcome {
 fn power(call: &mut Call) -> Outcome {
     let exponent = call.number(call.argument(1))?;
     let base = if exponent == 0.0 { 1.0 } else { call.number(call.argument(0))? };
-    Ok(Value::number(series::power(base, exponent)))
+    let power = if call.follows(Rule::SeriesFunctions) { series::power } else { java_power };
+    Ok(Value::number(power(base, exponent)))
 }
 
 fn as_i64(call: &mut Call) -> Outcome {
     let number = call.number(call.argument(0))?;
-    match whole_part(number) {
+    let is_clamped = number.is_finite() && !call.follows(Rule::CheckedConversions);
+    match whole_part(number).or(is_clamped.then_some(number as i64)) {
         Some(int) => call.global("i64", &[Value::Octets(int as u64)]),
         None => call
             .fallback(1, &format!("Can't convert number {number:.6} to i64 because it's out of i64 bounds")),

@@ -1,5 +1,7 @@
 //! The members of the package `string` that turn data into text, and text into data.
 
+use eo_syntax::Rule;
+
 use super::numbers::whole_part;
 use super::series;
 use crate::atoms::arithmetic::floor;
@@ -14,11 +16,12 @@ pub(super) const ATOMS: Table = &[
     ("string.scanf", once(scanf)),
     ("string.as-number", once(as_number)),
     ("string.as-ascii", once(as_ascii)),
-    ("string.as-char", once(as_char)),
-    ("string.as-decimal", once(as_decimal)),
-    ("string.as-fixed", once(as_fixed)),
+    ("number.as-char", once(as_char)),
+    ("number.as-decimal", once(as_decimal)),
+    ("number.as-fixed", once(as_fixed)),
+("number.as-scientific", once(as_scientific)),
     (
-        "string.as-hex",
+        "bytes.as-hex",
         once(|call| call.bytes(call.argument(0)).map(|it| call.new_bytes(dashed(&it).as_bytes()))),
     ),
 ];
@@ -72,7 +75,9 @@ const DECIMAL: &str = r"[+-]?\d+(?:\.\d+)?";
 
 fn scanf(call: &mut Call) -> Outcome {
     let (format, text) = (call.text(call.argument(0))?, call.text(call.argument(1))?);
-    let (mut expression, mut conversions, mut chars) = (String::from("^"), Vec::new(), format.chars());
+    let is_loose = call.follows(Rule::LooseText);
+    let mut expression = String::from(if is_loose { "" } else { "^" });
+    let (mut conversions, mut chars) = (Vec::new(), format.chars());
     while let Some(char) = chars.next() {
         let conversion = if char == '%' { chars.next() } else { Some('%') };
         expression += &match conversion {
@@ -97,6 +102,7 @@ fn scanf(call: &mut Call) -> Outcome {
             'd' if word.parse::<i64>().is_err() => {
                 call.terminator(&format!("{word} does not fit in 64 bits for `%d`"))
             }
+            _ if is_loose => Value::number(word.parse().unwrap_or(f64::NAN)),
             _ => Value::number(decimal(word)),
         })
         .collect();
@@ -115,6 +121,12 @@ fn decimal(word: &str) -> f64 {
 
 fn as_number(call: &mut Call) -> Outcome {
     let text = call.text(call.argument(0))?;
+    if call.follows(Rule::LooseText)
+        && let Some(regex) = pattern::compiled(call, DECIMAL)
+        && let Some(found) = pattern::search(call, &regex, &text, 0)?.and_then(|groups| groups.get(0))
+    {
+        return Ok(Value::number(found.as_str().parse().unwrap_or(f64::NAN)));
+    }
     let mut parts = text.strip_prefix(['+', '-']).unwrap_or(&text).splitn(2, '.');
     if parts.all(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit())) {
         return Ok(Value::number(decimal(&text)));
@@ -123,12 +135,23 @@ fn as_number(call: &mut Call) -> Outcome {
 }
 
 fn as_ascii(call: &mut Call) -> Outcome {
-    Ok(match *call.bytes(call.argument(0))? {
-        [byte] => Value::count(byte.into()),
-        ref bytes => {
-            call.terminator(&format!("Only a character of one byte has an ASCII code, not {}", dashed(bytes)))
-        }
-    })
+    match *call.bytes(call.argument(0))? {
+        [byte] => Ok(Value::count(byte.into())),
+        ref bytes => call.fallback(1, &format!("Only a character of one byte has an ASCII code, not {}", dashed(bytes))),
+    }
+}
+
+/// A number below one keeps the exponent zero, as in the official library.
+fn as_scientific(call: &mut Call) -> Outcome {
+    let number = call.number(call.argument(0))?;
+    let text = match number {
+        _ if number.is_nan() => "nan".into(),
+        f64::INFINITY => "infinity".into(),
+        f64::NEG_INFINITY => "-infinity".into(),
+        _ if number.abs() < 1.0 => format!("{number:.6}e0"),
+        _ => format!("{number:.6e}"),
+    };
+    Ok(call.new_bytes(text.as_bytes()))
 }
 
 fn as_char(call: &mut Call) -> Outcome {

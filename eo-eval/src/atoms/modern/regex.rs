@@ -14,6 +14,9 @@ pub(super) const ATOMS: Table = &[
     ("string.replaced", once(replaced)),
 ];
 
+pub(super) const OFFICIAL: Table =
+    &[("string.regex.@", each_time(compile)), ("string.regex.compiled", each_time(compile))];
+
 fn compile(call: &mut Call) -> Outcome {
     let expression = call.take(call.receiver(), "expression")?;
     match pattern::unslashed(&call.text(expression)?) {

@@ -1,5 +1,7 @@
 //! The members of the package `string` that search, cut and join.
 
+use eo_syntax::Rule;
+
 use crate::atoms::arithmetic::{find, index_in, is_whole};
 use crate::atoms::{Call, Table, once};
 use crate::machine::Outcome;
@@ -19,13 +21,13 @@ pub(super) const ATOMS: Table = &[
     ("string.last-index-of", once(|call| index(call, memchr::memmem::rfind))),
     ("string.is-alpha", once(|call| all_are(call, u8::is_ascii_alphabetic))),
     ("string.is-alphanumeric", once(|call| all_are(call, u8::is_ascii_alphanumeric))),
-    ("string.is-ascii", once(|call| all_are(call, u8::is_ascii))),
+    ("string.is-ascii", once(is_ascii)),
     ("string.is-digit", once(|call| all_are(call, u8::is_ascii_digit))),
-    ("string.low-cased", once(|call| recased(call, <[u8]>::make_ascii_lowercase))),
-    ("string.up-cased", once(|call| recased(call, <[u8]>::make_ascii_uppercase))),
-    ("string.trimmed", once(|call| part(call, |text| trimmed_left(trimmed_right(text))))),
-    ("string.trimmed-left", once(|call| part(call, trimmed_left))),
-    ("string.trimmed-right", once(|call| part(call, trimmed_right))),
+    ("string.lower", once(|call| recased(call, <[u8]>::make_ascii_lowercase))),
+    ("string.upper", once(|call| recased(call, <[u8]>::make_ascii_uppercase))),
+    ("string.trimmed", once(|call| trimmed(call, true, true))),
+    ("string.trimmed-left", once(|call| trimmed(call, true, false))),
+    ("string.trimmed-right", once(|call| trimmed(call, false, true))),
     ("string.chained", once(chained)),
     ("string.joined", once(joined)),
     ("string.repeated", once(repeated)),
@@ -141,6 +143,11 @@ fn all_are(call: &mut Call, class: fn(&u8) -> bool) -> Outcome {
     Ok(Value::truth(!text.is_empty() && text.iter().all(class)))
 }
 
+fn is_ascii(call: &mut Call) -> Outcome {
+    let text = call.bytes(call.argument(0))?;
+    Ok(Value::truth(text.is_ascii() && (!text.is_empty() || call.follows(Rule::LooseText))))
+}
+
 fn recased(call: &mut Call, change: fn(&mut [u8])) -> Outcome {
     let text = call.data(call.argument(0))?;
     Ok(Value::Text(call.machine.heap.written(|heap, bytes| {
@@ -149,21 +156,15 @@ fn recased(call: &mut Call, change: fn(&mut [u8])) -> Outcome {
     })))
 }
 
-fn part(call: &mut Call, cut: fn(&[u8]) -> &[u8]) -> Outcome {
-    let text = call.data(call.argument(0))?;
-    Ok(Value::Text(call.machine.heap.written(|heap, bytes| bytes.extend_from_slice(cut(&heap.view(text))))))
-}
-
-fn is_space(byte: &&u8) -> bool {
-    matches!(byte, b' ' | 0x09..=0x0D)
-}
-
-fn trimmed_left(text: &[u8]) -> &[u8] {
-    &text[text.iter().take_while(is_space).count()..]
-}
-
-fn trimmed_right(text: &[u8]) -> &[u8] {
-    &text[..text.len() - text.iter().rev().take_while(is_space).count()]
+fn trimmed(call: &mut Call, left: bool, right: bool) -> Outcome {
+    let (text, only_spaces) = (call.data(call.argument(0))?, call.follows(Rule::LooseText));
+    let is_space = |byte: &&u8| **byte == b' ' || !only_spaces && matches!(byte, 0x09..=0x0D);
+    Ok(Value::Text(call.machine.heap.written(|heap, bytes| {
+        let text = heap.view(text);
+        let text = &text[if left { text.iter().take_while(is_space).count() } else { 0 }..];
+        let cut = if right { text.iter().rev().take_while(is_space).count() } else { 0 };
+        bytes.extend_from_slice(&text[..text.len() - cut]);
+    })))
 }
 
 fn chained(call: &mut Call) -> Outcome {
@@ -210,10 +211,16 @@ fn nsplit(call: &mut Call) -> Outcome {
 
 fn split(call: &mut Call, limit: usize) -> Outcome {
     let text = call.bytes(call.argument(0))?;
-    if text.is_empty() {
+    let keeps_empty = call.follows(Rule::SplitKeepsEmpty);
+    if text.is_empty() && !keeps_empty {
         return Ok(Value::EMPTY_TUPLE);
     }
-    let delimiter = call.bytes(call.argument(1))?;
+    let mut delimiter = call.bytes(call.argument(1))?;
+    if delimiter.is_empty() && keeps_empty {
+        return call.fallback(call.shape().free_count() - 1, "The delimiter must not be empty");
+    } else if delimiter.len() > 1 && call.follows(Rule::LooseText) {
+        delimiter.clear();
+    }
     let cuts = || {
         memchr::memmem::find_iter(&text, &delimiter).take(if delimiter.is_empty() { 0 } else { limit - 1 })
     };

@@ -59,7 +59,8 @@ impl Syscall<'_, '_> {
                 let (path, wanted) = (self.text(0)?, self.int(1)?);
                 self.status(Files, |system| system.access(path.as_ref(), wanted as u32))
             }
-            "stat" => self.stat(),
+            "stat" => self.stat(true),
+"lstat" => self.stat(false),
             "mkdir" => {
                 self.text(0).and_then(|path| self.status(Files, |_| std::fs::create_dir(path).map(|()| 0)))
             }
@@ -102,7 +103,7 @@ impl Syscall<'_, '_> {
                 self.status(Network, |system| system.listen(socket, backlog as i32))
             }
             "accept" => self.int(0).and_then(|socket| self.status(Network, |system| system.accept(socket))),
-            "errno" => self.status(Network, |system| Ok(system.errno.into())),
+            "errno" => self.status(Files, |system| Ok(system.errno.into())),
             "strerror" => {
                 let reason = reason(&io::Error::from_raw_os_error(self.int(0)? as i32));
                 Ok((self.call.new_text(reason), self.call.new_text("")))
@@ -132,7 +133,7 @@ impl Syscall<'_, '_> {
     /// A `sockaddr-in`, whose numbers are in the byte order of the network.
     fn address(&mut self, index: usize) -> Outcome<SocketAddrV4> {
         let address = self.argument(index)?;
-        let (port, host) = (self.call.take(address, "port")?, self.call.take(address, "address")?);
+        let (port, host) = (self.call.free_attribute(address, 1)?, self.call.free_attribute(address, 2)?);
         match (&*self.call.bytes(port)?, &*self.call.bytes(host)?) {
             (&[low, high], &[d, c, b, a]) => {
                 Ok(SocketAddrV4::new([a, b, c, d].into(), u16::from_be_bytes([high, low])))
@@ -204,9 +205,9 @@ impl Syscall<'_, '_> {
         Ok((Value::count(bytes.len()), self.call.new_text("")))
     }
 
-    fn stat(&mut self) -> Outcome<(Value, Value)> {
+    fn stat(&mut self, follows: bool) -> Outcome<(Value, Value)> {
         let (path, record) = (self.text(0)?, self.record("stat", "stat64")?);
-        let (code, (mode, size)) = match self.attempt(Effect::Files, |system| system.status(path.as_ref()))? {
+        let (code, (mode, size)) = match self.attempt(Effect::Files, |system| system.status(path.as_ref(), follows))? {
             Ok(status) => (0.0, status),
             Err(_) => (-1.0, (0, 0)),
         };
@@ -237,6 +238,10 @@ fn posix_name(windows: &str) -> &str {
         "_stat64" => "stat",
         "_ftime32_s" => "gettimeofday",
         "closesocket" => "close",
+        "ReadFile" => "read",
+        "WriteFile" => "write",
+        "GetEnvironmentVariable" => "getenv",
+        "GetCurrentProcessId" => "getpid",
         "WSAGetLastError" => "errno",
         _ => windows.strip_prefix('_').unwrap_or(windows),
     }
