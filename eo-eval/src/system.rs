@@ -54,7 +54,8 @@ pub(crate) struct OpenFlags {
 impl OpenFlags {
     pub const CREATE: OpenFlags =
         OpenFlags { read: false, write: true, append: false, create: true, truncate: true, exclusive: false };
-    pub const READ: OpenFlags = OpenFlags { read: true, write: false, create: false, truncate: false, ..Self::CREATE };
+    pub const READ: OpenFlags =
+        OpenFlags { read: true, write: false, create: false, truncate: false, ..Self::CREATE };
 
     /// The flags of `open`, with the values that `posix` or `win32` declares.
     pub fn decode(flags: i64, windows: bool) -> OpenFlags {
@@ -144,8 +145,13 @@ impl System {
         #[cfg(unix)]
         let mode = std::os::unix::fs::MetadataExt::mode(&metadata) & 0xFFFF;
         #[cfg(not(unix))]
-        let mode = if metadata.is_symlink() { 0o120_000 } else if metadata.is_dir() { 0o40_000 } else { 0o100_000 }
-            | if metadata.permissions().readonly() { 0o555 } else { 0o777 };
+        let mode = if metadata.is_symlink() {
+            0o120_000
+        } else if metadata.is_dir() {
+            0o40_000
+        } else {
+            0o100_000
+        } | if metadata.permissions().readonly() { 0o555 } else { 0o777 };
         Ok((mode, metadata.len()))
     }
 

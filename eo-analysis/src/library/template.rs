@@ -199,7 +199,9 @@ fn without_parameters<'a>(line: Cow<'a, str>, path: &str, absent: &[&str]) -> Co
     let (gone, left): (Vec<&str>, Vec<&str>) =
         list.split(' ').partition(|name| stand_in(absent, &join(path, name)).is_some());
     let margin = &line[..depth(&line)];
-    let stand_ins = gone.iter().filter_map(|name| Some(format!("\n{margin}  {} >> {name}", stand_in(absent, &join(path, name))?)));
+    let stand_ins = gone
+        .iter()
+        .filter_map(|name| Some(format!("\n{margin}  {} >> {name}", stand_in(absent, &join(path, name))?)));
     format!("{margin}[{}]{rest}{}", left.join(" "), stand_ins.collect::<String>()).into()
 }
 

@@ -29,7 +29,12 @@ impl Compiler<'_> {
         let (module, shares) = (self.module, self.follows(Rule::SharedObjects));
         let id = self.program.shapes.len() as ShapeId;
         let first_free = if self.follows(Rule::HomeLink) { 3 } else { 2 };
-        let free = module.attrs_of(formation).iter().map(|&attr| &module.attrs[attr]).filter(|attr| attr.is_free() && attr.name != "^").count();
+        let free = module
+            .attrs_of(formation)
+            .iter()
+            .map(|&attr| &module.attrs[attr])
+            .filter(|attr| attr.is_free() && attr.name != "^")
+            .count();
         let named = naming == Naming::Attribute;
         let is_package = named && self.follows(Rule::PackageMethods) && self.sources.is_package(&name);
         let package = is_package.then(|| self.program.place(&name));

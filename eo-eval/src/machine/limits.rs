@@ -147,7 +147,8 @@ impl Machine {
             .iter_mut()
             .chain(&mut self.pinned)
             .chain(&mut self.handles)
-            .chain(&mut self.roots).chain(&mut self.cages)
+            .chain(&mut self.roots)
+            .chain(&mut self.cages)
             .chain(sides)
         {
             *root = collector.value(*root);

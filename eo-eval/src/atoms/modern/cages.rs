@@ -4,8 +4,11 @@ use crate::atoms::{Call, Table, each_time, once};
 use crate::machine::Outcome;
 use crate::value::Value;
 
-pub(super) const ATOMS: Table =
-    &[("cage.@", once(create)), ("cage.encaged.@", each_time(content)), ("cage.encaged.encage", each_time(encage))];
+pub(super) const ATOMS: Table = &[
+    ("cage.@", once(create)),
+    ("cage.encaged.@", each_time(content)),
+    ("cage.encaged.encage", each_time(encage)),
+];
 
 fn create(call: &mut Call) -> Outcome {
     let (object, place) = (call.take(call.receiver(), "object")?, call.take(call.receiver(), "encaged")?);

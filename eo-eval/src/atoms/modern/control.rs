@@ -10,12 +10,17 @@ use crate::value::{Span, Value};
 pub(super) const ATOMS: Table = &[
     ("dataized", each_time(dataized)),
     ("unique", once(unique)),
-    ("as-phi", each_time(|call| call.evaluated(call.argument(0)).map(|it| call.new_text(call.machine.phi_term(it))))),
+    (
+        "as-phi",
+        each_time(|call| call.evaluated(call.argument(0)).map(|it| call.new_text(call.machine.phi_term(it)))),
+    ),
 ];
 
 pub(super) const OFFICIAL: Table = &[(
     "if",
-    each_time(|call| call.truth(call.argument(0)).map(|truth| call.usable(call.argument(if truth { 1 } else { 2 })))),
+    each_time(|call| {
+        call.truth(call.argument(0)).map(|truth| call.usable(call.argument(if truth { 1 } else { 2 })))
+    }),
 )];
 
 /// Each of these has an EO body too, which the analysis reads and a test runs in its place.

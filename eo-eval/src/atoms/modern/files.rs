@@ -22,9 +22,17 @@ pub(super) const OFFICIAL: Table = &[
     ("directory.made.mkdir", each_time(|call| act(call, 2, |path| fs::create_dir_all(path)))),
     ("file.exists", each_time(|call| path(call, 1).map(|path| Value::truth(path.exists())))),
     ("file.is-directory", each_time(|call| path(call, 1).map(|path| Value::truth(path.is_dir())))),
-    ("file.size", each_time(|call| path(call, 1).map(|it| Value::count(it.metadata().map_or(0, |it| it.len() as usize))))),
+    (
+        "file.size",
+        each_time(|call| {
+            path(call, 1).map(|it| Value::count(it.metadata().map_or(0, |it| it.len() as usize)))
+        }),
+    ),
     ("file.touched.touch", each_time(|call| act(call, 2, |path| append(path, &[])))),
-    ("file.deleted.delete", each_time(|call| act(call, 2, |it| fs::remove_file(it).or_else(|_| fs::remove_dir(it))))),
+    (
+        "file.deleted.delete",
+        each_time(|call| act(call, 2, |it| fs::remove_file(it).or_else(|_| fs::remove_dir(it)))),
+    ),
     ("file.moved.move", each_time(rename)),
     ("file.open.process-file", each_time(process)),
     ("file.open.file-stream.read.chunk", each_time(read)),
@@ -83,7 +91,8 @@ fn walk(call: &mut Call) -> Outcome {
 
 fn listed(call: &mut Call) -> Outcome {
     let directory = path(call, 1)?;
-    let entries = fs::read_dir(&directory).and_then(|entries| entries.map(|it| Ok(it?.file_name())).collect());
+    let entries =
+        fs::read_dir(&directory).and_then(|entries| entries.map(|it| Ok(it?.file_name())).collect());
     let mut names: Vec<_> = entries.map_err(|error| refused(call, &directory, &error))?;
     names.sort();
     let names: Vec<_> = names.iter().map(|name| call.new_text(&*name.to_string_lossy())).collect();

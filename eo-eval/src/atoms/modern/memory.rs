@@ -41,12 +41,18 @@ fn allocate(call: &mut Call) -> Outcome {
 fn allocate_for_parent(call: &mut Call) -> Outcome {
     let (size, block) = (call.take(call.receiver(), "size")?, call.take(call.receiver(), "allocated")?);
     let size = call.natural(size)?;
-    scoped(call, size, |call| call.take(call.receiver(), "scope"), |call, id| call.apply(block, &[call.count(id as usize)]))
+    scoped(
+        call,
+        size,
+        |call| call.take(call.receiver(), "scope"),
+        |call, id| call.apply(block, &[call.count(id as usize)]),
+    )
 }
 
 /// The block of 0.36, which has no scope.
 fn allocate_until_freed(call: &mut Call) -> Outcome {
-    let (size, block) = (call.take(call.receiver(), "size")?, call.take(call.receiver(), "memory-block-pointer")?);
+    let (size, block) =
+        (call.take(call.receiver(), "size")?, call.take(call.receiver(), "memory-block-pointer")?);
     let size = call.natural(size)?;
     let id = new_block(call, size)?;
     call.apply(block, &[call.count(id as usize)])
@@ -86,7 +92,11 @@ fn scoped(
     let Some(own) = own else { return Ok(call.machine.heap.untyped(result)) };
     // Nothing outside the scope can tell what was done to the block, so that was no effect.
     call.machine.effects -= own.uses;
-    Ok(if call.follows(Rule::MallocGivesBlock) { call.new_bytes(&own.bytes) } else { call.machine.heap.untyped(result) })
+    Ok(if call.follows(Rule::MallocGivesBlock) {
+        call.new_bytes(&own.bytes)
+    } else {
+        call.machine.heap.untyped(result)
+    })
 }
 
 #[inline(always)]
@@ -158,7 +168,9 @@ fn store(call: &mut Call, id: u64, offset: usize, data: Value) -> Outcome<()> {
     let size = content(call, id)?.len();
     if size < end && !call.follows(Rule::BlocksGrow) {
         let count = bytes.len();
-        return Err(call.fail(format!("Can't write {count} bytes at offset {offset} of a block of {size} bytes")));
+        return Err(
+            call.fail(format!("Can't write {count} bytes at offset {offset} of a block of {size} bytes"))
+        );
     } else if size < end {
         resize(call, id, end)?;
     }
@@ -170,7 +182,9 @@ fn store(call: &mut Call, id: u64, offset: usize, data: Value) -> Outcome<()> {
 pub(super) fn put(call: &mut Call) -> Outcome {
     let (id, object) = (identifier(call)?, call.argument(0));
     let size = call.once(|call| Ok(Value::Int(content(call, id)?.len() as i64)))?;
-    if let Value::Int(size @ 1..) = size && call.follows(Rule::PutChecksSize) {
+    if let Value::Int(size @ 1..) = size
+        && call.follows(Rule::PutChecksSize)
+    {
         let measured = call.data(object)?;
         let needed = call.view(measured).len();
         if needed > size as usize {

@@ -26,7 +26,19 @@ pub(super) const ATOMS: Table = &[
     ("number.as-i64", once(as_i64)),
     ("number.neg", once(|call| function(call, |number| -number))),
     ("number.abs", once(|call| function(call, f64::abs))),
-    ("number.floor", once(|call| function(call, if call.follows(Rule::FloorRoundsDown) { arithmetic::floor } else { |number| number.trunc() + 0.0 }))),
+    (
+        "number.floor",
+        once(|call| {
+            function(
+                call,
+                if call.follows(Rule::FloorRoundsDown) {
+                    arithmetic::floor
+                } else {
+                    |number| number.trunc() + 0.0
+                },
+            )
+        }),
+    ),
     ("number.degrees", once(|call| function(call, |radians| radians * 180.0 / PI))),
     ("number.radians", once(|call| function(call, |degrees| degrees * PI / 180.0))),
     ("number.sine", once(|call| summed(call, series::sine, f64::sin))),
@@ -34,7 +46,10 @@ pub(super) const ATOMS: Table = &[
     ("number.arc-sine", once(|call| summed(call, series::arc_sine, f64::asin))),
     ("number.arc-cosine", once(|call| summed(call, |cosine| PI / 2.0 - series::arc_sine(cosine), f64::acos))),
     ("number.ln", once(|call| summed(call, series::ln, f64::ln))),
-    ("number.exp", once(|call| summed(call, |exponent| series::power(E, exponent), |exponent| E.powf(exponent)))),
+    (
+        "number.exp",
+        once(|call| summed(call, |exponent| series::power(E, exponent), |exponent| E.powf(exponent))),
+    ),
     ("number.sqrt", once(|call| summed(call, series::sqrt, f64::sqrt))),
     ("number.is-nan", once(|call| property(call, f64::is_nan, false))),
     ("number.is-finite", once(|call| property(call, f64::is_finite, true))),
@@ -49,7 +64,12 @@ pub(super) const OFFICIAL: Table = &[
     ("real.ln", each_time(|call| of_receiver(call, f64::ln))),
     ("real.acos", each_time(|call| of_receiver(call, f64::acos))),
     ("real.asin", each_time(|call| of_receiver(call, f64::asin))),
-    ("real.pow", each_time(|call| Ok(Value::number(java_power(call.number(call.receiver())?, call.number(call.argument(0))?))))),
+    (
+        "real.pow",
+        each_time(|call| {
+            Ok(Value::number(java_power(call.number(call.receiver())?, call.number(call.argument(0))?)))
+        }),
+    ),
 ];
 
 fn of_receiver(call: &mut Call, compute: fn(f64) -> f64) -> Outcome {

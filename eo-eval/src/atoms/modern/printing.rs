@@ -19,7 +19,7 @@ pub(super) const ATOMS: Table = &[
     ("number.as-char", once(as_char)),
     ("number.as-decimal", once(as_decimal)),
     ("number.as-fixed", once(as_fixed)),
-("number.as-scientific", once(as_scientific)),
+    ("number.as-scientific", once(as_scientific)),
     (
         "bytes.as-hex",
         once(|call| call.bytes(call.argument(0)).map(|it| call.new_bytes(dashed(&it).as_bytes()))),
@@ -137,7 +137,8 @@ fn as_number(call: &mut Call) -> Outcome {
 fn as_ascii(call: &mut Call) -> Outcome {
     match *call.bytes(call.argument(0))? {
         [byte] => Ok(Value::count(byte.into())),
-        ref bytes => call.fallback(1, &format!("Only a character of one byte has an ASCII code, not {}", dashed(bytes))),
+        ref bytes => call
+            .fallback(1, &format!("Only a character of one byte has an ASCII code, not {}", dashed(bytes))),
     }
 }
 

@@ -60,7 +60,7 @@ impl Syscall<'_, '_> {
                 self.status(Files, |system| system.access(path.as_ref(), wanted as u32))
             }
             "stat" => self.stat(true),
-"lstat" => self.stat(false),
+            "lstat" => self.stat(false),
             "mkdir" => {
                 self.text(0).and_then(|path| self.status(Files, |_| std::fs::create_dir(path).map(|()| 0)))
             }
@@ -207,10 +207,11 @@ impl Syscall<'_, '_> {
 
     fn stat(&mut self, follows: bool) -> Outcome<(Value, Value)> {
         let (path, record) = (self.text(0)?, self.record("stat", "stat64")?);
-        let (code, (mode, size)) = match self.attempt(Effect::Files, |system| system.status(path.as_ref(), follows))? {
-            Ok(status) => (0.0, status),
-            Err(_) => (-1.0, (0, 0)),
-        };
+        let (code, (mode, size)) =
+            match self.attempt(Effect::Files, |system| system.status(path.as_ref(), follows))? {
+                Ok(status) => (0.0, status),
+                Err(_) => (-1.0, (0, 0)),
+            };
         Ok((
             Value::number(code),
             self.call.apply(record, &[Value::number(mode.into()), Value::number(size as f64)])?,
