@@ -1,10 +1,15 @@
 //! The files that a command was given, and how to name them to the user.
 
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use eo_analysis::{Database, File, Origin};
+use eo_analysis::{Database, File, Origin, Skip};
+use eo_syntax::{Encoding, MAX_FILE_SIZE};
 
 use crate::{Status, report};
+
+/// How many of the things that a walk left out are named.
+const MOST_SKIPPED: usize = 10;
 
 pub struct Inputs {
     pub files: Vec<File>,
@@ -29,8 +34,60 @@ impl Inputs {
         for (path, error) in &loaded.unreadable {
             report::complain(format_args!("cannot read {}: {error}", paths.show(path)));
         }
+        loaded.empty.iter().for_each(|(folder, skipped)| explain_emptiness(folder, skipped, &paths));
         let status = if loaded.unreadable.is_empty() { Status::Fine } else { Status::Unusable };
         Inputs { files: loaded.files, status, paths }
+    }
+}
+
+fn explain_emptiness(folder: &Path, skipped: &[(PathBuf, Skip)], paths: &Paths) {
+    let mut text = format!("there is no .eo file in {}", paths.show(folder));
+    text += if skipped.is_empty() { "" } else { ", but for those left out; name one to have it read" };
+    for (path, reason) in skipped.iter().take(MOST_SKIPPED) {
+        let mut reason = reason.clone();
+        if let Skip::Ignored { file, .. } = &mut reason {
+            *file = paths.show(file).into();
+        }
+        text += &format!("\n{}: {reason}", paths.show(path));
+    }
+    if skipped.len() > MOST_SKIPPED {
+        text += &format!("\nand {} more", skipped.len() - MOST_SKIPPED);
+    }
+    report::warn(format_args!("{text}"));
+}
+
+/// Standard input, read as a file of a project.
+pub struct Piped {
+    pub file: File,
+    pub paths: Paths,
+    pub bytes: Vec<u8>,
+    pub encoding: Encoding,
+}
+
+impl Piped {
+    /// `None` when the arguments name files. With no `name`, it is a file of the current folder.
+    pub fn read(db: &mut Database, arguments: &[PathBuf], name: Option<&Path>) -> io::Result<Option<Piped>> {
+        match arguments {
+            [only] if only == Path::new("-") => {}
+            [] if name.is_some() => {}
+            _ if arguments.iter().any(|path| path == Path::new("-")) => {
+                return Err(io::Error::other("`-` stands for standard input, and takes no other path"));
+            }
+            _ if name.is_some() => {
+                return Err(io::Error::other("--stdin-filename names standard input; give `-` as the path"));
+            }
+            _ => return Ok(None),
+        }
+        let name = name.unwrap_or(Path::new("<stdin>"));
+        if name.is_dir() {
+            return Err(io::Error::other(format!("{} is a folder; name a file", name.display())));
+        }
+        let mut bytes = Vec::new();
+        io::stdin().take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+        let (text, encoding) = eo_syntax::decode(&bytes)
+            .map_err(|error| io::Error::other(format!("{}:{error}", name.display())))?;
+        let (file, paths) = (db.open_document(name, &text), Paths::new(&[name.to_owned()]));
+        Ok(Some(Piped { file, paths, bytes, encoding }))
     }
 }
 
@@ -47,7 +104,9 @@ impl Paths {
         }
         let mut shared = self.current.ancestors().enumerate().filter(|(_, folder)| folder.parent().is_some());
         let relative = shared.find_map(|(ups, folder)| {
-            Some(PathBuf::from("../".repeat(ups)).join(path.strip_prefix(folder).ok()?))
+            let way = std::iter::repeat_n("..".as_ref(), ups).chain(path.strip_prefix(folder).ok()?);
+            Some(way.collect::<PathBuf>())
+                .map(|way| if way.as_os_str().is_empty() { ".".into() } else { way })
         });
         relative.as_deref().unwrap_or(path).display().to_string()
     }

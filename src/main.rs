@@ -60,6 +60,9 @@ struct Common {
     /// The version of EO to read files as; found out for each file when not given
     #[arg(long, global = true, value_name = "classic|current|X.Y.Z")]
     dialect: Option<Version>,
+    /// Like --dialect, but only where eo.toml names no version; editors pass their setting this way
+    #[arg(long, global = true, value_name = "classic|current|X.Y.Z")]
+    default_dialect: Option<Version>,
 }
 
 /// How a command ended. The later of two is the worse.
@@ -112,6 +115,7 @@ impl Common {
     fn overrides(&self) -> Overrides {
         let mut overrides = Overrides::default();
         overrides.dialect = self.dialect;
+        overrides.editor_dialect = self.default_dialect;
         overrides
     }
 }

@@ -41,6 +41,22 @@ pub fn complain(message: fmt::Arguments<'_>) {
     let _ = writeln!(anstream::stderr(), "{}", text::headline(Severity::Error, &message.to_string()));
 }
 
+/// Tells of something that the user would not expect, on standard error.
+pub fn warn(message: fmt::Arguments<'_>) {
+    let _ = writeln!(anstream::stderr(), "{}", text::headline(Severity::Warning, &message.to_string()));
+}
+
+/// A user's text with the characters that would steer a terminal made visible.
+pub fn printable(text: &str) -> String {
+    let shown = |char: char| match char {
+        '\n' | '\t' => char,
+        ..' ' => char::from_u32(0x2400 + u32::from(char)).unwrap_or(char::REPLACEMENT_CHARACTER),
+        _ if char.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => char,
+    };
+    text.chars().map(shown).collect()
+}
+
 /// Shows a diagnostic on standard error, for commands whose standard output is something else.
 pub fn show(finding: &Finding<'_>) {
     let _ = writeln!(anstream::stderr(), "{}\n", text::render(finding));

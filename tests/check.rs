@@ -113,8 +113,72 @@ fn a_walk_skips_what_is_ignored_or_built() {
         ("target/b.eo", TYPO),
         (".eoc/c.eo", TYPO),
     ]);
-    assert_eq!(sandbox.run("check").stdout, "Checked 0 files: 0 errors, 0 warnings\n");
+    let outcome = sandbox.run("check");
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (0, "Checked 0 files: 0 errors, 0 warnings\n"));
+    let reasons: Vec<&str> = outcome.stderr.lines().map(str::trim).collect();
+    let expected = [
+        "warning: there is no .eo file in ., but for those left out; name one to have it read",
+        ".eoc: it is hidden",
+        "old: `old/` in .gitignore ignores it",
+        "target: it is a build's output",
+    ];
+    assert_eq!(reasons, expected);
     assert_eq!(sandbox.run("check old/a.eo").status, 1);
+}
+
+#[test]
+fn standard_input_is_read_as_the_file_that_it_is_named() {
+    let sandbox = Sandbox::new(&[
+        ("old/eo.toml", "dialect = \"classic\"\n"),
+        ("old/book.eo", "[] > book\n  TRUE > sold\n"),
+        ("old/app.eo", TYPO),
+    ]);
+    let piped =
+        |arguments: &str, text| sandbox.pipe(&format!("{arguments} - --stdin-filename old/app.eo"), text);
+    assert_eq!(
+        piped("check", "+alias book\n\n[args...] > app\n  book.sold > @\n").stdout,
+        "Checked 1 file: 0 errors, 0 warnings\n"
+    );
+    let wrong = piped("check --format json", "[book] > app\n  bok > @\n");
+    let found: Value = serde_json::from_str(&wrong.stdout).unwrap();
+    assert_eq!(found[0]["file"].as_str().map(std::path::Path::new), Some("old/app.eo".as_ref()));
+    assert_eq!((wrong.status, &found[0]["message"]), (1, &json!("unknown name `bok`; did you mean `book`?")));
+    assert_eq!(piped("fmt", "[args...]  > app\n  TRUE > @\n").stdout, "[args...] > app\n  TRUE > @\n");
+    assert_eq!(sandbox.read("old/app.eo"), TYPO);
+    for wrong in
+        ["check - --fix", "check - old", "fmt old --stdin-filename a.eo", "check - --stdin-filename old"]
+    {
+        assert_eq!(sandbox.run(wrong).status, 2, "{wrong}");
+    }
+}
+
+#[test]
+fn the_default_dialect_gives_way_to_eo_toml() {
+    let sandbox = Sandbox::new(&[("app.eo", "[args...] > app\n  TRUE > @\n")]);
+    assert_eq!(sandbox.run("check --default-dialect current").status, 1);
+    sandbox.write("eo.toml", "dialect = \"classic\"\n");
+    assert_eq!(sandbox.run("check --default-dialect current").status, 0);
+}
+
+#[test]
+fn a_users_text_stays_text_in_reports() {
+    let sandbox = Sandbox::new(&[("eo.toml", "\"{0} [a](b)\" = 1\n")]);
+    let sarif: Value = serde_json::from_str(&sandbox.run("check --format sarif").stdout).unwrap();
+    let message = sarif["runs"][0]["results"][0]["message"]["text"].as_str().unwrap();
+    assert!(message.starts_with(r"unknown key `{{0}} \[a\](b)`"), "{message}");
+    let test = "[] > a\n  1 > @\n\n  ++> fails\n    seq * > @\n      stdout \"\\u001b[2J\"\n      false\n";
+    sandbox.write("a.eo", test);
+    assert!(sandbox.run("test").stdout.contains("    ␛[2J\n"));
+}
+
+#[test]
+fn one_test_can_be_run_alone() {
+    let tests = "[] > a\n\n  ++> adds\n    true > @\n\n  ++> adds-more\n    true > @\n";
+    let sandbox = Sandbox::new(&[("a.eo", tests)]);
+    let lines = |flags| {
+        rows(&sandbox, &format!("test --filter adds{flags}")).into_iter().map(|row| row["line"].clone())
+    };
+    assert!(lines("").eq([3, 6]) && lines(" --exact").eq([3]) && lines(" --line 6").eq([6]));
 }
 
 #[test]
@@ -122,11 +186,11 @@ fn watch_checks_again_after_a_change() {
     use std::io::{BufRead, BufReader};
     use std::process::{Command, Stdio};
 
-    let sandbox = Sandbox::new(&[("app.eo", TYPO)]);
+    let sandbox = Sandbox::new(&[("module/pom.xml", "<project/>"), ("module/app.eo", TYPO)]);
     let mut command = Command::new(env!("CARGO_BIN_EXE_eo"));
     let mut child = command
         .args(["check", "--watch"])
-        .current_dir(sandbox.path(""))
+        .current_dir(sandbox.path("module"))
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()
@@ -138,12 +202,14 @@ fn watch_checks_again_after_a_change() {
     });
     let next = || summaries.recv_timeout(std::time::Duration::from_secs(60)).unwrap_or_default();
     let first = next();
-    sandbox.write("app.eo", "[] > app\n  1 > @\n");
+    sandbox.write("module/app.eo", "[] > app\n  1.plus 1 > @\n");
     let second = next();
+    sandbox.write("eo.toml", "max-coupling = 0\n");
+    let third = next();
     child.kill().and_then(|()| child.wait()).unwrap();
     assert_eq!(
-        [first, second],
-        ["Checked 1 file: 1 error, 0 warnings", "Checked 1 file: 0 errors, 0 warnings"]
+        [first, second, third],
+        ["1 error", "0 errors", "1 error"].map(|errors| format!("Checked 1 file: {errors}, 0 warnings"))
     );
 }
 

@@ -24,7 +24,7 @@ fn prelude(random: &mut Rng) -> String {
     let name = NAMES[random.usize(..3)];
     text + &format!(
         "  [x] > same\n    x > @\n  [x] > take\n    x.{name} > @\n  [x] > box\n    x > left\n    1 > @\n  \
-         [f x] > call\n    f x > @\n  [c a b] > pick\n    c.if a b > @\n  \
+         [x y] > first\n    x > @\n  [f x] > call\n    f x > @\n  [c a b] > pick\n    c.if a b > @\n  \
          [n x] > wrap\n    (n.lt 1).if x (wrap (n.minus 1) (box x)) > @\n"
     )
 }
@@ -43,7 +43,7 @@ fn expression(random: &mut Rng, depth: u8, earlier: usize) -> String {
     }
     let (a, b) = (inner(), inner());
     let condition = format!("({}.lt 1)", random.u8(..2));
-    match random.u8(..13) {
+    match random.u8(..16) {
         0..=2 => format!("{a}.{}", NAMES[random.usize(..3)]),
         3 => format!("{} {a}", ["same", "take", "box"][random.usize(..3)]),
         4 => format!("call {} {a}", ["same", "take", "box", "o0"][random.usize(..4)]),
@@ -53,6 +53,9 @@ fn expression(random: &mut Rng, depth: u8, earlier: usize) -> String {
         8 => format!("(* o0 o1 o2).at {}", ["0", "2", "(0.plus 1)"][random.usize(..3)]),
         9 => format!("pick {condition} o{} o{}", random.u8(..3), random.u8(..3)),
         10 => format!("same {a} {b}"),
+        11 => format!("(* {a} {b}).at {}", random.u8(..2)),
+        12 => format!("pick {condition} {a} {b}"),
+        13 => format!("first {a} {b}"),
         _ => expression(random, 0, earlier),
     }
 }
@@ -60,7 +63,7 @@ fn expression(random: &mut Rng, depth: u8, earlier: usize) -> String {
 #[test]
 fn a_program_that_runs_has_no_shape_error() {
     let (mut running, mut failing, mut caught) = (0, 0, 0);
-    for seed in 0..60 {
+    for seed in 0..eo_testing::rounds(60) {
         let mut random = Rng::with_seed(seed);
         let mut overrides = Overrides::default();
         overrides.dialect = Some(if seed % 2 == 0 { Version::CURRENT } else { Version::CLASSIC });
@@ -77,15 +80,7 @@ fn a_program_that_runs_has_no_shape_error() {
             drop((runner, program));
             let found: Vec<_> =
                 file.diagnostics(&db).iter().filter(|found| found.category == Category::Shape).collect();
-            // An argument that is never read is an attribute that was never dataized.
-            let unread = candidate
-                .lines()
-                .last()
-                .is_some_and(|line| ["box", "wrap"].iter().any(|name| line.contains(name)));
             let has_error = found.iter().any(|found| found.severity == Severity::Error);
-            if runs && has_error && unread {
-                continue;
-            }
             if runs {
                 assert!(!has_error, "seed {seed}:\n{candidate}\n{found:#?}");
                 (text, kept, running) = (candidate, kept + 1, running + 1);
@@ -100,4 +95,19 @@ fn a_program_that_runs_has_no_shape_error() {
         running > 200 && failing > 100 && caught * 3 >= failing * 2,
         "{running} ran; {caught} of {failing} failures were foreseen"
     );
+}
+
+#[test]
+fn a_fault_in_an_argument_is_an_error_only_if_it_is_read() {
+    for (body, severity) in [("7", Severity::Warning), ("given", Severity::Error)] {
+        for argument in ["take 2", "2.absent"] {
+            let text = format!(
+                "[] > app\n  [x] > take\n    x.absent > @\n  [given] > box\n    {body} > @\n  box ({argument}) > @\n"
+            );
+            let mut db = Database::default();
+            let file = db.open_untitled("app", &text);
+            let last_line = file.diagnostics(&db).iter().rfind(|found| found.category == Category::Shape);
+            assert_eq!(last_line.map(|found| found.severity), Some(severity), "{text}");
+        }
+    }
 }

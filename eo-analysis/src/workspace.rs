@@ -5,8 +5,10 @@ mod make;
 mod maven;
 mod paths;
 mod pin;
+mod skipping;
+mod watching;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,8 +19,9 @@ use salsa::{Durability, Setter};
 
 pub use self::discover::SETTINGS_FILES;
 use self::discover::{Scan, is_marked, is_source, marked_root, read_source};
-use self::paths::absolute;
+use self::paths::{Spellings, absolute, real};
 use self::pin::Reader;
+pub use self::skipping::Skip;
 use crate::database::{Database, Db};
 use crate::diagnostic::Notice;
 use crate::file::{File, Origin, Project, Source};
@@ -32,6 +35,8 @@ pub struct Loaded {
     pub files: Vec<File>,
     /// What could not be read. The rest is loaded all the same.
     pub unreadable: Vec<(PathBuf, io::Error)>,
+    /// The folders that gave no file, each with what was left out of it and holds sources.
+    pub empty: Vec<(PathBuf, Vec<(PathBuf, Skip)>)>,
 }
 
 #[derive(Clone)]
@@ -43,6 +48,7 @@ pub(crate) struct Workspace {
     sources: FxHashMap<PathBuf, File>,
     /// The files whose text is the editor's, not the disk's.
     open: FxHashSet<File>,
+    spellings: Spellings,
 }
 
 #[derive(Clone)]
@@ -52,6 +58,12 @@ struct Root {
     loose: bool,
     /// Files that count although a walk would skip them.
     named: Vec<PathBuf>,
+    /// Files that count only for as long as they are open.
+    guests: Vec<PathBuf>,
+    /// It is here only for as long as one of its files is open.
+    is_guest: bool,
+    /// The real paths of the files that links lead to.
+    linked: Vec<PathBuf>,
     /// What reading its settings has left behind.
     read: Reader,
 }
@@ -66,6 +78,7 @@ impl Workspace {
             projects: BTreeMap::new(),
             sources: FxHashMap::default(),
             open: FxHashSet::default(),
+            spellings: Spellings::default(),
         }
     }
 }
@@ -76,17 +89,25 @@ impl Database {
         let mut loaded = Loaded::default();
         let mut wanted = Vec::new();
         for path in paths {
-            let full = absolute(path.as_ref());
+            let full = self.known_spelling(path.as_ref());
             match std::fs::metadata(&full) {
                 Ok(metadata) if metadata.is_dir() => {
-                    if marked_root(&full).is_none() && self.folder_of(&full).is_none() {
-                        self.register(&full, false);
-                    }
-                    let scan = Scan::whole(&full);
-                    loaded.unreadable.extend(scan.unreadable);
-                    wanted.extend(scan.sources.into_iter().map(|path| (path, false)));
+                    let root = marked_root(&full).or_else(|| self.folder_of(&full));
+                    self.register(root.as_deref().unwrap_or(&full), false);
+                    let mut scan = Scan::whole(&full);
+                    let is_empty = scan.sources.is_empty() && scan.unreadable.is_empty();
+                    loaded.unreadable.append(&mut scan.unreadable);
+                    scan.linked.iter().for_each(|path| self.workspace_mut().spellings.prefer(path));
+                    wanted.extend(scan.sources.drain(..).map(|path| (path, false)));
+                    loaded.empty.extend(is_empty.then(|| (full, scan.hidden_sources())));
                 }
-                Ok(_) => wanted.push((full, true)),
+                Ok(_) => {
+                    self.root_for(&full, None);
+                    if full.is_symlink() {
+                        self.workspace_mut().spellings.prefer(&full);
+                    }
+                    wanted.push((full, true));
+                }
                 Err(error) => loaded.unreadable.push((full, error)),
             }
         }
@@ -102,14 +123,20 @@ impl Database {
         }
         let mut failures = FxHashMap::default();
         for (root, found) in roots {
+            self.workspace_mut().projects.entry(root.clone()).and_modify(|root| root.is_guest = false);
             failures.extend(self.scan(&root, &found));
         }
-        let mut seen = FxHashSet::default();
-        for (path, _) in wanted.into_iter().filter(|(path, _)| seen.insert(path.clone())) {
-            match failures.remove(&path) {
-                Some(error) => loaded.unreadable.push((path, error)),
-                None => loaded.files.extend(self.workspace.sources.get(&path)),
+        let live: FxHashSet<File> = self.files().into_iter().collect();
+        let (mut seen_paths, mut seen_files) = (FxHashSet::default(), FxHashSet::default());
+        // Two arguments may lead to one file from two projects.
+        let identity = |path: &PathBuf| if paths.len() > 1 { real(path) } else { path.clone() };
+        for (path, _) in wanted.into_iter().filter(|(path, _)| seen_paths.insert(identity(path))) {
+            if let Some(error) = failures.remove(&path) {
+                loaded.unreadable.push((path, error));
+                continue;
             }
+            let file = self.workspace.sources.get(&path).copied().filter(|file| live.contains(file));
+            loaded.files.extend(file.or_else(|| self.file(&path)).filter(|&file| seen_files.insert(file)));
         }
         loaded
     }
@@ -126,14 +153,17 @@ impl Database {
         }
     }
 
-    /// The loaded file at `path`, which may be the cached copy of a built-in one.
+    /// The loaded file that `path` leads to, by any spelling. It may be the cached copy of a built-in one.
     pub fn file(&self, path: &Path) -> Option<File> {
         let live = |&file: &File| {
             let project = file.project(self);
             project.files(self).contains(&file) || project.pulled(self).contains(&file)
         };
-        let known = self.workspace.sources.get(path).or_else(|| self.workspace.sources.get(&absolute(path)));
-        known.copied().filter(live).or_else(|| self.library_file_at(path))
+        let at = |path: &Path| self.workspace.sources.get(path).copied().filter(live);
+        at(path).or_else(|| self.library_file_at(path)).or_else(|| {
+            let path = absolute(path);
+            at(&path).or_else(|| self.workspace.spellings.of(&path).iter().find_map(|path| at(path)))
+        })
     }
 
     /// The files of every loaded project.
@@ -167,8 +197,18 @@ impl Database {
         }
         let known = self.file(&path);
         let file = known.unwrap_or_else(|| {
+            let projects = self.workspace.projects.len();
+            let path = self.known_spelling(&path);
             let root = self.root_for(&path, Some(text));
-            self.name_file(&root, &path);
+            let is_new = self.workspace.projects.len() > projects;
+            self.workspace_mut().projects.entry(root.clone()).and_modify(|root| root.is_guest |= is_new);
+            if self.known_spelling(&path) != path || path.is_symlink() {
+                // It may be a second path of a file that is not loaded yet.
+                self.scan(&root, &[]);
+                if let Some(file) = self.file(&path) {
+                    return file;
+                }
+            }
             let file =
                 self.put(&path, Ok(text.into()), self.workspace.projects[&root].project, Origin::Project);
             self.workspace_mut().open.insert(file);
@@ -202,13 +242,19 @@ impl Database {
             return;
         }
         self.state().parsers().remove(&file);
-        let path = file.path(self).to_owned();
-        if path.is_absolute() {
-            self.changed_on_disk(&[path]);
-        } else {
-            let root = file.project_root(self).to_owned();
+        let (path, root) = (file.path(self).to_owned(), file.project_root(self).to_owned());
+        if !path.is_absolute() {
             self.workspace_mut().projects.remove(&root);
-            self.set_text(file, "");
+            return self.set_text(file, "");
+        }
+        self.changed_on_disk(&[&path]);
+        let Some(known) = self.workspace.projects.get(&root) else { return };
+        if known.is_guest && self.workspace.open.iter().all(|open| open.project(self) != known.project) {
+            // Its files must not look live, to be found by their paths.
+            known.project.set_files(self).with_durability(ON_DISK).to(Vec::new());
+            self.workspace_mut().projects.remove(&root);
+        } else if known.guests.contains(&path) {
+            self.scan(&root, &[]);
         }
     }
 
@@ -221,10 +267,13 @@ impl Database {
                     continue;
                 }
                 if let Ok(content) = read_source(&path) {
-                    self.put(&path, content, file.project(self), file.origin(self));
+                    self.put(&file.path(self).to_owned(), content, file.project(self), file.origin(self));
                     continue;
                 }
             }
+            let is_known =
+                self.workspace.projects.keys().any(|root| path.starts_with(root) || root.starts_with(&path));
+            let path = if is_known || !is_source(&path) { path } else { self.known_spelling(&path) };
             let readers = self.workspace.projects.iter().filter(|(_, it)| it.read.consulted.contains(&path));
             rescan.extend(readers.map(|(root, _)| root.clone()));
             let folder = path.parent().unwrap_or(&path);
@@ -259,6 +308,15 @@ impl Database {
         Arc::make_mut(&mut self.workspace)
     }
 
+    /// The path by which a loaded project knows what `path` leads to.
+    fn known_spelling(&self, path: &Path) -> PathBuf {
+        let path = absolute(path);
+        match self.file(&path).filter(|file| file.origin(self) != Origin::BuiltIn) {
+            Some(file) => file.path(self).to_owned(),
+            None => self.workspace.spellings.first_of(&path),
+        }
+    }
+
     fn start_editing(&mut self, file: File, text: &str) {
         self.workspace_mut().open.insert(file);
         self.state().parsers().insert(file, IncrementalParser::default());
@@ -291,9 +349,14 @@ impl Database {
         }
         let project = Project::builder(root.into(), Vec::new(), Vec::new(), Settings::default());
         let project = project.durability(ON_DISK).new(self);
-        self.workspace_mut()
+        let (named, guests, linked, read) = Default::default();
+        let workspace = self.workspace_mut();
+        workspace
             .projects
-            .insert(root.into(), Root { project, loose, named: Vec::new(), read: Reader::default() });
+            .insert(root.into(), Root { project, loose, named, guests, is_guest: false, linked, read });
+        if root.is_absolute() {
+            workspace.spellings.prefer(root);
+        }
         self.read_settings(root);
         project
     }
@@ -323,27 +386,33 @@ impl Database {
         let Some(Root { project, loose, named, .. }) = self.workspace.projects.get(root).cloned() else {
             return Vec::new();
         };
-        let editing = |path: &PathBuf| {
-            self.workspace.sources.get(path).filter(|file| self.workspace.open.contains(file))
+        let is_here = |file: &&File| {
+            file.origin(self) == Origin::Project
+                && (file.project(self) == project || !loose && file.path(self).starts_with(root))
         };
+        let open: Vec<File> = self.workspace.open.iter().filter(is_here).copied().collect();
         let scan = if loose {
-            let texts = named.iter().filter_map(editing).map(|file| file.text(self).to_owned());
-            Scan::loose(root, &named, texts.collect())
+            Scan::loose(root, &named, open.iter().map(|file| file.text(self).to_owned()).collect())
         } else {
             Scan::project(root)
         };
-        let open = self
-            .workspace
-            .open
-            .iter()
-            .map(|file| file.path(self).to_owned())
-            .filter(|path| path.starts_with(root));
+        scan.linked.iter().for_each(|path| self.workspace_mut().spellings.prefer(path));
+        let mut paths: BTreeSet<PathBuf> = scan.sources.into_iter().collect();
         let own = |path: &PathBuf| path.parent().and_then(marked_root).is_none_or(|marked| marked == root);
-        let extra = named.into_iter().chain(open.filter(|_| !loose)).filter(own);
-        let mut paths: Vec<PathBuf> =
-            scan.sources.into_iter().chain(found.iter().cloned()).chain(extra).collect();
-        paths.sort();
-        paths.dedup();
+        let mut add = |path: &PathBuf| {
+            !paths.contains(path)
+                && !self.workspace.spellings.of(path).iter().any(|other| paths.contains(other))
+                && paths.insert(path.clone())
+        };
+        let named = named.into_iter().filter(own).chain(found.iter().cloned()).filter(&mut add).collect();
+        let open = open.iter().map(|file| file.path(self).to_owned()).filter(own);
+        let guests = open.filter(|path| paths.insert(path.clone())).collect();
+        if let Some(known) = self.workspace_mut().projects.get_mut(root) {
+            // A loose project is what its named files lead to, so it keeps them all.
+            known.named = if loose { std::mem::take(&mut known.named) } else { named };
+            (known.guests, known.linked) = (guests, scan.linked.iter().map(|path| real(path)).collect());
+        }
+        let paths = paths.into_iter().collect();
         let mut failures = Vec::new();
         let files = self.read_all(paths, project, Origin::Project, &mut failures);
         let pulled = self.read_all(discover::pulled(root), project, Origin::Pulled, &mut failures);

@@ -7,6 +7,7 @@ use eo_eval::{Fragment, Runnable, Stop};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::conventions::{self, Conventions};
 use crate::variables;
 
 #[derive(Default)]
@@ -27,12 +28,15 @@ struct Breakpoint {
 #[derive(Deserialize)]
 pub(crate) struct Arguments {
     source: Source,
+    breakpoints: Option<Vec<Wanted>>,
+    /// What older clients send instead.
     #[serde(default)]
-    breakpoints: Vec<Wanted>,
+    lines: Vec<usize>,
 }
 
 #[derive(Deserialize)]
 struct Source {
+    #[serde(deserialize_with = "conventions::path_or_uri")]
     path: PathBuf,
 }
 
@@ -50,13 +54,15 @@ pub(crate) struct Hit {
 }
 
 impl Breakpoints {
-    /// Replaces the breakpoints of one file. The client's lines are `shift` less than ours.
+    /// Replaces the breakpoints of one file.
     pub fn set(
         &mut self,
         db: &mut Database,
-        Arguments { source, breakpoints }: Arguments,
-        shift: usize,
+        Arguments { source, breakpoints, lines }: Arguments,
+        conventions: &Conventions,
     ) -> Value {
+        let breakpoints = breakpoints
+            .unwrap_or_else(|| lines.into_iter().map(|line| Wanted { line, condition: None }).collect());
         if db.file(&source.path).is_none() && source.path.is_file() {
             db.load(&[&source.path]);
         }
@@ -64,7 +70,7 @@ impl Breakpoints {
         self.all.retain(|known| file.is_none_or(|file| known.path != file.path(db)));
         let mut add = |wanted: &Wanted, id| {
             let file = file.ok_or("this file cannot be read")?;
-            let line = eo_eval::stopping_line(db, file, wanted.line.saturating_add(shift));
+            let line = eo_eval::stopping_line(db, file, conventions.own_line(wanted.line));
             let line = line.ok_or("nothing is evaluated on this line or after it")?;
             let condition = wanted.condition.as_deref().filter(|text| !text.trim().is_empty());
             let condition =
@@ -75,7 +81,7 @@ impl Breakpoints {
             Ok::<usize, String>(line)
         };
         let answers = breakpoints.iter().zip(self.last_id + 1..).map(|(wanted, id)| match add(wanted, id) {
-            Ok(line) => json!({"id": id, "verified": true, "line": line - shift}),
+            Ok(line) => json!({"id": id, "verified": true, "line": conventions.line(line)}),
             Err(reason) => json!({"id": id, "verified": false, "line": wanted.line, "message": reason}),
         });
         let answers: Vec<Value> = answers.collect();

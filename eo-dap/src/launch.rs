@@ -6,7 +6,6 @@ use std::sync::mpsc::{Sender, channel};
 
 use eo_analysis::{Database, Overrides};
 use eo_eval::{Entry, Failure, FailureKind, Host, Limits, Observing, Runnable, Runner, Unrunnable, Verdict};
-use eo_syntax::Version;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -16,6 +15,7 @@ use crate::streams::{Input, Output};
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Arguments {
+    #[serde(deserialize_with = "crate::conventions::path_or_uri")]
     program: PathBuf,
     object: Option<String>,
     test: Option<String>,
@@ -41,9 +41,15 @@ pub(crate) struct Launch {
 
 impl Launch {
     /// Loads the program. The sender feeds its input, unless the request gave all of that.
-    pub fn new(arguments: Arguments, db: &mut Database) -> Result<(Launch, Option<Sender<String>>), String> {
+    pub fn new(
+        arguments: Arguments,
+        db: &mut Database,
+        overrides: &Overrides,
+    ) -> Result<(Launch, Option<Sender<String>>), String> {
         if let Some(dialect) = arguments.dialect.as_deref().filter(|&it| !it.is_empty() && it != "auto") {
-            db.set_overrides(overrides(Some(dialect.parse()?)));
+            let mut overrides = overrides.clone();
+            overrides.dialect = Some(dialect.parse()?);
+            db.set_overrides(overrides);
         }
         if let Some(folder) = &arguments.cwd {
             std::env::set_current_dir(folder)
@@ -111,12 +117,6 @@ impl Launch {
         client.event("exited", json!({"exitCode": i32::from(outcome.is_err())}));
         client.event("terminated", json!({}));
     }
-}
-
-pub(crate) fn overrides(dialect: Option<Version>) -> Overrides {
-    let mut overrides = Overrides::default();
-    overrides.dialect = dialect;
-    overrides
 }
 
 /// A line for each object that was being computed.

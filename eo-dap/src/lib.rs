@@ -3,6 +3,7 @@
 //! One thread reads requests. The other runs the program, and answers them between its steps.
 
 mod breakpoints;
+mod conventions;
 mod launch;
 mod session;
 mod streams;
@@ -12,6 +13,7 @@ mod variables;
 use std::io::{self, Read, Write};
 use std::sync::{Arc, Mutex};
 
+use eo_analysis::Overrides;
 use eo_syntax::Version;
 
 use crate::session::{Debugger, Session};
@@ -23,7 +25,18 @@ pub fn serve(
     output: impl Write + Send + 'static,
     dialect: Option<Version>,
 ) -> io::Result<()> {
-    let session = Session::new(transport::requests(input)?, transport::Client::new(output), dialect);
+    let mut overrides = Overrides::default();
+    overrides.dialect = dialect;
+    serve_with(input, output, overrides)
+}
+
+/// [`serve`], with any settings from outside the project.
+pub fn serve_with(
+    input: impl Read + Send + 'static,
+    output: impl Write + Send + 'static,
+    overrides: Overrides,
+) -> io::Result<()> {
+    let session = Session::new(transport::requests(input)?, transport::Client::new(output), overrides);
     let debugger = Debugger(Arc::new(Mutex::new(session)));
     let launch = debugger.session().configure();
     if let Some(launch) = launch {

@@ -4,13 +4,14 @@ use std::ops::ControlFlow;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use eo_analysis::Database;
+use eo_analysis::{Database, Overrides};
 use eo_eval::{Activation, Failure, FailureKind, Fragment, Handle, Location, Observer, Runnable, Stop};
 use eo_syntax::Version;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::breakpoints::Breakpoints;
+use crate::conventions::Conventions;
 use crate::launch::{self, Launch};
 use crate::transport::{Answer, Client, Request};
 use crate::variables::Variables;
@@ -28,8 +29,8 @@ pub(crate) struct Session {
     pub client: Client,
     requests: Receiver<Result<Request, String>>,
     db: Database,
-    /// How much less the client's lines and columns are than ours.
-    shift: (usize, usize),
+    overrides: Overrides,
+    conventions: Conventions,
     breakpoints: Breakpoints,
     stops_on_failure: bool,
     program: Option<Runnable>,
@@ -72,8 +73,6 @@ struct Halt<'a, 'm> {
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct Options {
-    lines_start_at1: Option<bool>,
-    columns_start_at1: Option<bool>,
     filters: Vec<String>,
     frame_id: Option<usize>,
     start_frame: usize,
@@ -114,16 +113,13 @@ impl Observer for Debugger {
 }
 
 impl Session {
-    pub fn new(
-        requests: Receiver<Result<Request, String>>,
-        client: Client,
-        dialect: Option<Version>,
-    ) -> Session {
+    pub fn new(requests: Receiver<Result<Request, String>>, client: Client, overrides: Overrides) -> Session {
         Session {
             client,
             requests,
-            db: Database::new(launch::overrides(dialect)),
-            shift: (0, 0),
+            db: Database::new(overrides.clone()),
+            overrides,
+            conventions: Conventions::default(),
             breakpoints: Breakpoints::default(),
             stops_on_failure: true,
             program: None,
@@ -140,13 +136,14 @@ impl Session {
         while launch.is_none() || !is_configured {
             let request = self.next_request()?;
             let answer = match request.command.as_str() {
-                "initialize" => request.arguments().map(|options| self.initialize(&options)),
-                "launch" => request.arguments().and_then(|it| Launch::new(it, &mut self.db)).map(
-                    |(loaded, console)| {
+                "initialize" => request.arguments().map(|conventions| self.initialize(conventions)),
+                "launch" => request
+                    .arguments()
+                    .and_then(|it| Launch::new(it, &mut self.db, &self.overrides))
+                    .map(|(loaded, console)| {
                         (launch, self.console) = (Some(loaded), console);
                         json!({})
-                    },
-                ),
+                    }),
                 "configurationDone" => {
                     is_configured = true;
                     Ok(json!({}))
@@ -179,9 +176,8 @@ impl Session {
         }
     }
 
-    fn initialize(&mut self, options: &Options) -> Value {
-        let from_zero = |from_one: Option<bool>| usize::from(from_one == Some(false));
-        self.shift = (from_zero(options.lines_start_at1), from_zero(options.columns_start_at1));
+    fn initialize(&mut self, conventions: Conventions) -> Value {
+        self.conventions = conventions;
         json!({
             "supportsConfigurationDoneRequest": true,
             "supportsConditionalBreakpoints": true,
@@ -234,7 +230,7 @@ impl Session {
         match request.command.as_str() {
             "threads" => return Ok(json!({"threads": [{"id": THREAD, "name": "EO"}]})),
             "setBreakpoints" => {
-                return Ok(self.breakpoints.set(&mut self.db, request.arguments()?, self.shift.0));
+                return Ok(self.breakpoints.set(&mut self.db, request.arguments()?, &self.conventions));
             }
             "setExceptionBreakpoints" => {
                 self.stops_on_failure =
@@ -365,7 +361,7 @@ impl Session {
         }
         if let Some(location) = &activation.location {
             (frame["line"], frame["column"]) =
-                ((location.line - self.shift.0).into(), (location.column - self.shift.1).into());
+                (self.conventions.line(location.line).into(), self.conventions.column(location).into());
             frame["source"] = self.source(location, program.version());
         }
         frame
@@ -378,6 +374,6 @@ impl Session {
         let copy =
             location.file.is_none().then(library).flatten().and_then(|file| file.path_on_disk(&self.db).ok());
         let path = copy.as_deref().unwrap_or(location.path());
-        json!({"name": path.file_name().map(|name| name.to_string_lossy()), "path": path.to_string_lossy()})
+        json!({"name": path.file_name().map(|name| name.to_string_lossy()), "path": self.conventions.path(path)})
     }
 }

@@ -46,6 +46,10 @@ struct Client {
 
 impl Client {
     fn new(text: &str) -> Client {
+        Client::with_conventions(text, json!({}))
+    }
+
+    fn with_conventions(text: &str, conventions: Value) -> Client {
         let folder = tempfile::tempdir().unwrap();
         let (program, (input, requests), (messages, output)) =
             (folder.path().join("app.eo"), pipe().unwrap(), pipe().unwrap());
@@ -53,7 +57,7 @@ impl Client {
         let server = std::thread::spawn(|| eo_dap::serve(input, output, None).unwrap());
         let (messages, (events, output)) = (BufReader::new(messages), Default::default());
         let mut client = Client { requests, messages, events, output, program, server, _folder: folder };
-        assert_eq!(client.ask("initialize", json!({}))["supportsConditionalBreakpoints"], true);
+        assert_eq!(client.ask("initialize", conventions)["supportsConditionalBreakpoints"], true);
         client.event("initialized");
         client
     }
@@ -332,5 +336,35 @@ fn random_requests_each_get_an_answer() {
         debugger_conversation(&random_bytes(seed), |input, output| {
             eo_dap::serve(input, output, None).unwrap()
         });
+    }
+}
+
+#[test]
+fn places_are_named_and_counted_as_the_client_asks() {
+    let text = "[] > app\n  \"😀😀\".concat (T \"no\") > @\n";
+    for (conventions, first) in [
+        (json!({"pathFormat": "uri"}), 1),
+        (json!({"pathFormat": "uri", "linesStartAt1": false, "columnsStartAt1": false}), 0),
+    ] {
+        let mut client = Client::with_conventions(text, conventions);
+        let uri = eo_wire::uri_of_path(&client.program);
+        client.ask("launch", json!({"program": uri}));
+        let set = client.ask("setBreakpoints", json!({"source": {"path": uri}, "lines": [1 + first]}));
+        assert_eq!(
+            (&set["breakpoints"][0]["verified"], &set["breakpoints"][0]["line"]),
+            (&json!(true), &json!(1 + first))
+        );
+        client.ask("setBreakpoints", json!({"source": {"path": uri}}));
+        client.ask("configurationDone", json!({}));
+        client.event("stopped");
+        let frames = client.ask("stackTrace", json!({"threadId": 1}));
+        let frame =
+            frames["stackFrames"].as_array().unwrap().iter().find(|it| it["source"]["path"] == uri).unwrap();
+        let column = text.lines().nth(1).unwrap().split('T').next().unwrap().encode_utf16().count();
+        assert_eq!(
+            (&frame["line"], &frame["column"]),
+            (&json!(1 + first), &json!(column + first)),
+            "{frames}"
+        );
     }
 }

@@ -40,7 +40,7 @@ pub(crate) fn of(session: &Session) -> ServerCapabilities {
             save: Some(TextDocumentSyncSaveOptions::Supported(true)),
             ..Default::default()
         })),
-        diagnostic_provider: session.pulls_diagnostics().then(|| {
+        diagnostic_provider: session.can.pull_diagnostics.then(|| {
             DiagnosticServerCapabilities::Options(DiagnosticOptions {
                 inter_file_dependencies: true,
                 ..Default::default()
@@ -66,7 +66,7 @@ pub(crate) fn of(session: &Session) -> ServerCapabilities {
             resolve_provider: None,
             work_done_progress_options: Default::default(),
         }),
-        rename_provider: Some(if session.can("/textDocument/rename/prepareSupport") {
+        rename_provider: Some(if session.can.prepare_rename {
             OneOf::Right(RenameOptions {
                 prepare_provider: Some(true),
                 work_done_progress_options: Default::default(),

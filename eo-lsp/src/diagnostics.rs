@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use tower_lsp_server::ls_types::notification::Progress;
 use tower_lsp_server::ls_types::*;
 
-use crate::server::Server;
+use crate::server::{Refresh, Server};
 use crate::snapshot::Snapshot;
 use crate::uri;
 
@@ -76,9 +76,10 @@ type Batch = Vec<PublishDiagnosticsParams>;
 
 fn of_open(snapshot: &Snapshot, wanted: impl Fn(File) -> bool) -> Batch {
     let open = snapshot.open.iter().filter(|(file, _)| wanted(**file));
-    let batch = open.map(|(&file, open)| {
-        let pushed = if snapshot.session.pulls_diagnostics() { Vec::new() } else { of_file(snapshot, file) };
-        PublishDiagnosticsParams::new(open.uri.clone(), pushed, Some(open.version))
+    let batch = open.flat_map(|(&file, open)| {
+        let pushed = if snapshot.session.can.pull_diagnostics { Vec::new() } else { of_file(snapshot, file) };
+        let buffers = std::iter::once(open).chain(open.equal_twins());
+        buffers.map(move |it| PublishDiagnosticsParams::new(it.uri.clone(), pushed.clone(), Some(it.version)))
     });
     batch.collect()
 }
@@ -158,7 +159,8 @@ impl Publisher {
         if tokio::time::timeout(PAUSE, self.server.changed.notified()).await.is_ok() {
             return None;
         }
-        self.server.refresh("diagnostic");
+        self.server.refresh(Refresh::Diagnostics);
+        self.server.watch_consulted();
         current.extend(self.publish(revision, move |snapshot| of_closed(snapshot, &roots)).await?);
         let current: rustc_hash::FxHashSet<String> = current.into_iter().collect();
         let gone: Vec<_> = self.shown.extract_if(|key, _| !current.contains(key)).collect();
@@ -186,7 +188,7 @@ impl Publisher {
             keys.push(key);
             let is_unchanged = old.as_ref().map_or(&[][..], |old| &old.diagnostics) == params.diagnostics;
             let is_new_version = old.is_none_or(|old| old.version != params.version);
-            if !is_unchanged || is_new_version && !self.server.state().session.pulls_diagnostics() {
+            if !is_unchanged || is_new_version && !self.server.state().session.can.pull_diagnostics {
                 self.server.client.publish_diagnostics(params.uri, params.diagnostics, params.version).await;
             }
         }
@@ -203,7 +205,7 @@ impl Indexing {
     fn begin(server: &Server) -> Indexing {
         let (_until, dropped) = tokio::sync::oneshot::channel();
         let client = server.client.clone();
-        let is_able = server.state().session.can("/window/workDoneProgress");
+        let is_able = server.state().session.can.show_progress;
         tokio::spawn(async move {
             let token = ProgressToken::String("eo/indexing".into());
             if is_able && client.create_work_done_progress(token.clone()).await.is_ok() {

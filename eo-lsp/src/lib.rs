@@ -8,6 +8,7 @@ mod requests;
 mod runs;
 mod server;
 mod session;
+mod settings;
 mod snapshot;
 mod state;
 mod transport;

@@ -12,12 +12,11 @@ use tower_lsp_server::ls_types::{Diagnostic, MessageType, Range, Uri};
 
 use crate::diagnostics;
 use crate::document::Document;
-use crate::server::Server;
+use crate::server::{Refresh, Server};
 use crate::snapshot::Snapshot;
 
 /// Runs the object or the tests of the name that follows a URI in its arguments.
 pub(crate) const COMMAND: &str = "eo.run";
-pub(crate) const CLIENT_DRAWS_RESULTS: &str = "/experimental/eoRuns";
 
 const LONGEST_SUMMARY: usize = 100;
 const LONGEST_OUTPUT: usize = 256 * 1024;
@@ -93,11 +92,12 @@ pub(crate) fn start(server: &Server, uri: &Uri, name: Option<String>) {
         let thread = std::thread::Builder::new().stack_size(crate::STACK_SIZE);
         thread.spawn(move || _ = sender.send(plan.run(limits))).ok()?;
         let report = finished.await.ok().filter(|_| !cancel.load(Ordering::Relaxed))?;
+        tracing::info!("ran {} objects of {}", report.results.len(), report.uri.as_str());
         server.change(|state| state.set_report(file, Arc::new(report.clone())));
-        if server.state().session.can(CLIENT_DRAWS_RESULTS) {
+        if server.state().session.can.own.draws_results {
             server.client.send_notification::<Report>(report).await;
         } else if !report.output.is_empty() {
-            server.refresh("inlayHint");
+            server.refresh(Refresh::InlayHints);
             server.client.log_message(MessageType::INFO, report.output).await;
         }
         Some(())

@@ -27,7 +27,7 @@ pub(crate) struct Server {
     pub changed: Arc<Notify>,
     state: Arc<Mutex<State>>,
     watcher: Arc<Mutex<Option<Watcher>>>,
-    unanswered_refreshes: Arc<Mutex<FxHashSet<&'static str>>>,
+    unanswered_refreshes: Arc<Mutex<FxHashSet<Refresh>>>,
 }
 
 pub(crate) fn service(overrides: Overrides) -> LspServiceBuilder<Server> {
@@ -43,6 +43,15 @@ pub(crate) fn service(overrides: Overrides) -> LspServiceBuilder<Server> {
         .custom_method("eo/phi", Server::phi)
         .custom_method("eo/graph", Server::graph)
         .custom_method("eo/runnables", Server::runnables)
+}
+
+/// What the client can be told to ask for again.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Refresh {
+    Diagnostics,
+    InlayHints,
+    CodeLenses,
+    SemanticTokens,
 }
 
 /// Why work on a snapshot gave nothing.
@@ -129,23 +138,27 @@ impl Server {
         }
     }
 
-    /// Tells the client to ask again for one kind of thing, such as `inlayHint`, if it can be told.
-    pub(crate) fn refresh(&self, kind: &'static str) {
+    /// Tells the client to ask again for one kind of thing, if it can be told.
+    pub(crate) fn refresh(&self, kind: Refresh) {
         let session = self.state().session.clone();
-        let is_able = session.can(&format!("/workspace/{kind}/refreshSupport"));
-        let is_able = if kind == "diagnostic" { session.pulls_diagnostics() } else { is_able };
+        let is_able = match kind {
+            Refresh::Diagnostics => session.can.pull_diagnostics,
+            Refresh::InlayHints => session.can.refresh_inlay_hints,
+            Refresh::CodeLenses => session.can.refresh_code_lenses,
+            Refresh::SemanticTokens => session.can.refresh_semantic_tokens,
+        };
         if !is_able || !lock(&self.unanswered_refreshes).insert(kind) {
             return;
         }
         let server = self.clone();
         tokio::spawn(async move {
             _ = match kind {
-                "diagnostic" => server.client.workspace_diagnostic_refresh().await,
-                "inlayHint" => server.client.inlay_hint_refresh().await,
-                "codeLens" => server.client.code_lens_refresh().await,
-                _ => server.client.semantic_tokens_refresh().await,
+                Refresh::Diagnostics => server.client.workspace_diagnostic_refresh().await,
+                Refresh::InlayHints => server.client.inlay_hint_refresh().await,
+                Refresh::CodeLenses => server.client.code_lens_refresh().await,
+                Refresh::SemanticTokens => server.client.semantic_tokens_refresh().await,
             };
-            lock(&server.unanswered_refreshes).remove(kind);
+            lock(&server.unanswered_refreshes).remove(&kind);
         });
     }
 

@@ -11,7 +11,7 @@ use tower_lsp_server::ls_types::*;
 
 use crate::document::Document;
 use crate::session::Session;
-use crate::state::{OpenDocuments, find_open};
+use crate::state::{OpenDocuments, find_open, find_twin};
 use crate::uri;
 
 pub(crate) struct Snapshot {
@@ -26,8 +26,12 @@ impl Snapshot {
         Snapshot { db, session, open, closed: RefCell::default() }
     }
 
+    /// None for a second buffer of a file whose text differs, which answers about the first would not fit.
     pub(crate) fn file(&self, uri: &Uri) -> Option<File> {
-        find_open(&self.open, uri).or_else(|| self.db.file(&uri::to_path(uri)?))
+        find_open(&self.open, uri).or_else(|| match find_twin(&self.open, uri) {
+            Some(file) => self.open[&file].equal_twins().any(|twin| twin.is_at(uri)).then_some(file),
+            None => self.db.file(&uri::to_path(uri)?),
+        })
     }
 
     pub(crate) fn document(&self, file: File) -> Document {
@@ -77,7 +81,7 @@ impl Snapshot {
         let edited = change.edits.into_iter();
         let edited =
             edited.filter_map(|(file, edits)| Some((file, self.uri(file)?, self.text_edits(file, edits))));
-        if !self.session.can("/workspace/workspaceEdit/documentChanges") && !self.can_move_files() {
+        if !self.session.can.edit_by_version && !self.can_move_files() {
             return WorkspaceEdit::new(edited.map(|(_, uri, edits)| (uri, edits)).collect());
         }
         let edits = edited.map(|(file, uri, edits)| {
@@ -97,20 +101,19 @@ impl Snapshot {
     }
 
     pub(crate) fn can_move_files(&self) -> bool {
-        self.session.lists("/workspace/workspaceEdit/resourceOperations", "rename")
+        self.session.can.move_files
     }
 
-    /// Markdown if the client lists it among the `formats`.
-    pub(crate) fn markup(&self, markup: &Markup, formats: &str) -> MarkupContent {
-        if self.session.lists(formats, "markdown") {
+    pub(crate) fn markup(&self, markup: &Markup, in_markdown: bool) -> MarkupContent {
+        if in_markdown {
             MarkupContent { kind: MarkupKind::Markdown, value: markup.to_markdown() }
         } else {
             MarkupContent { kind: MarkupKind::PlainText, value: markup.to_plain_text() }
         }
     }
 
-    pub(crate) fn documentation(&self, markup: &Markup, formats: &str) -> Option<Documentation> {
-        (!markup.is_empty()).then(|| match self.markup(markup, formats) {
+    pub(crate) fn documentation(&self, markup: &Markup, in_markdown: bool) -> Option<Documentation> {
+        (!markup.is_empty()).then(|| match self.markup(markup, in_markdown) {
             MarkupContent { kind: MarkupKind::PlainText, value } => Documentation::String(value),
             content => Documentation::MarkupContent(content),
         })

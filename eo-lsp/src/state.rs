@@ -13,6 +13,7 @@ use crate::document::Document;
 use crate::requests::semantic_tokens::SentTokens;
 use crate::runs::{Report, Running};
 use crate::session::Session;
+use crate::settings::Settings;
 use crate::snapshot::Snapshot;
 use crate::uri;
 
@@ -27,6 +28,26 @@ pub(crate) struct OpenDocument {
     /// The last run of this very text.
     pub report: Option<Arc<Report>>,
     pub sent_tokens: Arc<SentTokens>,
+    /// The buffers of the same file under other paths. The analysis has the one that was edited last.
+    pub twins: Vec<OpenDocument>,
+}
+
+impl OpenDocument {
+    /// The twins that hold the same text, so that all that is said of this buffer is true of them.
+    pub(crate) fn equal_twins(&self) -> impl Iterator<Item = &OpenDocument> {
+        self.twins.iter().filter(|twin| twin.document.text() == self.document.text())
+    }
+
+    pub(crate) fn is_at(&self, uri: &Uri) -> bool {
+        self.uri == *uri || uri::to_path(uri).is_some_and(|path| uri::to_path(&self.uri) == Some(path))
+    }
+
+    /// Changes places with one of its twins.
+    fn give_way_to(&mut self, twin: usize) {
+        let mut twins = std::mem::take(&mut self.twins);
+        std::mem::swap(self, &mut twins[twin]);
+        self.twins = twins;
+    }
 }
 
 pub(crate) type OpenDocuments = FxHashMap<File, OpenDocument>;
@@ -36,6 +57,8 @@ pub(crate) struct State {
     overrides: Overrides,
     documents: Arc<OpenDocuments>,
     pub session: Arc<Session>,
+    /// The options of `initialize`, until the client may be told what is wrong with them.
+    pub first_settings: Option<Value>,
     pub roots: Vec<PathBuf>,
     /// Read in one go before the database is next used, because a branch switch reports files by the thousand.
     changed_on_disk: FxHashSet<PathBuf>,
@@ -55,6 +78,7 @@ impl State {
             overrides,
             documents: Arc::default(),
             session: Arc::default(),
+            first_settings: None,
             roots: Vec::new(),
             changed_on_disk: FxHashSet::default(),
             revision: 0,
@@ -70,8 +94,9 @@ impl State {
         Snapshot::new(self.db.clone(), self.session.clone(), self.documents.clone())
     }
 
+    /// The open file of a buffer, be that the one that the analysis has or a twin.
     pub(crate) fn open_file(&self, uri: &Uri) -> Option<File> {
-        find_open(&self.documents, uri)
+        find_open(&self.documents, uri).or_else(|| find_twin(&self.documents, uri))
     }
 
     pub(crate) fn open(&mut self, item: TextDocumentItem) {
@@ -83,7 +108,19 @@ impl State {
             None => self.db.open_untitled(item.uri.as_str(), text),
         };
         let document = Document::new(&item.text, self.session.encoding);
+        tracing::info!(
+            "opened {} in the project {}",
+            item.uri.as_str(),
+            file.project_root(&self.db).display()
+        );
+        let mut twins = Vec::new();
+        if let Some(mut former) = Arc::make_mut(&mut self.documents).remove(&file) {
+            twins = std::mem::take(&mut former.twins);
+            twins.push(former);
+            twins.retain(|twin| !twin.is_at(&item.uri));
+        }
         let open = OpenDocument {
+            twins,
             uri: item.uri,
             version: item.version,
             document,
@@ -101,6 +138,9 @@ impl State {
         self.edits += 1;
         self.last_edited = Some(file);
         let Some(open) = Arc::make_mut(&mut self.documents).get_mut(&file) else { return };
+        if let Some(twin) = open.twins.iter().position(|twin| twin.is_at(uri)) {
+            open.give_way_to(twin);
+        }
         changes.iter().for_each(|change| open.document.edit(change.range, &change.text));
         let text = open.document.text();
         (open.version, open.report, open.is_too_large) = (version, None, text.len() > MAX_FILE_SIZE);
@@ -110,8 +150,20 @@ impl State {
     pub(crate) fn close(&mut self, uri: &Uri) {
         let Some(file) = self.open_file(uri) else { return };
         self.running.remove(&file);
-        Arc::make_mut(&mut self.documents).remove(&file);
+        let documents = Arc::make_mut(&mut self.documents);
+        if let Some(open) = documents.get_mut(&file).filter(|open| !open.twins.is_empty()) {
+            if open.is_at(uri) {
+                open.give_way_to(0);
+            }
+            open.twins.retain(|twin| !twin.is_at(uri));
+            return self
+                .db
+                .set_text(file, &if open.is_too_large { String::new() } else { open.document.text() });
+        }
+        documents.remove(&file);
         self.db.close_document(file);
+        // A project that came with this file may have become part of the workspace since.
+        self.note_disk_changes(uri::to_path(uri));
     }
 
     pub(crate) fn set_report(&mut self, file: File, report: Arc<Report>) {
@@ -119,7 +171,20 @@ impl State {
     }
 
     pub(crate) fn add_root(&mut self, root: PathBuf) {
-        self.db.load(&[&root]);
+        let start = std::time::Instant::now();
+        let loaded = self.db.load(&[&root]);
+        tracing::info!(
+            "found {} files under {} in {:.0?}",
+            loaded.files.len(),
+            root.display(),
+            start.elapsed()
+        );
+        for (path, error) in &loaded.unreadable {
+            tracing::warn!("cannot read {}: {error}", path.display());
+        }
+        for (path, reason) in loaded.empty.iter().flat_map(|(_, skipped)| skipped) {
+            tracing::warn!("{} is left out: {reason}", path.display());
+        }
         self.roots.push(root);
     }
 
@@ -130,15 +195,29 @@ impl State {
         self.db.load(&inner);
     }
 
-    /// Takes new settings, and says what is wrong with them.
-    pub(crate) fn configure(&mut self, settings: Option<Value>) -> Result<(), String> {
-        if let Some(settings) = settings {
-            Arc::make_mut(&mut self.session).configure(settings);
-        }
-        let dialect = self.session.dialect();
-        self.overrides.editor_dialect = dialect.clone().unwrap_or_default();
+    pub(crate) fn configure(&mut self, settings: Settings) {
+        self.overrides.editor_dialect = settings.dialect;
+        Arc::make_mut(&mut self.session).settings = settings;
         self.db.set_overrides(self.overrides.clone());
-        dialect.map(|_| ())
+    }
+
+    pub(crate) fn is_under_a_root(&self, path: &Path) -> bool {
+        self.roots.iter().any(|root| path.starts_with(root))
+    }
+
+    pub(crate) fn is_affected_by(&self, path: &Path) -> bool {
+        self.db.is_affected_by(path)
+    }
+
+    pub(crate) fn consulted_folders_outside_roots(&self) -> Vec<PathBuf> {
+        self.db.consulted_folders().into_iter().filter(|folder| !self.is_under_a_root(folder)).collect()
+    }
+
+    /// Has every project read again.
+    pub(crate) fn note_unknown_changes(&mut self) {
+        tracing::info!("changes on disk were lost, so everything is read again");
+        let projects = self.db.files().into_iter().map(|file| file.project_root(&self.db).to_owned());
+        self.changed_on_disk.extend(projects.filter(|root| root.is_absolute()).chain(self.roots.clone()));
     }
 
     pub(crate) fn note_disk_changes(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
@@ -161,11 +240,10 @@ impl State {
 }
 
 pub(crate) fn find_open(documents: &OpenDocuments, uri: &Uri) -> Option<File> {
-    let find = |is_it: &dyn Fn(&Uri) -> bool| {
-        documents.iter().find(|(_, open)| is_it(&open.uri)).map(|(file, _)| *file)
-    };
-    find(&|open| open == uri).or_else(|| {
-        let path = uri::to_path(uri)?;
-        find(&|open| uri::to_path(open).as_ref() == Some(&path))
-    })
+    let same_spelling = documents.iter().find(|(_, open)| open.uri == *uri);
+    same_spelling.or_else(|| documents.iter().find(|(_, open)| open.is_at(uri))).map(|(file, _)| *file)
+}
+
+pub(crate) fn find_twin(documents: &OpenDocuments, uri: &Uri) -> Option<File> {
+    documents.iter().find(|(_, open)| open.twins.iter().any(|twin| twin.is_at(uri))).map(|(file, _)| *file)
 }

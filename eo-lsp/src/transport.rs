@@ -8,11 +8,11 @@ use std::io::{BufReader, Read, Write};
 use std::panic::AssertUnwindSafe;
 use std::sync::mpsc as blocking;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures::{FutureExt, SinkExt, StreamExt};
 use tokio::sync::mpsc;
-use tower_lsp_server::jsonrpc::{Error, Response};
+use tower_lsp_server::jsonrpc::{Error, ErrorCode, Response};
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
@@ -50,7 +50,10 @@ pub(crate) async fn serve<S: LanguageServer>(
         };
         match message {
             None => break,
-            Some(Incoming::Broken(answer)) => outgoing.send(&answer),
+            Some(Incoming::Broken(answer)) => {
+                tracing::info!("a message cannot be read: {:?}", answer.error().map(|error| &error.message));
+                outgoing.send(&answer);
+            }
             Some(Incoming::Answer(answer)) => _ = answers.send(answer).await,
             Some(Incoming::Call(call)) => {
                 match call.method() {
@@ -67,12 +70,21 @@ pub(crate) async fn serve<S: LanguageServer>(
                     break;
                 }
                 let (id, is_initialize) = (call.id().cloned(), call.method() == "initialize");
+                let (method, start) = (call.method().to_owned(), Instant::now());
+                tracing::trace!("received {call}");
                 let sender = outgoing.clone();
                 let handled = AssertUnwindSafe(service.call(call)).catch_unwind().map(move |outcome| {
                     // tower-lsp drops an unknown `$/` request, which the protocol wants answered.
                     let error =
                         if outcome.is_ok() { Error::method_not_found() } else { Error::internal_error() };
                     let answer = outcome.ok().and_then(|answer| answer.ok().flatten());
+                    match answer.as_ref().and_then(Response::error) {
+                        Some(error) if error.code == ErrorCode::InternalError => {
+                            tracing::error!("{method}: {error}")
+                        }
+                        Some(error) => tracing::debug!("{method}: {error}"),
+                        None => tracing::debug!("{method} took {:.1?}", start.elapsed()),
+                    }
                     if let Some(answer) = answer.or_else(|| Some(Response::from_error(id?, error))) {
                         sender.send(&if is_initialize { capabilities::completed(answer) } else { answer });
                     }
@@ -84,6 +96,7 @@ pub(crate) async fn serve<S: LanguageServer>(
             }
         }
     }
+    tracing::info!(shut_down, "the server stops");
     outgoing.finish();
     shut_down
 }

@@ -1,7 +1,12 @@
 //! Messages with a `Content-Length` header, as both protocols frame them. Reading goes on after one that is broken.
+//! Both also name files by URIs.
+
+mod uri;
 
 use std::fmt;
 use std::io::{self, BufRead, Read, Write};
+
+pub use uri::{path_of_uri, uri_of_path};
 
 /// Room for the largest file with every byte escaped.
 const MAX_MESSAGE_BYTES: u64 = 128 << 20;

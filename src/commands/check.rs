@@ -7,14 +7,14 @@ use clap::{Args, ValueEnum};
 use eo_analysis::{Database, LintSet};
 use eo_syntax::Severity;
 
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, Piped};
 use crate::report::{self, Finding};
 use crate::watch::Watch;
 use crate::{Common, Status, fix};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Files and folders [default: .]
+    /// Files and folders, or `-` for standard input [default: .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
@@ -31,6 +31,9 @@ pub struct Arguments {
     /// Check again whenever a file changes
     #[arg(long)]
     watch: bool,
+    /// Read standard input as this file of its project, which need not exist
+    #[arg(long, value_name = "PATH")]
+    stdin_filename: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -58,6 +61,10 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         Lints::Official => LintSet::Official,
     });
     let mut db = Database::new(overrides);
+    let is_piped = arguments.stdin_filename.is_some() || arguments.paths.iter().any(|path| path == "-");
+    if is_piped && (arguments.fix || arguments.watch) {
+        return Err(io::Error::other("--fix and --watch need files, not standard input"));
+    }
     if !arguments.watch {
         let status = check(&mut db, arguments);
         // Freeing a large database takes time, and the process is about to end.
@@ -68,7 +75,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
 }
 
 fn check(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
-    let Inputs { files, mut status, paths } = Inputs::load(db, &arguments.paths);
+    let Inputs { files, mut status, paths } =
+        match Piped::read(db, &arguments.paths, arguments.stdin_filename.as_deref())? {
+            Some(Piped { file, paths, .. }) => Inputs { files: vec![file], status: Status::Fine, paths },
+            None => Inputs::load(db, &arguments.paths),
+        };
     if arguments.fix {
         status = status.max(fix::files(db, &files, &paths));
     }

@@ -14,5 +14,5 @@ pub struct Arguments {
 }
 
 pub fn run(_: &Arguments, common: &Common) -> io::Result<Status> {
-    eo_dap::serve(io::stdin(), io::stdout(), common.dialect).map(|()| Status::Fine)
+    eo_dap::serve_with(io::stdin(), io::stdout(), common.overrides()).map(|()| Status::Fine)
 }

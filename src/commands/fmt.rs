@@ -1,15 +1,15 @@
 //! `eo fmt`
 
 use std::collections::HashSet;
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::PathBuf;
 
 use clap::Args;
 use eo_analysis::{Database, File};
-use eo_syntax::{MAX_FILE_SIZE, Severity};
+use eo_syntax::Severity;
 use similar::TextDiff;
 
-use crate::inputs::{Inputs, Paths};
+use crate::inputs::{Inputs, Paths, Piped};
 use crate::report::{self, Finding};
 use crate::{Common, Status, files};
 
@@ -24,9 +24,10 @@ pub struct Arguments {
     /// Change nothing; show what would change
     #[arg(long)]
     diff: bool,
+    /// Read standard input as this file of its project, which need not exist
+    #[arg(long, value_name = "PATH")]
+    stdin_filename: Option<PathBuf>,
 }
-
-const STANDARD_INPUT: &str = "<stdin>";
 
 enum Outcome {
     Unchanged,
@@ -38,12 +39,9 @@ enum Outcome {
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     let mut db = Database::new(common.overrides());
-    let status = match arguments.paths.iter().any(|path| path == Path::new("-")) {
-        true if arguments.paths.len() > 1 => {
-            Err(io::Error::other("`-` stands for standard input, and takes no other path"))
-        }
-        true => filter(&mut db, arguments),
-        false => in_place(&mut db, arguments),
+    let status = match Piped::read(&mut db, &arguments.paths, arguments.stdin_filename.as_deref())? {
+        Some(piped) => filter(&db, piped, arguments),
+        None => in_place(&mut db, arguments),
     };
     // Freeing a large database takes time, and the process is about to end.
     std::mem::forget(db);
@@ -84,14 +82,9 @@ fn in_place(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     Ok(status)
 }
 
-/// Standard input is read as a file of the current folder. What cannot be formatted is passed
-/// through, so that an editor's filter loses nothing.
-fn filter(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
-    let mut bytes = Vec::new();
-    io::stdin().take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
-    let (text, encoding) =
-        eo_syntax::decode(&bytes).map_err(|error| io::Error::other(format!("{STANDARD_INPUT}:{error}")))?;
-    let (file, paths) = (db.open_document(Path::new(STANDARD_INPUT), &text), Paths::new(&[]));
+/// What cannot be formatted is passed through, so that an editor's filter loses nothing.
+fn filter(db: &Database, piped: Piped, arguments: &Arguments) -> io::Result<Status> {
+    let Piped { file, paths, mut bytes, encoding } = piped;
     let mut listing = String::new();
     let mut status = Status::Unusable;
     if settings_are_usable(db, &paths) {

@@ -24,6 +24,12 @@ pub struct Arguments {
     /// Run only the tests whose name contains TEXT
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
+    /// With --filter, run only the tests whose name is TEXT
+    #[arg(long, requires = "filter")]
+    exact: bool,
+    /// With --filter, run only a test that is declared on this line
+    #[arg(long, value_name = "N", requires = "filter")]
+    line: Option<usize>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     /// The time limit for each test
@@ -58,7 +64,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
 fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     let Inputs { files, status, paths } = Inputs::load(db, &arguments.paths);
     let db = &*db;
-    let wanted = |test: &Entry| arguments.filter.as_ref().is_none_or(|filter| test.name.contains(filter));
+    let wanted = |test: &Entry| {
+        let fits =
+            |text: &String| if arguments.exact { test.name == *text } else { test.name.contains(text) };
+        arguments.filter.as_ref().is_none_or(fits)
+            && arguments.line.is_none_or(|line| line == test.location.line)
+    };
     let found = db.map_files(&files, |db, file| {
         // A broken line may have been a test.
         let is_broken = file.undecodable(db).is_some() || file.parse(db).has_errors();

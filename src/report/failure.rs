@@ -6,7 +6,7 @@ use eo_analysis::Category;
 use eo_eval::{Activation, Failure, Location, Runner};
 use eo_syntax::Severity;
 
-use super::{Finding, Place, text};
+use super::{Finding, Place, printable, text};
 use crate::inputs::Paths;
 
 /// A trace is cut after this many lines.
@@ -26,14 +26,14 @@ pub fn render(failure: &Failure, paths: &Paths) -> String {
         }),
         None => text::headline(Severity::Error, headline),
     };
-    details.lines().for_each(|line| _ = write!(rendered, "\n  {line}"));
+    details.lines().for_each(|line| _ = write!(rendered, "\n  {}", printable(line)));
     let shown = failure.trace.iter().filter(|activation| !activation.location.as_ref().is_some_and(is_typed));
     let lines: Vec<String> = shown.map(|activation| line(activation, paths)).collect();
     if lines.len() > 1 {
         let runs = lines.chunk_by(|first, second| first == second);
         for run in runs.clone().take(LONGEST_TRACE) {
             let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
-            _ = write!(rendered, "\n  {}{times}", run[0]);
+            _ = write!(rendered, "\n  {}{times}", printable(&run[0]));
         }
         if runs.count() > LONGEST_TRACE || lines.len() >= Failure::LONGEST_TRACE {
             rendered += "\n  and more";

@@ -57,12 +57,12 @@ pub fn sarif(findings: &[Finding<'_>]) -> String {
     let rules: Vec<Value> = codes.iter().map(|code| json!({ "id": code })).collect();
     let results = findings.iter().map(|finding| {
         let related = finding.related.iter().enumerate().map(|(id, (place, message))| {
-            json!({ "id": id, "physicalLocation": location(place), "message": { "text": message } })
+            json!({ "id": id, "physicalLocation": location(place), "message": sarif_message(message) })
         });
         json!({
             "ruleId": finding.code,
             "level": if finding.severity == Severity::Hint { "note" } else { severity_name(finding.severity) },
-            "message": { "text": finding.full_message() },
+            "message": sarif_message(&finding.full_message()),
             "locations": [{ "physicalLocation": location(&finding.place) }],
             "relatedLocations": related.collect::<Vec<_>>(),
         })
@@ -78,20 +78,17 @@ pub fn sarif(findings: &[Finding<'_>]) -> String {
     }))
 }
 
-fn location(place: &Place<'_>) -> Value {
-    let path = if cfg!(windows) { place.path.replace('\\', "/") } else { place.path.clone() };
-    let mut uri = match std::path::Path::new(&place.path).is_absolute() {
-        true if path.starts_with('/') => "file://".to_owned(),
-        true => "file:///".to_owned(),
-        false => String::new(),
-    };
-    for byte in path.bytes() {
-        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-            uri.push(byte.into());
-        } else {
-            let _ = write!(uri, "%{byte:02X}");
-        }
+/// In SARIF `{0}` is a placeholder, and `[text](target)` a link (3.11.5 and 3.11.6).
+fn sarif_message(text: &str) -> Value {
+    let mut text = text.replace('{', "{{").replace('}', "}}");
+    if text.contains("](") {
+        text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
     }
+    json!({ "text": text })
+}
+
+fn location(place: &Place<'_>) -> Value {
+    let uri = eo_wire::uri_of_path(place.path.as_ref());
     json!({
         "artifactLocation": { "uri": uri },
         "region": {

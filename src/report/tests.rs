@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
+use super::printable;
+
 /// How many of the last lines that a failed test wrote are shown.
 const OUTPUT_LINES: usize = 40;
 
@@ -53,13 +55,20 @@ pub fn text(records: &[Record]) -> String {
     let mut text = String::new();
     for record in records.iter().filter(|record| !record.details.is_empty()) {
         let word = if record.outcome == Outcome::Failed { "FAILED" } else { "SKIPPED" };
-        _ = writeln!(text, "{word} {} ({}:{})\n{}", record.name, record.file, record.line, record.details);
+        _ = writeln!(
+            text,
+            "{word} {} ({}:{})\n{}",
+            printable(&record.name),
+            printable(&record.file),
+            record.line,
+            record.details
+        );
         let lines: Vec<&str> = record.output.lines().collect();
         if !lines.is_empty() {
             text += if lines.len() > OUTPUT_LINES { "  the end of its output:\n" } else { "  its output:\n" };
         }
         for line in &lines[lines.len().saturating_sub(OUTPUT_LINES)..] {
-            _ = writeln!(text, "    {}", line.chars().take(400).collect::<String>());
+            _ = writeln!(text, "    {}", printable(&line.chars().take(400).collect::<String>()));
         }
         text.push('\n');
     }

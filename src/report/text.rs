@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use eo_syntax::{Severity, TextRange};
 
-use super::{Finding, Place, count};
+use super::{Finding, Place, count, printable};
 
 /// Every finding, and a last line that counts them.
 pub fn summary(findings: &[Finding<'_>], files: usize) -> String {
@@ -21,7 +21,7 @@ pub fn render(finding: &Finding<'_>) -> String {
         group = group.element(quote(place, AnnotationKind::Context, Some(label)));
     }
     if let Some(hint) = finding.hint {
-        group = group.element(Level::HELP.message(hint));
+        group = group.element(Level::HELP.message(printable(hint)));
     }
     Renderer::styled().render(&[group])
 }
@@ -46,15 +46,15 @@ const MAX_QUOTED: u32 = 2000;
 fn quote<'a>(place: &'a Place<'_>, kind: AnnotationKind, label: Option<&'a str>) -> Element<'a> {
     let line = place.source.map(|(text, lines, range)| (text, lines.line_range(place.start.0 - 1), range));
     let Some((text, line, range)) = line.filter(|(_, line, _)| line.len() <= MAX_QUOTED.into()) else {
-        return Origin::path(&place.path).line(place.start.0).char_column(place.start.1).into();
+        return Origin::path(printable(&place.path)).line(place.start.0).char_column(place.start.1).into();
     };
     let shown = text[line].trim_end_matches('\r');
     let limit = TextRange::at(line.start(), (shown.len() as u32).into());
     let marked = limit.intersect(range).unwrap_or(TextRange::empty(limit.end())) - line.start();
-    let annotation = kind.span(marked.into()).label(label);
+    let annotation = kind.span(marked.into()).label(label.map(printable));
     Snippet::source(shown)
         .line_start(place.start.0)
-        .path(&place.path)
+        .path(printable(&place.path))
         .fold(false)
         .annotation(annotation)
         .into()

@@ -25,9 +25,14 @@ pub struct Client {
 impl Client {
     /// The server is running, and has not been initialized.
     pub fn spawn(files: &[(&str, &str)]) -> Client {
+        Client::spawn_with(files, &[])
+    }
+
+    pub fn spawn_with(files: &[(&str, &str)], flags: &[&str]) -> Client {
         let folder = tempfile::tempdir().unwrap();
         let mut process = Command::new(env!("CARGO_BIN_EXE_eo"))
             .args(["lsp", "--stdio"])
+            .args(flags)
             .env("EO_CACHE_DIR", folder.path().join("cache"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -83,11 +83,13 @@ function M.results()
 end
 
 function M.reset()
-  require("eo").setup({ format_on_save = false, settings = { dialect = "auto", runOnSave = true } })
+  require("eo").setup({ format_on_save = false, log_level = "warn", settings = { dialect = "auto", runOnSave = true } })
   -- A buffer that was just loaded may still be about to start a server.
   vim.wait(100)
   vim.cmd("silent! only | silent! %bwipeout!")
-  vim.lsp.stop_client(vim.lsp.get_clients())
+  for _, client in ipairs(vim.lsp.get_clients()) do
+    client:stop()
+  end
   M.eventually("the server to exit", function()
     return #vim.lsp.get_clients() == 0
   end)

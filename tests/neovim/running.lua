@@ -45,7 +45,7 @@ end
 tests["a code lens runs one test"] = function()
   editor.open(GREETER)
   eventually("the lenses", function()
-    return #vim.lsp.codelens.get(0) > 0
+    return #vim.lsp.codelens.get(vim.lsp.codelens.enable and { bufnr = 0 } or 0) > 0
   end)
   editor.find("can-add")
   vim.lsp.codelens.run()
@@ -71,6 +71,28 @@ tests[":EoRun runs in a terminal"] = function()
     return editor.text():find("Hello from EO")
   end)
   vim.cmd.stopinsert()
+end
+
+tests["eo.toml wins over the dialect setting, in a run too, and is shown as the source"] = function()
+  require("eo").setup({ settings = { dialect = "classic" } })
+  editor.open({ ["eo.toml"] = 'dialect = "0.62.1"', ["app.eo"] = GREETER["app.eo"] })
+  eventually("the version", function()
+    return require("eo").status() == "EO 0.62.1 · eo.toml"
+  end)
+  local marks = vim.api.nvim_buf_get_extmarks(0, require("eo.version").namespace, 0, -1, { details = true })
+  equal(marks[1][4].virt_text[1][1], "EO 0.62.1 · eo.toml")
+  vim.cmd.EoTest()
+  wait_for_result("6: ✓ passed\n9: ✗")
+end
+
+tests[":EoLog shows the server's log"] = function()
+  require("eo").setup({ log_level = "info" })
+  editor.open(editor.SHOP)
+  eventually("the server's answer", function()
+    return require("eo").status() ~= ""
+  end)
+  vim.cmd.EoLog()
+  assert(editor.text():find("INFO found 2 files under"), editor.text())
 end
 
 tests[":EoPhi shows the object at the cursor"] = function()

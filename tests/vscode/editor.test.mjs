@@ -55,7 +55,7 @@ async function typeInScratch(text) {
 describe("a trusted workspace", () => {
   before(async () => {
     editor = await openWorkbench(SHOP);
-    await editor.see(".statusbar-item", "EO 0.62.1 (current)");
+    await editor.see(".statusbar-item", "EO 0.62.1 (current) · eo.toml");
   });
   afterEach(async (context) => {
     await screenshot(context.name);
@@ -101,6 +101,26 @@ describe("a trusted workspace", () => {
     await editor.command("Test: Run All Tests");
     await editor.command("Testing: Focus on Test Explorer View");
     await editor.see(".result-summary", "1/2");
+  });
+
+  test("one test runs alone, though another's name holds its own", async () => {
+    await editor.goTo("scratch.eo", 4, 9);
+    const marking = (/** @type {string} */ name) => `\n\n  ++> ${name}\n    (file "${name}.txt").touched.exists > @`;
+    editor.write("scratch.eo", `${SHOP["scratch.eo"].trimEnd()}${marking("marks")}${marking("marks-more")}\n`);
+    await editor.see(".view-line", "marks-more.txt");
+    await eventually("the first test's mark", async () => {
+      await editor.goTo("scratch.eo", 7, 5);
+      await editor.command("Test: Run Test at Cursor");
+      await editor.page.waitForTimeout(1500);
+      return editor.has("marks.txt");
+    });
+    assert.ok(!editor.has("marks-more.txt"));
+    editor.write("scratch.eo", SHOP["scratch.eo"]);
+  });
+
+  test("the server's log is shown", async () => {
+    await editor.command("EO: Show Server Log");
+    await editor.see(".output-view .view-line", /\[info\]\s(opened|ran)/);
   });
 
   test("a program runs in a terminal", async () => {

@@ -1,7 +1,7 @@
 // Starts VS Code with the packaged extension, and drives it as a user would.
 
 import { execFileSync, spawn } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -105,6 +105,13 @@ export async function openWorkbench(files, { trusted = true } = {}) {
     folder,
     /** @param {string} name */
     read: (name) => readFileSync(join(folder, name), "utf8"),
+    /** @param {string} name */
+    has: (name) => existsSync(join(folder, name)),
+    /**
+     * @param {string} name
+     * @param {string} text
+     */
+    write: (name, text) => writeFileSync(join(folder, name), text),
     /** @param {string} title */
     command: (title) => pick(`>${title}`, title),
     /**

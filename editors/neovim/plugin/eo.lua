@@ -30,4 +30,8 @@ command("EoDialect", function()
   require("eo.views").dialect()
 end, { desc = "Tell which version of EO this file is read as" })
 
+command("EoLog", function()
+  vim.cmd("botright sview + " .. vim.fn.fnameescape(require("eo").log_path()))
+end, { desc = "Show the server's log" })
+
 require("eo").start()

@@ -35,9 +35,9 @@ export function registerDebugging(server: Server): vscode.Disposable[] {
       }),
     }),
     vscode.debug.registerDebugAdapterDescriptorFactory("eo", {
-      async createDebugAdapterDescriptor({ configuration }) {
-        const dialect = await server.dialectArguments(vscode.Uri.file(String(configuration.program)));
-        return new vscode.DebugAdapterExecutable(server.path, ["dap", ...dialect], { cwd: String(configuration.cwd) });
+      createDebugAdapterDescriptor({ configuration }) {
+        const args = ["dap", ...server.dialectArguments];
+        return new vscode.DebugAdapterExecutable(server.path, args, { cwd: String(configuration.cwd) });
       },
     }),
   ];

@@ -12,9 +12,12 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   context.subscriptions.push(
     server,
     vscode.commands.registerCommand("eo.restart", () => server.restart()),
+    vscode.commands.registerCommand("eo.showLog", () => {
+      server.client.outputChannel.show(true);
+    }),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
-      if (change.affectsConfiguration("eo.server.path")) {
+      if (change.affectsConfiguration("eo.server")) {
         await server.restart();
       } else if (change.affectsConfiguration("eo")) {
         await server.sendSettings();

@@ -27,6 +27,10 @@ export interface Dialect {
   version: string;
   era: "classic" | "between" | "current";
   reason: string;
+  /** A word or a file's name. */
+  source: string;
+  /** The file that states the version. */
+  uri?: string;
 }
 
 export type GraphKind = "object" | "coupling";

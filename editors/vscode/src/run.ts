@@ -34,7 +34,7 @@ async function runInTerminal(server: Server, target?: vscode.Uri | string, objec
     return;
   }
   const chosen = typeof object === "string" ? ["--object", object] : [];
-  const args = ["run", ...(await server.dialectArguments(uri)), uri.fsPath, ...chosen];
+  const args = ["run", ...server.dialectArguments, uri.fsPath, ...chosen];
   const task = new vscode.Task(
     { type: "eo" },
     vscode.workspace.getWorkspaceFolder(uri) ?? vscode.TaskScope.Workspace,

@@ -1,9 +1,10 @@
 // The `eo` executable, and the connection to its language server.
 
 import { existsSync } from "node:fs";
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
 import * as vscode from "vscode";
 import { DidChangeConfigurationNotification, LanguageClient, State, type StaticFeature } from "vscode-languageclient/node";
-import { dialect } from "./protocol";
 
 /** Tells the server that this client draws results itself, and which commands its lenses may name. */
 const ownFeatures: StaticFeature = {
@@ -19,6 +20,14 @@ function settings(): object | undefined {
   return vscode.workspace.getConfiguration().get<object>("eo");
 }
 
+/** Copies the server's log to a channel, which adds its own time and level and would hide `debug`. */
+function copyLog(input: Readable, channel: vscode.LogOutputChannel): void {
+  createInterface({ input, crlfDelay: Infinity }).on("line", (line) => {
+    const [, level, text = line] = /^\S+Z +(ERROR|WARN|INFO|DEBUG|TRACE) (.*)/.exec(line) ?? [];
+    channel[level === "WARN" ? "warn" : level === "ERROR" || !level ? "error" : "info"](text);
+  });
+}
+
 export class Server implements vscode.Disposable {
   readonly client: LanguageClient;
 
@@ -28,11 +37,14 @@ export class Server implements vscode.Disposable {
       get command(): string {
         return path();
       },
-      args: ["lsp"],
+      get args(): string[] {
+        return ["lsp", "--log-level", vscode.workspace.getConfiguration("eo").get<string>("server.logLevel", "info")];
+      },
     };
     this.client = new LanguageClient("eo", "EO Language Server", executable, {
       documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "eo" })),
       initializationOptions: () => ({ ...settings(), trusted: vscode.workspace.isTrusted }),
+      stdioOptions: { stdout: copyLog, stderr: copyLog },
     });
     this.client.registerFeature(ownFeatures);
   }
@@ -48,12 +60,9 @@ export class Server implements vscode.Disposable {
   }
 
   /** The arguments that make a command read a file as the version that the server reads it as. */
-  async dialectArguments(uri: vscode.Uri): Promise<string[]> {
-    if (vscode.workspace.getConfiguration("eo").get<string>("dialect", "auto") === "auto") {
-      return [];
-    }
-    const found = await this.client.sendRequest(dialect, { textDocument: { uri: uri.toString() } });
-    return found ? ["--dialect", found.version] : [];
+  get dialectArguments(): string[] {
+    const dialect = vscode.workspace.getConfiguration("eo").get<string>("dialect", "auto");
+    return dialect === "auto" || dialect === "" ? [] : ["--default-dialect", dialect];
   }
 
   /** Calls `listener` each time the server has started. */

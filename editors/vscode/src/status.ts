@@ -1,19 +1,23 @@
-// The status item that tells which version of EO the active file is read as.
+// The status item that tells which version of EO the active file is read as, and what says so.
 
 import * as vscode from "vscode";
-import { dialect } from "./protocol";
+import { type Dialect, dialect } from "./protocol";
 import type { Server } from "./server";
 
-async function chooseDialect(): Promise<void> {
-  const choice = await vscode.window.showQuickPick(
+async function chooseDialect(inUse: Dialect | null): Promise<void> {
+  const pin = inUse?.uri && { label: `Open ${inUse.source}`, description: `which pins ${inUse.version}`, uri: inUse.uri };
+  const choice = await vscode.window.showQuickPick<vscode.QuickPickItem & { uri?: string }>(
     [
+      ...(pin ? [pin] : []),
       { label: "auto", description: "from the project and the file" },
       { label: "current", description: "0.62" },
       { label: "classic", description: "0.28" },
     ],
     { title: "The version of EO, where eo.toml names none" },
   );
-  if (choice) {
+  if (choice?.uri) {
+    await vscode.window.showTextDocument(vscode.Uri.parse(choice.uri));
+  } else if (choice) {
     const everywhere = vscode.workspace.workspaceFolders === undefined;
     await vscode.workspace.getConfiguration("eo").update("dialect", choice.label, everywhere);
   }
@@ -23,6 +27,7 @@ export function registerStatus(server: Server): vscode.Disposable[] {
   const item = vscode.window.createStatusBarItem("dialect", vscode.StatusBarAlignment.Right, 100);
   item.name = "EO Dialect";
   item.command = "eo.chooseDialect";
+  let inUse: Dialect | null = null;
 
   async function update(): Promise<void> {
     const document = vscode.window.activeTextEditor?.document;
@@ -33,8 +38,9 @@ export function registerStatus(server: Server): vscode.Disposable[] {
     if (document !== vscode.window.activeTextEditor?.document) {
       return;
     }
+    inUse = found;
     if (found) {
-      item.text = `EO ${found.version} (${found.era})`;
+      item.text = `EO ${found.version} (${found.era}) · ${found.source}`;
       item.tooltip = `The version of EO, ${found.reason}`;
       item.show();
     } else {
@@ -45,12 +51,13 @@ export function registerStatus(server: Server): vscode.Disposable[] {
 
   return [
     item,
-    vscode.commands.registerCommand("eo.chooseDialect", chooseDialect),
+    vscode.commands.registerCommand("eo.chooseDialect", () => chooseDialect(inUse)),
     server.onStarted(refresh),
     vscode.window.onDidChangeActiveTextEditor(refresh),
     vscode.workspace.onDidOpenTextDocument(refresh),
     vscode.workspace.onDidSaveTextDocument(refresh),
     vscode.workspace.onDidChangeConfiguration(() => setImmediate(refresh)),
+    vscode.window.onDidChangeWindowState(refresh),
     vscode.languages.onDidChangeDiagnostics(refresh),
   ];
 }

@@ -38,8 +38,8 @@ function requested(controller: vscode.TestController, request: vscode.TestRunReq
   return files;
 }
 
-async function execute(server: Server, uri: vscode.Uri, filter: string[], run: vscode.TestRun): Promise<TestResult[]> {
-  const args = ["test", ...(await server.dialectArguments(uri)), uri.fsPath, "--format", "json", ...filter];
+function execute(server: Server, uri: vscode.Uri, filter: string[], run: vscode.TestRun): Promise<TestResult[]> {
+  const args = ["test", ...server.dialectArguments, uri.fsPath, "--format", "json", ...filter];
   return new Promise((resolve, reject) => {
     const options = { cwd: workingDirectory(uri), maxBuffer: MAX_REPORT_BYTES };
     const child = execFile(server.path, args, options, (failure, stdout, stderr) => {
@@ -55,6 +55,13 @@ async function execute(server: Server, uri: vscode.Uri, filter: string[], run: v
   });
 }
 
+/** The arguments that pick one test. Tests of different objects in a file may share a name. */
+function selection(test: vscode.TestItem): string[] {
+  const hasNamesake = test.parent && itemsOf(test.parent.children).some((it) => it !== test && it.label === test.label);
+  const line = hasNamesake && test.range ? [`--line=${String(test.range.start.line + 1)}`] : [];
+  return [`--filter=${test.label}`, "--exact", ...line];
+}
+
 async function runFile(server: Server, uri: vscode.Uri, tests: vscode.TestItem[], run: vscode.TestRun): Promise<void> {
   tests.forEach((test) => {
     run.started(test);
@@ -63,10 +70,10 @@ async function runFile(server: Server, uri: vscode.Uri, tests: vscode.TestItem[]
   const whole = tests.length === tests[0]?.parent?.children.size;
   for (const batch of whole ? [tests] : tests.map((test) => [test])) {
     try {
-      const filter = whole ? [] : batch.map((test) => `--filter=${test.label}`);
+      const filter = whole ? [] : batch.flatMap(selection);
       const results = await execute(server, uri, filter, run);
       for (const test of batch) {
-        const named = results.filter((result) => result.name.endsWith(test.label));
+        const named = results.filter((result) => result.name === test.label);
         record(run, test, named.find((result) => result.line - 1 === test.range?.start.line) ?? named[0]);
       }
     } catch (failure) {

@@ -73,7 +73,7 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
     let mut engine = Engine::new(db, Subject::whole(db, file));
     engine.recorder = Some(Recorder::default());
     for (attr, _) in module.attrs.iter() {
-        probe(&mut engine, attr, &Guards::default());
+        probe(&mut engine, attr, &Guards::default(), &mut Default::default());
     }
     // An argument reaches the attributes that nothing here calls, too.
     let mut visited = FxHashSet::default();

@@ -1,13 +1,20 @@
 //! Tries out the attributes of the checked file, as a run of each would.
 
 use eo_syntax::{AttrId, Expr, ExprId};
+use rustc_hash::FxHashSet;
 
 use super::domain::*;
 use super::engine::Engine;
 use super::guards::Guards;
 
 /// Reads and dataizes one attribute of the checked file, and gives the faults on the way.
-pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guards: &Guards) -> Vec<Fault> {
+/// Adds to `optional` its expressions that a run may never read.
+pub(super) fn probe(
+    engine: &mut Engine<'_>,
+    attr: AttrId,
+    guards: &Guards,
+    optional: &mut FxHashSet<ExprId>,
+) -> Vec<Fault> {
     let module = engine.unit(HOME).module;
     let declared = &module.attrs[attr];
     let (Some(owner), Some(expr)) = (engine.generic(declared.owner), declared.value()) else {
@@ -18,7 +25,7 @@ pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guards: &Guards) -> V
     if guards.expected.contains(&expr) {
         return Vec::new();
     }
-    let mut faults = probe_calls(engine, expr, guards);
+    let mut faults = probe_calls(engine, expr, guards, optional);
     let mut add = |found: Vec<Fault>| {
         let sure = !guards.conditional.contains(&expr);
         found
@@ -45,15 +52,32 @@ pub(super) fn probe(engine: &mut Engine<'_>, attr: AttrId, guards: &Guards) -> V
 
 /// Dataizes each finished call inside an expression, since the run may lose sight of one that goes
 /// into an atom or into something unknown.
-fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fault> {
+///
+/// Arguments are lazy. The library is known to read those that it does not choose between, and the
+/// elements of a tuple among them. What fails in any other is certain only if a run is seen to get there.
+fn probe_calls(
+    engine: &mut Engine<'_>,
+    root: ExprId,
+    guards: &Guards,
+    optional: &mut FxHashSet<ExprId>,
+) -> Vec<Fault> {
     let module = engine.unit(HOME).module;
     let mut faults = Vec::new();
-    let mut pending = vec![root];
-    while let Some(id) = pending.pop() {
+    let mut pending = vec![(root, false)];
+    while let Some((id, is_argument)) = pending.pop() {
         if module.formation(id).is_some() || guards.expected.contains(&id) {
             continue;
         }
-        module.for_each_child(id, |child| pending.push(child));
+        let (head, reads_parts) = match module.exprs[id] {
+            Expr::Apply { head, .. } => (Some(head), is_library(engine, head)),
+            Expr::Tuple(_) => (None, is_argument),
+            _ => (None, true),
+        };
+        let is_optional = optional.contains(&id);
+        module.for_each_child(id, |child| {
+            optional.extend((is_optional || !reads_parts && Some(child) != head).then_some(child));
+            pending.push((child, head.is_some_and(|head| head != child)));
+        });
         if matches!(module.exprs[id], Expr::Apply { .. }) {
             probe_unused(engine, id).into_iter().for_each(|fault| add_fault(&mut faults, fault));
         }
@@ -74,7 +98,7 @@ fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fa
             }
             let found =
                 if value.choices.iter().all(is_call) { engine.dataize(&value).0 } else { value.faults };
-            let sure = !guards.conditional.contains(&arg.value);
+            let sure = !guards.conditional.contains(&arg.value) && !optional.contains(&arg.value);
             // A fallback that is left out is read only by those who go on to use the result.
             for fault in found.into_iter().filter(|fault| !matches!(fault.kind, FaultKind::Unbound(_))) {
                 add_fault(&mut faults, Fault { certain: fault.certain && sure, ..fault });
@@ -82,6 +106,13 @@ fn probe_calls(engine: &mut Engine<'_>, root: ExprId, guards: &Guards) -> Vec<Fa
         }
     }
     faults
+}
+
+fn is_library(engine: &Engine<'_>, callee: ExprId) -> bool {
+    engine.outcomes.get(&callee).is_some_and(|outcome| {
+        let is_library = |choice: &Choice| engine.unit_of(choice.object).file.stands_for_library(engine.db);
+        !outcome.value.choices.is_empty() && outcome.value.choices.iter().all(is_library)
+    })
 }
 
 /// What would fail if the attributes of an object that has just been given its arguments were used.

@@ -73,7 +73,11 @@ pub(super) fn trial<'db>(
     exprs.sort_unstable();
     let tested = Tested::new(subject.module, subject.names);
     let mut engine = Engine::new(db, subject);
-    let reached: Vec<Vec<Fault>> = attrs.iter().map(|&attr| probe(&mut engine, attr, guards)).collect();
+    let mut optional = FxHashSet::default();
+    let reached: Vec<Vec<Fault>> =
+        attrs.iter().map(|&attr| probe(&mut engine, attr, guards, &mut optional)).collect();
+    let sure_sites: FxHashSet<_> =
+        reached.iter().flatten().filter(|it| it.certain).map(|it| it.site).collect();
 
     let mut report = Report::default();
     let applied: FxHashSet<ExprId> = engine.shapes.applied_formations().collect();
@@ -88,7 +92,9 @@ pub(super) fn trial<'db>(
         match own_faults(&mut engine, id).max_by_key(|fault| fault.certain) {
             Some(fault) if fault.partial && tested.contains(id) => {}
             Some(fault) => {
-                let fault = Fault { certain: fault.certain && !guards.conditional.contains(&id), ..fault };
+                let is_read = !guards.conditional.contains(&id)
+                    && (!optional.contains(&id) || sure_sites.contains(&fault.site));
+                let fault = Fault { certain: fault.certain && is_read, ..fault };
                 report.misfits.push(describe(&mut engine, fault, None));
             }
             None if is_unanswered => {
@@ -111,7 +117,9 @@ pub(super) fn trial<'db>(
         if !faults.iter().any(&mut is_passed) {
             continue;
         }
-        for fault in probe(&mut tracer, attr, guards).into_iter().filter(&mut is_passed) {
+        for fault in
+            probe(&mut tracer, attr, guards, &mut FxHashSet::default()).into_iter().filter(&mut is_passed)
+        {
             let Some(cause) = blame(&tracer, attr, fault).filter(|cause| !guards.expected.contains(cause))
             else {
                 continue;

@@ -2,11 +2,14 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use eo_syntax::{DecodeError, MAX_FILE_SIZE};
-use ignore::WalkBuilder;
 use rustc_hash::FxHashSet;
+use walkdir::WalkDir;
+
+use super::paths::real;
+use super::skipping::{Rules, Skip, sources_in};
 
 const MARKERS: [&str; 3] = ["eo.toml", "pom.xml", ".git"];
 
@@ -23,6 +26,10 @@ pub(super) struct Scan {
     /// The projects inside this one, which were not entered.
     pub nested: Vec<PathBuf>,
     pub unreadable: Vec<(PathBuf, io::Error)>,
+    /// The sources that only a link leads to.
+    pub linked: Vec<PathBuf>,
+    /// The folders and the sources that were left out.
+    pub skipped: Vec<(PathBuf, Skip)>,
 }
 
 impl Scan {
@@ -68,68 +75,80 @@ impl Scan {
             }
             scan.sources.extend(unread.iter().cloned());
         }
+        scan.drop_second_paths(
+            &scan.sources.iter().filter(|path| path.is_symlink()).cloned().collect::<Vec<_>>(),
+        );
         scan
     }
 
+    /// What was left out and is, or holds, a source.
+    pub fn hidden_sources(self) -> Vec<(PathBuf, Skip)> {
+        let holds_source = |path: &Path| !path.ends_with(".git") && sources_in(path, 10_000).next().is_some();
+        self.skipped.into_iter().filter(|(path, _)| holds_source(path)).collect()
+    }
+
     fn walk(folder: &Path, stop_at_projects: bool, limit: usize) -> Scan {
-        let nested = Arc::new(Mutex::new(Vec::new()));
-        let skipped = nested.clone();
-        let mut walker = WalkBuilder::new(folder);
-        walker.follow_links(true).require_git(false).git_global(false).sort_by_file_name(Ord::cmp);
-        walker.filter_entry(move |entry| {
-            if !entry.file_type().is_some_and(|kind| kind.is_dir()) {
-                return is_source(entry.path());
-            }
-            if stop_at_projects && is_marked(entry.path()) {
-                skipped.lock().into_iter().for_each(|mut skipped| skipped.push(entry.path().to_owned()));
-                return false;
-            }
-            entry.file_name() != "target" && entry.file_name() != "node_modules"
-        });
-        let mut scan = Scan::default();
-        let mut linked = Vec::new();
-        for entry in walker.build().take(limit) {
-            match entry {
-                Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {
-                    linked.extend((entry.path_is_symlink() && entry.depth() > 0).then(|| entry.into_path()));
+        let (mut scan, mut links, mut rules) = (Scan::default(), Vec::new(), Rules::inside(folder));
+        let mut entries =
+            WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
+        let mut visited = 0;
+        while visited < limit
+            && let Some(entry) = entries.next()
+        {
+            let entry = match entry {
+                Ok(entry) => entry,
+                Err(error) => {
+                    scan.unreadable
+                        .extend(unreadable(error).filter(|(path, _)| rules.skip(path, false).is_none()));
+                    continue;
                 }
-                Ok(entry) => {
-                    linked.extend(entry.path_is_symlink().then(|| entry.path().to_owned()));
-                    scan.sources.push(entry.into_path());
+            };
+            let (path, is_folder) = (entry.path(), entry.file_type().is_dir());
+            if !is_folder && !is_source(path) {
+                continue;
+            }
+            visited += 1;
+            let skip = rules.skip(path, is_folder);
+            if skip.is_some() || is_folder && stop_at_projects && is_marked(path) {
+                match skip {
+                    Some(skip) => scan.skipped.push((path.to_owned(), skip)),
+                    None => scan.nested.push(path.to_owned()),
                 }
-                Err(error) => scan.unreadable.extend(unreadable(error, None)),
+                if is_folder {
+                    entries.skip_current_dir();
+                }
+                continue;
+            }
+            links.extend(entry.path_is_symlink().then(|| path.to_owned()));
+            if is_folder {
+                rules.enter(path);
+            } else {
+                scan.sources.push(entry.into_path());
             }
         }
-        if !linked.is_empty() {
-            scan.drop_second_paths(&linked);
-        }
-        scan.nested = nested.lock().map(|nested| nested.clone()).unwrap_or_default();
+        scan.drop_second_paths(&links);
         scan
     }
 
     /// A file that links also lead to counts once, by its plain path if it has one.
     fn drop_second_paths(&mut self, links: &[PathBuf]) {
-        let (linked, plain): (Vec<_>, Vec<_>) =
+        if links.is_empty() {
+            return;
+        }
+        let (mut linked, plain): (Vec<_>, Vec<_>) =
             self.sources.drain(..).partition(|path| links.iter().any(|link| path.starts_with(link)));
-        let mut seen = FxHashSet::default();
-        let first = |path: &PathBuf| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()));
-        self.sources = plain.into_iter().chain(linked).filter(first).collect();
+        let mut seen: FxHashSet<PathBuf> = plain.iter().map(|path| real(path)).collect();
+        linked.retain(|path| seen.insert(real(path)));
+        self.sources = plain.into_iter().chain(linked.iter().cloned()).collect();
         self.sources.sort();
+        self.linked = linked;
     }
 }
 
 /// A loop of links hides no file, and neither does a broken link that is not named like a source.
-fn unreadable(error: ignore::Error, path: Option<PathBuf>) -> Option<(PathBuf, io::Error)> {
-    match error {
-        ignore::Error::WithPath { path, err } => unreadable(*err, Some(path)),
-        ignore::Error::WithDepth { err, .. } => unreadable(*err, path),
-        ignore::Error::Io(error) => {
-            let path = path.filter(|path| is_source(path) || path.is_dir())?;
-            let cause = std::fs::metadata(&path).and_then(|_| std::fs::read_dir(&path)).err();
-            Some((path, cause.unwrap_or(error)))
-        }
-        _ => None,
-    }
+fn unreadable(error: walkdir::Error) -> Option<(PathBuf, io::Error)> {
+    let path = error.path().filter(|path| is_source(path) || path.is_dir())?.to_owned();
+    Some((path, error.into_io_error()?))
 }
 
 /// What the official toolchain has pulled into the project.
@@ -140,10 +159,8 @@ pub(super) fn pulled(root: &Path) -> Vec<PathBuf> {
         .flatten()
         .flatten();
     let pulls = stages.filter(|stage| stage.file_name().to_string_lossy().contains("pull"));
-    let walks =
-        pulls.flat_map(|stage| WalkBuilder::new(stage.path()).standard_filters(false).build().flatten());
     let mut paths: Vec<PathBuf> =
-        walks.map(ignore::DirEntry::into_path).filter(|path| is_source(path)).collect();
+        pulls.flat_map(|stage| sources_in(&stage.path(), usize::MAX).collect::<Vec<_>>()).collect();
     paths.sort();
     paths
 }
@@ -177,7 +194,7 @@ pub(super) fn source_root(path: &Path, text: Option<&str>) -> PathBuf {
     folder.to_owned()
 }
 
-fn package_of(text: &str) -> Option<&str> {
+pub(super) fn package_of(text: &str) -> Option<&str> {
     text.lines().find_map(|line| line.strip_prefix("+package ")).map(str::trim)
 }
 

@@ -61,7 +61,7 @@ pub(crate) fn actions(snapshot: &Snapshot, params: &CodeActionParams) -> Option<
             all.push(action);
         }
     }
-    let has_literals = snapshot.session.can("/textDocument/codeAction/codeActionLiteralSupport");
+    let has_literals = snapshot.session.can.take_code_actions;
     let as_command =
         |action: CodeAction| Command::new(action.title, COMMAND.into(), Some(vec![json!(action.edit)]));
     Some(

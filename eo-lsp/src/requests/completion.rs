@@ -3,17 +3,13 @@ use tower_lsp_server::ls_types::*;
 
 use crate::snapshot::Snapshot;
 
-const ITEM: &str = "/textDocument/completion/completionItem";
-
 pub(crate) fn complete(snapshot: &Snapshot, params: &CompletionParams) -> Option<CompletionResponse> {
     let (file, offset) = snapshot.place(&params.text_document_position)?;
     let found = ide::completions(&snapshot.db, file, offset);
     let range = snapshot.range(file, found.range);
-    let has_snippets = snapshot.session.can(&format!("{ITEM}/snippetSupport"));
-    let has_details = snapshot.session.can(&format!("{ITEM}/labelDetailsSupport"));
-    let formats = format!("{ITEM}/documentationFormat");
+    let can = &snapshot.session.can;
     let items = found.items.into_iter().enumerate().map(|(rank, item)| {
-        let snippet = item.snippet.filter(|_| has_snippets);
+        let snippet = item.snippet.filter(|_| can.expand_snippets);
         CompletionItem {
             kind: Some(match item.kind {
                 ide::SymbolKind::Package => CompletionItemKind::MODULE,
@@ -23,10 +19,11 @@ pub(crate) fn complete(snapshot: &Snapshot, params: &CompletionParams) -> Option
                 ide::SymbolKind::Bound => CompletionItemKind::FIELD,
                 ide::SymbolKind::Keyword => CompletionItemKind::KEYWORD,
             }),
-            label_details: has_details
+            label_details: can
+                .show_label_details
                 .then_some(CompletionItemLabelDetails { detail: None, description: Some(item.origin) }),
             detail: Some(item.detail),
-            documentation: snapshot.documentation(&item.documentation, &formats),
+            documentation: snapshot.documentation(&item.documentation, can.complete_in_markdown),
             tags: item.is_deprecated.then(|| vec![CompletionItemTag::DEPRECATED]),
             sort_text: Some(format!("{rank:05}")),
             filter_text: Some(item.label.clone()),

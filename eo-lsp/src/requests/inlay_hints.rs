@@ -1,7 +1,6 @@
 use eo_analysis::ide;
 use tower_lsp_server::ls_types::*;
 
-use crate::runs::CLIENT_DRAWS_RESULTS;
 use crate::snapshot::Snapshot;
 
 pub(crate) fn hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec<InlayHint>> {
@@ -9,19 +8,18 @@ pub(crate) fn hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec
     let document = snapshot.document(file);
     let found = ide::inlay_hints(&snapshot.db, file, snapshot.text_range(file, params.range));
     let wanted = found.into_iter().filter_map(|found| {
-        let (setting, kind) = match found.kind {
-            ide::InlayHintKind::Binding => ("/inlayHints/bindings", InlayHintKind::PARAMETER),
-            ide::InlayHintKind::Parent => ("/inlayHints/parents", InlayHintKind::TYPE),
+        let (is_wanted, kind) = match found.kind {
+            ide::InlayHintKind::Binding => {
+                (snapshot.session.settings.binding_hints, InlayHintKind::PARAMETER)
+            }
+            ide::InlayHintKind::Parent => (snapshot.session.settings.parent_hints, InlayHintKind::TYPE),
         };
-        snapshot
-            .session
-            .wants(setting)
-            .then(|| hint(document.position(found.offset), found.label, Some(kind)))
+        is_wanted.then(|| hint(document.position(found.offset), found.label, Some(kind)))
     });
     // A client with no plugin of ours sees the results of a run as hints.
     let report = snapshot.open.get(&file).and_then(|open| open.report.as_ref());
     let results =
-        report.filter(|_| !snapshot.session.can(CLIENT_DRAWS_RESULTS)).into_iter().flat_map(|it| &it.results);
+        report.filter(|_| !snapshot.session.can.own.draws_results).into_iter().flat_map(|it| &it.results);
     let results = results
         .filter(|it| (params.range.start.line..=params.range.end.line).contains(&it.range.start.line))
         .map(|result| {

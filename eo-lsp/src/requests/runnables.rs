@@ -53,7 +53,7 @@ pub(crate) fn lenses(snapshot: &Snapshot, params: &CodeLensParams) -> Option<Vec
     let file = snapshot.file(&params.text_document.uri)?;
     let runnables = if snapshot.session.is_trusted { of_file(snapshot, file) } else { Vec::new() };
     let lenses = runnables.into_iter().flat_map(|Runnable { uri, name, kind, range }| {
-        let is_offered = |command| snapshot.session.lists("/experimental/eoCommands", command);
+        let is_offered = |command: &str| snapshot.session.can.own.commands.iter().any(|it| it == command);
         let commands = [
             (if kind == "test" { "Run test" } else { "Run" }, runs::COMMAND, true),
             ("Run in terminal", "eo.runInTerminal", kind == "main" && is_offered("eo.runInTerminal")),

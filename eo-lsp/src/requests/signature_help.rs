@@ -3,8 +3,6 @@ use tower_lsp_server::ls_types::*;
 
 use crate::snapshot::Snapshot;
 
-const INFORMATION: &str = "/textDocument/signatureHelp/signatureInformation";
-
 pub(crate) fn help(snapshot: &Snapshot, params: &SignatureHelpParams) -> Option<SignatureHelp> {
     let (file, offset) = snapshot.place(&params.text_document_position_params)?;
     let found = ide::signature_help(&snapshot.db, file, offset);
@@ -14,7 +12,7 @@ pub(crate) fn help(snapshot: &Snapshot, params: &SignatureHelpParams) -> Option<
 }
 
 fn information(snapshot: &Snapshot, signature: &ide::Signature) -> SignatureInformation {
-    let has_offsets = snapshot.session.can(&format!("{INFORMATION}/parameterInformation/labelOffsetSupport"));
+    let has_offsets = snapshot.session.can.mark_parameter_offsets;
     let mut start = 1;
     let parameters = signature.parameters.iter().map(|name| {
         let span = [start, start + name.encode_utf16().count() as u32];
@@ -29,7 +27,7 @@ fn information(snapshot: &Snapshot, signature: &ide::Signature) -> SignatureInfo
     SignatureInformation {
         label: format!("[{}] > {}", signature.parameters.join(" "), signature.name),
         documentation: snapshot
-            .documentation(&signature.documentation, &format!("{INFORMATION}/documentationFormat")),
+            .documentation(&signature.documentation, snapshot.session.can.show_signatures_in_markdown),
         parameters: Some(parameters.collect()),
         active_parameter: Some(signature.active.unwrap_or(signature.parameters.len()) as u32),
     }

@@ -21,7 +21,7 @@ pub(crate) fn of_document(
     params: &DocumentSymbolParams,
 ) -> Option<DocumentSymbolResponse> {
     let symbols = ide::document_symbols(&snapshot.db, snapshot.file(&params.text_document.uri)?);
-    Some(if snapshot.session.can("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport") {
+    Some(if snapshot.session.can.nest_symbols {
         nested(snapshot, symbols).into()
     } else {
         flat(snapshot, symbols).into()

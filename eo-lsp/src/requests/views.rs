@@ -1,9 +1,9 @@
 //! `eo/dialect`, `eo/phi` and `eo/graph`.
 
-use eo_analysis::ide;
+use eo_analysis::{VersionSource, ide};
 use eo_syntax::Era;
 use serde::{Deserialize, Serialize};
-use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams};
+use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};
 
 use crate::snapshot::Snapshot;
 
@@ -17,7 +17,12 @@ pub(crate) struct FileParams {
 pub(crate) struct DialectInfo {
     version: String,
     era: &'static str,
-    reason: &'static str,
+    reason: String,
+    /// A word or a file's name, short enough for a status line.
+    source: String,
+    /// The file that states it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    uri: Option<Uri>,
 }
 
 #[derive(Deserialize)]
@@ -42,11 +47,19 @@ pub(crate) fn dialect(snapshot: &Snapshot, params: &FileParams) -> Option<Dialec
         Era::Between => "between",
         Era::Current => "current",
     };
-    let reason = match file.settings(db).dialect {
-        Some(_) => "as the settings or the project's build say",
-        None => "as inferred from the source",
+    let stated_by = file.version_source(db);
+    let (source, reason) = match &stated_by {
+        VersionSource::Flag => ("--dialect".into(), "as --dialect says".into()),
+        VersionSource::Editor => ("setting".into(), "as the editor's setting says".into()),
+        VersionSource::File(path) => {
+            let name = path.strip_prefix(file.project_root(db)).unwrap_or(path).display();
+            (path.file_name().unwrap_or_default().to_string_lossy().into(), format!("as {name} says"))
+        }
+        VersionSource::Runtime => ("+rt".into(), "as a +rt meta says".into()),
+        _ => ("inferred".into(), "as inferred from the source; `dialect` in eo.toml would pin it".into()),
     };
-    Some(DialectInfo { version: version.to_string(), era, reason })
+    let uri = if let VersionSource::File(path) = &stated_by { crate::uri::from_path(path) } else { None };
+    Some(DialectInfo { version: version.to_string(), era, reason, source, uri })
 }
 
 pub(crate) fn phi(snapshot: &Snapshot, params: &TextDocumentPositionParams) -> Option<String> {

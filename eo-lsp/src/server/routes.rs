@@ -29,7 +29,12 @@ impl LanguageServer for Server {
             params.workspace_folders.into_iter().flatten().map(|folder| folder.uri).collect();
         #[expect(deprecated, reason = "it is all that some clients send")]
         roots.extend(params.root_uri.filter(|_| roots.is_empty()));
+        let client =
+            params.client_info.map(|info| format!("{} {}", info.name, info.version.unwrap_or_default()));
+        tracing::info!(client, "eo {} has started", env!("CARGO_PKG_VERSION"));
+        tracing::debug!("the client's abilities are {:?}", session.can);
         let mut state = self.state();
+        state.first_settings = params.initialization_options;
         state.session = Arc::new(session);
         state.roots = roots.iter().filter_map(uri::to_path).collect();
         let server_info =
@@ -58,7 +63,7 @@ impl LanguageServer for Server {
 
     async fn did_save(&self, params: DidSaveTextDocumentParams) {
         let session = self.state().session.clone();
-        if session.is_trusted && session.wants("/runOnSave") {
+        if session.is_trusted && session.settings.run_on_save {
             runs::start(self, &params.text_document.uri, None);
         }
     }

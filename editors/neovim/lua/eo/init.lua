@@ -7,6 +7,8 @@ local M = {}
 ---@field inlay_hints boolean
 ---@field completion boolean Neovim's own completion menu; turn it off when a plugin provides one.
 ---@field folds boolean
+---@field show_version boolean The version of EO and its source, at the right of the first line.
+---@field log_level "off"|"error"|"warn"|"info"|"debug"|"trace" Of a server that starts later.
 ---@field settings table The server's settings.
 
 ---@type eo.Options
@@ -16,10 +18,27 @@ M.options = {
   inlay_hints = true,
   completion = true,
   folds = true,
+  show_version = true,
+  log_level = "warn",
   settings = vim.empty_dict(),
 }
 
 local FORMAT_TIMEOUT_MS = 3000
+
+--- Neovim refreshes lenses by itself from 0.12 on.
+---@param buffer integer
+---@param group integer
+local function show_lenses(buffer, group)
+  if vim.lsp.codelens.enable then
+    return vim.lsp.codelens.enable(true, { bufnr = buffer })
+  end
+  local function refresh()
+    vim.lsp.codelens.refresh({ bufnr = buffer })
+  end
+  local events = { "BufEnter", "InsertLeave", "TextChanged" }
+  vim.api.nvim_create_autocmd(events, { group = group, buffer = buffer, callback = refresh })
+  refresh()
+end
 
 ---@param client vim.lsp.Client
 ---@param buffer integer
@@ -43,14 +62,20 @@ local function attach(client, buffer)
       end
     end,
   })
-  vim.api.nvim_create_autocmd({ "BufEnter", "InsertLeave", "TextChanged" }, {
-    group = group,
-    buffer = buffer,
-    callback = function()
-      vim.lsp.codelens.refresh({ bufnr = buffer })
-    end,
-  })
-  vim.lsp.codelens.refresh({ bufnr = buffer })
+  require("eo.version").follow(client, buffer, group)
+  show_lenses(buffer, group)
+end
+
+--- The file that the server logs to.
+---@return string
+function M.log_path()
+  return vim.fs.joinpath(vim.fn.stdpath("log") --[[@as string]], "eo.log")
+end
+
+---@return string[]
+local function server_command()
+  vim.fn.mkdir(vim.fs.dirname(M.log_path()), "p")
+  return { M.options.path, "lsp", "--log-level", M.options.log_level, "--log-file", M.log_path() }
 end
 
 --- Enables the server for EO buffers. The plugin calls this when it is loaded.
@@ -64,6 +89,10 @@ function M.start()
       end
     end,
   })
+  -- A command that the user has configured stays.
+  if vim.deep_equal(vim.lsp.config.eo.cmd, { "eo", "lsp" }) then
+    vim.lsp.config("eo", { cmd = server_command() })
+  end
   vim.lsp.enable("eo")
 end
 
@@ -72,14 +101,14 @@ end
 function M.setup(options)
   M.options = vim.tbl_deep_extend("force", M.options, options or {})
   local settings = M.options.settings
-  vim.lsp.config("eo", { cmd = { M.options.path, "lsp" }, init_options = settings, settings = { eo = settings } })
+  vim.lsp.config("eo", { cmd = server_command(), init_options = settings, settings = { eo = settings } })
   for _, client in ipairs(vim.lsp.get_clients({ name = "eo" })) do
     client.settings = { eo = settings }
     client:notify("workspace/didChangeConfiguration", { settings = client.settings })
   end
 end
 
---- The command line for a subcommand of `eo`, with the dialect that the editor was told.
+--- The command line for a subcommand of `eo`, with the editor's dialect for where `eo.toml` names none.
 ---@param subcommand string
 ---@param arguments string[]
 ---@return string[]
@@ -87,9 +116,16 @@ function M.command_line(subcommand, arguments)
   local line = { M.options.path, subcommand }
   local dialect = M.options.settings.dialect
   if dialect and dialect ~= "auto" then
-    vim.list_extend(line, { "--dialect", dialect })
+    vim.list_extend(line, { "--default-dialect", dialect })
   end
   return vim.list_extend(line, arguments)
+end
+
+--- For a status line: the version of EO that a buffer is read as, and what says so.
+---@param buffer? integer
+---@return string
+function M.status(buffer)
+  return vim.b[buffer or 0].eo_version or ""
 end
 
 --- The folder of the project that holds a buffer.

@@ -146,7 +146,7 @@ fn hover_reads_a_classic_comment() {
     let fixture = Fixture::new(&format!(
         "[] > app\n  # Twice [x](http://a).\n  [x] > twice\n    &.tw‸ice x > @\n{CLASSIC}"
     ));
-    assert!(hover(&fixture).contains(r"Twice \[x\](http://a)."), "{}", hover(&fixture));
+    assert!(hover(&fixture).contains(r"Twice \[x\](http\://a)."), "{}", hover(&fixture));
 }
 
 #[test]

@@ -1,0 +1,120 @@
+//! Settings, files and the log, as they change under a running server.
+
+use serde_json::{Value, json};
+
+use crate::client::Client;
+use crate::{APP, BOOK};
+
+const WRONG: &str = "# Wrong.\n\n[] > wrong\n  nowhere > @\n";
+
+fn dialect(client: &mut Client, name: &str) -> Value {
+    client.result("eo/dialect", client.document(name))
+}
+
+#[test]
+fn settings_that_a_notification_does_not_name_stay() {
+    let mut client = Client::spawn(&[("eo.toml", ""), ("a.eo", "[] > a\n  1 > @\n"), APP, BOOK]);
+    let options = json!({ "dialect": "0.62.0", "runOnSave": false });
+    let capabilities = json!({ "experimental": { "eoRuns": true } });
+    client.initialize(
+        json!({ "capabilities": capabilities, "rootUri": client.uri(""), "initializationOptions": options }),
+    );
+    client.open("a.eo");
+    client.open("app.eo");
+    for settings in [
+        json!({ "python": { "dialect": "classic" } }),
+        json!({ "eo": { "inlayHints": { "parents": false } } }),
+        json!({ "eo": { "dialect": "unheard-of", "runOnSave": "yes" } }),
+        json!(null),
+    ] {
+        client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
+        client.notify("textDocument/didSave", client.document("a.eo"));
+        let found = dialect(&mut client, "a.eo");
+        assert_eq!(
+            (&found["version"], &found["source"]),
+            (&json!("0.62.0"), &json!("setting")),
+            "{settings}"
+        );
+    }
+    client.notification("window/showMessage");
+    let settings = json!({ "eo": { "dialect": null, "runOnSave": null } });
+    client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
+    assert_eq!(dialect(&mut client, "a.eo")["source"], "inferred");
+    client.notify("textDocument/didSave", client.document("app.eo"));
+    assert!(client.notification("eo/runFinished")["uri"].as_str().unwrap().ends_with("app.eo"));
+}
+
+#[test]
+fn an_inherited_eo_toml_is_live_whoever_watches() {
+    for watches in [false, true] {
+        let source = "# Deep.\n\n[x] > a\n  x.as-bytes > @\n";
+        let mut client = Client::spawn(&[("module/pom.xml", "<project/>"), ("module/a.eo", source)]);
+        let capabilities =
+            json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": watches } } });
+        client.initialize(json!({ "capabilities": capabilities, "rootUri": client.uri("module") }));
+        let found = dialect(&mut client, "module/a.eo");
+        assert!(
+            found["source"] == "eo.toml" && found["uri"].as_str().unwrap().ends_with("/eo.toml"),
+            "{found}"
+        );
+        client.write("eo.toml", "max-coupling = 0\n");
+        client.wait_for_errors("a.eo", &["coupling-depth"]);
+    }
+}
+
+#[test]
+fn the_diagnostics_of_an_ignored_file_go_when_it_is_closed() {
+    let mut client = Client::start(&[(".gitignore", "old/\n"), ("old/wrong.eo", WRONG)]);
+    client.open("old/wrong.eo");
+    client.wait_for_errors("wrong.eo", &["unknown-name"]);
+    client.notify("textDocument/didClose", client.document("old/wrong.eo"));
+    assert_eq!(client.wait_for_errors("wrong.eo", &[])["diagnostics"], json!([]));
+}
+
+#[test]
+fn a_folder_that_is_moved_into_a_project_under_target_is_seen() {
+    let mut client = Client::spawn(&[("target/shop/eo.toml", ""), ("away/wrong.eo", WRONG)]);
+    client.initialize(json!({ "capabilities": {}, "rootUri": client.uri("target/shop") }));
+    assert_eq!(client.result("workspace/symbol", json!({ "query": "wrong" })), json!([]));
+    std::fs::rename(client.root.join("away"), client.root.join("target/shop/here")).unwrap();
+    client.wait_for_errors("wrong.eo", &["unknown-name"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn two_buffers_of_one_file_are_one_file_that_follows_the_last_edit() {
+    let mut client = Client::start(&[APP, BOOK]);
+    std::os::unix::fs::symlink(&client.root, client.root.with_file_name("link")).unwrap();
+    client.open("book.eo");
+    client.open("../link/book.eo");
+    let symbols = client.result("workspace/symbol", json!({ "query": "double" }));
+    assert_eq!(symbols.as_array().unwrap().len(), 1, "{symbols}");
+    for name in ["book.eo", "../link/book.eo"] {
+        assert!(client.result("textDocument/hover", client.at(name, 2, 17)).is_object(), "{name}");
+    }
+    client.edit("book.eo", 1, (2, 16), (2, 20), "tome");
+    client.wait_for_errors("app.eo", &["unknown-name"]);
+    assert_eq!(client.result("textDocument/hover", client.at("../link/book.eo", 2, 17)), Value::Null);
+    client.notify("textDocument/didClose", client.document("book.eo"));
+    client.wait_for_errors("app.eo", &[]);
+    client.edit("../link/book.eo", 1, (2, 16), (2, 20), "tome");
+    client.wait_for_errors("app.eo", &["unknown-name"]);
+}
+
+#[test]
+fn the_log_has_what_its_level_asks_for() {
+    let folder = tempfile::tempdir().unwrap();
+    for (level, expected) in [("warn", [false, false]), ("info", [true, false]), ("debug", [true, true])] {
+        let log = folder.path().join(level);
+        let mut client =
+            Client::spawn_with(&[BOOK], &["--log-level", level, "--log-file", log.to_str().unwrap()]);
+        client.initialize(json!({ "capabilities": {}, "rootUri": client.uri("") }));
+        dialect(&mut client, "book.eo");
+        let text = std::fs::read_to_string(log).unwrap();
+        assert_eq!(
+            ["INFO found 1 files under", "DEBUG eo/dialect took"].map(|it| text.contains(it)),
+            expected,
+            "{text}"
+        );
+    }
+}
