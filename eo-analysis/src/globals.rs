@@ -78,7 +78,7 @@ impl File {
     }
 
     /// Whether the file is of the library, or defines an object in place of the library's.
-    pub(crate) fn stands_for_library(self, db: &dyn Db) -> bool {
+    pub fn stands_for_library(self, db: &dyn Db) -> bool {
         self.origin(db) != Origin::Project
             || exports(db, self.0).iter().any(|path| self.library_id(db, path).is_some())
     }

@@ -126,6 +126,7 @@ impl Compiler<'_> {
     fn has(&self, operation: Operation) -> bool {
         match operation {
             Operation::Head | Operation::Tail => self.follows(Rule::HeadIsLast),
+            Operation::Floor | Operation::Mod if self.follows(Rule::RefinedNumbers) => false,
             Operation::Floor => self.follows(Rule::FloorRoundsDown),
             Operation::Mod => {
                 self.source.built_in || self.follows(Rule::TypedData) || self.sources.offers("number.mod")

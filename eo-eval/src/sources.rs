@@ -75,8 +75,10 @@ pub(crate) struct Loader<'db> {
 
 /// The errors that keep a file from running. Two leave its meaning clear, and EO's own examples have
 /// them: a nameless attribute in classic EO, and `>>` on an argument inside an inline formation.
+/// The official library has wrong names in attributes that it never tests: those fail when they are reached.
 pub(crate) fn obstacles(db: &Database, file: File) -> Vec<&Diagnostic> {
     let is_harmless = |error: &Diagnostic| match error.code {
+        "unknown-name" | "no-parent" => file.stands_for_library(db),
         "noname-attribute" => file.profile(db).follows(Rule::SharedObjects),
         "invalid-naming" => {
             file.text(db)[error.range].starts_with(">>") && error.message.contains("only-phi formation")

@@ -129,6 +129,14 @@ impl System {
         self.streams.remove(path).and_then(|descriptor| self.descriptors.remove(&descriptor));
     }
 
+    /// Makes a symbolic link to `target`.
+    pub fn link(&self, target: &Path, link: &Path) -> io::Result<i64> {
+        #[cfg(unix)]
+        return std::os::unix::fs::symlink(target, link).map(|()| 0);
+        #[cfg(not(unix))]
+        Err(io::Error::other(format!("{} cannot be linked to {} here", link.display(), target.display())))
+    }
+
     pub fn close(&mut self, descriptor: i64) -> io::Result<i64> {
         self.descriptors.remove(&descriptor).map(|_| 0).ok_or_else(bad_descriptor)
     }

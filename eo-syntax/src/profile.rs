@@ -45,14 +45,14 @@ rules! {
     FloorRoundsDown: since(61, 1);
     /// `stdout` writes again each time that it is dataized.
     RepeatingOutput: until(38);
-    /// A `seq` with no steps is true; before, it was false.
-    EmptySequenceIsTrue: since(38, 4);
+    /// `seq` runs again each time that it is used, and with no steps it is false.
+    RepeatingSequences: (Version(0, 36, 0), Version(0, 38, 3));
     /// `try` gives plain bytes; before, the data kept its type.
     TryGivesBytes: since(39, 2);
     /// `malloc` gives the last content of its block; later, the bytes of its scope.
     MallocGivesBlock: until(41);
-    /// A write past the end of a block makes it grow; before, it failed.
-    BlocksGrow: since(59, 8);
+    /// A write past the end of a block makes it grow; in other versions it fails.
+    BlocksGrow: (Version(0, 59, 8), until(62).1);
     /// `put` refuses data that is longer than its block.
     PutChecksSize: since(62, 0);
     /// Powers, logarithms and the circular functions are sums of series; before, they were Java's.
@@ -61,6 +61,16 @@ rules! {
     CheckedConversions: since(62, 0);
     /// A scan starts anywhere in its text, only spaces are trimmed, and a delimiter is one byte.
     LooseText: until(61);
+    /// Any bytes that spell no number are `nan`; before, only the usual ones.
+    AnyNanIsNan: since(62, 0);
+    /// A remainder is exact, a zero keeps its sign, and the series lose less on large numbers.
+    RefinedNumbers: since(63, 0);
+    /// A scan reads exponents and empty words, and a regex counts characters and not UTF-16 units.
+    RefinedText: since(63, 0);
+    /// A scheme or a port of a URI that is not well formed is empty.
+    StrictUris: since(63, 0);
+    /// A system call refuses to write more bytes than it is given.
+    CheckedWrites: since(63, 0);
     /// The empty text splits into one empty piece, and an empty delimiter is refused.
     SplitKeepsEmpty: since(63, 0);
     /// Reading all the lines of the input stops at an empty one.

@@ -6,6 +6,7 @@
 //! | `+method RANGE` | It is an attribute of the object that its folder is named after |
 //! | `+only RANGE NAME…` | These attributes exist in that range and in no other but those of other such lines |
 //! | `+renamed RANGE NAME OTHER` | The attribute NAME is called OTHER |
+//! | `+when RANGE NAME` | The code has `true` for NAME in that range, and `false` outside it |
 //! | `+instead RANGE ID` | It takes the place of the file with that id, which it differs from too much |
 //!
 //! A range is `0.39-0.58`, `0.57.3-` or `-0.35`, with both ends included. Outside its ranges an
@@ -18,7 +19,7 @@ use eo_syntax::{Name, Version};
 
 use crate::globals::{join, last_segment, parent_package};
 
-const METAS: [&str; 5] = ["+serves ", "+method ", "+only ", "+renamed ", "+instead "];
+const METAS: [&str; 6] = ["+serves ", "+method ", "+only ", "+renamed ", "+when ", "+instead "];
 
 pub(super) struct Template {
     /// Its dotted path in its folder, by which the library's files know one another.
@@ -111,7 +112,10 @@ impl Template {
         let present: Vec<&str> = self.words("+only", version).flat_map(split).collect();
         let limited = self.metas.iter().filter(|meta| meta.0 == "+only").flat_map(|meta| split(meta.2));
         let absent: Vec<&str> = limited.filter(|name| !present.contains(name)).collect();
-        let renames: Vec<_> = self.words("+renamed", version).filter_map(|it| it.split_once(' ')).collect();
+        let truth = |range: Range| if range.contains(version) { "true" } else { "false" };
+        let flags = self.metas.iter().filter(|meta| meta.0 == "+when").map(|meta| (meta.2, truth(meta.1)));
+        let renames: Vec<_> =
+            self.words("+renamed", version).filter_map(|it| it.split_once(' ')).chain(flags).collect();
 
         let is_head = |line: &&str| line.is_empty() || line.starts_with(['#', '+']);
         let mut lines: Vec<Cow<str>> = self.text.lines().map(Cow::from).collect();

@@ -71,7 +71,10 @@ impl<'a> Call<'a> {
     #[inline]
     pub fn argument(&self, index: usize) -> Value {
         let shape = self.shape();
-        let cell = shape.first_argument + index;
+        let cell = match shape.first_argument {
+            PARENT if index > 0 => shape.first_free + index - 1,
+            first => first + index,
+        };
         match self.machine.heap.cells.get(self.object + cell).filter(|_| cell < shape.first_bound) {
             Some(Value::Unset) if cell == shape.varargs => Value::EMPTY_TUPLE,
             argument => argument.copied().unwrap_or(Value::Unset),

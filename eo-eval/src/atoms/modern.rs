@@ -36,7 +36,6 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Acting, integers::ATOMS),
     (Acting, io::ATOMS),
     (Official, io::OFFICIAL),
-    (Official, control::OFFICIAL),
     (Official, bytes::OFFICIAL),
     (Acting, memory::ATOMS),
     (Computing, numbers::ATOMS),

@@ -123,7 +123,7 @@ impl Compiler<'_> {
             };
             shape.decoratee =
                 Decoratee::Atom(cell, if self.mode.atom_results { atom.observed() } else { atom });
-        } else if self.follows(Rule::TypedData) && kind.is_some() {
+        } else if self.follows(Rule::TypedData) && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
             shape.decoratee = Decoratee::Attribute(shape.add_cell());
         }
         if named && self.source.built_in && atoms::is_variable(&shape.id) {

@@ -235,7 +235,9 @@ impl Machine {
         }
         let Ok(holder) = self.kind_shape(kind) else { return Next::Fail };
         let shape = self.program.shape(holder);
-        if let (Value::EMPTY_TUPLE, Some(empty)) = (value, shape.empty) {
+        if let (Value::EMPTY_TUPLE, Some(empty)) = (value, shape.empty)
+            && self.program.shape(empty).members.contains_key(&send.name)
+        {
             let tuple = Value::Object(self.instantiate(holder, Value::Package(ROOT as usize), NOWHERE));
             return Next::Return(Value::Object(self.instantiate(empty, tuple, NOWHERE)));
         } else if let Some(&member) = shape.members.get(&send.name) {

@@ -51,7 +51,7 @@ impl Machine {
         let shape = Kind::of(data).and_then(|kind| self.kind_shape(kind).ok());
         let shape = shape.expect("only data stands where a home is expected");
         let object = self.instantiate(shape, Value::Package(ROOT as usize), NOWHERE);
-        if self.follows(Rule::TypedData) {
+        if self.follows(Rule::TypedData) || self.program.shape(shape).free_count() == 0 {
             if let Decoratee::Attribute(cell) = self.program.shape(shape).decoratee {
                 self.heap.cells[object + cell as usize] = data;
             }

@@ -218,7 +218,7 @@ impl<'t> Lowering<'_, '_, 't> {
         let token = given_name(naming);
         let written: Option<Name> = token.map(|token| token.text().into());
         let source = AttrSource { range, name: token.unwrap_or(naming).range() };
-        let kind = if naming.kind() == Kind::TestNaming {
+        let kind = if naming.kind() == Kind::TestNaming && written.as_deref() != Some("@") {
             let throws = written.as_ref().is_some_and(|name| name.starts_with("throws"));
             let must_fail =
                 naming.text().starts_with('-') || throws && self.faults.has(Feature::ThrowsPrefix);

@@ -1,5 +1,7 @@
 //! `bytes`, and the members of its package.
 
+use eo_syntax::Rule;
+
 use crate::atoms::{Call, Table, arithmetic, each_time, once};
 use crate::machine::Outcome;
 use crate::render::dashed;
@@ -98,6 +100,9 @@ fn as_bool(call: &mut Call) -> Outcome {
 fn as_number(call: &mut Call) -> Outcome {
     let data = call.data(call.argument(0))?;
     match call.as_number_of_size(data) {
+        Some(number) if is_unusual_nan(number) && !call.follows(Rule::AnyNanIsNan) => {
+            call.global("number", &[Value::Octets(number.to_bits())])
+        }
         Some(number) => Ok(Value::number(number)),
         None => {
             let reason = format!(
@@ -107,6 +112,10 @@ fn as_number(call: &mut Call) -> Outcome {
             call.fallback(1, &reason)
         }
     }
+}
+
+pub(super) fn is_unusual_nan(number: f64) -> bool {
+    number.is_nan() && number.to_bits() != 0x7FF8 << 48
 }
 
 fn hash(call: &mut Call) -> Outcome {

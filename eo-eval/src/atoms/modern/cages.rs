@@ -34,7 +34,8 @@ fn content(call: &mut Call) -> Outcome {
 fn encage(call: &mut Call) -> Outcome {
     let (locator, object) = (locator(call)?, call.evaluated(call.argument(0))?);
     let [before, now] = [call.machine.cages[locator], object].map(|it| formation_of(call, it));
-    if before != now {
+    // Data may be what a method of it gave, with no object made for the method.
+    if before != now && !(object.is_scalar() && before.starts_with(now.trim_end_matches('`'))) {
         return Err(call.fail(format!("a cage that holds {before} cannot be given {now}")));
     }
     call.effect();

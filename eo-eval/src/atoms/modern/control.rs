@@ -10,25 +10,20 @@ use crate::value::{Span, Value};
 pub(super) const ATOMS: Table = &[
     ("dataized", each_time(dataized)),
     ("unique", once(unique)),
+    ("if", each_time(choose)),
+    ("rust", crate::atoms::MISSING),
     (
         "as-phi",
         each_time(|call| call.evaluated(call.argument(0)).map(|it| call.new_text(call.machine.phi_term(it)))),
     ),
 ];
 
-pub(super) const OFFICIAL: Table = &[(
-    "if",
-    each_time(|call| {
-        call.truth(call.argument(0)).map(|truth| call.usable(call.argument(if truth { 1 } else { 2 })))
-    }),
-)];
-
 /// Each of these has an EO body too, which the analysis reads and a test runs in its place.
 pub(super) const SHORTCUTS: Table = &[
     ("bool.and", each_time(|call| junction(call, Value::False))),
     ("bool.or", each_time(|call| junction(call, Value::True))),
     ("chunk.put", once(super::memory::put)),
-    ("seq", continuation(seq)),
+    ("seq", continuation(seq).repeating_under(Rule::RepeatingSequences)),
     ("while", continuation(repeat)),
     ("tuple.at", once(at)),
     ("tuple.eq", once(eq)),
@@ -48,6 +43,11 @@ fn dataized(call: &mut Call) -> Outcome {
     Ok(call.machine.heap.untyped(data))
 }
 
+fn choose(call: &mut Call) -> Outcome {
+    let truth = call.truth(call.argument(0))?;
+    Ok(call.usable(call.argument(if truth { 1 } else { 2 })))
+}
+
 fn unique(call: &mut Call) -> Outcome {
     call.machine.last_identifier += 1;
     Ok(call.count(call.machine.last_identifier as usize))
@@ -65,7 +65,7 @@ fn junction(call: &mut Call, decisive: Value) -> Outcome {
 fn seq(call: &mut Call) -> Outcome {
     let steps = call.tuple(call.argument(0))?;
     let Some(last) = steps.len().checked_sub(1) else {
-        return Ok(Value::truth(call.follows(Rule::EmptySequenceIsTrue)));
+        return Ok(Value::truth(!call.follows(Rule::RepeatingSequences)));
     };
     let done = call.progress(Value::Int(0));
     while call.step(done) < last {

@@ -79,6 +79,8 @@ fn walk(call: &mut Call) -> Outcome {
     let skips = call.follows(Rule::WalkSkipsRoot);
     let root = if skips { root } else { std::path::absolute(&root).unwrap_or(root) };
     let glob = if skips && !glob.contains('{') { glob.replace("**/", "{**/,}") } else { glob };
+    let is_open = skips && glob.rfind('[') > glob.rfind(']');
+    let glob = if is_open { glob.replace('[', "\\[") } else { glob };
     let mut files = Vec::new();
     for path in pattern::walk(&root, &glob).map_err(|reason| call.fail(reason))? {
         if !skips || path != root {

@@ -194,6 +194,9 @@ pub(super) fn put(call: &mut Call) -> Outcome {
         }
     }
     let data = call.data(object)?;
+    if size == Value::Int(0) && call.follows(Rule::PutChecksSize) {
+        resize(call, id, data.size())?;
+    }
     store(call, id, 0, data)?;
     Ok(Value::Chunk(id))
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{E, PI};
 
 use eo_syntax::Rule;
 
-use super::series;
+use super::series::Series;
 use crate::atoms::arithmetic::{self, on_numbers};
 use crate::atoms::{Call, Table, each_time, once};
 use crate::code::Operation;
@@ -26,33 +26,30 @@ pub(super) const ATOMS: Table = &[
     ("number.as-i64", once(as_i64)),
     ("number.neg", once(|call| function(call, |number| -number))),
     ("number.abs", once(|call| function(call, f64::abs))),
+    ("number.floor", once(floor)),
     (
-        "number.floor",
-        once(|call| {
-            function(
-                call,
-                if call.follows(Rule::FloorRoundsDown) {
-                    arithmetic::floor
-                } else {
-                    |number| number.trunc() + 0.0
-                },
-            )
-        }),
+        "number.degrees",
+        once(|call| refined(call, |radians| radians * 180.0 / PI, |radians| radians / PI * 180.0)),
     ),
-    ("number.degrees", once(|call| function(call, |radians| radians * 180.0 / PI))),
-    ("number.radians", once(|call| function(call, |degrees| degrees * PI / 180.0))),
-    ("number.sine", once(|call| summed(call, series::sine, f64::sin))),
-    ("number.cosine", once(|call| summed(call, |angle| series::sine(angle + PI / 2.0), f64::cos))),
-    ("number.arc-sine", once(|call| summed(call, series::arc_sine, f64::asin))),
-    ("number.arc-cosine", once(|call| summed(call, |cosine| PI / 2.0 - series::arc_sine(cosine), f64::acos))),
-    ("number.ln", once(|call| summed(call, series::ln, f64::ln))),
+    (
+        "number.radians",
+        once(|call| refined(call, |degrees| degrees * PI / 180.0, |degrees| degrees / 180.0 * PI)),
+    ),
+    ("number.sine", once(|call| summed(call, Series::sine, f64::sin))),
+    ("number.cosine", once(|call| summed(call, Series::cosine, f64::cos))),
+    ("number.arc-sine", once(|call| summed(call, Series::arc_sine, f64::asin))),
+    (
+        "number.arc-cosine",
+        once(|call| summed(call, |series, cosine| PI / 2.0 - series.arc_sine(cosine), f64::acos)),
+    ),
+    ("number.ln", once(|call| summed(call, Series::ln, f64::ln))),
     (
         "number.exp",
-        once(|call| summed(call, |exponent| series::power(E, exponent), |exponent| E.powf(exponent))),
+        once(|call| summed(call, |series, exponent| series.power(E, exponent), |exponent| E.powf(exponent))),
     ),
-    ("number.sqrt", once(|call| summed(call, series::sqrt, f64::sqrt))),
+    ("number.sqrt", once(|call| summed(call, Series::sqrt, f64::sqrt))),
     ("number.is-nan", once(|call| property(call, f64::is_nan, false))),
-    ("number.is-finite", once(|call| property(call, f64::is_finite, true))),
+    ("number.is-finite", once(|call| property(call, f64::is_finite, !call.follows(Rule::RefinedNumbers)))),
     ("number.is-integer", once(|call| Ok(Value::truth(call.number(call.argument(0))?.fract() == 0.0)))),
 ];
 
@@ -77,8 +74,13 @@ fn of_receiver(call: &mut Call, compute: fn(f64) -> f64) -> Outcome {
 }
 
 /// A function that some versions compute by a `series`, and the others as the processor does.
-fn summed(call: &mut Call, series: fn(f64) -> f64, native: fn(f64) -> f64) -> Outcome {
-    function(call, if call.follows(Rule::SeriesFunctions) { series } else { native })
+fn summed(call: &mut Call, series: fn(Series, f64) -> f64, native: fn(f64) -> f64) -> Outcome {
+    let number = call.number(call.argument(0))?;
+    Ok(Value::number(if call.follows(Rule::SeriesFunctions) {
+        series(Series::of(call), number)
+    } else {
+        native(number)
+    }))
 }
 
 /// Java differs from C where the base is 1 or -1.
@@ -88,12 +90,33 @@ fn java_power(base: f64, exponent: f64) -> f64 {
 
 #[inline(always)]
 fn method(call: &mut Call, operation: Operation) -> Outcome {
-    Ok(on_numbers(operation, call.number(call.receiver())?, call.number(call.argument(0))?))
+    computed(call, operation, call.receiver(), call.argument(0))
 }
 
 #[inline(always)]
 fn member(call: &mut Call, operation: Operation) -> Outcome {
-    Ok(on_numbers(operation, call.number(call.argument(0))?, call.number(call.argument(1))?))
+    computed(call, operation, call.argument(0), call.argument(1))
+}
+
+/// An infinity takes an `int` for its operand too.
+#[inline(always)]
+fn computed(call: &mut Call, operation: Operation, left: Value, right: Value) -> Outcome {
+    let (left, right) = (call.number(left)?, call.data(right)?);
+    let right = match right {
+        Value::Int(int) if left.is_infinite() => int as f64,
+        _ => call.as_number(right)?,
+    };
+    Ok(on_numbers(operation, left, right))
+}
+
+fn floor(call: &mut Call) -> Outcome {
+    let rounds_down = call.follows(Rule::FloorRoundsDown);
+    refined(call, if rounds_down { arithmetic::floor } else { |number| number.trunc() + 0.0 }, f64::floor)
+}
+
+/// A function that is computed more finely in some versions.
+fn refined(call: &mut Call, plain: fn(f64) -> f64, fine: fn(f64) -> f64) -> Outcome {
+    function(call, if call.follows(Rule::RefinedNumbers) { fine } else { plain })
 }
 
 fn function(call: &mut Call, compute: fn(f64) -> f64) -> Outcome {
@@ -109,7 +132,11 @@ fn property(call: &mut Call, holds: fn(f64) -> bool, otherwise: bool) -> Outcome
 fn eq(call: &mut Call) -> Outcome {
     let (left, right) = (call.data(call.argument(0))?, call.data(call.argument(1))?);
     let equal = match (call.as_number_of_size(left), call.as_number_of_size(right)) {
-        (Some(left), Some(right)) => left == right,
+        (Some(left), Some(right))
+            if call.follows(Rule::AnyNanIsNan) || !super::bytes::is_unusual_nan(left) =>
+        {
+            left == right
+        }
         _ => *call.view(left) == *call.view(right),
     };
     Ok(call.compared(equal, left, right))
@@ -120,14 +147,20 @@ fn remainder(call: &mut Call) -> Outcome {
     if divisor == 0.0 {
         return call.fallback(2, "cannot calculate mod by zero");
     }
-    Ok(Value::number(arithmetic::remainder(call.number(call.argument(0))?, divisor)))
+    let dividend = call.number(call.argument(0))?;
+    let is_exact = call.follows(Rule::RefinedNumbers);
+    Ok(Value::number(if is_exact { dividend % divisor } else { arithmetic::remainder(dividend, divisor) }))
 }
 
 fn power(call: &mut Call) -> Outcome {
     let exponent = call.number(call.argument(1))?;
     let base = if exponent == 0.0 { 1.0 } else { call.number(call.argument(0))? };
-    let power = if call.follows(Rule::SeriesFunctions) { series::power } else { java_power };
-    Ok(Value::number(power(base, exponent)))
+    let is_summed = call.follows(Rule::SeriesFunctions);
+    Ok(Value::number(if is_summed {
+        Series::of(call).power(base, exponent)
+    } else {
+        java_power(base, exponent)
+    }))
 }
 
 fn as_i64(call: &mut Call) -> Outcome {
@@ -135,8 +168,11 @@ fn as_i64(call: &mut Call) -> Outcome {
     let is_clamped = number.is_finite() && !call.follows(Rule::CheckedConversions);
     match whole_part(number).or(is_clamped.then_some(number as i64)) {
         Some(int) => call.global("i64", &[Value::Octets(int as u64)]),
-        None => call
-            .fallback(1, &format!("Can't convert number {number:.6} to i64 because it's out of i64 bounds")),
+        None => {
+            let is_short = call.follows(Rule::RefinedNumbers);
+            let number = if is_short { super::printing::scientific(number) } else { format!("{number:.6}") };
+            call.fallback(1, &format!("Can't convert number {number} to i64 because it's out of i64 bounds"))
+        }
     }
 }
 

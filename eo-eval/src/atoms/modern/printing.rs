@@ -75,7 +75,7 @@ const DECIMAL: &str = r"[+-]?\d+(?:\.\d+)?";
 
 fn scanf(call: &mut Call) -> Outcome {
     let (format, text) = (call.text(call.argument(0))?, call.text(call.argument(1))?);
-    let is_loose = call.follows(Rule::LooseText);
+    let (is_loose, is_refined) = (call.follows(Rule::LooseText), call.follows(Rule::RefinedText));
     let mut expression = String::from(if is_loose { "" } else { "^" });
     let (mut conversions, mut chars) = (Vec::new(), format.chars());
     while let Some(char) = chars.next() {
@@ -83,7 +83,9 @@ fn scanf(call: &mut Call) -> Outcome {
         expression += &match conversion {
             Some('%') => fancy_regex::escape(&char.to_string()).into_owned(),
             Some('d') => r"([+-]?\d+)".into(),
+            Some('f') if is_refined => format!("({DECIMAL}(?:[eE][+-]?\\d+)?)"),
             Some('f') => format!("({DECIMAL})"),
+            Some('s') if is_refined => r"(\S*)".into(),
             Some('s') => r"(\S+)".into(),
             _ => {
                 return Err(
@@ -111,9 +113,14 @@ fn scanf(call: &mut Call) -> Outcome {
 
 /// The number that a match of [`DECIMAL`] spells, rounded digit by digit as the official library does.
 fn decimal(word: &str) -> f64 {
+    if let Some((mantissa, exponent)) = word.split_once(['e', 'E']) {
+        let (mantissa, exponent) = (decimal(mantissa), decimal(exponent));
+        let scale = series::whole_power(10.0, exponent.abs());
+        return if exponent < 0.0 { mantissa / scale } else { mantissa * scale };
+    }
     let digits = |digits: &str| digits.bytes().fold(0.0, |sum, digit| sum * 10.0 + f64::from(digit - b'0'));
     let magnitude = match word.trim_start_matches(['+', '-']).split_once('.') {
-        Some((whole, part)) => digits(whole) + digits(part) / series::power(10.0, part.len() as f64),
+        Some((whole, part)) => digits(whole) + digits(part) / series::whole_power(10.0, part.len() as f64),
         None => digits(word.trim_start_matches(['+', '-'])),
     };
     if word.starts_with('-') { -magnitude } else { magnitude }
@@ -127,8 +134,10 @@ fn as_number(call: &mut Call) -> Outcome {
     {
         return Ok(Value::number(found.as_str().parse().unwrap_or(f64::NAN)));
     }
-    let mut parts = text.strip_prefix(['+', '-']).unwrap_or(&text).splitn(2, '.');
-    if parts.all(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit())) {
+    let exponent = if call.follows(Rule::RefinedText) { r"(?:[eE][+-]?\d+)?" } else { "" };
+    if let Some(regex) = pattern::compiled(call, &format!(r"\A{DECIMAL}{exponent}\z"))
+        && pattern::search(call, &regex, &text, 0)?.is_some()
+    {
         return Ok(Value::number(decimal(&text)));
     }
     call.fallback(1, &format!("Can't convert text {text} to number"))
@@ -142,21 +151,26 @@ fn as_ascii(call: &mut Call) -> Outcome {
     }
 }
 
-/// A number below one keeps the exponent zero, as in the official library.
 fn as_scientific(call: &mut Call) -> Outcome {
-    let number = call.number(call.argument(0))?;
-    let text = match number {
+    call.number(call.argument(0)).map(|number| call.new_bytes(scientific(number).as_bytes()))
+}
+
+/// A number below one keeps the exponent zero, as in the official library.
+pub(super) fn scientific(number: f64) -> String {
+    match number {
         _ if number.is_nan() => "nan".into(),
         f64::INFINITY => "infinity".into(),
         f64::NEG_INFINITY => "-infinity".into(),
         _ if number.abs() < 1.0 => format!("{number:.6}e0"),
         _ => format!("{number:.6e}"),
-    };
-    Ok(call.new_bytes(text.as_bytes()))
+    }
 }
 
 fn as_char(call: &mut Call) -> Outcome {
     let code = call.data(call.argument(0))?;
+    if call.follows(Rule::RefinedNumbers) && call.as_number(code).map(|it| f64::from(it as u8) != it)? {
+        return Ok(call.terminator("The code of a character must be a whole number from 0 to 255"));
+    }
     let code = call
         .as_number(code)
         .and_then(|it| whole_part(it).ok_or_else(|| call.mistyped(code, "a character code")))?;
@@ -167,18 +181,24 @@ fn as_decimal(call: &mut Call) -> Outcome {
     let number = call.number(call.argument(0))?;
     if !number.is_finite() {
         return Ok(call.terminator("Can't write a non-finite number as decimal"));
+    } else if call.follows(Rule::RefinedNumbers) && whole_part(number).is_none() {
+        return Ok(call.terminator("Can't write a number as decimal when it does not fit in 64 bits"));
     }
     Ok(call.new_bytes(format!("{:.0}", number.trunc() + 0.0).as_bytes()))
 }
 
 fn as_fixed(call: &mut Call) -> Outcome {
     let places = call.number(call.argument(1))?;
-    if places < 0.0 || places.fract() != 0.0 {
+    if !(0.0..9007199254740992.0).contains(&places) || places.fract() != 0.0 {
         return call
             .fallback(2, &format!("Can't write a fixed-point decimal with {places:.6} fraction places"));
     }
     let number = call.number(call.argument(0))?;
-    let scaled = floor(number.abs() * (0..places.min(400.0) as u32).fold(1.0, |scale, _| scale * 10.0) + 0.5);
+    let scale = (0..places.min(400.0) as u32).fold(1.0, |scale, _| scale * 10.0);
+    if call.follows(Rule::RefinedNumbers) && f64::is_finite(scale) {
+        return fixed_by_parts(call, number, places as usize, scale);
+    }
+    let scaled = floor(number.abs() * scale + 0.5);
     if !scaled.is_finite() {
         return Ok(call.terminator("Can't write a non-finite number as decimal"));
     }
@@ -188,4 +208,16 @@ fn as_fixed(call: &mut Call) -> Outcome {
     }
     let sign = if number < 0.0 && scaled != 0.0 { "-" } else { "" };
     Ok(call.new_bytes(format!("{sign}{digits}").as_bytes()))
+}
+
+/// The whole part and the fraction are written apart, so that a large number keeps its digits.
+fn fixed_by_parts(call: &mut Call, number: f64, places: usize, scale: f64) -> Outcome {
+    if !number.is_finite() {
+        return call.fallback(2, "Can't write a non-finite number as a fixed-point decimal");
+    }
+    let (whole, digits) = (number.abs().floor(), floor(number.abs().fract() * scale + 0.5));
+    let (whole, digits) = if digits == scale { (whole + 1.0, 0.0) } else { (whole, digits) };
+    let sign = if number.is_sign_negative() && (whole + digits > 0.0 || number == 0.0) { "-" } else { "" };
+    let fraction = if places == 0 { String::new() } else { format!(".{digits:0places$.0}") };
+    Ok(call.new_bytes(format!("{sign}{whole:.0}{fraction}").as_bytes()))
 }

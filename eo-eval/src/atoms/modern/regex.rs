@@ -1,7 +1,8 @@
-//! `string.regex`. A compiled pattern's bytes are its text, and its indexes count UTF-16 units.
+//! `string.regex`. A compiled pattern's bytes are its text, and up to 0.62 its indexes count UTF-16 units.
 
 use std::sync::Arc;
 
+use eo_syntax::Rule;
 use fancy_regex::Regex;
 
 use crate::atoms::{Call, Table, each_time, once, pattern};
@@ -41,16 +42,19 @@ fn matched_from_index(call: &mut Call) -> Outcome {
     let (text, regex) = (call.text(text)?, regex_of(call, pattern)?);
     let (position, start) = (call.usable(call.argument(0)), call.natural(call.argument(1))?);
     let matched = call.take(search, "matched")?;
-    let mut offsets =
-        text.char_indices().flat_map(|(offset, char)| std::iter::repeat_n(offset, char.len_utf16()));
-    let Some(offset) = offsets.by_ref().chain([text.len()]).nth(start) else {
-        return Err(call.fail(format!("a search cannot start at {start}, after the end of the text")));
+    let is_refined = call.follows(Rule::RefinedText);
+    let width = |char: char| if is_refined { 1 } else { char.len_utf16() };
+    let offsets = text.char_indices().flat_map(|(offset, char)| std::iter::repeat_n(offset, width(char)));
+    let found = match offsets.chain([text.len()]).nth(start) {
+        Some(offset) => pattern::search(call, &regex, &text, offset)?,
+        None if is_refined => None,
+        None => return Err(call.fail(format!("a search cannot start at {start}, after the end of the text"))),
     };
-    let Some(groups) = pattern::search(call, &regex, &text, offset)? else {
+    let Some(groups) = found else {
         let nothing = call.terminator("There is no match to take this from");
         return call.apply(matched, &[position, Value::number(-1.0), nothing, nothing, nothing]);
     };
-    let index = |offset: usize| Value::count(text[..offset].encode_utf16().count());
+    let index = |offset: usize| Value::count(text[..offset].chars().map(width).sum());
     let (from, to) = groups.get(0).map_or((0, 0), |whole| (whole.start(), whole.end()));
     call.reserve(pattern::size_of_groups(&groups))?;
     let groups: Vec<Value> =

@@ -75,6 +75,9 @@ fn length(call: &mut Call) -> Outcome {
 
 fn at(call: &mut Call) -> Outcome {
     let (index, text) = (call.amount(call.argument(1))?, call.data(call.argument(0))?);
+    if index.fract() != 0.0 && call.follows(Rule::RefinedText) {
+        return call.fallback(2, &format!("Index must be an integer, but was {index:.6}"));
+    }
     let needed = if index < 0.0 { usize::MAX } else { (index as usize).saturating_add(1) };
     match skip(&call.view(text), 0, needed).map(|(_, length)| index_in(index, length)) {
         Ok(Some(index)) => Ok(characters(call, text, index, 1)),
@@ -203,7 +206,7 @@ fn repeated(call: &mut Call) -> Outcome {
 fn nsplit(call: &mut Call) -> Outcome {
     let limit = call.amount(call.argument(2))?;
     if limit < 1.0 || limit.fract() != 0.0 {
-        let limit = limit as i64;
+        let limit = format!("{:.*}", if call.follows(Rule::RefinedText) { 6 } else { 0 }, limit);
         return call.fallback(3, &format!("Invalid limit {limit} for nsplit, must be at least 1"));
     }
     split(call, limit as usize)

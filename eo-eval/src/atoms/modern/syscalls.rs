@@ -4,6 +4,8 @@ use std::io;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use eo_syntax::Rule;
+
 use crate::atoms::{Call, Table, each_time};
 use crate::host::{Effect, Stream};
 use crate::machine::Outcome;
@@ -73,6 +75,10 @@ impl Syscall<'_, '_> {
             "rename" => {
                 let (from, to) = (self.text(0)?, self.text(1)?);
                 self.status(Files, |_| std::fs::rename(from, to).map(|()| 0))
+            }
+            "symlink" => {
+                let (target, link) = (self.text(0)?, self.text(1)?);
+                self.status(Files, |system| system.link(target.as_ref(), link.as_ref()))
             }
             "getenv" => {
                 let name = self.text(0)?;
@@ -196,7 +202,11 @@ impl Syscall<'_, '_> {
     fn write(&mut self) -> Outcome<(Value, Value)> {
         let descriptor = self.int(0)?;
         let mut bytes = self.argument(1).and_then(|buffer| self.call.bytes(buffer))?;
-        bytes.truncate(self.int(2)?.max(0) as usize);
+        let count = self.int(2)?;
+        if !(0..=bytes.len() as i64).contains(&count) && self.call.follows(Rule::CheckedWrites) {
+            return Err(self.call.fail(format!("{count} bytes cannot be written of {}", bytes.len())));
+        }
+        bytes.truncate(count.max(0) as usize);
         match descriptor {
             1 => self.call.print(Stream::Output, &bytes)?,
             2 => self.call.print(Stream::Error, &bytes)?,
