@@ -15,7 +15,8 @@ const BRIEF_LIST: usize = 8;
 
 /// Whether the object at `path` says how its bytes are to be read.
 pub(crate) fn is_data_type(path: &str) -> bool {
-    matches!(path, "number" | "string" | "bool") || IntegerType::named(path).is_some()
+    matches!(path, "number" | "int" | "string" | "bool" | "true" | "false")
+        || IntegerType::named(path).is_some()
 }
 
 /// The bytes of an object whose path [`is_data_type`].
@@ -23,7 +24,8 @@ pub(crate) fn typed(path: &str, bytes: &[u8]) -> String {
     match (path, bytes.try_into(), std::str::from_utf8(bytes)) {
         ("number", Ok(octets), _) => number(f64::from_be_bytes(octets)),
         ("string", _, Ok(text)) => quoted(text),
-        ("bool", ..) => (bytes == [1]).to_string(),
+        ("int", Ok(octets), _) => i64::from_be_bytes(octets).to_string(),
+        ("bool" | "true" | "false", ..) => (bytes == [1]).to_string(),
         _ => IntegerType::named(path)
             .and_then(|it| it.read(bytes))
             .map_or_else(|| raw(bytes), |it| it.to_string()),

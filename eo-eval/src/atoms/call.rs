@@ -208,17 +208,17 @@ impl Call<'_> {
 
     /// What the decoratees of `value` end in: data, the terminator, or an object with no `@`.
     pub fn end(&mut self, value: Value) -> Outcome {
-        self.end_catching(value, Catches::Nothing)
+        self.walked(value, Want::End, Catches::Nothing)
     }
 
-    /// The same, but the answer is a [`Value::Thrown`] for a failure that is caught.
-    pub fn end_catching(&mut self, value: Value, catches: Catches) -> Outcome {
+    /// What is wanted among the decoratees of `value`, or a [`Value::Thrown`] for a failure that is caught.
+    pub fn walked(&mut self, value: Value, want: Want, catches: Catches) -> Outcome {
         if let Some(answer) = self.replayed() {
             return Ok(answer);
         }
         let value = self.usable(value);
-        match self.machine.settled(value, 0, quick::DEMANDED) {
-            Value::Unset => self.ask(Request::Dataize(value, Want::End, catches)),
+        match if want == Want::End { self.machine.settled(value, 0, quick::DEMANDED) } else { Value::Unset } {
+            Value::Unset => self.ask(Request::Dataize(value, want, catches)),
             end => self.answered(end),
         }
     }

@@ -9,6 +9,7 @@ use crate::value::{Span, Value};
 
 pub(super) const ATOMS: Table = &[
     ("dataized", each_time(dataized)),
+    ("anew", once(|call| call.evaluated(call.argument(0)).map(|object| call.machine.copy(object)))),
     ("unique", once(unique)),
     ("if", each_time(choose)),
     ("rust", crate::atoms::MISSING),

@@ -4,7 +4,7 @@ use eo_syntax::Rule;
 
 use crate::atoms::{Call, Keeps, Table, each_time};
 use crate::code::Decoratee;
-use crate::machine::{Catches, Outcome};
+use crate::machine::{Catches, Outcome, Want};
 use crate::value::Value;
 
 pub(super) const ATOMS: Table =
@@ -17,17 +17,27 @@ fn error(call: &mut Call) -> Outcome {
 }
 
 fn attempt(call: &mut Call) -> Outcome {
-    let mut result = call.attempt(Catches::Everything, |call| Ok(call.argument(0)))?;
+    let mut result = outcome(call, |call| Ok(call.argument(0)))?;
     if let Value::Thrown(thrown) = result {
         let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.cells[thrown + 1]);
-        result = call.attempt(Catches::Everything, |call| call.apply(handler, &[payload]))?;
+        result = outcome(call, |call| call.apply(handler, &[payload]))?;
     }
     call.data(call.argument(2))?;
-    match result {
-        Value::Thrown(_) => Err(call.throw(result)),
-        _ if call.follows(Rule::TryGivesBytes) => Ok(call.machine.heap.untyped(result)),
-        _ => Ok(result),
+    if let Value::Thrown(_) = result { Err(call.throw(result)) } else { Ok(result) }
+}
+
+/// The data of what `make` makes, with its type where this version keeps that; or the failure.
+fn outcome(call: &mut Call, make: impl FnOnce(&mut Call) -> Outcome) -> Outcome {
+    if call.follows(Rule::TryGivesBytes) {
+        return call.attempt(Catches::Everything, make).map(|data| call.machine.heap.untyped(data));
     }
+    let object = call.once(make)?;
+    let typed = call.walked(object, Want::Typed, Catches::Everything)?;
+    if let Value::Thrown(_) = typed {
+        return Ok(typed);
+    }
+    let data = call.attempt(Catches::Everything, |_| Ok(typed))?;
+    Ok(if let Value::Thrown(_) = data { data } else { typed })
 }
 
 fn recovered(call: &mut Call) -> Outcome {
@@ -41,7 +51,7 @@ fn recovered(call: &mut Call) -> Outcome {
 /// The terminator or the failure if the argument ends in one; otherwise the argument, or an atom's result.
 fn normalized(call: &mut Call, index: usize, catches: Catches) -> Outcome {
     let argument = call.once(|call| Ok(call.usable(call.argument(index))))?;
-    let end = call.end_catching(argument, catches)?;
+    let end = call.walked(argument, Want::End, catches)?;
     if let Value::Bottom(_) | Value::Thrown(_) = end {
         return Ok(end);
     }
