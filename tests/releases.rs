@@ -7,7 +7,7 @@ use std::process::{Command, Output};
 
 use eo_testing::{Official, eo_files};
 
-const RELEASES: [&str; 3] = ["0.32.0", "0.45.0", "0.57.3"];
+const RELEASES: [&str; 3] = ["0.32.0", "0.45.0", "0.57.2"];
 const ARGUMENT: &str = "Ann";
 const INPUT: &str = "first line\nsecond\nthird\n";
 /// The programs that end in a failure.

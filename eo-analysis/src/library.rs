@@ -143,7 +143,7 @@ impl Library {
             let as_method = || Some(join(paths.get(parent_package(id))?, last_segment(id)));
             let shown = path.clone().or_else(|| as_method().filter(|_| is_method));
             let folder = if shown.is_some() { root.clone() } else { root.join("internal") };
-            let shown = shown.unwrap_or_else(|| id.clone());
+            let shown = shown.unwrap_or_else(|| template.title(version).map_or(id.clone(), Name::from));
             let on_disk = folder.join(shown.replace('.', "/") + ".eo");
             let text = template.render(version, &shown).into();
             let source = Source::builder(on_disk, text, None, project, Origin::BuiltIn);

@@ -144,7 +144,7 @@ pub(crate) fn shortcut(id: &str) -> Option<Atom> {
 
 /// Whether the built-in object with that id holds something that `write` replaces.
 pub(crate) fn is_variable(id: &str) -> bool {
-    matches!(id, "org.eolang.memory" | "org.eolang.cage")
+    matches!(id, "org.eolang.memory" | "org.eolang.byte-cell" | "org.eolang.cage")
 }
 
 #[cfg(test)]

@@ -128,6 +128,7 @@ impl Compiler<'_> {
             Operation::Head | Operation::Tail => self.follows(Rule::HeadIsLast),
             Operation::Floor | Operation::Mod if self.follows(Rule::RefinedNumbers) => false,
             Operation::Floor => self.follows(Rule::FloorRoundsDown),
+            Operation::Mod if self.follows(Rule::ModTruncates) => false,
             Operation::Mod => {
                 self.source.built_in || self.follows(Rule::TypedData) || self.sources.offers("number.mod")
             }

@@ -58,6 +58,12 @@ impl Runnable {
         Ok(Runnable { sources: loader.sources(file), unit: loader.unit(file) })
     }
 
+    /// The paths of the objects that the project of `file` defines and that a run takes from the built-in
+    /// library all the same. Only the sources of classic EO's own runtime, half of which is Java, are such.
+    pub fn replaced_objects(db: &Database, file: File) -> Vec<eo_syntax::Name> {
+        crate::sources::replaced(db, file)
+    }
+
     pub fn version(&self) -> Version {
         self.unit.version
     }

@@ -186,18 +186,40 @@ impl Unit {
 }
 
 /// The user's file that defines `path` for `file`.
-///
-/// The official classic library is half Java, so ours stands in for each pulled file of it that has atoms.
 fn definer(db: &Database, file: File, path: &str) -> Definer {
-    let found = file.defining_file(db, path).filter(|found| found.origin(db) != Origin::BuiltIn)?;
-    let has_atoms = || {
-        found.module(db).exprs.values().any(|expr| matches!(expr, Expr::Formation(it) if it.atom.is_some()))
+    file.defining_file(db, path)
+        .filter(|&found| found.origin(db) != Origin::BuiltIn && !is_half_java(db, found, path))
+}
+
+/// Whether `file` is a part of the official classic library that cannot run without its Java, so that
+/// ours stands in for it: one that was pulled, or in a project the source of EO's runtime itself.
+fn is_half_java(db: &Database, file: File, path: &str) -> bool {
+    let Some(id) = file.library_id(db, path).filter(|_| file.profile(db).follows(Rule::TypedData)) else {
+        return false;
     };
-    let replaced = found.origin(db) == Origin::Pulled
-        && file.profile(db).follows(Rule::TypedData)
-        && found.library_id(db, path).is_some()
-        && has_atoms();
-    (!replaced).then_some(found)
+    let module = file.module(db);
+    let is_runtime = || {
+        let mut runtimes = module.metas.iter().filter(|meta| meta.head == "rt");
+        runtimes.any(|meta| meta.parts.iter().any(|part| part.starts_with("org.eolang:eo-runtime:")))
+    };
+    let has_atoms =
+        || module.exprs.values().any(|expr| matches!(expr, Expr::Formation(it) if it.atom.is_some()));
+    (file.origin(db) == Origin::Pulled || is_runtime()) && (has_atoms() || id == "org.eolang.linked-tuple")
+}
+
+/// The objects of the project of `file` for which a run takes the built-in ones, in order.
+pub(crate) fn replaced(db: &Database, file: File) -> Vec<Name> {
+    if !file.profile(db).follows(Rule::TypedData) {
+        return Vec::new();
+    }
+    let is_replaced = |path: &Name| {
+        let own = file.defining_file(db, path).filter(|found| found.origin(db) == Origin::Project);
+        own.is_some_and(|own| is_half_java(db, own, path))
+    };
+    let paths = db.library_objects(file.profile(db).version()).filter_map(|object| object.path.clone());
+    let mut paths: Vec<Name> = paths.filter(is_replaced).collect();
+    paths.sort_unstable();
+    paths
 }
 
 fn parent(path: &str) -> Option<&str> {

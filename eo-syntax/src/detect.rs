@@ -228,7 +228,8 @@ impl Clues {
                 Gathering::Several => old_habits.push(versions(Ambiguity::ONE_TUPLE.earlier)),
             }
         }
-        if methods.iter().any(|method| !declared.contains(method)) {
+        // A pointer of `heap` keeps `add` and `sub`.
+        if methods.iter().any(|method| !declared.contains(method)) && !words.contains("heap") {
             old_habits.push(versions(words::OLD_ARITHMETIC.1));
         }
         if asked_if_empty.iter().any(|receiver| varargs.contains(receiver)) {

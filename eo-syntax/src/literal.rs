@@ -149,9 +149,9 @@ impl Reader<'_, '_> {
     fn text_block(&mut self, text: &str, indent: usize) -> Option<Literal> {
         let body = text_block_body(text)?.replace("\r\n", "\n");
         if !self.version.has(Feature::SpecifiedSyntax) {
-            return Some(Literal::String(
-                self.unescape(&without_margin(&body, indent), "text block")?.into(),
-            ));
+            let cut =
+                if self.version.has(Feature::TrimmedTextBlocks) { without_runs } else { without_margin };
+            return Some(Literal::String(self.unescape(&cut(&body, indent), "text block")?.into()));
         }
         let mut lines: Vec<&str> = Vec::new();
         for line in body.split('\n') {
@@ -243,6 +243,21 @@ fn without_margin(body: &str, indent: usize) -> String {
         rest = end.map(|end| &line[end..]);
     }
     text.truncate(text.strip_suffix('\n').unwrap_or(&text).len());
+    text
+}
+
+/// As the later of the older parsers cut a text block: it is trimmed, and then each line loses every
+/// run of `indent` characters of white space, wherever that stands.
+fn without_runs(body: &str, indent: usize) -> String {
+    let mut text = String::with_capacity(body.len());
+    let mut run = 0;
+    for char in body.trim_matches(|char| char <= ' ').chars() {
+        text.push(char);
+        run = if char != '\n' && char.is_ascii_whitespace() { run + 1 } else { 0 };
+        if run == indent {
+            text.truncate(text.len() - std::mem::take(&mut run));
+        }
+    }
     text
 }
 

@@ -35,6 +35,40 @@ rules! {
     ImmediateFailures: until(35);
     /// Data has a type that atoms check, and an array is data. Later all data is bytes.
     TypedData: until(35);
+    /// Typed data is also its bytes: it has their attributes, and an atom takes any data of the right size.
+    LooseData: (Version(0, 33, 0), until(35).1);
+    /// An atom that refuses its arguments gives an `error`, whose `msg` can be read.
+    ErrorsAreResults: (Version(0, 0, 0), Version(0, 25, 2));
+    /// `try` hands its main part an object to throw with.
+    TryHandsThrower: until(24);
+    /// `try` and `goto` are the body that they ran, not its data, so that it is dataized once more.
+    BodiesAreResults: since(28, 17);
+    /// `bool.while` is the number of its turns.
+    WhileCounts: until(27);
+    /// `bool.while` tests its condition once more before it dataizes a turn.
+    WhileLags: since(28, 12);
+    /// `memory.write` is the data that it has written; before, `TRUE`.
+    WriteGivesData: since(28, 3);
+    /// A `cage` takes only copies of the formation that it holds.
+    CageKeepsFormation: since(30, 0);
+    /// A negative position in an array counts from its end.
+    NegativePositions: since(28, 18);
+    /// The error of `at` names the position that was asked for, and counts elements from 1.
+    PositionsInErrors: since(28, 12);
+    /// A `float` divided by zero is infinite; before, an error.
+    FloatsDivideByZero: since(29, 1);
+    /// 0.0 and -0.0 have the same bytes.
+    OneZero: until(28);
+    /// An infinity keeps its sign when it is multiplied by a finite number.
+    InfiniteProductKeepsSign: (Version(0, 0, 0), Version(0, 29, 1));
+    /// An infinity keeps its sign when it is divided.
+    InfiniteQuotientKeepsSign: (Version(0, 0, 0), Version(0, 29, 3));
+    /// `int.mod` has the sign of the dividend; in the other versions that have it, that of the divisor.
+    ModTruncates: (Version(0, 22, 0), Version(0, 23, 14));
+    /// The hash code of bytes follows what they are; later only how many.
+    HashReadsBytes: (Version(0, 0, 0), Version(0, 28, 1));
+    /// The body of `reducedi` gets the element and then its position.
+    PositionComesLast: since(32, 0);
     /// `int` and `float` are apart, and a count or an index is an `int`.
     Integers: Feature::Integers.span();
     /// A program gets each argument of the command line apart; later it gets one tuple.

@@ -162,6 +162,8 @@ features! {
     OctalBytes: Version(0, 63, 0), FUTURE;
     /// `true` and `false` are literals. From 0.37 they are objects of the library.
     LowerCaseBooleans: OLDEST, Version(0, 12, LAST);
+    /// A text block is trimmed, and loses runs of white space inside its lines too.
+    TrimmedTextBlocks: Version(0, 29, 4), Version(0, 61, 0);
     /// An odd indent counts as one space less.
     OddIndents: OLDEST, Version(0, 21, 8);
 }

@@ -19,7 +19,8 @@ pub(crate) const fn within(first: u16, last: u16) -> Span {
 pub(crate) const WORDS: &[(&[&str], Span)] = &[
     (&["array"], (OLDEST, Version(0, 29, 0))),
     (&["gray"], (OLDEST, Version(0, 23, 11))),
-    (&["goto", "ram", "heap", "memory"], until(36)),
+    (&["memory"], until(36)),
+    (&["goto", "ram", "heap"], until(36)),
     // Code kept these for a release after the library had lost them.
     (&["int", "float"], until(39)),
     (&["cage"], until(43)),
@@ -52,7 +53,8 @@ pub(crate) const PAST_GLOBALS: &str = "abs acos angle array as-phi asin assert-t
 pub(crate) const NEWLY_GLOBAL: (&[&str], Span) = (&["stdout", "stdin", "stderr", "console"], since(62));
 
 /// The first names of `plus`, `minus`, `times` and `lt`.
-pub(crate) const OLD_ARITHMETIC: (&[&str], Span) = (&["add", "sub", "mul", "less"], until(35));
+pub(crate) const OLD_ARITHMETIC: (&[&str], Span) =
+    (&["add", "sub", "mul", "less"], (OLDEST, Version(0, 23, 10)));
 
 /// `empty`, asked of an array of arguments. Later it is `is-empty`.
 pub(crate) const OLD_EMPTY: (&str, Span) = ("empty", until(19));

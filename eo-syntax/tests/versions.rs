@@ -30,10 +30,10 @@ fn syntax_and_vocabulary_date_a_file() {
         "[] > a\n  QQ.io.stdout > @\n",
         "+alias org.eolang.txt.sprintf\n\n[] > a\n",
         "[] > a\n  memory 0 > m\n",
-        "[] > a\n  1.add 2 > @\n",
     ] {
         assert_eq!(detected(text).version, Version::CLASSIC, "{text}");
     }
+    assert_eq!(detected("[] > a\n  1.add 2 > @\n").version, Version(0, 23, 10));
     for text in ["[] > a ?\n", "[] > a\n  QQ.tt.sprintf > @\n", "[] > a\n  QQ.io.stdout > @\n    [x] >>\n"] {
         assert_eq!(detected(text).version.era(), Era::Between, "{text}");
     }

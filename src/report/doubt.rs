@@ -1,15 +1,19 @@
-//! Tells which version a run took, when that was a guess and another would run the code differently.
+//! Tells which version a run took, when that was a guess and another would run the code differently,
+//! and which of the project's objects it leaves aside.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::Write;
 
 use eo_analysis::{Database, File};
+use eo_eval::Runnable;
 use eo_syntax::{Doubt, Kind, Severity};
 
 use crate::inputs::Paths;
 
 /// Tells of the first doubt in these files, or in the files of their projects that they name.
 pub fn of_files(db: &Database, files: &[File], paths: &Paths) {
+    let mut roots = HashSet::new();
+    files.iter().filter(|file| roots.insert(file.project_root(db))).for_each(|&file| of_replaced(db, file));
     let mut pending: VecDeque<File> =
         files.iter().copied().filter(|file| file.settings(db).dialect.is_none()).collect();
     let mut seen: HashSet<File> = pending.iter().copied().collect();
@@ -32,6 +36,15 @@ pub fn of_files(db: &Database, files: &[File], paths: &Paths) {
 pub fn of_expression(db: &Database, file: File) {
     if let Some(doubt) = file.dialect(db).doubt(file.tree(db)) {
         tell("", &doubt, "");
+    }
+}
+
+fn of_replaced(db: &Database, file: File) {
+    let replaced = Runnable::replaced_objects(db, file);
+    if !replaced.is_empty() {
+        let reason = "these objects of the project need the Java of EO's runtime, so the built-in ones run in their place";
+        let message = format!("{reason}\n{}", replaced.join(", "));
+        _ = writeln!(anstream::stderr(), "{}", super::text::headline(Severity::Warning, &message));
     }
 }
 

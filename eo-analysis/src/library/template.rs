@@ -8,6 +8,8 @@
 //! | `+renamed RANGE NAME OTHER` | The attribute NAME is called OTHER |
 //! | `+when RANGE NAME` | The code has `true` for NAME in that range, and `false` outside it |
 //! | `+instead RANGE ID` | It takes the place of the file with that id, which it differs from too much |
+//! | `+called RANGE PATH` | No name leads to it, but people know it by PATH, as the type of a literal |
+//! | `+single RANGE` | Each `x...` among its free attributes is a plain `x` |
 //!
 //! A range is `0.39-0.58`, `0.57.3-` or `-0.35`, with both ends included. Outside its ranges an
 //! object is seen by the library alone. A free attribute that a version lacks is the terminator to the
@@ -19,7 +21,8 @@ use eo_syntax::{Name, Version};
 
 use crate::globals::{join, last_segment, parent_package};
 
-const METAS: [&str; 6] = ["+serves ", "+method ", "+only ", "+renamed ", "+when ", "+instead "];
+const METAS: [&str; 8] =
+    ["+when ", "+instead ", "+serves ", "+method ", "+only ", "+renamed ", "+called ", "+single "];
 
 pub(super) struct Template {
     /// Its dotted path in its folder, by which the library's files know one another.
@@ -102,6 +105,11 @@ impl Template {
         self.words("+serves", version).next().map(|path| if path.is_empty() { &*self.id } else { path })
     }
 
+    /// The path by which people know it, where it is no global object.
+    pub fn title(&self, version: Version) -> Option<&str> {
+        self.words("+called", version).next()
+    }
+
     pub fn is_method(&self, version: Version) -> bool {
         self.words("+method", version).next().is_some()
     }
@@ -127,6 +135,9 @@ impl Template {
         }
         for line in lines.iter_mut().chain(&mut body).filter(|_| !renames.is_empty()) {
             *line = renamed(line, &renames).into();
+        }
+        if self.words("+single", version).next().is_some() {
+            body.iter_mut().for_each(|line| *line = line.replace("...] > ", "] > ").into());
         }
         let (own, public) = (last_segment(&self.id), last_segment(path));
         if let Some(first) = body.first_mut().filter(|_| own != public) {

@@ -1,6 +1,6 @@
 //! What atoms give: their declared types, and what the library promises beyond them.
 
-use eo_syntax::{Annotation, AttrId, AttrKind, Feature, Name};
+use eo_syntax::{Annotation, AttrId, AttrKind, Feature, Name, Profile};
 
 use super::domain::*;
 use super::engine::Engine;
@@ -30,13 +30,13 @@ pub(super) enum Known {
 
 impl Known {
     /// `free` and `is_atom` keep a user's own object of such a name from being taken for it.
-    pub fn at(path: &str, free: usize, is_atom: bool) -> Option<Known> {
+    pub fn at(path: &str, free: usize, is_atom: bool, profile: Profile) -> Option<Known> {
         let classic = path.strip_prefix("org.eolang.");
         let path = classic.unwrap_or(path);
         Some(match (path, free) {
             ("bool.if", 2) if is_atom => Known::If,
             ("bool.and" | "bool.or", 1) if classic.is_none() => Known::Logic,
-            ("seq", 1) => Known::Seq,
+            ("seq" | "seq-of-tuple", 1) => Known::Seq,
             ("recovered", 2) if is_atom => Known::Recovered,
             ("try", 3) | ("nop", 1) => Known::Opaque,
             ("error", 1) if is_atom => Known::Failure,
@@ -45,7 +45,7 @@ impl Known {
             _ => match parent_package(path) {
                 "tuple" if classic.is_none() => Known::Walk(Walk::current(last_segment(path), free)?),
                 "collections.list" if classic.is_some() => {
-                    Known::Walk(Walk::classic(last_segment(path), free)?)
+                    Known::Walk(Walk::classic(last_segment(path), free, profile)?)
                 }
                 _ => return None,
             },
@@ -60,7 +60,9 @@ impl<'db> Engine<'db> {
     /// Any object of a type of the library, such as `number`.
     pub fn typed(&mut self, name: &str) -> Value {
         let library = self.unit(HOME).file.library(self.db);
-        let public = library.by_path(&join(root_package(library.version), name));
+        let path = join(root_package(library.version), name);
+        // A classic literal is of the object with that id, whichever one the name leads to.
+        let public = library.by_id(&path).or_else(|| library.by_path(&path));
         self.of_type(&public.map_or(name.into(), |object| object.id.clone()))
     }
 

@@ -1,6 +1,6 @@
 //! Evaluates expressions to shapes, each attribute of each object once.
 
-use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Literal, Module, Name, Version};
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Literal, Module, Name, Profile, Rule, Version};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -24,6 +24,7 @@ const MAX_ROUNDS: u8 = 3;
 pub(super) struct Engine<'db> {
     pub db: &'db dyn Db,
     pub shapes: Shapes,
+    profile: Profile,
     units: Vec<Unit<'db>>,
     unit_ids: FxHashMap<File, UnitId>,
     globals: FxHashMap<(UnitId, Name), Option<(UnitId, AttrId)>>,
@@ -120,6 +121,7 @@ impl<'db> Engine<'db> {
         let mut engine = Engine {
             db,
             shapes: Shapes::default(),
+            profile: subject.file.profile(db),
             units: Vec::new(),
             unit_ids: FxHashMap::default(),
             globals: FxHashMap::default(),
@@ -187,6 +189,11 @@ impl<'db> Engine<'db> {
         if let Some(reads) = self.reads.filter(|_| self.shapes[object].unit == HOME) {
             reads.members(self.shapes[object].formation, name);
         }
+    }
+
+    /// Whether the checked file runs by that rule.
+    pub fn follows(&self, rule: Rule) -> bool {
+        self.profile.follows(rule)
     }
 
     /// Gives a new budget, for the next attribute of the checked file.

@@ -74,7 +74,8 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
             let package = if file.origin(db) == Origin::BuiltIn { layout.id.as_ref() } else { Some(path) };
             layout.has_package = methods && package.is_some_and(|package| file.is_package(db, package));
             let is_atom = formation.atom.is_some();
-            layout.known = layout.id.as_ref().and_then(|id| Known::at(id, layout.free, is_atom));
+            layout.known =
+                layout.id.as_ref().and_then(|id| Known::at(id, layout.free, is_atom, file.profile(db)));
         }
         let has_result = layout.decoratee.is_some() || formation.atom.is_some();
         layout.is_function &= has_result && !layout.has_package && !formation.incomplete;

@@ -126,6 +126,9 @@ impl<'db> Engine<'db> {
             return self.call(&method, vec![Value::of(object).via(search.via)]);
         }
         let lost = flags.has(Flags::SIMPLIFIED) && self.lost_names.contains(search.name);
+        // An atom may have given an error in place of its result.
+        let lost =
+            lost || search.name == "msg" && self.follows(Rule::ErrorsAreResults) && layout.id.is_some();
         if lost || self.formation(object).incomplete || search.seen.len() > MAX_SEEN {
             (search.open, search.loose) = (true, true);
             return Value::unknown().flagged(Flags::LOOSE);
@@ -190,6 +193,10 @@ impl<'db> Engine<'db> {
         let layout = self.layout(object);
         if self.formation(object).atom.is_some() || layout.known.is_some() {
             return Some(self.ask(Question::Result(object)));
+        }
+        let is_typed = || self.is_data_type(object) && layout.id.as_deref() != Some("org.eolang.bytes");
+        if layout.decoratee.is_none() && self.follows(Rule::LooseData) && is_typed() {
+            return Some(self.typed("bytes"));
         }
         let attr = layout.decoratee?;
         // Under the bytes of a datum there is nothing.

@@ -1,6 +1,6 @@
 //! Tuples and arrays: their elements, and the objects of the library that go through them.
 
-use eo_syntax::{Arg, Feature};
+use eo_syntax::{Arg, Feature, Profile, Rule};
 
 use super::domain::*;
 use super::engine::{Engine, Place};
@@ -31,8 +31,8 @@ impl Walk {
         Walk::named(name, free.checked_sub(1)?, 2, true)
     }
 
-    pub fn classic(name: &str, free: usize) -> Option<Walk> {
-        Walk::named(name, free, 1, false)
+    pub fn classic(name: &str, free: usize, profile: Profile) -> Option<Walk> {
+        Walk::named(name, free, if profile.follows(Rule::PositionComesLast) { 2 } else { 1 }, false)
     }
 
     fn named(name: &str, free: usize, reduce_index: usize, takes_tuple: bool) -> Option<Walk> {
@@ -73,7 +73,7 @@ impl<'db> Engine<'db> {
     }
 
     pub fn tuple(&mut self, values: Vec<Value>, mut extent: Extent) -> Value {
-        let classic = self.unit(HOME).version.has(Feature::Arrays);
+        let classic = self.follows(Rule::TypedData);
         let Some(empty) = self.typed(if classic { "array" } else { "tuple" }).choices.first().copied() else {
             return Value::unknown();
         };

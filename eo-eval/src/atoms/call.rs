@@ -81,6 +81,12 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// Whether its last free attribute takes any number of arguments.
+    #[inline]
+    pub fn gathers(&self) -> bool {
+        self.shape().varargs != 0
+    }
+
     #[inline]
     pub fn shape(&self) -> &Shape {
         self.machine.shape_of(self.object)

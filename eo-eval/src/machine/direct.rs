@@ -269,6 +269,7 @@ impl Machine {
             |shape: &Shape| matches!(shape.decoratee, Decoratee::Variable) && shape.id == "org.eolang.memory";
         let memory =
             self.direct.memory.or_else(|| Some(self.program.shapes.iter().position(is_memory)? as ShapeId));
+        let memory = memory.filter(|_| self.follows(Rule::WriteGivesData));
         self.direct = Direct { memory, ..Direct::default() };
         memory.into_iter().for_each(|memory| self.note_members(memory));
     }

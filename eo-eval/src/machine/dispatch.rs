@@ -255,7 +255,7 @@ impl Machine {
             return next;
         }
         match value {
-            _ if self.follows(Rule::TypedData) => self.absent(value, send),
+            _ if self.follows(Rule::TypedData) && !self.follows(Rule::LooseData) => self.absent(value, send),
             Value::Chunk(block) => self.read_block(block).into(),
             Value::True | Value::False | Value::Number(_) | Value::Int(_) | Value::Text(_) => {
                 self.remember_receiver(kind);
@@ -418,6 +418,7 @@ impl Machine {
         Next::Return(Value::Int(match value {
             Value::Object(object) => *self.heap.vertices.entry(object).or_insert(fresh),
             Value::Tuple(_) => fresh,
+            _ if self.follows(Rule::LooseData) => fresh,
             _ => {
                 let key = (Kind::of(value).map(|kind| kind as u8), self.heap.view(value).to_vec());
                 (rustc_hash::FxBuildHasher.hash_one(key) >> 2 | 1 << 61) as i64

@@ -62,6 +62,23 @@ fn the_classic_tests_pass_on_the_built_in_library() {
     passes("classic", &eo_testing::corpus("home/0.28.14/tests").unwrap(), Version::CLASSIC, 627);
 }
 
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.23.19", "$EO_CORPUS/eo-0.35.0")]
+fn the_tests_of_other_classic_releases_pass() {
+    for (release, count) in
+        [("0.23.19", 404), ("0.27.2", 329), ("0.29.6", 537), ("0.32.0", 433), ("0.35.0", 416)]
+    {
+        // Apart from the runtime's own sources, so that the built-in library is the one that runs.
+        let (tests, copy) = (format!("eo-{release}/eo-runtime/src/test/eo"), tempfile::tempdir().unwrap());
+        let tests = eo_testing::corpus(&tests).unwrap();
+        for file in eo_testing::eo_files(&tests) {
+            let target = copy.path().join(file.strip_prefix(&tests).unwrap());
+            std::fs::create_dir_all(target.parent().unwrap()).unwrap();
+            std::fs::copy(file, target).unwrap();
+        }
+        passes(release, copy.path(), release.parse().unwrap(), count);
+    }
+}
+
 #[eo_testing::test_needing("$EO_CONFORMANCE/current/run", "$EO_CONFORMANCE/classic/run")]
 fn the_run_packs_print_what_they_should() {
     for (folder, version) in [("current/run", Version::CURRENT), ("classic/run", Version::CLASSIC)] {

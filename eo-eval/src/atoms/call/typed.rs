@@ -9,6 +9,11 @@ use crate::machine::Outcome;
 use crate::value::Value;
 
 impl Call<'_> {
+    #[inline]
+    pub fn checks_types(&self) -> bool {
+        self.follows(Rule::TypedData) && !self.follows(Rule::LooseData)
+    }
+
     /// A `number`, or a classic `float`.
     #[inline]
     pub fn number(&mut self, value: Value) -> Outcome<f64> {
@@ -20,7 +25,7 @@ impl Call<'_> {
     pub fn as_number(&mut self, data: Value) -> Outcome<f64> {
         match data {
             Value::Number(number) => Ok(number.get()),
-            _ if self.follows(Rule::TypedData) => Err(self.mistyped(data, "a float")),
+            _ if self.checks_types() => Err(self.mistyped(data, "a float")),
             _ => self.as_number_of_size(data).ok_or_else(|| self.mistyped(data, "a number")),
         }
     }
@@ -39,7 +44,7 @@ impl Call<'_> {
     pub fn as_int(&mut self, data: Value) -> Outcome<i64> {
         match data {
             Value::Int(int) => Ok(int),
-            _ if self.follows(Rule::TypedData) => Err(self.mistyped(data, "an int")),
+            _ if self.checks_types() => Err(self.mistyped(data, "an int")),
             _ if self.follows(Rule::Integers) => {
                 let int = (*self.view(data)).try_into().map(i64::from_be_bytes);
                 int.map_err(|_| self.mistyped(data, "an int"))
@@ -72,14 +77,14 @@ impl Call<'_> {
     pub fn as_truth(&mut self, data: Value) -> Outcome<bool> {
         match (data, &*self.view(data)) {
             (Value::True | Value::False, _) => Ok(data == Value::True),
-            (_, &[byte]) if !self.follows(Rule::TypedData) => Ok(byte == 1),
+            (_, &[byte]) if !self.checks_types() => Ok(byte == 1),
             _ => Err(self.mistyped(data, "a bool")),
         }
     }
 
     pub fn bytes(&mut self, value: Value) -> Outcome<Vec<u8>> {
         let data = self.data(value)?;
-        if self.follows(Rule::TypedData) && !matches!(data, Value::Bytes(_) | Value::Octets(_)) {
+        if self.checks_types() && !matches!(data, Value::Bytes(_) | Value::Octets(_)) {
             return Err(self.mistyped(data, "bytes"));
         }
         Ok(self.view(data).to_vec())
@@ -91,7 +96,7 @@ impl Call<'_> {
     }
 
     pub fn as_text(&mut self, data: Value) -> Outcome<String> {
-        if self.follows(Rule::TypedData) && !matches!(data, Value::Text(_) | Value::Char(_)) {
+        if self.checks_types() && !matches!(data, Value::Text(_) | Value::Char(_)) {
             return Err(self.mistyped(data, "a string"));
         }
         Ok(String::from_utf8_lossy(&self.view(data)).into_owned())

@@ -1,6 +1,9 @@
-//! Conditions, loops, jumps, errors, variables and the standard streams of classic EO.
+//! Conditions, loops, jumps, errors and the standard streams of classic EO.
+
+use eo_syntax::Rule;
 
 use crate::atoms::{Call, Table, each_time};
+use crate::failure::FailureKind;
 use crate::heap::PARENT;
 use crate::host::Stream;
 use crate::machine::{Catches, Outcome};
@@ -16,15 +19,14 @@ pub(super) const ATOMS: Table = &[
     ("bool.or", each_time(|call| junction(call, true))),
     ("bool.while", each_time(repeat)),
     ("seq", each_time(seq)),
+    ("seq-of-tuple", each_time(seq)),
     ("goto", each_time(goto)),
     ("goto-token.backward", each_time(|call| jump(call, Value::Unset))),
     ("goto-token.forward", each_time(forward)),
     ("try", each_time(attempt)),
+    ("thrower", each_time(throw)),
+    ("foreign-rust", each_time(foreign)),
     ("error", each_time(error)),
-    ("memory.@", each_time(content)),
-    ("memory.write", each_time(|call| call.data(call.argument(0)).map(|data| store(call, data)))),
-    ("cage.@", each_time(content)),
-    ("cage.write", each_time(encage)),
     ("as-phi", each_time(as_phi)),
     ("io.stdout", each_time(stdout)),
     ("io.stdin.@", each_time(all_lines)),
@@ -35,6 +37,9 @@ pub(super) const ATOMS: Table = &[
 fn junction(call: &mut Call, decisive: bool) -> Outcome {
     if call.truth(call.receiver())? == decisive {
         return Ok(Value::truth(decisive));
+    }
+    if !call.gathers() {
+        return call.truth(call.argument(0)).map(Value::truth);
     }
     let (operands, done) = (call.tuple(call.argument(0))?, call.progress(Value::Int(0)));
     while call.step(done) < operands.len() {
@@ -62,6 +67,9 @@ fn body(call: &mut Call, original: Value, arguments: &[Value]) -> Outcome {
 
 /// The condition is checked before the body of the turn before is dataized; the last body is the result.
 fn repeat(call: &mut Call) -> Outcome {
+    if !call.follows(Rule::WhileLags) {
+        return repeat_at_once(call);
+    }
     if !call.truth(call.receiver())? {
         return Ok(Value::False);
     }
@@ -72,6 +80,23 @@ fn repeat(call: &mut Call) -> Outcome {
             return body(call, original, &[call.state(turns)]);
         }
         call.data_of(|call| body(call, original, &[call.state(turns)]))?;
+        call.next_step(turns)?;
+    }
+}
+
+fn repeat_at_once(call: &mut Call) -> Outcome {
+    let original = call.evaluated(call.argument(0))?;
+    let (last, turns) = (call.progress(Value::False), call.progress(Value::Int(0)));
+    let counts = call.follows(Rule::WhileCounts);
+    loop {
+        if counts {
+            call.skip_turns(call.receiver(), original, turns)?;
+        }
+        if !call.truth(call.receiver())? {
+            return Ok(call.state(if counts { turns } else { last }));
+        }
+        let data = call.data_of(|call| body(call, original, &[call.state(turns)]))?;
+        call.remember(last, data);
         call.next_step(turns)?;
     }
 }
@@ -93,7 +118,9 @@ fn goto(call: &mut Call) -> Outcome {
     let (jumping, turns) = (call.once(|call| body(call, original, &[token]))?, call.progress(Value::Int(0)));
     loop {
         let result = call.attempt(Catches::Jumps, |_| Ok(jumping))?;
-        let Value::Thrown(jump) = result else { return Ok(result) };
+        let Value::Thrown(jump) = result else {
+            return Ok(if call.follows(Rule::BodiesAreResults) { jumping } else { result });
+        };
         match (call.machine.heap.cells[jump + 1], call.machine.heap.cells[jump + 2]) {
             (_, target) if target != token => return Err(call.throw(result)),
             (Value::Unset, _) => call.next_step(turns)?,
@@ -119,40 +146,50 @@ fn error(call: &mut Call) -> Outcome {
     Err(call.throw(thrown))
 }
 
+fn takes_argument(call: &Call, value: Value) -> bool {
+    let Value::Object(object) = value else { return false };
+    let shape = call.machine.shape_of(object);
+    shape.free_count() > 0 && call.machine.heap.cells[object + shape.first_free].is_unset()
+}
+
+fn throw(call: &mut Call) -> Outcome {
+    let payload = call.usable(call.argument(1));
+    let thrown = call.machine.thrown(call.site(), payload, call.argument(0));
+    Err(call.throw(thrown))
+}
+
+fn foreign(call: &mut Call) -> Outcome {
+    Err(call
+        .stop(FailureKind::MissingAtom, "`rust` holds code in another language, which cannot be run here"))
+}
+
 /// `try`
 fn attempt(call: &mut Call) -> Outcome {
     let main = call.evaluated(call.argument(0))?;
-    let mut result = call.attempt(Catches::Everything, |call| body(call, main, &[]))?;
-    if let Value::Thrown(thrown) = result
-        && call.machine.heap.cells[thrown + 2].is_unset()
-    {
-        let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.cells[thrown + 1]);
-        result = call.attempt(Catches::Everything, |call| body(call, handler, &[payload]))?;
+    let main = call.once(|call| {
+        if !call.follows(Rule::TryHandsThrower) || !takes_argument(call, main) {
+            return body(call, main, &[]);
+        }
+        let thrower = call.global("org.eolang.thrower", &[call.this()])?;
+        body(call, main, &[thrower])
+    })?;
+    let gives_object = call.follows(Rule::BodiesAreResults);
+    let mut result = call.attempt(Catches::Everything, |_| Ok(main))?;
+    match result {
+        Value::Thrown(thrown)
+            if [Value::Unset, call.this()].contains(&call.machine.heap.cells[thrown + 2]) =>
+        {
+            let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.cells[thrown + 1]);
+            let handler = call.once(|call| body(call, handler, &[payload]))?;
+            result = if gives_object { handler } else { call.attempt(Catches::Everything, |_| Ok(handler))? };
+        }
+        Value::Thrown(_) => {}
+        _ if gives_object => result = main,
+        _ => {}
     }
     let finally = call.evaluated(call.argument(2))?;
     call.data_of(|call| body(call, finally, &[]))?;
     if let Value::Thrown(_) = result { Err(call.throw(result)) } else { Ok(result) }
-}
-
-fn content(call: &mut Call) -> Outcome {
-    call.effect();
-    call.take(call.home(), "enclosure")
-}
-
-/// Replaces what the `memory` or the `cage` of this `write` holds.
-fn store(call: &mut Call, content: Value) -> Value {
-    if let Value::Object(variable) = call.home() {
-        let cell = variable + call.machine.shape_of(variable).first_free;
-        call.machine.heap.cells[cell] = content;
-    }
-    call.effect();
-    content
-}
-
-fn encage(call: &mut Call) -> Outcome {
-    let object = call.usable(call.argument(0));
-    store(call, object);
-    Ok(Value::True)
 }
 
 fn as_phi(call: &mut Call) -> Outcome {

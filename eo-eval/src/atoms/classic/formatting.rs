@@ -124,7 +124,7 @@ fn sscanf(call: &mut Call) -> Outcome {
             Some('d') => expression += r"([+-]?\d+)",
             Some('f') => expression += r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)",
             Some('b') => expression += "((?i)true|false)",
-            Some(other) => return Err(call.fail(format!("Can't recognize format pattern: %{other}"))),
+            Some(other) => return super::refuse(call, format!("Can't recognize format pattern: %{other}")),
         }
     }
     let misfit = |call: &mut Call| call.fail(format!("{text:?} does not fit the format {format:?}"));

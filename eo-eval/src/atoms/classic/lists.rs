@@ -1,6 +1,8 @@
 //! Folding and mapping a classic `list`. Where the list holds no real array, or the function is no
 //! formation that takes just these arguments, the EO body runs instead.
 
+use eo_syntax::Rule;
+
 use crate::atoms::walks::{self, Arguments};
 use crate::atoms::{Call, Table, once};
 use crate::code::Code;
@@ -11,7 +13,13 @@ use crate::value::{Span, Value};
 /// Each of these has an EO body too, which the analysis reads and a test runs in its place.
 pub(super) const SHORTCUTS: Table = &[
     ("collections.list.reduced", once(|call| reduced(call, Arguments::Element))),
-    ("collections.list.reducedi", once(|call| reduced(call, Arguments::PositionFirst))),
+    (
+        "collections.list.reducedi",
+        once(|call| {
+            let is_last = call.follows(Rule::PositionComesLast);
+            reduced(call, if is_last { Arguments::PositionLast } else { Arguments::PositionFirst })
+        }),
+    ),
     ("collections.list.mapped.all-images", once(|call| mapped(call, Arguments::Element))),
     ("collections.list.mappedi.all-images", once(|call| mapped(call, Arguments::PositionLast))),
 ];

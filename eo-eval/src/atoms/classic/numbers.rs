@@ -1,5 +1,8 @@
 //! `int` and `float`, and the `eq` and `as-bytes` that all classic data has.
 
+use eo_syntax::Rule;
+
+use super::{operands, refuse};
 use crate::atoms::arithmetic::{on_ints, on_numbers};
 use crate::atoms::{Atom, Call, Table, each_time};
 use crate::code::Operation::{self, Div, Gt, Gte, Lt, Lte, Minus, Mod, Plus, Times};
@@ -49,12 +52,17 @@ fn ints(call: &mut Call, operation: Operation, left: Value, right: Value) -> Out
     }
 }
 
-/// `lte` is "not `gt`" and `gte` is "not `lt`", which shows on a NaN.
+/// `lte` is "not `gt`" and `gte` is "not `lt`", which shows on a NaN, until there are infinities.
 #[inline(always)]
 fn floats(call: &mut Call, operation: Operation, left: Value, right: Value) -> Outcome {
     let (left, right) = (call.as_number(left)?, call.as_number(right)?);
     match operation {
-        Lte | Gte if left.is_nan() || right.is_nan() => Ok(Value::True),
+        Lte | Gte if (left.is_nan() || right.is_nan()) && !call.follows(Rule::FloatsDivideByZero) => {
+            Ok(Value::True)
+        }
+        Lte | Gte if left == right && call.checks_types() && !call.follows(Rule::OneZero) => {
+            Ok(Value::truth(left.to_bits() == right.to_bits()))
+        }
         _ => Ok(on_numbers(operation, left, right)),
     }
 }
@@ -75,57 +83,86 @@ fn backwards(call: &mut Call, operation: Operation, compute: Compute) -> Outcome
 #[inline(always)]
 fn fold(call: &mut Call, operation: Operation, compute: Compute) -> Outcome {
     let first = call.data(call.receiver())?;
-    let operands = call.tuple(call.argument(0))?;
-    let step = |call: &mut Call, total, (index, operand)| {
-        check_operand(call, operation, first, index, operand)?;
-        compute(call, operation, total, operand)
+    let tuple = if call.gathers() { Some(call.tuple(call.argument(0))?) } else { None };
+    let (one, many);
+    let rest: &[Value] = match tuple {
+        Some(tuple) if tuple.len() == 1 => {
+            one = [call.data_of(|call| Ok(call.element(tuple, 0)))?];
+            &one
+        }
+        _ => {
+            many = operands(call)?;
+            &many
+        }
     };
-    if operands.len() == 1 {
-        let second = call.data_of(|call| Ok(call.element(operands, 0)))?;
-        return step(call, first, (0, second));
+    let mut total = first;
+    for (index, &operand) in rest.iter().enumerate() {
+        if let Some(objection) = objection(call, operation, first, index, operand) {
+            return refuse(call, objection);
+        }
+        total = compute(call, operation, total, operand)?;
     }
-    let rest = call.all_data(Value::Tuple(operands))?;
-    rest.into_iter().enumerate().try_fold(first, |total, operand| step(call, total, operand))
+    Ok(total)
 }
 
 /// Programs catch these errors and compare their texts, so they are the official ones.
 #[inline(always)]
-fn check_operand(
+fn objection(
     call: &mut Call,
     operation: Operation,
     first: Value,
     index: usize,
     operand: Value,
-) -> Outcome<()> {
+) -> Option<String> {
     let problem = match (first, operand) {
+        (Value::Int(_), Value::Int(0) | Value::Octets(0)) if operation == Div && !call.checks_types() => {
+            return Some("Can't divide by integer zero".into());
+        }
+        _ if !call.checks_types() => return None,
+        (Value::Int(_), Value::Int(0)) if operation == Div && !call.gathers() => {
+            return Some("Division by zero is undefined".into());
+        }
+        (Value::Number(_), Value::Number(_)) if call.follows(Rule::FloatsDivideByZero) => return None,
         (Value::Int(_), Value::Int(0)) if operation == Div => format!("is invalid: {BY_ZERO}"),
         (Value::Number(_), _) if operation == Div && operand == Value::number(0.0) => {
             format!("is invalid: {BY_ZERO}")
         }
-        (Value::Int(_), Value::Int(_)) | (Value::Number(_), Value::Number(_)) => return Ok(()),
+        (Value::Int(_), Value::Int(_)) | (Value::Number(_), Value::Number(_)) => return None,
         (_, Value::Text(_)) => {
             format!("is not a(n) {}: {}", java_type(first), call.machine.message_of(operand))
         }
         _ => format!("is not a(n) {}: {}", java_type(first), call.machine.summary(operand)),
     };
     let name = call.shape().title();
-    Err(call.fail(format!("The {}th argument of '{name}' {problem}", index + 1)))
+    Some(format!("The {}th argument of '{name}' {problem}", index + 1))
 }
 
 fn java_type(number: Value) -> &'static str {
     if let Value::Int(_) = number { "Long" } else { "Double" }
 }
 
-/// Both zeros have the bytes of the negative one, so that they are equal, and differ from the int.
+/// In the versions with one zero, both have the bytes of the negative one, so that they are equal, and
+/// differ from the int.
 fn bytes_of(call: &mut Call, data: Value) -> Value {
     match data {
-        Value::Number(number) if number.get() == 0.0 => Value::Octets((-0f64).to_bits()),
+        Value::Number(number) if number.get() == 0.0 && call.follows(Rule::OneZero) => {
+            Value::Octets((-0f64).to_bits())
+        }
         _ => call.machine.heap.untyped(data),
     }
 }
 
 fn eq(call: &mut Call) -> Outcome {
     let (left, right) = (call.data(call.receiver())?, call.as_bytes(call.argument(0))?);
+    if let (Value::Number(ours), false) = (left, call.checks_types()) {
+        let equal = call.as_number_of_size(right) == Some(ours.get());
+        return Ok(call.compared(equal, left, right));
+    }
+    if let (Value::Int(0), Value::Number(_)) | (Value::Number(_), Value::Int(0)) = (left, right)
+        && call.checks_types()
+    {
+        return Ok(call.compared(false, left, right));
+    }
     let (ours, theirs) = (bytes_of(call, left), bytes_of(call, right));
     Ok(call.compared(*call.view(ours) == *call.view(theirs), left, right))
 }

@@ -1,14 +1,20 @@
 //! `array`, `bytes`, `string` and `char` of classic EO. Strings are indexed in UTF-16 units.
 
+use eo_syntax::Rule;
+
 use super::numbers::{AS_BYTES, EQ};
+use super::{operands, refuse};
 use crate::atoms::{Call, Table, arithmetic, each_time};
 use crate::machine::Outcome;
-use crate::value::Value;
+use crate::value::{Span, Value};
 
 pub(super) const ATOMS: Table = &[
     ("array.length", each_time(|call| Ok(Value::Int(call.tuple(call.receiver())?.len() as i64)))),
     ("array.at", each_time(at)),
     ("array.with", each_time(with)),
+    ("array.head", each_time(|call| filled(call).map(|array| Value::Tuple(call.machine.heap.tail(array))))),
+    ("array.tail", each_time(|call| filled(call).map(|array| call.element(array, array.len() - 1)))),
+    ("bytes.as-char", each_time(as_char)),
     ("bytes.eq", EQ),
     ("bytes.size", each_time(|call| Ok(Value::Int(call.bytes(call.receiver())?.len() as i64)))),
     ("bytes.slice", each_time(slice_bytes)),
@@ -21,10 +27,7 @@ pub(super) const ATOMS: Table = &[
     ("bytes.as-string", each_time(as_string)),
     ("bytes.as-int", each_time(|call| Ok(Value::Int(i64::from_be_bytes(octets(call)?))))),
     ("bytes.as-float", each_time(|call| Ok(Value::number(f64::from_be_bytes(octets(call)?))))),
-    (
-        "bytes.as-hash",
-        each_time(|call| Ok(Value::Int(31i64.wrapping_pow(call.bytes(call.receiver())?.len() as u32)))),
-    ),
+    ("bytes.as-hash", each_time(hash)),
     ("string.eq", EQ),
     ("string.as-bytes", AS_BYTES),
     (
@@ -42,14 +45,47 @@ pub(super) const ATOMS: Table = &[
 
 fn at(call: &mut Call) -> Outcome {
     let (array, index) = (call.tuple(call.receiver())?, call.int(call.argument(0))?);
-    match usize::try_from(index).ok().filter(|&index| index < array.len()) {
-        Some(index) => Ok(call.element(array, index)),
-        None => Err(call.fail(format!(
-            "Can't #at({index}) the {}th element of the array, there are just {} of them",
-            index.saturating_add(1),
-            array.len()
-        ))),
+    let (len, is_backwards) = (array.len(), index < 0 && call.follows(Rule::NegativePositions));
+    let position = if is_backwards { index + len as i64 } else { index };
+    if let Some(position) = usize::try_from(position).ok().filter(|&position| position < len) {
+        return Ok(call.element(array, position));
     }
+    // Programs catch these errors and compare their texts, so they are the official ones.
+    let noun = call.shape().name.rsplit('.').nth(1).unwrap_or("array");
+    let message = match len {
+        0 if !call.checks_types() => "Can't get an object from the empty tuple".into(),
+        _ if !call.checks_types() => "Given index is out of tuple bounds".into(),
+        _ if is_backwards => format!("Can't #at({index}) the {position}th element of the {noun}"),
+        _ if call.follows(Rule::PositionsInErrors) => {
+            let nth = index.saturating_add(1);
+            format!("Can't #at({index}) the {nth}th element of the {noun}, there are just {len} of them")
+        }
+        _ => format!("Can't at() the {index}th element of the {noun}, there are just {len} of them"),
+    };
+    refuse(call, message)
+}
+
+/// The receiver, which must have an element.
+fn filled(call: &mut Call) -> Outcome<Span> {
+    let array = call.tuple(call.receiver())?;
+    if array.len() == 0 {
+        return Err(call.fail(format!("the empty tuple has no `{}`", call.shape().short_name())));
+    }
+    Ok(array)
+}
+
+fn hash(call: &mut Call) -> Outcome {
+    let (bytes, reads) = (call.bytes(call.receiver())?, call.follows(Rule::HashReadsBytes));
+    let step = |code: i64, byte: &u8| {
+        code.wrapping_mul(31).wrapping_add(if reads { (*byte as i8).into() } else { 0 })
+    };
+    Ok(Value::Int(bytes.iter().fold(1, step)))
+}
+
+fn as_char(call: &mut Call) -> Outcome {
+    let bytes = call.bytes(call.receiver())?;
+    let first = String::from_utf8_lossy(&bytes).chars().find(|&char| char != '\0');
+    Ok(Value::Char(first.unwrap_or_default().into()))
 }
 
 fn with(call: &mut Call) -> Outcome {
@@ -68,11 +104,13 @@ fn slice_bytes(call: &mut Call) -> Outcome {
     Ok(call.new_bytes(&rest.iter().copied().chain(std::iter::repeat(0)).take(len).collect::<Vec<u8>>()))
 }
 
+fn is_bytes(call: &Call, data: Value) -> bool {
+    matches!(data, Value::Bytes(_) | Value::Octets(_)) || data.is_scalar() && !call.checks_types()
+}
+
 fn concat(call: &mut Call) -> Outcome {
     let (left, right) = (call.data(call.receiver())?, call.data(call.argument(0))?);
-    if let Some(other) =
-        [left, right].into_iter().find(|it| !matches!(it, Value::Bytes(_) | Value::Octets(_)))
-    {
+    if let Some(other) = [left, right].into_iter().find(|&it| !is_bytes(call, it)) {
         return Err(call.mistyped(other, "bytes"));
     }
     call.reserve(call.view(left).len() + call.view(right).len())?;
@@ -81,10 +119,10 @@ fn concat(call: &mut Call) -> Outcome {
 
 /// The result is as long as the receiver; a shorter operand leaves the rest of it alone.
 fn bitwise(call: &mut Call, combine: fn(u8, u8) -> u8) -> Outcome {
-    let (receiver, operands) = (call.data(call.receiver())?, call.all_data(call.argument(0))?);
+    let (receiver, operands) = (call.data(call.receiver())?, operands(call)?);
     let mut bytes = call.view(receiver).to_vec();
     for operand in operands {
-        if !matches!(operand, Value::Bytes(_) | Value::Octets(_)) {
+        if !is_bytes(call, operand) {
             return Err(call.mistyped(operand, "bytes"));
         }
         bytes
@@ -119,7 +157,7 @@ fn slice_string(call: &mut Call) -> Outcome {
     let units: Vec<u16> = call.text(call.receiver())?.encode_utf16().collect();
     let (start, len) = (call.int(call.argument(0))?, call.int(call.argument(1))?);
     let (end, length) = (start.saturating_add(len), units.len());
-    Err(call.fail(if start < 0 {
+    let problem = if start < 0 {
         format!("Start index must be greater than 0 but was {start}")
     } else if len < 0 {
         format!("End index must be greater or equal to start but was {end} < {start}")
@@ -127,7 +165,8 @@ fn slice_string(call: &mut Call) -> Outcome {
         format!("Start index + length must not exceed string length but was {end} > {length}")
     } else {
         return Ok(call.new_text(String::from_utf16_lossy(&units[start as usize..end as usize])));
-    }))
+    };
+    refuse(call, problem)
 }
 
 fn parsed(call: &mut Call, wanted: &str, parse: fn(&str) -> Option<Value>) -> Outcome {

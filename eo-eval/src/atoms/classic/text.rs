@@ -31,6 +31,8 @@ pub(super) const ATOMS: Table = &[
     ("txt.regex.replaced", each_time(replaced_literally)),
 ];
 
+const NO_SLASH: &str = "Wrong regex syntax: \"/\" is missing";
+
 fn own(call: &mut Call) -> Outcome<String> {
     let string = call.take(call.home(), "s")?;
     call.text(string)
@@ -68,8 +70,7 @@ fn compile(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
 }
 
 fn slashed(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
-    let pattern =
-        pattern::unslashed(expression).map_err(|_| call.fail("Wrong regex syntax: \"/\" is missing"))?;
+    let pattern = pattern::unslashed(expression).map_err(|_| call.fail(NO_SLASH))?;
     compile(call, &pattern)
 }
 
@@ -81,7 +82,12 @@ fn own_regex(call: &mut Call) -> Outcome<Arc<Regex>> {
 
 fn checked(call: &mut Call) -> Outcome {
     let expression = call.text(call.argument(0))?;
-    slashed(call, &expression).map(|_| call.new_text(expression))
+    if pattern::unslashed(&expression).is_err() {
+        return super::refuse(call, NO_SLASH);
+    }
+    slashed(call, &expression)?;
+    let expression = call.new_text(expression);
+    call.global("org.eolang.txt.regex", &[expression])
 }
 
 fn each_match(
@@ -151,7 +157,8 @@ fn replaced(call: &mut Call) -> Outcome {
     let (text, target, replacement) =
         (own(call)?, call.text(call.argument(0))?, call.text(call.argument(1))?);
     let regex = compile(call, &target)?;
-    substituted(call, &regex, &text, &parts(&replacement))
+    let result = substituted(call, &regex, &text, &parts(&replacement))?;
+    call.global("org.eolang.txt.text", &[result])
 }
 
 /// `$1` is a group, and a backslash takes the next character as it is.
