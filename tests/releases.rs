@@ -34,7 +34,6 @@ fn differences(release: &str, run: impl Fn(&str, &[&str]) -> Output) -> Vec<Stri
 }
 
 #[test]
-#[ignore = "`eo` cannot run these releases yet"]
 fn we_print_what_the_official_toolchain_does() {
     let scratch = tempfile::tempdir().unwrap();
     let input = scratch.path().join("input");

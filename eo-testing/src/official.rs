@@ -135,7 +135,9 @@ impl Official {
 
     fn javac(&self, target: &str) -> Command {
         let mut javac = Command::new("javac");
-        javac.args(["-proc:none", "-nowarn", "-encoding", "UTF-8", "-d"]).arg(self.folder.join(target));
+        javac
+            .args(["-proc:none", "-nowarn", "-Xpkginfo:always", "-encoding", "UTF-8", "-d"])
+            .arg(self.folder.join(target));
         javac
     }
 

@@ -95,7 +95,10 @@ impl Writer<'_> {
             _ => None,
         };
         let relevant = if taken.is_some() { &misfit.culprit[..] } else { &misfit.culprit[..1] };
-        let trust = self.trust_in_library(relevant, taken);
+        // A call that only hands the object on has no say in what attributes that has.
+        let is_call = |at: &&ExprRef| taken.is_some() && layouts(db, at.file.0)[at.expr].is_function;
+        let relevant: Vec<ExprRef> = relevant.iter().filter(|at| !is_call(at)).copied().collect();
+        let trust = self.trust_in_library(&relevant, taken);
         let found = match (
             misfit.kind,
             misfit.cause.filter(|&cause| misfit.site != ExprRef { file: self.file, expr: cause }),
