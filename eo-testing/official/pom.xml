@@ -22,6 +22,12 @@
       <artifactId>${eo.artifact}</artifactId>
       <version>${eo.release}</version>
     </dependency>
+    <!-- Later runtimes make their system calls through it, and leave it to their users to supply. -->
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>5.14.0</version>
+    </dependency>
   </dependencies>
   <profiles>
     <profile>

@@ -138,7 +138,7 @@ impl<'t> Lowering<'_, '_, 't> {
             };
             let message =
                 format!("{name} cannot be a named attribute of {owner}, which binds only its φ decoratee");
-            let hint = "drop the name, or write the formation with its `@` on a line of its own";
+            let hint = "write the formation in full, with `[…]` on one line and its `@` on the next";
             self.misplaced(SyntaxCode::Naming, naming.range(), &message, hint);
         }
     }
