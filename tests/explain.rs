@@ -35,7 +35,8 @@ fn project(code: &str, body: &str, verdict: &str) -> (Sandbox, &'static str) {
         .find(|(info, _)| info.contains(verdict))
         .unwrap_or_else(|| panic!("{code} has no {verdict} example"));
     let sandbox = Sandbox::new(&[("app.eo", "[] > app\n  42 > @\n")]);
-    let dialect = ["classic", "latest"].into_iter().find(|name| info.ends_with(name)).unwrap_or("current");
+    let dialect =
+        ["classic", "latest", "0.45.0"].into_iter().find(|name| info.ends_with(name)).unwrap_or("current");
     let mut settings = format!("dialect = \"{dialect}\"\n");
     if code == "coupling-depth" {
         settings += "max-coupling = 1\n";

@@ -25,6 +25,10 @@ fn diagnostics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
     let file = File(source);
     let mut all = basics(db, source).to_vec();
     if file.undecodable(db).is_none() {
+        // What a line is, and what stands above it, is certain only once the file parses.
+        if !file.parse(db).has_errors() {
+            all.extend(eo_syntax::strict_errors(file.tree(db), file.dialect(db)).iter().map(from_syntax));
+        }
         let mut deeper = Vec::new();
         shapes::check(db, file, &mut deeper);
         // A guess adds nothing to a name error on the same line.

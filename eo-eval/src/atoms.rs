@@ -4,8 +4,7 @@
 pub(crate) mod arithmetic;
 mod call;
 mod classic;
-pub(crate) mod format;
-mod modern;
+pub(crate) mod modern;
 pub(crate) mod pattern;
 mod walks;
 

@@ -61,7 +61,7 @@ pub(crate) struct Machine {
     pub effects: u64,
     /// The two sides of the last `eq` of a test that was false.
     pub difference: Option<(Site, [Value; 2])>,
-    pub regexes: FxHashMap<String, Arc<fancy_regex::Regex>>,
+    pub regexes: FxHashMap<String, Arc<eo_java::regex::Regex>>,
     pub written: usize,
     pub last_identifier: u64,
     pub kinds: [Option<ShapeId>; Kind::ALL.len()],

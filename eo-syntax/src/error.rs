@@ -99,6 +99,8 @@ codes! {
     NonameAttribute = "noname-attribute",
     /// `%` with no `>>` object around it.
     UnboundSelf = "unbound-self",
+    /// A formation with no comment, in a version that demands one.
+    MissingComment = "missing-comment",
     /// A `.eo` file in a language that is not EO.
     OtherLanguage = "other-language",
 }

@@ -94,7 +94,7 @@ impl Reader<'_, '_> {
         if self.version.has(Feature::SpecifiedSyntax) {
             self.check_zeros(text, 0);
             if !number.is_finite() {
-                let message = format!("{} is over-precise, write Infinity instead", shortened(text));
+                let message = format!("{} is out of the finite range of a double", shortened(text));
                 return self.fail(message, "no number is that large; infinity is `pinf` or `ninf` in EO");
             }
             // A float holds any fifteen digits.

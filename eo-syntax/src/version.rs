@@ -158,6 +158,20 @@ features! {
     IdentityObject: Version(0, 63, 0), FUTURE;
     /// The parser refuses what it once let pass against PARSER_SPEC.md, such as a trailing space.
     EnforcedSyntax: Version(0, 63, 0), FUTURE;
+    /// The grammar says where blank lines and comments go, and has no rule for some lines of plain meaning.
+    StrictGrammar: Version(0, 35, 2), Version(0, 61, 0);
+    /// A top-level formation needs a comment.
+    CommentedObjects: Version(0, 35, 2), Version(0, 58, 0);
+    /// Every named formation needs a comment.
+    CommentedAttributes: Version(0, 35, 2), Version(0, 37, LAST);
+    /// A file may start with a comment that belongs to no object.
+    LicenceComments: OLDEST, Version(0, 51, LAST);
+    /// One space parts the words of a meta.
+    SpacedMetas: Version(0, 44, 0), Version(0, 61, 0);
+    /// A line that starts with a dot cannot follow `a.b` or `a b`.
+    PlainReceivers: Version(0, 35, 6), Version(0, 61, 0);
+    /// The grammar has room for one object in a file.
+    OneObjectInGrammar: Version(0, 56, 0), Version(0, 61, 0);
     /// An octal escape is one byte; before, one character.
     OctalBytes: Version(0, 63, 0), FUTURE;
     /// `true` and `false` are literals. From 0.37 they are objects of the library.

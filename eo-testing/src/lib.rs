@@ -3,6 +3,7 @@
 mod conversation;
 mod edits;
 mod generate;
+mod jvm;
 mod official;
 mod projects;
 mod suites;
@@ -12,6 +13,7 @@ pub use conversation::{Serve, debugger_conversation, editor_conversation, read_m
 pub use edits::{random_bytes, random_edit, random_rewrite, rounds};
 pub use eo_needs::test_needing;
 pub use generate::{classic_program, current_program};
+pub use jvm::ask_java;
 pub use official::{Official, Refusal};
 pub use projects::scaled_project;
 pub use suites::{Pack, corpus, eo_files, packs};

@@ -82,6 +82,10 @@ tests["eo.toml wins over the dialect setting, in a run too, and is shown as the 
   local marks = vim.api.nvim_buf_get_extmarks(0, require("eo.version").namespace, 0, -1, { details = true })
   equal(marks[1][4].virt_text[1][1], "EO 0.62.1 · eo.toml")
   vim.cmd.EoTest()
+  eventually("the one failure", function()
+    return #vim.fn.getqflist() == 1 and vim.bo.buftype == "quickfix"
+  end)
+  vim.cmd.cfirst()
   wait_for_result("6: ✓ passed\n9: ✗")
 end
 

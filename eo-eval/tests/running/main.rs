@@ -3,6 +3,7 @@
 mod classic;
 mod current;
 mod direct;
+mod java;
 mod limits;
 mod official;
 

@@ -98,7 +98,7 @@ fn the_run_packs_print_what_they_should() {
             // The official build also logs the paths of its own files.
             for pattern in texts("out").iter().filter(|pattern| !pattern.contains("eoc/")) {
                 assert!(
-                    fancy_regex::Regex::new(pattern).unwrap().is_match(&printed).unwrap(),
+                    eo_java::regex::Regex::new(pattern).unwrap().is_match(&printed) == Ok(true),
                     "{}: {printed}",
                     pack.name
                 );

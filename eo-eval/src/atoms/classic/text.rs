@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use fancy_regex::{Captures, Regex};
+use eo_java::regex::{Cursor, Groups, Part, Regex};
 
 use crate::atoms::{Call, Table, each_time, pattern};
 use crate::machine::Outcome;
@@ -65,8 +65,8 @@ fn joined(call: &mut Call) -> Outcome {
 }
 
 fn compile(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
-    pattern::compiled(call, expression)
-        .ok_or_else(|| call.fail(format!("{expression:?} is no regular expression")))
+    pattern::compiled(call, expression)?
+        .map_err(|problem| call.fail(format!("{expression:?} is no regular expression: {problem}")))
 }
 
 fn slashed(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {
@@ -94,16 +94,11 @@ fn each_match(
     call: &mut Call,
     regex: &Regex,
     text: &str,
-    mut visit: impl FnMut(&mut Call, Range<usize>, &Captures<'_, str>) -> Outcome<()>,
+    mut visit: impl FnMut(&mut Call, Range<usize>, &Groups<'_>) -> Outcome<()>,
 ) -> Outcome<()> {
-    let mut start = 0;
-    while start <= text.len()
-        && let Some(groups) = pattern::search(call, regex, text, start)?
-        && let Some(whole) = groups.get(0).map(|whole| whole.range())
-    {
-        start = whole.end
-            + if whole.is_empty() { text[whole.end..].chars().next().map_or(1, char::len_utf8) } else { 0 };
-        visit(call, whole, &groups)?;
+    let mut cursor = Cursor::at(0);
+    while let Some(groups) = pattern::search(call, regex, text, &mut cursor)? {
+        visit(call, groups.range(), &groups)?;
     }
     Ok(())
 }
@@ -117,18 +112,12 @@ fn matches(call: &mut Call) -> Outcome {
         size += pattern::size_of_groups(groups) + 8 * size_of::<Value>();
         call.reserve(size)?;
         let groups: Vec<Value> =
-            groups.iter().skip(1).map(|it| call.new_text(it.map_or("", |it| it.as_str()))).collect();
+            groups.iter().skip(1).map(|it| call.new_text(it.unwrap_or_default())).collect();
         let entry = [Value::Int(units as i64), call.new_text(&text[whole]), call.new_tuple(groups)];
         found.push(call.new_tuple(entry));
         Ok(())
     })?;
     Ok(call.new_tuple(found))
-}
-
-/// A part of what replaces a match.
-enum Part {
-    Text(String),
-    Group(usize),
 }
 
 fn substituted(call: &mut Call, regex: &Regex, text: &str, replacement: &[Part]) -> Outcome {
@@ -138,7 +127,7 @@ fn substituted(call: &mut Call, regex: &Regex, text: &str, replacement: &[Part])
         for part in replacement {
             result += match part {
                 Part::Text(text) => text,
-                Part::Group(group) => groups.get(*group).map_or("", |group| group.as_str()),
+                Part::Group(group) => groups.get(*group).unwrap_or_default(),
             };
             call.reserve(result.len())?;
         }
@@ -157,25 +146,13 @@ fn replaced(call: &mut Call) -> Outcome {
     let (text, target, replacement) =
         (own(call)?, call.text(call.argument(0))?, call.text(call.argument(1))?);
     let regex = compile(call, &target)?;
-    let result = substituted(call, &regex, &text, &parts(&replacement))?;
+    let result = match regex.replacement(&replacement) {
+        Ok(parts) => substituted(call, &regex, &text, &parts)?,
+        // Java reads the replacement only once there is a match.
+        Err(_) if pattern::search(call, &regex, &text, &mut Cursor::at(0))?.is_none() => call.new_text(text),
+        Err(problem) => return Err(call.fail(format!("the replacement {replacement:?} is wrong: {problem}"))),
+    };
     call.global("org.eolang.txt.text", &[result])
-}
-
-/// `$1` is a group, and a backslash takes the next character as it is.
-fn parts(replacement: &str) -> Vec<Part> {
-    let (mut parts, mut text, mut chars) = (Vec::new(), String::new(), replacement.chars().peekable());
-    while let Some(char) = chars.next() {
-        match (char, chars.peek().and_then(|next| next.to_digit(10))) {
-            ('\\', _) => text.extend(chars.next()),
-            ('$', Some(group)) => {
-                chars.next();
-                parts.extend([Part::Text(std::mem::take(&mut text)), Part::Group(group as usize)]);
-            }
-            _ => text.push(char),
-        }
-    }
-    parts.push(Part::Text(text));
-    parts
 }
 
 fn split(call: &mut Call) -> Outcome {

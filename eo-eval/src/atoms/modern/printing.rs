@@ -2,10 +2,12 @@
 
 use eo_syntax::Rule;
 
+use eo_java::format::{self, Piece, Placeholder};
+use eo_java::regex::{Cursor, quote};
+
 use super::numbers::whole_part;
 use super::series;
 use crate::atoms::arithmetic::floor;
-use crate::atoms::format::{self, Piece, Placeholder};
 use crate::atoms::{Call, Table, each_time, once, pattern};
 use crate::machine::Outcome;
 use crate::render::dashed;
@@ -30,7 +32,7 @@ fn printf(call: &mut Call) -> Outcome {
     let (format, arguments) = (call.text(call.argument(0))?, call.tuple(call.argument(1))?);
     let pieces =
         format::pieces(&format).map_err(|reason| call.fail(format!("in the format {format:?}, {reason}")))?;
-    let (mut text, mut unnumbered) = (String::with_capacity(format.len() + 32), 0);
+    let mut text = String::with_capacity(format.len() + 32);
     for piece in pieces {
         call.reserve(text.len() + piece.padding())?;
         match piece {
@@ -38,9 +40,11 @@ fn printf(call: &mut Call) -> Outcome {
             Piece::Placeholder(placeholder) if placeholder.conversion == '%' => {
                 text.push_str(&placeholder.text("%"))
             }
+            Piece::Placeholder(placeholder) if placeholder.position == 0 => {
+                return Err(call.fail("there is no placeholder `%n`: write \\n"));
+            }
             Piece::Placeholder(placeholder) => {
-                unnumbered += usize::from(placeholder.position.is_none());
-                let (position, count) = (placeholder.position.unwrap_or(unnumbered), arguments.len());
+                let (position, count) = (placeholder.position, arguments.len());
                 if !(1..=count).contains(&position) {
                     return Err(call
                         .fail(format!("the format {format:?} needs argument {position}, but has {count}")));
@@ -81,7 +85,7 @@ fn scanf(call: &mut Call) -> Outcome {
     while let Some(char) = chars.next() {
         let conversion = if char == '%' { chars.next() } else { Some('%') };
         expression += &match conversion {
-            Some('%') => fancy_regex::escape(&char.to_string()).into_owned(),
+            Some('%') => quote(&char.to_string()),
             Some('d') => r"([+-]?\d+)".into(),
             Some('f') if is_refined => format!("({DECIMAL}(?:[eE][+-]?\\d+)?)"),
             Some('f') => format!("({DECIMAL})"),
@@ -95,9 +99,11 @@ fn scanf(call: &mut Call) -> Outcome {
         };
         conversions.extend(conversion.filter(|&conversion| conversion != '%'));
     }
-    let regex = pattern::compiled(call, &expression).ok_or_else(|| call.fail("the format is too long"))?;
-    let Some(groups) = pattern::search(call, &regex, &text, 0)? else { return Ok(Value::EMPTY_TUPLE) };
-    let found = groups.iter().skip(1).map(|group| group.map_or("", |group| group.as_str()));
+    let regex = pattern::compiled(call, &expression)?.map_err(|problem| call.fail(problem))?;
+    let Some(groups) = pattern::search(call, &regex, &text, &mut Cursor::at(0))? else {
+        return Ok(Value::EMPTY_TUPLE);
+    };
+    let found = groups.iter().skip(1).map(Option::unwrap_or_default);
     let values: Vec<Value> = (conversions.into_iter().zip(found))
         .map(|(conversion, word)| match conversion {
             's' => call.new_text(word),
@@ -129,14 +135,14 @@ fn decimal(word: &str) -> f64 {
 fn as_number(call: &mut Call) -> Outcome {
     let text = call.text(call.argument(0))?;
     if call.follows(Rule::LooseText)
-        && let Some(regex) = pattern::compiled(call, DECIMAL)
-        && let Some(found) = pattern::search(call, &regex, &text, 0)?.and_then(|groups| groups.get(0))
+        && let Ok(regex) = pattern::compiled(call, DECIMAL)?
+        && let Some(found) = pattern::search(call, &regex, &text, &mut Cursor::at(0))?.and_then(|groups| groups.get(0))
     {
-        return Ok(Value::number(found.as_str().parse().unwrap_or(f64::NAN)));
+        return Ok(Value::number(found.parse().unwrap_or(f64::NAN)));
     }
     let exponent = if call.follows(Rule::RefinedText) { r"(?:[eE][+-]?\d+)?" } else { "" };
-    if let Some(regex) = pattern::compiled(call, &format!(r"\A{DECIMAL}{exponent}\z"))
-        && pattern::search(call, &regex, &text, 0)?.is_some()
+    if let Ok(regex) = pattern::compiled(call, &format!(r"\A{DECIMAL}{exponent}\z"))?
+        && pattern::search(call, &regex, &text, &mut Cursor::at(0))?.is_some()
     {
         return Ok(Value::number(decimal(&text)));
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use eo_java::regex::{Cursor, Regex};
 use eo_syntax::Rule;
-use fancy_regex::Regex;
 
 use crate::atoms::{Call, Table, each_time, once, pattern};
 use crate::machine::Outcome;
@@ -21,7 +21,7 @@ pub(super) const OFFICIAL: Table =
 fn compile(call: &mut Call) -> Outcome {
     let expression = call.take(call.receiver(), "expression")?;
     match pattern::unslashed(&call.text(expression)?) {
-        Ok(text) if pattern::compiled(call, &text).is_some() => {
+        Ok(text) if pattern::compiled(call, &text)?.is_ok() => {
             let (pattern, text) = (call.take(call.receiver(), "pattern")?, call.new_bytes(text.as_bytes()));
             call.apply(pattern, &[text])
         }
@@ -33,7 +33,7 @@ fn compile(call: &mut Call) -> Outcome {
 fn regex_of(call: &mut Call, pattern: Value) -> Outcome<Arc<Regex>> {
     let serialized = call.take(pattern, "serialized")?;
     let text = call.text(serialized)?;
-    pattern::compiled(call, &text).ok_or_else(|| call.fail("these bytes are not those of a compiled regex"))
+    pattern::compiled(call, &text)?.map_err(|_| call.fail("these bytes are not those of a compiled regex"))
 }
 
 fn matched_from_index(call: &mut Call) -> Outcome {
@@ -46,7 +46,7 @@ fn matched_from_index(call: &mut Call) -> Outcome {
     let width = |char: char| if is_refined { 1 } else { char.len_utf16() };
     let offsets = text.char_indices().flat_map(|(offset, char)| std::iter::repeat_n(offset, width(char)));
     let found = match offsets.chain([text.len()]).nth(start) {
-        Some(offset) => pattern::search(call, &regex, &text, offset)?,
+        Some(offset) => pattern::search(call, &regex, &text, &mut Cursor::at(offset))?,
         None if is_refined => None,
         None => return Err(call.fail(format!("a search cannot start at {start}, after the end of the text"))),
     };
@@ -55,31 +55,25 @@ fn matched_from_index(call: &mut Call) -> Outcome {
         return call.apply(matched, &[position, Value::number(-1.0), nothing, nothing, nothing]);
     };
     let index = |offset: usize| Value::count(text[..offset].chars().map(width).sum());
-    let (from, to) = groups.get(0).map_or((0, 0), |whole| (whole.start(), whole.end()));
+    let (from, to) = (groups.range().start, groups.range().end);
     call.reserve(pattern::size_of_groups(&groups))?;
-    let groups: Vec<Value> =
-        groups.iter().map(|group| call.new_text(group.map_or("", |it| it.as_str()))).collect();
+    let groups: Vec<Value> = groups.iter().map(|group| call.new_text(group.unwrap_or_default())).collect();
     let groups = call.new_tuple(groups);
     call.apply(matched, &[position, Value::count(start), index(from), index(to), groups])
 }
 
 fn replaced(call: &mut Call) -> Outcome {
     let (text, regex) = (call.text(call.argument(0))?, regex_of(call, call.argument(1))?);
-    if pattern::search(call, &regex, &text, 0)?.is_none() {
+    if pattern::search(call, &regex, &text, &mut Cursor::at(0))?.is_none() {
         return Ok(call.new_text(text));
     }
     let replacement = call.bytes(call.argument(2))?;
-    let (mut result, mut copied, mut start) = (Vec::new(), 0, 0);
-    while start <= text.len()
-        && let Some(found) = pattern::search(call, &regex, &text, start)?.and_then(|groups| groups.get(0))
-    {
-        result.extend_from_slice(&text.as_bytes()[copied..found.start()]);
+    let (mut result, mut copied, mut cursor) = (Vec::new(), 0, Cursor::at(0));
+    while let Some(found) = pattern::search(call, &regex, &text, &mut cursor)?.map(|groups| groups.range()) {
+        result.extend_from_slice(&text.as_bytes()[copied..found.start]);
         result.extend_from_slice(&replacement);
         call.reserve(result.len())?;
-        call.machine.check_time()?;
-        copied = found.end();
-        let skipped = text[copied..].chars().next().map_or(1, char::len_utf8);
-        start = if found.range().is_empty() { copied + skipped } else { copied };
+        copied = found.end;
     }
     result.extend_from_slice(&text.as_bytes()[copied..]);
     Ok(call.new_text(result))
