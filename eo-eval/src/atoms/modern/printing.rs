@@ -136,7 +136,8 @@ fn as_number(call: &mut Call) -> Outcome {
     let text = call.text(call.argument(0))?;
     if call.follows(Rule::LooseText)
         && let Ok(regex) = pattern::compiled(call, DECIMAL)?
-        && let Some(found) = pattern::search(call, &regex, &text, &mut Cursor::at(0))?.and_then(|groups| groups.get(0))
+        && let Some(found) =
+            pattern::search(call, &regex, &text, &mut Cursor::at(0))?.and_then(|groups| groups.get(0))
     {
         return Ok(Value::number(found.parse().unwrap_or(f64::NAN)));
     }
