@@ -139,7 +139,7 @@ fn eolian_gets_one_error_and_eo_is_never_taken_for_it() {
     }
 }
 
-#[eo_testing::test_needing("$EO_CORPUS/home")]
+#[eo_testing::test_needing("$EO_CORPUS/home/0.28.14/tests")]
 fn every_official_file_is_plausibly_of_its_own_release() {
     let (root, home) = (corpus("").unwrap(), corpus("home").unwrap());
     let releases = |folder, prefix: &'static str, inner: &'static str| {
