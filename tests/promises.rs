@@ -11,12 +11,14 @@ use serde_json::Value;
 /// Whether `now` has all that `then` had.
 fn keeps(now: &Value, then: &Value) -> bool {
     match (now, then) {
-        (Value::Object(now), Value::Object(then)) => then.iter().all(|(key, then)| match (key.as_str(), now.get(key)) {
-            ("message" | "text" | "version", Some(now)) if then.is_string() => now.is_string(),
-            ("duration_ms", Some(now)) => now.is_number(),
-            ("file", Some(now)) => now.as_str().map(Path::new) == then.as_str().map(Path::new),
-            (_, now) => now.is_some_and(|now| keeps(now, then)),
-        }),
+        (Value::Object(now), Value::Object(then)) => {
+            then.iter().all(|(key, then)| match (key.as_str(), now.get(key)) {
+                ("message" | "text" | "version", Some(now)) if then.is_string() => now.is_string(),
+                ("duration_ms", Some(now)) => now.is_number(),
+                ("file", Some(now)) => now.as_str().map(Path::new) == then.as_str().map(Path::new),
+                (_, now) => now.is_some_and(|now| keeps(now, then)),
+            })
+        }
         (Value::Array(now), Value::Array(then)) => {
             now.len() == then.len() && now.iter().zip(then).all(|(now, then)| keeps(now, then))
         }
@@ -31,7 +33,11 @@ fn commands_answer_as_the_first_release_did() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join("promises");
     for then in answers {
         let call = then["call"].as_str().unwrap();
-        let output = Command::new(env!("CARGO_BIN_EXE_eo")).args(call.split(' ')).current_dir(&folder).output().unwrap();
+        let output = Command::new(env!("CARGO_BIN_EXE_eo"))
+            .args(call.split(' '))
+            .current_dir(&folder)
+            .output()
+            .unwrap();
         let stdout = String::from_utf8(output.stdout).unwrap();
         assert_eq!(Value::from(output.status.code()), then["status"], "{call}\n{stdout}");
         if let Some(json) = then.get("json") {

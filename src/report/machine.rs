@@ -44,7 +44,8 @@ pub fn github(findings: &[Finding<'_>]) -> String {
         let Place { path, start: (line, column), end: (end_line, end_column), .. } = &finding.place;
         let level =
             if finding.severity == Severity::Hint { "notice" } else { severity_name(finding.severity) };
-        let file = data(&path.replace(std::path::MAIN_SEPARATOR, "/")).replace(':', "%3A").replace(',', "%2C");
+        let file =
+            data(&path.replace(std::path::MAIN_SEPARATOR, "/")).replace(':', "%3A").replace(',', "%2C");
         let (code, message) = (finding.code, data(&finding.full_message()));
         let place = format!("line={line},col={column},endLine={end_line},endColumn={end_column}");
         let _ = writeln!(text, "::{level} file={file},{place},title={code}::{message}");

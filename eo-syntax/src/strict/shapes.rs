@@ -40,7 +40,11 @@ impl<'t> Strict<'t> {
         for node in on_line.flat_map(Node::descendants) {
             match node.kind() {
                 Kind::Application => self.application(node, line),
-                Kind::Group if !node.children().any(|it| matches!(it.kind(), Kind::Application | Kind::InlinePhi | Kind::Naming)) => {
+                Kind::Group
+                    if !node.children().any(|it| {
+                        matches!(it.kind(), Kind::Application | Kind::InlinePhi | Kind::Naming)
+                    }) =>
+                {
                     let what = "parentheses around what is not an application";
                     self.refuse(SyntaxCode::RedundantParentheses, node.range(), what, "remove them", None);
                 }
