@@ -1,273 +1,66 @@
-//! The one resolver: what each leading name, alias and global path refers to.
+//! The names of a file, which the resolver of `eo-syntax` finds with the whole project in view.
 
 mod check;
 mod outward;
 
 use std::sync::Arc;
 
-use eo_syntax::{AttrId, Expr, ExprId, Feature, Module, Name, Version};
-use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
+use eo_fmt::Formatter;
+pub use eo_syntax::{Alias, Names, Resolution};
+use eo_syntax::{Globals, Name};
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::check::check;
 pub(crate) use self::outward::Outward;
 use crate::database::Db;
 use crate::file::{File, Source};
-use crate::globals::{join, last_segment};
-
-/// What an expression names, where its text alone decides that.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Resolution {
-    /// An attribute of the formation `hops` levels out; 0 is the innermost. A top-level object of
-    /// the same file is an attribute of [`Module::root`].
-    Attr { attr: AttrId, hops: u32 },
-    /// An object or a package; see [`File::global`].
-    Global(Name),
-    /// Nothing that is known. It would have this path.
-    Unknown(Name),
-}
-
-/// `+alias name path`
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Alias {
-    /// Its place in [`Module::metas`].
-    pub meta: usize,
-    pub name: Name,
-    /// From `Q`, which is left out.
-    pub path: Name,
-}
-
-/// The names of one file.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Names {
-    resolutions: ArenaMap<ExprId, Resolution>,
-    scopes: ArenaMap<ExprId, ExprId>,
-    aliases: Vec<Alias>,
-    /// The path of the first alias of each name.
-    alias_paths: FxHashMap<Name, Name>,
-}
 
 impl File {
     pub fn names(self, db: &dyn Db) -> &Names {
         names(db, self.0)
     }
-}
 
-impl Names {
-    /// Every [`Expr::Name`], [`Expr::Attr`], `Q` and `QQ` has one. So does a dispatch that takes a
-    /// member from a package (`Q.string.printf`), or a handle from its formation (`^.helper`); its
-    /// receiver then plays no part.
-    pub fn resolution(&self, expr: ExprId) -> Option<&Resolution> {
-        self.resolutions.get(expr)
+    /// Lends `work` the formatter of this file, which sees its project.
+    pub fn with_formatter<T>(self, db: &dyn Db, work: impl FnOnce(Formatter) -> T) -> T {
+        let (dialect, options) = (self.dialect(db), self.settings(db).format);
+        work(Formatter { dialect, options, project: &self.surroundings(db) })
     }
 
-    /// The innermost formation around an expression; none around [`Module::root`].
-    pub fn scope(&self, expr: ExprId) -> Option<ExprId> {
-        self.scopes.get(expr).copied()
-    }
-
-    /// The formations around an expression from the innermost out, [`Module::root`] last.
-    pub fn scopes(&self, expr: ExprId) -> impl Iterator<Item = ExprId> + '_ {
-        std::iter::successors(self.scope(expr), |&formation| self.scope(formation))
-    }
-
-    pub fn aliases(&self) -> &[Alias] {
-        &self.aliases
-    }
-
-    /// The path of a type such as `Q.number` or `string`, as an atom declares it.
-    pub fn type_path(&self, library_package: &str, written: &str) -> Name {
-        match self.alias_paths.get(written) {
-            Some(path) => path.clone(),
-            None if written.contains('.') => from_root(written),
-            None => join(library_package, written),
-        }
+    fn surroundings(self, db: &dyn Db) -> impl eo_fmt::Project {
+        Surroundings { db, file: self }
     }
 }
 
 #[salsa::tracked]
 pub(crate) fn names(db: &dyn Db, source: Source) -> Arc<Names> {
     let file = File(source);
-    let module = file.module(db);
-    let aliases = module.metas.iter().enumerate().filter(|(_, meta)| meta.head == "alias").filter_map(
-        |(meta, alias)| {
-            let path = from_root(alias.parts.last()?);
-            let name =
-                if alias.parts.len() > 1 { alias.parts[0].clone() } else { last_segment(&path).into() };
-            Some(Alias { meta, name, path })
-        },
-    );
-    let aliases: Vec<Alias> = aliases.collect();
-    let alias_paths = aliases.iter().rev().map(|alias| (alias.name.clone(), alias.path.clone())).collect();
-    let mut resolver = Resolver {
-        db,
-        file,
-        module,
-        version: file.dialect(db).version,
-        names: Names { aliases, alias_paths, ..Names::default() },
-        open: Vec::new(),
-        visible: FxHashMap::default(),
-        globals: FxHashMap::default(),
-    };
-    resolver.visit(module.root);
-    Arc::new(resolver.names)
+    Arc::new(Names::new(file.module(db), file.dialect(db).version, &file.surroundings(db)))
 }
 
-fn from_root(path: &str) -> Name {
-    match path.split_once('.') {
-        Some(("Q", rest)) => rest.into(),
-        Some(("QQ", rest)) => join("org.eolang", rest),
-        _ => path.into(),
-    }
-}
-
-struct Resolver<'db> {
+struct Surroundings<'db> {
     db: &'db dyn Db,
     file: File,
-    module: &'db Module,
-    version: Version,
-    names: Names,
-    /// The formations around the current expression, outermost first.
-    open: Vec<ExprId>,
-    /// For each name, its attributes with their places in `open`, innermost last.
-    visible: FxHashMap<&'db str, Vec<(AttrId, usize)>>,
-    globals: FxHashMap<&'db str, Resolution>,
 }
 
-impl<'db> Resolver<'db> {
-    fn visit(&mut self, id: ExprId) {
-        let module = self.module;
-        if let Some(&scope) = self.open.last() {
-            self.names.scopes.insert(id, scope);
-        }
-        // A handle hides a plain attribute of its formation, and the first of two duplicates wins.
-        let declared = || {
-            let attrs = module.attrs_of(id).iter().rev().map(|&attr| (attr, &module.attrs[attr]));
-            let plain = attrs.clone().filter(|(_, attr)| attr.handle.is_none() && !attr.is_test());
-            plain
-                .chain(attrs.filter(|(_, attr)| attr.handle.is_some()))
-                .filter_map(|(id, attr)| Some((id, attr.written_name()?)))
-        };
-        let is_formation = module.formation(id).is_some();
-        if is_formation {
-            declared()
-                .for_each(|(attr, name)| self.visible.entry(name).or_default().push((attr, self.open.len())));
-            self.open.push(id);
-        }
-        stacker::maybe_grow(64 * 1024, 1024 * 1024, || module.for_each_child(id, |child| self.visit(child)));
-        if is_formation {
-            self.open.pop();
-            declared().for_each(|(_, name)| _ = self.visible.get_mut(name.as_str()).and_then(Vec::pop));
-        }
-        if let Some(resolution) = self.resolve(id) {
-            self.names.resolutions.insert(id, resolution);
-        }
+impl Globals for Surroundings<'_> {
+    fn has_object(&self, path: &str) -> bool {
+        self.file.defining_file(self.db, path).is_some()
     }
 
-    fn resolve(&mut self, id: ExprId) -> Option<Resolution> {
-        match &self.module.exprs[id] {
-            Expr::Name(name) => Some(self.leading(name)),
-            &Expr::Attr(attr) => {
-                let hops = self.open.iter().rev().position(|&open| open == self.module.attrs[attr].owner);
-                Some(hops.map_or(Resolution::Unknown(Name::default()), |hops| Resolution::Attr {
-                    attr,
-                    hops: hops as u32,
-                }))
-            }
-            Expr::Root => Some(Resolution::Global(Name::default())),
-            Expr::Eolang => Some(Resolution::Global(self.file.library_package(self.db).into())),
-            Expr::Dispatch { receiver, name, .. } => {
-                self.member(*receiver, name).or_else(|| self.handle(*receiver, name))
-            }
-            _ => None,
-        }
+    fn has(&self, path: &str) -> bool {
+        self.file.has_global(self.db, path)
     }
+}
 
-    fn at_level(&self, attr: AttrId, level: usize) -> Resolution {
-        Resolution::Attr { attr, hops: (self.open.len() - 1 - level) as u32 }
+impl eo_fmt::Project for Surroundings<'_> {
+    fn asks_for(&self, name: &str) -> bool {
+        let mut others = self.file.project_files(self.db).iter().filter(|&&other| other != self.file);
+        others.any(|other| other.text(self.db).contains(name) && asked_names(self.db, other.0).contains(name))
     }
+}
 
-    fn leading(&mut self, name: &'db str) -> Resolution {
-        if let Some(&(attr, level)) = self.visible.get(name).and_then(|attrs| attrs.last()) {
-            return self.at_level(attr, level);
-        }
-        if !self.globals.contains_key(name) {
-            let resolution = self.global(name);
-            self.globals.insert(name, resolution);
-        }
-        self.globals[name].clone()
-    }
-
-    fn global(&self, name: &str) -> Resolution {
-        if let Some(path) = self.names.alias_paths.get(name) {
-            return self.at_path(path.clone());
-        }
-        let sibling = self
-            .module
-            .package()
-            .filter(|_| self.version.has(Feature::PackageScope))
-            .map(|package| join(package, name));
-        match sibling.filter(|path| self.file.defining_file(self.db, path).is_some()) {
-            Some(path) => Resolution::Global(path),
-            None => self.at_path(join(self.file.library_package(self.db), name)),
-        }
-    }
-
-    fn at_path(&self, path: Name) -> Resolution {
-        if self.file.has_global(self.db, &path) {
-            Resolution::Global(path)
-        } else {
-            Resolution::Unknown(path)
-        }
-    }
-
-    /// `package.name`. Where the package is an object too, its members come before its attributes.
-    fn member(&self, receiver: ExprId, name: &str) -> Option<Resolution> {
-        let own_path;
-        let package = match self.names.resolution(receiver)? {
-            Resolution::Global(path) => path,
-            &Resolution::Attr { attr, .. } if self.module.attrs[attr].owner == self.module.root => {
-                own_path =
-                    join(self.module.package().map_or("", |package| package), &self.module.attrs[attr].name);
-                &own_path
-            }
-            _ => return None,
-        };
-        let is_object = matches!(self.names.resolution(receiver), Some(Resolution::Attr { .. }))
-            || self.file.defining_file(self.db, package).is_some();
-        if !name.starts_with(char::is_alphabetic) || is_object && !self.version.has(Feature::PackageMethods) {
-            return None;
-        }
-        Some(self.at_path(join(package, name)))
-            .filter(|found| !is_object || matches!(found, Resolution::Global(_)))
-    }
-
-    /// `$.name`, `^.name` or `outer.name`, where that formation has `>> name`.
-    fn handle(&self, receiver: ExprId, name: &str) -> Option<Resolution> {
-        let handles = self.visible.get(name)?;
-        let level = self.level_of(receiver)?;
-        let &(attr, _) = handles
-            .iter()
-            .rev()
-            .find(|&&(attr, at)| at == level && self.module.attrs[attr].handle.is_some())?;
-        Some(self.at_level(attr, level))
-    }
-
-    /// The place in `open` of the formation that the expression stands for.
-    fn level_of(&self, expr: ExprId) -> Option<usize> {
-        match &self.module.exprs[expr] {
-            Expr::This => self.open.len().checked_sub(1),
-            Expr::Parent => self.open.len().checked_sub(2),
-            Expr::Dispatch { receiver, name, .. } if name == "^" => self.level_of(*receiver)?.checked_sub(1),
-            _ => match self.names.resolution(expr)? {
-                &Resolution::Attr { attr, hops } if self.module.attrs[attr].is_receiver() => {
-                    self.open.len().checked_sub(hops as usize + 2)
-                }
-                &Resolution::Attr { attr, .. } => {
-                    self.open.iter().rposition(|&open| Some(open) == self.module.attrs[attr].value())
-                }
-                _ => None,
-            },
-        }
-    }
+/// The names that a file writes after a dot or a colon.
+#[salsa::tracked]
+fn asked_names(db: &dyn Db, source: Source) -> FxHashSet<Name> {
+    File(source).module(db).asked_names().cloned().collect()
 }

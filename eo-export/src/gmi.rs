@@ -3,26 +3,26 @@
 
 use std::fmt::{self, Write};
 
-use eo_syntax::{Arg, AttrId, Binding, Expr, ExprId, Feature, LineIndex, Parse, TextRange};
+use eo_syntax::{Arg, AttrId, Binding, Expr, ExprId, Feature, LineIndex, Names, Parse, TextRange};
 use rustc_hash::FxHashMap;
 
 use crate::STACK;
 use crate::graph::{Edge, Graph, Node, Shape, Stroke};
-use crate::names::{self, Names, greek};
+use crate::names::{self, Words, greek};
 
 /// The instructions that build the file's object graph, one a line.
-pub fn gmi(text: &str, parse: &Parse) -> String {
-    instructions(text, parse, None).iter().fold(String::new(), |mut out, (instruction, _)| {
+pub(crate) fn gmi(text: &str, parse: &Parse, names: &Names) -> String {
+    instructions(text, parse, names, None).iter().fold(String::new(), |mut out, (instruction, _)| {
         let _ = writeln!(out, "{instruction}");
         out
     })
 }
 
 /// The object graph of one attribute, or of the file when `attr` is `None`.
-pub fn object_graph(text: &str, parse: &Parse, attr: Option<AttrId>) -> Graph {
+pub(crate) fn object_graph(text: &str, parse: &Parse, names: &Names, attr: Option<AttrId>) -> Graph {
     let mut graph = Graph::default();
     let (mut nodes, mut edges) = (FxHashMap::default(), FxHashMap::default());
-    for (instruction, line) in instructions(text, parse, attr) {
+    for (instruction, line) in instructions(text, parse, names, attr) {
         let mut add = |label: String, shape| {
             graph.nodes.push(Node { label, shape, line, file: None });
             graph.nodes.len() - 1
@@ -129,11 +129,16 @@ impl fmt::Display for Instruction {
 
 /// With the line that each comes from. As in the paper's example, objects from outside the file come
 /// first, as atoms, and data comes last.
-fn instructions(text: &str, parse: &Parse, attr: Option<AttrId>) -> Vec<(Instruction, Option<usize>)> {
+fn instructions(
+    text: &str,
+    parse: &Parse,
+    names: &Names,
+    attr: Option<AttrId>,
+) -> Vec<(Instruction, Option<usize>)> {
     let attrs = attr.as_ref().map_or(parse.module.objects(), std::slice::from_ref);
     let mut builder = Builder {
         parse,
-        names: Names::new(parse),
+        names: Words::new(parse, names),
         lines: LineIndex::new(text),
         counter: 0,
         out: Vec::new(),
@@ -161,7 +166,7 @@ fn instructions(text: &str, parse: &Parse, attr: Option<AttrId>) -> Vec<(Instruc
 
 struct Builder<'a> {
     parse: &'a Parse,
-    names: Names<'a>,
+    names: Words<'a>,
     lines: LineIndex,
     /// Vertices and edges are numbered together.
     counter: usize,
@@ -228,7 +233,7 @@ impl Builder<'_> {
     fn edge(&mut self, owner: Vertex, name: String, id: ExprId, scope: ExprId) -> usize {
         let module = &self.parse.module;
         let at = self.parse.source_map.exprs[id].token;
-        if let Some(path) = self.global(id, scope) {
+        if let Some(path) = self.global(id) {
             return self.outside_reference(owner, name, path, at);
         }
         let locator = match &module.exprs[id] {
@@ -240,7 +245,7 @@ impl Builder<'_> {
             }
             Expr::Apply { head, args } => {
                 let edge = self.edge(owner, name, *head, scope);
-                let origin = self.names.attribute(*head, scope).and_then(|attr| module.attrs[attr].value());
+                let origin = self.names.attribute(*head).and_then(|attr| module.attrs[attr].value());
                 return self.copy(
                     edge,
                     origin.map_or(&[], |origin| module.attrs_of(origin)),
@@ -258,7 +263,7 @@ impl Builder<'_> {
                 return self.copy(edge, &[], items, scope, at);
             }
             Expr::Formation(_) | Expr::Data(_) => self.object(None, id).to_string(),
-            other => match self.names.attribute(id, scope) {
+            other => match self.names.attribute(id) {
                 Some(attr) => self.names.locator(attr, scope),
                 None => names::symbol(other).to_owned(),
             },
@@ -270,10 +275,14 @@ impl Builder<'_> {
     fn copy(&mut self, edge: usize, origin: &[AttrId], args: &[Arg], scope: ExprId, at: TextRange) -> usize {
         let (vertex, next) = (Vertex::Object(self.next()), self.next());
         self.emit(Instruction::Copy(edge, vertex, next), at);
+        let attrs = &self.parse.module.attrs;
         for (index, arg) in args.iter().enumerate() {
             let position =
                 if let Some(Binding::Position(position)) = arg.binding { position as usize } else { index };
-            let free = origin.get(position).filter(|&&attr| self.parse.module.attrs[attr].is_free());
+            let free = origin
+                .iter()
+                .filter(|&&attr| attrs[attr].is_free() && !attrs[attr].is_receiver())
+                .nth(position);
             let name = match (&arg.binding, free) {
                 (Some(Binding::Name(name)), _) => greek(name).to_owned(),
                 (_, Some(&attr)) => self.names.of(attr),
@@ -285,15 +294,15 @@ impl Builder<'_> {
     }
 
     /// The path from `Φ` of a name that the file does not declare, or of a chain from `Q`.
-    fn global(&self, id: ExprId, scope: ExprId) -> Option<String> {
+    fn global(&self, id: ExprId) -> Option<String> {
         let (mut steps, mut start) = (Vec::new(), id);
         while let Expr::Dispatch { receiver, name, .. } = &self.parse.module.exprs[start] {
             steps.push(greek(name));
             start = *receiver;
         }
         match &self.parse.module.exprs[start] {
-            Expr::Name(name) if start == id && self.names.attribute(id, scope).is_none() => {
-                steps.push(self.names.alias(name).unwrap_or(greek(name)));
+            Expr::Name(name) if start == id && self.names.attribute(id).is_none() => {
+                steps.push(self.names.imported(id).unwrap_or(greek(name)));
             }
             Expr::Eolang => steps.push("org.eolang"),
             Expr::Root if start != id => {}

@@ -1,46 +1,24 @@
 //! The calculus's words for the names in a file.
 
-use eo_syntax::{AttrId, Expr, ExprId, Feature, Literal, Module, Parse};
+use eo_syntax::{AttrId, Expr, ExprId, Feature, Literal, Module, Names, Parse, Resolution};
 use rustc_hash::FxHashMap;
 
-pub(crate) struct Names<'a> {
+pub(crate) struct Words<'a> {
     module: &'a Module,
-    /// The formation around each formation.
-    outer: FxHashMap<ExprId, ExprId>,
-    declared: FxHashMap<(ExprId, &'a str), AttrId>,
-    aliases: FxHashMap<&'a str, &'a str>,
+    names: &'a Names,
     /// A number for each attribute that has no name.
     numbers: FxHashMap<AttrId, usize>,
     /// What `*` makes.
     pub tuple: &'static str,
 }
 
-impl<'a> Names<'a> {
-    pub fn new(parse: &'a Parse) -> Self {
+impl<'a> Words<'a> {
+    pub fn new(parse: &'a Parse, names: &'a Names) -> Self {
         let module = &parse.module;
-        let mut outer = FxHashMap::default();
-        let mut pending = vec![(module.root, module.root)];
-        while let Some((id, scope)) = pending.pop() {
-            let is_formation = module.formation(id).is_some();
-            if is_formation && id != module.root {
-                outer.insert(id, scope);
-            }
-            module.for_each_child(id, |child| pending.push((child, if is_formation { id } else { scope })));
-        }
-        let named = module.attrs.iter().filter(|(_, attr)| !attr.is_test());
         let nameless = module.attrs.iter().filter(|(_, attr)| attr.written_name().is_none());
-        // The first of two aliases with one name wins.
-        let aliases = module.metas.iter().rev().filter(|meta| meta.head == "alias").filter_map(|meta| {
-            let path = meta.parts.last()?;
-            Some((meta.parts.first()?.rsplit('.').next()?, path.strip_prefix("Q.").unwrap_or(path)))
-        });
-        Names {
+        Words {
             module,
-            aliases: aliases.collect(),
-            outer,
-            declared: named
-                .filter_map(|(id, attr)| Some(((attr.owner, attr.written_name()?.as_str()), id)))
-                .collect(),
+            names,
             numbers: nameless.map(|(id, _)| id).zip(1..).collect(),
             tuple: if parse.dialect.version.has(Feature::Varargs) { "array" } else { "tuple" },
         }
@@ -53,13 +31,10 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The attribute that a name or a picked reference means, seen from a formation.
-    pub fn attribute(&self, id: ExprId, scope: ExprId) -> Option<AttrId> {
-        match &self.module.exprs[id] {
-            Expr::Name(name) => {
-                self.outwards(scope).find_map(|scope| self.declared.get(&(scope, name)).copied())
-            }
-            Expr::Attr(attr) => Some(*attr),
+    /// The attribute that a name or a picked reference means.
+    pub fn attribute(&self, id: ExprId) -> Option<AttrId> {
+        match (&self.module.exprs[id], self.names.resolution(id)?) {
+            (Expr::Name(_) | Expr::Attr(_), &Resolution::Attr { attr, .. }) => Some(attr),
             _ => None,
         }
     }
@@ -75,13 +50,19 @@ impl<'a> Names<'a> {
         start + &self.of(id)
     }
 
-    /// The path from `Φ` that an alias stands for.
-    pub fn alias(&self, name: &str) -> Option<&str> {
-        self.aliases.get(name).copied()
+    /// The path from `Φ` of a plain name that an alias or the file's package gives its meaning.
+    pub fn imported(&self, id: ExprId) -> Option<&str> {
+        let (Expr::Name(name), Resolution::Global(path) | Resolution::Unknown(path)) =
+            (&self.module.exprs[id], self.names.resolution(id)?)
+        else {
+            return None;
+        };
+        (self.names.alias(name).is_some() || *path != self.names.plain_path(name, &eo_syntax::Alone))
+            .then_some(path)
     }
 
     fn outwards(&self, scope: ExprId) -> impl Iterator<Item = ExprId> {
-        std::iter::successors(Some(scope), |scope| self.outer.get(scope).copied())
+        std::iter::successors(Some(scope), |scope| self.names.scope(*scope))
     }
 }
 

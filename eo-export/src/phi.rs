@@ -1,15 +1,15 @@
 //! The arrow notation of φ-calculus, as in §3 of "EOLANG and φ-calculus".
 
-use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Feature, Formation, Parse};
+use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Feature, Formation, Names, Parse};
 
 use crate::STACK;
-use crate::names::{self, Names, greek};
+use crate::names::{self, Words, greek};
 
 const WIDTH: usize = 80;
 
 /// The term of one attribute, or of each top-level object when `attr` is `None`.
-pub fn phi(parse: &Parse, attr: Option<AttrId>) -> String {
-    let builder = Builder { parse, names: Names::new(parse) };
+pub(crate) fn phi(parse: &Parse, names: &Names, attr: Option<AttrId>) -> String {
+    let builder = Builder { parse, names: Words::new(parse, names) };
     let mut out = String::new();
     for &id in attr.as_ref().map_or(parse.module.objects(), std::slice::from_ref) {
         stacker::grow(STACK, || builder.attribute(id).write(0, &mut out));
@@ -86,7 +86,7 @@ fn new_line(wanted: bool, depth: usize, out: &mut String) {
 
 struct Builder<'a> {
     parse: &'a Parse,
-    names: Names<'a>,
+    names: Words<'a>,
 }
 
 impl Builder<'_> {
@@ -96,7 +96,7 @@ impl Builder<'_> {
         let name = Term::default().text(self.name(id));
         let Some(value) = attr.value() else { return name.text(" ↦ ∅") };
         let Some(formation) = module.formation(value) else {
-            return name.text(" ↦ ").then(self.expression(value, attr.owner));
+            return name.text(" ↦ ").then(self.expression(value));
         };
         let (free, bound): (Vec<AttrId>, Vec<AttrId>) =
             formation.attrs.iter().partition(|&&id| module.attrs[id].is_free());
@@ -128,25 +128,23 @@ impl Builder<'_> {
         }
     }
 
-    fn expression(&self, id: ExprId, scope: ExprId) -> Term {
+    fn expression(&self, id: ExprId) -> Term {
         let word = |text: String| Term::default().text(text);
         match &self.parse.module.exprs[id] {
             Expr::Formation(formation) => self.body(formation, &formation.attrs, "atom"),
-            Expr::Apply { head, args } => self.applied(self.expression(*head, scope), args, scope),
-            Expr::Tuple(items) => self.applied(word(self.names.tuple.to_owned()), items, scope),
-            Expr::Dispatch { receiver, name, fragile } => self.expression(*receiver, scope).text(format!(
+            Expr::Apply { head, args } => self.applied(self.expression(*head), args),
+            Expr::Tuple(items) => self.applied(word(self.names.tuple.to_owned()), items),
+            Expr::Dispatch { receiver, name, fragile } => self.expression(*receiver).text(format!(
                 "{}.{}",
                 if *fragile { "?" } else { "" },
                 greek(name)
             )),
-            Expr::Name(name) => {
-                word(match self.names.alias(name).filter(|_| self.names.attribute(id, scope).is_none()) {
-                    Some(path) => format!("Φ.{path}"),
-                    None => greek(name).to_owned(),
-                })
-            }
+            Expr::Name(name) => word(match self.names.imported(id) {
+                Some(path) => format!("Φ.{path}"),
+                None => greek(name).to_owned(),
+            }),
             Expr::Attr(attr) => word(self.names.of(*attr)),
-            Expr::Copy(inner) => self.expression(*inner, scope).text("()"),
+            Expr::Copy(inner) => self.expression(*inner).text("()"),
             Expr::Data(literal) => {
                 word(names::data(literal, self.parse.dialect.version.has(Feature::Integers)))
             }
@@ -154,16 +152,14 @@ impl Builder<'_> {
         }
     }
 
-    fn applied(&self, head: Term, args: &[Arg], scope: ExprId) -> Term {
+    fn applied(&self, head: Term, args: &[Arg]) -> Term {
         let argument = |arg: &Arg| {
             let label = match &arg.binding {
                 Some(Binding::Name(name)) => format!("{} ↦ ", greek(name)),
                 Some(Binding::Position(index)) => format!("α{index} ↦ "),
                 None => String::new(),
             };
-            Term::default()
-                .text(label + if arg.spread { "…" } else { "" })
-                .then(self.expression(arg.value, scope))
+            Term::default().text(label + if arg.spread { "…" } else { "" }).then(self.expression(arg.value))
         };
         head.list(["(", ")"], args.iter().map(argument).collect(), false)
     }

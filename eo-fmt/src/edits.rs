@@ -6,41 +6,57 @@ use std::time::{Duration, Instant};
 use eo_syntax::{Dialect, Edit, TextRange, TextSize, Tree, Version};
 use similar::{Algorithm, DiffTag};
 
-use crate::{Error, Options, Style, equivalent, format, whitespace};
+use crate::{Error, Formatter, Options, Style, Unseen, whitespace};
 
-/// The edits that format the whole file, in order.
-pub fn document_edits(tree: &Tree, dialect: Dialect, options: &Options) -> Result<Vec<Edit>, Error> {
-    Ok(difference(tree.text(), &format(tree, dialect, options)?))
+impl Formatter<'_> {
+    /// The edits that format the whole file, in order.
+    pub fn document_edits(self, tree: &Tree) -> Result<Vec<Edit>, Error> {
+        Ok(difference(tree.text(), &self.format(tree)?))
+    }
+
+    /// The edits to the lines that `range` touches. Where those alone would change the meaning, as half
+    /// of a move does, only white space is edited; where even that would, nothing.
+    pub fn range_edits(self, tree: &Tree, range: TextRange) -> Result<Vec<Edit>, Error> {
+        let text = tree.text();
+        let [start, end] = [range.start(), range.end()].map(|offset| text.floor_char_boundary(offset.into()));
+        let last = if end > start && text[..end].ends_with('\n') { end - 1 } else { end };
+        let lines = span(
+            line_start(text, start)..text[last..].find('\n').map_or(text.len(), |length| last + length + 1),
+        );
+        for options in [self.options, Options { style: Some(Style::Preserve), ..self.options }] {
+            let formatter = Formatter { options, ..self };
+            let formatted = formatter.format(tree)?;
+            let mut edits = difference(text, &formatted);
+            edits.retain(|edit| {
+                lines.contains_range(edit.range)
+                    && (edit.range.start() < lines.end() || lines.end() == TextSize::of(text))
+            });
+            let partial = applied(text, &edits);
+            let can_be_finished =
+                || formatter.format(&Tree::new(partial.as_str())).as_ref() == Ok(&formatted);
+            let is_sound = || self.equivalent(&formatted, &partial) || can_be_finished();
+            if !edits.is_empty() && is_sound() && self.suits_all_versions(tree, &Tree::new(partial.as_str()))
+            {
+                return Ok(edits);
+            }
+        }
+        Ok(Vec::new())
+    }
 }
 
-/// The edits to the lines that `range` touches. Where those alone would change the meaning, as half
-/// of a move does, only white space is edited; where even that would, nothing.
+/// [`Formatter::document_edits`] for a file whose project cannot be seen.
+pub fn document_edits(tree: &Tree, dialect: Dialect, options: &Options) -> Result<Vec<Edit>, Error> {
+    Formatter { dialect, options: *options, project: &Unseen }.document_edits(tree)
+}
+
+/// [`Formatter::range_edits`] for a file whose project cannot be seen.
 pub fn range_edits(
     tree: &Tree,
     dialect: Dialect,
     options: &Options,
     range: TextRange,
 ) -> Result<Vec<Edit>, Error> {
-    let text = tree.text();
-    let [start, end] = [range.start(), range.end()].map(|offset| text.floor_char_boundary(offset.into()));
-    let last = if end > start && text[..end].ends_with('\n') { end - 1 } else { end };
-    let lines =
-        span(line_start(text, start)..text[last..].find('\n').map_or(text.len(), |length| last + length + 1));
-    for options in [*options, Options { style: Some(Style::Preserve), ..*options }] {
-        let formatted = format(tree, dialect, &options)?;
-        let mut edits = difference(text, &formatted);
-        edits.retain(|edit| {
-            lines.contains_range(edit.range)
-                && (edit.range.start() < lines.end() || lines.end() == TextSize::of(text))
-        });
-        let partial = applied(text, &edits);
-        let can_be_finished =
-            || format(&Tree::new(partial.as_str()), dialect, &options).as_ref() == Ok(&formatted);
-        if !edits.is_empty() && (equivalent(&formatted, &partial, dialect) || can_be_finished()) {
-            return Ok(edits);
-        }
-    }
-    Ok(Vec::new())
+    Formatter { dialect, options: *options, project: &Unseen }.range_edits(tree, range)
 }
 
 /// The edits after a line break was typed, with the cursor at `offset` on the new line: the line

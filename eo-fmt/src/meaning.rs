@@ -14,7 +14,10 @@ pub(crate) fn same_meaning(left: &Program, right: &Program) -> bool {
     let graphs = [Graph::new(left), Graph::new(right)];
     let mut walk =
         Walk { graphs: &graphs, pairs: Vec::new(), seen: FxHashSet::default(), partners: Default::default() };
-    left.metas == right.metas && walk.agree([graphs[0].top, graphs[1].top]) && walk.unused_agree()
+    // An alias has no meaning beyond the paths that are already spelled out.
+    let [before, after] =
+        [left, right].map(|program| program.metas.iter().filter(|meta| meta.head != "alias"));
+    before.eq(after) && walk.agree([graphs[0].top, graphs[1].top]) && walk.unused_agree()
 }
 
 type TermId = usize;
@@ -24,7 +27,7 @@ type TermId = usize;
 enum Kind {
     /// Its edges are the values of `bound`.
     Formation {
-        free: Vec<(Option<Name>, Option<Annotation>)>,
+        free: Vec<(Option<Name>, Option<Annotation>, bool)>,
         bound: Vec<(LabelKind, Name)>,
         atom: Option<Name>,
     },
@@ -95,7 +98,8 @@ impl Graph {
             }
             match &attr.head {
                 Head::Free(annotation) => {
-                    free.push((Some(label.name.clone()).filter(|_| !attr.is_private()), annotation.clone()));
+                    let name = Some(label.name.clone()).filter(|_| !attr.is_private());
+                    free.push((name, annotation.clone(), attr.receiver));
                 }
                 _ if attr.is_private() => {}
                 _ => public.push(((label.kind, label.name.clone()), attr)),

@@ -82,7 +82,7 @@ fn lines(text: &str, version: Version) -> Vec<Line<'_>> {
                     }
                     false => spaced(content, version),
                 };
-                let kind = if is_meta { Kind::Meta } else { kind_of(&body) };
+                let kind = if is_meta { Kind::Meta } else { kind_of(&body, version) };
                 lines.push(Line { kind, after_blank, indent, body, continued: Vec::new(), open });
                 after_blank = false;
             }
@@ -91,7 +91,7 @@ fn lines(text: &str, version: Version) -> Vec<Line<'_>> {
     lines
 }
 
-fn kind_of(body: &str) -> Kind {
+fn kind_of(body: &str, version: Version) -> Kind {
     if body.starts_with('#') {
         return Kind::Comment;
     }
@@ -99,7 +99,7 @@ fn kind_of(body: &str) -> Kind {
     let is_formation = body.starts_with('[') || from_the_end.clone().any(|word| word.starts_with('['));
     match from_the_end.nth(1) {
         Some("++>" | "-->") => Kind::Test,
-        Some("+>" | "->") if is_formation => Kind::Test,
+        Some("+>" | "->") if is_formation || version.has(Feature::EnforcedSyntax) => Kind::Test,
         _ if is_formation => Kind::Formation,
         _ => Kind::Plain,
     }
@@ -108,7 +108,9 @@ fn kind_of(body: &str) -> Kind {
 /// The offset after the quotes that close a text block on this line.
 fn text_block_end(line: &str, indent: &str, version: Version) -> Option<usize> {
     if version.has(Feature::SpecifiedSyntax) {
-        return line.strip_prefix(indent)?.starts_with(QUOTES).then_some(indent.len() + QUOTES.len());
+        let rest = line.strip_prefix(indent)?.strip_prefix(QUOTES)?;
+        return (!rest.starts_with(|next: char| next.is_ascii_alphanumeric()))
+            .then_some(line.len() - rest.len());
     }
     let unescaped = |&(at, _): &(usize, &str)| {
         line[..at].bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 0

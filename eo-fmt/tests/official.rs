@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use eo_fmt::{Options, Penalties, equivalent, format, print_once};
-use eo_syntax::{Dialect, Parse, Tree, Version};
+use eo_fmt::{Formatter, Options, Penalties, equivalent, format};
+use eo_syntax::{Alone, Dialect, Parse, Tree, Version};
 use eo_testing::{corpus, eo_files, packs};
 
 fn formatted(text: &str, version: Version, options: &Options) -> Result<String, eo_fmt::Error> {
@@ -11,8 +11,17 @@ fn formatted(text: &str, version: Version, options: &Options) -> Result<String, 
 }
 
 #[eo_testing::test_needing("$EO_CONFORMANCE/current/print")]
-fn packs_print_as_given() {
-    let packs = packs("current/print").unwrap();
+fn packs_of_0_62_print_as_given() {
+    check_packs("current/print", Version::CURRENT);
+}
+
+#[eo_testing::test_needing("$EO_CONFORMANCE/next/print")]
+fn packs_of_0_63_print_as_given() {
+    check_packs("next/print", Version(0, 63, 0));
+}
+
+fn check_packs(folder: &str, version: Version) {
+    let packs = packs(folder).unwrap();
     let mut failed = Vec::new();
     for pack in &packs {
         let weight = |key: &str, default: u16| {
@@ -31,7 +40,8 @@ fn packs_print_as_given() {
         };
         let options = Options { style: None, width: weight("WIDTH", 80), penalties };
         let (origin, printed) = (pack.text("origin"), pack.text("printed"));
-        for result in [print_once(origin, &options), formatted(origin, Version::CURRENT, &options)] {
+        let formatter = Formatter { dialect: Dialect::pinned(version), options, project: &Alone };
+        for result in [formatter.print_once(origin), formatter.format(&Tree::new(origin))] {
             if result.as_deref() != Ok(printed) {
                 failed.push(format!(
                     "{}:\n{origin}--\n{printed}--\n{}",
@@ -45,8 +55,17 @@ fn packs_print_as_given() {
 }
 
 #[eo_testing::test_needing("$EO_CORPUS/eo-0.62.1/eo-runtime/src/main/eo")]
-fn the_library_is_canonical_and_comes_back_from_other_layouts() {
-    let library = corpus("eo-0.62.1/eo-runtime/src/main/eo").unwrap();
+fn the_library_of_0_62_is_canonical_and_comes_back_from_other_layouts() {
+    check_library("eo-0.62.1", Version::CURRENT);
+}
+
+#[eo_testing::test_needing("$EO_CORPUS/eo-93e80c95c0/eo-runtime/src/main/eo")]
+fn the_library_of_0_63_is_canonical_and_comes_back_from_other_layouts() {
+    check_library("eo-93e80c95c0", Version(0, 63, 0));
+}
+
+fn check_library(sources: &str, version: Version) {
+    let library = corpus(&format!("{sources}/eo-runtime/src/main/eo")).unwrap();
     let defaults = Options::default();
     let vertical = Penalties { indent: 0, symbol: 0, phi: 0, space: 1000, ..defaults.penalties };
     let horizontal =
@@ -55,16 +74,11 @@ fn the_library_is_canonical_and_comes_back_from_other_layouts() {
     let mut rewritten = 0;
     for path in &files {
         let text = fs::read_to_string(path).unwrap();
-        assert_eq!(formatted(&text, Version::CURRENT, &defaults).as_ref(), Ok(&text), "{}", path.display());
+        assert_eq!(formatted(&text, version, &defaults).as_ref(), Ok(&text), "{}", path.display());
         for penalties in [vertical, horizontal] {
-            let other = formatted(&text, Version::CURRENT, &Options { penalties, ..defaults }).unwrap();
+            let other = formatted(&text, version, &Options { penalties, ..defaults }).unwrap();
             rewritten += usize::from(other != text);
-            assert_eq!(
-                formatted(&other, Version::CURRENT, &defaults).as_ref(),
-                Ok(&text),
-                "{}",
-                path.display()
-            );
+            assert_eq!(formatted(&other, version, &defaults).as_ref(), Ok(&text), "{}", path.display());
         }
     }
     assert!(rewritten > files.len());

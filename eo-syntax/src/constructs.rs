@@ -6,6 +6,8 @@ use crate::error::{Fix, SyntaxCode, SyntaxError};
 use crate::tree::{Kind, Node};
 use crate::{Feature, Version};
 
+pub(crate) const HORIZONTAL_FORMATION: &str = "horizontal formation not allowed as argument";
+
 /// The feature that this node needs, if it needs one.
 pub(crate) fn feature_of(node: Node<'_>) -> Option<Feature> {
     let parent = || node.parent().map_or(Kind::Program, Node::kind);
@@ -47,6 +49,9 @@ pub(crate) fn feature_of(node: Node<'_>) -> Option<Feature> {
         Kind::AutoNaming => Some(Feature::AutoNames),
         Kind::TestNaming if node.text().starts_with("+>") => Some(Feature::TestAttributes),
         Kind::TestNaming => Some(Feature::TestShorthands),
+        Kind::Naming if parent() == Kind::Group && node.parent()?.child(Kind::InlinePhi).is_some() => {
+            Some(Feature::NamedInlineArguments)
+        }
         Kind::Naming if parent() == Kind::Group => Some(Feature::HorizontalFormations),
         Kind::Formation if matches!(parent(), Kind::Application | Kind::Group) => {
             Some(Feature::HorizontalFormations)
@@ -118,7 +123,7 @@ pub(crate) fn other_version(node: Node<'_>, feature: Feature, version: Version) 
     } else {
         format!("{what} is syntax of EO up to {last}; {today}")
     };
-    let message = match official_words(node, feature) {
+    let message = match official_words(node, feature, version.has(Feature::EnforcedSyntax)) {
         Some(words) if version.has(Feature::SpecifiedSyntax) => words.to_owned(),
         _ => format!("EO {version} does not have {what}"),
     };
@@ -142,10 +147,13 @@ pub(crate) fn other_version(node: Node<'_>, feature: Feature, version: Version) 
     }
 }
 
-/// What the parser of current EO says when it meets the construct.
-fn official_words(node: Node<'_>, feature: Feature) -> Option<&'static str> {
+/// What the parser of current EO says when it meets the construct. Some words changed with 0.63.
+fn official_words(node: Node<'_>, feature: Feature, is_later: bool) -> Option<&'static str> {
     let after_dot = node.parent()?.kind() == Kind::Method;
     match feature {
+        Feature::EolangRoot if is_later => {
+            Some("QQ is not a valid object name, root Q must be followed by a dot")
+        }
         Feature::EolangRoot | Feature::VersionedNames | Feature::Copy => {
             Some("trailing garbage after expression")
         }
@@ -156,7 +164,7 @@ fn official_words(node: Node<'_>, feature: Feature) -> Option<&'static str> {
             Some("parameter names in voids must be NAME or @")
         }
         Feature::HorizontalFormations if node.kind() == Kind::Formation && !starts_line(node) => {
-            Some("expected value")
+            Some(if is_later { HORIZONTAL_FORMATION } else { "expected value" })
         }
         _ => None,
     }
@@ -182,6 +190,7 @@ fn describe(feature: Feature) -> (&'static str, &'static str) {
             "a formation or a name within a line",
             "horizontal formation not allowed as argument: give it a line of its own, or write `(body > [x])`",
         ),
+        Feature::NamedInlineArguments => ("a name within a line", "give the formation a line of its own"),
         Feature::VersionedNames => ("the version after `|`", "drop it"),
         Feature::TildeIndexes => ("the index `~N`", "use the attribute's name"),
         Feature::AutoInlinePhi => ("`>> [x]`", "write `> [x] >>`"),

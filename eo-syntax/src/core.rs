@@ -184,6 +184,22 @@ impl Module {
         self.metas.iter().find(|meta| meta.head == "package")?.parts.first()
     }
 
+    /// The names written after a dot or a colon, by which an attribute of any object may be reached.
+    pub fn asked_names(&self) -> impl Iterator<Item = &Name> {
+        self.exprs.values().flat_map(|expr| {
+            let (step, args) = match expr {
+                Expr::Dispatch { name, .. } => (Some(name), &[][..]),
+                Expr::Apply { args, .. } => (None, &args[..]),
+                _ => (None, &[][..]),
+            };
+            let labels = args.iter().filter_map(|arg| match &arg.binding {
+                Some(Binding::Name(label)) => Some(label),
+                _ => None,
+            });
+            step.into_iter().chain(labels)
+        })
+    }
+
     /// Calls `visit` on each expression directly inside `id`, in source order.
     pub fn for_each_child(&self, id: ExprId, mut visit: impl FnMut(ExprId)) {
         match &self.exprs[id] {

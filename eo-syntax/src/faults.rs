@@ -5,6 +5,8 @@ use text_size::{TextRange, TextSize};
 use crate::error::{Fix, Severity, SyntaxCode, SyntaxError};
 use crate::{Dialect, Feature, LineIndex};
 
+pub(crate) const TRAILING: &str = "trailing whitespace at end of line";
+
 pub(crate) struct Faults<'t> {
     text: &'t str,
     pub(crate) dialect: Dialect,
@@ -40,6 +42,16 @@ impl<'t> Faults<'t> {
             self.push(error);
         } else if self.has(rule) {
             error.hint.push_str(" (other versions of EO allow this; set `dialect` in eo.toml to be sure)");
+            // There a comment belongs to the object under it, and parentheses may keep a dot from reaching back.
+            let may_harm = |fix: &Fix| match error.code {
+                SyntaxCode::Comment => true,
+                SyntaxCode::BlankLine => {
+                    fix.edits.iter().any(|edit| follows_comment(self.text, edit.range.start()))
+                }
+                SyntaxCode::RedundantParentheses => self.text[error.range].contains('.'),
+                _ => false,
+            };
+            error.fix = error.fix.take().filter(|fix| rule != Feature::SpecifiedSyntax || !may_harm(fix));
             self.push(error.warning());
         }
     }
@@ -60,6 +72,16 @@ impl<'t> Faults<'t> {
         if self.has(Feature::SpecifiedSyntax) {
             self.push(SyntaxError::new(code, range, message, hint).warning());
         }
+    }
+
+    /// Breaks the specification in a way that the parser let pass until 0.63.
+    pub(crate) fn enforced(&mut self, error: SyntaxError) {
+        self.push(if self.dialect.surely_has(Feature::EnforcedSyntax) { error } else { error.warning() });
+    }
+
+    /// The official words for a fault, which 0.63 changed.
+    pub(crate) fn worded<'w>(&self, earlier: &'w str, later: &'w str) -> &'w str {
+        if self.has(Feature::EnforcedSyntax) { later } else { earlier }
     }
 
     /// Checks that `gap`, which holds only white space, is `expected`.
@@ -95,11 +117,21 @@ impl<'t> Faults<'t> {
         }
         self.found.sort_by_key(|error| {
             let start = error.range.start();
-            (lines.line(start), error.severity != Severity::Error, urgency(error.code), start)
+            (
+                lines.line(start),
+                error.severity != Severity::Error,
+                urgency(error.code),
+                error.message != TRAILING,
+                start,
+            )
         });
         self.found.dedup_by_key(|error| lines.line(error.range.start()));
         self.found
     }
+}
+
+fn follows_comment(text: &str, line_start: TextSize) -> bool {
+    text[..line_start.into()].lines().next_back().is_some_and(|line| line.trim_start().starts_with('#'))
 }
 
 /// Lower comes first: a cause before what it may have caused.

@@ -4,7 +4,7 @@ use text_size::{TextRange, TextSize};
 
 use crate::Feature;
 use crate::error::{Fix, SyntaxCode, SyntaxError};
-use crate::faults::Faults;
+use crate::faults::{Faults, TRAILING};
 use crate::tree::{Kind, Node, Tree};
 
 /// Checks the layout, and tells whether a line may have been put under the wrong parent.
@@ -13,6 +13,9 @@ pub(crate) fn check(tree: &Tree, faults: &mut Faults<'_>) -> bool {
         tree.nodes().filter(|node| matches!(node.kind(), Kind::Object | Kind::Meta)).collect();
     if !check_characters(tree, faults) {
         return true;
+    }
+    if faults.has(Feature::EnforcedSyntax) {
+        check_line_ends(tree, faults);
     }
     let mut between = Between { tree, faults, previous: None, objects_began: false };
     let mut is_regular = true;
@@ -29,6 +32,26 @@ pub(crate) fn check(tree: &Tree, faults: &mut Faults<'_>) -> bool {
     }
     between.check(None);
     !is_regular && check_indents(&lines, faults)
+}
+
+/// No line that has any text may end in a space or a tab, in a comment or a text block either.
+fn check_line_ends(tree: &Tree, faults: &mut Faults<'_>) {
+    let mut start = TextSize::new(0);
+    for line in tree.text().split_inclusive('\n') {
+        let content = line.trim_end_matches(['\r', '\n']);
+        let kept = content.trim_end_matches([' ', '\t']);
+        if !kept.is_empty() && kept.len() < content.len() {
+            let range = TextRange::new(start + TextSize::of(kept), start + TextSize::of(content));
+            let error = |hint| SyntaxError::new(SyntaxCode::Spacing, range, TRAILING, hint);
+            let node = tree.node_at(range.start());
+            faults.enforced(if node.kind() == Kind::TextBlock && node.range().contains_range(range) {
+                error("remove it, or write `\\u0020` for a space that belongs to the text")
+            } else {
+                error("remove it").fixed(Fix::replace("Remove the space", range, ""))
+            });
+        }
+        start += TextSize::of(line);
+    }
 }
 
 /// The white space before a node that starts its line.
@@ -256,6 +279,7 @@ impl<'t> Between<'_, '_, 't> {
             Some(comment) => {
                 self.faults.error(SyntaxCode::Comment, comment, TOP_ONLY, "move it to the top of the file")
             }
+            None if self.faults.has(Feature::EnforcedSyntax) => {}
             None if self.previous.is_some_and(|line| line.kind() == Kind::Object) => {
                 self.faults.spacing(rest, "", "trailing white space", true);
             }
@@ -304,7 +328,8 @@ impl<'t> Between<'_, '_, 't> {
         let test = line.child(Kind::TestNaming);
         let master = line.leftmost().kind() == Kind::Formation
             || line.child(Kind::InlinePhi).is_some()
-            || test.is_some_and(|test| test.text().starts_with("++") || test.text().starts_with("--"));
+            || test.is_some_and(|test| test.text().starts_with("++") || test.text().starts_with("--"))
+            || test.is_some() && self.faults.has(Feature::EnforcedSyntax);
         let message = match (blank, self.previous) {
             (None, None) if comments > 0 => {
                 "a blank line must separate the top comment block from the rest of the file"

@@ -2,17 +2,22 @@
 
 use crate::error::{Fix, SyntaxCode, SyntaxError};
 use crate::tree::{Kind, Node};
-use crate::{Feature, Literal, Version};
+use crate::{Dialect, Feature, Literal, Version};
 
 /// The value of a literal token. A fault that leaves a value is put in `faults` beside it.
 pub(crate) fn value(
     node: Node<'_>,
     indent: usize,
-    version: Version,
+    dialect: Dialect,
     faults: &mut Vec<SyntaxError>,
 ) -> Option<Literal> {
     let text = node.text();
-    let mut reader = Reader { node, version, faults };
+    let mut reader = Reader {
+        node,
+        version: dialect.version,
+        is_enforced: dialect.surely_has(Feature::EnforcedSyntax),
+        faults,
+    };
     match node.kind() {
         Kind::Integer => reader.integer(text),
         Kind::Float => reader.decimal(text),
@@ -22,13 +27,12 @@ pub(crate) fn value(
             Some(Literal::Bytes(pairs.collect()))
         }
         Kind::Boolean => Some(Literal::Bool(text == "TRUE")),
-        Kind::String => {
-            Some(Literal::String(reader.unescape(&text[1..text.len() - 1], "string literal")?.into()))
-        }
+        Kind::String => reader.unescape(&text[1..text.len() - 1], "string literal"),
         Kind::TextBlock => reader.text_block(text, indent),
-        Kind::Character => {
-            reader.unescape(&text[1..text.len() - 1], "character")?.chars().next().map(Literal::Char)
-        }
+        Kind::Character => match reader.unescape(&text[1..text.len() - 1], "character")? {
+            Literal::String(text) => text.chars().next().map(Literal::Char),
+            _ => None,
+        },
         Kind::Regex => Some(Literal::Regex(text.into())),
         _ => None,
     }
@@ -44,6 +48,8 @@ pub(crate) fn text_block_body(text: &str) -> Option<&str> {
 struct Reader<'a, 't> {
     node: Node<'t>,
     version: Version,
+    /// No plausible version lets an unknown escape pass.
+    is_enforced: bool,
     faults: &'a mut Vec<SyntaxError>,
 }
 
@@ -151,7 +157,7 @@ impl Reader<'_, '_> {
         if !self.version.has(Feature::SpecifiedSyntax) {
             let cut =
                 if self.version.has(Feature::TrimmedTextBlocks) { without_runs } else { without_margin };
-            return Some(Literal::String(self.unescape(&cut(&body, indent), "text block")?.into()));
+            return self.unescape(&cut(&body, indent), "text block");
         }
         let mut lines: Vec<&str> = Vec::new();
         for line in body.split('\n') {
@@ -168,14 +174,17 @@ impl Reader<'_, '_> {
             let hint = "put the closing quotes on a line of their own, straight under the opening ones";
             return self.fail("the text block is closed in the middle of a line", hint);
         }
-        Some(Literal::String(self.unescape(&lines.join("\n"), "text block")?.into()))
+        self.unescape(&lines.join("\n"), "text block")
     }
 
-    fn unescape(&mut self, body: &str, place: &str) -> Option<String> {
+    /// A string, or bytes where octal escapes make it no UTF-8.
+    fn unescape(&mut self, body: &str, place: &str) -> Option<Literal> {
         if !body.contains('\\') {
-            return Some(body.to_owned());
+            return Some(Literal::String(body.into()));
         }
         let mut units: Vec<u16> = Vec::with_capacity(body.len());
+        // Runs of characters, each with the raw byte that ends it.
+        let mut pieces: Vec<(Vec<u16>, Option<u8>)> = Vec::new();
         let mut rest = body;
         let mut valid = true;
         while let Some((plain, escape)) = rest.split_once('\\') {
@@ -206,13 +215,27 @@ impl Reader<'_, '_> {
                 }
             };
             valid &= unit.is_some();
-            units.extend(unit);
+            if escape.starts_with(|c: char| c.is_ascii_digit())
+                && unit > Some(127)
+                && self.version.has(Feature::OctalBytes)
+            {
+                pieces.push((std::mem::take(&mut units), unit.map(|byte| byte as u8)));
+            } else {
+                units.extend(unit);
+            }
             rest = &escape[length..];
         }
         units.extend(rest.encode_utf16());
-        match String::from_utf16(&units) {
-            Ok(text) if valid => Some(text),
-            Err(_) if valid && !self.version.has(Feature::SpecifiedSyntax) => Some(String::from_utf16_lossy(&units)),
+        pieces.push((units, None));
+        let is_lenient = !self.version.has(Feature::SpecifiedSyntax);
+        let mut bytes = Vec::with_capacity(body.len());
+        for (units, byte) in pieces {
+            valid &= is_lenient || String::from_utf16(&units).is_ok();
+            bytes.extend(String::from_utf16_lossy(&units).bytes().chain(byte));
+        }
+        match String::from_utf8(bytes) {
+            Ok(text) if valid => Some(Literal::String(text.into())),
+            Err(raw) if valid => Some(Literal::Bytes(raw.into_bytes().into())),
             _ => self.fail(
                 format!("invalid unicode or octal escape in {place}"),
                 "`\\u` takes four hexadecimal digits of a whole character, and an octal escape is at most `\\377`",
@@ -220,12 +243,13 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The specification forbids it, but the official parser keeps the backslash.
+    /// The specification forbids it, but until 0.63 the official parser keeps the backslash.
     fn unknown_escape(&mut self, escape: &str, place: &str) {
         let shown: String = escape.chars().take(1).flat_map(char::escape_debug).collect();
         let fault =
             self.fault(format!("unknown escape `\\{shown}` in {place}"), "write `\\\\` for a backslash");
-        self.faults.push(fault.warning());
+        let message = format!("invalid unicode or octal escape in {place}: `\\{shown}` is unknown");
+        self.faults.push(if self.is_enforced { SyntaxError { message, ..fault } } else { fault.warning() });
     }
 }
 

@@ -82,6 +82,8 @@ features! {
     CommentsAnywhere: OLDEST, Version(0, 61, LAST);
     /// `[x] (a > b)`, and names inside parentheses.
     HorizontalFormations: OLDEST, Version(0, 61, 0);
+    /// `f (x > [a] > name)`, which came back with [`Feature::EnforcedSyntax`].
+    NamedInlineArguments: OLDEST, Version(0, 61, 0);
     /// `x > [a]`
     InlinePhi: Version(0, 37, 0), FUTURE;
     /// `>>`
@@ -172,6 +174,12 @@ features! {
     PlainReceivers: Version(0, 35, 6), Version(0, 61, 0);
     /// The grammar has room for one object in a file.
     OneObjectInGrammar: Version(0, 56, 0), Version(0, 61, 0);
+    /// The official toolchain has a formatter, which defines the canonical layout.
+    CanonicalLayout: Version(0, 62, 0), FUTURE;
+    /// That layout keeps an alias that is used twice and drops the others, and has other small changes.
+    RevisedLayout: Version(0, 63, 0), FUTURE;
+    /// XMIR lists other stages, and an argument's locator ends in its binding, not in its position.
+    RevisedXmir: Version(0, 63, 0), FUTURE;
     /// An octal escape is one byte; before, one character.
     OctalBytes: Version(0, 63, 0), FUTURE;
     /// `true` and `false` are literals. From 0.37 they are objects of the library.
@@ -185,7 +193,11 @@ features! {
 impl Feature {
     /// Every run of versions that has it.
     pub(crate) fn spans(self) -> impl Iterator<Item = Span> {
-        let again = (self == Feature::ParentBinding).then_some(Feature::DeclaredReceivers.span());
+        let again = match self {
+            Feature::ParentBinding => Some(Feature::DeclaredReceivers.span()),
+            Feature::NamedInlineArguments => Some(Feature::EnforcedSyntax.span()),
+            _ => None,
+        };
         std::iter::once(self.span()).chain(again)
     }
 }

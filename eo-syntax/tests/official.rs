@@ -3,11 +3,18 @@
 use eo_syntax::{Clues, LineIndex, Parse, ProjectClues, Severity, Tree, Version, parse};
 use eo_testing::{corpus, eo_files, packs};
 
-#[eo_testing::test_needing("$EO_CONFORMANCE/current/typos", "$EO_CONFORMANCE/classic/typos")]
+#[eo_testing::test_needing(
+    "$EO_CONFORMANCE/current/typos",
+    "$EO_CONFORMANCE/next/typos",
+    "$EO_CONFORMANCE/classic/typos"
+)]
 fn each_typo_is_on_its_line_with_its_canonical_text() {
-    for (folder, field, version, count) in
-        [("current/typos", "input", Version::CURRENT, 86), ("classic/typos", "eo", Version::CLASSIC, 12)]
-    {
+    let mut missed = Vec::new();
+    for (folder, field, version, count) in [
+        ("current/typos", "input", Version::CURRENT, 86),
+        ("next/typos", "input", Version(0, 63, 0), 114),
+        ("classic/typos", "eo", Version::CLASSIC, 12),
+    ] {
         let packs = packs(folder).unwrap();
         assert_eq!(packs.len(), count);
         for pack in packs {
@@ -18,12 +25,17 @@ fn each_typo_is_on_its_line_with_its_canonical_text() {
             let errors = parse(text, version).errors;
             let on_line =
                 |error: &&eo_syntax::SyntaxError| LineIndex::new(text).line(error.range.start()) + 1 == line;
-            let found = errors.iter().find(on_line).filter(|error| {
-                error.severity == Severity::Error && (error.message.clone() + &error.hint).contains(words)
-            });
-            assert!(found.is_some(), "{}: {errors:#?}", pack.name);
+            let found = errors
+                .iter()
+                .find(on_line)
+                .filter(|error| error.severity == Severity::Error && (error.message.clone() + &error.hint).contains(words));
+            if found.is_none() {
+                let found: Vec<_> = errors.iter().map(|error| (error.severity, &error.message)).collect();
+                missed.push(format!("{folder}/{}: wanted `{words}`, found {found:?}", pack.name));
+            }
         }
     }
+    assert!(missed.is_empty(), "{}", missed.join("\n"));
 }
 
 #[eo_testing::test_needing("$EO_CORPUS/home")]

@@ -43,20 +43,20 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         errors.iter().for_each(|error| report::show(&Finding::new(db, &paths, file, error)));
         return Ok(Status::Failed);
     }
-    let (text, parse) = (file.text(db), file.parse(db));
+    let export = eo_export::Export { tree: file.tree(db), parse: file.parse(db), names: file.names(db) };
     let name = arguments.file.file_stem().unwrap_or_default().to_string_lossy();
     let view = match arguments.view {
-        View::Xmir => match eo_export::xmir(file.tree(db), parse, &name) {
+        View::Xmir => match export.xmir(&name) {
             Ok(xmir) => xmir,
             Err(cause) => {
                 report::complain(format_args!("{}: {cause}", paths.show_file(db, file)));
                 return Ok(Status::Failed);
             }
         },
-        View::Phi => eo_export::phi(parse, None),
-        View::Gmi => eo_export::gmi(text, parse),
-        View::Dot => eo_export::object_graph(text, parse, None).to_dot(),
-        View::Svg => eo_export::object_graph(text, parse, None).to_svg(),
+        View::Phi => export.phi(None),
+        View::Gmi => export.gmi(),
+        View::Dot => export.object_graph(None).to_dot(),
+        View::Svg => export.object_graph(None).to_svg(),
     };
     io::stdout().write_all(view.as_bytes())?;
     Ok(status)

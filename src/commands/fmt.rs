@@ -53,7 +53,7 @@ fn in_place(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     if !settings_are_usable(db, &paths) {
         return Ok(Status::Unusable);
     }
-    let outcomes = db.map_files(&files, |db, file| match format(db, file) {
+    let outcomes = db.map_files(&files, |db, file| match format(db, file, true) {
         Outcome::Changed(text) if arguments.writes() => {
             match files::replace_text(file.path(db), file.text(db), &text) {
                 Ok(()) => Outcome::Changed(text),
@@ -88,7 +88,7 @@ fn filter(db: &Database, piped: Piped, arguments: &Arguments) -> io::Result<Stat
     let mut listing = String::new();
     let mut status = Status::Unusable;
     if settings_are_usable(db, &paths) {
-        let outcome = format(db, file);
+        let outcome = format(db, file, arguments.stdin_filename.is_some());
         status = tell(db, &paths, file, &outcome, arguments, &mut listing);
         if let Outcome::Changed(formatted) = outcome {
             bytes = encoding.encode(&formatted);
@@ -103,11 +103,15 @@ impl Arguments {
     }
 }
 
-fn format(db: &Database, file: File) -> Outcome {
+fn format(db: &Database, file: File, sees_project: bool) -> Outcome {
     if file.undecodable(db).is_some() {
         return Outcome::Unreadable;
     }
-    match eo_fmt::format(file.tree(db), file.dialect(db), &file.settings(db).format) {
+    let formatted = file.with_formatter(db, |formatter| match sees_project {
+        true => formatter.format(file.tree(db)),
+        false => eo_fmt::Formatter { project: &eo_fmt::Unseen, ..formatter }.format(file.tree(db)),
+    });
+    match formatted {
         Ok(text) if text == file.text(db) => Outcome::Unchanged,
         Ok(text) => Outcome::Changed(text),
         Err(error) => Outcome::Refused(error),

@@ -51,6 +51,10 @@ static bool read_quotes(TSLexer *lexer) {
     return count == 3;
 }
 
+static bool starts_word(int32_t c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9');
+}
+
 // Current EO closes a text block only with quotes that start a line at the opener's indent; older
 // versions close it at the first quotes anywhere. The older reading is taken when a name follows
 // those quotes, or when the block is left before a closer of the current kind. A block that is
@@ -77,6 +81,8 @@ static bool scan_text_block(Scanner *scanner, TSLexer *lexer) {
         }
         if (lexer->lookahead == '"') {
             if (!read_quotes(lexer)) continue;
+            // A word straight after the quotes can be no suffix, so the line is text.
+            if (starts_line && starts_word(lexer->lookahead)) continue;
             if (starts_line || !closed) lexer->mark_end(lexer);
             if (starts_line || left) return true;
             if (!closed && lexer->lookahead == ' ') {

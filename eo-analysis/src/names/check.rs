@@ -1,8 +1,6 @@
 //! The errors of names: unknown, declared twice, or pointing past the outermost object.
 
-use eo_syntax::{
-    AttrId, Dialect, Expr, ExprId, Feature, Fix, Module, Name, Severity, SourceMap, TextRange, Version,
-};
+use eo_syntax::{Dialect, Expr, ExprId, Feature, Fix, Module, Name, Severity, SourceMap, TextRange, Version};
 use rustc_hash::FxHashMap;
 
 use super::{Alias, Names, Outward, Resolution};
@@ -32,9 +30,7 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
         match (expr, checker.names.resolution(id)) {
             (Expr::Formation(_), _) => checker.duplicates(id),
             (Expr::Name(name), Some(Resolution::Unknown(path))) => checker.unknown_name(id, name, path),
-            (Expr::Name(name), Some(&Resolution::Attr { attr, hops: hops @ 1.. })) => {
-                checker.outer_name(id, name, attr, hops)
-            }
+            (Expr::Name(name), Some(Resolution::Attr { .. })) => checker.outer_name(id, name),
             (Expr::Dispatch { name, .. }, Some(Resolution::Unknown(path))) => {
                 checker.unknown_member(id, name, path)
             }
@@ -87,7 +83,7 @@ impl Checker<'_> {
     }
 
     fn unknown_name(&mut self, id: ExprId, name: &str, path: &str) {
-        if self.in_doubt(id) || self.names.alias_paths.contains_key(name) {
+        if self.in_doubt(id) || self.names.alias(name).is_some() {
             return;
         }
         let range = self.map.exprs[id].token;
@@ -114,7 +110,7 @@ impl Checker<'_> {
             {
                 global.extend(self.file.package_members(self.db, package));
             }
-            let candidates = local.chain(self.names.aliases.iter().map(|alias| &alias.name)).chain(&global);
+            let candidates = local.chain(self.names.aliases().iter().map(|alias| &alias.name)).chain(&global);
             found = match self.elsewhere(name) {
                 Some(path) => self.with_alias(found, &path),
                 None if Version::once_had_global(name) => found.with_hint(format!(
@@ -127,11 +123,10 @@ impl Checker<'_> {
         self.found.push(found);
     }
 
-    /// A plain name that belongs to the formation `hops` levels out.
-    fn outer_name(&mut self, id: ExprId, name: &str, attr: AttrId, hops: u32) {
-        let declared = &self.module.attrs[attr];
-        let is_exempt = declared.handle.is_some() || declared.owner == self.module.root;
-        if is_exempt || !self.dialect.version.has(Feature::ExplicitParents) || self.in_doubt(id) {
+    /// A plain name that may belong to a formation further out.
+    fn outer_name(&mut self, id: ExprId, name: &str) {
+        let Some((attr, hops)) = self.names.outer_name(self.module, id) else { return };
+        if !self.dialect.version.has(Feature::ExplicitParents) || self.in_doubt(id) {
             return;
         }
         let (token, parents) = (self.map.exprs[id].token, "^.".repeat(hops as usize));
@@ -147,7 +142,7 @@ impl Checker<'_> {
             ))
             .with_related(self.file, self.map.attrs[attr].name, "declared here");
         let fix = Fix::replace(format!("Write `{parents}{name}`"), TextRange::empty(token.start()), parents);
-        self.found.push(Diagnostic { fix: Some(fix), ..found });
+        self.found.push(Diagnostic { fix: Some(fix), fix_is_safe: sure, ..found });
     }
 
     fn with_alias(&self, found: Diagnostic, path: &str) -> Diagnostic {
@@ -204,7 +199,7 @@ impl Checker<'_> {
             }
         }
         let mut seen: FxHashMap<&str, &Alias> = FxHashMap::default();
-        for alias in &self.names.aliases {
+        for alias in self.names.aliases() {
             let source = &self.map.metas[alias.meta];
             if let Some(first) = seen.get(alias.name.as_str()) {
                 let found = error(
@@ -271,6 +266,12 @@ impl Checker<'_> {
     }
 
     fn object_count(&mut self) {
+        let is_blank = self.file.text(self.db).trim().is_empty();
+        if self.module.objects().is_empty() && !is_blank && self.dialect.surely_has(Feature::EnforcedSyntax) {
+            let message = "Every source file must declare an object, this one declares none";
+            let found = error("missing-object", self.file.lines(self.db).line_range(0), message);
+            self.found.push(found.with_hint("add one, such as `[] > name`, or delete the file"));
+        }
         let Some(&second) = self.module.objects().get(1) else { return };
         let broken = self.module.formation(self.module.root).is_some_and(|root| root.incomplete);
         if self.dialect.version.has(Feature::SingleObject) && !broken {

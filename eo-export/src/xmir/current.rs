@@ -1,8 +1,10 @@
-//! The final output of the parser of 0.62.1.
+//! The final output of the parser of 0.62.1 and of 0.63.
 
 use eo_fmt::objects::{self, Head, LabelKind, Object, Path, Place, Root};
 use eo_fmt::{Positions, dashed_hex};
-use eo_syntax::{Annotation, Binding, Expr, ExprId, Literal, Notation, Parse, TextSize, Version};
+use eo_syntax::{
+    Annotation, Binding, Expr, ExprId, Feature, Literal, Name, Names, Notation, Parse, TextSize, Version,
+};
 
 use super::{EPOCH, group, meta};
 use crate::xml::Element;
@@ -13,10 +15,25 @@ const SHEETS: &str = "wrap-applications resolve-self resolve-local-names validat
     move-voids-up validate-objects-count build-fqns expand-aliases resolve-aliases add-default-package \
     roll-bases cti-adds-errors mandatory-as st-hex set-locators";
 
-pub(super) fn document(text: &str, parse: &Parse) -> Option<Element> {
+/// The same from 0.63.
+const LATER_SHEETS: &str = "wrap-applications resolve-local-names validate-before-stars resolve-before-stars \
+    fragile-dispatch wrap-method-calls const-to-dataized stars-to-tuples vars-float-up validate-objects-count \
+    validate-object-presence build-fqns expand-aliases resolve-aliases add-default-package roll-bases \
+    mandatory-as set-locators";
+
+pub(super) fn document(text: &str, parse: &Parse, names: &Names) -> Option<Element> {
     let map = &parse.source_map;
-    let program = objects::resolve(text, &parse.module, map)?;
-    let mut writer = Writer { positions: Positions::new(text), scopes: Vec::new(), errors: Vec::new() };
+    let program = objects::resolved(text, &parse.module, map, names)?;
+    let is_later = parse.dialect.version.has(Feature::RevisedXmir);
+    let (version, sheets) =
+        if is_later { (parse.dialect.version, LATER_SHEETS) } else { (Version::CURRENT, SHEETS) };
+    let mut writer = Writer {
+        positions: Positions::new(text),
+        scopes: Vec::new(),
+        receivers: Vec::new(),
+        errors: Vec::new(),
+        is_later,
+    };
     for token in careless_dispatches(parse) {
         let element = Element::new("error").with("check", "fragile-dispatch").with("severity", "warning");
         let element = writer.placed(element, Place::At(token - TextSize::new(1)));
@@ -25,7 +42,7 @@ pub(super) fn document(text: &str, parse: &Parse) -> Option<Element> {
     let mut objects: Vec<Element> = program.objects.iter().map(|object| writer.object(object)).collect();
     let package = program.package.iter().fold("Φ".to_owned(), |path, name| format!("{path}.{name}"));
     for (index, object) in objects.iter_mut().enumerate() {
-        locate(object, &package, Some(index));
+        locate(object, &package, Some(index), is_later);
     }
     let metas = program.metas.iter().zip(&map.metas).map(|(own, source)| {
         let parts: Vec<String> = own.parts.iter().map(|part| rooted(part)).collect();
@@ -35,21 +52,23 @@ pub(super) fn document(text: &str, parse: &Parse) -> Option<Element> {
         let lines: Vec<&str> = map.comments.iter().map(|&range| &text[range][1..]).collect();
         let lines: Vec<&str> = lines.iter().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();
         let next = TextSize::of(text) - TextSize::of(text[last.end().into()..].trim_start());
-        Element::new("comment").with("line", writer.positions.line(next)).saying(lines.join("\n"))
+        Element::new("comment")
+            .with("line", writer.positions.line(if is_later { map.comments[0].start() } else { next }))
+            .saying(lines.join("\n"))
     });
-    let sheets = SHEETS.split(' ').map(|sheet| Element::new("sheet").saying(sheet)).collect();
+    let sheets = sheets.split(' ').map(|sheet| Element::new("sheet").saying(sheet)).collect();
     let mut children = vec![Element::new("listing").saying(listing(text))];
     children.extend(group("comments", comment.into_iter().collect()));
     children.extend(group("metas", metas.collect()));
     children.append(&mut objects);
     children.extend(group("sheets", sheets));
     children.extend(group("errors", writer.errors));
-    let schema = format!("https://www.eolang.org/xsd/XMIR-{}.xsd", Version::CURRENT);
+    let schema = format!("https://www.eolang.org/xsd/XMIR-{version}.xsd");
     let root = Element::new("object")
         .with("author", "eo")
         .with("ms", 0)
         .with("time", EPOCH)
-        .with("version", Version::CURRENT);
+        .with("version", version);
     let root = root.with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance");
     Some(root.with("xsi:noNamespaceSchemaLocation", schema).holding(children))
 }
@@ -78,7 +97,10 @@ fn listing(text: &str) -> String {
 struct Writer<'a> {
     positions: Positions<'a>,
     scopes: Vec<ExprId>,
+    /// The open formations that declare a receiver, with its name.
+    receivers: Vec<(ExprId, Name)>,
     errors: Vec<Element>,
+    is_later: bool,
 }
 
 impl Writer<'_> {
@@ -86,11 +108,14 @@ impl Writer<'_> {
         let mut element = self.placed(Element::new("o"), object.place);
         if let Head::Formation { scope, .. } = object.head {
             self.scopes.push(scope);
+            let receiver = object.children.iter().find(|attr| attr.receiver).and_then(Object::name);
+            self.receivers.extend(receiver.map(|name| (scope, name.clone())));
         }
         let mut children: Vec<Element> = object.children.iter().map(|child| self.object(child)).collect();
         match &object.head {
-            Head::Formation { atom, .. } => {
+            Head::Formation { atom, scope } => {
                 self.scopes.pop();
+                self.receivers.pop_if(|(open, _)| open == scope);
                 if let Some(result) = atom {
                     let lambda = Element::new("o").with("name", "λ").with("atom", rooted(result));
                     let free = object.children.iter().take_while(|attr| attr.is_free()).count();
@@ -138,11 +163,15 @@ impl Writer<'_> {
                 children.splice(..0, std::mem::take(&mut element.children));
             }
         }
-        self.report_if_asked(object, &element);
+        if !self.is_later {
+            self.report_if_asked(object, &element);
+        } else if let (Place::Constant(offset), [dataized]) = (object.place, children.as_mut_slice()) {
+            dataized.set("line", self.positions.line(offset));
+        }
         number_arguments(marked(element.holding(children), object))
     }
 
-    /// `cti x "warning" "text"` asks the compiler to say that.
+    /// `cti x "warning" "text"` asks the parser of 0.62 to say that.
     fn report_if_asked(&mut self, object: &Object, element: &Element) {
         if let [.., severity, message] = object.children.as_slice()
             && let (Head::Data(Literal::String(severity)), Head::Data(Literal::String(message))) =
@@ -163,7 +192,12 @@ impl Writer<'_> {
                     + &".ρ".repeat(self.scopes.iter().rev().take_while(|&&open| open != scope).count())
             }
         };
-        path.steps.iter().fold(root, |base, step| base + "." + greek(&step.name))
+        // A receiver that has a name of its own is `ρ` all the same.
+        let receiver = self.receivers.iter().find(|(scope, _)| path.root == Root::Scope(*scope));
+        let is_receiver =
+            receiver.zip(path.steps.first()).is_some_and(|((_, name), first)| *name == first.name);
+        let root = if is_receiver { root + ".ρ" } else { root };
+        path.steps.iter().skip(is_receiver.into()).fold(root, |base, step| base + "." + greek(&step.name))
     }
 
     fn placed(&self, element: Element, place: Place) -> Element {
@@ -187,11 +221,15 @@ fn marked(mut element: Element, object: &Object) -> Element {
         };
         element.set("name", format!("{sign}{}", greek(&label.name)));
     }
+    if let Some(own) = object.name().filter(|name| object.receiver && *name != "^") {
+        element.set("name", "ρ");
+        element.set("local", own);
+    }
     if let Some(handle) = &object.handle {
         element.set("local", handle);
     }
     match &object.binding {
-        Some(Binding::Name(name)) => element.set("as", name),
+        Some(Binding::Name(name)) => element.set("as", greek(name)),
         Some(Binding::Position(index)) => element.set("as", format!("α{index}")),
         None => {}
     }
@@ -226,15 +264,15 @@ fn number_arguments(mut element: Element) -> Element {
 }
 
 /// Sets `loc` throughout. `position` is `None` for a receiver.
-fn locate(element: &mut Element, parent: &str, position: Option<usize>) {
-    let locator = match (element.get("name"), position) {
+fn locate(element: &mut Element, parent: &str, position: Option<usize>, by_binding: bool) {
+    let locator = match (element.get("name").or(element.get("as").filter(|_| by_binding)), position) {
         (Some(name), _) => format!("{parent}.{name}"),
         (None, Some(position)) => format!("{parent}.α{position}"),
         (None, None) => format!("{parent}.ρ"),
     };
     let receivers = usize::from(element.get("base").is_some_and(|base| base.starts_with('.')));
     for (index, child) in element.children.iter_mut().enumerate() {
-        locate(child, &locator, index.checked_sub(receivers));
+        locate(child, &locator, index.checked_sub(receivers), by_binding);
     }
     element.set("loc", locator);
 }
@@ -243,6 +281,7 @@ fn greek(name: &str) -> &str {
     match name {
         "@" => "φ",
         "^" => "ρ",
+        "$" => "ξ",
         _ => name,
     }
 }

@@ -6,8 +6,9 @@ mod current;
 use std::fmt;
 
 use eo_fmt::with_stack_for;
-use eo_syntax::{Era, Expr, Parse, Tree, Version};
+use eo_syntax::{Era, Expr, Parse, Version};
 
+use crate::Export;
 use crate::xml::Element;
 
 /// Stands for the time of writing, so that the same file always gives the same bytes.
@@ -29,7 +30,7 @@ impl fmt::Display for NoXmir {
                 write!(f, "XMIR is written for classic and current EO, and this file is read as {version}")
             }
             NoXmir::Inexpressible => f.write_str(
-                "XMIR has no form for `$.`, or for a formation or a tuple with arguments after it; nor for tuples of over 5,000 elements",
+                "XMIR has no form for a formation or a tuple with arguments after it; nor for tuples of over 5,000 elements",
             ),
         }
     }
@@ -37,12 +38,11 @@ impl fmt::Display for NoXmir {
 
 impl std::error::Error for NoXmir {}
 
-/// The XMIR of 0.62.1 for current EO, and of 0.28.14 for classic EO, where it is called `name`.
-pub fn xmir(tree: &Tree, parse: &Parse, name: &str) -> Result<String, NoXmir> {
+pub(crate) fn xmir(Export { tree, parse, names }: Export, name: &str) -> Result<String, NoXmir> {
     let version = parse.dialect.version;
     let root = || match version.era() {
         Era::Current if has_huge_tuples(parse) => Err(NoXmir::Inexpressible),
-        Era::Current => current::document(tree.text(), parse).ok_or(NoXmir::Inexpressible),
+        Era::Current => current::document(tree.text(), parse, names).ok_or(NoXmir::Inexpressible),
         Era::Classic => Ok(classic::document(tree, parse, name)),
         Era::Between => Err(NoXmir::Version(version)),
     };

@@ -12,11 +12,14 @@ pub(super) struct Declared {
     handles: FxHashMap<Name, Name>,
     /// Those that no value can stand in for.
     pub pinned: FxHashSet<Name>,
+    /// The version has `%`.
+    has_self_sign: bool,
 }
 
 impl Declared {
-    pub fn new(top: &Object, policy: Handles) -> Self {
-        let mut declared = Declared { handles: FxHashMap::default(), pinned: FxHashSet::default() };
+    pub fn new(top: &Object, policy: Handles, has_self_sign: bool) -> Self {
+        let mut declared =
+            Declared { handles: FxHashMap::default(), pinned: FxHashSet::default(), has_self_sign };
         let outline = Outline::new(top);
         for &attr in &outline.attributes {
             let Some(name) = outline[attr].name() else { continue };
@@ -88,7 +91,7 @@ impl Declared {
             for step in path.steps.iter_mut().filter(|step| step.is_generated() && !is_pipe) {
                 if let Some(handle) = self.handles.get(&step.name) {
                     needed.insert(std::mem::replace(&mut step.name, handle.clone()), handle.clone());
-                } else if Some(&step.name) == enclosing {
+                } else if self.has_self_sign && Some(&step.name) == enclosing {
                     step.name = "%".into();
                 } else {
                     let taken = |handle: &Name| {
@@ -114,7 +117,7 @@ impl Declared {
 
 /// Drops the handles of attributes that will be written where they are used. Free, recursive and
 /// piped attributes go by their handles from here on, and calls of a recursive one become pipes.
-pub(super) fn keep_needed(top: &Object, pinned: &FxHashSet<Name>) -> Object {
+pub(super) fn keep_needed(top: &Object, pinned: &FxHashSet<Name>, is_revised: bool) -> Object {
     let outline = Outline::new(top);
     let mut fates = FxHashMap::default();
     for &attr in outline.attributes.iter().filter(|&&attr| outline[attr].handle.is_some()) {
@@ -126,14 +129,14 @@ pub(super) fn keep_needed(top: &Object, pinned: &FxHashSet<Name>) -> Object {
             Fate::Free
         } else if object.piped {
             Fate::Piped
-        } else if is_pinned || is_needed(&outline, attr) {
+        } else if is_pinned || is_needed(&outline, attr) || is_revised && is_dispatched(&outline, attr) {
             Fate::Kept
         } else {
             Fate::Dropped
         };
         fates.insert(attr, fate);
     }
-    Renaming { outline, fates }.rebuild(0)
+    Renaming { outline, fates, is_revised }.rebuild(0)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -156,9 +159,17 @@ fn is_needed(outline: &Outline, attr: usize) -> bool {
             && !matches!(&outline[attr].head, Head::Dispatch(step) if step.name == "as-bytes")
 }
 
+/// Another attribute of its formation starts by taking something from it.
+fn is_dispatched(outline: &Outline, attr: usize) -> bool {
+    outline
+        .uses(attr)
+        .any(|used| outline.parent(used) == outline.parent(attr) && outline.further_steps(used) > 0)
+}
+
 struct Renaming<'a> {
     outline: Outline<'a>,
     fates: FxHashMap<usize, Fate>,
+    is_revised: bool,
 }
 
 impl Renaming<'_> {
@@ -196,7 +207,7 @@ impl Renaming<'_> {
                     waiting.entry(target).or_default().push(Object { piped: true, ..object });
                     continue;
                 }
-                Some(target) if Some(target) == last_recursive => {
+                Some(target) if self.is_revised || Some(target) == last_recursive => {
                     object.piped |= outline.adjacent(target, child)
                 }
                 _ => {}

@@ -5,10 +5,12 @@ use eo_syntax::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::Outline;
+use super::spelling::rank;
 use crate::objects::{Head, LabelKind, Object, Place};
 
-/// Attributes that are `pinned` get no host.
-pub(super) fn host(top: &Object, pinned: Option<&FxHashSet<Name>>) -> Object {
+/// Attributes that are `pinned` get no host. With `as_printed`, the first use is the one that will be
+/// printed first; without, the one that was written first.
+pub(super) fn host(top: &Object, pinned: Option<&FxHashSet<Name>>, as_printed: bool) -> Object {
     let outline = Outline::new(top);
     let mut hosts = FxHashMap::default();
     // The attribute of the same formation that each hosted attribute is written inside.
@@ -17,9 +19,8 @@ pub(super) fn host(top: &Object, pinned: Option<&FxHashSet<Name>>) -> Object {
         if pinned.zip(outline[attr].name()).is_some_and(|(pinned, name)| pinned.contains(name)) {
             continue;
         }
-        let Some(host) = find_host(&outline, attr) else { continue };
-        let ancestors = std::iter::successors(Some(host), |&inner| Some(outline.parent(inner)));
-        let sibling = ancestors.take_while(|&inner| inner != outline.parent(attr)).last().unwrap_or(host);
+        let Some(host) = find_host(&outline, attr, as_printed) else { continue };
+        let sibling = sibling_around(&outline, attr, host);
         if std::iter::successors(Some(sibling), |outer| inside.get(outer).copied()).all(|outer| outer != attr)
         {
             inside.insert(attr, sibling);
@@ -38,8 +39,19 @@ fn is_plain_handle(attr: &Object) -> bool {
     attr.handle.is_some() && !attr.is_formation() && !attr.constant
 }
 
-fn find_host(outline: &Outline, attr: usize) -> Option<usize> {
-    let near = || outline.uses(attr).filter(|&used| outline.same_scope(used, attr));
+/// The attribute of the same formation as `attr` that `used` is written in.
+fn sibling_around(outline: &Outline, attr: usize, used: usize) -> usize {
+    let ancestors = std::iter::successors(Some(used), |&inner| Some(outline.parent(inner)));
+    ancestors.take_while(|&inner| inner != outline.parent(attr)).last().unwrap_or(used)
+}
+
+fn find_host(outline: &Outline, attr: usize, as_printed: bool) -> Option<usize> {
+    let written = || outline.uses(attr).filter(|&used| outline.same_scope(used, attr));
+    let mut ordered: Vec<usize> = written().collect();
+    if as_printed && !outline[outline.parent(attr)].children.iter().any(|sibling| sibling.piped) {
+        ordered.sort_by_key(|&used| rank(&outline[sibling_around(outline, attr, used)]));
+    }
+    let near = || ordered.iter().copied();
     let bare = near().find(|&used| {
         outline.further_steps(used) == 0 && !outline.is_applied(used) && !outline[used].constant
     });
@@ -49,7 +61,7 @@ fn find_host(outline: &Outline, attr: usize) -> Option<usize> {
     let object = &outline[attr];
     let direct = if is_plain_handle(object) { receiver.or(bare) } else { bare.or(receiver) };
     direct.or_else(|| {
-        let call = near().find(|&used| outline.is_applied(used) && outline[used].label.is_none())?;
+        let call = written().find(|&used| outline.is_applied(used) && outline[used].label.is_none())?;
         let worth_moving = outline.is_receiver(call) || is_block(object) || object.handle.is_none();
         let can_pipe = object.is_formation() && !object.constant && outline[call].binding.is_none();
         (can_pipe && worth_moving).then_some(call)

@@ -6,14 +6,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::outline::Outline;
 use crate::objects::{Head, LabelKind, Object, Step};
 
-pub(super) fn inline(top: &Object, mut pinned: FxHashSet<Name>) -> Object {
+/// With `folds_aliases`, a private attribute that only renames another takes its value.
+pub(super) fn inline(top: &Object, mut pinned: FxHashSet<Name>, folds_aliases: bool) -> Object {
     let outline = Outline::new(top);
     loop {
         let movable = outline.attributes.iter().filter(|&&attr| {
             outline[attr].label_kind() == Some(LabelKind::Generated) && !outline[attr].is_free()
         });
         let plans = movable.map(|&attr| (attr, Plan::new(&outline, attr, &pinned))).collect();
-        let mut inliner = Inliner { outline: &outline, plans, stranded: Vec::new(), open: Vec::new() };
+        let mut inliner =
+            Inliner { outline: &outline, plans, stranded: Vec::new(), open: Vec::new(), folds_aliases };
         let result = inliner.copy(0);
         let before = pinned.len();
         pinned.extend(inliner.stranded.iter().filter_map(|&attr| outline[attr].name().cloned()));
@@ -74,6 +76,7 @@ struct Inliner<'a> {
     stranded: Vec<usize>,
     /// The attributes whose values are being written.
     open: Vec<usize>,
+    folds_aliases: bool,
 }
 
 impl Inliner<'_> {
@@ -104,6 +107,17 @@ impl Inliner<'_> {
             match (self.plans.get(&child), replaced) {
                 (Some(plan), _) if !plan.stays => {}
                 (None, Some(target)) => self.replace(child, target, &mut children),
+                (Some(_), Some(target))
+                    if self.folds_aliases
+                        && !self.plans[&target].stays
+                        && !outline[target].is_formation() =>
+                {
+                    self.replace(child, target, &mut children);
+                    children
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|folded| folded.handle = outline[child].handle.clone());
+                }
                 _ => children.push(self.copy(child)),
             }
         }

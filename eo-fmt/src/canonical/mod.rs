@@ -4,21 +4,25 @@
 //! ([`handles`], [`inlining`], [`hosting`]), spells each object as a head and a tail ([`spelling`]),
 //! and picks the cheapest arrangement of those on lines ([`layout`], [`penalty`]).
 
+mod globals;
 mod handles;
 mod hosting;
 mod inlining;
 mod layout;
 mod outline;
 mod penalty;
+mod scopes;
 mod spelling;
 mod sugar;
 
 use std::fmt::Write;
 
-use eo_syntax::Meta;
+use eo_syntax::{Feature, Meta};
 
+use self::globals::GlobalNames;
+pub(crate) use self::sugar::rename_identities;
 use crate::Options;
-use crate::objects::Program;
+use crate::source::{Resolved, Source};
 
 /// Whether an attribute with a handle may move to where it is used.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,30 +31,32 @@ pub(crate) enum Handles {
     Stay,
 }
 
-/// Prints the program once; `None` if the layout has no form for it. `comments` are lines without the `#`.
+/// Prints the program once; `None` if the layout has no form for it.
 pub(crate) fn print(
-    program: &Program,
-    comments: &[&str],
+    source: &Source,
+    resolved: &Resolved,
     options: &Options,
     handles: Handles,
 ) -> Option<String> {
-    let [object] = program.objects.as_slice() else { return None };
+    let [object] = resolved.program.objects.as_slice() else { return None };
     let mut object = object.clone();
     sugar::restore(&mut object);
     let mut private = false;
     object.walk(&mut |inner| private |= inner.is_private());
     if private {
-        let declared = handles::Declared::new(&object, handles);
-        object = handles::keep_needed(&object, &declared.pinned);
-        object = inlining::inline(&object, declared.pinned.clone());
+        let is_revised = source.has(Feature::RevisedLayout);
+        let declared = handles::Declared::new(&object, handles, source.has(Feature::SelfReference));
+        object = handles::keep_needed(&object, &declared.pinned, is_revised);
+        object = inlining::inline(&object, declared.pinned.clone(), is_revised);
         sugar::restore_constants(&mut object);
-        object = hosting::host(&object, (handles == Handles::Stay).then_some(&declared.pinned));
+        object = hosting::host(&object, (handles == Handles::Stay).then_some(&declared.pinned), is_revised);
         declared.name_the_rest(&mut object);
     } else {
         sugar::restore_constants(&mut object);
     }
-    let mut text = header(comments, &program.metas);
-    layout::write(&spelling::spell(&object, program), options, &mut text)?;
+    let globals = GlobalNames::new(&object, source, resolved);
+    let mut text = header(&source.comments().collect::<Vec<_>>(), &globals.metas());
+    layout::write(&spelling::spell(&object, &globals, source.parse.dialect.version), options, &mut text)?;
     Some(text)
 }
 

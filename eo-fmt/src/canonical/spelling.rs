@@ -1,14 +1,15 @@
 //! Spells each object as the text before its arguments and the text after them, and puts
 //! attributes in order.
 
-use std::collections::HashSet;
 use std::fmt::Write;
 
-use eo_syntax::{Annotation, Binding, Name};
+use eo_syntax::{Annotation, Binding, ExprId, Feature, Literal, Name, Version};
 
+use super::globals::GlobalNames;
+use super::scopes::Scopes;
+use super::sugar::identity;
 use crate::literals::literal_text;
-use crate::objects::scopes::Scopes;
-use crate::objects::{Head, LabelKind, Object, Path, Program, Root, Step};
+use crate::objects::{Head, LabelKind, Object, Path, Root, Step};
 
 /// An object whose words are chosen and whose lines are not. Children are indexes of other phrases.
 pub(super) struct Phrase {
@@ -35,51 +36,47 @@ pub(super) enum Form {
 }
 
 /// The phrases, each after its children.
-pub(super) fn spell(top: &Object, program: &Program) -> Vec<Phrase> {
-    let aliases = program.metas.iter().filter_map(|meta| match meta.parts.as_slice() {
-        [name, .., path] if meta.head == "alias" && path.strip_prefix("Q.") != Some(name) => Some(name),
-        _ => None,
-    });
-    let mut speller = Speller {
-        program,
-        aliases: aliases.collect(),
-        top: top.name(),
-        scopes: Scopes::new(),
-        phrases: Vec::new(),
-    };
+pub(super) fn spell(top: &Object, globals: &GlobalNames, version: Version) -> Vec<Phrase> {
+    let mut speller = Speller { globals, version, scopes: Scopes::new(), phrases: Vec::new() };
     speller.phrase(top, false);
     speller.phrases
 }
 
-/// How a name in sight was declared.
+/// Whether the formations inside write an attribute's plain name, or reach it through `^`.
 #[derive(Clone, Copy, PartialEq)]
-enum Declaration {
+enum Reach {
     Plain,
-    /// The handle of a pipe, which is reached from an inner formation through `^`.
-    Pipe,
+    ThroughParents,
+    /// A recursive handle, whose own body alone goes through `^`. It has the formation that is its value, if one is.
+    PlainFromOutside(Option<ExprId>),
 }
 
 struct Speller<'a> {
-    program: &'a Program,
-    /// The names that an alias gives to another object than the global one of that name.
-    aliases: HashSet<&'a Name>,
-    top: Option<&'a Name>,
-    scopes: Scopes<Declaration>,
+    globals: &'a GlobalNames<'a>,
+    version: Version,
+    scopes: Scopes<Reach>,
     phrases: Vec<Phrase>,
 }
 
 impl Speller<'_> {
     fn phrase(&mut self, object: &Object, is_pipe: bool) -> usize {
         let mut children: Vec<&Object> = object.children.iter().collect();
+        let is_identity = self.version.has(Feature::IdentityObject)
+            && !object.is_test()
+            && identity(object).is_some_and(|name| name == "x");
+        let is_revised = self.version.has(Feature::RevisedLayout);
         let (form, head) = match &object.head {
+            _ if is_identity => {
+                children.clear();
+                (Form::Application, "I".to_owned())
+            }
             Head::Formation { scope, atom } => {
                 self.scopes.enter(*scope);
                 object.children.iter().for_each(|attr| self.declare(attr));
                 let in_brackets =
                     |attr: &&&Object| attr.head == Head::Free(None) && !attr.is_private() && atom.is_none();
                 let count = children.iter().take_while(in_brackets).count();
-                let names: Vec<&str> =
-                    children.drain(..count).filter_map(|attr| attr.name()).map(Name::as_str).collect();
+                let names: Vec<String> = children.drain(..count).map(declared_name).collect();
                 if !children.iter().any(|attr| attr.piped) {
                     children.sort_by_key(|attr| rank(attr));
                 }
@@ -91,11 +88,18 @@ impl Speller<'_> {
             Head::Free(_) => (Form::Application, "?".to_owned()),
             Head::Path(_) if is_pipe => (Form::Pipe, "|".to_owned()),
             Head::Tuple => (Form::Tuple, "*".to_owned()),
-            Head::Path(_) if children.is_empty() && object.is_global(&["tuple", "empty"]) => {
+            Head::Path(_)
+                if children.is_empty()
+                    && object.is_global(&["tuple", "empty"])
+                    && !(is_revised && self.globals.has_alias_for("tuple.empty")) =>
+            {
                 (Form::Tuple, "*".to_owned())
             }
-            Head::Path(path) => (Form::Application, self.path(path)),
+            Head::Path(path) => (Form::Application, self.path(path, object.sibling)),
             Head::Dispatch(step) => (Form::Dispatch { fragile: step.fragile }, step.name.to_string()),
+            Head::Data(literal @ Literal::Float(_)) if is_revised => {
+                (Form::Application, literal_text(literal).replace('E', "e"))
+            }
             Head::Data(literal) => (Form::Application, literal_text(literal)),
         };
         let mut piped_from = None;
@@ -107,16 +111,16 @@ impl Speller<'_> {
             piped_from = child.name().filter(|_| child.is_formation() || is_pipe);
             spelled.push(self.phrase(child, is_pipe));
         }
-        if object.is_formation() {
+        if object.is_formation() && !is_identity {
             self.scopes.leave();
         }
         self.phrases.push(Phrase {
             form,
             head,
-            tail: tail(object),
+            tail: tail(object, self.globals),
             bound: object.binding.is_some(),
             inline_constant: object.constant && object.label.is_none() && object.binding.is_none(),
-            after_blank_line: object.is_test() && object.is_formation(),
+            after_blank_line: object.is_test() && (object.is_formation() || is_revised),
             children: spelled,
         });
         self.phrases.len() - 1
@@ -128,7 +132,14 @@ impl Speller<'_> {
         if let Some(name) = name.filter(|_| !object.is_test()) {
             let is_pipe =
                 object.piped && !object.constant && object.label_kind() == Some(LabelKind::Generated);
-            self.scopes.declare(name, if is_pipe { Declaration::Pipe } else { Declaration::Plain });
+            let reach = match object.label_kind() {
+                _ if is_pipe => Reach::ThroughParents,
+                _ if !self.version.has(Feature::ExplicitParents) => Reach::Plain,
+                Some(LabelKind::Generated) => Reach::Plain,
+                Some(LabelKind::Handle) if !object.is_free() => Reach::PlainFromOutside(object.scope()),
+                _ => Reach::ThroughParents,
+            };
+            self.scopes.declare(name, reach);
         }
         if !object.is_formation() {
             object.children.iter().for_each(|child| self.declare(child));
@@ -136,22 +147,30 @@ impl Speller<'_> {
     }
 
     /// The shortest official spelling that still reaches the same object from here.
-    fn path(&self, path: &Path) -> String {
+    fn path(&self, path: &Path, is_sibling: bool) -> String {
         let steps = path.steps.as_slice();
         let first = steps.first().filter(|step| !step.fragile).map(|step| step.name.as_str());
         match path.root {
             Root::Bottom => joined("T", steps),
-            Root::Global => match self.short_global(steps) {
-                Some([first, rest @ ..]) => joined(&first.name, rest),
-                _ => joined("Q", steps),
-            },
+            Root::Global => {
+                match self.globals.shorten(steps, is_sibling, &|name| self.scopes.nearest(name).is_some()) {
+                    Some((first, rest)) => joined(first, rest),
+                    None => joined("Q", steps),
+                }
+            }
             Root::Scope(scope) => {
                 let up = self.scopes.outwards().take_while(|&open| open != scope).count();
                 let in_sight = |name: &str| match (name, self.scopes.nearest(name)) {
                     ("%", _) => true,
                     ("^", _) => up == 0,
                     (_, Some(&(owner, how))) => {
-                        owner == scope && (up == 0 || name != "@" && how == Declaration::Plain)
+                        let is_plain = match how {
+                            Reach::PlainFromOutside(own) => {
+                                self.scopes.outwards().all(|open| Some(open) != own)
+                            }
+                            _ => how == Reach::Plain,
+                        };
+                        owner == scope && (up == 0 || name != "@" && is_plain)
                     }
                     (_, None) => false,
                 };
@@ -162,24 +181,6 @@ impl Speller<'_> {
                 }
             }
         }
-    }
-
-    /// The steps of a global path without `Q`, or without the package for the file's own object.
-    fn short_global<'s>(&self, steps: &'s [Step]) -> Option<&'s [Step]> {
-        let package = &self.program.package;
-        let is_free = |step: &Step| {
-            !step.fragile
-                && self.scopes.nearest(&step.name).is_none()
-                && !matches!(step.name.as_str(), "@" | "^")
-        };
-        let first = steps.first().filter(|step| is_free(step))?;
-        let in_package = steps.iter().zip(package).all(|(step, name)| step.name == *name && !step.fragile);
-        if in_package
-            && steps.get(package.len()).is_some_and(|own| Some(&own.name) == self.top && is_free(own))
-        {
-            return Some(&steps[package.len()..]);
-        }
-        (!self.aliases.contains(&first.name) && Some(&first.name) != self.top).then_some(steps)
     }
 }
 
@@ -193,7 +194,7 @@ fn joined(start: &str, steps: &[Step]) -> String {
 }
 
 /// Free attributes as they are, the decoratee, the others by name, and tests by name.
-fn rank(attr: &Object) -> (u8, &str) {
+pub(super) fn rank(attr: &Object) -> (u8, &str) {
     let name = attr.handle.as_ref().filter(|_| attr.is_private()).or(attr.name()).map_or("", Name::as_str);
     match attr.label_kind() {
         _ if attr.is_free() => (0, ""),
@@ -209,13 +210,19 @@ fn is_short_test(object: &Object) -> bool {
     object.is_test() && object.is_formation() && !object.children.iter().any(Object::is_free)
 }
 
-fn tail(object: &Object) -> String {
+/// An attribute's name where it is declared: a receiver has its sign in front.
+fn declared_name(attr: &Object) -> String {
+    let name = attr.name().map_or("", Name::as_str);
+    if attr.receiver && name != "^" { format!("^{name}") } else { name.to_owned() }
+}
+
+fn tail(object: &Object, globals: &GlobalNames) -> String {
     let mut text = match &object.binding {
         Some(Binding::Name(name)) => format!(":{name}"),
         Some(Binding::Position(index)) => format!(":{index}"),
         None => String::new(),
     };
-    let name = object.name().map_or("", Name::as_str);
+    let name = declared_name(object);
     let _ = match (object.label_kind(), &object.handle) {
         (Some(LabelKind::Public), _) => write!(text, " > {name}"),
         (Some(LabelKind::Test), _) => {
@@ -229,11 +236,14 @@ fn tail(object: &Object) -> String {
         _ => write!(text, " >>"),
     };
     let _ = match &object.head {
-        Head::Formation { atom: Some(result), .. } => write!(text, " /{result}"),
+        Head::Formation { atom: Some(result), .. } => write!(text, " /{}", globals.type_name(result)),
         Head::Free(Some(Annotation::Type { name, optional })) => {
-            write!(text, " /{name}{}", if *optional { "?" } else { "" })
+            write!(text, " /{}{}", globals.type_name(name), if *optional { "?" } else { "" })
         }
-        Head::Free(Some(Annotation::Callback(names))) => write!(text, " /{{{}}}", names.join(" ")),
+        Head::Free(Some(Annotation::Callback(names))) => {
+            let names: Vec<&str> = names.iter().map(|name| globals.type_name(name).as_str()).collect();
+            write!(text, " /{{{}}}", names.join(" "))
+        }
         _ => Ok(()),
     };
     if object.constant {

@@ -1,8 +1,8 @@
 //! Puts the short form in place of each long one: literals, tuples, constants, plain arguments.
 
-use eo_syntax::{Binding, Literal};
+use eo_syntax::{Binding, Literal, Name};
 
-use crate::objects::{Head, Object};
+use crate::objects::{Head, Object, Path, Program, Root, Step};
 
 /// Drops `:0 :1` that only count the arguments, and finds literals and tuples.
 pub(super) fn restore(object: &mut Object) {
@@ -69,4 +69,31 @@ pub(super) fn restore_constants(object: &mut Object) {
         *object = Object { label, handle, binding: object.binding.take(), constant: true, ..value };
     }
     object.children.iter_mut().for_each(restore_constants);
+}
+
+/// The name of the free attribute of `x > [x]`, whatever that is.
+pub(super) fn identity(object: &Object) -> Option<&Name> {
+    let (Head::Formation { scope, atom: None }, [free, body]) = (&object.head, object.children.as_slice())
+    else {
+        return None;
+    };
+    let name =
+        free.name().filter(|_| free.head == Head::Free(None) && !free.is_private() && !free.receiver)?;
+    let own = Head::Path(Path { root: Root::Scope(*scope), steps: vec![Step::plain(name.clone())] });
+    let is_plain = body.children.is_empty() && !body.constant && !body.is_test();
+    (is_plain && body.head == own && body.name().is_some_and(|name| name == "@")).then_some(name)
+}
+
+/// Calls the free attribute of each identity `x`, as `I` does, unless the old name or the new one
+/// `is_asked` for somewhere.
+pub(crate) fn rename_identities(program: &mut Program, is_asked: &dyn Fn(&str) -> bool) {
+    let mut rename = |object: &mut Object| {
+        if identity(object).is_some_and(|name| name != "x" && !is_asked(name) && !is_asked("x"))
+            && let [Object { label: Some(label), .. }, Object { head: Head::Path(path), .. }] =
+                &mut object.children[..]
+        {
+            (label.name, path.steps[0].name) = ("x".into(), "x".into());
+        }
+    };
+    program.objects.iter_mut().for_each(|object| object.walk_mut(&mut rename));
 }

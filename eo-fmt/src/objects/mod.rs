@@ -4,11 +4,10 @@
 
 mod metas;
 mod resolve;
-pub(crate) mod scopes;
 
 use eo_syntax::{Annotation, Binding, ExprId, Literal, Meta, Name, TextSize};
 
-pub use resolve::resolve;
+pub use resolve::{resolve, resolved};
 
 #[derive(Debug, Clone)]
 pub struct Program {
@@ -29,6 +28,10 @@ pub struct Object {
     pub binding: Option<Binding>,
     /// Written as `| args`.
     pub piped: bool,
+    /// The free attribute `^`. One that has a name of its own is labelled by it.
+    pub receiver: bool,
+    /// A path that was written without the package that it shares with this file.
+    pub(crate) sibling: bool,
     /// Only the canonical layout sets it, in place of `(dataized x).as-bytes`.
     pub(crate) constant: bool,
     /// A formation's attributes; or else arguments, after the receiver of a [`Head::Dispatch`].
@@ -110,6 +113,8 @@ impl Object {
             handle: None,
             binding: None,
             piped: false,
+            receiver: false,
+            sibling: false,
             constant: false,
             children,
             place,

@@ -1,33 +1,35 @@
 //! From the core form to the tree of objects.
 
 use eo_syntax::{
-    Arg, AttrId, AttrKind, Expr, ExprId, Formation, Module, Name, Notation, SourceMap, TextSize,
+    Alone, Arg, AttrId, AttrKind, Expr, ExprId, Formation, Module, Name, Names, Notation, Resolution,
+    SourceMap, TextSize, Version,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::metas::{self, Aliases};
-use super::scopes::Scopes;
-use super::{GENERATED_PREFIX, Head, Label, LabelKind, Object, Path, Place, Program, Root, Step};
+use super::{GENERATED_PREFIX, Head, Label, LabelKind, Object, Path, Place, Program, Root, Step, metas};
 use crate::positions::Positions;
 
-/// The objects of a file of current EO; `None` if it has a broken line, or a form that the official tree cannot hold.
+/// [`resolved`] for a file of 0.62.1 that stands alone.
 pub fn resolve(text: &str, module: &Module, map: &SourceMap) -> Option<Program> {
-    let (metas, aliases) = metas::expand(&module.metas);
+    resolved(text, module, map, &Names::new(module, Version::CURRENT, &Alone))
+}
+
+/// The objects of a file of 0.62 or later; `None` if it has a broken line, or a form that the official tree cannot hold.
+pub fn resolved(text: &str, module: &Module, map: &SourceMap, names: &Names) -> Option<Program> {
     let package: Vec<Name> =
         module.package().iter().flat_map(|path| path.split('.')).map(Name::from).collect();
-    let mut resolver = Resolver {
+    let mut builder = Builder {
         text,
         module,
         map,
-        names: generated_names(text, module, map),
-        aliases,
+        names,
+        generated: generated_names(text, module, map),
         package: &package,
-        scopes: Scopes::new(),
         floated: Vec::new(),
         placed: FxHashSet::default(),
     };
-    let objects = resolver.attributes(module.root, module.formation(module.root)?)?;
-    Some(Program { metas, package, objects })
+    let objects = builder.attributes(module.formation(module.root)?)?;
+    Some(Program { metas: metas::expand(&module.metas, names), package, objects })
 }
 
 /// A `>>` is named after its line and that line's indent, and `x!` after its own column.
@@ -74,34 +76,29 @@ fn offset_of(text: &str, module: &Module, map: &SourceMap, id: ExprId) -> TextSi
     }
 }
 
-struct Resolver<'a> {
+struct Builder<'a> {
     text: &'a str,
     module: &'a Module,
     map: &'a SourceMap,
-    names: FxHashMap<AttrId, Name>,
-    aliases: Aliases,
+    names: &'a Names,
+    generated: FxHashMap<AttrId, Name>,
     package: &'a [Name],
-    scopes: Scopes<AttrId>,
     /// What has been named inside the attributes of the innermost formation, outermost first.
     floated: Vec<Option<Object>>,
     placed: FxHashSet<AttrId>,
 }
 
-impl Resolver<'_> {
+impl Builder<'_> {
     /// Free attributes, those on lines of their own, those named inside them, and tests.
-    fn attributes(&mut self, scope: ExprId, formation: &Formation) -> Option<Vec<Object>> {
+    fn attributes(&mut self, formation: &Formation) -> Option<Vec<Object>> {
         let attrs = &self.module.attrs;
-        self.scopes.enter(scope);
-        for anonymous in [false, true] {
-            for &id in formation.attrs.iter().filter(|&&id| attrs[id].anonymous == anonymous) {
-                if let Some(name) = attrs[id].written_name().filter(|_| !attrs[id].is_test()) {
-                    self.scopes.declare(name, id);
-                }
-            }
-        }
+        // The receiver leads the free attributes in the core form, and here stays where it was written.
+        let mut order = formation.attrs.clone();
+        let free = order.iter().take_while(|&&id| attrs[id].is_free()).count();
+        order[..free].sort_by_key(|&id| self.map.attrs[id].range.start());
         let outer = std::mem::take(&mut self.floated);
         let (mut objects, mut tests) = (Vec::with_capacity(formation.attrs.len()), Vec::new());
-        for &id in &formation.attrs {
+        for &id in &order {
             match attrs[id].kind {
                 AttrKind::Bound { floated: true, .. } => {}
                 AttrKind::Test { .. } => tests.push(self.attribute(id)?),
@@ -113,7 +110,6 @@ impl Resolver<'_> {
         }
         objects.extend(std::mem::replace(&mut self.floated, outer).into_iter().flatten());
         objects.append(&mut tests);
-        self.scopes.leave();
         Some(objects)
     }
 
@@ -144,7 +140,8 @@ impl Resolver<'_> {
         let mut object = match &attr.kind {
             AttrKind::Free { varargs: true, .. } => return None,
             AttrKind::Free { annotation, .. } => {
-                let annotation = annotation.as_ref().map(|annotation| self.aliases.annotation(annotation));
+                let annotation =
+                    annotation.as_ref().map(|annotation| metas::annotation(annotation, self.names));
                 Object::new(Head::Free(annotation), Vec::new(), Place::At(self.map.attrs[id].range.start()))
             }
             AttrKind::Bound { value, .. } => self.object(*value)?,
@@ -154,7 +151,8 @@ impl Resolver<'_> {
             }
         };
         let label = Label { name: self.name_of(id), kind };
-        object.handle = attr.handle.clone();
+        object.handle = attr.handle.clone().filter(|_| !attr.is_receiver());
+        object.receiver = attr.is_receiver();
         if let AttrKind::Bound { constant: true, value, .. } = attr.kind {
             object = self.constant(object, &label, attr.owner, self.offset(value));
         }
@@ -166,8 +164,9 @@ impl Resolver<'_> {
     fn constant(&mut self, mut value: Object, label: &Label, owner: ExprId, offset: TextSize) -> Object {
         if value.is_formation() {
             let numbered = (1..).map(|number| Name::from(format!("{}-{number}", label.name)));
-            let mut unused =
-                numbered.filter(|name| self.scopes.nearest(name).is_none_or(|found| found.0 != owner));
+            let taken =
+                self.module.attrs_of(owner).iter().map(|&attr| self.module.attrs[attr].written_name());
+            let mut unused = numbered.filter(|name| taken.clone().all(|taken| taken != Some(name)));
             let name = unused.next().unwrap_or_default();
             value.label = Some(Label { name: name.clone(), kind: label.kind });
             self.floated.push(Some(value));
@@ -183,8 +182,8 @@ impl Resolver<'_> {
         let rooted = |root| leaf(Head::Path(Path { root, steps: Vec::new() }));
         match &self.module.exprs[id] {
             Expr::Formation(formation) => {
-                let atom = formation.atom.as_ref().map(|name| self.aliases.type_name(name));
-                Some(Object::new(Head::Formation { scope: id, atom }, self.attributes(id, formation)?, place))
+                let atom = formation.atom.as_ref().map(|name| metas::type_name(name, self.names));
+                Some(Object::new(Head::Formation { scope: id, atom }, self.attributes(formation)?, place))
             }
             Expr::Apply { head, args } => {
                 let mut object = self.object(*head)?;
@@ -194,24 +193,24 @@ impl Resolver<'_> {
                 object.children.append(&mut self.arguments(args)?);
                 Some(object)
             }
-            Expr::Dispatch { name, .. } if name == "$" => None,
             Expr::Dispatch { receiver, name, fragile } => {
                 let mut step = Step { name: name.clone(), fragile: *fragile };
-                let resolved = self.object(*receiver)?;
-                if let Some(attr) = self.handle_of(*receiver, &resolved, name) {
+                if let Some(&Resolution::Attr { attr, .. }) = self.names.resolution(id) {
                     step.name = self.name_of(attr);
                 }
+                let resolved = self.object(*receiver)?;
                 Some(self.dispatch(resolved, step, place))
             }
-            Expr::Name(name) => leaf(match self.scopes.nearest(name) {
-                Some(&(scope, attr)) => self.member(scope, self.name_of(attr)),
-                None if name == "@" => return None,
-                None => Head::global(self.aliases.global(name)?),
-            }),
+            Expr::Name(name) => match self.names.resolution(id)? {
+                &Resolution::Attr { attr, .. } => {
+                    leaf(self.member(self.module.attrs[attr].owner, self.name_of(attr)))
+                }
+                Resolution::Global(path) | Resolution::Unknown(path) => self.global(name, path, place),
+            },
             Expr::Attr(attr) => self.picked(*attr, self.map.exprs[id].notation, place),
-            Expr::This => rooted(Root::Scope(self.scopes.outwards().next()?)),
+            Expr::This => rooted(Root::Scope(self.names.scope(id)?)),
             Expr::Parent => {
-                let this = rooted(Root::Scope(self.scopes.outwards().next()?))?;
+                let this = rooted(Root::Scope(self.names.scope(id)?))?;
                 Some(self.dispatch(this, Step::plain("^"), place))
             }
             Expr::Root => rooted(Root::Global),
@@ -248,10 +247,10 @@ impl Resolver<'_> {
     /// One step more: a longer path where the receiver is only a path.
     fn dispatch(&self, mut receiver: Object, step: Step, place: Place) -> Object {
         match &mut receiver.head {
-            Head::Path(path) if receiver.children.is_empty() => {
+            Head::Path(path) if receiver.children.is_empty() && step.name != "$" => {
                 let parent = match path.root {
                     Root::Scope(scope) if path.steps.is_empty() && step == Step::plain("^") => {
-                        self.scopes.outwards().skip_while(|&open| open != scope).nth(1)
+                        self.names.scope(scope)
                     }
                     _ => None,
                 };
@@ -259,25 +258,21 @@ impl Resolver<'_> {
                     Some(parent) => path.root = Root::Scope(parent),
                     None => path.steps.push(step),
                 }
-                Object::new(receiver.head, Vec::new(), place)
+                Object { sibling: receiver.sibling, ..Object::new(receiver.head, Vec::new(), place) }
             }
             _ => Object::new(Head::Dispatch(step), vec![receiver], place),
         }
     }
 
-    /// The attribute with this handle, if the receiver is `$`, `^` or an enclosing formation's name.
-    fn handle_of(&self, receiver: ExprId, resolved: &Object, name: &str) -> Option<AttrId> {
-        let attrs = &self.module.attrs;
-        let mut handles = self.scopes.all(name).filter(|(_, attr)| attrs[*attr].anonymous);
-        let scope = match (&self.module.exprs[receiver], &resolved.head) {
-            (Expr::Name(outer), _) => {
-                let attr = &attrs[self.scopes.nearest(outer)?.1];
-                attr.value().filter(|_| !attr.anonymous)?
-            }
-            (_, Head::Path(Path { root: Root::Scope(scope), steps })) if steps.is_empty() => *scope,
-            _ => return None,
+    /// A plain name that no formation declares. `None` when its alias has a path that code cannot spell.
+    fn global(&self, name: &str, path: &str, place: Place) -> Option<Object> {
+        let is_name = |word: &str| {
+            word.starts_with(|c: char| c.is_ascii_lowercase())
+                && !word.contains(|c| ",|':;!?[]{}()".contains(c))
         };
-        handles.find(|(owner, _)| *owner == scope && resolved.children.is_empty()).map(|(_, attr)| *attr)
+        let sibling = path != name && self.names.alias(name).is_none();
+        let object = Object { sibling, ..Object::new(Head::global(path.split('.')), Vec::new(), place) };
+        path.split('.').all(is_name).then_some(object)
     }
 
     /// The path to an attribute. Top-level objects are reached through their package.
@@ -290,7 +285,9 @@ impl Resolver<'_> {
     }
 
     fn name_of(&self, id: AttrId) -> Name {
-        self.names.get(&id).unwrap_or(&self.module.attrs[id].name).clone()
+        let attr = &self.module.attrs[id];
+        let receiver = attr.handle.as_ref().filter(|_| attr.is_receiver());
+        self.generated.get(&id).or(receiver).unwrap_or(&attr.name).clone()
     }
 
     fn offset(&self, id: ExprId) -> TextSize {

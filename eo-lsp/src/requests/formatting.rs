@@ -11,14 +11,14 @@ fn own_file(snapshot: &Snapshot, document: &TextDocumentIdentifier) -> Option<Fi
 
 pub(crate) fn document(snapshot: &Snapshot, params: &DocumentFormattingParams) -> Option<Vec<TextEdit>> {
     let (db, file) = (&snapshot.db, own_file(snapshot, &params.text_document)?);
-    let edits = eo_fmt::document_edits(file.tree(db), file.dialect(db), &file.settings(db).format);
+    let edits = file.with_formatter(db, |formatter| formatter.document_edits(file.tree(db)));
     Some(snapshot.text_edits(file, edits.ok()?))
 }
 
 pub(crate) fn range(snapshot: &Snapshot, params: &DocumentRangeFormattingParams) -> Option<Vec<TextEdit>> {
     let (db, file) = (&snapshot.db, own_file(snapshot, &params.text_document)?);
     let range = snapshot.text_range(file, params.range);
-    let edits = eo_fmt::range_edits(file.tree(db), file.dialect(db), &file.settings(db).format, range);
+    let edits = file.with_formatter(db, |formatter| formatter.range_edits(file.tree(db), range));
     Some(snapshot.text_edits(file, edits.ok()?))
 }
 

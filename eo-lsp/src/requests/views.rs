@@ -1,6 +1,7 @@
 //! `eo/dialect`, `eo/phi` and `eo/graph`.
 
-use eo_analysis::{VersionSource, ide};
+use eo_analysis::{Database, File, VersionSource, ide};
+use eo_export::Export;
 use eo_syntax::Era;
 use serde::{Deserialize, Serialize};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};
@@ -62,18 +63,20 @@ pub(crate) fn dialect(snapshot: &Snapshot, params: &FileParams) -> Option<Dialec
     Some(DialectInfo { version: version.to_string(), era, reason, source, uri })
 }
 
+fn export(db: &Database, file: File) -> Export<'_> {
+    Export { tree: file.tree(db), parse: file.parse(db), names: file.names(db) }
+}
+
 pub(crate) fn phi(snapshot: &Snapshot, params: &TextDocumentPositionParams) -> Option<String> {
     let (db, (file, offset)) = (&snapshot.db, snapshot.place(params)?);
-    Some(eo_export::phi(file.parse(db), ide::object_at(db, file, offset)))
+    Some(export(db, file).phi(ide::object_at(db, file, offset)))
 }
 
 /// As SVG, whose nodes have their lines in `data-line`.
 pub(crate) fn graph(snapshot: &Snapshot, params: &GraphParams) -> Option<String> {
     let (db, (file, offset)) = (&snapshot.db, snapshot.place(&params.place)?);
     match params.kind {
-        GraphKind::Object => Some(
-            eo_export::object_graph(file.text(db), file.parse(db), ide::object_at(db, file, offset)).to_svg(),
-        ),
+        GraphKind::Object => Some(export(db, file).object_graph(ide::object_at(db, file, offset)).to_svg()),
         GraphKind::Coupling => {
             let (connections, path) = (file.connections(db), file.path(db).to_string_lossy());
             let chains = connections.iter().map(|connection| eo_export::Chain {

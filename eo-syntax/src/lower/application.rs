@@ -5,6 +5,7 @@ use text_size::TextRange;
 use super::suffix::Parts;
 use super::term::unmarked;
 use super::{Form, Lowering, Value};
+use crate::constructs::HORIZONTAL_FORMATION;
 use crate::error::{Edit, Fix, SyntaxCode, SyntaxError};
 use crate::stray::{self, stray};
 use crate::tree::{Kind, Node};
@@ -112,6 +113,22 @@ impl<'t> Lowering<'_, '_, 't> {
         let mut args = self.horizontal_arguments(beside);
         args.extend(last);
         let horizontal = !args.is_empty();
+        let opens_formation = head.kind() == Kind::IdentityObject
+            || head.kind() == Kind::Group && head.child(Kind::InlinePhi).is_some();
+        if horizontal
+            && opens_formation
+            && crate::constructs::starts_line(head)
+            && holder.child(Kind::InlinePhi).is_none()
+            && self.faults.has(Feature::EnforcedSyntax)
+        {
+            let hint = "name the formation, and apply it by that name or with `|`";
+            self.faults.enforced(SyntaxError::new(
+                SyntaxCode::UnexpectedText,
+                head.range(),
+                HORIZONTAL_FORMATION,
+                hint,
+            ));
+        }
         if self.broken_lines > 0 {
             args.extend(self.doubtful_arguments(block));
         } else if let Some(block) = block {
@@ -148,6 +165,12 @@ impl<'t> Lowering<'_, '_, 't> {
         };
         let form = match head.kind() {
             Kind::Pipe => Form::Pipe,
+            // `head *` with nothing under it is an empty compact tuple, which a `.name` line may continue.
+            _ if matches!(beside, [star] if star.text() == "*")
+                && self.faults.has(Feature::EnforcedSyntax) =>
+            {
+                Form::Open
+            }
             _ if horizontal => Form::Horizontal,
             _ => Form::Open,
         };

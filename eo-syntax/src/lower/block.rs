@@ -77,6 +77,9 @@ impl<'t> Lowering<'_, '_, 't> {
                     None
                 }
             };
+            if self.faults.has(Feature::EnforcedSyntax) {
+                self.check_open_bytes(line);
+            }
             values.push(if in_body && links == 0 && line.leftmost().kind() != Kind::Pipe {
                 self.member(line)
             } else {
@@ -85,6 +88,25 @@ impl<'t> Lowering<'_, '_, 't> {
             above = Some(line);
         }
         values
+    }
+
+    /// A line of bytes that ends in a dash wants more bytes on the next.
+    fn check_open_bytes(&mut self, line: Node<'t>) {
+        let bytes = line.leftmost();
+        let is_open = bytes.kind() == Kind::Bytes && bytes.text().len() > 3 && bytes.text().ends_with('-');
+        if let Some(next) = line
+            .child(Kind::Block)
+            .and_then(Node::first_child)
+            .filter(|_| is_open && line.line_range() == bytes.range())
+        {
+            let message = "multi-line bytes interrupted by non-byte content";
+            self.faults.enforced(SyntaxError::new(
+                SyntaxCode::Literal,
+                next.line_range(),
+                message,
+                "drop the dash at the end of the line above",
+            ));
+        }
     }
 
     fn check_continuation(&mut self, line: Node<'t>, receiver: Option<&Value>, above: Option<Node<'t>>) {
@@ -119,6 +141,16 @@ impl<'t> Lowering<'_, '_, 't> {
 
     /// What a pipe applies. Among arguments, the pipe takes its place.
     fn piped(&mut self, line: Node<'t>, values: &mut Vec<Value>, in_body: bool) -> Option<Value> {
+        if let Some(arrow) = line.child(Kind::TestNaming).filter(|_| self.faults.has(Feature::EnforcedSyntax))
+        {
+            let message = "a pipe application cannot declare a test attribute";
+            self.faults.enforced(SyntaxError::new(
+                SyntaxCode::Naming,
+                arrow.range(),
+                message,
+                "name it with `>`, and test that name",
+            ));
+        }
         let target = values.last().cloned();
         let form = target.as_ref().map(|value| value.form);
         let pipeable = matches!(form, Some(Form::Formation | Form::InlinePhi | Form::Identity | Form::Pipe));
@@ -176,9 +208,11 @@ impl<'t> Lowering<'_, '_, 't> {
             return;
         }
         let hint = "an atom is implemented outside EO: move this attribute out, or drop the type after `/`";
-        if value.form == Form::Formation {
-            let message =
-                "Atom cannot contain inner objects; only `+>` test attributes are allowed in an atom body";
+        if value.form == Form::Formation || self.faults.dialect.surely_has(Feature::EnforcedSyntax) {
+            let message = self.faults.worded(
+                "Atom cannot contain inner objects; only `+>` test attributes are allowed in an atom body",
+                "Atom cannot contain inner objects; only `+>` and `->` test attributes are allowed in an atom body",
+            );
             self.misplaced(SyntaxCode::Declaration, value.first_line, message, hint);
         } else {
             let message = "atom may contain only test attributes";
@@ -195,6 +229,24 @@ impl<'t> Lowering<'_, '_, 't> {
         } else if head.text() == "+" {
             let hint = "write the name straight after the plus, as in `+package app`";
             self.faults.error(SyntaxCode::Meta, head.range(), "meta directive requires a name", hint);
+        } else if self.faults.has(Feature::EnforcedSyntax)
+            && !head.text()[1..].starts_with(|c: char| c.is_ascii_lowercase())
+        {
+            let message = "meta name must be a NAME starting with a lowercase letter";
+            self.faults.enforced(SyntaxError::new(
+                SyntaxCode::Meta,
+                head.range(),
+                message,
+                "write it as in `+package app`",
+            ));
+        } else if self.faults.has(Feature::EnforcedSyntax) && head.text() == "+package" && parts.is_empty() {
+            let message = "`+package` requires a name";
+            self.faults.enforced(SyntaxError::new(
+                SyntaxCode::Meta,
+                line.range(),
+                message,
+                "write it as in `+package app`",
+            ));
         }
         for pair in tokens.windows(2) {
             let gap = TextRange::new(pair[0].range().end(), pair[1].range().start());

@@ -135,7 +135,8 @@ impl<'t> Lowering<'_, '_, 't> {
         let rest = stray::rest_of_line(head.text_after());
         let error = if rest.contains(']') {
             let padding = TextSize::of(rest) - TextSize::of(rest.trim_start());
-            stray(self.text, head.range().end() + padding, stray::FOR_NAME)
+            let waiting = self.faults.worded(stray::FOR_NAME, "parameter names in voids must be NAME or @");
+            stray(self.text, head.range().end() + padding, waiting)
         } else {
             SyntaxError::new(
                 SyntaxCode::Unclosed,

@@ -130,7 +130,7 @@ impl<'t> Lowering<'_, '_, 't> {
             let name = naming
                 .children()
                 .find(|child| child.kind() != Kind::Constant)
-                .map_or("an object", Node::text);
+                .map_or(self.faults.worded("an object", "an auto-named attribute"), Node::text);
             let owner = if owner.is_empty() {
                 "an only-phi formation".into()
             } else {

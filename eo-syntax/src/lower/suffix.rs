@@ -82,7 +82,8 @@ impl<'t> Lowering<'_, '_, 't> {
                 _ => {
                     spaced = node.leftmost().kind() != Kind::Continuation;
                     if !self.faults.has(Feature::LooseApplications) && parts.late_terms.is_empty() {
-                        self.broke(stray(self.text, node.range().start(), stray::AFTER_SUFFIX));
+                        let words = self.after_name(&parts, "file-local handle must be an identifier");
+                        self.broke(stray(self.text, node.range().start(), words));
                     }
                     parts.late_terms.push(node);
                 }
@@ -101,6 +102,14 @@ impl<'t> Lowering<'_, '_, 't> {
         parts
     }
 
+    /// The words for text after a name. From 0.63, a bare `>>` has `for_handle`.
+    fn after_name(&self, parts: &Parts<'t>, for_handle: &'static str) -> &'static str {
+        match parts.naming.map(Node::text) {
+            Some(">>") => self.faults.worded(stray::AFTER_SUFFIX, for_handle),
+            _ => stray::AFTER_SUFFIX,
+        }
+    }
+
     fn unexpected(&mut self, node: Node<'t>, parts: &Parts<'t>, previous_end: Option<TextSize>) {
         let start = node.range().start();
         let error = match previous_end {
@@ -112,7 +121,20 @@ impl<'t> Lowering<'_, '_, 't> {
             {
                 stray(self.text, start, "name must start with a lowercase letter")
             }
-            Some(_) if parts.naming.is_some() => stray(self.text, start, stray::AFTER_SUFFIX),
+            Some(_) if parts.naming.is_some() => {
+                stray(self.text, start, self.after_name(parts, "name must start with a lowercase letter"))
+            }
+            Some(_)
+                if parts
+                    .terms
+                    .last()
+                    .is_some_and(|last| last.kind() == Kind::Formation && !last.is_closed())
+                    && self.faults.has(Feature::EnforcedSyntax)
+                    && node.text().contains(']') =>
+            {
+                self.broken_lines += 1;
+                return;
+            }
             Some(_) if node.text_before().ends_with('.') => stray(self.text, start, stray::FOR_NAME),
             Some(end) if end == start && node.text_before().ends_with(':') => return,
             Some(end) if end == start && !node.text_before().ends_with('(') => {
@@ -222,14 +244,17 @@ impl<'t> Lowering<'_, '_, 't> {
             let throws = written.as_ref().is_some_and(|name| name.starts_with("throws"));
             let must_fail =
                 naming.text().starts_with('-') || throws && self.faults.has(Feature::ThrowsPrefix);
-            if self.scopes.len() != 2 && !self.nesting_in_doubt {
+            if self.scopes.len() != 2 && !self.nesting_in_doubt && parts.late_terms.is_empty() {
                 let message = "test attribute legal only as direct child of top-level object";
-                self.faults.bends_spec(
+                let error = SyntaxError::new(
                     SyntaxCode::Naming,
                     source.name,
                     message,
                     "move the test up to that object",
                 );
+                if self.faults.has(Feature::SpecifiedSyntax) {
+                    self.faults.enforced(error);
+                }
             }
             AttrKind::Test { value, must_fail }
         } else {
@@ -254,6 +279,14 @@ impl<'t> Lowering<'_, '_, 't> {
                 Some(("const and atom signature cannot be combined", "drop the `!`"))
             }
             "?" => None,
+            _ if written.split('.').any(str::is_empty)
+                && self.faults.dialect.surely_has(Feature::EnforcedSyntax) =>
+            {
+                Some((
+                    "atom signature must be a dotted name with no leading, trailing, or empty segment",
+                    "name the result's type, as in `/Q.number`",
+                ))
+            }
             _ if written.contains(crate::layout::is_blank) => {
                 Some(("an atom gives one type, not a list", "name the result's type, as in `/Q.number`"))
             }

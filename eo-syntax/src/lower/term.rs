@@ -8,7 +8,7 @@ use crate::error::{Fix, SyntaxCode, SyntaxError};
 use crate::literal::{self, shortened, text_block_body};
 use crate::stray::{self, stray};
 use crate::tree::{Kind, Node};
-use crate::{Binding, Expr, ExprId, Feature, MAX_NESTING, Notation};
+use crate::{Arg, Binding, Expr, ExprId, Feature, Literal, MAX_NESTING, Notation};
 
 /// A term without its `...`, `:label` and `!`.
 pub(super) fn unmarked(term: Node<'_>) -> Node<'_> {
@@ -30,7 +30,9 @@ impl<'t> Lowering<'_, '_, 't> {
             match mark.kind() {
                 Kind::Spread => value.spread = true,
                 Kind::Binding => value.binding = self.binding(mark),
-                Kind::Constant if crate::constructs::starts_line(term.leftmost()) => {
+                Kind::Constant
+                    if crate::constructs::starts_line(term.leftmost()) && !self.is_constant_line(term) =>
+                {
                     let hint = "`!` follows the name: `value > name!`";
                     self.broke(SyntaxError::new(
                         SyntaxCode::UnexpectedText,
@@ -47,6 +49,15 @@ impl<'t> Lowering<'_, '_, 't> {
             }
         }
         value
+    }
+
+    /// From 0.63 an argument on a line of its own may be `x!`.
+    fn is_constant_line(&self, term: Node<'t>) -> bool {
+        let line =
+            term.parent().filter(|line| line.kind() == Kind::Object && line.line_range() == term.range());
+        let above = line.and_then(|line| line.ancestors().nth(2));
+        self.faults.has(Feature::EnforcedSyntax)
+            && above.is_some_and(|above| above.leftmost().kind() != Kind::Formation)
     }
 
     pub(super) fn binding(&mut self, mark: Node<'t>) -> Option<(Binding, TextRange)> {
@@ -202,20 +213,64 @@ impl<'t> Lowering<'_, '_, 't> {
                 Expr::Missing
             }
             Kind::Bytes
+                if self.faults.has(Feature::EnforcedSyntax)
+                    && let Some(error) = self.misshapen_bytes(node) =>
+            {
+                self.faults.enforced(error);
+                literal::value(node, self.line_indent, self.faults.dialect, &mut self.faults.found)
+                    .map_or(Expr::Missing, Expr::Data)
+            }
+            Kind::Bytes
                 if node.text().contains('\n')
                     && self.faults.has(Feature::SpecifiedSyntax)
+                    && !self.faults.has(Feature::EnforcedSyntax)
                     && node.ancestors().nth(1).is_some_and(|line| line.line_range() != range) =>
             {
                 let message = "multi-line bytes interrupted by non-byte content";
                 let hint = "the official parser joins only lines that hold nothing but bytes: put the literal on one line";
                 self.faults.push(SyntaxError::new(SyntaxCode::Literal, range, message, hint).warning());
-                literal::value(node, self.line_indent, self.faults.dialect.version, &mut self.faults.found)
+                literal::value(node, self.line_indent, self.faults.dialect, &mut self.faults.found)
                     .map_or(Expr::Missing, Expr::Data)
             }
-            _ => literal::value(node, self.line_indent, self.faults.dialect.version, &mut self.faults.found)
+            _ => literal::value(node, self.line_indent, self.faults.dialect, &mut self.faults.found)
                 .map_or(Expr::Missing, Expr::Data),
         };
-        Value::plain(self.leaf(expr, range), range)
+        let is_raw_text = node.kind() != Kind::Bytes && matches!(expr, Expr::Data(Literal::Bytes(_)));
+        let leaf = self.leaf(expr, range);
+        Value::plain(if is_raw_text { self.string_of(leaf) } else { leaf }, range)
+    }
+
+    /// `Q.string bytes`, for a string whose octal escapes are no UTF-8.
+    fn string_of(&mut self, bytes: ExprId) -> ExprId {
+        let nowhere = TextRange::empty(self.range_of(bytes).start());
+        let receiver = self.leaf(Expr::Root, nowhere);
+        let string = self.leaf(Expr::Dispatch { receiver, name: "string".into(), fragile: false }, nowhere);
+        self.apply(string, vec![Arg { value: bytes, binding: None, spread: false }], Notation::Horizontal)
+    }
+
+    /// Bytes that end in a dash with no more to come, or that go on further left.
+    fn misshapen_bytes(&self, bytes: Node<'t>) -> Option<SyntaxError> {
+        let (text, end) = (bytes.text(), bytes.range().end());
+        let last = text.rsplit_once('\n').map(|(_, last)| last);
+        if let Some(last) = last.filter(|last| last.len() - last.trim_start().len() < self.line_indent) {
+            let range = TextRange::new(end - TextSize::of(last.trim_start()), end);
+            let message = "multi-line bytes continuation must not de-indent";
+            return Some(SyntaxError::new(
+                SyntaxCode::Literal,
+                range,
+                message,
+                "indent it as far as the line above",
+            ));
+        }
+        let dash = TextRange::new(end - TextSize::new(1), end);
+        let is_followed = !stray::rest_of_line(bytes.text_after()).trim().is_empty();
+        let has_lone_byte = text.lines().skip(1).any(|line| line.trim().len() == 3);
+        (text.len() > 3 && text.ends_with('-') && is_followed || has_lone_byte).then(|| {
+            let message = "bytes literal ends with a dangling continuation dash";
+            let error =
+                SyntaxError::new(SyntaxCode::Literal, dash, message, "only a single byte ends in a dash");
+            if has_lone_byte { error } else { error.fixed(Fix::replace("Remove the dash", dash, "")) }
+        })
     }
 
     /// The `.name` or `|` that starts a line.
