@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use eo_analysis::{Database, Diagnostic, File};
+use eo_analysis::{Database, File};
 use eo_syntax::{Edit, Fix, Severity};
 
 use crate::inputs::Paths;
@@ -48,7 +48,12 @@ fn mend(db: &mut Database, file: File) {
     let errors = |db: &Database| file.blocking_errors(db).len();
     let (allowed, mut best) = (errors(db), file.text(db).to_owned());
     for _ in 0..MOST_ROUNDS {
-        let text = together(file.diagnostics(db)).apply(file.text(db));
+        let safe = file.diagnostics(db).iter().filter(|found| found.fix_is_safe).filter_map(|found| found.fix.as_ref());
+        let mut all = together(safe.clone());
+        if !file.admits(db, &all.edits) {
+            all = together(safe.filter(|fix| file.admits(db, &fix.edits)));
+        }
+        let text = all.apply(file.text(db));
         if text == file.text(db) {
             break;
         }
@@ -60,10 +65,10 @@ fn mend(db: &mut Database, file: File) {
     db.set_text(file, &best);
 }
 
-/// One fix made of all the safe ones that keep clear of each other.
-fn together(diagnostics: &[Diagnostic]) -> Fix {
+/// One fix made of all those that keep clear of each other.
+fn together<'a>(fixes: impl Iterator<Item = &'a Fix>) -> Fix {
     let mut edits: Vec<Edit> = Vec::new();
-    for fix in diagnostics.iter().filter(|found| found.fix_is_safe).filter_map(|found| found.fix.as_ref()) {
+    for fix in fixes {
         let place = |edits: &[Edit], edit: &Edit| {
             edits.partition_point(|taken| taken.range.end() < edit.range.start())
         };

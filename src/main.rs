@@ -58,7 +58,7 @@ enum Command {
 #[derive(Args)]
 struct Common {
     /// The version of EO to read files as; found out for each file when not given
-    #[arg(long, global = true, value_name = "classic|current|X.Y.Z")]
+    #[arg(long, global = true, value_name = "classic|current|latest|X.Y.Z")]
     dialect: Option<Version>,
     /// Like --dialect, but only where eo.toml names no version; editors pass their setting this way
     #[arg(long, global = true, value_name = "classic|current|X.Y.Z")]

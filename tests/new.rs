@@ -6,7 +6,7 @@ use sandbox::Sandbox;
 
 #[test]
 fn a_new_project_is_clean_and_runs() {
-    for dialect in ["current", "classic"] {
+    for dialect in ["latest", "current", "classic"] {
         let sandbox = Sandbox::new(&[]);
         assert_eq!(sandbox.run(&format!("new hello --dialect {dialect}")).status, 0);
         assert_eq!(sandbox.run("check hello --format json").stdout.trim(), "[]");

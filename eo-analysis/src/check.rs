@@ -39,6 +39,9 @@ fn diagnostics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
         coupling::check(db, file, &mut deeper);
         lints::check(db, file, &mut deeper);
         all.extend(off_broken_lines(db, file, deeper));
+        if file.dialect(db).is_ahead() {
+            all.iter_mut().for_each(doubt);
+        }
         all.extend(newer_version(db, file));
     }
     all.sort_by_key(|found| (found.range.start(), found.severity));
@@ -61,9 +64,27 @@ fn basics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     names::check(db, file, &mut found);
     all.extend(off_broken_lines(db, file, found));
+    if file.dialect(db).is_ahead() {
+        all.iter_mut().filter(|found| found.severity == Severity::Error).for_each(say_out_of_date);
+    }
     all.sort_by_key(|found| found.range.start());
     cap_each_line(db, file, &mut all);
     all
+}
+
+/// In a version newer than any known here nothing is certain, and no fix but one of spaces is safe.
+fn doubt(found: &mut Diagnostic) {
+    found.fix_is_safe &= found.code == SyntaxCode::Spacing.name();
+    if found.severity == Severity::Error && matches!(found.category, Category::Syntax | Category::Name | Category::Shape) {
+        if found.category == Category::Shape {
+            say_out_of_date(found);
+        }
+        found.severity = Severity::Warning;
+    }
+}
+
+fn say_out_of_date(found: &mut Diagnostic) {
+    found.message += &format!(" (this tool knows EO up to {}, and may be out of date)", Version::LATEST);
 }
 
 /// Finding a column takes a walk along its line, so a line keeps only its first findings of each severity.

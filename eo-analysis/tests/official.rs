@@ -6,11 +6,13 @@ use eo_analysis::{Category, Database, File, Overrides, Resolution};
 use eo_syntax::{Expr, Severity, Version};
 use eo_testing::{corpus, packs, test_needing};
 
-#[test_needing("$EO_CONFORMANCE/current", "$EO_CONFORMANCE/classic")]
+#[test_needing("$EO_CONFORMANCE/current", "$EO_CONFORMANCE/next", "$EO_CONFORMANCE/classic")]
 fn each_input_parses_or_fails_as_its_pack_says() {
     for (folder, field, version) in [
         ("current/syntax", "input", Version::CURRENT),
         ("current/parse", "input", Version::CURRENT),
+        ("next/syntax", "input", Version(0, 63, 0)),
+        ("next/parse", "input", Version(0, 63, 0)),
         ("classic/syntax", "eo", Version::CLASSIC),
     ] {
         let packs = packs(folder).unwrap();
@@ -70,6 +72,18 @@ fn the_official_libraries_are_clean_and_every_leading_name_resolves() {
             }
         });
     }
+}
+
+#[test_needing("$EO_CORPUS/eo-93e80c95c0/eo-runtime/src/main/eo")]
+fn the_library_of_0_63_is_found_to_be_that_and_is_clean_and_formatted() {
+    let (db, files) = loaded("eo-93e80c95c0/eo-runtime/src/main/eo");
+    db.map_files(&files, |db, file| {
+        let (path, found) = (file.path(db).display(), file.diagnostics(db));
+        assert!(file.dialect(db).version >= Version(0, 63, 0), "{path}");
+        assert!(found.iter().all(|it| it.severity != Severity::Error && it.category != Category::Shape), "{path}: {found:#?}");
+        let formatted = file.with_formatter(db, |formatter| formatter.format(file.tree(db)));
+        assert!(formatted.as_deref() == Ok(file.text(db)), "{path}");
+    });
 }
 
 /// The path of each object, and of each attribute that a dot can take from it.

@@ -174,6 +174,12 @@ impl Module {
         self.attrs_of(id).first().copied().filter(|&attr| self.attrs[attr].is_receiver())
     }
 
+    /// Whether every version lets the formations inside write the attribute's plain name: it is a
+    /// handle or a top-level object.
+    pub fn is_in_sight_throughout(&self, attr: AttrId) -> bool {
+        self.attrs[attr].handle.is_some() || self.attrs[attr].owner == self.root
+    }
+
     /// The file's top-level objects.
     pub fn objects(&self) -> &[AttrId] {
         self.attrs_of(self.root)

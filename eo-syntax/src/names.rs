@@ -109,8 +109,7 @@ impl Names {
         else {
             return None;
         };
-        let is_exempt = module.attrs[attr].handle.is_some() || module.attrs[attr].owner == module.root;
-        (hops > 0 && !is_exempt).then_some((attr, hops))
+        (hops > 0 && !module.is_in_sight_throughout(attr)).then_some((attr, hops))
     }
 
     /// Every [`Expr::Name`], [`Expr::Attr`], `Q` and `QQ` has one. So does a dispatch that takes a

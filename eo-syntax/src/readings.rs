@@ -20,7 +20,7 @@ static STRETCHES: LazyLock<Vec<Version>> = LazyLock::new(|| {
 /// The text as each version that it may be of reads it, the newest first, leaving out those that
 /// refuse it. A pin leaves one version, and the file's own `+rt` a few. Words and neighbours rule
 /// none out: they only make one likely.
-pub fn readings(tree: &Tree, dialect: Dialect) -> impl Iterator<Item = Parse> {
+pub fn readings(tree: &Tree, dialect: Dialect) -> impl DoubleEndedIterator<Item = Parse> {
     let versions = if dialect.is_pinned() { vec![dialect.version] } else { candidates(tree, dialect) };
     let parses = versions.into_iter().map(move |version| Parse::new(tree, Dialect::pinned(version)));
     parses.filter(move |parse| if dialect.is_pinned() { !parse.has_errors() } else { parse.is_accepted() })

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use eo_analysis::{Database, File};
+use eo_analysis::{Category, Database, File};
 use eo_syntax::Severity;
 use similar::TextDiff;
 
@@ -153,6 +153,11 @@ fn tell(
                 "{path} is left as it is: {cause}; `style = \"preserve\"` under [format] in eo.toml moves no code"
             ));
             Status::Failed
+        }
+        Outcome::Refused(eo_fmt::Error::Syntax(_)) if file.dialect(db).is_ahead() => {
+            let unread = file.diagnostics(db).iter().filter(|found| found.category == Category::Syntax);
+            unread.for_each(|found| report::show(&Finding::new(db, paths, file, found)));
+            Status::Fine
         }
         Outcome::Refused(eo_fmt::Error::Syntax(_)) | Outcome::Unreadable => {
             let syntax_errors = file.parse(db).errors.iter().map(|error| error.range).collect::<HashSet<_>>();

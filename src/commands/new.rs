@@ -27,7 +27,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { name }: &Arguments, common: &Common) -> io::Result<Status> {
-    let version = common.dialect.unwrap_or(Version::CURRENT);
+    let version = common.dialect.unwrap_or(Version::LATEST);
     let sources = match version.era() {
         Era::Current => CURRENT,
         Era::Classic => CLASSIC,

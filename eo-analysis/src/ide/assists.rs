@@ -52,6 +52,7 @@ pub fn assists(db: &dyn Db, file: File, selection: TextRange) -> Vec<Assist> {
         .into_iter()
         .flatten(),
     );
+    assists.retain(|assist| assist.change.edits.iter().all(|(file, edits)| file.admits(db, edits)));
     assists
 }
 

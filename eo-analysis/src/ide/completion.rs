@@ -111,8 +111,9 @@ impl List<'_> {
         }
         let mut item = Completion::attribute(self.source, label, definition);
         let free = definition.object(db).into_iter().flat_map(|object| object.attributes(db));
+        let (receivers, free): (Vec<_>, Vec<_>) = free.filter(|it| it.data(db).is_free()).partition(|it| it.data(db).is_receiver());
         let free: Vec<String> =
-            free.filter(|it| it.data(db).is_free()).skip(taken).map(|it| parameter(db, it)).collect();
+            free.into_iter().skip(taken.saturating_sub(receivers.len())).map(|it| parameter(db, it)).collect();
         if !free.is_empty() && !label.ends_with('.') && self.may_take_arguments() {
             let stops =
                 free.iter().enumerate().map(|(index, name)| format!(" ${{{}:{}}}", index + 1, escaped(name)));
@@ -139,7 +140,7 @@ impl List<'_> {
         }
         for member in source.members(receiver) {
             let name = member.definition.name(source.db);
-            if name != "@" && !member.definition.data(source.db).anonymous {
+            if name != "@" && name != "^" && !member.definition.data(source.db).anonymous {
                 self.attribute(
                     &format!("{name}{suffix}"),
                     member.definition,
@@ -193,13 +194,21 @@ impl List<'_> {
         }
         let scope = source.scope_at(typed.start());
         let own_line = source.whole_lines(typed);
-        for attr in source.scopes(scope).flat_map(|scope| source.module.attrs_of(scope)) {
+        let attrs = |(hops, scope)| source.module.attrs_of(scope).iter().map(move |attr| (hops, attr));
+        for (hops, attr) in source.scopes(scope).enumerate().flat_map(attrs) {
             let definition = source.definition(*attr);
             let is_being_typed = own_line.contains(source.map.attrs[*attr].name.start())
                 && definition.object(source.db).is_none()
                 && !definition.data(source.db).is_free();
-            if let Some(name) = definition.data(source.db).written_name().filter(|_| !is_being_typed) {
-                self.attribute(name, definition, 0);
+            if let Some(name) = definition.data(source.db).written_name().filter(|name| !is_being_typed && *name != "^") {
+                let parents = source.parents_for(*attr, hops);
+                if parents.is_empty() || !self.seen.contains(name.as_str()) {
+                    self.attribute(&format!("{parents}{name}"), definition, 0);
+                }
+                // The plain name is an error here, even if a global object has it.
+                if !definition.is_test(source.db) {
+                    self.seen.insert(name.to_string());
+                }
             }
         }
         self.keywords(scope);
@@ -220,11 +229,12 @@ impl List<'_> {
         let depth = source.scopes(scope).count() - 1;
         let words = [
             ("$", "this object", depth > 0),
-            ("^", "the parent", depth > 1),
+            ("^", "the parent", depth > 1 || source.module.receiver_of(scope).is_some()),
             ("&", "the home", depth > 1 && source.has(Feature::Home)),
             ("Q", "the root package", true),
             ("QQ", "the package org.eolang", source.has(Feature::EolangRoot)),
             ("T", "the failure", source.has(Feature::Bottom)),
+            ("I", "the identity", source.has(Feature::IdentityObject)),
             ("TRUE", "bool", source.has(Feature::UpperCaseBooleans)),
             ("FALSE", "bool", source.has(Feature::UpperCaseBooleans)),
         ];

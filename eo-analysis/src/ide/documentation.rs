@@ -80,7 +80,8 @@ pub(super) fn is_older_name(user: Source<'_>, definition: Definition) -> bool {
 /// A free attribute as it stands between brackets.
 pub(super) fn parameter(db: &dyn Db, free: Definition) -> String {
     let is_varargs = matches!(free.data(db).kind, AttrKind::Free { varargs: true, .. });
-    format!("{}{}", free.name(db), if is_varargs { "..." } else { "" })
+    let sign = if free.data(db).is_receiver() && free.name(db) != "^" { "^" } else { "" };
+    format!("{sign}{}{}", free.name(db), if is_varargs { "..." } else { "" })
 }
 
 /// One line of EO that sums up the declaration.

@@ -116,6 +116,12 @@ impl<'db> Source<'db> {
         attrs.find(|&attr| self.module.attrs[attr].written_name().is_some_and(|written| written == name))
     }
 
+    /// The `^.` that an attribute needs `hops` formations further in.
+    pub fn parents_for(self, attr: AttrId, hops: usize) -> String {
+        let is_needed = self.has(Feature::ExplicitParents) && !self.module.is_in_sight_throughout(attr);
+        "^.".repeat(if is_needed { hops } else { 0 })
+    }
+
     /// The smallest of the expressions that `keep` accepts and whose text holds `offset`.
     pub fn innermost(self, offset: TextSize, keep: impl Fn(ExprId) -> bool) -> Option<ExprId> {
         let around =

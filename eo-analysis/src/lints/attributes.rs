@@ -72,7 +72,7 @@ pub(super) fn empty_object(linter: &Linter<'_>) -> Vec<Diagnostic> {
 
 pub(super) fn many_void_attributes(linter: &Linter<'_>) -> Vec<Diagnostic> {
     let check = |(id, formation)| {
-        let count = linter.members(formation).filter(|attr| attr.is_free()).count();
+        let count = linter.members(formation).filter(|attr| attr.is_free() && !attr.is_receiver()).count();
         (count > MOST_VOIDS).then(|| {
             finding(linter.map.exprs[id].token, format!("{count} free attributes are more than {MOST_VOIDS}"))
         })
@@ -82,7 +82,7 @@ pub(super) fn many_void_attributes(linter: &Linter<'_>) -> Vec<Diagnostic> {
 
 pub(super) fn missed_obfuscation(linter: &Linter<'_>) -> Vec<Diagnostic> {
     each_formation(linter, |id, formation| {
-        let is_exposed = |attr: &Attr| attr.is_free() && is_plain(attr) && !attr.name.starts_with("cant-");
+        let is_exposed = |attr: &Attr| attr.is_free() && !attr.is_receiver() && is_plain(attr) && !attr.name.starts_with("cant-");
         (linter.version.has(Feature::Handles)
             && has_decoratee(linter, formation)
             && linter.members(formation).any(is_exposed))

@@ -1,6 +1,6 @@
 //! Application: puts arguments into free attributes.
 
-use eo_syntax::{Arg, Binding, Expr, ExprId, Feature, Literal};
+use eo_syntax::{Arg, Binding, Expr, ExprId, Feature, Literal, Rule};
 use smallvec::SmallVec;
 
 use super::domain::*;
@@ -88,6 +88,28 @@ impl<'db> Engine<'db> {
             results.push(Value::of(self.shapes.object(object)).via(choice.via));
         }
         Value::either(results, callee.flags.has(Flags::LOOSE)).after(&callee.faults)
+    }
+
+    /// Gives a package's method its receiver: as its `^` or as its first argument, as its version has it.
+    pub fn call_method(&mut self, method: &Value, receiver: Choice) -> Value {
+        let gets_parent = |choice: &Choice| {
+            let file = self.unit_of(choice.object).file;
+            file.origin(self.db) != Origin::BuiltIn && file.profile(self.db).follows(Rule::MethodsGetParent)
+        };
+        let given = Value::of(receiver.object).via(receiver.via);
+        match method.choices[..] {
+            [choice] if gets_parent(&choice) => {
+                let mut object = self.shapes[choice.object].clone();
+                if self.layout(choice.object).has_receiver {
+                    object.slots[0] = Slot::Bound(self.bounded(given));
+                } else if self.shapes.depth_of(&given) < MAX_DEPTH {
+                    object.parent = Some(receiver.object);
+                }
+                Value::of(self.shapes.object(object)).via(choice.via).after(&method.faults)
+            }
+            _ if method.choices.iter().any(gets_parent) => Value::unknown(),
+            _ => self.call(method, vec![given]),
+        }
     }
 
     /// A value on its way into a free attribute or a tuple.
@@ -201,7 +223,9 @@ impl<'db> Engine<'db> {
                             .ok_or(Some(FaultKind::Surplus(index as u32))),
                     )
                 }
-                Some(Binding::Name(name)) if name == "^" => None,
+                Some(Binding::Name(name)) if name == "^" => layout.has_receiver.then_some(Ok(0)),
+                // Whether a number counts a declared receiver is not settled.
+                Some(Binding::Position(_)) if layout.has_receiver => None,
                 Some(Binding::Name(name)) => Some(
                     match self
                         .member(object, name)

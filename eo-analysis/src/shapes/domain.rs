@@ -37,6 +37,8 @@ pub(super) enum Slot {
     Unbound,
     /// Whatever any caller may or may not have given.
     Any,
+    /// A declared receiver that no argument has set, and so the object around.
+    Parent,
     Bound(ValueId),
 }
 

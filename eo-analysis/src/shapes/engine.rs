@@ -262,7 +262,11 @@ impl<'db> Engine<'db> {
     }
 
     pub fn instance(&mut self, unit: UnitId, formation: ExprId, parent: ObjectId, slot: Slot) -> ObjectId {
-        let slots = smallvec::smallvec![slot; self.unit(unit).layouts[formation].free];
+        let layout = &self.unit(unit).layouts[formation];
+        let mut slots = smallvec::smallvec![slot; layout.free];
+        if layout.has_receiver && slot == Slot::Unbound {
+            slots = std::iter::once(Slot::Parent).chain(vec![slot; layout.free - 1]).collect();
+        }
         self.shapes.object(Object { unit, formation, parent: Some(parent), slots, content: Content::Nothing })
     }
 
@@ -316,6 +320,7 @@ impl<'db> Engine<'db> {
                 let position = self.formation(object).attrs.iter().position(|&own| own == attr);
                 match position.and_then(|position| self.shapes[object].slots.get(position)) {
                     Some(&Slot::Bound(value)) => self.shapes[value].clone(),
+                    _ if module.attrs[attr].is_receiver() => self.parent(object, true),
                     _ if varargs => self.tuple(vec![Value::unknown()], Extent::SomeOf),
                     Some(Slot::Unbound) => self.unbound(object, attr),
                     _ => Value::unknown(),
@@ -460,6 +465,8 @@ impl<'db> Engine<'db> {
     fn outcome(&mut self, place: Place<'db>, id: ExprId) -> Outcome {
         let Unit { module, names, version, .. } = place.unit;
         let value = match (names.resolution(id), &module.exprs[id]) {
+            // The parent of a method is its receiver, so the way out does not lead to its own file.
+            (Some(&Resolution::Attr { attr, .. }), _) if module.attrs[attr].owner == module.root => self.attribute(place.unit.root, attr),
             (Some(&Resolution::Attr { attr, hops }), _) => match self.outward(place.object, hops) {
                 Some(holder) => self.attribute(holder, attr),
                 None => Value::unknown(),
@@ -505,6 +512,9 @@ impl<'db> Engine<'db> {
     /// `^` or `&`. Unless it is `fixed`, a dispatch may have set it to another object; and a
     /// formation with no name gets its `^` from whoever takes it first.
     pub fn parent(&self, object: ObjectId, fixed: bool) -> Value {
+        if let (true, Some(&Slot::Bound(given))) = (self.layout(object).has_receiver, self.shapes[object].slots.first()) {
+            return self.shapes[given].clone();
+        }
         let value = self.scope_value(self.shapes[object].parent);
         let nameless =
             self.layout(object).attr.is_none() && self.unit_of(object).version.has(Feature::FixedParent);

@@ -18,6 +18,8 @@ pub(super) struct Layout {
     /// How many attributes are free. They come first.
     pub free: usize,
     pub varargs: bool,
+    /// The first free attribute is the receiver, `^`.
+    pub has_receiver: bool,
     pub decoratee: Option<AttrId>,
     /// The attribute that it is the value of.
     pub attr: Option<AttrId>,
@@ -52,7 +54,8 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
             layout.free += usize::from(declared.is_free());
             layout.varargs |= matches!(declared.kind, AttrKind::Free { varargs: true, .. });
             if !declared.anonymous && !declared.is_test() {
-                layout.named.entry(declared.name.clone()).or_insert(attr);
+                layout.has_receiver |= declared.is_receiver();
+                layout.named.entry(declared.written_name().unwrap_or(&declared.name).clone()).or_insert(attr);
                 layout.is_function &= declared.is_free() || declared.name == "@";
             }
         }

@@ -123,7 +123,7 @@ impl<'db> Engine<'db> {
         if let Some((unit, attr)) = self.method(object, search) {
             search.definitions.push(AttrRef { file: self.unit(unit).file, attr });
             let method = self.attribute(self.root(unit), attr);
-            return self.call(&method, vec![Value::of(object).via(search.via)]);
+            return self.call_method(&method, Choice { object, via: search.via });
         }
         let lost = flags.has(Flags::SIMPLIFIED) && self.lost_names.contains(search.name);
         // An atom may have given an error in place of its result.

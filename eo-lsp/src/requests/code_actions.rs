@@ -28,7 +28,7 @@ pub(crate) fn actions(snapshot: &Snapshot, params: &CodeActionParams) -> Option<
     let here =
         file.diagnostics(&snapshot.db).iter().filter(|found| found.range.intersect(selection).is_some());
     let fixes = here.filter_map(|found| {
-        let fix = found.fix.clone()?;
+        let fix = found.fix.clone().filter(|fix| file.admits(&snapshot.db, &fix.edits))?;
         Some(CodeAction {
             diagnostics: Some(vec![diagnostics::convert(snapshot, file, found)]),
             is_preferred: Some(found.fix_is_safe),

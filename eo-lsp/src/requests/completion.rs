@@ -26,7 +26,7 @@ pub(crate) fn complete(snapshot: &Snapshot, params: &CompletionParams) -> Option
             documentation: snapshot.documentation(&item.documentation, can.complete_in_markdown),
             tags: item.is_deprecated.then(|| vec![CompletionItemTag::DEPRECATED]),
             sort_text: Some(format!("{rank:05}")),
-            filter_text: Some(item.label.clone()),
+            filter_text: Some(item.label.trim_start_matches("^.").to_owned()),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
             text_edit: Some(TextEdit::new(range, snippet.unwrap_or_else(|| item.label.clone())).into()),
             additional_text_edits: item.alias.map(|edit| snapshot.text_edits(file, vec![edit])),

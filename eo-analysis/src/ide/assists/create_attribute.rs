@@ -41,7 +41,11 @@ pub(super) fn bound(source: Source<'_>, offset: TextSize) -> Option<Assist> {
     };
     let home = owner.source(db);
     let indent = format!("{}  ", home.indent(home.map.exprs[owner.formation].token.start()));
-    let body = if home.has(Feature::Bottom) { "T" } else { "error \"not written yet\"" };
+    let body = match home.has(Feature::Bottom) {
+        true if home.file.bounding_versions(db).iter().all(|version| version.has(Feature::Bottom)) => "T",
+        true => "\"not written yet\"",
+        false => "error \"not written yet\"",
+    };
     let lines = format!("{indent}[{}] > {name}\n{indent}  {body} > @", parameters(source, expr).join(" "));
     let last = owner
         .attributes(db)
@@ -50,7 +54,12 @@ pub(super) fn bound(source: Source<'_>, offset: TextSize) -> Option<Assist> {
         .max();
     let end = last.unwrap_or(home.map.exprs[owner.formation].token.end());
     let title = format!("Create the attribute `{name}` in `{}`", owner.name(db));
-    Some(Assist::new(title, AssistKind::Fix, home, vec![home.insert_lines(home.line_end(end), &lines)]))
+    let mut edits = vec![home.insert_lines(home.line_end(end), &lines)];
+    let hops = source.scopes(expr).take_while(|&scope| scope != owner.formation).count();
+    if matches!(source.module.exprs[expr], Expr::Name(_)) && hops > 0 && source.has(Feature::ExplicitParents) {
+        edits.insert(0, Edit { range: TextRange::empty(source.map.exprs[expr].token.start()), text: "^.".repeat(hops) });
+    }
+    Some(Assist::new(title, AssistKind::Fix, home, edits))
 }
 
 /// Whether a line can be added to the formation's body.

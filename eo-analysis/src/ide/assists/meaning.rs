@@ -1,8 +1,9 @@
 //! The guard of the refactorings: the edited text must have the core form that was meant.
 
-use eo_syntax::{Arg, AttrId, AttrKind, Edit, Expr, ExprId, Module, Parse, Severity, Tree};
+use eo_syntax::{Arg, AttrId, AttrKind, Dialect, Edit, Expr, ExprId, Module, Parse, Severity, Tree, Version};
 
 use crate::ide::source::Source;
+use crate::rewrites::edited;
 
 /// How the core form after the edits may differ.
 #[derive(Clone, Copy)]
@@ -15,28 +16,32 @@ pub(super) enum Difference<'a> {
 }
 
 pub(super) fn keeps_meaning(source: Source<'_>, edits: &[Edit], difference: Difference<'_>) -> bool {
-    let mut text = source.text.to_owned();
-    let mut ordered: Vec<&Edit> = edits.iter().collect();
-    ordered.sort_by_key(|edit| (edit.range.start(), edit.range.end()));
-    if ordered.windows(2).any(|pair| pair[0].range.end() > pair[1].range.start()) {
-        return false;
-    }
-    for edit in ordered.into_iter().rev() {
-        text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.text);
-    }
-    let after = Parse::new(&Tree::new(text), source.parse.dialect);
+    let Some(tree) = edited(source.text, edits).map(Tree::new) else { return false };
+    let is_kept_in = |&version: &Version| {
+        let before = Parse::new(source.tree, Dialect::pinned(version));
+        is_kept(source, &before, &tree, difference)
+    };
+    is_kept(source, source.parse, &tree, difference) && source.file.bounding_versions(source.db).iter().all(is_kept_in)
+}
+
+/// `before` is the file as one version reads it.
+fn is_kept(source: Source<'_>, before: &Parse, tree: &Tree, difference: Difference<'_>) -> bool {
+    let after = Parse::new(tree, before.dialect);
     let errors =
         |parse: &Parse| parse.errors.iter().filter(|error| error.severity == Severity::Error).count();
     let (removed, added) = match difference {
         Difference::None => (None, None),
-        Difference::Removed(attr) => (Some(attr), None),
+        Difference::Removed(attr) => {
+let same = before.source_map.attrs.iter().find(|(_, it)| it.name == source.map.attrs[attr].name);
+(same.map(|(id, _)| id), None)
+}
         Difference::Added(name) => {
             (None, after.module.attrs.iter().find(|(_, it)| it.name == name).map(|(id, _)| id))
         }
     };
-    errors(&after) <= errors(source.parse)
+    errors(&after) <= errors(before)
         && after.source_map.comments.len() == source.map.comments.len()
-        && spelled(source.module, removed) == spelled(&after.module, added)
+        && spelled(&before.module, removed) == spelled(&after.module, added)
 }
 
 /// The core form as a flat list of words, with the uses of `inlined` replaced by its value.

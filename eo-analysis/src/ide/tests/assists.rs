@@ -98,3 +98,39 @@ fn what_would_change_the_result_is_not_inlined() {
 fn an_object_whose_identity_is_asked_for_is_not_extracted() {
     assert_eq!(applied("Extract", &format!("[] > app\n  (2.pl‸us 3).< > @\n{CLASSIC}")), None);
 }
+
+const LATEST: &str = "//- eo.toml\ndialect = \"latest\"\n";
+
+#[test]
+fn names_of_outer_formations_get_their_parents() {
+    check(
+        "Inline",
+        &format!("[box] > app\n  box.size > ‸n\n  [^] > inner\n    f ^.n > @\n{LATEST}"),
+        "[box] > app\n  [^] > inner\n    f ^.box.size > @\n",
+    );
+    check(
+        "Inline",
+        &format!("[] > app\n  5 > ‸n\n  n > @\n  [^] > inner\n    ^.n.plus 1 > @\n{LATEST}"),
+        "[] > app\n  5 > @\n  [^] > inner\n    5.plus 1 > @\n",
+    );
+    check(
+        "Extract",
+        &format!("[n] > app\n  [^] > inner\n    1.plus ‸(^.n.times 2)‸ > @\n{LATEST}"),
+        "[n] > app\n  [^] > inner\n    ^.n.times 2 > extracted\n    1.plus extracted > @\n",
+    );
+    check(
+        "Create",
+        &format!("[] > app\n  ne‸xt > [^] > inner\n{LATEST}"),
+        "[] > app\n  ^.next > [^] > inner\n  [] > next\n    T > @\n",
+    );
+}
+
+#[test]
+fn a_file_that_nothing_pins_keeps_every_version_that_accepts_it() {
+    let unpinned = |text: &str| format!("{text}//- eo.toml\n# No pin.\n");
+    check("Create", &unpinned("[] > app\n  ne‸xt > @\n"), "[] > app\n  next > @\n  [] > next\n    \"not written yet\" > @\n");
+    // Classic EO would read `f a b.c` as `f ((a b).c)`.
+    let vertical = "[f a b] > app\n  ‸f > @\n    a\n    b.c\n";
+    assert!(applied("Put the arguments on", vertical).is_some());
+    assert_eq!(applied("Put the arguments on", &unpinned(vertical)), None);
+}

@@ -103,3 +103,11 @@ fn nothing_is_offered_in_text_or_for_a_new_name() {
         assert_eq!(labels(&fixture(place, "")), [""; 0], "{place}");
     }
 }
+
+#[test]
+fn an_outer_name_comes_with_its_parents_where_the_version_needs_them() {
+    let text = "[size] > app\n  1 >> hidden\n  [^ own] > inner\n    [^] > deep\n      ‸\n";
+    let latest = labels(&Fixture::new(&format!("{text}//- eo.toml\ndialect = \"latest\"\n")));
+    assert_eq!(latest[..6], ["^.own", "^.deep", "^.^.size", "hidden", "^.^.inner", "app"]);
+    assert!(!latest.contains(&"size".to_owned()) && labels(&Fixture::new(text)).contains(&"size".to_owned()));
+}

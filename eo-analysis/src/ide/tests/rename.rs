@@ -190,3 +190,19 @@ fn a_moved_file_takes_its_object_and_package_along() {
     "#]]
     .assert_eq(&moved("store/paper/book.eo"));
 }
+
+#[test]
+fn a_rename_follows_parents_and_named_receivers() {
+    let renamed = |text: &str| {
+        let fixture = Fixture::new(&format!("{text}//- eo.toml\ndialect = \"latest\"\n"));
+        fixture.after(&ide::rename(&fixture.db, fixture.file, fixture.selection.start(), "new").unwrap())
+    };
+    assert_eq!(
+        renamed("[o‸ld] > app\n  ^.old > [^] > a\n  outer.old > [^outer] > b\n"),
+        "//- app.eo\n[new] > app\n  ^.new > [^] > a\n  outer.new > [^outer] > b\n"
+    );
+    assert_eq!(
+        renamed("[n] > app\n  [^ou‸ter] > a\n    outer.n > @\n    ^.outer.n > [^] > b\n"),
+        "//- app.eo\n[n] > app\n  [^new] > a\n    new.n > @\n    ^.new.n > [^] > b\n"
+    );
+}
