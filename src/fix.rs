@@ -48,7 +48,11 @@ fn mend(db: &mut Database, file: File) {
     let errors = |db: &Database| file.blocking_errors(db).len();
     let (allowed, mut best) = (errors(db), file.text(db).to_owned());
     for _ in 0..MOST_ROUNDS {
-        let safe = file.diagnostics(db).iter().filter(|found| found.fix_is_safe).filter_map(|found| found.fix.as_ref());
+        let safe = file
+            .diagnostics(db)
+            .iter()
+            .filter(|found| found.fix_is_safe)
+            .filter_map(|found| found.fix.as_ref());
         let mut all = together(safe.clone());
         if !file.admits(db, &all.edits) {
             all = together(safe.filter(|fix| file.admits(db, &fix.edits)));

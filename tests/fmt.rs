@@ -9,6 +9,7 @@ use sandbox::Sandbox;
 
 const UNTIDY: &str = "[] > app\n    2 > b\n    1  > a";
 const TIDY: &str = "[] > app\n  1 > a\n  2 > b\n";
+const PIN: (&str, &str) = ("eo.toml", "dialect = \"current\"\n");
 const BROKEN: &str = "[] > order\n  fee > @\n  (1.plus 2 > fee\n";
 
 #[test]
@@ -114,15 +115,15 @@ fn a_failed_write_leaves_the_original_and_no_litter() {
 fn a_kill_while_files_are_written_leaves_each_wholly_old_or_wholly_new() {
     let value = "x".repeat(20_000);
     let (old, mut rng) =
-        (format!("+alias a stdout\n\n[] > app\n  (\"{value}\".size) > @\n"), fastrand::Rng::with_seed(8));
+        (format!("+alias a stdout\n\n[] > app\n  \"{value}\".size > @\n"), fastrand::Rng::with_seed(8));
     for command in ["fmt", "check --fix"] {
-        let finished = Sandbox::new(&[("app.eo", &old)]);
+        let finished = Sandbox::new(&[("app.eo", &old), PIN]);
         finished.run(command);
         let new = finished.read("app.eo");
         assert_ne!(new, old);
         for _ in 0..eo_testing::rounds(4) {
             let names: Vec<String> = (0..24).map(|n| format!("p{n}/app.eo")).collect();
-            let sandbox = Sandbox::new(&[]);
+            let sandbox = Sandbox::new(&[PIN]);
             for name in &names {
                 sandbox.write(name, &old);
                 sandbox.write(&name.replace("app.eo", "eo.toml"), "");

@@ -75,7 +75,9 @@ fn basics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
 /// In a version newer than any known here nothing is certain, and no fix but one of spaces is safe.
 fn doubt(found: &mut Diagnostic) {
     found.fix_is_safe &= found.code == SyntaxCode::Spacing.name();
-    if found.severity == Severity::Error && matches!(found.category, Category::Syntax | Category::Name | Category::Shape) {
+    if found.severity == Severity::Error
+        && matches!(found.category, Category::Syntax | Category::Name | Category::Shape)
+    {
         if found.category == Category::Shape {
             say_out_of_date(found);
         }

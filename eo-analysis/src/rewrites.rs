@@ -13,10 +13,13 @@ impl File {
             return true;
         }
         let Some(after) = edited(self.text(db), edits).map(Tree::new) else { return false };
-        let stray_dots = |parse: &Parse| parse.errors.iter().filter(|it| it.code == SyntaxCode::AmbiguousDot).count();
+        let stray_dots =
+            |parse: &Parse| parse.errors.iter().filter(|it| it.code == SyntaxCode::AmbiguousDot).count();
         versions.iter().map(|&version| Dialect::pinned(version)).all(|dialect| {
             let new = Parse::new(&after, dialect);
-            new.is_accepted() && (stray_dots(&new) == 0 || stray_dots(&new) <= stray_dots(&Parse::new(self.tree(db), dialect)))
+            new.is_accepted()
+                && (stray_dots(&new) == 0
+                    || stray_dots(&new) <= stray_dots(&Parse::new(self.tree(db), dialect)))
         })
     }
 

@@ -30,8 +30,13 @@ fn each_input_parses_or_fails_as_its_pack_says() {
                 .flatten()
                 .filter_map(|assert| assert.as_str());
             let rejects = asserts
-                .filter(|assert| assert.starts_with("/object/errors/error["))
-                .any(|assert| !assert.contains("warning") && !assert.contains("cti"));
+                .filter(|assert| {
+                    assert.starts_with("/object/errors/error[")
+                        || assert.contains("count(errors/error[") && !assert.ends_with("=0]")
+                })
+                .any(|assert| {
+                    !assert.contains("warning") && !assert.contains("cti") && !assert.contains("fragile")
+                });
             if rejects && !pack.text(field).contains("cti") {
                 assert!(
                     errors.iter().any(|found| counts(found)
@@ -77,13 +82,16 @@ fn the_official_libraries_are_clean_and_every_leading_name_resolves() {
 #[test_needing("$EO_CORPUS/eo-93e80c95c0/eo-runtime/src/main/eo")]
 fn the_library_of_0_63_is_found_to_be_that_and_is_clean_and_formatted() {
     let (db, files) = loaded("eo-93e80c95c0/eo-runtime/src/main/eo");
-    db.map_files(&files, |db, file| {
-        let (path, found) = (file.path(db).display(), file.diagnostics(db));
-        assert!(file.dialect(db).version >= Version(0, 63, 0), "{path}");
-        assert!(found.iter().all(|it| it.severity != Severity::Error && it.category != Category::Shape), "{path}: {found:#?}");
+    let errors = db.map_files(&files, |db, file| {
+        let name = file.path(db).file_name().unwrap().display();
+        assert!(file.dialect(db).version >= Version(0, 63, 0), "{name}");
         let formatted = file.with_formatter(db, |formatter| formatter.format(file.tree(db)));
-        assert!(formatted.as_deref() == Ok(file.text(db)), "{path}");
+        assert!(formatted.as_deref() == Ok(file.text(db)), "{name}");
+        let errors = file.diagnostics(db).iter().filter(|found| found.severity == Severity::Error);
+        errors.map(|found| format!("{name}: {}", found.message)).collect::<Vec<_>>()
     });
+    // One test there is at fault: it gives `eq` the names of two attributes as further arguments.
+    assert_eq!(errors.concat(), ["file.eo: `eq` has one free attribute and got three arguments"]);
 }
 
 /// The path of each object, and of each attribute that a dot can take from it.

@@ -10,6 +10,7 @@ pub mod objects;
 mod options;
 mod positions;
 mod project;
+mod reordering;
 mod source;
 mod whitespace;
 
@@ -114,7 +115,7 @@ impl Formatter<'_> {
                 None => preserve(&source, &|_| true),
             };
         }
-        if is_canonical && self.is_surely_canonical(tree) {
+        if is_canonical {
             // The layout of the likely version may drop what another needs, and the newest drops the least.
             for version in [self.dialect.version, Version::LATEST] {
                 let pinned = Source::read(tree, Dialect::pinned(version), self.project);
@@ -126,12 +127,6 @@ impl Formatter<'_> {
             }
         }
         preserve(&source, &suits)
-    }
-
-    /// Whether only versions that have the canonical layout accept the text.
-    fn is_surely_canonical(self, tree: &Tree) -> bool {
-        let mut versions = readings(tree, self.dialect).map(|parse| parse.dialect.version).peekable();
-        versions.peek().is_some() && versions.all(|version| version.has(Feature::CanonicalLayout))
     }
 
     /// Whether each version that accepts `before` accepts `after`, and reads it as the same program.

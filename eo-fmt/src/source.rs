@@ -4,6 +4,7 @@ use eo_syntax::{Dialect, Feature, Names, Parse, Severity, SyntaxCode, SyntaxErro
 
 use crate::meaning::same_meaning;
 use crate::objects::{self, Program};
+use crate::reordering::same_but_for_order;
 use crate::{Project, canonical};
 
 pub(crate) struct Source<'a> {
@@ -86,8 +87,11 @@ impl<'a> Source<'a> {
             .filter(|resolved| self.is_sound_beside(other) && same_meaning(program, &resolved.program))
     }
 
-    /// Either guard.
+    /// Whichever guard the version allows.
     pub fn means_the_same(&self, other: &Source) -> bool {
+        if !self.has(Feature::CanonicalLayout) {
+            return self.is_sound_beside(other) && same_but_for_order(&self.parse, &other.parse);
+        }
         self.has_same_core(other)
             || self.resolved().is_some_and(|own| self.same_program(&own.program, other).is_some())
     }

@@ -111,9 +111,13 @@ impl List<'_> {
         }
         let mut item = Completion::attribute(self.source, label, definition);
         let free = definition.object(db).into_iter().flat_map(|object| object.attributes(db));
-        let (receivers, free): (Vec<_>, Vec<_>) = free.filter(|it| it.data(db).is_free()).partition(|it| it.data(db).is_receiver());
-        let free: Vec<String> =
-            free.into_iter().skip(taken.saturating_sub(receivers.len())).map(|it| parameter(db, it)).collect();
+        let (receivers, free): (Vec<_>, Vec<_>) =
+            free.filter(|it| it.data(db).is_free()).partition(|it| it.data(db).is_receiver());
+        let free: Vec<String> = free
+            .into_iter()
+            .skip(taken.saturating_sub(receivers.len()))
+            .map(|it| parameter(db, it))
+            .collect();
         if !free.is_empty() && !label.ends_with('.') && self.may_take_arguments() {
             let stops =
                 free.iter().enumerate().map(|(index, name)| format!(" ${{{}:{}}}", index + 1, escaped(name)));
@@ -200,7 +204,9 @@ impl List<'_> {
             let is_being_typed = own_line.contains(source.map.attrs[*attr].name.start())
                 && definition.object(source.db).is_none()
                 && !definition.data(source.db).is_free();
-            if let Some(name) = definition.data(source.db).written_name().filter(|name| !is_being_typed && *name != "^") {
+            if let Some(name) =
+                definition.data(source.db).written_name().filter(|name| !is_being_typed && *name != "^")
+            {
                 let parents = source.parents_for(*attr, hops);
                 if parents.is_empty() || !self.seen.contains(name.as_str()) {
                     self.attribute(&format!("{parents}{name}"), definition, 0);

@@ -82,7 +82,9 @@ pub(super) fn many_void_attributes(linter: &Linter<'_>) -> Vec<Diagnostic> {
 
 pub(super) fn missed_obfuscation(linter: &Linter<'_>) -> Vec<Diagnostic> {
     each_formation(linter, |id, formation| {
-        let is_exposed = |attr: &Attr| attr.is_free() && !attr.is_receiver() && is_plain(attr) && !attr.name.starts_with("cant-");
+        let is_exposed = |attr: &Attr| {
+            attr.is_free() && !attr.is_receiver() && is_plain(attr) && !attr.name.starts_with("cant-")
+        };
         (linter.version.has(Feature::Handles)
             && has_decoratee(linter, formation)
             && linter.members(formation).any(is_exposed))

@@ -119,7 +119,9 @@ pub(super) fn self_referencing(linter: &Linter<'_>) -> Vec<Diagnostic> {
 /// In current EO such a formation has no parent, so the reference fails when it is run.
 pub(super) fn anonymous_formation(linter: &Linter<'_>) -> Vec<Diagnostic> {
     let named: FxHashSet<ExprId> = linter.attrs().filter_map(|(_, attr)| attr.value()).collect();
-    let is_nameless = |scope: &ExprId| *scope != linter.module.root && !named.contains(scope) && linter.module.receiver_of(*scope).is_none();
+    let is_nameless = |scope: &ExprId| {
+        *scope != linter.module.root && !named.contains(scope) && linter.module.receiver_of(*scope).is_none()
+    };
     let applies = linter.is_strict || linter.version.has(Feature::SpecifiedSyntax);
     if !applies || linter.is_broken || !linter.formations().any(|(id, _)| is_nameless(&id)) {
         return Vec::new();

@@ -466,7 +466,9 @@ impl<'db> Engine<'db> {
         let Unit { module, names, version, .. } = place.unit;
         let value = match (names.resolution(id), &module.exprs[id]) {
             // The parent of a method is its receiver, so the way out does not lead to its own file.
-            (Some(&Resolution::Attr { attr, .. }), _) if module.attrs[attr].owner == module.root => self.attribute(place.unit.root, attr),
+            (Some(&Resolution::Attr { attr, .. }), _) if module.attrs[attr].owner == module.root => {
+                self.attribute(place.unit.root, attr)
+            }
             (Some(&Resolution::Attr { attr, hops }), _) => match self.outward(place.object, hops) {
                 Some(holder) => self.attribute(holder, attr),
                 None => Value::unknown(),
@@ -512,7 +514,9 @@ impl<'db> Engine<'db> {
     /// `^` or `&`. Unless it is `fixed`, a dispatch may have set it to another object; and a
     /// formation with no name gets its `^` from whoever takes it first.
     pub fn parent(&self, object: ObjectId, fixed: bool) -> Value {
-        if let (true, Some(&Slot::Bound(given))) = (self.layout(object).has_receiver, self.shapes[object].slots.first()) {
+        if let (true, Some(&Slot::Bound(given))) =
+            (self.layout(object).has_receiver, self.shapes[object].slots.first())
+        {
             return self.shapes[given].clone();
         }
         let value = self.scope_value(self.shapes[object].parent);

@@ -56,8 +56,12 @@ pub(super) fn bound(source: Source<'_>, offset: TextSize) -> Option<Assist> {
     let title = format!("Create the attribute `{name}` in `{}`", owner.name(db));
     let mut edits = vec![home.insert_lines(home.line_end(end), &lines)];
     let hops = source.scopes(expr).take_while(|&scope| scope != owner.formation).count();
-    if matches!(source.module.exprs[expr], Expr::Name(_)) && hops > 0 && source.has(Feature::ExplicitParents) {
-        edits.insert(0, Edit { range: TextRange::empty(source.map.exprs[expr].token.start()), text: "^.".repeat(hops) });
+    if matches!(source.module.exprs[expr], Expr::Name(_)) && hops > 0 && source.has(Feature::ExplicitParents)
+    {
+        edits.insert(
+            0,
+            Edit { range: TextRange::empty(source.map.exprs[expr].token.start()), text: "^.".repeat(hops) },
+        );
     }
     Some(Assist::new(title, AssistKind::Fix, home, edits))
 }

@@ -89,10 +89,16 @@ fn substitute_inside(source: Source<'_>, value: ExprId, used: ExprId) -> Option<
         _ if written.contains([' ', '(']) => return None,
         (Expr::Parent, _) => "^.".repeat(hops),
         (Expr::Root, _) => String::new(),
-        (Expr::Name(_), Some(&Resolution::Attr { attr, hops: 0 })) if !source.module.is_in_sight_throughout(attr) => {
+        (Expr::Name(_), Some(&Resolution::Attr { attr, hops: 0 }))
+            if !source.module.is_in_sight_throughout(attr) =>
+        {
             source.parents_for(attr, hops)
         }
-        (Expr::Name(name), _) if source.scopes(used).take(hops).all(|it| source.attribute(it, name).is_none()) => String::new(),
+        (Expr::Name(name), _)
+            if source.scopes(used).take(hops).all(|it| source.attribute(it, name).is_none()) =>
+        {
+            String::new()
+        }
         _ => return None,
     };
     Some(Edit { range, text: parents + written })

@@ -21,7 +21,8 @@ pub(super) fn keeps_meaning(source: Source<'_>, edits: &[Edit], difference: Diff
         let before = Parse::new(source.tree, Dialect::pinned(version));
         is_kept(source, &before, &tree, difference)
     };
-    is_kept(source, source.parse, &tree, difference) && source.file.bounding_versions(source.db).iter().all(is_kept_in)
+    is_kept(source, source.parse, &tree, difference)
+        && source.file.bounding_versions(source.db).iter().all(is_kept_in)
 }
 
 /// `before` is the file as one version reads it.
@@ -32,9 +33,9 @@ fn is_kept(source: Source<'_>, before: &Parse, tree: &Tree, difference: Differen
     let (removed, added) = match difference {
         Difference::None => (None, None),
         Difference::Removed(attr) => {
-let same = before.source_map.attrs.iter().find(|(_, it)| it.name == source.map.attrs[attr].name);
-(same.map(|(id, _)| id), None)
-}
+            let same = before.source_map.attrs.iter().find(|(_, it)| it.name == source.map.attrs[attr].name);
+            (same.map(|(id, _)| id), None)
+        }
         Difference::Added(name) => {
             (None, after.module.attrs.iter().find(|(_, it)| it.name == name).map(|(id, _)| id))
         }

@@ -128,7 +128,11 @@ fn names_of_outer_formations_get_their_parents() {
 #[test]
 fn a_file_that_nothing_pins_keeps_every_version_that_accepts_it() {
     let unpinned = |text: &str| format!("{text}//- eo.toml\n# No pin.\n");
-    check("Create", &unpinned("[] > app\n  ne‸xt > @\n"), "[] > app\n  next > @\n  [] > next\n    \"not written yet\" > @\n");
+    check(
+        "Create",
+        &unpinned("[] > app\n  ne‸xt > @\n"),
+        "[] > app\n  next > @\n  [] > next\n    \"not written yet\" > @\n",
+    );
     // Classic EO would read `f a b.c` as `f ((a b).c)`.
     let vertical = "[f a b] > app\n  ‸f > @\n    a\n    b.c\n";
     assert!(applied("Put the arguments on", vertical).is_some());
