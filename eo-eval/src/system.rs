@@ -1,5 +1,8 @@
 //! The real system: open files and sockets, and all that differs between platforms.
 
+#[cfg(target_family = "wasm")]
+mod no_sockets;
+
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::net::SocketAddrV4;
@@ -7,7 +10,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
+#[cfg(not(target_family = "wasm"))]
 use socket2::Socket;
+
+#[cfg(target_family = "wasm")]
+use self::no_sockets::Socket;
 
 /// The name that Java gives to this system.
 pub(crate) const NAME: &str = match std::env::consts::OS.as_bytes() {

@@ -8,19 +8,18 @@ use tree_sitter::{Language, Parser};
 
 use super::{Kind, Slot, Tree};
 
-static LANGUAGE: LazyLock<Language> = LazyLock::new(|| tree_sitter_eo::LANGUAGE.into());
-
 /// By tree-sitter's symbol number; `None` for punctuation.
 static KINDS: LazyLock<Vec<Option<Kind>>> = LazyLock::new(|| {
-    (0..LANGUAGE.node_kind_count() as u16)
-        .map(|id| LANGUAGE.node_kind_for_id(id).filter(|_| LANGUAGE.node_kind_is_named(id)).map(Kind::named))
+    let language = Language::new(tree_sitter_eo::LANGUAGE);
+    (0..language.node_kind_count() as u16)
+        .map(|id| language.node_kind_for_id(id).filter(|_| language.node_kind_is_named(id)).map(Kind::named))
         .collect()
 });
 
 thread_local! {
     static PARSER: RefCell<Parser> = RefCell::new({
         let mut parser = Parser::new();
-        parser.set_language(&LANGUAGE).expect("the grammar fits the linked tree-sitter");
+        parser.set_language(&tree_sitter_eo::LANGUAGE.into()).expect("the grammar fits the linked tree-sitter");
         parser
     });
 }
