@@ -1,7 +1,6 @@
 //! What can be run in a file: `eo/runnables`, and the code lenses.
 
 use eo_analysis::{File, Origin};
-use eo_syntax::Era;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tower_lsp_server::ls_types::*;
@@ -25,7 +24,7 @@ pub(crate) struct Runnable {
 
 fn of_file(snapshot: &Snapshot, file: File) -> Vec<Runnable> {
     let db = &snapshot.db;
-    if file.origin(db) != Origin::Project || file.dialect(db).version.era() == Era::Between {
+    if file.origin(db) != Origin::Project {
         return Vec::new();
     }
     let programs = eo_eval::Runnable::programs_of(db, file).into_iter().map(|entry| (entry, "main"));
