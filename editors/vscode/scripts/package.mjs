@@ -1,15 +1,23 @@
-// Builds eo.vsix for this platform with the server inside. EO_BINARY names a server that is built already.
+// Builds eo.vsix for this platform with the server inside. EO_BINARY names a server that is built already,
+// which --target may say is for another platform; --out names the file to write.
 
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
 import { createVSIX } from "@vscode/vsce";
 import { build } from "esbuild";
 
 const extension = fileURLToPath(new URL("..", import.meta.url));
 const repository = join(extension, "..", "..");
-const executable = process.platform === "win32" ? "eo.exe" : "eo";
+const { target, out } = parseArgs({
+  options: {
+    target: { type: "string", default: `${process.platform}-${process.arch}` },
+    out: { type: "string", default: join(extension, "eo.vsix") },
+  },
+}).values;
+const executable = target.startsWith("win32") ? "eo.exe" : "eo";
 
 /** @returns {string} the path of a release build of the server */
 function buildServer() {
@@ -35,8 +43,8 @@ await build({
 
 await createVSIX({
   cwd: extension,
-  packagePath: join(extension, "eo.vsix"),
-  target: `${process.platform}-${process.arch}`,
+  packagePath: out,
+  target,
   dependencies: false,
   allowMissingRepository: true,
 });

@@ -41,6 +41,14 @@ impl Markup {
         self.0.is_empty()
     }
 
+    /// Each paragraph, and whether it is code. Prose has names between backticks.
+    pub fn blocks(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.0.iter().map(|block| match block {
+            Block::Code(code) => (code.as_str(), true),
+            Block::Prose(text) => (text.as_str(), false),
+        })
+    }
+
     pub fn to_markdown(&self) -> String {
         let blocks = self.0.iter().map(|block| match block {
             Block::Code(code) => {
@@ -54,8 +62,7 @@ impl Markup {
     }
 
     pub fn to_plain_text(&self) -> String {
-        let blocks = self.0.iter().map(|(Block::Code(text) | Block::Prose(text))| text.as_str());
-        blocks.collect::<Vec<_>>().join("\n\n")
+        self.blocks().map(|(text, _)| text).collect::<Vec<_>>().join("\n\n")
     }
 }
 
