@@ -11,8 +11,7 @@ const SEED: &str = include_str!("mutants/count.eo");
 fn errors(text: &str, version: Version) -> Vec<SyntaxError> {
     let (tree, dialect) = (Tree::new(text), Dialect::pinned(version));
     let mut errors = Parse::new(&tree, dialect).errors;
-    // The official toolchain misses a name only after parsing.
-    errors.retain(|error| error.severity == Severity::Error && error.code != SyntaxCode::NonameAttribute);
+    errors.retain(|error| error.severity == Severity::Error);
     if errors.is_empty() { strict_errors(&tree, dialect) } else { errors }
 }
 
@@ -63,7 +62,9 @@ fn agrees_with(release: &str) {
     let differences = texts.iter().enumerate().filter_map(|(index, text)| {
         let official = refusals.iter().find(|refusal| refusal.file == path(index));
         assert!(text != SEED || official.is_none(), "{official:?}");
-        let ours = errors(text, release.parse().unwrap());
+        let mut ours = errors(text, release.parse().unwrap());
+        // Where the official parser lets a missing name pass, a later step of its toolchain refuses it.
+        ours.retain(|error| official.is_some() || error.code != SyntaxCode::NonameAttribute);
         let changed: Vec<_> = text
             .lines()
             .enumerate()

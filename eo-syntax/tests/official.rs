@@ -25,10 +25,9 @@ fn each_typo_is_on_its_line_with_its_canonical_text() {
             let errors = parse(text, version).errors;
             let on_line =
                 |error: &&eo_syntax::SyntaxError| LineIndex::new(text).line(error.range.start()) + 1 == line;
-            let found = errors
-                .iter()
-                .find(on_line)
-                .filter(|error| error.severity == Severity::Error && (error.message.clone() + &error.hint).contains(words));
+            let found = errors.iter().find(on_line).filter(|error| {
+                error.severity == Severity::Error && (error.message.clone() + &error.hint).contains(words)
+            });
             if found.is_none() {
                 let found: Vec<_> = errors.iter().map(|error| (error.severity, &error.message)).collect();
                 missed.push(format!("{folder}/{}: wanted `{words}`, found {found:?}", pack.name));

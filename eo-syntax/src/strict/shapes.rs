@@ -57,7 +57,8 @@ impl<'t> Strict<'t> {
         let has_label =
             |line: Node<'_>| line.child(Kind::Marked).is_some_and(|it| it.child(Kind::Binding).is_some());
         if phrase.kind() == Kind::Formation
-            && line.previous_sibling().is_some_and(has_label)
+            && line.previous_sibling().into_iter().chain(line.next_sibling()).any(has_label)
+            && owner(line).is_some_and(|owner| !has_attributes(owner))
             && !line.next_sibling().is_some_and(is_continuation)
         {
             let hint = "give every argument a `:label`, or none";
