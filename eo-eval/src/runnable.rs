@@ -45,6 +45,13 @@ impl Runnable {
         Runnable::load(db, &mut Loader::new(db), file)
     }
 
+    /// The same with every object of the project, for a prompt at which any of them may be named.
+    pub fn with_project(db: &Database, file: File) -> Result<Runnable, Unrunnable> {
+        let mut loader = Loader::new(db);
+        let program = Runnable::load(db, &mut loader, file)?;
+        Ok(Runnable { sources: loader.sources_with(file, file.global_paths(db)), ..program })
+    }
+
     /// The same for each of `files`, with what they share loaded once.
     pub fn of_files(db: &Database, files: &[File]) -> Vec<Result<Runnable, Unrunnable>> {
         let mut loader = Loader::new(db);

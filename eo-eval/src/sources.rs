@@ -237,6 +237,11 @@ impl<'db> Loader<'db> {
 
     /// The files that a run of `entry` may reach.
     pub fn sources(&mut self, entry: File) -> Sources {
+        self.sources_with(entry, Vec::new())
+    }
+
+    /// The same, with the objects at `paths` and what those reach.
+    pub fn sources_with(&mut self, entry: File, mut paths: Vec<Name>) -> Sources {
         let (db, profile) = (self.db, entry.profile(self.db));
         let library = Library::of(profile.version());
         let implicit =
@@ -255,7 +260,8 @@ impl<'db> Loader<'db> {
                     .cloned()
                     .collect()
             });
-        let (mut user, mut paths, mut files) = (UserSources::default(), implicit.clone(), vec![entry]);
+        paths.extend_from_slice(implicit);
+        let (mut user, mut files) = (UserSources::default(), vec![entry]);
         let mut opened = FxHashSet::default();
         loop {
             while let Some(path) = paths.pop() {

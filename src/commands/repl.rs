@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use clap::Args;
-use eo_eval::{AttributeKind, Failure, Handle, Host, Limits, Prompt};
+use eo_eval::{AttributeKind, Failure, Handle, Host, Limits, Prompt, Runnable};
 use eo_syntax::Version;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -58,7 +58,8 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
 }
 
 fn load(file: &PathBuf, common: &Common, limits: &Limits) -> Result<Prompt, Status> {
-    Prompt::inside(&super::run::load(file, common)?.0, Host::real(), limits.clone()).map_err(complain)
+    let (program, _) = super::run::load(file, common, Runnable::with_project)?;
+    Prompt::inside(&program, Host::real(), limits.clone()).map_err(complain)
 }
 
 fn complain(failure: Failure) -> Status {

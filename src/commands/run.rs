@@ -37,7 +37,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     let full_name = full_name::of(&arguments.file);
     let loaded = match full_name {
         Some(name) => load_named(name, common),
-        None => load(&arguments.file, common)
+        None => load(&arguments.file, common, Runnable::new)
             .map(|(program, paths)| (program, paths, arguments.file.display().to_string())),
     };
     let (program, paths, file) = match loaded {
@@ -71,8 +71,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     finish(&mut runner, outcome, &paths)
 }
 
+/// One of the constructors of [`Runnable`].
+type Make = fn(&Database, File) -> Result<Runnable, Unrunnable>;
+
 /// Reads a file to run. What keeps it from running has been reported when this fails.
-pub fn load(path: &PathBuf, common: &Common) -> Result<(Runnable, Paths), Status> {
+pub fn load(path: &PathBuf, common: &Common, make: Make) -> Result<(Runnable, Paths), Status> {
     if path.is_dir() {
         report::complain(format_args!("{} is a folder; name the file to run", path.display()));
         return Err(Status::Unusable);
@@ -80,7 +83,7 @@ pub fn load(path: &PathBuf, common: &Common) -> Result<(Runnable, Paths), Status
     let mut db = Database::new(common.overrides());
     let Inputs { files, paths, .. } = Inputs::load(&mut db, std::slice::from_ref(path));
     let &file = files.first().ok_or(Status::Unusable)?;
-    Ok((prepare(&db, file, &paths)?, paths))
+    Ok((prepare(&db, file, &paths, make)?, paths))
 }
 
 /// The same for the file that has the object with a full name, and that file's path.
@@ -91,11 +94,11 @@ fn load_named(name: &str, common: &Common) -> Result<(Runnable, Paths, String), 
         Status::Unusable
     })?;
     let shown = paths.show_file(&db, file);
-    Ok((prepare(&db, file, &paths)?, paths, shown))
+    Ok((prepare(&db, file, &paths, Runnable::new)?, paths, shown))
 }
 
-fn prepare(db: &Database, file: File, paths: &Paths) -> Result<Runnable, Status> {
-    match Runnable::new(db, file) {
+fn prepare(db: &Database, file: File, paths: &Paths, make: Make) -> Result<Runnable, Status> {
+    match make(db, file) {
         Ok(program) => {
             report::doubt::of_files(db, &[file], paths);
             Ok(program)
