@@ -71,7 +71,7 @@ export class Panes {
     this.show("library");
     this.library?.destroy();
     const label = EditorView.contentAttributes.of({ "aria-label": `${path}, read-only`, tabindex: "0" });
-    const extensions = [lineNumbers(), drawSelection(), colours, EditorState.readOnly.of(true), label];
+    const extensions = [lineNumbers(), drawSelection(), colours, EditorView.lineWrapping, EditorState.readOnly.of(true), label];
     this.library = new EditorView({ parent: byId("library", HTMLElement), doc: text, extensions });
     const effects = [setColours.of(marks), EditorView.scrollIntoView(from, { y: "center" })];
     this.library.dispatch({ selection: { anchor: from, head: to }, effects });
