@@ -51,3 +51,18 @@ fn the_tutorial_prints_what_it_shows() {
 fn the_readme_prints_what_it_shows() {
     assert!(follow("README.md") > 2);
 }
+
+#[test]
+fn the_listings_for_contributors_are_in_the_files_that_they_name() {
+    let repository = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let parts: Vec<&str> = include_str!("../CONTRIBUTING.md").split("```").collect();
+    assert!(parts.len() > 10);
+    for pair in parts.chunks_exact(2) {
+        let name = pair[0].split('`').rfind(|word| word.contains('/')).unwrap();
+        let listing = pair[1].split_once('\n').unwrap().1;
+        assert!(
+            fs::read_to_string(repository.join(name)).unwrap().contains(listing),
+            "{name} lacks\n{listing}"
+        );
+    }
+}

@@ -73,9 +73,7 @@ fn short_cuts_and_observers_change_nothing() {
 /// and prints a line for each: its name, a space, and what [`outcome`] gives. It prints `UNCOMPILED`
 /// or `TIMEOUT` for a program that it has no answer for.
 fn agrees_with(variable: &str, version: Version) {
-    let Some(command) = std::env::var_os(variable) else {
-        return eprintln!("skipped: {variable} is not set");
-    };
+    let command = std::env::var_os(variable).unwrap();
     let (folder, programs) = (tempfile::tempdir().unwrap(), generated(version).collect::<Vec<_>>());
     for (name, text, _) in &programs {
         std::fs::write(folder.path().join(format!("{name}.eo")), text).unwrap();
@@ -99,12 +97,12 @@ fn agrees_with(variable: &str, version: Version) {
     assert!(answered.len() >= 300);
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_OFFICIAL_CURRENT")]
 fn current_programs_agree_with_the_official_runtime() {
     agrees_with("EO_OFFICIAL_CURRENT", Version::CURRENT);
 }
 
-#[test]
+#[eo_testing::test_needing("$EO_OFFICIAL_CLASSIC")]
 fn classic_programs_agree_with_the_official_runtime() {
     agrees_with("EO_OFFICIAL_CLASSIC", Version::CLASSIC);
 }
