@@ -13,7 +13,7 @@ use eo_testing::test_needing;
 fn follow(page: &str) -> usize {
     let repository = Path::new(env!("CARGO_MANIFEST_DIR"));
     let text = fs::read_to_string(repository.join(page)).unwrap();
-    let (home, mut commands) = (tempfile::tempdir().unwrap(), 0);
+    let (home, mut commands, mut wrong) = (tempfile::tempdir().unwrap(), 0, String::new());
     let mut folder = home.path().to_owned();
     let own = Path::new(env!("CARGO_BIN_EXE_eo")).parent().unwrap().to_owned();
     let path =
@@ -34,11 +34,14 @@ fn follow(page: &str) -> usize {
             let mut shell = Command::new("sh");
             shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(&folder).env("PATH", &path);
             let printed = String::from_utf8(shell.output().unwrap().stdout).unwrap();
-            assert!(printed.trim_end() == shown.trim_end(), "{page}: `{command}` prints\n{printed}");
+            if printed.trim_end() != shown.trim_end() {
+                wrong += &format!("$ {command}\n{printed}");
+            }
             folder.extend(command.strip_prefix("cd "));
             commands += 1;
         }
     }
+    assert!(wrong.is_empty(), "{page} should show\n{wrong}");
     commands
 }
 
