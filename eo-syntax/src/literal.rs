@@ -157,7 +157,10 @@ impl Reader<'_, '_> {
         if !self.version.has(Feature::SpecifiedSyntax) {
             let cut =
                 if self.version.has(Feature::TrimmedTextBlocks) { without_runs } else { without_margin };
-            return self.unescape(&cut(&body, indent), "text block");
+            let text = cut(&body, indent);
+            let is_stripped = self.version.has(Feature::StrippedTextBlocks);
+            let text = if is_stripped { text.trim_matches(|char| char <= ' ') } else { &text };
+            return self.unescape(text, "text block");
         }
         let mut lines: Vec<&str> = Vec::new();
         for line in body.split('\n') {

@@ -186,6 +186,10 @@ features! {
     LowerCaseBooleans: OLDEST, Version(0, 12, LAST);
     /// A text block is trimmed, and loses runs of white space inside its lines too.
     TrimmedTextBlocks: Version(0, 29, 4), Version(0, 61, 0);
+    /// A text block loses its margin, and is then trimmed.
+    StrippedTextBlocks: Version(0, 61, 1), Version(0, 61, LAST);
+    /// The official build refuses an object whose name and package are not the path of its file.
+    NamesFollowFiles: Version(0, 56, 9), FUTURE;
     /// An odd indent counts as one space less.
     OddIndents: OLDEST, Version(0, 21, 8);
 }

@@ -151,10 +151,8 @@ fn no_effect_leaves_the_sandbox() {
             ),
         ),
         (Files, format!("unlink {kept}|rename {kept} {new}|read 3 1|write 3 01- 1|close 3")),
-        (
-            Network,
-            format!("socket 2 1 6|bind 3 {address} 16|connect 3 {address} 16|listen 3 1|accept 3|errno 0"),
-        ),
+        (Network, format!("socket 2 1 6|bind 3 {address} 16|connect 3 {address} 16|listen 3 1|accept 3")),
+        (Files, "errno 0".into()),
         (Network, "recv 3 1 0|send 3 01- 1 0".into()),
         (Environment, "getenv \"HOME\"".into()),
         (Processes, "getpid 0".into()),

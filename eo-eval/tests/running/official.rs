@@ -37,12 +37,18 @@ fn failures(folder: &Path, version: Version) -> (usize, Vec<(String, String)>) {
 fn passes(suite: &str, folder: &Path, version: Version, count: usize) {
     let (found, failed) = failures(folder, version);
     let lines = include_str!("../exceptions.txt").lines();
-    let listed = lines.filter_map(|line| line.strip_prefix(suite)?.strip_prefix(' ')?.split(' ').next());
-    let listed: BTreeSet<&str> = listed.collect();
+    let listed = lines.filter_map(|line| line.strip_prefix(suite)?.strip_prefix(' ')?.split_once(' '));
+    let listed: BTreeMap<&str, &str> = listed.collect();
     let failed: BTreeMap<String, String> = failed.into_iter().collect();
-    let new: Vec<_> = failed.iter().filter(|(name, _)| !listed.contains(name.as_str())).collect();
-    let mended: Vec<_> = listed.iter().filter(|&&name| !failed.contains_key(name)).collect();
-    assert!(new.is_empty() && mended.is_empty(), "in {suite}, these fail: {new:#?}\nand these pass: {mended:#?}");
+    let new: Vec<_> = failed.iter().filter(|(name, _)| !listed.contains_key(name.as_str())).collect();
+    let mended: Vec<_> = listed
+        .iter()
+        .filter(|(name, reason)| !failed.contains_key(**name) && !reason.starts_with("At times"))
+        .collect();
+    assert!(
+        new.is_empty() && mended.is_empty(),
+        "in {suite}, these fail: {new:#?}\nand these pass: {mended:#?}"
+    );
     assert_eq!(found, count, "{suite}");
 }
 
@@ -64,8 +70,11 @@ fn lifted(sources: &Path, version: Version) -> tempfile::TempDir {
         let metas = text.lines().filter(|line| line.starts_with("+alias") || line.starts_with("+package"));
         let mut metas: BTreeSet<String> = metas.map(|meta| format!("{meta}\n")).collect();
         // The tests name their own object, which they no longer stand in.
-        if let Some(package) = module.package().filter(|_| !version.has(Feature::PackageMethods)) {
-            metas.insert(format!("+alias {package}.{}\n", module.attrs[module.objects()[0]].name));
+        let own = module.package().map(|it| format!("{it}.{}", module.attrs[module.objects()[0]].name));
+        let is_built_in =
+            |own: &String| db.library_objects(version).any(|it| it.path.as_deref() == Some(own));
+        if let Some(own) = own.filter(is_built_in).filter(|_| !version.has(Feature::PackageMethods)) {
+            metas.insert(format!("+alias {own}\n"));
         }
         let mut source = String::from_iter(metas);
         source += &format!("{}[] > lifted-{index}\n", if source.is_empty() { "" } else { "\n" });
