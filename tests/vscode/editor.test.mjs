@@ -192,9 +192,12 @@ describe("a trusted workspace", () => {
   });
 
   test("rename changes every file, after a restart too", async () => {
+    await editor.command("EO: Show Server Log");
+    await editor.command("View: Clear Output");
     await editor.command("EO: Restart Server");
+    await editor.see(".output-view .view-line", /has\sstarted/);
+    await editor.see(".statusbar-item", "EO 0.62.1 (current) · eo.toml");
     await editor.goTo("app.eo", 5, 9);
-    await editor.page.waitForTimeout(3000);
     await editor.page.keyboard.press("F2");
     await editor.page.locator(".rename-box input").fill("charge");
     await editor.page.keyboard.press("Enter");

@@ -30,6 +30,11 @@ function copyLog(input: Readable, channel: vscode.LogOutputChannel): void {
 
 export class Server implements vscode.Disposable {
   readonly client: LanguageClient;
+  /** The client would close a channel of its own, and lose the log, at each restart. */
+  private readonly log = vscode.window.createOutputChannel("EO Language Server", { log: true });
+  private readonly opened = new vscode.EventEmitter<void>();
+  /** The server has been told of an open document, as it is again after a restart. */
+  readonly onOpened = this.opened.event;
 
   constructor(private readonly context: vscode.ExtensionContext) {
     const path = (): string => this.path;
@@ -44,6 +49,13 @@ export class Server implements vscode.Disposable {
     this.client = new LanguageClient("eo", "EO Language Server", executable, {
       documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "eo" })),
       initializationOptions: () => ({ ...settings(), trusted: vscode.workspace.isTrusted }),
+      outputChannel: this.log,
+      middleware: {
+        didOpen: async (document, next) => {
+          await next(document);
+          this.opened.fire();
+        },
+      },
       stdioOptions: { stdout: copyLog, stderr: copyLog },
     });
     this.client.registerFeature(ownFeatures);
@@ -83,6 +95,9 @@ export class Server implements vscode.Disposable {
   }
 
   dispose(): void {
-    void this.client.dispose();
+    void this.client.dispose().finally(() => {
+      this.log.dispose();
+    });
+    this.opened.dispose();
   }
 }

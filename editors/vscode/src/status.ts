@@ -10,6 +10,7 @@ async function chooseDialect(inUse: Dialect | null): Promise<void> {
     [
       ...(pin ? [pin] : []),
       { label: "auto", description: "from the project and the file" },
+      { label: "latest", description: "the newest that eo knows" },
       { label: "current", description: "0.62" },
       { label: "classic", description: "0.28" },
     ],
@@ -54,7 +55,7 @@ export function registerStatus(server: Server): vscode.Disposable[] {
     vscode.commands.registerCommand("eo.chooseDialect", () => chooseDialect(inUse)),
     server.onStarted(refresh),
     vscode.window.onDidChangeActiveTextEditor(refresh),
-    vscode.workspace.onDidOpenTextDocument(refresh),
+    server.onOpened(refresh),
     vscode.workspace.onDidSaveTextDocument(refresh),
     vscode.workspace.onDidChangeConfiguration(() => setImmediate(refresh)),
     vscode.window.onDidChangeWindowState(refresh),
