@@ -9,6 +9,7 @@ pub mod explain;
 pub mod export;
 pub mod fmt;
 pub mod lsp;
+pub mod migrate;
 pub mod new;
 pub mod repl;
 pub mod run;

@@ -13,6 +13,19 @@ pub fn replace_text(path: &Path, old: &str, new: &str) -> io::Result<()> {
     }
 }
 
+/// Creates a file, with its folders. It appears whole, and never takes the place of another.
+pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(path);
+    fs::create_dir_all(folder)?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let mut temporary = builder.prefix(".eo-").tempfile_in(folder)?;
+    temporary.write_all(bytes)?;
+    temporary.as_file().sync_all()?;
+    temporary.persist_noclobber(path).map(drop).map_err(|failure| failure.error)
+}
+
 /// Writes a new file beside the one that `path` leads to, and renames it into place. Symbolic links,
 /// permissions and the owner stay.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {

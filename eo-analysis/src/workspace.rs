@@ -229,6 +229,22 @@ impl Database {
         file
     }
 
+    /// Adds a project that is not on disk. Its files keep the paths that they are given.
+    pub fn open_project(&mut self, name: &str, files: &[(&Path, &str)]) -> Vec<File> {
+        let project = self.register(&Path::new("untitled:").join(name), true);
+        let put = |&(path, text): &(&Path, &str)| self.put(path, Ok(text.into()), project, Origin::Project);
+        let files: Vec<File> = files.iter().map(put).collect();
+        project.set_files(self).with_durability(ON_DISK).to(files.clone());
+        files
+    }
+
+    /// Whether the project of `file` has every source under its folder, so that settings there would reach no other.
+    pub fn has_whole_folder(&self, file: File) -> bool {
+        let root = file.project_root(self);
+        let is_loose = self.workspace.projects.get(root).is_none_or(|it| it.loose);
+        root.is_absolute() && (!is_loose || Scan::whole(root).sources.len() <= file.project_files(self).len())
+    }
+
     /// Changes the text of an open document. The parse that follows is incremental.
     pub fn set_text(&mut self, file: File, text: &str) {
         if file.origin(self) != Origin::BuiltIn && file.text(self) != text {

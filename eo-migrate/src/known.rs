@@ -1,0 +1,177 @@
+//! What the analysis knows of an expression, in the terms that the steps need.
+
+use eo_analysis::{AttrRef, Database, ExprRef, File, Origin};
+use eo_syntax::{AttrKind, Expr, Name};
+
+use crate::library::{Edition, plain_id};
+
+/// A set of kinds of data.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Data(u8);
+
+#[derive(Clone, Default)]
+pub struct Known {
+    /// What it is or decorates, wherever it is seen to be used.
+    pub data: Data,
+    /// It is that data itself, and no decorator of it.
+    pub is_plain: bool,
+    /// It is, or decorates, a `memory`.
+    pub is_cell: bool,
+    /// For a dispatch, the attributes that it may take.
+    pub targets: Vec<Target>,
+    /// Nothing is seen to reach its receiver, so the targets are all the attributes of its name.
+    pub is_guess: bool,
+    /// The free attributes that are still to be bound.
+    pub params: Vec<Name>,
+    /// Which of those gathers the remaining arguments.
+    pub gathers: Option<usize>,
+    /// One of the objects that it may be gathers arguments, and another does not.
+    pub may_gather: bool,
+    /// Nothing is known of what it is.
+    pub is_shapeless: bool,
+    /// It is a dispatch that is seen to take several attributes of the project.
+    pub is_overridden: bool,
+    /// It is the whole value of an attribute, which is the last of its declarations.
+    pub is_value: bool,
+    /// For an attribute or a dispatch, which declarations it may mean. The steps only compare these.
+    pub declarations: Vec<AttrRef>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Target {
+    /// An attribute that the project declares.
+    Own,
+    /// A top-level object of the project that serves as a method, by its path.
+    Method(Name),
+    /// An attribute of the library: the id of its file, and the names that lead to it there.
+    Library(Name),
+}
+
+impl Data {
+    pub const UNKNOWN: Data = Data(0);
+    pub const INT: Data = Data(1);
+    /// A `float`, or a `number` of the versions that have no `int`.
+    pub const FLOAT: Data = Data(2);
+    pub const NUMBER: Data = Data(3);
+    pub const TEXT: Data = Data(4);
+    pub const BOOL: Data = Data(8);
+    pub const BYTES: Data = Data(16);
+    pub const TUPLE: Data = Data(32);
+    /// All that has bytes of its own.
+    pub const SCALAR: Data = Data(31);
+
+    pub fn with(self, other: Data) -> Data {
+        Data(self.0 | other.0)
+    }
+
+    /// Whether something is known, and nothing beyond those kinds.
+    pub fn is_within(self, kinds: Data) -> bool {
+        self != Data::UNKNOWN && self.0 & !kinds.0 == 0
+    }
+
+    pub fn includes(self, kind: Data) -> bool {
+        self.0 & kind.0 != 0
+    }
+
+    fn of(id: &str) -> Data {
+        match plain_id(id) {
+            "classic.int" | "int" => Data::INT,
+            "classic.float" | "number" => Data::FLOAT,
+            "classic.string" | "classic.char" | "string" => Data::TEXT,
+            "classic.bool" | "bool" | "bool-of" | "true" | "false" => Data::BOOL,
+            "classic.bytes" | "bytes" => Data::BYTES,
+            "classic.array" | "tuple" => Data::TUPLE,
+            _ => Data::UNKNOWN,
+        }
+    }
+}
+
+/// Answers for the expressions of one file.
+pub struct Oracle<'a> {
+    pub db: &'a Database,
+    pub library: &'a Edition,
+}
+
+impl Oracle<'_> {
+    pub fn known(&self, expr: ExprRef) -> Known {
+        let db = self.db;
+        let chain: Vec<Option<&str>> = expr.decoration(db).iter().map(|it| self.id(it.file)).collect();
+        let kinds: Vec<Data> = chain.iter().map(|id| id.map_or(Data::UNKNOWN, Data::of)).collect();
+        let mut data = kinds.iter().fold(Data::UNKNOWN, |all, &kind| all.with(kind));
+        // Other data decorates its bytes.
+        if data != Data::BYTES {
+            data = Data(data.0 & !Data::BYTES.0);
+        }
+        let direct = expr.formations(db).len().min(kinds.len());
+        let is_plain = direct > 0 && kinds[..direct].iter().all(|&kind| kind == data);
+        let is_cell = |id: &&str| matches!(plain_id(id), "classic.memory" | "classic.byte-cell" | "memory");
+        let mut known =
+            Known { data, is_plain, is_cell: chain.iter().flatten().any(is_cell), ..Known::default() };
+        known.is_shapeless = chain.is_empty();
+        let mut unbound = expr.unbound(db);
+        if let Expr::Dispatch { .. } | Expr::Name(_) | Expr::Attr(_) = expr.get(db) {
+            known.declarations = expr.definitions(db);
+            known.targets = known.declarations.iter().map(|&attr| self.target(attr)).collect();
+            known.is_overridden = known.targets.iter().filter(|it| **it == Target::Own).count() > 1;
+            known.targets.dedup();
+            known.is_guess = expr.known_definitions(db).is_empty();
+            if unbound.is_empty() {
+                unbound = known.declarations.iter().filter_map(|&attr| self.free_attributes(attr)).collect();
+            }
+        }
+        let gathers = |attrs: &Vec<AttrRef>| {
+            attrs.iter().position(|it| matches!(it.get(db).kind, AttrKind::Free { varargs: true, .. }))
+        };
+        if let Some(first) = unbound.first() {
+            known.params = first.iter().map(|attr| attr.get(db).name.clone()).collect();
+            known.gathers = gathers(first).filter(|_| unbound.iter().all(|it| gathers(it) == gathers(first)));
+            known.may_gather = known.gathers.is_none() && unbound.iter().any(|it| gathers(it).is_some());
+        }
+        known
+    }
+
+    /// The id of a file of the library, built in or pulled.
+    pub fn id(&self, file: File) -> Option<&str> {
+        let db = self.db;
+        match file.origin(db) {
+            Origin::Project => None,
+            Origin::BuiltIn => self.library.id_of(file),
+            Origin::Pulled => {
+                self.library.id_at(&self.path(AttrRef { file, attr: *file.module(db).objects().first()? }))
+            }
+        }
+    }
+
+    /// The path of a top-level object.
+    pub fn path(&self, object: AttrRef) -> Name {
+        let name = &object.get(self.db).name;
+        object
+            .file
+            .module(self.db)
+            .package()
+            .map_or(name.clone(), |package| format!("{package}.{name}").into())
+    }
+
+    fn free_attributes(&self, attr: AttrRef) -> Option<Vec<AttrRef>> {
+        let module = attr.file.module(self.db);
+        let formation = module.formation(attr.get(self.db).value()?)?;
+        let free = formation.attrs.iter().filter(|&&it| module.attrs[it].is_free());
+        Some(free.map(|&free| AttrRef { file: attr.file, attr: free }).collect())
+    }
+
+    fn target(&self, attr: AttrRef) -> Target {
+        let module = attr.file.module(self.db);
+        let Some(id) = self.id(attr.file) else {
+            let is_top = module.attrs[attr.attr].owner == module.root;
+            return if is_top { Target::Method(self.path(attr)) } else { Target::Own };
+        };
+        let holder =
+            |inner: &eo_syntax::Attr| module.attrs.values().find(|it| it.value() == Some(inner.owner));
+        let chain = std::iter::successors(Some(&module.attrs[attr.attr]), |inner| holder(inner));
+        let mut names: Vec<&str> = chain.map(|it| it.name.as_str()).collect();
+        names.pop();
+        names.push(plain_id(id));
+        names.reverse();
+        Target::Library(names.join(".").into())
+    }
+}

@@ -1,0 +1,142 @@
+//! The chain of steps. Each is tied to one boundary between versions, and its file opens with a before and an after,
+//! which `tests/steps.rs` checks.
+
+mod bindings;
+mod causes;
+mod cells;
+mod constants;
+mod copies;
+mod failures;
+mod formats;
+mod heap;
+mod home;
+mod integers;
+mod jumps;
+mod library;
+mod one_object;
+mod package_methods;
+mod placement;
+mod receivers;
+mod repetition;
+mod sequences;
+mod suites;
+mod varargs;
+
+use eo_syntax::{Feature, Name, Profile, Rule, TextRange, Version};
+
+pub use self::one_object::nest;
+use crate::library::Edition;
+use crate::tree::Unit;
+
+/// The steps that change a file by itself, in order.
+const IN_FILES: &[(Boundary, fn(&mut Context, &mut Unit))] = &[
+    (Boundary::Ends(Rule::MovingParent), home::moving_parents),
+    (Boundary::Without(Feature::Home), home::run),
+    (Boundary::Without(Feature::Copy), copies::run),
+    (Boundary::Always, bindings::run),
+    (Boundary::Always, varargs::run),
+    (Boundary::Ends(Rule::RepeatingOutput), repetition::run),
+    (Boundary::Ends(Rule::CachingConstants), constants::run),
+    (Boundary::Ends(Rule::TypedData), sequences::run),
+    (Boundary::Ends(Rule::TypedData), formats::run),
+    (Boundary::Ends(Rule::Integers), integers::run),
+    (Boundary::WithoutObject("memory"), cells::run),
+    (Boundary::WithoutObject("go"), jumps::run),
+    (Boundary::WithoutObject("try"), failures::run),
+    (Boundary::Starts(Rule::MethodsGetParent), package_methods::run),
+    (Boundary::Always, library::run),
+    (Boundary::Always, placement::run),
+];
+
+/// The steps that need every file in view, before the objects that they use are added.
+const ACROSS_FILES: &[fn(&mut [Unit], &mut Vec<Remark>)] = &[causes::run];
+
+enum Boundary {
+    /// The new version lacks this syntax.
+    Without(Feature),
+    /// The new library lacks this object, in its classic form too.
+    WithoutObject(&'static str),
+    /// The old version follows this rule, and the new one does not.
+    Ends(Rule),
+    Starts(Rule),
+    /// The step looks at each object of the library for itself.
+    Always,
+}
+
+/// What the steps know of the move of one file.
+pub struct Context<'a> {
+    pub from: Version,
+    pub to: Version,
+    pub source: &'a Edition,
+    pub target: &'a Edition,
+    pub latest: &'a Edition,
+    pub remarks: Vec<Remark>,
+    /// The ids of the library's objects that the project must now hold, each with a place that uses it.
+    pub carried: Vec<(Name, TextRange)>,
+}
+
+/// Something that the user must know of a place.
+#[derive(Clone)]
+pub struct Remark {
+    /// Left for the caller to fill in by the steps that see one file.
+    pub file: Option<eo_analysis::File>,
+    pub at: TextRange,
+    pub reason: String,
+    /// What to write. Without it, nothing is left to do.
+    pub advice: Option<String>,
+}
+
+impl Context<'_> {
+    /// Lists something that is not known to behave as before.
+    fn doubt(&mut self, at: TextRange, reason: impl Into<String>, advice: impl Into<String>) {
+        self.remarks.push(Remark { file: None, at, reason: reason.into(), advice: Some(advice.into()) });
+    }
+
+    fn was(&self, rule: Rule) -> bool {
+        Profile::of(self.from).follows(rule)
+    }
+
+    fn will(&self, rule: Rule) -> bool {
+        Profile::of(self.to).follows(rule)
+    }
+
+    fn crosses(&self, boundary: &Boundary) -> bool {
+        let has = |id: &str| self.target.path(id).is_some();
+        match *boundary {
+            Boundary::Without(feature) => !self.to.has(feature),
+            Boundary::WithoutObject(id) => !has(id) && !self.will(Rule::TypedData),
+            Boundary::Ends(rule) => self.was(rule) && !self.will(rule),
+            Boundary::Starts(rule) => !self.was(rule) && self.will(rule),
+            Boundary::Always => true,
+        }
+    }
+}
+
+pub fn in_file(context: &mut Context, unit: &mut Unit) {
+    for (boundary, step) in IN_FILES {
+        if context.crosses(boundary) {
+            step(context, unit);
+        }
+    }
+}
+
+pub fn across_files(units: &mut [Unit], remarks: &mut Vec<Remark>) {
+    ACROSS_FILES.iter().for_each(|step| step(units, remarks));
+}
+
+/// The steps that give the files their last shape, once no more objects are added.
+pub fn finish(units: &mut Vec<Unit>, to: Version, remarks: &mut Vec<Remark>) {
+    units.iter_mut().for_each(|unit| suites::run(unit, to));
+    heap::run(units, remarks);
+    if to.has(Feature::SingleObject) || to.has(Feature::OneObjectInGrammar) {
+        one_object::run(units);
+    }
+}
+
+/// The last step before a file is printed.
+pub fn for_printing(unit: &mut Unit, to: Version) {
+    bindings::name_heads(unit);
+    if to.has(Feature::DeclaredReceivers) {
+        receivers::run(unit);
+    }
+}

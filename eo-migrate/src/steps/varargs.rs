@@ -1,0 +1,169 @@
+//! `[x...]` and `...x` are gone from 0.34. The arguments that were gathered are now one tuple, and a sum
+//! of many is a chain.
+//!
+//! ```eo-0.28.14
+//! [] > app
+//!   [first others...] > count
+//!     others.length.plus 1 2 > @
+//!   count "a" "b" "c" > @
+//! ```
+//!
+//! ```eo-0.62.1
+//! ```
+
+use eo_analysis::AttrRef;
+use eo_syntax::{Feature, Notation};
+use rustc_hash::FxHashSet;
+
+use super::{Context, Remark};
+use crate::known::{Known, Target};
+use crate::tree::{Arg, Attr, Kind, Node, Role, Unit};
+
+/// The attributes of the library that took any number of operands, and now take one.
+const CHAINED: [&str; 7] = ["plus", "minus", "times", "div", "and", "or", "xor"];
+
+pub fn run(context: &mut Context, unit: &mut Unit) {
+    let mut applied = FxHashSet::default();
+    unit.walk(&mut |node| {
+        applied.extend(node.args().first().iter().flat_map(|_| &node.head().known.declarations))
+    });
+    unit.values_mut().for_each(|value| visit(context, value, &applied, true));
+    if !context.to.has(Feature::Varargs) {
+        let programs = unit.objects.iter_mut().filter(|object| object.is_program() && !unit.is_suite);
+        programs.for_each(|program| default_arguments(context, program));
+        unit.rewrite_formations(&mut |formation| {
+            let gathering = formation.attrs.iter_mut().filter(|attr| attr.role == Role::Varargs);
+            gathering.for_each(|attr| attr.role = Role::Free(None));
+        });
+    }
+}
+
+/// A program that is run with no arguments no longer gets an empty tuple for them, but nothing.
+fn default_arguments(context: &mut Context, program: &mut Attr) {
+    let Some(value) = &mut program.value else { return };
+    let gathering = value
+        .formation()
+        .and_then(|it| Some((it.scope, it.attrs.iter().find(|it| it.role == Role::Varargs)?)));
+    let Some((scope, param)) = gathering.map(|(scope, param)| (scope, param.name.clone())) else { return };
+    let is_use =
+        |node: &Node| matches!(&node.kind, Kind::Local(own, name) if *own == scope && *name == param);
+    if !value.any(&is_use) {
+        return;
+    }
+    if context.target.path("recovered").is_none() {
+        let reason = format!("with no arguments on the command line, `{param}` is now unbound and not empty");
+        return context.remarks.push(Remark { file: None, at: program.at, reason, advice: None });
+    }
+    let name = value.formation().map(|it| it.spare_name(&format!("given-{param}"))).unwrap_or_default();
+    value.rewrite(&mut |node| {
+        if is_use(node) {
+            node.kind = Kind::Local(scope, name.clone());
+        }
+    });
+    let given = Node::library("recovered").of([scope.local(&param), Node::tuple([])]);
+    value.formation_mut().into_iter().for_each(|it| it.attrs.push(Attr::bound(&name, given.clone())));
+}
+
+/// `applied` are the attributes that get arguments somewhere. A value that `is_whole` gets no more of them.
+fn visit(context: &mut Context, node: &mut Node, applied: &FxHashSet<AttrRef>, is_whole: bool) {
+    let is_whole = is_whole
+        && !node.known.declarations.last().is_some_and(|it| applied.contains(it) && node.known.is_value);
+    let is_applied = matches!(node.kind, Kind::Apply(..));
+    let is_passed = is_applied || matches!(node.kind, Kind::Tuple(_));
+    let is_lazy = node.calls(&["classic.seq", "classic.try"]);
+    for (index, child) in node.children_mut().into_iter().enumerate() {
+        if is_applied && index == 0 && child.args().is_empty() {
+            child.children_mut().into_iter().for_each(|inner| visit(context, inner, applied, true));
+        } else {
+            // A name that is passed on may be applied by whoever gets it.
+            let is_function = is_passed && !is_lazy && child.args().is_empty();
+            visit(context, child, applied, !(is_applied && index == 0) && !is_function);
+        }
+    }
+    if node.formation().is_none() && stops_gathering(context, node.head()) {
+        gather(context, node, is_whole);
+    }
+}
+
+fn stops_gathering(context: &Context, head: &Node) -> bool {
+    match (head.library_id(), &head.known.targets[..]) {
+        (Some(id), _) if context.target.path(id).is_some() => !context.target.object_gathers(id),
+        (None, [Target::Library(key), ..]) if context.target.gathers(key) == Some(false) => true,
+        _ => !context.to.has(Feature::Varargs),
+    }
+}
+
+fn gather(context: &mut Context, node: &mut Node, is_whole: bool) {
+    let head = node.head();
+    let is_library =
+        head.known.targets.iter().any(|it| matches!(it, Target::Library(key) if !key.contains("hamcrest")));
+    let has_spread = node.args().iter().any(|arg| arg.spread);
+    if let Kind::Dot { name, .. } = &head.kind
+        && CHAINED.contains(&name.as_str())
+        && is_library
+        && context.from.has(Feature::Varargs)
+    {
+        if node.args().len() > 1 && head.known.targets.contains(&Target::Own) {
+            let reason = format!("this may be the library's `{name}`, which now takes one argument");
+            context.doubt(node.at, reason, format!("if it is, write `(a.{name} b).{name} c`"));
+        } else if node.args().len() > 1 || has_spread {
+            chain(node);
+        }
+        return;
+    }
+    let Some(place) = head.known.gathers else {
+        if has_spread || head.known.may_gather && !node.args().is_empty() {
+            let reason = "it is not known which of these arguments were gathered by `...`";
+            context.doubt(node.at, reason, "pass those as one tuple: `f a (* b c)`");
+            node.args_mut().iter_mut().for_each(|arg| arg.spread = false);
+        }
+        return;
+    };
+    let is_nop = node.calls(&["classic.nop"]);
+    if is_nop && node.args().is_empty() {
+        return node.replace(Node::truth(true));
+    }
+    let is_labelled = node.args().iter().any(|arg| arg.binding.is_some());
+    if node.args().len() < place + usize::from(!is_whole) || is_labelled || is_nop && node.args().len() == 1 {
+        return;
+    }
+    let notation = node.notation;
+    let (head, mut args) = node.take_call();
+    let mut items = tuple(args.split_off(place));
+    if notation == Notation::Vertical
+        && matches!(items.kind, Kind::Tuple(_))
+        && items.notation == Notation::Horizontal
+    {
+        items.notation = Notation::CompactTuple;
+    }
+    args.push(items.into());
+    node.replace(head.applied(args));
+}
+
+fn tuple(args: Vec<Arg>) -> Node {
+    let runs = args.chunk_by(|left, right| !left.spread && !right.spread).map(|run| match run {
+        [Arg { value, spread: true, .. }] => value.clone(),
+        _ => Node::tuple(run.iter().map(|arg| arg.value.clone())),
+    });
+    runs.reduce(|left, right| Node::library("tuple.concat").of([left, right]))
+        .unwrap_or_else(|| Node::tuple([]))
+}
+
+/// `a.plus b c` becomes `(a.plus b).plus c`.
+fn chain(node: &mut Node) {
+    let (mut head, args) = node.take_call();
+    let Some(first) = head.receiver_mut().map(Node::take) else { return };
+    let step = |left: Node, right: Node| {
+        let mut next = head.clone();
+        next.receiver_mut().into_iter().for_each(|receiver| *receiver = left.clone());
+        Node { known: Known { data: node.known.data, ..Known::default() }, ..next.of([right]) }
+    };
+    let whole = args.into_iter().fold(first, |left, arg| match arg.spread {
+        false => step(left, arg.value),
+        true => {
+            let function = Node::function(&["total", "item"], |it| step(it[0].clone(), it[1].clone()));
+            Node::library("tuple.reduced").of([arg.value, left, function])
+        }
+    });
+    node.replace(whole);
+}
