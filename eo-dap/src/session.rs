@@ -164,6 +164,8 @@ impl Session {
         if launch.arguments.stop_on_entry {
             self.goal = Goal::NextLine("entry");
         }
+        // Helix works only with a thread that has been announced.
+        self.client.event("thread", json!({"reason": "started", "threadId": THREAD}));
         Some(launch)
     }
 

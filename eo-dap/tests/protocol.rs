@@ -67,8 +67,13 @@ impl Client {
         arguments["program"] = json!(client.program);
         client.ask("launch", arguments);
         client.set_breakpoints(breakpoints);
-        client.ask("configurationDone", json!({}));
+        client.start();
         client
+    }
+
+    fn start(&mut self) {
+        self.ask("configurationDone", json!({}));
+        assert_eq!(self.event("thread")["reason"], "started");
     }
 
     fn set_breakpoints(&mut self, breakpoints: Value) -> Value {
@@ -284,6 +289,7 @@ fn a_failure_stops_the_run_where_it_happened() {
     client.ask("setExceptionBreakpoints", json!({"filters": []}));
     client.ask("configurationDone", json!({}));
     client.ask("launch", json!({"program": client.program}));
+    client.event("thread");
     client.finish(1);
 }
 
@@ -355,7 +361,7 @@ fn places_are_named_and_counted_as_the_client_asks() {
             (&json!(true), &json!(1 + first))
         );
         client.ask("setBreakpoints", json!({"source": {"path": uri}}));
-        client.ask("configurationDone", json!({}));
+        client.start();
         client.event("stopped");
         let frames = client.ask("stackTrace", json!({"threadId": 1}));
         let frame =

@@ -165,6 +165,9 @@ impl Plan {
                 format!("needs {effect}: run it with the editor's command, or with eo run or eo test"),
             ),
             Err(Failure { kind: FailureKind::MissingAtom, message, .. }) => (Outcome::Skipped, message),
+            Err(failure) if lacks_arguments(entry, &failure) => {
+                (Outcome::Skipped, "needs arguments: run it with the editor's command, or with eo run".into())
+            }
             Err(failure) => {
                 let mut places = failure.trace.iter().filter_map(|activation| activation.location.as_ref());
                 let place = places
@@ -188,6 +191,13 @@ impl Plan {
         report.output += &format!("{printed}{gap}{} {}: {verdict}\n", outcome.sign(), entry.name);
         report.results.push(RunResult { name: entry.name.clone(), range, outcome, summary });
     }
+}
+
+/// Whether a program has read the arguments of its command line, of which a run on save has none.
+fn lacks_arguments(entry: &Entry, failure: &Failure) -> bool {
+    let name = entry.name.rsplit('.').next().unwrap_or_default();
+    let is_own = failure.message.ends_with(&format!("` of `{name}` was given no argument"));
+    entry.is_program && is_own
 }
 
 fn cut(text: &str, bytes: usize) -> String {

@@ -57,6 +57,16 @@ fn a_program_that_needs_files_says_so_and_touches_none() {
 }
 
 #[test]
+fn a_program_that_reads_its_arguments_is_not_at_fault() {
+    let mut client = Client::start(&[("eo.toml", "dialect = \"current\"\n")]);
+    client.write("app.eo", "[args] > app\n  stdout (args.at 0) > @\n");
+    save(&mut client);
+    let report = client.notification("eo/runFinished");
+    assert_eq!(outcomes(&report), ["app skipped"]);
+    assert!(report["results"][0]["summary"].as_str().unwrap().starts_with("needs arguments"), "{report}");
+}
+
+#[test]
 fn runaway_programs_are_stopped_and_named_while_requests_are_answered() {
     let regex = format!("(\"/^(a*)*\\\\1b/\".regex.match \"{}\").next.exists", "a".repeat(60));
     let cases = [
