@@ -6,6 +6,7 @@
 //! `web/playground/protocol.ts` has the same messages as types.
 
 mod editing;
+mod migrating;
 mod offsets;
 mod reading;
 mod running;
@@ -49,6 +50,7 @@ enum Ask {
     View { view: reading::View },
     Run { args: Vec<String>, input: String },
     Test,
+    Migrate { to: String },
 }
 
 /// The program as the last question gave it.
@@ -109,6 +111,7 @@ impl Engine {
             Ask::View { view } => reading::view(&program, view),
             Ask::Run { args, input } => running::run(&program, &args, input),
             Ask::Test => running::test(&program),
+            Ask::Migrate { to } => migrating::migrate(&program, &to),
         }
     }
 }

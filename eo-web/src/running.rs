@@ -49,7 +49,11 @@ fn runnable(program: &Program<'_>) -> Result<Runnable, String> {
 
 fn runner(runnable: &Runnable, input: String) -> Runner {
     let host = Host::new(Cursor::new(input), BufWriter::new(Printed), Printed);
-    Runner::new(runnable, host, Limits { time: Some(TIME), memory: MEMORY, ..Limits::sandbox() })
+    Runner::new(runnable, host, limits())
+}
+
+pub(crate) fn limits() -> Limits {
+    Limits { time: Some(TIME), memory: MEMORY, ..Limits::sandbox() }
 }
 
 fn report(program: &Program<'_>, entry: &Entry, result: Result<String, Failure>) {

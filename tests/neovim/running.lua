@@ -89,6 +89,24 @@ tests["eo.toml wins over the dialect setting, in a run too, and is shown as the 
   wait_for_result("6: ✓ passed\n9: ✗")
 end
 
+tests[":EoMigrate shows the edits, and writes them only when they are accepted"] = function()
+  local app = '[args...] > app\n  QQ.io.stdout (TRUE.if "yes" "no") > @\n'
+  editor.open({ ["app.eo"] = app, ["eo.toml"] = 'dialect = "classic"\n' })
+  for _, key in ipairs({ "q", "<CR>" }) do
+    vim.cmd.EoMigrate("0.62.1")
+    eventually("the preview", function()
+      return vim.bo.filetype == "diff"
+    end)
+    assert(editor.text():find('\n%+dialect = "0.62.1"'), editor.text())
+    editor.press(key)
+    equal(editor.text(), app)
+    equal(vim.fn.readfile("eo.toml"), { 'dialect = "classic"' })
+  end
+  eventually("the new text, and its version", function()
+    return editor.text():find("true.if") and require("eo").status() == "EO 0.62.1 · eo.toml"
+  end)
+end
+
 tests[":EoLog shows the server's log"] = function()
   require("eo").setup({ log_level = "info" })
   editor.open(editor.SHOP)

@@ -205,6 +205,24 @@ describe("a trusted workspace", () => {
     await editor.command("File: Save All");
     await eventually("the other file", () => editor.read("book.eo").includes("> charge"));
   });
+
+  test("a migration is shown, and written only when it is accepted", async () => {
+    for (const answer of ["Cancel", "Apply"]) {
+      await editor.goTo("app.eo", 3, 1);
+      await editor.command("EO: Migrate Project");
+      await editor.see(".quick-input-list .monaco-list-row", "the newest");
+      await editor.page.keyboard.press("Enter");
+      await editor.see(".multiDiffEditor .modified .view-line", "^.price");
+      assert.doesNotMatch(editor.read("book.eo"), /\^/);
+      await screenshot("migration");
+      await editor.page.locator(".notification-toast").getByRole("button", { name: answer, exact: true }).click();
+      await editor.page.locator(".multiDiffEditor").waitFor({ state: "hidden" });
+    }
+    await editor.see(".output-view .view-line", /Migrated\s\d\sfiles/);
+    assert.match(editor.read("book.eo"), /\^\.price/);
+    await editor.goTo("app.eo", 3, 1);
+    await editor.see(".statusbar-item", /EO 0\.63\.\d+ .* eo\.toml/);
+  });
 });
 
 describe("an untrusted workspace", () => {

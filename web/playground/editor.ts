@@ -2,10 +2,10 @@
 
 import { autocompletion, closeBrackets, closeBracketsKeymap, pickedCompletion } from "@codemirror/autocomplete";
 import type { Completion, CompletionContext, CompletionResult } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, indentWithTab, invertedEffects, isolateHistory } from "@codemirror/commands";
 import { type Diagnostic, forEachDiagnostic, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { EditorState, type Text } from "@codemirror/state";
+import { EditorState, StateEffect, type Text } from "@codemirror/state";
 import { EditorView, type KeyBinding, type Tooltip, activateHover, closeHoverTooltips, hoverTooltip, keymap, lineNumbers } from "@codemirror/view";
 import { attempt, documentation, say } from "./dom";
 import { Engine } from "./engine";
@@ -17,10 +17,14 @@ export interface Surroundings {
   keys: KeyBinding[];
   /** The version that the user has chosen. */
   version: () => string | null;
+  chooseVersion: (version: string | null) => void;
   /** The text or the version has changed, and this is what the analysis now finds. */
   onChecked: (findings: Finding[], version: string) => void;
   showLibrary: (file: LibraryFile, range: Range) => void;
 }
+
+/** The version goes with a text that replaces the whole program, so that undoing brings back both. */
+const switchVersion = StateEffect.define<[from: string | null, to: string | null]>();
 
 export class Editor {
   readonly view: EditorView;
@@ -47,7 +51,18 @@ export class Editor {
         EditorView.contentAttributes.of({ "aria-label": "Program", tabindex: "0" }),
         autocompletion({ override: [(context) => this.complete(context)], icons: false }),
         hoverTooltip((_, at) => this.hover(at), { hideOnChange: true }),
-        EditorView.updateListener.of(({ docChanged }) => docChanged && this.check()),
+        invertedEffects.of(({ effects }) =>
+          effects.filter((effect) => effect.is(switchVersion)).map(({ value: [from, to] }) => switchVersion.of([to, from])),
+        ),
+        EditorView.updateListener.of(({ docChanged, transactions }) => {
+          const switched = transactions.flatMap(({ effects }) => effects).findLast((effect) => effect.is(switchVersion));
+          if (switched) {
+            page.chooseVersion(switched.value[1]);
+          }
+          if (docChanged || switched) {
+            this.check();
+          }
+        }),
         EditorView.domEventHandlers({
           mousedown(event, view) {
             const at = event.ctrlKey || event.metaKey ? view.posAtCoords(event) : null;
@@ -72,10 +87,15 @@ export class Editor {
     return () => doc === this.view.state.doc && version === this.page.version();
   }
 
-  /** Replaces the whole text; the user can undo that. */
-  load(text: string): void {
-    this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: text }, selection: { anchor: 0 }, scrollIntoView: true });
-    this.check();
+  /** Replaces the whole program; the user can undo that. */
+  load({ text, version }: Program): void {
+    this.view.dispatch({
+      changes: { from: 0, to: this.view.state.doc.length, insert: text },
+      effects: switchVersion.of([this.page.version(), version]),
+      annotations: isolateHistory.of("full"),
+      selection: { anchor: 0 },
+      scrollIntoView: true,
+    });
   }
 
   select({ from, to }: Range): void {

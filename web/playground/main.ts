@@ -14,6 +14,7 @@ const DRAFT = "eo-playground";
 
 const examplePicker = byId("example", HTMLSelectElement);
 const versionPicker = byId("version", HTMLSelectElement);
+const targetPicker = byId("target", HTMLSelectElement);
 const args = byId("args", HTMLInputElement);
 const input = byId("input", HTMLTextAreaElement);
 
@@ -24,8 +25,10 @@ const editor: Editor = new Editor({
     { key: "Shift-Mod-Enter", run: () => start("test") },
   ],
   version: () => versionPicker.value || null,
+  chooseVersion,
   onChecked(findings, version) {
     byId("inferred", HTMLOptionElement).text = versionPicker.value ? "inferred" : `inferred: ${version}`;
+    offerTargets(version);
     panes.update(findings);
   },
   showLibrary: (file, range) => panes.showLibrary(file, range),
@@ -49,13 +52,33 @@ function chooseVersion(version: string | null): void {
   versionPicker.value = version ?? "";
 }
 
+/** A migration goes only forwards, so the later versions are offered. */
+function offerTargets(from: string): void {
+  const isLater = ({ value }: HTMLOptionElement) => value.localeCompare(from, "en", { numeric: true }) > 0;
+  const options = Array.from(targetPicker.options);
+  options.forEach((option) => (option.disabled = !isLater(option)));
+  if (targetPicker.selectedOptions[0]?.disabled) {
+    targetPicker.selectedIndex = 0;
+  }
+  targetPicker.disabled = byId("migrate", HTMLButtonElement).disabled = !options.some(isLater);
+}
+
+function migrate(): true {
+  const version = targetPicker.value;
+  panes.show("output");
+  const replace = (text: string): void => {
+    editor.load({ text, version });
+    editor.view.focus();
+  };
+  return attempt("migrate", runs.migrate(version, replace));
+}
+
 /** Shows a program, and runs nothing. */
 function load(shared: Shared): void {
   runs.clear();
-  chooseVersion(shared.version);
   [args.value, input.value] = [shared.args, shared.input];
   byId("given", HTMLDetailsElement).open = Boolean(shared.args || shared.input);
-  editor.load(shared.text);
+  editor.load(shared);
 }
 
 async function share(): Promise<void> {
@@ -89,7 +112,9 @@ function draft(): Shared | undefined {
 
 async function begin(): Promise<void> {
   const versions = await editor.engine.ask("versions", editor.program, {});
-  versionPicker.append(...versions.all.map((version) => new Option(version)));
+  for (const picker of [versionPicker, targetPicker]) {
+    picker.append(...versions.all.map((version) => new Option(version)));
+  }
   const groups = new Map<string, HTMLOptGroupElement>();
   for (const [index, { dialect, group, name }] of EXAMPLES.entries()) {
     const label = `${group} (${versions[dialect]})`;
@@ -111,6 +136,7 @@ async function begin(): Promise<void> {
   const actions = {
     run: () => start("run"),
     test: () => start("test"),
+    migrate,
     stop: () => runs.stop(),
     format: () => attempt("format", editor.format()),
     share: () => attempt("make a link", share()),

@@ -53,6 +53,24 @@ export interface Result {
   trace: { name: string; line: number | null }[];
 }
 
+export interface Remark {
+  line: number;
+  /** The line is of the new text, and not of the old. */
+  isInResult: boolean;
+  reason: string;
+  advice: string | null;
+}
+
+export interface Migration {
+  text: string;
+  leftovers: Remark[];
+  notes: Remark[];
+  /** The tests and programs that were run before and after; some of them have changed, or prove nothing. */
+  runs: number;
+  changed: number;
+  unproved: number;
+}
+
 export type View = "graph" | "phi" | "xmir";
 
 /** For each question, what it takes beside the program, and what it gives. */
@@ -67,6 +85,7 @@ export interface Questions {
   view: [{ view: View }, string];
   run: [{ args: string[]; input: string }, null];
   test: [object, null];
+  migrate: [{ to: string }, Migration];
 }
 
 export type RunEvent = { printed: number[] } | { result: Result };

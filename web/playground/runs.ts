@@ -1,10 +1,10 @@
-// Running the program or its tests, in a worker of their own that the Stop button can end.
+// Running the program, its tests or its migration, in a worker of their own that the Stop button can end.
 
 import { byId, element, reasonOf, say } from "./dom";
 import type { Editor } from "./editor";
 import { Engine } from "./engine";
 import { SIGNS, showResult } from "./marks";
-import type { Result, RunEvent } from "./protocol";
+import type { Migration, Remark, Result, RunEvent } from "./protocol";
 
 /** A browser lays out much more than this slowly. */
 const MOST_SHOWN = 100_000;
@@ -20,6 +20,17 @@ function words(line: string): string[] {
 function described({ name, outcome, text, trace }: Result): HTMLElement {
   const steps = trace.map(({ name, line }) => `\n  in ${name} ${line === null ? "of the library" : `on line ${line}`}`);
   return element("div", outcome, `${SIGNS[outcome]} ${name}: ${text.slice(0, MOST_SHOWN)}`, ...steps);
+}
+
+function report({ leftovers, notes, runs, changed, unproved }: Migration): HTMLElement[] {
+  const row = (className: string, { line, isInResult, reason, advice }: Remark) =>
+    element("div", className, `Line ${line} of the ${isInResult ? "new" : "old"} text: ${reason}`, advice ? `\n  to do: ${advice}` : "");
+  const proof = `Tests and programs run before and after: ${runs}, of which ${changed} changed`;
+  return [
+    ...leftovers.map((remark) => row("failed", remark)),
+    ...notes.map((remark) => row("skipped", remark)),
+    element("div", changed > 0 ? "failed" : "passed", proof, unproved > 0 ? ` and ${unproved} prove nothing in the sandbox.` : "."),
+  ];
 }
 
 export class Runs {
@@ -46,7 +57,7 @@ export class Runs {
 
   async start(kind: "run" | "test", args: string, input: string): Promise<void> {
     this.clear();
-    const [own, isCurrent, decoder] = [this.latest, this.editor.watch(), new TextDecoder()];
+    const [isCurrent, decoder] = [this.editor.watch(), new TextDecoder()];
     const counts = { passed: 0, failed: 0, skipped: 0 };
     let room = MOST_SHOWN;
     const onEvent = (event: RunEvent): void => {
@@ -65,13 +76,37 @@ export class Runs {
         }
       }
     };
-    stopButton.disabled = false;
-    say("Running…");
-    let ending;
-    try {
+    await this.stoppable("Running…", async () => {
       await this.engine.ask(kind, this.editor.program, { args: words(args), input }, onEvent);
       const tally = `${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped.`;
-      ending = kind === "test" ? tally : counts.passed > 0 ? "The run has finished." : "The run has failed.";
+      return kind === "test" ? tally : counts.passed > 0 ? "The run has finished." : "The run has failed.";
+    });
+  }
+
+  /** Hands the new text to `replace`, unless the program has been edited meanwhile. */
+  async migrate(to: string, replace: (text: string) => void): Promise<void> {
+    this.clear();
+    const isCurrent = this.editor.watch();
+    await this.stoppable("Migrating…", async () => {
+      const migration = await this.engine.ask("migrate", this.editor.program, { to });
+      if (!isCurrent()) {
+        throw new Error("the program was edited meanwhile");
+      }
+      replace(migration.text);
+      output.append(...report(migration));
+      const left = migration.leftovers.length;
+      return `Migrated to EO ${to}${left > 0 ? `, with ${left} left to do by hand` : ""}. Undo brings the old program back.`;
+    });
+  }
+
+  /** Does some work while Stop is enabled, and says the sentence that it ends with. */
+  private async stoppable(meanwhile: string, work: () => Promise<string>): Promise<void> {
+    const own = this.latest;
+    stopButton.disabled = false;
+    say(meanwhile);
+    let ending;
+    try {
+      ending = await work();
     } catch (error) {
       ending = `No result: ${reasonOf(error)}.`;
       if (own === this.latest) {

@@ -183,6 +183,24 @@ test("the version decides what a program means", async () => {
   await page.locator("#inferred", { hasText: "inferred: 0.2" }).waitFor({ state: "attached" });
 });
 
+test("a migration keeps what a program prints, and can be undone", async () => {
+  const text = '[args...] > app\n  QQ.io.stdout > @\n    QQ.txt.sprintf "%d" (TRUE.if (13.div 5) 0)\n';
+  await open(link({ text, version: "0.28.14" }));
+  await page.selectOption("#target", "0.62.1");
+  await press("Migrate to");
+  await see("#status", "Migrated to EO 0.62.1.");
+  await see("#output .passed", "1, of which 0 changed");
+  await screenshot("migration");
+  assert.equal(await page.inputValue("#version"), "0.62.1");
+  await page.keyboard.press("Control+Enter");
+  await see("#output", /^2✓/);
+  await page.keyboard.press("Control+z");
+  await see(".cm-line", "TRUE.if");
+  assert.equal(await page.inputValue("#version"), "0.28.14");
+  await page.selectOption("#version", { index: 1 });
+  await see("#migrate:disabled");
+});
+
 test("the tabs show the graph, the term and the XML, and arrows move between them", async () => {
   await open(link({ text: SHOP }));
   await openTab("Graph");

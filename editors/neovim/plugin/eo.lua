@@ -18,6 +18,10 @@ command("EoTest", function(call)
   require("eo.run").tests({ whole_project = call.bang, filter = call.fargs[1] })
 end, { nargs = "?", bang = true, desc = "Run the tests of this file, or with ! of the project" })
 
+command("EoMigrate", function(call)
+  require("eo.migrate").preview(call.fargs[1] or "latest")
+end, { nargs = "?", desc = "Preview moving this project to a later version of EO" })
+
 command("EoOutput", function()
   require("eo.results").open_output()
 end, { desc = "Show what the last run printed" })

@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { registerDebugging } from "./debugging";
+import { registerMigration } from "./migrate";
 import { registerResults } from "./results";
 import { registerRunCommands } from "./run";
 import { Server } from "./server";
@@ -28,6 +29,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     ...registerRunCommands(server),
     ...registerTests(server),
     ...registerDebugging(server),
+    ...registerMigration(server),
     ...registerViews(server, context.extensionUri),
   );
   await server.client.start();

@@ -1,8 +1,18 @@
-// Explicit runs, in a terminal: the program has real input, files and network.
+// Explicit runs of `eo`: in the background, or in a terminal, where a program has real input, files and network.
 
+import { execFile } from "node:child_process";
 import { dirname } from "node:path";
 import * as vscode from "vscode";
 import type { Server } from "./server";
+
+const MAX_OUTPUT_BYTES = 256 * 1024 * 1024;
+
+export interface Finished {
+  /** None if it could not start, or was ended. */
+  status: number | undefined;
+  stdout: string;
+  stderr: string;
+}
 
 /** Whether programs may run here. If not, the user is told why. */
 export function mayRun(): boolean {
@@ -15,6 +25,22 @@ export function mayRun(): boolean {
 /** The folder that a program starts in. */
 export function workingDirectory(uri: vscode.Uri): string {
   return vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? dirname(uri.fsPath);
+}
+
+/** Runs a subcommand on a file, with no input. */
+export function execute(server: Server, command: string, uri: vscode.Uri, flags: string[], token: vscode.CancellationToken): Promise<Finished> {
+  const args = [command, ...server.dialectArguments, uri.fsPath, ...flags];
+  return new Promise((resolve) => {
+    const options = { cwd: workingDirectory(uri), maxBuffer: MAX_OUTPUT_BYTES };
+    const child = execFile(server.path, args, options, (failure, stdout, stderr) => {
+      cancellation.dispose();
+      const code = failure ? failure.code : 0;
+      const status = typeof code === "number" ? code : undefined;
+      resolve({ status, stdout, stderr: status === undefined ? stderr + (failure?.message ?? "") : stderr });
+    });
+    child.stdin?.end();
+    const cancellation = token.onCancellationRequested(() => child.kill());
+  });
 }
 
 /** Saves the given file, or else the active one, and tells where it is. */

@@ -1,10 +1,9 @@
 // The Test Explorer: the server lists the tests, and `eo test` runs them.
 
-import { execFile } from "node:child_process";
 import * as vscode from "vscode";
 import { startDebugging } from "./debugging";
 import { type Outcome, type Runnable, runnables } from "./protocol";
-import { mayRun, workingDirectory } from "./run";
+import { execute, mayRun } from "./run";
 import type { Server } from "./server";
 
 /** An element of what `eo test --format json` prints. */
@@ -17,7 +16,6 @@ interface TestResult {
   duration_ms?: number;
 }
 
-const MAX_REPORT_BYTES = 256 * 1024 * 1024;
 const REDISCOVERY_DELAY_MS = 300;
 
 function itemsOf(collection: vscode.TestItemCollection): vscode.TestItem[] {
@@ -38,21 +36,13 @@ function requested(controller: vscode.TestController, request: vscode.TestRunReq
   return files;
 }
 
-function execute(server: Server, uri: vscode.Uri, filter: string[], run: vscode.TestRun): Promise<TestResult[]> {
-  const args = ["test", ...server.dialectArguments, uri.fsPath, "--format", "json", ...filter];
-  return new Promise((resolve, reject) => {
-    const options = { cwd: workingDirectory(uri), maxBuffer: MAX_REPORT_BYTES };
-    const child = execFile(server.path, args, options, (failure, stdout, stderr) => {
-      cancellation.dispose();
-      try {
-        resolve(JSON.parse(stdout) as TestResult[]);
-      } catch {
-        reject(new Error(stderr || stdout || failure?.message));
-      }
-    });
-    child.stdin?.end();
-    const cancellation = run.token.onCancellationRequested(() => child.kill());
-  });
+async function runTests(server: Server, uri: vscode.Uri, flags: string[], run: vscode.TestRun): Promise<TestResult[]> {
+  const { stdout, stderr } = await execute(server, "test", uri, ["--format", "json", ...flags], run.token);
+  try {
+    return JSON.parse(stdout) as TestResult[];
+  } catch {
+    throw new Error(stderr || stdout);
+  }
 }
 
 /** The arguments that pick one test. Tests of different objects in a file may share a name. */
@@ -71,7 +61,7 @@ async function runFile(server: Server, uri: vscode.Uri, tests: vscode.TestItem[]
   for (const batch of whole ? [tests] : tests.map((test) => [test])) {
     try {
       const filter = whole ? [] : batch.flatMap(selection);
-      const results = await execute(server, uri, filter, run);
+      const results = await runTests(server, uri, filter, run);
       for (const test of batch) {
         const named = results.filter((result) => result.name === test.label);
         record(run, test, named.find((result) => result.line - 1 === test.range?.start.line) ?? named[0]);

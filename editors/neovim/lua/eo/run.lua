@@ -14,7 +14,7 @@ local results = require("eo.results")
 
 --- Saves the current buffer and gives its path.
 ---@return string?
-local function saved_file()
+function M.saved_file()
   local path = vim.api.nvim_buf_get_name(0)
   if vim.bo.filetype ~= "eo" or path == "" then
     vim.notify("eo: this buffer is not an EO file with a name", vim.log.levels.ERROR)
@@ -22,6 +22,18 @@ local function saved_file()
   end
   vim.cmd.update()
   return path
+end
+
+--- Runs a subcommand of `eo` with no input.
+---@param subcommand string
+---@param arguments string[]
+---@param root string
+---@param finish fun(process: vim.SystemCompleted)
+function M.in_background(subcommand, arguments, root, finish)
+  local line = eo.command_line(subcommand, arguments)
+  if not pcall(vim.system, line, { cwd = root, text = true }, vim.schedule_wrap(finish)) then
+    vim.notify("eo: cannot start " .. eo.options.path .. "; see :checkhealth eo", vim.log.levels.ERROR)
+  end
 end
 
 --- Runs a file in a new terminal window, where it can read input.
@@ -37,7 +49,7 @@ end
 
 ---@param arguments string[] The program's arguments.
 function M.current_file(arguments)
-  local path = saved_file()
+  local path = M.saved_file()
   if path then
     M.in_terminal(path, { "--", unpack(arguments) })
   end
@@ -75,12 +87,12 @@ end
 ---@param request { whole_project: boolean, filter: string? }
 function M.tests(request)
   local root = eo.root(0)
-  local target = request.whole_project and root or saved_file()
+  local target = request.whole_project and root or M.saved_file()
   if not target then
     return
   end
   local arguments = { target, "--format", "json", request.filter and "--filter=" .. request.filter or nil }
-  local finish = vim.schedule_wrap(function(process)
+  M.in_background("test", arguments, root, function(process)
     local ok, tests = pcall(vim.json.decode, process.stdout, { luanil = { object = true } })
     if ok and (#tests > 0 or process.code == 0) then
       show_tests(root, tests)
@@ -89,9 +101,6 @@ function M.tests(request)
       results.open_output()
     end
   end)
-  if not pcall(vim.system, eo.command_line("test", arguments), { cwd = root, text = true }, finish) then
-    vim.notify("eo: cannot start " .. eo.options.path .. "; see :checkhealth eo", vim.log.levels.ERROR)
-  end
 end
 
 return M
