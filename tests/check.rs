@@ -16,7 +16,7 @@ fn text_quotes_the_line_and_sums_up() {
     let outcome = Sandbox::new(&[("src/app.eo", "[count] > app\n  cuont > @\n")]).run("check");
     let expected = "error[unknown-name]: unknown name `cuont`\n --> src/app.eo:2:3\n  |\n2 |   cuont > @\n  |   ^^^^^\n  |\n  \
         = help: did you mean `count`?\n\nChecked 1 file: 1 error, 0 warnings\n";
-    assert_eq!((outcome.status, outcome.stdout.as_str()), (1, expected));
+    assert_eq!((outcome.status, outcome.stdout), (1, expected.replace('/', std::path::MAIN_SEPARATOR_STR)));
 }
 
 #[test]

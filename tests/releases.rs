@@ -25,7 +25,10 @@ fn differences(release: &str, run: impl Fn(&str, &[&str]) -> Output) -> Vec<Stri
         let name = file.file_stem().unwrap().to_str().unwrap();
         let takes_arguments = fs::read_to_string(file).unwrap().contains("[args");
         let output = run(name, if takes_arguments { &[ARGUMENT] } else { &[] });
-        let found = (String::from_utf8_lossy(&output.stdout).into_owned(), output.status.success());
+        // The library joins lines with the system's own separator.
+        let printed =
+            String::from_utf8_lossy(&output.stdout).replace(if cfg!(windows) { "\r\n" } else { "\n" }, "\n");
+        let found = (printed, output.status.success());
         let expected = (fs::read_to_string(file.with_extension("out")).unwrap(), !FAILING.contains(&name));
         let errors = String::from_utf8_lossy(&output.stderr);
         (found != expected).then(|| format!("{name} at {release}: {found:?}, not {expected:?}\n{errors}"))

@@ -46,6 +46,8 @@ pub(crate) struct Abilities {
 pub(crate) struct Extensions {
     #[serde(rename = "eoRuns")]
     pub draws_results: bool,
+    #[serde(rename = "eoDialects")]
+    pub shows_dialect: bool,
     /// The commands that a code lens may name.
     #[serde(rename = "eoCommands")]
     pub commands: Vec<String>,

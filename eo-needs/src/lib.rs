@@ -22,9 +22,12 @@ pub fn test_needing(needs: TokenStream, test: TokenStream) -> TokenStream {
     let mut head: String =
         variables.map(|name| format!("const _: Option<&str> = option_env!({name:?});")).collect();
     head.push_str("#[test]");
-    let missing: Vec<&str> = needs.into_iter().filter(|need| is_missing(need)).collect();
+    let missing: Vec<&str> = needs.iter().copied().filter(|need| is_missing(need)).collect();
     if !missing.is_empty() {
         head.push_str(&format!("#[ignore = {:?}]", format!("needs {}", missing.join(", "))));
+    } else if !cfg!(windows) && needs.iter().any(|need| variable_and_folder(need).is_none()) {
+        // A test that is built here for Windows cannot start the programs of this system.
+        head.push_str("#[cfg_attr(windows, ignore = \"needs programs of Windows\")]");
     }
     let mut tokens: TokenStream = head.parse().expect("the attributes are Rust");
     tokens.extend(test);

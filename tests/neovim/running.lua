@@ -102,8 +102,11 @@ tests[":EoMigrate shows the edits, and writes them only when they are accepted"]
     equal(editor.text(), app)
     equal(vim.fn.readfile("eo.toml"), { 'dialect = "classic"' })
   end
-  eventually("the new text, and its version", function()
-    return editor.text():find("true.if") and require("eo").status() == "EO 0.62.1 · eo.toml"
+  eventually("the new text", function()
+    return editor.text():find("true.if")
+  end)
+  eventually("the new version", function()
+    return require("eo").status() == "EO 0.62.1 · eo.toml"
   end)
 end
 

@@ -193,9 +193,11 @@ describe("a trusted workspace", () => {
 
   test("rename changes every file, after a restart too", async () => {
     await editor.command("EO: Show Server Log");
-    await editor.command("View: Clear Output");
+    await editor.see(".output-view .view-line", "[info]");
+    const starts = () => editor.page.locator(".output-view .view-line", { hasText: /has\sstarted/ }).allTextContents();
+    const earlier = await starts();
     await editor.command("EO: Restart Server");
-    await editor.see(".output-view .view-line", /has\sstarted/);
+    await eventually("the new server's log", async () => (await starts()).some((line) => !earlier.includes(line)));
     await editor.see(".statusbar-item", "EO 0.62.1 (current) · eo.toml");
     await editor.goTo("app.eo", 5, 9);
     await editor.page.keyboard.press("F2");

@@ -73,7 +73,7 @@ export async function openWorkbench(files, { trusted = true } = {}) {
     detached: true,
     stdio: ["ignore", "pipe", "ignore"],
   });
-  const stopServer = () => server.exitCode === null && server.signalCode === null && process.kill(-server.pid, "SIGKILL");
+  const stopServer = () => server.exitCode === null && server.signalCode === null && process.kill(-Number(server.pid), "SIGKILL");
   process.once("exit", stopServer);
   let log = "";
   server.stdout.on("data", (chunk) => (log += chunk));
@@ -86,7 +86,7 @@ export async function openWorkbench(files, { trusted = true } = {}) {
   });
   const page = await browser.newPage({ viewport: { width: 1200, height: 700 } });
   page.setDefaultTimeout(PATIENCE_MS);
-  const payload = JSON.stringify([["openFile", `vscode-remote://${address()}${join(folder, Object.keys(files)[0])}`]]);
+  const payload = JSON.stringify([["openFile", `vscode-remote://${address()}${join(folder, Object.keys(files)[0] ?? "")}`]]);
   await page.goto(`http://${address()}/?folder=${folder}&payload=${encodeURIComponent(payload)}`);
 
   /**

@@ -36,17 +36,20 @@ return {
   cmd = { "eo", "lsp" },
   filetypes = { "eo" },
   root_markers = { "eo.toml", "pom.xml", ".git" },
-  capabilities = { experimental = { eoRuns = true, eoCommands = { "eo.runInTerminal" } } },
+  capabilities = { experimental = { eoRuns = true, eoDialects = true, eoCommands = { "eo.runInTerminal" } } },
   handlers = {
     ["textDocument/publishDiagnostics"] = pushed_diagnostics,
     ["textDocument/diagnostic"] = pulled_diagnostics,
+    ["eo/dialectChanged"] = function()
+      vim.api.nvim_exec_autocmds("User", { pattern = "EoDialectChanged" })
+    end,
     ["eo/runFinished"] = function(_, report)
       require("eo.results").show_report(report)
     end,
   },
   commands = {
     ["eo.runInTerminal"] = function(command)
-      local uri, name = unpack(command.arguments)
+      local uri, name = unpack(command.arguments --[=[@as string[]]=])
       require("eo.run").in_terminal(vim.uri_to_fname(uri), { "--object", name })
     end,
   },

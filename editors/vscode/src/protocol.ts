@@ -2,6 +2,7 @@
 
 import {
   NotificationType,
+  NotificationType0,
   type Range,
   RequestType,
   type TextDocumentIdentifier,
@@ -40,6 +41,7 @@ interface OneFile {
 }
 
 export const runFinished = new NotificationType<RunReport>("eo/runFinished");
+export const dialectChanged = new NotificationType0("eo/dialectChanged");
 export const runnables = new RequestType<Partial<OneFile>, Runnable[], void>("eo/runnables");
 export const dialect = new RequestType<OneFile, Dialect | null, void>("eo/dialect");
 export const phi = new RequestType<TextDocumentPositionParams, string | null, void>("eo/phi");

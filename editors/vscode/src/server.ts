@@ -6,10 +6,10 @@ import type { Readable } from "node:stream";
 import * as vscode from "vscode";
 import { DidChangeConfigurationNotification, LanguageClient, State, type StaticFeature } from "vscode-languageclient/node";
 
-/** Tells the server that this client draws results itself, and which commands its lenses may name. */
+/** Tells the server that this client draws results and the version itself, and which commands its lenses may name. */
 const ownFeatures: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    capabilities.experimental = { eoRuns: true, eoCommands: ["eo.runInTerminal", "eo.debug"] };
+    capabilities.experimental = { eoRuns: true, eoDialects: true, eoCommands: ["eo.runInTerminal", "eo.debug"] };
   },
   initialize: () => undefined,
   getState: () => ({ kind: "static" }),

@@ -1,7 +1,7 @@
 // The status item that tells which version of EO the active file is read as, and what says so.
 
 import * as vscode from "vscode";
-import { type Dialect, dialect } from "./protocol";
+import { type Dialect, dialect, dialectChanged } from "./protocol";
 import type { Server } from "./server";
 
 async function chooseDialect(inUse: Dialect | null): Promise<void> {
@@ -57,8 +57,7 @@ export function registerStatus(server: Server): vscode.Disposable[] {
     vscode.window.onDidChangeActiveTextEditor(refresh),
     server.onOpened(refresh),
     vscode.workspace.onDidSaveTextDocument(refresh),
-    vscode.workspace.onDidChangeConfiguration(() => setImmediate(refresh)),
-    vscode.window.onDidChangeWindowState(refresh),
+    server.client.onNotification(dialectChanged, refresh),
     vscode.languages.onDidChangeDiagnostics(refresh),
   ];
 }

@@ -46,6 +46,9 @@ fn check(version: Version, cases: &str) {
                 prepare(Runner::new(program, host.with_system(), Limits::default()))
             });
             let actual = output + &value.unwrap_or_else(|failure| format!("fails: {}", failure.message));
+            // The library joins the lines of the input with the system's own separator.
+            let actual =
+                if cfg!(windows) && text.contains("stdin") { actual.replace("\\r", "") } else { actual };
             let is_failure = |part| actual.contains("fails: ") && actual.contains(part);
             if !expected.strip_prefix("fails: ").map_or(actual == expected, is_failure) {
                 wrong.push(format!("{case}\nbut it is {actual}"));

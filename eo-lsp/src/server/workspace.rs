@@ -13,6 +13,14 @@ use crate::settings::Settings;
 use crate::uri;
 use crate::watcher::{Change, Watcher};
 
+/// Tells a client that shows the version of EO to ask for it again.
+enum DialectChanged {}
+
+impl Notification for DialectChanged {
+    type Params = ();
+    const METHOD: &str = "eo/dialectChanged";
+}
+
 impl Server {
     pub(super) fn start(&self) {
         let options = self.state().first_settings.take();
@@ -84,7 +92,11 @@ impl Server {
         roots.into_iter().filter(|root| paths.contains(root)).for_each(|root| self.await_return(root));
         if !paths.is_empty() {
             tracing::debug!(?paths, "changed on disk");
+            let may_pin = paths.iter().any(|path| path.extension().is_none_or(|ending| ending != "eo"));
             self.change(|state| state.note_disk_changes(paths));
+            if may_pin {
+                self.refresh_what_settings_decide();
+            }
         }
     }
 
@@ -127,9 +139,17 @@ impl Server {
         if settings != self.state().session.settings {
             tracing::info!("the settings are now {settings:?}");
             self.change(|state| state.configure(settings));
-            for kind in [Refresh::InlayHints, Refresh::CodeLenses, Refresh::SemanticTokens] {
-                self.refresh(kind);
-            }
+            self.refresh_what_settings_decide();
+        }
+    }
+
+    fn refresh_what_settings_decide(&self) {
+        for kind in [Refresh::InlayHints, Refresh::CodeLenses, Refresh::SemanticTokens] {
+            self.refresh(kind);
+        }
+        if self.state().session.can.own.shows_dialect {
+            let client = self.client.clone();
+            tokio::spawn(async move { client.send_notification::<DialectChanged>(()).await });
         }
     }
 }

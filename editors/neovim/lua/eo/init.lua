@@ -33,6 +33,7 @@ local function show_lenses(buffer, group)
     return vim.lsp.codelens.enable(true, { bufnr = buffer })
   end
   local function refresh()
+    ---@diagnostic disable-next-line: deprecated
     vim.lsp.codelens.refresh({ bufnr = buffer })
   end
   local events = { "BufEnter", "InsertLeave", "TextChanged" }
@@ -59,6 +60,21 @@ local function attach(client, buffer)
     callback = function()
       if M.options.format_on_save then
         vim.lsp.buf.format({ bufnr = buffer, name = "eo", timeout_ms = FORMAT_TIMEOUT_MS })
+      end
+    end,
+  })
+  -- When a file is reloaded, Neovim asks for hints before it sends the new text, and fails to draw the old ones.
+  vim.api.nvim_create_autocmd("BufReadPre", {
+    group = group,
+    buffer = buffer,
+    callback = function()
+      if vim.lsp.inlay_hint.is_enabled({ bufnr = buffer }) then
+        vim.lsp.inlay_hint.enable(false, { bufnr = buffer })
+        vim.schedule(function()
+          if vim.api.nvim_buf_is_loaded(buffer) then
+            vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
+          end
+        end)
       end
     end,
   })

@@ -60,7 +60,10 @@ local function plan(migration, accepted)
       return vim.notify(last_line(planned.stderr))
     elseif planned.stdout == accepted then
       return call(migration, nil, function(written)
-        vim.cmd.checktime()
+        -- Without a buffer's number, the check would wait for the next key.
+        for _, buffer in ipairs(vim.fn.getbufinfo({ bufloaded = 1 })) do
+          vim.cmd.checktime(tostring(buffer.bufnr))
+        end
         list_remarks(migration.root, written.stderr)
         vim.notify(last_line(written.stderr))
       end)

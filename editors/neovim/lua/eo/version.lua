@@ -27,15 +27,18 @@ function M.follow(client, buffer, group)
     if client:is_stopped() or not vim.lsp.buf_is_attached(buffer, client.id) then
       return
     end
+    ---@diagnostic disable-next-line: param-type-mismatch
     client:request("eo/dialect", { textDocument = { uri = vim.uri_from_bufnr(buffer) } }, function(_, dialect)
       if dialect and vim.api.nvim_buf_is_loaded(buffer) then
         show(buffer, dialect)
       end
     end, buffer)
   end
-  local events = { "BufEnter", "BufWritePost", "CursorHold", "DiagnosticChanged", "FocusGained", "InsertLeave" }
-  vim.api.nvim_create_autocmd(events, { group = group, buffer = buffer, callback = vim.schedule_wrap(ask) })
-  vim.schedule(ask)
+  local events = { "BufEnter", "BufWritePost", "CursorHold", "DiagnosticChanged", "InsertLeave" }
+  local soon = vim.schedule_wrap(ask)
+  vim.api.nvim_create_autocmd(events, { group = group, buffer = buffer, callback = soon })
+  vim.api.nvim_create_autocmd("User", { group = group, pattern = "EoDialectChanged", callback = soon })
+  soon()
 end
 
 return M
