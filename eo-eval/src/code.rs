@@ -1,12 +1,14 @@
 //! The form that the machine runs: the core form with names turned into cells.
 
+mod need;
 mod operation;
 mod program;
 mod shape;
 
+pub(crate) use self::need::Need;
 pub(crate) use self::operation::Operation;
-pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program};
-pub(crate) use self::shape::{Decoratee, Kind, Member, Shape};
+pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program, joined};
+pub(crate) use self::shape::{Atom, Backoff, Decoratee, Keeps, Kind, Member, Shape, is_data_type};
 use crate::value::Value;
 
 pub(crate) type CodeId = u32;
@@ -18,8 +20,7 @@ pub(crate) type Symbol = u32;
 pub(crate) type Site = CodeId;
 
 pub(crate) const NOWHERE: Site = 0;
-/// Stands for the site of some code of a user.
-pub(crate) const UNKNOWN_USER: Site = 1;
+
 /// The code of a free attribute.
 pub(crate) const FREE: CodeId = 0;
 /// The code of a thunk that holds a value, and yields a copy of it.
@@ -27,6 +28,8 @@ pub(crate) const COPY_OF: CodeId = 1;
 /// The code of `Q.true.if` and of `Q.false.if`.
 pub(crate) const IF_OF_TRUE: CodeId = 3;
 pub(crate) const IF_OF_FALSE: CodeId = 5;
+/// The code of `^.as-bytes` as an operation.
+pub(crate) const AS_BYTES: CodeId = 7;
 pub(crate) const ROOT: PlaceId = 0;
 
 pub(crate) const DECORATEE: Symbol = 0;
@@ -54,7 +57,7 @@ pub(crate) enum Code {
     /// A name that is reached through the `^` of an unnamed formation, which only the run knows.
     Outer {
         up: u32,
-        name: Symbol,
+        take: CodeId,
     },
     Formation(ShapeId),
     Global(PlaceId),
@@ -63,6 +66,14 @@ pub(crate) enum Code {
         head: CodeId,
         args: Args,
         site: Site,
+    },
+    /// What an [`Code::Apply`] becomes once its head is known to be a formation with room for the
+    /// arguments. It cannot fail, and evaluates nothing.
+    Call(Construction),
+    /// What it becomes if the head is the library's `seq`, and the steps are written out.
+    Sequence {
+        steps: Args,
+        application: CodeId,
     },
     Tuple(Args),
     Bottom,
@@ -73,6 +84,8 @@ pub(crate) enum Code {
     Copy(CodeId),
     /// Tells the observer, and goes on with the operand. Only an observed run has these.
     Step(CodeId),
+    /// Counts one more evaluation of the operand. Only a run for coverage has these.
+    Counted(CodeId),
     /// What cannot be run, with the reason as an interned text.
     Invalid(Symbol),
 }
@@ -85,10 +98,28 @@ pub(crate) struct Send {
     pub args: Args,
     pub site: Site,
     pub operation: Operation,
-    /// Whether it may turn out to be plain arithmetic on known data.
-    pub cheap: bool,
-    /// Its name is that of an operation, so only an object that says so answers it before the data does.
-    pub seeks_data: bool,
+    /// The code of the arguments of an operation, or 0.
+    pub operands: [CodeId; 2],
+    /// What it needs of its receiver.
+    pub need: Need,
+    /// Whether it may turn out to be a stored attribute, or an operation on known data.
+    pub is_cheap: bool,
+}
+
+/// A new copy of a formation, with arguments for its first free attributes.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Construction {
+    pub shape: ShapeId,
+    pub owner: Owner,
+    pub args: Args,
+    pub site: Site,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Owner {
+    /// The object so many formations out.
+    Up(u32),
+    Package(PlaceId),
 }
 
 /// A range of [`Program::arguments`].
@@ -96,6 +127,8 @@ pub(crate) struct Send {
 pub(crate) struct Args {
     pub start: u32,
     pub len: u32,
+    /// Some argument has a label, is spread, or is a formation that gets its taker for its `^`.
+    pub is_irregular: bool,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -1,197 +1,272 @@
-//! A copying collector. It uses no native stack, and cycles cost it nothing.
+//! The collector. It marks what the roots lead to and slides that together, in place.
+//!
+//! Most collections look only at the young nodes, which are those made since the last one. A full
+//! collection is the same work with every node taken as young. Neither uses the native stack.
 
 use crate::code::{Decoratee, Shape};
-use crate::heap::{Blob, CELL_SIZE, CONSTANT_HEADER, DONE, Heap, Liveness, Segment};
+use crate::heap::Heap;
 use crate::value::{Ref, Value};
 
-/// A chain of decoratees is shortened only from this length on.
+/// A chain of decoratees is shortened only from this length on, so that traces show the short ones whole.
 const LONG_CHAIN: usize = 32;
-/// A freed buffer keeps up to this many items of room for its next use.
-const SPARE_ROOM: usize = 16;
 
-/// One collection. The caller passes each root through it, and then calls [`Collector::finish`].
-pub(crate) struct Collector<'a> {
+/// Whatever holds references into the heap.
+pub(crate) trait Roots {
+    /// Replaces each reference by what `update` gives for it.
+    fn update(&mut self, update: &mut impl FnMut(Value) -> Value);
+}
+
+/// Which objects may be left out where something else can stand for them.
+#[derive(Clone, Copy)]
+pub(crate) struct Omits {
+    /// The steps in the middle of a long chain of decoratees.
+    pub steps: bool,
+    /// Every [opaque](Shape::is_opaque) object whose decoratee is computed.
+    pub opaque: bool,
+}
+
+struct Collector<'a> {
     heap: &'a mut Heap,
-    old: Vec<Value>,
     shapes: &'a [Shape],
-    unscanned_segments: Vec<usize>,
-    /// How many more links of chains may be looked at, which keeps a collection linear.
+    omits: Omits,
+    /// A bit for each young cell that lives.
+    marks: Vec<u64>,
+    /// For each word of marks, where its first living cell goes.
+    targets: Vec<Ref>,
+    /// What is marked, and not yet looked into.
+    waiting: Vec<Value>,
+    /// The segments that have been looked into.
+    segments: Vec<usize>,
+    /// How many more links of chains may be followed, which keeps a collection linear.
     links_left: usize,
 }
 
+pub(crate) fn collect(heap: &mut Heap, shapes: &[Shape], omits: Omits, is_full: bool, roots: &mut impl Roots) {
+    if is_full {
+        heap.young = 1;
+        heap.changed.clear();
+        heap.grown.clear();
+        let blocks: usize = heap.blocks.iter().map(|block| block.bytes.len()).sum();
+        heap.outside = blocks + heap.blobs.rejuvenate() + heap.segments.rejuvenate();
+    }
+    let (mut changed, size) = (std::mem::take(&mut heap.changed), heap.cells.top() - heap.young);
+    changed.sort_unstable_by_key(|&node| start_of(node));
+    changed.dedup();
+    let (marks, segments) = (vec![0; size.div_ceil(64)], std::mem::take(&mut heap.grown));
+    let (targets, waiting) = (Vec::new(), changed.clone());
+    let mut collector = Collector { heap, shapes, omits, marks, targets, waiting, segments, links_left: size + 1024 };
+    for index in 0..collector.segments.len() {
+        collector.scan_items(collector.segments[index]);
+    }
+    roots.update(&mut |root| collector.mark(root));
+    while let Some(node) = collector.waiting.pop() {
+        collector.scan(node);
+    }
+    collector.slide(&changed, roots);
+    heap.young = heap.cells.top();
+    heap.outside = heap.outside.saturating_sub(heap.blobs.sweep() + heap.segments.sweep());
+}
+
+/// Where the node of `value` starts, or 0 if it has none.
+#[inline(always)]
+fn start_of(value: Value) -> Ref {
+    use Value::*;
+    match value {
+        Object(node) | Bottom(node) | Constant(node) | Thrown(node) | Thunk(node) | Recent(node) | Fresh(node) => node,
+        _ => 0,
+    }
+}
+
 impl<'a> Collector<'a> {
-    /// `spare` is the space that the last collection left behind.
-    pub fn new(heap: &'a mut Heap, mut spare: Vec<Value>, shapes: &'a [Shape], shortens: bool) -> Self {
-        spare.clear();
-        spare.push(Value::Unset);
-        let old = std::mem::replace(&mut heap.cells, spare);
-        let links_left = if shortens { old.len() } else { 0 };
-        Collector { heap, old, shapes, unscanned_segments: Vec::new(), links_left }
+    #[inline(always)]
+    fn shape_of(&self, object: Ref) -> &'a Shape {
+        &self.shapes[self.heap.header(object).low() as usize]
     }
 
-    /// Updates a reference to an object, where 0 stands for none.
-    pub fn object(&mut self, object: &mut Ref) {
-        if *object != 0 {
-            *object = self.copy_object(*object);
+    #[inline(always)]
+    fn size_of(&self, node: Value) -> usize {
+        match node {
+            Value::Object(object) => self.shape_of(object).size(),
+            Value::Bottom(_) | Value::Thrown(_) => 3,
+            Value::Constant(_) => 4,
+            _ => 2,
         }
     }
 
-    /// Updates a reference to a thunk that is running.
-    pub fn thunk(&mut self, thunk: &mut Ref) {
-        *thunk = self.copy(*thunk, 2);
-    }
-
-    pub fn constant(&mut self, constant: &mut Ref) {
-        *constant = self.copy(*constant, 4);
-    }
-
-    /// Updates the start of a walk: an object, a constant, or 0.
-    pub fn origin(&mut self, origin: &mut Ref) {
-        match self.old[*origin] {
-            Value::Header(CONSTANT_HEADER) => self.constant(origin),
-            _ => self.object(origin),
-        }
-    }
-
-    #[inline]
-    pub fn value(&mut self, value: Value) -> Value {
-        let value = self.known(value);
+    /// Notes that `value` lives, and hands it back.
+    #[inline(always)]
+    fn mark(&mut self, value: Value) -> Value {
         match value {
-            Value::Object(object) => Value::Object(self.copy_object(object)),
-            Value::Thunk(thunk) => Value::Thunk(self.copy(thunk, 2)),
-            Value::Bottom(node) => Value::Bottom(self.copy(node, 3)),
-            Value::Constant(node) => Value::Constant(self.copy(node, 4)),
-            Value::Recent(node) => Value::Recent(self.copy(node, 2)),
-            Value::Thrown(node) => Value::Thrown(self.copy(node, 3)),
-            Value::Bytes(span) | Value::Text(span) => {
-                let state = &mut self.heap.blobs[span.buffer()].state;
-                if *state == Liveness::Unmarked {
-                    *state = Liveness::Marked;
-                }
-                value
+            Value::Bytes(span) | Value::Text(span) => drop(self.heap.blobs.keep(span.buffer())),
+            Value::Tuple(span) if self.heap.segments.keep(span.buffer()) => self.waiting.push(value),
+            _ if let Some(first) = start_of(value).checked_sub(self.heap.young)
+                && !self.is_marked(first) =>
+            {
+                (first..first + self.size_of(value)).for_each(|cell| self.marks[cell / 64] |= 1 << (cell % 64));
+                self.waiting.push(value);
             }
+            _ => {}
+        }
+        value
+    }
+
+    #[inline(always)]
+    fn is_marked(&self, cell: usize) -> bool {
+        self.marks[cell / 64] >> (cell % 64) & 1 != 0
+    }
+
+    /// Marks what a node or a segment holds.
+    fn scan(&mut self, node: Value) {
+        let start = start_of(node);
+        // Code is evaluated in what the first cells hold, so nothing else can stand for that.
+        let (links, decoratee) = match node {
             Value::Tuple(span) => {
-                let state = &mut self.heap.segments[span.buffer()].state;
-                if *state == Liveness::Unmarked {
-                    *state = Liveness::Marked;
-                    self.unscanned_segments.push(span.buffer());
-                }
-                value
+                self.segments.push(span.buffer());
+                self.heap.segments[span.buffer()].seen = 0;
+                return self.scan_items(span.buffer());
             }
-            _ => value,
+            Value::Object(object) => (self.shape_of(object).first_free, self.shape_of(object).decoratee.cell()),
+            _ => (usize::MAX, None),
+        };
+        for cell in 1..self.size_of(node) {
+            let value = self.heap.get(start + cell);
+            if !value.is_plain() {
+                let value = match self.heap.known(value) {
+                    value if cell < links => value,
+                    Value::Object(next) if decoratee == Some(cell) => self.end_of_chain(start, cell, next),
+                    value => self.stand_in(value),
+                };
+                let value = self.mark(value);
+                self.heap.cells.set(start + cell, value);
+            }
         }
     }
 
-    /// Copies all that the roots lead to, and hands back the emptied space with the amount of work
-    /// done, in bytes.
-    pub fn finish(mut self) -> (Vec<Value>, usize) {
-        let (mut scanned, mut elements) = (1, 0);
-        loop {
-            while scanned < self.heap.cells.len() {
-                self.heap.cells[scanned] = self.value(self.heap.cells[scanned]);
-                scanned += 1;
+    fn scan_items(&mut self, index: usize) {
+        self.mark(Value::Tuple(self.heap.segments[index].base));
+        let segment = &mut self.heap.segments[index];
+        if segment.has_references {
+            let (seen, mut items) = (segment.seen as usize, std::mem::take(&mut segment.items));
+            for item in items[seen..].iter_mut().filter(|item| !item.is_plain()) {
+                let value = self.stand_in(self.heap.known(*item));
+                *item = self.mark(value);
             }
-            let Some(index) = self.unscanned_segments.pop() else { break };
-            self.value(Value::Tuple(self.heap.segments[index].base));
-            if self.heap.segments[index].is_plain {
-                continue;
-            }
-            let mut items = std::mem::take(&mut self.heap.segments[index].items);
-            elements += items.len();
-            items.iter_mut().for_each(|item| *item = self.value(*item));
             self.heap.segments[index].items = items;
         }
-        let survivor = |(object, vertex)| match self.old[object] {
-            Value::Moved(moved) => Some((moved, vertex)),
-            _ => None,
-        };
-        self.heap.vertices =
-            std::mem::take(&mut self.heap.vertices).into_iter().filter_map(survivor).collect();
-        self.sweep();
-        let buffers = self.heap.blobs.len() + self.heap.segments.len() + self.heap.blocks.len();
-        (self.old, (scanned + elements + buffers) * CELL_SIZE)
     }
 
-    /// The value itself, or what a finished thunk holds.
-    #[inline]
-    fn known(&self, value: Value) -> Value {
-        match value {
-            Value::Thunk(thunk) if matches!(self.old[thunk], Value::Header(it) if it.high() == DONE) => {
-                self.old[thunk + 1]
-            }
-            _ => value,
-        }
+    /// The decoratee of `object`, if it is computed and will stay the same.
+    #[inline(always)]
+    fn decoratee(&self, object: Ref, shape: &Shape) -> Option<Value> {
+        Some(self.heap.known(self.heap.get(object + shape.decoratee.cell()?))).filter(|it| it.is_ready())
     }
 
-    #[inline]
-    fn copy(&mut self, node: Ref, size: usize) -> Ref {
-        if let Value::Moved(moved) = self.old[node] {
-            return moved;
-        }
-        let moved = self.heap.cells.len();
-        self.heap.cells.extend_from_slice(&self.old[node..node + size]);
-        self.old[node] = Value::Moved(moved);
-        moved
-    }
-
-    fn copy_object(&mut self, object: Ref) -> Ref {
-        let shape = match self.old[object] {
-            Value::Moved(moved) => return moved,
-            Value::Header(header) => &self.shapes[header.low() as usize],
-            _ => unreachable!("every node starts with a header"),
-        };
-        if let Decoratee::Attribute(cell) = shape.decoratee
-            && !shape.reads_decoratee
-            && cell as usize >= shape.first_bound
-            && let Value::Object(next) = self.old[object + cell as usize]
+    /// An object that was only called is of no more use than its result.
+    #[inline(always)]
+    fn stand_in(&mut self, mut value: Value) -> Value {
+        while let Value::Object(object) = value
+            && let shape = self.shape_of(object)
+            && shape.is_opaque
+            && self.omits.opaque
+            && self.links_left > 0
+            && let Some(next) = self.decoratee(object, shape)
+            && self.is_finished(object, shape)
+            && self.takes_no_argument(next)
         {
-            self.old[object + cell as usize] = Value::Object(self.end_of_chain(shape, next));
+            value = next;
+            self.links_left -= 1;
         }
-        self.copy(object, shape.size())
+        value
+    }
+
+    /// Whether applying `object` could only fail.
+    fn is_finished(&self, object: Ref, shape: &Shape) -> bool {
+        (shape.first_free..shape.first_bound).all(|cell| !self.heap.get(object + cell).is_unset())
+    }
+
+    fn takes_no_argument(&self, value: Value) -> bool {
+        match value {
+            Value::Object(object) => self.is_finished(object, self.shape_of(object)),
+            Value::Bottom(_) | Value::Package(_) => false,
+            _ => true,
+        }
     }
 
     /// A loop written as recursion leaves each step decorating the next. Nothing can be seen of a
     /// step whose attributes `first` has too, so `first` may decorate what follows those steps.
-    fn end_of_chain(&mut self, first: &Shape, start: Ref) -> Ref {
-        let (mut end, mut length) = (start, 0);
-        while self.links_left > 0
-            && let Value::Header(header) = self.old[end]
-            && let shape = &self.shapes[header.low() as usize]
-            && let Decoratee::Attribute(cell) | Decoratee::Atom(cell, _) = shape.decoratee
-            && let Value::Object(next) = self.known(self.old[end + cell as usize])
-            && first.hides(shape)
+    fn end_of_chain(&mut self, first: Ref, cell: usize, start: Ref) -> Value {
+        let (first, mut end, mut length) = (self.shape_of(first), start, 0);
+        let is_own = matches!(first.decoratee, Decoratee::Atom(..)) || cell >= first.first_bound;
+        while self.omits.steps
+            && is_own
+            && !first.reads_decoratee
+            && self.links_left > 0
+            && let shape = self.shape_of(end)
+            && let Some(Value::Object(next)) = self.decoratee(end, shape)
+            && (shape.is_opaque || first.hides(shape))
         {
             (end, length) = (next, length + 1);
             self.links_left -= 1;
         }
-        if length < LONG_CHAIN { start } else { end }
+        Value::Object(if length < LONG_CHAIN { start } else { end })
     }
 
-    fn sweep(&mut self) {
-        let Heap { blobs, free_blobs, segments, free_segments, blocks, outside, .. } = &mut *self.heap;
-        *outside = blocks.iter().map(|block| block.bytes.len()).sum();
-        for (index, Blob { bytes, state }) in blobs.iter_mut().enumerate() {
-            *outside += size_of::<Blob>() + swept(bytes, state, index, free_blobs);
+    /// Moves the living cells together, and makes every reference follow.
+    fn slide(&mut self, changed: &[Value], roots: &mut impl Roots) {
+        let mut top = self.heap.young;
+        for word in &self.marks {
+            self.targets.push(top);
+            top += word.count_ones() as usize;
         }
-        for (index, Segment { items, state, .. }) in segments.iter_mut().enumerate() {
-            *outside += size_of::<Segment>() + swept(items, state, index, free_segments) * CELL_SIZE;
-        }
-    }
-}
-
-/// Frees a buffer unless it is marked, and tells how many items it has room for.
-fn swept<T>(items: &mut Vec<T>, state: &mut Liveness, index: usize, free: &mut Vec<usize>) -> usize {
-    match state {
-        Liveness::Marked => *state = Liveness::Unmarked,
-        Liveness::Unmarked => {
-            *state = Liveness::Free;
-            items.clear();
-            if items.capacity() > SPARE_ROOM {
-                *items = Vec::new();
+        roots.update(&mut |root| self.moved(root));
+        for &node in changed {
+            for cell in start_of(node) + 1..start_of(node) + self.size_of(node) {
+                self.heap.cells.set(cell, self.moved(self.heap.get(cell)));
             }
-            free.push(index);
         }
-        Liveness::Free | Liveness::Permanent => return 0,
+        for index in std::mem::take(&mut self.segments) {
+            let mut items = std::mem::take(&mut self.heap.segments[index].items);
+            if self.heap.segments[index].has_references {
+                let seen = self.heap.segments[index].seen as usize;
+                items[seen..].iter_mut().for_each(|item| *item = self.moved(*item));
+            }
+            let segment = &mut self.heap.segments[index];
+            (segment.seen, segment.has_grown, segment.items) = (items.len() as u32, false, items);
+        }
+        if !self.heap.vertices.is_empty() {
+            let vertices = std::mem::take(&mut self.heap.vertices).into_iter();
+            let lives = |object: Ref| object.checked_sub(self.heap.young).is_none_or(|it| self.is_marked(it));
+            self.heap.vertices = vertices.filter(|it| lives(it.0)).map(|it| (self.target(it.0), it.1)).collect();
+        }
+        for index in 0..self.marks.len() {
+            let (mut word, mut target) = (self.marks[index], self.targets[index]);
+            while word != 0 {
+                let value = self.heap.get(self.heap.young + index * 64 + word.trailing_zeros() as usize);
+                self.heap.cells.set(target, self.moved(value));
+                (word, target) = (word & (word - 1), target + 1);
+            }
+        }
+        self.heap.cells.truncate(top);
     }
-    items.capacity()
+
+    #[inline(always)]
+    fn target(&self, node: Ref) -> Ref {
+        let Some(cell) = node.checked_sub(self.heap.young) else { return node };
+        self.targets[cell / 64] + (self.marks[cell / 64] & ((1 << (cell % 64)) - 1)).count_ones() as usize
+    }
+
+    #[inline(always)]
+    fn moved(&self, value: Value) -> Value {
+        use Value::*;
+        match value {
+            Object(node) => Object(self.target(node)),
+            Thunk(node) => Thunk(self.target(node)),
+            Bottom(node) => Bottom(self.target(node)),
+            Constant(node) => Constant(self.target(node)),
+            Thrown(node) => Thrown(self.target(node)),
+            Recent(node) => Recent(self.target(node)),
+            Fresh(node) => Fresh(self.target(node)),
+            _ => value,
+        }
+    }
 }

@@ -23,8 +23,11 @@ pub(crate) struct Mode {
     pub operations: bool,
     /// Rust stands in for some EO bodies of the built-in library.
     pub shortcuts: bool,
-    /// Code that needs no objects may be run without them. Nobody may look at them from outside.
-    pub direct: bool,
+    /// Nobody looks at objects from outside the program, so those that the program cannot see may
+    /// be computed early or left out.
+    pub unseen: bool,
+    /// Each expression of the user's code counts how often it is evaluated.
+    pub counts: bool,
     /// Each line of the user's code tells the observer when it is evaluated.
     pub steps: bool,
     /// Each line of the library does too.
@@ -33,13 +36,31 @@ pub(crate) struct Mode {
     pub atom_results: bool,
 }
 
+/// Finds the atom for the library's object with that id.
+#[derive(Clone, Copy)]
+pub(crate) struct Atoms {
+    /// For an object that is declared as an atom.
+    pub declared: fn(&str, Profile) -> Atom,
+    /// For a built-in formation whose EO body has Rust that does the same, only faster.
+    pub shortcut: fn(&str, Profile) -> Option<Atom>,
+    /// Whether the built-in object holds something that `write` replaces.
+    pub is_variable: fn(&str) -> bool,
+}
+
+/// All that the compiler reads, beside the file.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub sources: &'a Sources,
+    pub atoms: Atoms,
+    pub mode: Mode,
+}
+
 /// Compiles `source` and returns its index in [`Program::units`]. With an `ambient` shape, its
 /// top-level expressions are evaluated in a copy of that shape, and see the names around it.
 pub(crate) fn compile(
     program: &mut Program,
     heap: &mut Heap,
-    sources: &Sources,
-    mode: Mode,
+    Setting { sources, atoms, mode }: Setting,
     source: &Arc<Unit>,
     ambient: Option<ShapeId>,
 ) -> usize {
@@ -52,6 +73,7 @@ pub(crate) fn compile(
         program,
         heap,
         sources,
+        atoms,
         mode,
         source,
         module,
@@ -72,6 +94,7 @@ struct Compiler<'a> {
     program: &'a mut Program,
     heap: &'a mut Heap,
     sources: &'a Sources,
+    atoms: Atoms,
     mode: Mode,
     source: &'a Unit,
     module: &'a Module,
@@ -126,8 +149,7 @@ impl Compiler<'_> {
     fn has(&self, operation: Operation) -> bool {
         match operation {
             Operation::Head | Operation::Tail => self.follows(Rule::HeadIsLast),
-            Operation::Floor | Operation::Mod if self.follows(Rule::RefinedNumbers) => false,
-            Operation::Floor => self.follows(Rule::FloorRoundsDown),
+            Operation::Floor => !self.follows(Rule::Integers),
             Operation::Mod if self.follows(Rule::ModTruncates) => false,
             Operation::Mod => {
                 self.source.built_in || self.follows(Rule::TypedData) || self.sources.offers("number.mod")
@@ -199,7 +221,10 @@ impl Compiler<'_> {
         let observed = if self.source.built_in { self.mode.library_steps } else { self.mode.steps };
         let line = observed.then(|| self.source.line_of(id));
         let code = stacker::maybe_grow(RED_ZONE, GROWTH, || self.lower(id, Context { line, ..context }));
-        let added = self.add(code, id);
+        let mut added = self.add(code, id);
+        if self.mode.counts && !self.source.built_in && !matches!(code, Code::Formation(_)) {
+            added = self.add(Code::Counted(added), id);
+        }
         if line != context.line && !matches!(code, Code::Formation(_)) {
             return self.add(Code::Step(added), id);
         }
@@ -274,7 +299,6 @@ impl Compiler<'_> {
 
     fn dispatch(&mut self, receiver: ExprId, name: &Name, args: &[Arg], context: Context) -> Code {
         let inner = Context { inspected: false, ..context };
-        self.program.takes_decoratees |= name == "@" && !self.source.built_in;
         let symbol = self.program.symbol(name);
         if let Some((up, shape)) = self.enclosing(receiver)
             && let Some(&member) = self.program.shape(shape).members.get(&symbol)
@@ -286,8 +310,7 @@ impl Compiler<'_> {
             let head = self.add(code, receiver);
             return self.application(head, args, inner);
         }
-        self.program.dispatched.insert(symbol);
-        let inspected = is_own_attribute(name) || name == "x";
+        let inspected = is_own_attribute(name);
         let receiver = self.expr(receiver, Context { inspected, ..context });
         let plain = args.iter().all(|arg| arg.binding.is_none() && !arg.spread);
         // A test's own `eq` stays an atom, which notes both sides when they differ.
@@ -296,22 +319,35 @@ impl Compiler<'_> {
             .filter(|&(_, arity)| self.mode.operations && plain && arity == args.len())
             .filter(|&(operation, _)| !context.inspected && !explained && self.has(operation))
             .map_or(Operation::None, |(operation, _)| operation);
+        // What `get` gives is read anew at each use, so it is no more than data only to the next operation.
+        let operation = if operation == Operation::Get { Operation::None } else { operation };
+        if let Code::Send(inner) = &mut self.program.code[receiver as usize]
+            && !matches!(operation, Operation::None | Operation::Size | Operation::Put)
+            && inner.args.len == 0
+            && self.program.names[inner.name as usize] == "get"
+        {
+            inner.operation = Operation::Get;
+        }
         let args = self.args(args, inner);
-        let cheap = operation != Operation::None
-            && match self.program.code[receiver as usize] {
-                Code::Literal(_) | Code::Attribute { .. } | Code::Parent => true,
-                Code::Send(send) => send.cheap,
-                _ => false,
+        let operand = |index: u32| match index < args.len && operation != Operation::None {
+            true => self.program.argument(args.start + index).code,
+            false => 0,
+        };
+        let operands = [operand(0), operand(1)];
+        let is_cheap = |code: CodeId| match *self.program.code(code) {
+            Code::Literal(_) | Code::Attribute { .. } | Code::Parent => true,
+            Code::Send(send) => send.is_cheap,
+            _ => false,
+        };
+        let is_cheap = is_cheap(receiver)
+            && match operation {
+                Operation::None => args.len == 0 && !inspected,
+                Operation::Put => false,
+                Operation::With | Operation::If | Operation::And | Operation::Or => true,
+                _ => args.len == 0 || is_cheap(operands[0]),
             };
-        Code::Send(Send {
-            receiver,
-            name: symbol,
-            args,
-            site: self.next_site(),
-            operation,
-            cheap,
-            seeks_data: operation != Operation::None,
-        })
+        let site = self.next_site();
+        Code::Send(Send { args, site, operation, operands, is_cheap, ..self.program.plain_send(receiver, symbol) })
     }
 
     fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {
@@ -347,18 +383,13 @@ impl Compiler<'_> {
             position += u32::from(arg.binding.is_none());
         }
         let start = self.program.arguments.len() as u32;
+        let adopts = self.follows(Rule::HomeLink) && !self.follows(Rule::MovingParent);
+        let is_irregular = compiled.iter().zip(0..).any(|(argument, index)| {
+            !matches!(argument.target, Target::Position(position) if position == index)
+                || adopts && matches!(self.program.code(argument.code), Code::Formation(_))
+        });
         self.program.arguments.extend(compiled);
-        Args { start, len: args.len() as u32 }
-    }
-}
-
-pub(crate) fn joined(outer: &str, name: &str) -> Name {
-    /// Deeper than this, a path keeps only its end, so that names do not grow with the nesting.
-    const LONGEST: usize = 200;
-    match outer.len() {
-        0 => name.into(),
-        1..LONGEST => format!("{outer}.{name}").into(),
-        _ => format!("….{name}").into(),
+        Args { start, len: args.len() as u32, is_irregular }
     }
 }
 

@@ -127,7 +127,7 @@ impl<'m> Stop<'m> {
             return String::new();
         }
         let call = self.machine.call_summary(self.object, 2);
-        match (self.machine.shape_of(self.object).decoratee, self.machine.heap.cells[self.object + PARENT]) {
+        match (self.machine.shape_of(self.object).decoratee, self.machine.heap.get(self.object + PARENT)) {
             (_, Value::Package(_)) => call,
             (Decoratee::Atom(..), parent) => format!("{}.{call}", self.machine.brief(parent)),
             _ => call,
@@ -232,9 +232,9 @@ impl Objects<'_> {
     /// The objects around `object` in the source, the nearest first.
     pub fn homes(&mut self, object: Handle) -> Vec<Handle> {
         let link = if self.machine.follows(Rule::HomeLink) { HOME } else { PARENT };
-        let cells = &self.machine.heap.cells;
+        let heap = &self.machine.heap;
         let outwards = std::iter::successors(Some(self.machine.held(object)), |&inner| match inner {
-            Value::Object(inner) => Some(cells[inner + link]),
+            Value::Object(inner) => Some(heap.get(inner + link)),
             _ => None,
         });
         let homes: Vec<Value> =
@@ -250,7 +250,7 @@ impl Objects<'_> {
                 .map(|index| (index.to_string(), AttributeKind::Element, machine.element(tuple, index)))
                 .collect(),
             Value::Constant(constant) => {
-                vec![("!".into(), AttributeKind::Bound, machine.heap.cells[constant + 1])]
+                vec![("!".into(), AttributeKind::Bound, machine.heap.get(constant + 1))]
             }
             Value::Object(object) => {
                 machine.attributes_of(object).into_iter().take(range.end).skip(range.start).collect()
@@ -302,7 +302,7 @@ impl Machine {
                 AttributeKind::Bound
             };
             let stored =
-                if member.cell == 0 { Value::Unset } else { self.heap.cells[object + member.cell as usize] };
+                if member.cell == 0 { Value::Unset } else { self.heap.get(object + member.cell as usize) };
             let value = match (stored, member.formation) {
                 (Value::Unset | Value::Pending(_), Some(inner)) => self.adopt(inner as usize, this),
                 (Value::Unset | Value::Pending(_), None) if kind == AttributeKind::Bound => {
@@ -316,16 +316,16 @@ impl Machine {
             found.push((name.to_string(), kind, value));
         }
         if let Decoratee::Atom(cell, _) = shape.decoratee {
-            let result = match self.heap.cells[object + cell as usize] {
-                Value::Unset | Value::Pending(_) | Value::Recent(_) => self.lazy_attribute(this, "@"),
+            let result = match self.heap.get(object + cell as usize) {
+                Value::Unset | Value::Pending(_) | Value::Recent(_) | Value::Fresh(_) => self.lazy_attribute(this, "@"),
                 result => result,
             };
             found.push(("@".into(), AttributeKind::Bound, result));
         }
-        found.push(("^".into(), AttributeKind::Parent, self.heap.cells[object + PARENT]));
-        if self.follows(Rule::HomeLink) && self.heap.cells[object + HOME] != self.heap.cells[object + PARENT]
+        found.push(("^".into(), AttributeKind::Parent, self.heap.get(object + PARENT)));
+        if self.follows(Rule::HomeLink) && self.heap.get(object + HOME) != self.heap.get(object + PARENT)
         {
-            found.push(("&".into(), AttributeKind::Parent, self.heap.cells[object + HOME]));
+            found.push(("&".into(), AttributeKind::Parent, self.heap.get(object + HOME)));
         }
         found
     }
@@ -334,7 +334,7 @@ impl Machine {
     fn literal_of(&self, code: CodeId) -> Option<Value> {
         match self.program.code[code as usize] {
             Code::Literal(value) => Some(value),
-            Code::Step(operand) => self.literal_of(operand),
+            Code::Step(operand) | Code::Counted(operand) => self.literal_of(operand),
             _ => None,
         }
     }

@@ -14,10 +14,12 @@
 //! assert_eq!(output.take(), "Hi");
 //! ```
 
+mod arithmetic;
 mod atoms;
 mod code;
 mod collector;
 mod compile;
+mod coverage;
 mod failure;
 mod fragment;
 mod heap;
@@ -29,10 +31,13 @@ mod render;
 mod runnable;
 mod runner;
 mod sources;
+mod survey;
 mod system;
 mod testing;
+mod trace;
 mod value;
 
+pub use coverage::Coverage;
 pub use failure::{Activation, Failure, FailureKind, Location};
 pub use fragment::Fragment;
 pub use host::{Capture, Effect, Host};
@@ -41,4 +46,4 @@ pub use machine::Limits;
 pub use prompt::Prompt;
 pub use runnable::{Entry, Runnable, Unrunnable};
 pub use runner::Runner;
-pub use testing::{TestResult, Verdict, run_tests};
+pub use testing::{TestResult, Verdict, run_tests, run_tests_covered};

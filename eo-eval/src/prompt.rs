@@ -90,7 +90,7 @@ impl Prompt {
 /// A later input may look at any object, so each must be made.
 fn open_runner(program: &Runnable, host: Host, limits: Limits) -> Runner {
     let mut runner = Runner::new(program, host, limits);
-    runner.machine.mode.direct = false;
+    runner.machine.mode.unseen = false;
     runner
 }
 

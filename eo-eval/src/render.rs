@@ -3,8 +3,7 @@
 use eo_syntax::{AttrKind, Feature, Rule};
 
 use crate::atoms::IntegerType;
-use crate::code::{Decoratee, Member, Shape};
-use crate::compile::joined;
+use crate::code::{Decoratee, Member, Shape, joined};
 use crate::heap::PARENT;
 use crate::machine::Machine;
 use crate::value::{Ref, Value};
@@ -13,13 +12,7 @@ use crate::value::{Ref, Value};
 const BRIEF_DATA: usize = 80;
 const BRIEF_LIST: usize = 8;
 
-/// Whether the object at `path` says how its bytes are to be read.
-pub(crate) fn is_data_type(path: &str) -> bool {
-    matches!(path, "number" | "int" | "string" | "bool" | "true" | "false")
-        || IntegerType::named(path).is_some()
-}
-
-/// The bytes of an object whose path [`is_data_type`].
+/// The bytes of an object of a data type.
 pub(crate) fn typed(path: &str, bytes: &[u8]) -> String {
     match (path, bytes.try_into(), std::str::from_utf8(bytes)) {
         ("number", Ok(octets), _) => number(f64::from_be_bytes(octets)),
@@ -165,7 +158,7 @@ impl Machine {
                 }
             },
             Value::Constant(constant) => {
-                self.summary_to(self.heap.cells[constant + 1], depth.saturating_sub(1)) + "!"
+                self.summary_to(self.heap.get(constant + 1), depth.saturating_sub(1)) + "!"
             }
             Value::Chunk(id) => {
                 match self.heap.blocks.iter().find(|block| block.id == id).map(|it| &it.bytes[..]) {
@@ -192,8 +185,8 @@ impl Machine {
         let shape = self.shape_of(object);
         let cells = shape.first_free..shape.first_bound.min(shape.first_free + BRIEF_LIST);
         let given =
-            cells.filter(|cell| depth > 0 && !self.heap.cells[object + cell].is_unset()).map(|cell| {
-                let argument = self.summary_to(self.heap.cells[object + cell], depth - 1);
+            cells.filter(|cell| depth > 0 && !self.heap.get(object + cell).is_unset()).map(|cell| {
+                let argument = self.summary_to(self.heap.get(object + cell), depth - 1);
                 format!("{}: {argument}", self.program.name_of_cell(shape, cell))
             });
         match given.collect::<Vec<_>>().join(", ") {
@@ -211,7 +204,7 @@ impl Machine {
                 Decoratee::Variable => self.shape_of(object).first_free,
                 _ => return None,
             };
-            match self.heap.known(self.heap.cells[object + cell]) {
+            match self.heap.known(self.heap.get(object + cell)) {
                 Value::Object(next) => object = next,
                 data @ Value::Tuple(_) => return Some(data),
                 data => return data.is_scalar().then_some(data),
@@ -238,14 +231,14 @@ impl Machine {
                 .program
                 .written_name(shape, member)
                 .map_or("α", |name| if name == "@" { "φ" } else { name });
-            let term = match self.heap.cells[object + member.cell as usize] {
+            let term = match self.heap.get(object + member.cell as usize) {
                 _ if member.formation.is_some() => "⟦ … ⟧".into(),
                 Value::Unset if (member.cell as usize) < shape.first_bound => "∅".into(),
                 value => self.summary_to(value, 1),
             };
             format!("{name} ↦ {term}")
         });
-        let parent = format!("ρ ↦ {}", self.summary_to(self.heap.cells[object + PARENT], 0));
+        let parent = format!("ρ ↦ {}", self.summary_to(self.heap.get(object + PARENT), 0));
         format!("{}⟦ {} ⟧", shape.short_name(), bindings.chain([parent]).collect::<Vec<_>>().join(", "))
     }
 }

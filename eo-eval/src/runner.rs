@@ -1,15 +1,14 @@
 //! Runs the objects of a file.
 
-use std::sync::Arc;
-
 use eo_syntax::Rule;
 
-use crate::code::{Code, DECORATEE, Kind, NOWHERE, Operation};
+use crate::atoms;
+use crate::code::{Code, DECORATEE, Kind, NOWHERE, Need, Operation};
 use crate::compile::{self, Mode};
 use crate::failure::{Activation, Failure, FailureKind};
 use crate::host::Host;
 use crate::inspect::{Handle, Objects, Observer, Observing};
-use crate::machine::{Catches, Limits, Machine, Request, Want};
+use crate::machine::{Limits, Machine, Next, Want};
 use crate::render;
 use crate::runnable::{Entry, Runnable};
 use crate::value::Value;
@@ -43,17 +42,13 @@ impl Runner {
             profile,
             operations,
             shortcuts: true,
-            direct: operations,
+            unseen: operations,
+            counts: false,
             steps: false,
             library_steps: false,
             atom_results: false,
         };
-        let mut machine = Machine::new(sources, mode, host, limits);
-        for unit in
-            program.sources.user_units().filter(|unit| operations && !Arc::ptr_eq(unit, &program.unit))
-        {
-            machine.program.foresee(unit.module());
-        }
+        let machine = Machine::new(sources, atoms::registry(), mode, host, limits);
         Runner { machine, program: program.clone() }
     }
 
@@ -65,7 +60,7 @@ impl Runner {
         mode.shortcuts &= observing != Observing::LibraryLines;
         mode.atom_results = observing == Observing::Atoms;
         mode.operations &= observing != Observing::Atoms;
-        mode.direct = false;
+        mode.unseen = false;
         self.machine.observer = Some(observer);
         self
     }
@@ -74,7 +69,7 @@ impl Runner {
     /// library. Its results are the same, which is what tests use it for.
     pub fn unoptimized(mut self) -> Runner {
         let mode = &mut self.machine.mode;
-        (mode.operations, mode.shortcuts, mode.direct) = (false, false, false);
+        (mode.operations, mode.shortcuts, mode.unseen) = (false, false, false);
         self
     }
 
@@ -110,7 +105,7 @@ impl Runner {
 
     /// `object.@`
     pub(crate) fn decoratee(&mut self, object: Handle) -> Result<Handle, Failure> {
-        let decoratee = self.machine.demand(Request::Take(self.machine.held(object), DECORATEE));
+        let decoratee = self.machine.demand(Next::Take(self.machine.held(object), DECORATEE));
         self.machine.host.flush();
         Ok(self.machine.handle(decoratee?))
     }
@@ -134,7 +129,7 @@ impl Runner {
         };
         let env = env.unwrap_or_else(|| machine.root_of(unit));
         machine.start_clock();
-        machine.demand(Request::Evaluate(code, env)).map(|object| machine.handle(object))
+        machine.demand(Next::Evaluate(code, env, Need::OBJECT)).map(|object| machine.handle(object))
     }
 
     /// The name of the object that [`Runner::evaluate`] evaluates.
@@ -151,7 +146,7 @@ impl Runner {
     /// Evaluates an attribute or an argument that has not been computed yet.
     pub fn compute(&mut self, pending: Handle) -> Result<Handle, Failure> {
         self.machine.start_clock();
-        let object = self.machine.demand(Request::Force(self.machine.held(pending)))?;
+        let object = self.machine.demand(Next::Force(self.machine.held(pending), Need::OBJECT))?;
         Ok(self.machine.handle(object))
     }
 
@@ -204,7 +199,7 @@ impl Runner {
             code = machine.program.dispatch(code, name);
         }
         let root = machine.root_of(unit);
-        let object = machine.demand(Request::Evaluate(code, root))?;
+        let object = machine.demand(Next::Evaluate(code, root, Need::OBJECT))?;
         if args.is_empty() {
             return Ok(object);
         }
@@ -213,11 +208,11 @@ impl Runner {
         if !machine.follows(Rule::SpreadArguments) {
             args = vec![Value::Tuple(machine.heap.tuple(args))];
         }
-        machine.apply_to(object, &args, NOWHERE).or_else(|_| machine.demand(Request::Fail))
+        machine.apply_to(object, &args, NOWHERE).or_else(|_| machine.demand(Next::Fail))
     }
 
     fn walk(&mut self, value: Value, want: Want) -> Result<Value, Failure> {
-        self.machine.demand(Request::Dataize(value, want, Catches::Nothing))
+        self.machine.demand(Next::Dataize(value, want))
     }
 
     /// The elements of a copy of `tuple` that was made link by link.
@@ -230,12 +225,12 @@ impl Runner {
             length => length.as_number().unwrap_or(0.0) as usize,
         };
         let machine = &mut self.machine;
-        let Ok([tail, head]) = machine.tuple_parts() else { return machine.demand(Request::Fail) };
+        let Ok([tail, head]) = machine.tuple_parts() else { return machine.demand(Next::Fail) };
         for _ in 0..length.min(LONGEST_LINKED_TUPLE) {
             let (rest, tail) = (machine.pinned[pin], machine.program.symbol(&tail));
             let head = machine.lazy_attribute(rest, &head);
             machine.pinned.push(head);
-            machine.pinned[pin] = machine.demand(Request::Take(rest, tail))?;
+            machine.pinned[pin] = machine.demand(Next::Take(rest, tail))?;
         }
         let heads = machine.pinned.split_off(pin);
         Ok(Value::Tuple(machine.heap.tuple(heads.into_iter().skip(1).rev())))
@@ -266,7 +261,7 @@ impl Runner {
                 self.machine.pinned.truncate(pin);
                 Ok(text)
             }
-            Value::Object(object) if render::is_data_type(&self.machine.shape_of(object).id) => {
+            Value::Object(object) if self.machine.shape_of(object).is_data_type => {
                 let name = self.machine.shape_of(object).id.clone();
                 self.walk(end, Want::Data).map(|data| render::typed(&name, &self.machine.heap.view(data)))
             }

@@ -13,8 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::library::Library;
 pub(crate) use self::library::{internal, is_internal};
-use crate::code::Shape;
-use crate::compile::joined;
+use crate::code::{Shape, joined};
 use crate::failure::Location;
 
 /// One file, parsed and resolved.
@@ -134,6 +133,10 @@ impl Unit {
             definers,
             open_packages,
         }
+    }
+
+    pub fn file(&self) -> Option<File> {
+        self.file
     }
 
     pub fn path(&self) -> &Path {
@@ -341,6 +344,11 @@ impl Sources {
     pub fn takes_receiver(&self, atom: &Shape, unit: &Unit) -> bool {
         let is_nested = atom.outer.is_some();
         !unit.built_in && (is_nested || unit.gets_parent()) && self.library.is_member(&atom.id)
+    }
+
+    /// Whether some file of the built-in library may have `name` after a dot, or before one.
+    pub fn library_takes(&self, name: &str) -> bool {
+        self.library.dotted_words().contains(name)
     }
 
     pub fn user_units(&self) -> impl Iterator<Item = &Arc<Unit>> {

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use eo_syntax::Rule;
 
+use crate::coverage::Coverage;
 use crate::failure::{Activation, Failure, FailureKind};
 use crate::host::{Capture, Host};
 use crate::machine::Limits;
@@ -78,18 +79,31 @@ fn at(test: &Entry, message: String) -> Failure {
 
 /// Runs tests on all cores, each with empty input, the real system and `limits` of its own.
 /// `finished` is called on this thread with the index of each test as it ends.
-pub fn run_tests(tests: &[(&Runnable, Entry)], limits: &Limits, mut finished: impl FnMut(usize, TestResult)) {
+pub fn run_tests(tests: &[(&Runnable, Entry)], limits: &Limits, finished: impl FnMut(usize, TestResult)) {
+    run_all(tests, limits, false, finished);
+}
+
+/// The same as [`run_tests`], which also counts what is evaluated. That makes the tests slower.
+pub fn run_tests_covered(tests: &[(&Runnable, Entry)], limits: &Limits, finished: impl FnMut(usize, TestResult)) -> Coverage {
+    run_all(tests, limits, true, finished)
+}
+
+fn run_all(tests: &[(&Runnable, Entry)], limits: &Limits, counts: bool, mut finished: impl FnMut(usize, TestResult)) -> Coverage {
     let (next, (sender, results)) = (&AtomicUsize::new(0), mpsc::channel());
     let work = move |sender: mpsc::Sender<(usize, TestResult)>| {
         let (capture, mut current) = (Capture::default(), None::<(&Runnable, Runner)>);
+        let mut coverage = Coverage::default();
         let claimed = std::iter::from_fn(|| Some(next.fetch_add(1, Ordering::Relaxed)));
         for (index, (program, test)) in claimed.map_while(|index| Some((index, tests.get(index)?))) {
             let host = || Host::sandbox(&capture).with_system();
             current.take_if(|(known, _)| !std::ptr::eq(*known, *program));
             let (_, runner) =
                 current.get_or_insert_with(|| (program, Runner::new(program, host(), limits.clone())));
+            runner.machine.mode.counts = counts;
+            runner.machine.mode.unseen &= !counts;
             let started = Instant::now();
             let verdict = runner.test(test);
+            coverage.take_from(&mut runner.machine);
             // A new host closes what the test left open.
             runner.machine.host = host();
             if sender
@@ -99,13 +113,17 @@ pub fn run_tests(tests: &[(&Runnable, Entry)], limits: &Limits, mut finished: im
                 break;
             }
         }
+        coverage
     };
     std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from).min(tests.len()) {
-            let sender = sender.clone();
-            scope.spawn(move || work(sender));
-        }
-        drop(sender);
+        let count = std::thread::available_parallelism().map_or(1, usize::from).min(tests.len());
+        let spawn = |sender| scope.spawn(move || work(sender));
+        let workers: Vec<_> = std::iter::repeat_n(sender, count).map(spawn).collect();
         results.iter().for_each(|(index, result)| finished(index, result));
-    });
+        let mut coverage = Coverage::default();
+        for worker in workers {
+            coverage.add(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        coverage
+    })
 }

@@ -5,6 +5,7 @@ pub(crate) type Ref = usize;
 
 /// Every payload is one word, so that a value travels in two registers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(u64)]
 pub(crate) enum Value {
     /// A free attribute with no argument, a bound one not yet computed, or no answer.
     Unset,
@@ -28,6 +29,8 @@ pub(crate) enum Value {
     /// A classic `!`: `[header, origin, data, attributes taken]`.
     Constant(Ref),
     Package(usize),
+    /// A classic error or jump on its way up: `[header, payload, the goto it is for]`.
+    Thrown(Ref),
     /// An argument not yet evaluated: `[header, its object or its value]`.
     Thunk(Ref),
     /// An unnamed formation in current EO, which has no `^` until an object takes it.
@@ -36,12 +39,11 @@ pub(crate) enum Value {
     Pending(u64),
     /// The result of a classic atom, kept from a dispatch until the next dataization: `[header, result]`.
     Recent(Ref),
-    /// A classic error or jump on its way up: `[header, payload, the goto it is for]`.
-    Thrown(Ref),
+    /// The result of an atom that ran before its object was made, for the walk that is about to
+    /// come to it: `[header, result]`.
+    Fresh(Ref),
     /// The first cell of a node.
     Header(Pair),
-    /// Left by the collector in the place of a header.
-    Moved(Ref),
 }
 
 /// The bits of an `f64`.
@@ -50,11 +52,11 @@ pub(crate) struct Float(u64);
 
 /// Two halves of a word. An object's header holds its shape and the site that made it; a thunk's
 /// holds its code and its state.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Pair(u64);
 
 /// The first `len` items of a buffer that only ever grows at its end; or up to seven bytes themselves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Span(Pair);
 
 impl Value {
@@ -76,7 +78,26 @@ impl Value {
         matches!(self, Value::Unset)
     }
 
+    /// Whether a cell that holds it has nothing left to evaluate.
+    #[inline(always)]
+    pub fn is_ready(self) -> bool {
+        use Value::*;
+        !matches!(self, Unset | Thunk(_) | Orphan(_) | Pending(_) | Recent(_) | Fresh(_) | Header(_))
+    }
+
+    /// Whether it refers to nothing that the collector moves or frees.
+    #[inline(always)]
+    pub fn is_plain(self) -> bool {
+        use Value::*;
+        match self {
+            Bytes(span) | Text(span) | Tuple(span) => span.buffer() == 0,
+            Object(_) | Bottom(_) | Constant(_) | Thrown(_) | Thunk(_) | Recent(_) | Fresh(_) => false,
+            _ => true,
+        }
+    }
+
     /// Whether it is bytes of some type, with nothing left to compute.
+    #[inline(always)]
     pub fn is_scalar(self) -> bool {
         use Value::*;
         matches!(self, True | False | Number(_) | Int(_) | Char(_) | Octets(_) | Bytes(_) | Text(_))
@@ -91,6 +112,17 @@ impl Value {
             Value::True | Value::False => 1,
             Value::Char(code) => char::from_u32(code as u32).unwrap_or_default().len_utf8(),
             _ => 0,
+        }
+    }
+
+    /// The bytes of a number, or eight loose ones.
+    #[inline(always)]
+    pub fn octets(self) -> Option<u64> {
+        match self {
+            Value::Number(number) => Some(number.octets()),
+            Value::Int(int) => Some(int as u64),
+            Value::Octets(bits) => Some(bits),
+            _ => None,
         }
     }
 

@@ -15,6 +15,7 @@ mod regex;
 mod series;
 mod strings;
 mod syscalls;
+mod tables;
 mod uri;
 
 pub(crate) use self::integers::IntegerType;
@@ -43,5 +44,6 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Acting, regex::ATOMS),
     (Computing, strings::ATOMS),
     (Acting, syscalls::ATOMS),
+    (Computing, tables::ATOMS),
     (Acting, uri::ATOMS),
 ];

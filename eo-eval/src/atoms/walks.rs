@@ -1,8 +1,7 @@
 //! Mapping and folding a tuple, as both libraries do: the images and the steps stay lazy.
 
 use crate::atoms::Call;
-use crate::code::Decoratee;
-use crate::machine::{Outcome, quick};
+use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
 /// What a function is given for each element.
@@ -28,12 +27,12 @@ impl Arguments {
 }
 
 pub(super) fn mapped(call: &mut Call, tuple: Span, function: Value, arguments: Arguments) -> Outcome {
-    let (done, is_opaque) = (call.progress(Value::EMPTY_TUPLE), is_opaque(call, function, arguments.count()));
+    let done = call.progress(Value::EMPTY_TUPLE);
     while let Value::Tuple(made) = call.state(done)
         && made.len() < tuple.len()
     {
         let given = arguments.at(call, tuple, made.len());
-        let image = simplified(call, function, &given[..arguments.count()], is_opaque)?;
+        let image = step(call, function, &given[..arguments.count()])?;
         let made = call.machine.heap.with(made, image);
         call.advance(done, Value::Tuple(made))?;
     }
@@ -48,41 +47,20 @@ pub(super) fn reduced(
     start: Value,
     arguments: Arguments,
 ) -> Outcome {
-    let is_opaque = is_opaque(call, function, 1 + arguments.count());
     let (total, done) = (call.progress(start), call.progress(Value::Int(0)));
     while call.step(done) < tuple.len() {
         let [first, second] = arguments.at(call, tuple, call.step(done));
         let next =
-            simplified(call, function, &[call.state(total), first, second][..=arguments.count()], is_opaque)?;
+            step(call, function, &[call.state(total), first, second][..=arguments.count()])?;
         call.remember(total, next);
         call.next_step(done)?;
     }
     Ok(call.state(total))
 }
 
-/// Whether `function`, once it has `count` arguments, can be told from its decoratee by nothing.
-fn is_opaque(call: &Call, function: Value, count: usize) -> bool {
-    let Value::Object(function) = function else { return false };
-    let shape = call.machine.shape_of(function);
-    shape.free_count() == count && call.machine.program.is_opaque(shape)
-}
-
-/// `function` applied to `arguments`. Where that is little work on plain data it is done now, so that
-/// no long chain of such objects is left.
+/// `function` applied to `arguments`, and ripened, so that no long chain of lazy steps is left.
 #[inline(always)]
-fn simplified(call: &mut Call, function: Value, arguments: &[Value], is_opaque: bool) -> Outcome {
-    if is_opaque && let Some(data) = call.machine.value_of_application(function, arguments) {
-        return Ok(data);
-    }
+fn step(call: &mut Call, function: Value, arguments: &[Value]) -> Outcome {
     let object = call.apply(function, arguments)?;
-    call.machine.settled(object, 0, quick::SPECULATIVE);
-    Ok(match object {
-        Value::Object(copy) if is_opaque => match call.machine.shape_of(copy).decoratee {
-            Decoratee::Attribute(cell) => Some(call.machine.heap.cells[copy + cell as usize])
-                .filter(|it| it.is_scalar())
-                .unwrap_or(object),
-            _ => object,
-        },
-        _ => object,
-    })
+    Ok(call.machine.ripened(object))
 }

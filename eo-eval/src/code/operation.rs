@@ -31,11 +31,13 @@ pub(crate) enum Operation {
     At,
     With,
     Put,
+    /// `chunk.get`, where an operation on its data follows.
+    Get,
 }
 
 impl Operation {
     /// Each operation with its name and the number of its arguments.
-    pub const ALL: [(Operation, &str, usize); 27] = [
+    pub const ALL: [(Operation, &str, usize); 28] = [
         (Operation::Plus, "plus", 1),
         (Operation::Minus, "minus", 1),
         (Operation::Times, "times", 1),
@@ -63,13 +65,16 @@ impl Operation {
         (Operation::At, "at", 1),
         (Operation::With, "with", 1),
         (Operation::Put, "put", 1),
+        (Operation::Get, "get", 0),
     ];
 
     pub fn named(name: &str) -> Option<(Operation, usize)> {
         Self::ALL.iter().find(|entry| entry.1 == name).map(|&(operation, _, arity)| (operation, arity))
     }
 
-    pub const fn bit(self) -> u32 {
-        1 << self as u32
+    /// Whether it takes two numbers.
+    #[inline(always)]
+    pub fn is_arithmetic(self) -> bool {
+        (Operation::Plus as u8..=Operation::Eq as u8).contains(&(self as u8))
     }
 }

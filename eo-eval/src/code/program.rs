@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use eo_syntax::{Expr, ExprId, Module, Name};
-use rustc_hash::{FxHashMap, FxHashSet};
+use eo_syntax::{ExprId, Name};
+use rustc_hash::FxHashMap;
 
 use super::*;
 use crate::sources::{Definer, Sources, Unit, internal};
@@ -59,15 +59,11 @@ pub(crate) struct Program {
     pub places: Vec<Place>,
     pub units: Vec<CompiledUnit>,
     pub names: Vec<Name>,
-    /// Some code takes `.@`, so every decoratee must stay where it is.
-    pub takes_decoratees: bool,
-    /// Some code does that or shows an object with `as-phi`, perhaps in a file that is not compiled yet.
-    pub looks_inside: bool,
-    /// Each name that some code has after a dot.
-    pub dispatched: FxHashSet<Symbol>,
     symbols: FxHashMap<Name, Symbol>,
     places_by_path: FxHashMap<Name, PlaceId>,
     takes: FxHashMap<Symbol, CodeId>,
+    /// For a dispatch with arguments, the same without them.
+    heads: FxHashMap<CodeId, CodeId>,
 }
 
 impl Program {
@@ -80,12 +76,10 @@ impl Program {
             places: Vec::new(),
             units: Vec::new(),
             names: Vec::new(),
-            takes_decoratees: false,
-            looks_inside: false,
-            dispatched: FxHashSet::default(),
             symbols: FxHashMap::default(),
             places_by_path: FxHashMap::default(),
             takes: FxHashMap::default(),
+            heads: FxHashMap::default(),
         };
         for name in ["@", "^", "&", "<"] {
             program.symbol(name);
@@ -96,6 +90,9 @@ impl Program {
             let global = program.add(Code::Global(place), None);
             program.dispatch(global, name);
         }
+        let (parent, name) = (program.add(Code::Parent, None), program.symbol("as-bytes"));
+        let send = Send { operation: Operation::AsBytes, ..program.plain_send(parent, name) };
+        program.add(Code::Send(send), None);
         program
     }
 
@@ -171,41 +168,49 @@ impl Program {
     }
 
     pub fn dispatch(&mut self, receiver: CodeId, name: Symbol) -> CodeId {
-        let (args, operation) = (Args::default(), Operation::None);
-        let seeks_data = Operation::named(self.name(name)).is_some();
-        self.add(
-            Code::Send(Send { receiver, name, args, site: NOWHERE, operation, cheap: false, seeks_data }),
-            None,
-        )
+        self.add(Code::Send(self.plain_send(receiver, name)), None)
+    }
+
+    /// A dispatch with no arguments and no site.
+    pub fn plain_send(&self, receiver: CodeId, name: Symbol) -> Send {
+        let (args, operation, need) = (Args::default(), Operation::None, Need::of_receiver(self.name(name)));
+        Send { receiver, name, args, site: NOWHERE, operation, operands: [0; 2], need, is_cheap: false }
+    }
+
+    pub fn without_arguments(&mut self, code: CodeId) -> CodeId {
+        if let Some(&head) = self.heads.get(&code) {
+            return head;
+        }
+        let &Send { receiver, name, site, .. } = self.send(code);
+        let head = self.add(Code::Send(Send { site, ..self.plain_send(receiver, name) }), self.origins[code as usize]);
+        self.heads.insert(code, head);
+        head
+    }
+
+    #[inline(always)]
+    pub fn code(&self, code: CodeId) -> &Code {
+        &self.code[code as usize]
+    }
+
+    #[inline(always)]
+    pub fn send(&self, code: CodeId) -> &Send {
+        let Code::Send(send) = self.code(code) else { unreachable!("only a dispatch sends") };
+        send
+    }
+
+    /// The code that a step stands before.
+    pub fn inside(&self, code: CodeId) -> CodeId {
+        if let Code::Step(operand) = *self.code(code) { operand } else { code }
+    }
+
+    #[inline(always)]
+    pub fn argument(&self, index: u32) -> Argument {
+        self.arguments[index as usize]
     }
 
     #[inline(always)]
     pub fn shape(&self, shape: ShapeId) -> &Shape {
         &self.shapes[shape as usize]
-    }
-
-    /// Notes what a file takes from objects, which may be made before the file is compiled.
-    pub fn foresee(&mut self, module: &Module) {
-        for expr in module.exprs.values() {
-            if let Expr::Name(name) | Expr::Dispatch { name, .. } = expr {
-                self.looks_inside |= name == "as-phi";
-            }
-            if let Expr::Dispatch { name, .. } = expr {
-                let name = self.symbol(name);
-                self.looks_inside |= name == DECORATEE;
-                self.dispatched.insert(name);
-            }
-        }
-    }
-
-    pub fn may_look_inside(&self) -> bool {
-        self.takes_decoratees || self.looks_inside
-    }
-
-    /// Whether no code takes anything from a copy of `shape` but what its decoratee has.
-    pub fn is_opaque(&self, shape: &Shape) -> bool {
-        let mut names = shape.members.keys().chain(&[PARENT_NAME]);
-        !shape.has_methods() && shape.operations == 0 && !names.any(|name| self.dispatched.contains(name))
     }
 
     pub fn is_built_in(&self, shape: &Shape) -> bool {
@@ -220,5 +225,15 @@ impl Program {
     pub fn name_of_cell(&self, shape: &Shape, cell: usize) -> &str {
         let member = shape.members.values().find(|member| member.cell as usize == cell);
         member.and_then(|&member| self.written_name(shape, member)).map_or("@", Name::as_str)
+    }
+}
+
+pub(crate) fn joined(outer: &str, name: &str) -> Name {
+    /// Deeper than this, a path keeps only its end, so that names do not grow with the nesting.
+    const LONGEST: usize = 200;
+    match outer.len() {
+        0 => name.into(),
+        1..LONGEST => format!("{outer}.{name}").into(),
+        _ => format!("….{name}").into(),
     }
 }

@@ -3,9 +3,7 @@
 use eo_syntax::{AttrId, ExprId, Name, Profile, Rule};
 use rustc_hash::FxHashMap;
 
-use super::{CodeId, Operation, PlaceId, ShapeId, Symbol};
-use crate::atoms::Atom;
-use crate::machine::Backoff;
+use super::{Args, CodeId, PlaceId, ShapeId, Symbol};
 use crate::value::Value;
 
 /// The layout that all copies of one formation share.
@@ -36,10 +34,14 @@ pub(crate) struct Shape {
     pub methods: Option<PlaceId>,
     /// For a `tuple`, the formation that stands for the empty one, if that is no `tuple` itself.
     pub empty: Option<ShapeId>,
-    /// The bit of each [`Operation`] that it may answer itself.
-    pub operations: u32,
-    /// The one that it is, if it is an atom of classic data.
-    pub operation: Operation,
+    /// Nothing in the program takes an attribute that it has itself, so a copy that has all its
+    /// arguments cannot be told from its decoratee.
+    pub is_opaque: bool,
+    /// The program takes attributes that it has, so it is more than a call.
+    pub is_record: bool,
+    /// It says how its bytes are to be read.
+    pub is_data_type: bool,
+    /// Its own code names its `@`.
     pub reads_decoratee: bool,
     /// It has no name, and stands in an argument's place.
     pub unnamed: bool,
@@ -47,7 +49,50 @@ pub(crate) struct Shape {
     pub wraps: Option<Kind>,
     /// An atom of the library that only chooses or orders its arguments.
     pub transparent: bool,
-    pub backoff: Backoff,
+    /// For each cell, how ripening has fared.
+    pub backoffs: Vec<Backoff>,
+}
+
+/// What the machine must know of an atom.
+#[derive(Clone, Copy)]
+pub(crate) struct Atom {
+    /// Its number in the registry.
+    pub body: u16,
+    pub keeps: Keeps,
+    /// It has no effect of its own, and reads nothing that can change.
+    pub is_pure: bool,
+}
+
+/// Whether one copy of an atom runs again when it is used again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keeps {
+    /// It runs again if it had an effect or read what can change, as the official atoms do.
+    PureResult,
+    /// It runs once, as the `@` of a formation is evaluated once.
+    Result,
+    /// The same, and nobody takes its own attributes: it only passes control on.
+    Continuation,
+}
+
+/// Makes attempts rarer the more of them fail, so that they take a small part of any run.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Backoff {
+    failures: u32,
+    skips: u32,
+}
+
+impl Backoff {
+    pub fn is_due(&mut self) -> bool {
+        let is_due = self.skips == 0;
+        self.skips = self.skips.saturating_sub(1);
+        is_due
+    }
+
+    /// A failure counts for as much as four successes.
+    pub fn note(&mut self, has_succeeded: bool) {
+        self.failures = if has_succeeded { self.failures.saturating_sub(1) } else { (self.failures + 4).min(60) };
+        self.skips = if has_succeeded { 0 } else { (1 << (self.failures / 2)) / 4 - 1 };
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -70,7 +115,19 @@ pub(crate) enum Decoratee {
     Variable,
 }
 
+impl Decoratee {
+    /// The cell that holds it once it is computed, if it then stays the same.
+    #[inline(always)]
+    pub fn cell(self) -> Option<usize> {
+        match self {
+            Decoratee::Attribute(cell) | Decoratee::Atom(cell, _) => Some(cell as usize),
+            _ => None,
+        }
+    }
+}
+
 impl Shape {
+    #[inline(always)]
     pub fn size(&self) -> usize {
         self.cells.len()
     }
@@ -93,12 +150,25 @@ impl Shape {
         self.first_bound - self.first_free
     }
 
+    /// Whether `args` go one by one to the free attributes after the first `given`.
+    #[inline(always)]
+    pub fn has_room(&self, given: usize, args: Args) -> bool {
+        let end = if self.varargs == 0 { self.first_bound } else { self.varargs };
+        !args.is_irregular && self.first_free + given + args.len as usize <= end
+    }
+
     /// Whether a dispatch that passes through this object would pass through `other` too.
     pub fn hides(&self, other: &Shape) -> bool {
         std::ptr::eq(self, other)
             || other.transparent
             || !other.has_methods() && other.members.keys().all(|name| self.members.contains_key(name))
     }
+}
+
+/// Whether the library's object with that id says how its bytes are to be read.
+pub(crate) fn is_data_type(id: &str) -> bool {
+    let is_integer = |bits: &str| matches!(bits, "8" | "16" | "32" | "64");
+    matches!(id, "number" | "int" | "string" | "bool" | "true" | "false") || id.strip_prefix(['i', 'u']).is_some_and(is_integer)
 }
 
 /// The library objects that plain values stand for.

@@ -3,8 +3,7 @@
 use eo_syntax::{AttrKind, ExprId, Name, Rule};
 use rustc_hash::FxHashMap;
 
-use super::{Compiler, GROWTH, RED_ZONE, joined, key};
-use crate::atoms::{self, Atom};
+use super::{Compiler, GROWTH, RED_ZONE, key};
 use crate::code::*;
 use crate::heap::PARENT;
 use crate::sources::internal;
@@ -49,7 +48,7 @@ impl Compiler<'_> {
         };
         let mut shape = Shape {
             name,
-            id: library_id,
+            id: library_id.clone(),
             unit: self.unit,
             formation,
             outer,
@@ -63,13 +62,14 @@ impl Compiler<'_> {
             package,
             methods,
             empty: None,
-            operations: if is_package || methods.is_some() { u32::MAX } else { 0 },
-            operation: Operation::None,
+            is_opaque: false,
+            is_record: false,
+            is_data_type: crate::code::is_data_type(&library_id),
             reads_decoratee: false,
             unnamed: naming == Naming::Unnamed,
             wraps: kind.filter(is_wrapper),
             transparent: false,
-            backoff: Default::default(),
+            backoffs: Vec::new(),
         };
         self.program.shapes.push(shape.clone());
         for &attr_id in module.attrs_of(formation) {
@@ -98,7 +98,6 @@ impl Compiler<'_> {
             }
             let symbol = self.program.symbol(&key(module, attr_id));
             shape.members.insert(symbol, Member { cell, formation: inner, attr: attr_id });
-            shape.operations |= Operation::named(&attr.name).map_or(0, |(operation, _)| operation.bit());
             if kind == Some(Kind::Tuple) && attr.name == "empty" && !shares {
                 shape.empty = inner;
             }
@@ -107,37 +106,33 @@ impl Compiler<'_> {
                     inner.filter(|_| cell == 0).map_or(Decoratee::Attribute(cell), Decoratee::Formation);
             }
         }
-        if let Some(atom) = self.atom_of(&shape, named).map(|atom| atom.under(self.mode.profile)) {
-            shape.transparent = atom.is_transparent();
+        if let Some(atom) = self.atom_of(&shape, named) {
+            shape.transparent = atom.keeps == Keeps::Continuation;
             if naming == Naming::Attribute && self.sources.takes_receiver(&shape, self.source) {
                 shape.first_argument = PARENT;
-            }
-            if self.follows(Rule::TypedData) && self.source.built_in {
-                shape.operation =
-                    Operation::named(shape.short_name()).map_or(Operation::None, |named| named.0);
             }
             shape.members.remove(&DECORATEE);
             let cell = match shape.decoratee {
                 Decoratee::Attribute(cell) => cell,
                 _ => shape.add_cell(),
             };
-            shape.decoratee =
-                Decoratee::Atom(cell, if self.mode.atom_results { atom.observed() } else { atom });
+            shape.decoratee = Decoratee::Atom(cell, atom);
         } else if self.follows(Rule::TypedData) && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
             shape.decoratee = Decoratee::Attribute(shape.add_cell());
         }
-        if named && self.source.built_in && atoms::is_variable(&shape.id) {
+        if named && self.source.built_in && (self.atoms.is_variable)(&shape.id) {
             shape.decoratee = Decoratee::Variable;
         }
+        shape.backoffs = vec![Backoff::default(); shape.size()];
         self.program.shapes[id as usize] = shape;
         id
     }
 
     fn atom_of(&self, shape: &Shape, named: bool) -> Option<Atom> {
         if self.module.formation(shape.formation)?.atom.is_some() {
-            return Some(atoms::declared(&shape.id).unwrap_or(atoms::MISSING));
+            return Some((self.atoms.declared)(&shape.id, self.mode.profile));
         }
-        atoms::shortcut(&shape.id).filter(|_| named && self.mode.shortcuts && self.source.built_in)
+        (self.atoms.shortcut)(&shape.id, self.mode.profile).filter(|_| named && self.mode.shortcuts && self.source.built_in)
     }
 }
 

@@ -4,15 +4,13 @@ use eo_analysis::Resolution;
 use eo_syntax::{AttrId, Expr, ExprId, Name, Rule};
 use rustc_hash::FxHashMap;
 
-use super::{Compiler, joined, key};
+use super::{Compiler, key};
 use crate::code::*;
 use crate::sources::Sources;
 use crate::value::Value;
 
 impl Compiler<'_> {
     pub(super) fn resolved(&mut self, id: ExprId, resolution: &Resolution) -> Code {
-        self.program.looks_inside |=
-            matches!(resolution, Resolution::Global(path) if path.ends_with("as-phi"));
         match (resolution, &self.module.exprs[id]) {
             (&Resolution::Attr { attr, .. }, _) => self.attribute(attr),
             (_, Expr::Name(name)) if let Some(code) = self.ambient_name(name) => code,
@@ -76,7 +74,7 @@ impl Compiler<'_> {
         if !self.follows(Rule::HomeLink)
             && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
         {
-            return Code::Outer { up, name };
+            return Code::Outer { up, take: self.program.take(name) };
         }
         match member.formation {
             Some(shape) if member.cell == 0 => Code::Member { up, shape },

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use eo_syntax::{Name, Rule};
 
-use super::{Frame, Machine, Next, Outcome};
+use super::{Frame, Machine, Outcome};
 use crate::code::*;
-use crate::compile::{self, joined};
+use crate::compile::{self, Setting};
 use crate::failure::FailureKind;
 use crate::sources::{Unit, internal, is_internal};
 use crate::value::{Ref, Value};
@@ -17,8 +17,8 @@ impl Machine {
         let known = self.program.units.iter().position(|unit| Arc::ptr_eq(&unit.source, source));
         known.unwrap_or_else(|| {
             self.roots.push(Value::Unset);
-            self.direct.is_stale = true;
-            compile::compile(&mut self.program, &mut self.heap, &self.sources, self.mode, source, ambient)
+            let setting = Setting { sources: &self.sources, atoms: self.registry.atoms, mode: self.mode };
+            compile::compile(&mut self.program, &mut self.heap, setting, source, ambient)
         })
     }
 
@@ -50,7 +50,6 @@ impl Machine {
                 object = member.map(|&member| Global { unit, member });
             }
             let is_package = path.is_empty() || self.sources.is_package(&path);
-            self.direct.is_stale = true;
             let is_method = self.sources.is_method(&path);
             let linked = &mut self.program.places[place as usize];
             linked.is_method = is_method;
@@ -73,71 +72,46 @@ impl Machine {
         Ok(found)
     }
 
-    /// The object of a package that serves as the attribute `name` of `holder`. The library's code,
-    /// which has no site, sees all of the library's methods; any other code those of its version.
-    #[inline(always)]
-    pub(super) fn method_place(
-        &mut self,
-        holder: ShapeId,
-        name: Symbol,
-        site: Site,
-    ) -> Outcome<Option<PlaceId>> {
-        let &Shape { package, methods, unit, .. } = self.program.shape(holder);
-        if package.is_none() && methods.is_none() {
-            return Ok(None);
-        }
-        let is_internal = site == NOWHERE && self.program.units[unit].source.built_in;
-        if let Some(package) = package.filter(|_| !is_internal)
-            && let Some(found) = self.child(package, name, site)?
-        {
-            return Ok(Some(found));
-        }
-        let Some(methods) = methods else { return Ok(None) };
-        Ok(self
-            .child(methods, name, site)?
-            .filter(|&it| is_internal || self.program.places[it as usize].is_method))
-    }
-
-    pub(crate) fn global(&mut self, place: PlaceId, site: Site) -> Next {
+    pub(crate) fn global(&mut self, place: PlaceId, site: Site) -> Outcome {
         // An object that is a package too stands for both, where the package's members can be named.
         let is_both =
             self.follows(Rule::PackageMethods) || is_internal(&self.program.places[place as usize].path);
-        match self.link(place, site) {
-            Ok(linked) if linked.is_package && (is_both || linked.object.is_none()) => {
-                Next::Return(Value::Package(place as usize))
-            }
-            Ok(_) => self.global_object(place, site),
-            Err(_) => Next::Fail,
+        let linked = self.link(place, site)?;
+        if linked.is_package && (is_both || linked.object.is_none()) {
+            return Ok(Value::Package(place as usize));
         }
+        self.global_object(place, site)
     }
 
     /// The object at a linked place. Current EO copies it at each use; classic EO shares it.
-    pub(super) fn global_object(&mut self, place: PlaceId, site: Site) -> Next {
+    pub(super) fn global_object(&mut self, place: PlaceId, site: Site) -> Outcome {
         let Place { ref path, object, parent, is_package, .. } = self.program.places[place as usize];
         let Some(Global { unit, member }) = object else {
             let (kind, message) = match is_package {
                 true => (FailureKind::Program, format!("`{path}` is a package, not an object")),
                 false => (FailureKind::Invalid, format!("there is no object named `{path}`")),
             };
-            return self.fail(kind, site, message);
+            return Err(self.interrupt(kind, site, message));
         };
         let package = Value::Package(parent as usize);
         let Some(shape) = member.formation else {
-            if !self.follows(Rule::SharedObjects) {
-                self.stack.push(Frame::Copy);
-            }
             let root = self.root_of(unit);
-            return self.attribute(root, member.cell, site);
+            return match self.attribute(root, member.cell, Need::OBJECT, site) {
+                shared if self.follows(Rule::SharedObjects) => shared,
+                Ok(original) => Ok(self.copy(original)),
+                Err(_) => Err(self.wait(Frame::Copy)),
+            };
         };
         if member.cell == 0 || matches!(self.program.shape(shape).decoratee, Decoratee::Variable) {
-            return Next::Return(Value::Object(self.instantiate(shape, package, site)));
+            return Ok(Value::Object(self.instantiate(shape, package, site)));
         }
-        let cell = self.root_of(unit) + member.cell as usize;
-        if self.heap.cells[cell].is_unset() {
+        let (root, cell) = (self.root_of(unit), member.cell as usize);
+        if self.heap.get(root + cell).is_unset() {
             // It belongs to no one use, so a failure in it is placed by the frames around.
-            self.heap.cells[cell] = Value::Object(self.instantiate(shape, package, NOWHERE));
+            let shared = Value::Object(self.instantiate(shape, package, NOWHERE));
+            self.heap.store(root, cell, shared);
         }
-        Next::Return(self.heap.cells[cell])
+        Ok(self.heap.get(root + cell))
     }
 
     /// A new copy of the library's formation with that id, as the file of `atom` sees it.

@@ -1,77 +1,249 @@
-//! The [`Operation`]s on plain data. Each answers [`Value::Unset`] where only the library's object can tell.
+//! The [`Operation`]s on plain data, done without the objects that stand for them.
+//!
+//! An operation is done this way only when its object is about to be walked, so nothing runs
+//! sooner than it would have. Whatever is unusual is left to the library's object.
 
 use eo_syntax::Rule;
 
-use super::Machine;
-use crate::atoms::{LONGEST_DATA, arithmetic};
+use super::dispatch::Dispatch;
+use super::{Frame, Machine, Outcome, Walk, Want};
+use crate::arithmetic;
 use crate::code::Operation::{self, *};
-use crate::value::{Span, Value};
-
-/// The most bytes that are copied or compared in passing.
-pub(super) const SHORT: usize = 256;
+use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, NOWHERE, Need};
+use crate::heap::{LONGEST_DATA, Packed};
+use crate::value::{Pair, Ref, Value};
 
 impl Machine {
-    /// `operand` gives the data of the argument, and is called only if that is needed.
-    #[inline(always)]
-    pub(super) fn operate_on_scalar(
-        &mut self,
-        operation: Operation,
-        receiver: Value,
-        operand: impl FnOnce(&mut Machine) -> Value,
-    ) -> Value {
-        match (operation, receiver) {
-            (Not, Value::True | Value::False) => Value::truth(receiver == Value::False),
+    /// Ends a dispatch that has come to `receiver`, which is no copy of a formation.
+    #[inline(never)]
+    pub(super) fn operate(&mut self, receiver: Value, dispatch: &Dispatch) -> Outcome {
+        let &Dispatch { code, env, need, .. } = dispatch;
+        let send = self.program.send(code);
+        let (operation, operands) = (send.operation, send.operands);
+        let result = match (operation, receiver) {
+            _ if !need.is_walked() => Value::Unset,
+            (If, Value::True) => return self.evaluate(operands[0], env, need),
+            (If, Value::False) => return self.evaluate(operands[1], env, need),
+            (At, Value::Tuple(_)) => return self.operate_on(receiver, operation, operands[0], code, env, need),
+            (Length | Head | Tail, Value::Tuple(_)) => self.unary(operation, receiver),
+            _ if !need.is_computed() => Value::Unset,
+            (Get, Value::Chunk(block)) => return self.read_block(block),
+            (AsNumber, Value::Chunk(block)) if !self.follows(Rule::Integers) => match self.read_block(block)? {
+                Value::Octets(bits) if !f64::from_bits(bits).is_nan() => Value::number(f64::from_bits(bits)),
+                bytes => return self.send_to_library(bytes, dispatch, Option::None),
+            },
+            (Put, Value::Chunk(_)) if need.is_private() => {
+                return self.operate_on(receiver, operation, operands[0], code, env, need);
+            }
+            (With, Value::Tuple(_)) => self.appended(receiver, operands[0], env),
             (And, Value::False) | (Or, Value::True) => receiver,
-            (And, Value::True) | (Or, Value::False) => match operand(self) {
-                truth @ (Value::True | Value::False) => truth,
-                _ => Value::Unset,
-            },
-            (Neg, Value::Number(number)) => Value::number(-number.get()),
-            (Neg, Value::Int(int)) => Value::Int(int.wrapping_neg()),
-            (Plus | Minus | Times | Lt | Gt, Value::Number(left)) => match operand(self) {
-                Value::Number(right) => arithmetic::on_numbers(operation, left.get(), right.get()),
-                _ => Value::Unset,
-            },
-            _ if self.follows(Rule::TypedData) || !receiver.is_scalar() => Value::Unset,
-            (Floor, Value::Number(number)) => Value::number(arithmetic::floor(number.get())),
-            (AsBool, Value::True | Value::False) => receiver,
-            (AsBytes, _) => self.heap.untyped(receiver),
-            (Size, _) => self.count(receiver.size()),
-            (Eq | Concat, _) if !matches!((operation, receiver), (Eq, Value::Number(_))) => {
-                let right = operand(self);
-                let (ours, theirs) = (receiver.size(), right.size());
-                let copied = theirs + self.heap.growing(receiver).map_or(ours, |_| 0);
-                match operation {
-                    _ if !right.is_scalar() => Value::Unset,
-                    Eq if theirs <= SHORT => {
-                        Value::truth(*self.heap.view(receiver) == *self.heap.view(right))
-                    }
-                    Concat if copied <= SHORT && ours < LONGEST_DATA - SHORT => {
-                        self.heap.concat(receiver, right)
-                    }
-                    _ => Value::Unset,
+            _ if self.takes_operand(operation, receiver) => {
+                return self.operate_on(receiver, operation, operands[0], code, env, need);
+            }
+            _ => self.unary(operation, receiver),
+        };
+        match result {
+            Value::Unset => self.send_to_library(receiver, dispatch, Option::None),
+            result => self.force(result, need),
+        }
+    }
+
+    #[inline(always)]
+    fn takes_operand(&self, operation: Operation, receiver: Value) -> bool {
+        match (operation, receiver) {
+            (_, Value::Number(_) | Value::Int(_)) if operation.is_arithmetic() => true,
+            (And | Or, Value::True | Value::False) => true,
+            (Eq | Concat, _) => receiver.is_scalar() && !self.follows(Rule::TypedData),
+            _ => false,
+        }
+    }
+
+    /// An operation that needs the data of its argument.
+    #[inline(always)]
+    pub(super) fn operate_on(&mut self, receiver: Value, operation: Operation, operand: CodeId, code: CodeId, env: Ref, need: Need) -> Outcome {
+        let effects = self.effects as u32;
+        let Ok(operand) = self.evaluate(operand, env, Need::DATA) else {
+            let (receiver, operand) = (Packed::new(receiver), Packed::new(Value::Unset));
+            return Err(self.wait(Frame::Operand { code, env, need, receiver, operand, effects }));
+        };
+        let result = match (receiver, operand) {
+            (Value::Number(left), Value::Number(right)) => self.on_numbers(operation, left.get(), right.get()),
+            (Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
+            _ => Value::Unset,
+        };
+        if result.is_unset() { self.with_operand(code, env, need, receiver, operand, effects) } else { Ok(result) }
+    }
+
+    #[inline(never)]
+    pub(super) fn with_operand(&mut self, code: CodeId, env: Ref, need: Need, receiver: Value, operand: Value, effects: u32) -> Outcome {
+        let data = match self.program.send(code).operation {
+            _ if operand.is_scalar() => Ok(operand),
+            // Some versions dataize the argument of `put` twice.
+            Put => return self.object_of(code, receiver, operand),
+            Eq if matches!(receiver, Value::Number(_)) => self.dataize(operand, Want::Data, Walk::default()),
+            Eq | And | Or if !self.follows(Rule::TypedData) => self.bytes_of(operand),
+            _ => self.dataize(operand, Want::Data, Walk::default()),
+        };
+        match data {
+            Ok(data) => self.with_data(code, need, [receiver, operand, data], effects),
+            Err(_) => {
+                let (receiver, operand) = (Packed::new(receiver), Packed::new(operand));
+                Err(self.wait(Frame::Operand { code, env, need, receiver, operand, effects }))
+            }
+        }
+    }
+
+    /// `value.as-bytes`, dataized. Plain data has its own bytes.
+    pub(crate) fn bytes_of(&mut self, value: Value) -> Outcome {
+        if value.is_scalar() && self.mode.operations {
+            return Ok(value);
+        }
+        let code = if self.mode.operations { AS_BYTES } else { self.program.take(self.program.send(AS_BYTES).name) };
+        match self.take_by(value, code, Need::DATA, Walk::default()) {
+            Ok(bytes) => self.walk_for(bytes, Want::Data),
+            Err(_) => Err(self.wait_for(Want::Data)),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn with_data(&mut self, code: CodeId, need: Need, [receiver, operand, data]: [Value; 3], effects: u32) -> Outcome {
+        let operation = self.program.send(code).operation;
+        let is_settled = operand.is_scalar() || effects == self.effects as u32;
+        match if operation == Put { self.put(receiver, data)? } else { self.binary(operation, receiver, data) } {
+            Value::Unset => self.object_of(code, receiver, if is_settled { operand } else { data }),
+            result if is_settled => self.force(result, need),
+            result => self.unsettled(code, receiver, operand, result),
+        }
+    }
+
+    /// The operand has read what can change, so the operation may give another result when it is
+    /// dataized again. It gets its object after all, with `result` for the walk that is coming.
+    #[inline(never)]
+    fn unsettled(&mut self, code: CodeId, receiver: Value, operand: Value, result: Value) -> Outcome {
+        let made = self.object_of(code, receiver, operand)?;
+        if let Value::Object(object) = made {
+            let (cell, kept) = match self.shape_of(object).decoratee {
+                Decoratee::Atom(cell, atom) if atom.keeps == Keeps::PureResult => {
+                    (cell, Value::Fresh(self.node([Value::Header(Pair::new(0, NOWHERE)), result])))
                 }
+                Decoratee::Atom(cell, _) | Decoratee::Attribute(cell) => (cell, result),
+                _ => return Ok(made),
+            };
+            self.heap.store(object, cell as usize, kept);
+        }
+        Ok(made)
+    }
+
+    /// The library's object for the operation of `code`, with an argument that is already evaluated.
+    #[inline(never)]
+    fn object_of(&mut self, code: CodeId, receiver: Value, operand: Value) -> Outcome {
+        let (code, site) = (self.program.without_arguments(code), self.program.send(code).site);
+        let dispatch = Dispatch { code, env: 0, need: Need::OBJECT, walk: Walk::at(site), effects: 0 };
+        let method = self.send_to_library(receiver, &dispatch, Option::None)?;
+        match method {
+            Value::Object(object) if self.shape_of(object).free_count() > 0 && self.heap.header(object).high() == site => {
+                self.fill_with(object, &[operand], site).map(|()| method)
+            }
+            _ => self.apply_to(method, &[operand], site),
+        }
+    }
+
+    /// `chunk.put` of data that has just the size of the block.
+    #[inline(always)]
+    fn put(&mut self, receiver: Value, data: Value) -> Outcome {
+        self.act()?;
+        let (Value::Chunk(block), Some(bits)) = (receiver, data.octets()) else { return Ok(Value::Unset) };
+        match self.heap.block(block, &mut self.effects).map(|bytes| <&mut [u8; 8]>::try_from(&mut bytes[..])) {
+            Some(Ok(room)) => *room = bits.to_be_bytes(),
+            _ => return Ok(Value::Unset),
+        }
+        Ok(receiver)
+    }
+
+    /// `tuple.with`. An unnamed formation would get the atom for its `^`.
+    pub(super) fn appended(&mut self, tuple: Value, element: CodeId, env: Ref) -> Value {
+        match (tuple, self.program.code(element)) {
+            (_, Code::Formation(_)) => Value::Unset,
+            (Value::Tuple(tuple), _) => {
+                let element = self.delay(element, env);
+                let longer = Value::Tuple(self.heap.with(tuple, element));
+                self.made(longer)
             }
             _ => Value::Unset,
         }
     }
 
-    /// `argument` is the new element for `with`, and the data of the index for `at`. An element
-    /// that is found may be a thunk.
-    #[inline]
-    pub(super) fn operate_on_tuple(&mut self, operation: Operation, tuple: Span, argument: Value) -> Value {
-        let len = tuple.len();
-        let index = match (operation, argument) {
-            (Length, _) => return self.count(len),
-            (Tail, _) if len > 0 => return Value::Tuple(self.heap.tail(tuple)),
-            (With, item) => return Value::Tuple(self.heap.with(tuple, item)),
-            (Head, _) => len.checked_sub(1),
-            (At, Value::Int(index)) => usize::try_from(index).ok(),
-            (At, index) if !self.follows(Rule::Integers) => {
-                index.as_number().and_then(|index| arithmetic::index_in(index, len))
+    #[inline(always)]
+    fn on_numbers(&self, operation: Operation, left: f64, right: f64) -> Value {
+        match operation {
+            Eq if left.is_nan() || right.is_nan() => Value::Unset,
+            // The versions with integers compare zeros and NaNs by their bytes.
+            Eq | Lte | Gte | Div if self.follows(Rule::Integers) && (right == 0.0 || right.is_nan()) => Value::Unset,
+            Mod => arithmetic::modulo(left, right, self.mode.profile).map_or(Value::Unset, Value::number),
+            _ => arithmetic::on_numbers(operation, left, right),
+        }
+    }
+
+    /// An operation with no argument, or [`Value::Unset`]. An element that is found may be a thunk.
+    #[inline(always)]
+    pub(super) fn unary(&mut self, operation: Operation, receiver: Value) -> Value {
+        match (operation, receiver) {
+            (Length, Value::Tuple(tuple)) => self.count(tuple.len()),
+            (Head, Value::Tuple(tuple)) if tuple.len() > 0 => self.element(tuple, tuple.len() - 1),
+            (Tail, Value::Tuple(tuple)) if tuple.len() > 0 => Value::Tuple(self.heap.tail(tuple)),
+            (Not, Value::True | Value::False) => Value::truth(receiver == Value::False),
+            (Neg, Value::Number(number)) => Value::number(-number.get()),
+            (Neg, Value::Int(int)) => Value::Int(int.wrapping_neg()),
+            _ if self.follows(Rule::TypedData) || !receiver.is_scalar() => Value::Unset,
+            (AsNumber, _) if !self.follows(Rule::Integers) => {
+                receiver.as_number().filter(|number| !number.is_nan()).map_or(Value::Unset, Value::number)
             }
-            _ => Option::None,
-        };
-        index.filter(|&index| index < len).map_or(Value::Unset, |index| self.element(tuple, index))
+            (Floor, Value::Number(number)) if number.get() > 0.0 && number.get() < arithmetic::ALWAYS_WHOLE => {
+                Value::number(arithmetic::floor(number.get()))
+            }
+            (AsBool, Value::True | Value::False) => receiver,
+            (AsBytes, _) => self.heap.untyped(receiver),
+            (Size, _) => self.count(receiver.size()),
+            _ => Value::Unset,
+        }
+    }
+
+    /// An operation on the `data` of its argument, or [`Value::Unset`]. An element that is found may be a thunk.
+    #[inline(always)]
+    pub(super) fn binary(&mut self, operation: Operation, receiver: Value, data: Value) -> Value {
+        let is_loose = !self.follows(Rule::TypedData);
+        match (operation, receiver, data) {
+            (At, Value::Tuple(tuple), _) => {
+                let index = match data {
+                    Value::Int(index) => usize::try_from(index).ok().filter(|&index| index < tuple.len()),
+                    _ if self.follows(Rule::Integers) => Option::None,
+                    _ => data.as_number().and_then(|index| arithmetic::index_in(index, tuple.len())),
+                };
+                index.map_or(Value::Unset, |index| self.element(tuple, index))
+            }
+            (And, Value::True, Value::True | Value::False) | (Or, Value::False, Value::True | Value::False) => data,
+            (And, Value::True, _) | (Or, Value::False, _) if is_loose && data.is_scalar() => Value::truth(*self.heap.view(data) == [1]),
+            (Concat, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => self.concatenated(receiver, data),
+            (_, Value::Number(left), Value::Number(right)) => self.on_numbers(operation, left.get(), right.get()),
+            (_, Value::Number(left), Value::Octets(right)) if is_loose => self.on_numbers(operation, left.get(), f64::from_bits(right)),
+            (_, Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
+            (_, Value::Int(left), Value::Octets(right)) if is_loose => arithmetic::on_ints(operation, left, right as i64),
+            (_, Value::Number(_) | Value::Int(_), _) => Value::Unset,
+            (Eq, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => {
+                Value::truth(*self.heap.view(receiver) == *self.heap.view(data))
+            }
+            _ => Value::Unset,
+        }
+    }
+
+    /// A long copy is left to the atom, which minds the limits.
+    #[inline(never)]
+    fn concatenated(&mut self, left: Value, right: Value) -> Value {
+        let copied = right.size() + self.heap.growing(left).map_or(left.size(), |_| 0);
+        if copied > 4096 || left.size() > LONGEST_DATA - copied {
+            return Value::Unset;
+        }
+        let whole = self.heap.concat(left, right);
+        self.made(whole)
     }
 }

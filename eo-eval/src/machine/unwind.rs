@@ -1,6 +1,6 @@
 //! Failing: finding who catches a classic error, or else telling what went wrong in EO's terms.
 
-use super::{Catches, Frame, Interrupt, Machine, Next, Walk, Want};
+use super::{Catches, Frame, Interrupt, Machine, Next, Want};
 use crate::code::{Decoratee, NOWHERE, Site};
 use crate::failure::{Failure, FailureKind};
 use crate::heap::{DONE, WAITING};
@@ -17,23 +17,17 @@ pub(crate) enum Fault {
     /// The terminator was used as if it were an object.
     Terminated(Value, Site),
     Thrown(Value),
+    /// The attribute in that cell was asked for while it is being computed.
+    Cycle(Ref, u32),
 }
 
 impl Fault {
-    /// Fails the program where the rest of the machine is borrowed.
-    pub(crate) fn program(fault: &mut Option<Fault>, message: &str) -> Interrupt {
-        *fault = Some(Fault::Message(FailureKind::Program, NOWHERE, message.into()));
-        Interrupt
+    pub(crate) fn program(message: &str) -> Fault {
+        Fault::Message(FailureKind::Program, NOWHERE, message.into())
     }
 }
 
 impl Machine {
-    #[cold]
-    pub(crate) fn fail(&mut self, kind: FailureKind, site: Site, message: impl Into<String>) -> Next {
-        self.fault = Some(Fault::Message(kind, site, message.into()));
-        Next::Fail
-    }
-
     #[cold]
     pub(crate) fn interrupt(
         &mut self,
@@ -41,13 +35,17 @@ impl Machine {
         site: Site,
         message: impl Into<String>,
     ) -> Interrupt {
-        self.fail(kind, site, message);
+        self.fault = Some(Fault::Message(kind, site, message.into()));
         Interrupt
     }
 
-    /// An attribute was asked for while it is being computed.
-    #[cold]
-    pub(super) fn cycle(&mut self, object: Ref, cell: u32) -> Next {
+    fn cycle(&self, object: Ref, cell: u32) -> (FailureKind, Site, String) {
+        let site = self.site_of(self.shape_of(object).cells[cell as usize]);
+        let is_start = |frame: &&Frame| matches!(**frame, Frame::Store { object: found, cell: at } if (found, at) == (object, cell));
+        let mut inside = self.stack.iter().skip_while(|frame| !is_start(frame));
+        if inside.any(|frame| matches!(frame, Frame::Operand { .. } | Frame::Sequence { .. })) {
+            return (FailureKind::Program, site, SELF_DEPENDENT.into());
+        }
         let stores = self.stack.iter().filter_map(|frame| match *frame {
             Frame::Store { object, cell } => Some((object, cell)),
             _ => None,
@@ -58,8 +56,7 @@ impl Machine {
         let mut names: Vec<_> =
             stores.skip_while(|&store| store != (object, cell)).take(20).map(name).collect();
         names.push(name((object, cell)));
-        let site = self.site_of(self.shape_of(object).cells[cell as usize]);
-        self.fail(FailureKind::Program, site, format!("a cycle of attributes: {}", names.join(" needs ")))
+        (FailureKind::Program, site, format!("a cycle of attributes: {}", names.join(" needs ")))
     }
 
     /// Goes on in the atom that catches the fault, or ends the run with it.
@@ -67,9 +64,10 @@ impl Machine {
     pub(super) fn unwind(&mut self) -> Result<Next, Failure> {
         let (kind, site, message) = match self.fault.take() {
             Some(Fault::Message(kind, site, message)) => (kind, site, message),
+            Some(Fault::Cycle(object, cell)) => self.cycle(object, cell),
             Some(Fault::Thrown(thrown @ Value::Thrown(node))) => {
                 let (site, payload, target) =
-                    (self.heap.header(node).high(), self.heap.cells[node + 1], self.heap.cells[node + 2]);
+                    (self.heap.header(node).high(), self.heap.get(node + 1), self.heap.get(node + 2));
                 let needs = if target.is_unset() { Catches::Everything } else { Catches::Jumps };
                 if let Some(catcher) = self.catcher(needs) {
                     return Ok(self.deliver(catcher, thrown));
@@ -81,7 +79,7 @@ impl Machine {
             Some(Fault::Terminated(Value::Bottom(node), used_at)) => {
                 let made_at = self.heap.header(node).high();
                 let site = if made_at == NOWHERE { used_at } else { made_at };
-                match (self.heap.cells[node + 1], self.heap.cells[node + 2]) {
+                match (self.heap.get(node + 1), self.heap.get(node + 2)) {
                     (Value::Unset, Value::Header(absence)) => {
                         (FailureKind::Program, site, self.absence(absence))
                     }
@@ -102,7 +100,7 @@ impl Machine {
         }
         let failure = Failure { kind, message, trace: self.trace(site) };
         self.observe_failure(&failure, site);
-        while let Some(frame) = self.stack.pop().filter(|frame| !matches!(frame, Frame::Caller)) {
+        while let Some(frame) = Some(self.pop()).filter(|frame| !matches!(frame, Frame::Caller)) {
             self.abandon(frame);
         }
         self.answers.clear();
@@ -112,11 +110,8 @@ impl Machine {
     /// Fails with the value of `cause` for a message, and the stack as it stands for a trace.
     fn raise(&mut self, cause: Value, site: Site) -> Next {
         self.stack.push(Frame::Raise { site });
-        self.stack.push(Frame::Dataize { want: Want::End, walk: Walk::default() });
-        match cause {
-            Value::Orphan(shape) => Next::Return(self.adopt(shape, Value::EMPTY_TUPLE)),
-            _ => self.force(cause),
-        }
+        let cause = if let Value::Orphan(shape) = cause { self.adopt(shape, Value::EMPTY_TUPLE) } else { cause };
+        Next::Dataize(cause, Want::End)
     }
 
     fn absence(&self, absence: Pair) -> String {
@@ -133,14 +128,9 @@ impl Machine {
         }
     }
 
-    fn catcher(&self, needs: Catches) -> Option<usize> {
-        self.stack.iter().rposition(|frame| matches!(*frame, Frame::Atom { catches, .. } if catches >= needs))
-    }
-
     fn deliver(&mut self, catcher: usize, thrown: Value) -> Next {
-        while self.stack.len() > catcher + 1
-            && let Some(frame) = self.stack.pop()
-        {
+        while self.stack.len() > catcher + 1 {
+            let frame = self.pop();
             self.abandon(frame);
         }
         self.effects += 1;
@@ -149,22 +139,18 @@ impl Machine {
 
     /// Leaves what a frame was computing as if it had not been started.
     pub(super) fn abandon(&mut self, frame: Frame) {
-        let mut forget = |cell: usize| {
-            if let Value::Pending(_) = self.heap.cells[cell] {
-                self.heap.cells[cell] = Value::Unset;
-            }
-        };
         match frame {
-            Frame::Store { object, cell } => forget(object + cell as usize),
+            Frame::Store { object, cell } if let Value::Pending(_) = self.heap.get(object + cell as usize) => {
+                self.heap.cells.set(object + cell as usize, Value::Unset);
+            }
             Frame::Atom { object, answers, .. } => {
                 if let Decoratee::Atom(cell, _) = self.shape_of(object).decoratee {
                     self.abandon(Frame::Store { object, cell });
                 }
                 self.answers.truncate(answers as usize);
             }
-            Frame::Extend => drop(self.answers.pop()),
             Frame::Update { thunk } if self.heap.header(thunk).high() != DONE => {
-                self.heap.cells[thunk] = Value::Header(Pair::new(self.heap.header(thunk).low(), WAITING));
+                self.heap.cells.set(thunk, Value::Header(Pair::new(self.heap.header(thunk).low(), WAITING)));
             }
             _ => {}
         }

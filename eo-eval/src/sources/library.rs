@@ -7,7 +7,7 @@ use eo_syntax::{Name, Version};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Unit, parent};
-use crate::compile::joined;
+use crate::code::joined;
 
 /// The package in which a run keeps the library's objects under their ids. No source can spell it.
 const INTERNAL: &str = "#";
@@ -27,6 +27,7 @@ pub(super) struct Library {
     /// The place in `objects` for each path, internal or not.
     paths: FxHashMap<Name, usize>,
     packages: FxHashSet<Name>,
+    dotted_words: OnceLock<FxHashSet<Name>>,
 }
 
 static DATABASE: LazyLock<Mutex<Database>> = LazyLock::new(Mutex::default);
@@ -48,7 +49,19 @@ impl Library {
                 paths.insert(path, index);
             }
         }
-        Library { objects, paths, packages }
+        Library { objects, paths, packages, dotted_words: OnceLock::new() }
+    }
+
+    /// The words that follow a dot or end in one. They are read off the text, which spares parsing every file.
+    pub fn dotted_words(&self) -> &FxHashSet<Name> {
+        self.dotted_words.get_or_init(|| {
+            let db = DATABASE.lock().unwrap_or_else(PoisonError::into_inner);
+            let lines = self.objects.iter().flat_map(|(object, _)| object.file.text(&*db).lines());
+            let code = lines.filter(|line| !line.trim_start().starts_with(['#', '+']));
+            let paths = code.flat_map(|line| line.split([' ', '(', ')', ':', '!', '?', '\'']));
+            let words = paths.flat_map(|path| path.strip_suffix('.').or(path.split_once('.').map(|parts| parts.1)));
+            words.flat_map(|words| words.split('.')).map(Name::from).collect()
+        })
     }
 
     fn object(&self, path: &str) -> Option<&LibraryObject> {

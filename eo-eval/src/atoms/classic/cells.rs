@@ -5,7 +5,7 @@ use eo_syntax::Rule;
 use crate::atoms::{Call, Table, each_time, once};
 use crate::code::Kind;
 use crate::machine::Outcome;
-use crate::value::Value;
+use crate::value::{Ref, Value};
 
 pub(super) const ATOMS: Table = &[
     ("memory.@", each_time(|call| content(call, "enclosure"))),
@@ -29,20 +29,25 @@ fn content(call: &mut Call, name: &str) -> Outcome {
 }
 
 /// A free attribute of the cell that this `write` belongs to.
-fn slot<'a>(call: &'a mut Call, index: usize) -> &'a mut Value {
+fn slot(call: &Call, index: usize) -> (Ref, usize) {
     let Value::Object(cell) = call.home() else { unreachable!("a cell is no plain value") };
-    let first = cell + call.machine.shape_of(cell).first_free;
-    &mut call.machine.heap.cells[first + index]
+    (cell, call.machine.shape_of(cell).first_free + index)
 }
 
-fn store(call: &mut Call, content: Value) {
-    *slot(call, CONTENT) = content;
+fn held(call: &Call, index: usize) -> Value {
+    let (object, cell) = slot(call, index);
+    call.machine.heap.get(object + cell)
+}
+
+fn store(call: &mut Call, index: usize, value: Value) {
+    let (object, cell) = slot(call, index);
+    call.machine.heap.store(object, cell, value);
     call.effect();
 }
 
 fn write(call: &mut Call) -> Outcome {
     let data = call.data(call.argument(0))?;
-    store(call, data);
+    store(call, CONTENT, data);
     Ok(if call.follows(Rule::WriteGivesData) { data } else { Value::True })
 }
 
@@ -52,7 +57,7 @@ fn bytes(call: &mut Call, data: Value) -> Value {
 
 fn is_empty(call: &mut Call) -> Outcome {
     call.effect();
-    Ok(Value::truth(slot(call, CONTENT).is_unset()))
+    Ok(Value::truth(held(call, CONTENT).is_unset()))
 }
 
 fn byte_cell(call: &mut Call) -> Outcome {
@@ -66,22 +71,22 @@ fn byte_cell(call: &mut Call) -> Outcome {
 
 fn write_bytes(call: &mut Call) -> Outcome {
     let data = call.data(call.argument(0))?;
-    let room = if let Value::Int(room) = *slot(call, ROOM) { room as usize } else { data.size() };
+    let room = if let Value::Int(room) = held(call, ROOM) { room as usize } else { data.size() };
     if data.size() > room {
         let size = data.size();
         return Err(
             call.fail(format!("Can't write to memory {size} bytes because {room} were already allocated"))
         );
     }
-    *slot(call, ROOM) = Value::Int(room as i64);
+    store(call, ROOM, Value::Int(room as i64));
     let bytes = bytes(call, data);
-    store(call, bytes);
+    store(call, CONTENT, bytes);
     Ok(bytes)
 }
 
 fn encage(call: &mut Call) -> Outcome {
     let object = call.usable(call.argument(0));
-    let held = call.once(|call| Ok(*slot(call, CONTENT)))?;
+    let held = call.once(|call| Ok(held(call, CONTENT)))?;
     if call.follows(Rule::CageKeepsFormation) && !held.is_unset() {
         let (held, new) = (call.evaluated(held)?, call.evaluated(object)?);
         if let (Some(held), Some(new)) = (formation(call, held), formation(call, new))
@@ -91,7 +96,7 @@ fn encage(call: &mut Call) -> Outcome {
             return Err(call.fail(format!("Can't write an object {problem}")));
         }
     }
-    store(call, object);
+    store(call, CONTENT, object);
     Ok(Value::True)
 }
 

@@ -12,11 +12,11 @@ use crate::value::Value;
 pub(super) const ATOMS: Table = &[
     (
         "bool.if",
-        each_time(|call| call.truth(call.receiver()).map(|it| call.usable(call.argument(usize::from(!it))))),
+        each_time(|call| call.truth(call.receiver()).map(|it| call.usable(call.argument(usize::from(!it))))).pure(),
     ),
-    ("bool.not", each_time(|call| Ok(Value::truth(!call.truth(call.receiver())?)))),
-    ("bool.and", each_time(|call| junction(call, false))),
-    ("bool.or", each_time(|call| junction(call, true))),
+    ("bool.not", each_time(|call| Ok(Value::truth(!call.truth(call.receiver())?))).pure()),
+    ("bool.and", each_time(|call| junction(call, false)).pure()),
+    ("bool.or", each_time(|call| junction(call, true)).pure()),
     ("bool.while", each_time(repeat)),
     ("seq", each_time(seq)),
     ("seq-of-tuple", each_time(seq)),
@@ -60,7 +60,7 @@ fn body(call: &mut Call, original: Value, arguments: &[Value]) -> Outcome {
     if let Value::Object(copy) = copy
         && call.machine.shape_of(copy).unnamed
     {
-        call.machine.heap.cells[copy + PARENT] = call.this();
+        call.machine.heap.store(copy, PARENT, Value::Object(call.object));
     }
     Ok(copy)
 }
@@ -75,7 +75,6 @@ fn repeat(call: &mut Call) -> Outcome {
     }
     let (original, turns) = (call.evaluated(call.argument(0))?, call.progress(Value::Int(0)));
     loop {
-        call.skip_turns(call.receiver(), original, turns)?;
         if !call.truth(call.receiver())? {
             return body(call, original, &[call.state(turns)]);
         }
@@ -89,9 +88,6 @@ fn repeat_at_once(call: &mut Call) -> Outcome {
     let (last, turns) = (call.progress(Value::False), call.progress(Value::Int(0)));
     let counts = call.follows(Rule::WhileCounts);
     loop {
-        if counts {
-            call.skip_turns(call.receiver(), original, turns)?;
-        }
         if !call.truth(call.receiver())? {
             return Ok(call.state(if counts { turns } else { last }));
         }
@@ -121,7 +117,7 @@ fn goto(call: &mut Call) -> Outcome {
         let Value::Thrown(jump) = result else {
             return Ok(if call.follows(Rule::BodiesAreResults) { jumping } else { result });
         };
-        match (call.machine.heap.cells[jump + 1], call.machine.heap.cells[jump + 2]) {
+        match (call.machine.heap.get(jump + 1), call.machine.heap.get(jump + 2)) {
             (_, target) if target != token => return Err(call.throw(result)),
             (Value::Unset, _) => call.next_step(turns)?,
             (forwarded, _) => return Ok(forwarded),
@@ -149,7 +145,7 @@ fn error(call: &mut Call) -> Outcome {
 fn takes_argument(call: &Call, value: Value) -> bool {
     let Value::Object(object) = value else { return false };
     let shape = call.machine.shape_of(object);
-    shape.free_count() > 0 && call.machine.heap.cells[object + shape.first_free].is_unset()
+    shape.free_count() > 0 && call.machine.heap.get(object + shape.first_free).is_unset()
 }
 
 fn throw(call: &mut Call) -> Outcome {
@@ -177,9 +173,9 @@ fn attempt(call: &mut Call) -> Outcome {
     let mut result = call.attempt(Catches::Everything, |_| Ok(main))?;
     match result {
         Value::Thrown(thrown)
-            if [Value::Unset, call.this()].contains(&call.machine.heap.cells[thrown + 2]) =>
+            if [Value::Unset, call.this()].contains(&call.machine.heap.get(thrown + 2)) =>
         {
-            let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.cells[thrown + 1]);
+            let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.get(thrown + 1));
             let handler = call.once(|call| body(call, handler, &[payload]))?;
             result = if gives_object { handler } else { call.attempt(Catches::Everything, |_| Ok(handler))? };
         }

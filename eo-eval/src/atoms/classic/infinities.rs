@@ -4,7 +4,7 @@ use eo_syntax::Rule;
 
 use super::math::widened;
 use super::operands;
-use crate::atoms::arithmetic::on_numbers;
+use crate::arithmetic::on_numbers;
 use crate::atoms::{Call, Table, each_time};
 use crate::code::Operation::{self, Div, Eq, Gt, Gte, Lt, Lte, Minus, Plus, Times};
 use crate::machine::Outcome;

@@ -42,7 +42,7 @@ fn mapped(call: &mut Call, arguments: Arguments) -> Outcome {
 }
 
 fn cell(call: &Call, object: Value, cell: usize) -> Value {
-    if let Value::Object(object) = object { call.machine.heap.cells[object + cell] } else { Value::Unset }
+    if let Value::Object(object) = object { call.machine.heap.get(object + cell) } else { Value::Unset }
 }
 
 /// The array of `list`, and `function` as a formation with `count` free attributes.
@@ -55,7 +55,7 @@ fn operands(call: &mut Call, list: Value, function: Value, count: usize) -> Outc
     let function = call.evaluated(function)?;
     let Value::Object(object) = function else { return Ok(None) };
     let shape = call.machine.shape_of(object);
-    let is_vacant = |cell: usize| call.machine.heap.cells[object + cell].is_unset();
+    let is_vacant = |cell: usize| call.machine.heap.get(object + cell).is_unset();
     if shape.free_count() != count
         || shape.varargs != 0
         || !(shape.first_free..shape.first_bound).all(is_vacant)
@@ -73,7 +73,7 @@ fn is_formation(call: &mut Call, function: Value) -> bool {
     let machine = &mut *call.machine;
     match machine.heap.known(function) {
         Value::Thunk(thunk) => {
-            let (code, env) = (machine.heap.header(thunk).low(), machine.heap.cells[thunk + 1]);
+            let (code, env) = (machine.heap.header(thunk).low(), machine.heap.get(thunk + 1));
             let (Code::Attribute { up, cell }, Value::Object(env)) =
                 (machine.program.code[code as usize], env)
             else {

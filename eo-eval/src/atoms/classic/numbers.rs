@@ -3,7 +3,7 @@
 use eo_syntax::Rule;
 
 use super::{operands, refuse};
-use crate::atoms::arithmetic::{on_ints, on_numbers};
+use crate::arithmetic::{on_ints, on_numbers};
 use crate::atoms::{Atom, Call, Table, each_time};
 use crate::code::Operation::{self, Div, Gt, Gte, Lt, Lte, Minus, Mod, Plus, Times};
 use crate::machine::Outcome;

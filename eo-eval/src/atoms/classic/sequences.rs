@@ -4,7 +4,8 @@ use eo_syntax::Rule;
 
 use super::numbers::{AS_BYTES, EQ};
 use super::{operands, refuse};
-use crate::atoms::{Call, Table, arithmetic, each_time};
+use crate::arithmetic;
+use crate::atoms::{Call, Table, each_time};
 use crate::machine::Outcome;
 use crate::value::{Span, Value};
 

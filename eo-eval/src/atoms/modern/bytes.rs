@@ -2,7 +2,8 @@
 
 use eo_syntax::Rule;
 
-use crate::atoms::{Call, Table, arithmetic, each_time, once};
+use crate::arithmetic;
+use crate::atoms::{Call, Table, each_time, once};
 use crate::machine::Outcome;
 use crate::render::dashed;
 use crate::value::Value;

@@ -3,15 +3,16 @@
 use eo_syntax::Rule;
 
 use crate::atoms::walks::{self, Arguments};
-use crate::atoms::{Call, Table, arithmetic, continuation, each_time, once};
+use crate::arithmetic;
+use crate::atoms::{Call, Table, continuation, each_time, once};
 use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
 pub(super) const ATOMS: Table = &[
-    ("dataized", each_time(dataized)),
+    ("dataized", each_time(dataized).pure()),
     ("anew", once(|call| call.evaluated(call.argument(0)).map(|object| call.machine.copy(object)))),
     ("unique", once(unique)),
-    ("if", each_time(choose)),
+    ("if", each_time(choose).pure()),
     ("rust", crate::atoms::MISSING),
     (
         "as-phi",
@@ -21,22 +22,22 @@ pub(super) const ATOMS: Table = &[
 
 /// Each of these has an EO body too, which the analysis reads and a test runs in its place.
 pub(super) const SHORTCUTS: Table = &[
-    ("bool.and", each_time(|call| junction(call, Value::False))),
-    ("bool.or", each_time(|call| junction(call, Value::True))),
+    ("bool.and", each_time(|call| junction(call, Value::False)).pure()),
+    ("bool.or", each_time(|call| junction(call, Value::True)).pure()),
     ("chunk.put", once(super::memory::put)),
-    ("seq", continuation(seq).repeating_under(Rule::RepeatingSequences)),
-    ("while", continuation(repeat)),
-    ("tuple.at", once(at)),
-    ("tuple.eq", once(eq)),
-    ("tuple.with", once(with)),
-    ("tuple.each", once(|call| each(call, Arguments::Element))),
-    ("tuple.eachi", once(|call| each(call, Arguments::PositionLast))),
-    ("tuple.filtered", once(|call| filtered(call, Arguments::Element))),
-    ("tuple.filteredi", once(|call| filtered(call, Arguments::PositionLast))),
-    ("tuple.mapped", once(|call| mapped(call, Arguments::Element))),
-    ("tuple.mappedi", once(|call| mapped(call, Arguments::PositionLast))),
-    ("tuple.reduced", once(|call| reduced(call, Arguments::Element))),
-    ("tuple.reducedi", once(|call| reduced(call, Arguments::PositionLast))),
+    ("seq", continuation(seq).repeating_under(Rule::RepeatingSequences).pure()),
+    ("while", continuation(repeat).pure()),
+    ("tuple.at", once(at).pure()),
+    ("tuple.eq", once(eq).pure()),
+    ("tuple.with", once(with).pure()),
+    ("tuple.each", once(|call| each(call, Arguments::Element)).pure()),
+    ("tuple.eachi", once(|call| each(call, Arguments::PositionLast)).pure()),
+    ("tuple.filtered", once(|call| filtered(call, Arguments::Element)).pure()),
+    ("tuple.filteredi", once(|call| filtered(call, Arguments::PositionLast)).pure()),
+    ("tuple.mapped", once(|call| mapped(call, Arguments::Element)).pure()),
+    ("tuple.mappedi", once(|call| mapped(call, Arguments::PositionLast)).pure()),
+    ("tuple.reduced", once(|call| reduced(call, Arguments::Element)).pure()),
+    ("tuple.reducedi", once(|call| reduced(call, Arguments::PositionLast)).pure()),
 ];
 
 fn dataized(call: &mut Call) -> Outcome {
@@ -84,7 +85,6 @@ fn repeat(call: &mut Call) -> Outcome {
     let body = call.evaluated(call.argument(1))?;
     let turns = call.progress(Value::Int(0));
     loop {
-        call.skip_turns(condition, body, turns)?;
         let turn = call.step(turns);
         if !holds(call, condition, turn + 1)? {
             return call.apply(body, &[call.count(turn)]);

@@ -2,8 +2,8 @@
 
 use eo_syntax::Rule;
 
-use crate::atoms::{Call, Keeps, Table, each_time};
-use crate::code::Decoratee;
+use crate::atoms::{Call, Table, each_time};
+use crate::code::{Decoratee, Keeps};
 use crate::machine::{Catches, Outcome, Want};
 use crate::value::Value;
 
@@ -19,7 +19,7 @@ fn error(call: &mut Call) -> Outcome {
 fn attempt(call: &mut Call) -> Outcome {
     let mut result = outcome(call, |call| Ok(call.argument(0)))?;
     if let Value::Thrown(thrown) = result {
-        let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.cells[thrown + 1]);
+        let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.get(thrown + 1));
         result = outcome(call, |call| call.apply(handler, &[payload]))?;
     }
     call.data(call.argument(2))?;

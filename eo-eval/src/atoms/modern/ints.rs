@@ -1,6 +1,6 @@
 //! The `int` of EO 0.36 to 0.38.
 
-use crate::atoms::arithmetic::on_ints;
+use crate::arithmetic::on_ints;
 use crate::atoms::{Call, Table, each_time};
 use crate::code::Operation;
 use crate::machine::Outcome;

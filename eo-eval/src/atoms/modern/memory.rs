@@ -4,7 +4,7 @@ use eo_syntax::Rule;
 
 use crate::atoms::{Call, Table, each_time, once};
 use crate::heap::Block;
-use crate::machine::{Outcome, unwind};
+use crate::machine::{Fault, Interrupt, Outcome, unwind};
 use crate::value::Value;
 
 pub(super) const ATOMS: Table = &[
@@ -113,7 +113,10 @@ fn content<'a>(call: &'a mut Call, id: u64) -> Outcome<&'a mut Vec<u8>> {
     let machine = &mut *call.machine;
     match machine.heap.block(id, &mut machine.effects) {
         Some(bytes) => Ok(bytes),
-        None => Err(crate::machine::Fault::program(&mut machine.fault, unwind::FREED)),
+        None => {
+            machine.fault = Some(Fault::program(unwind::FREED));
+            Err(Interrupt)
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::f64::consts::{E, PI};
 use eo_syntax::Rule;
 
 use super::series::Series;
-use crate::atoms::arithmetic::{self, on_numbers};
+use crate::arithmetic::{self, on_numbers};
 use crate::atoms::{Call, Table, each_time, once};
 use crate::code::Operation;
 use crate::machine::Outcome;
@@ -148,8 +148,7 @@ fn remainder(call: &mut Call) -> Outcome {
         return call.fallback(2, "cannot calculate mod by zero");
     }
     let dividend = call.number(call.argument(0))?;
-    let is_exact = call.follows(Rule::RefinedNumbers);
-    Ok(Value::number(if is_exact { dividend % divisor } else { arithmetic::remainder(dividend, divisor) }))
+    Ok(Value::number(arithmetic::modulo(dividend, divisor, call.machine.mode.profile).unwrap_or(f64::NAN)))
 }
 
 fn power(call: &mut Call) -> Outcome {

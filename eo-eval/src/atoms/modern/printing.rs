@@ -7,7 +7,7 @@ use eo_java::regex::{Cursor, quote};
 
 use super::numbers::whole_part;
 use super::series;
-use crate::atoms::arithmetic::floor;
+use crate::arithmetic::floor;
 use crate::atoms::{Call, Table, each_time, once, pattern};
 use crate::machine::Outcome;
 use crate::render::dashed;

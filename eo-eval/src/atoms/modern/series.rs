@@ -8,7 +8,7 @@ use std::f64::consts::{E, PI};
 use eo_syntax::Rule;
 
 use crate::atoms::Call;
-use crate::atoms::arithmetic::floor;
+use crate::arithmetic::floor;
 
 #[derive(Clone, Copy)]
 pub(super) struct Series {

@@ -2,11 +2,11 @@
 
 use eo_syntax::Rule;
 
-use crate::atoms::arithmetic::{find, index_in, is_whole};
+use crate::arithmetic::{find, index_in, is_whole};
 use crate::atoms::{Call, Table, once};
 use crate::machine::Outcome;
 use crate::render::dashed;
-use crate::value::Value;
+use crate::value::{Span, Value};
 
 pub(super) const ATOMS: Table = &[
     ("string.length", once(length)),
@@ -62,10 +62,17 @@ fn skip(text: &[u8], mut offset: usize, count: usize) -> Result<(usize, usize), 
 
 /// The number of characters, or the terminator.
 fn count(call: &mut Call, text: Value, bytes: usize) -> Value {
-    match skip(&call.view(text)[..bytes], 0, usize::MAX) {
-        Ok((_, count)) => call.count(count),
+    let (offset, before) = if bytes == text.size() { call.machine.heap.near_character(text, usize::MAX) } else { (0, 0) };
+    match skip(&call.view(text)[..bytes], offset, usize::MAX) {
+        Ok((_, count)) => call.count(before + count),
         Err(reason) => call.terminator(&reason),
     }
+}
+
+/// The same as [`skip`] from the start, but in a time that does not grow with `count`.
+fn skip_first(call: &mut Call, text: Value, count: usize) -> Result<(usize, usize), String> {
+    let (offset, before) = call.machine.heap.near_character(text, count);
+    skip(&call.view(text), offset, count - before).map(|(offset, passed)| (offset, before + passed))
 }
 
 fn length(call: &mut Call) -> Outcome {
@@ -79,7 +86,7 @@ fn at(call: &mut Call) -> Outcome {
         return call.fallback(2, &format!("Index must be an integer, but was {index:.6}"));
     }
     let needed = if index < 0.0 { usize::MAX } else { (index as usize).saturating_add(1) };
-    match skip(&call.view(text), 0, needed).map(|(_, length)| index_in(index, length)) {
+    match skip_first(call, text, needed).map(|(_, length)| index_in(index, length)) {
         Ok(Some(index)) => Ok(characters(call, text, index, 1)),
         Ok(None) => call.fallback(2, &format!("Given index {} is out of text bounds", index as i64)),
         Err(reason) => Ok(call.terminator(&reason)),
@@ -99,8 +106,8 @@ fn slice(call: &mut Call) -> Outcome {
 }
 
 fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Value {
-    let bytes = call.view(text);
-    let piece = skip(&bytes, 0, start).and_then(|(from, before)| match skip(&bytes, from, len)? {
+    let (first, bytes) = (skip_first(call, text, start), call.view(text));
+    let piece = first.and_then(|(from, before)| match skip(&bytes, from, len)? {
         _ if before < start => Err(format!("Start index ({start}) is out of string bounds")),
         (to, taken) if taken == len => Ok(from..to),
         _ => Err(format!(
@@ -109,6 +116,7 @@ fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Value {
         )),
     });
     match piece {
+        Ok(piece) if let Some(short) = Span::short(&bytes[piece.clone()]) => Value::Text(short),
         Ok(piece) => {
             Value::Text(call.machine.heap.written(|heap, out| out.extend_from_slice(&heap.view(text)[piece])))
         }

@@ -5,16 +5,16 @@ mod typed;
 
 use eo_syntax::Rule;
 
-use crate::code::{Decoratee, NOWHERE, Operation, Shape, Site};
+use super::{Catches, Interrupt, Machine, Next, Outcome, Want};
+use crate::code::{Decoratee, NOWHERE, Need, Shape, Site};
 use crate::heap::{HOME, PARENT};
-use crate::machine::{Catches, Interrupt, Machine, Outcome, Request, Want, quick};
 use crate::value::{Ref, Span, Value};
 
 /// One run of an atom.
 ///
-/// An atom is a plain function, and yet the machine never recurses. When an atom asks for something
-/// that takes work, such as [`Call::data`], the call returns [`Interrupt`], the machine does the
-/// work, and the atom is *run again from its start*; each question it asked before gets the same
+/// An atom is a plain function that asks the machine questions, such as [`Call::data`]. A question
+/// may end in [`Interrupt`], when the evaluator leaves the native stack. The machine then finds the
+/// answer, and the atom is *run again from its start*; each question it asked before gets the same
 /// answer at once. So an atom must
 ///
 /// - ask the same questions in the same order each time,
@@ -26,8 +26,8 @@ pub(crate) struct Call<'a> {
     pub object: Ref,
     /// Where the answer to the next question is, or will be.
     cursor: usize,
-    /// The most bytes that it may make, where that is less than the limits allow.
-    pub allowance: usize,
+    /// The failures that the question which was interrupted takes for an answer.
+    pub(super) catches: Catches,
 }
 
 /// A value that outlives the runs of an atom.
@@ -38,7 +38,7 @@ pub(crate) struct Progress(usize);
 impl<'a> Call<'a> {
     #[inline(always)]
     pub fn new(machine: &'a mut Machine, object: Ref, answers: usize) -> Call<'a> {
-        Call { machine, object, cursor: answers, allowance: super::LONGEST_DATA }
+        Call { machine, object, cursor: answers, catches: Catches::Nothing }
     }
 
     #[inline(always)]
@@ -59,12 +59,12 @@ impl<'a> Call<'a> {
     /// `^`
     #[inline]
     pub fn receiver(&self) -> Value {
-        self.machine.heap.cells[self.object + PARENT]
+        self.machine.heap.get(self.object + PARENT)
     }
 
     /// The object that the atom is declared in.
     pub fn home(&self) -> Value {
-        self.machine.heap.cells[self.object + if self.follows(Rule::HomeLink) { HOME } else { PARENT }]
+        self.machine.heap.get(self.object + if self.follows(Rule::HomeLink) { HOME } else { PARENT })
     }
 
     /// The free attribute at `index`; a tuple for `x...`, and [`Value::Unset`] if it has no argument.
@@ -75,9 +75,9 @@ impl<'a> Call<'a> {
             PARENT if index > 0 => shape.first_free + index - 1,
             first => first + index,
         };
-        match self.machine.heap.cells.get(self.object + cell).filter(|_| cell < shape.first_bound) {
-            Some(Value::Unset) if cell == shape.varargs => Value::EMPTY_TUPLE,
-            argument => argument.copied().unwrap_or(Value::Unset),
+        match if cell < shape.first_bound { self.machine.heap.get(self.object + cell) } else { Value::Unset } {
+            Value::Unset if cell == shape.varargs => Value::EMPTY_TUPLE,
+            argument => argument,
         }
     }
 
@@ -109,8 +109,8 @@ impl<'a> Call<'a> {
 
     #[cold]
     fn unbound(&mut self) -> Value {
-        let (shape, cells) = (self.shape(), &self.machine.heap.cells[self.object..]);
-        let cell = (shape.first_free..shape.first_bound).find(|&cell| cells[cell].is_unset());
+        let (shape, heap) = (self.shape(), &self.machine.heap);
+        let cell = (shape.first_free..shape.first_bound).find(|&cell| heap.get(self.object + cell).is_unset());
         let name = cell.map_or("?", |cell| self.machine.program.name_of_cell(shape, cell));
         let message =
             format!("the free attribute `{name}` of `{}` was given no argument", shape.short_name());
@@ -135,18 +135,17 @@ impl Call<'_> {
     }
 
     #[inline(always)]
-    fn ask(&mut self, request: Request) -> Outcome {
-        self.machine.request = request;
-        Err(Interrupt)
+    fn ask(&mut self, question: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        match self.replayed() {
+            Some(answer) => Ok(answer),
+            None => question(self).and_then(|answer| self.answered(answer)),
+        }
     }
 
     /// Does `work`, which asks no question, in the first run only, and remembers what it made.
     #[inline]
     pub fn once(&mut self, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        match self.replayed() {
-            Some(answer) => Ok(answer),
-            None => work(self).and_then(|made| self.answered(made)),
-        }
+        self.ask(work)
     }
 
     /// Dataizes `value`: a scalar, or in classic EO also a tuple.
@@ -164,52 +163,28 @@ impl Call<'_> {
     /// Dataizes `function` applied to `arguments`.
     #[inline(always)]
     pub fn applied_data(&mut self, function: Value, arguments: &[Value]) -> Outcome {
-        if let Some(answer) = self.replayed() {
-            return Ok(answer);
-        }
-        match self.machine.data_of_application(function, arguments) {
-            Some(data) => self.answered(data),
-            None => self.data_of(|call| call.apply(function, arguments)),
-        }
-    }
-
-    /// At the start of a turn of `while`, does as many whole turns as need no objects.
-    #[inline(always)]
-    pub fn skip_turns(&mut self, condition: Value, body: Value, turns: Progress) -> Outcome<()> {
-        while self.cursor == self.machine.answers.len() {
-            let first = self.step(turns);
-            match self.machine.turns(condition, body, first) {
-                next if next == first => break,
-                next => self.advance(turns, Value::Int(next as i64))?,
-            }
-        }
-        Ok(())
+        self.data_of(|call| call.apply(function, arguments))
     }
 
     /// The same as [`Call::data_of`], but the answer is a [`Value::Thrown`] for a classic jump or error that is caught.
     #[inline(always)]
     pub fn attempt(&mut self, catches: Catches, make: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        if let Some(answer) = self.replayed() {
-            return Ok(answer);
-        }
-        let value = make(self)?;
+        self.ask(|call| make(call).and_then(|value| call.walk(value, Want::Data, catches)))
+    }
+
+    #[inline(always)]
+    fn walk(&mut self, value: Value, want: Want, catches: Catches) -> Outcome {
         let value = self.usable(value);
-        match self.machine.peek(value) {
-            Value::Unset => self.ask(Request::Dataize(value, Want::Data, catches)),
-            data => self.answered(data),
-        }
+        self.machine.walk_for(value, want).inspect_err(|_| self.catches = catches)
     }
 
     /// Evaluates `value` to an object, and does not dataize it.
     #[inline]
     pub fn evaluated(&mut self, value: Value) -> Outcome {
-        if let Some(answer) = self.replayed() {
-            return Ok(answer);
-        }
-        match self.usable(self.machine.heap.known(value)) {
-            thunk @ Value::Thunk(_) => self.ask(Request::Force(thunk)),
-            object => self.answered(object),
-        }
+        self.ask(|call| {
+            let value = call.usable(value);
+            call.machine.force(value, Need::OBJECT)
+        })
     }
 
     /// What the decoratees of `value` end in: data, the terminator, or an object with no `@`.
@@ -219,32 +194,21 @@ impl Call<'_> {
 
     /// What is wanted among the decoratees of `value`, or a [`Value::Thrown`] for a failure that is caught.
     pub fn walked(&mut self, value: Value, want: Want, catches: Catches) -> Outcome {
-        if let Some(answer) = self.replayed() {
-            return Ok(answer);
-        }
-        let value = self.usable(value);
-        match if want == Want::End { self.machine.settled(value, 0, quick::DEMANDED) } else { Value::Unset } {
-            Value::Unset => self.ask(Request::Dataize(value, want, catches)),
-            end => self.answered(end),
-        }
+        self.ask(|call| call.walk(value, want, catches))
     }
 
     /// Evaluates the `@` that is written in EO for an atom that is a short cut.
     pub fn written_body(&mut self) -> Outcome {
-        if let Some(answer) = self.replayed() {
-            return Ok(answer);
-        }
         let Decoratee::Atom(cell, _) = self.shape().decoratee else { unreachable!("only an atom is called") };
-        self.ask(Request::Evaluate(self.shape().cells[cell as usize], self.object))
+        self.ask(|call| call.machine.evaluate(call.shape().cells[cell as usize], call.object, Need::OBJECT))
     }
 
     /// `value.name`
     pub fn take(&mut self, value: Value, name: &str) -> Outcome {
-        if let Some(answer) = self.replayed() {
-            return Ok(answer);
-        }
-        let (value, name) = (self.usable(value), self.machine.program.symbol(name));
-        self.ask(Request::Take(value, name))
+        self.ask(|call| {
+            let (value, name) = (call.usable(value), call.machine.program.symbol(name));
+            call.machine.take(value, name)
+        })
     }
 
     /// The free attribute of `value` at `index`, whatever this version calls it.
@@ -257,15 +221,12 @@ impl Call<'_> {
         self.take(Value::Object(object), &name)
     }
 
-    /// `value.as-bytes` dataized; or the data of `value`, where that is known to have the same bytes.
+    /// `value.as-bytes` dataized; or `value` itself, where that is plain data with the same bytes.
     pub fn as_bytes(&mut self, value: Value) -> Outcome {
-        let known =
-            self.once(|call| Ok(call.machine.settled(value, Operation::AsBytes.bit(), quick::SPECULATIVE)))?;
-        if known.is_scalar() {
-            return Ok(known);
-        }
-        let bytes = self.take(value, "as-bytes")?;
-        self.data(bytes)
+        self.ask(|call| {
+            let value = call.usable(call.machine.heap.known(value));
+            call.machine.bytes_of(value)
+        })
     }
 
     /// `function argument…`, where `function` is evaluated. This is no question: it is done at once.
@@ -376,16 +337,19 @@ impl Call<'_> {
         self.remember(progress, state);
         self.cursor = progress.0 + 1;
         self.machine.answers.truncate(self.cursor);
-        if self.machine.ticks <= 1 {
+        self.machine.turns = self.machine.turns.wrapping_add(1);
+        if self.machine.turns.is_multiple_of(1024) {
+            self.machine.check_time()?;
+            self.machine.made(state);
+        }
+        if self.machine.must_pause() {
             return Err(self.again());
         }
-        self.machine.ticks -= 1;
         Ok(())
     }
 
     /// Lets the machine check its limits, and run the atom again.
     pub fn again(&mut self) -> Interrupt {
-        self.machine.request = Request::Again;
-        Interrupt
+        self.machine.suspend(Next::Again)
     }
 }

@@ -3,7 +3,7 @@
 use eo_syntax::Rule;
 
 use super::Call;
-use crate::atoms::arithmetic::is_whole;
+use crate::arithmetic::is_whole;
 use crate::heap::View;
 use crate::machine::Outcome;
 use crate::value::Value;

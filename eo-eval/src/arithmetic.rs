@@ -1,10 +1,12 @@
-//! The arithmetic and the bit operations that the atoms and the machine's fast path share.
+//! The arithmetic and the bit operations that the atoms and the machine share.
+
+use eo_syntax::{Profile, Rule};
 
 use crate::code::Operation;
 use crate::value::Value;
 
 /// No number of this size or more has a fraction.
-const ALWAYS_WHOLE: f64 = (1u64 << 52) as f64;
+pub(crate) const ALWAYS_WHOLE: f64 = (1u64 << 52) as f64;
 
 #[inline(always)]
 pub(crate) fn on_numbers(operation: Operation, left: f64, right: f64) -> Value {
@@ -13,7 +15,6 @@ pub(crate) fn on_numbers(operation: Operation, left: f64, right: f64) -> Value {
         Operation::Minus => Value::number(left - right),
         Operation::Times => Value::number(left * right),
         Operation::Div => Value::number(left / right),
-        Operation::Mod if right != 0.0 => Value::number(remainder(left, right)),
         Operation::Lt => Value::truth(left < right),
         Operation::Lte => Value::truth(left <= right),
         Operation::Gt => Value::truth(left > right),
@@ -64,8 +65,19 @@ pub(crate) fn is_whole(number: f64) -> bool {
     number.is_finite() && floor(number) == number
 }
 
-/// The `mod` of current EO, for a divisor that is not zero. A dividend of zero gives negative zero.
-pub(crate) fn remainder(dividend: f64, divisor: f64) -> f64 {
+/// The `mod` of modern EO, unless the divisor is zero.
+#[inline]
+pub(crate) fn modulo(dividend: f64, divisor: f64, profile: Profile) -> Option<f64> {
+    let (whole, step) = (dividend as i64, divisor as i64);
+    if whole > 0 && step > 0 && whole as f64 == dividend && step as f64 == divisor && dividend < ALWAYS_WHOLE {
+        return Some((whole % step) as f64);
+    }
+    let is_exact = profile.follows(Rule::RefinedNumbers);
+    (divisor != 0.0).then(|| if is_exact { dividend % divisor } else { remainder(dividend, divisor) })
+}
+
+/// The `mod` of EO before 0.63. A dividend of zero gives negative zero.
+fn remainder(dividend: f64, divisor: f64) -> f64 {
     if !divisor.is_finite() {
         return dividend;
     }

@@ -2,6 +2,8 @@
 
 use super::Call;
 use crate::failure::FailureKind;
+use crate::heap::LONGEST_DATA;
+use crate::machine::speculation::ALLOWANCE;
 use crate::host::{Effect, Stream};
 use crate::machine::{Fault, Interrupt, Outcome};
 use crate::system::System;
@@ -22,7 +24,8 @@ impl Call<'_> {
 
     /// Checks that `size` more bytes may be made, before they are.
     pub fn reserve(&mut self, size: usize) -> Outcome<()> {
-        if size > self.machine.limits.memory.min(self.allowance) {
+        let most = if self.machine.is_speculating() { ALLOWANCE } else { LONGEST_DATA };
+        if size > self.machine.limits.memory.min(most) {
             return Err(self.machine.out_of_memory());
         }
         Ok(())

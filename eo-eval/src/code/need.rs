@@ -1,0 +1,59 @@
+//! What is about to be done with the object that some code evaluates to.
+
+/// The evaluator passes this down as it runs, which is its strictness analysis: `a.plus b` makes an
+/// object, but where that object is about to be dataized, the sum will do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Need(u8);
+
+const WALKED: u8 = 1;
+const COMPUTED: u8 = 2;
+const PRIVATE: u8 = 4;
+
+impl Need {
+    /// The object itself: it is applied or copied, or an attribute of its own is taken.
+    pub const OBJECT: Need = Need(0);
+    /// An attribute that objects of arithmetic have themselves, and that `if`, `at` and `seq` lack.
+    pub const CHOICE: Need = Need(WALKED);
+    /// Its data, or an attribute that only its decoratees can have.
+    pub const DATA: Need = Need(WALKED | COMPUTED);
+
+    /// What a dispatch of `name` needs of its receiver. The names are those of the attributes that
+    /// the library's objects for the [`Operation`](super::Operation)s and `seq` have in any version.
+    pub fn of_receiver(name: &str) -> Need {
+        match name {
+            "^" | "@" | "&" | "<" | "i" | "steps" | "fallback" => Need::OBJECT,
+            "x" | "b" | "num" | "object" => Need::CHOICE,
+            _ => Need::DATA,
+        }
+    }
+
+    /// The same, of an object that will not be passed on, so that nobody can copy it.
+    #[inline(always)]
+    pub const fn private(self) -> Need {
+        Need(self.0 | ((self.0 & WALKED) * PRIVATE))
+    }
+
+    /// The same, of an object that others may get too.
+    #[inline(always)]
+    pub const fn shared(self) -> Need {
+        Need(self.0 & !PRIVATE)
+    }
+
+    /// Whether an object that only chooses another may be left out.
+    #[inline(always)]
+    pub fn is_walked(self) -> bool {
+        self.0 & WALKED != 0
+    }
+
+    /// Whether an object that only computes may be left out.
+    #[inline(always)]
+    pub fn is_computed(self) -> bool {
+        self.0 & COMPUTED != 0
+    }
+
+    /// Whether an object with effects may be left out. A copy of it would have them again.
+    #[inline(always)]
+    pub fn is_private(self) -> bool {
+        self.0 & PRIVATE != 0
+    }
+}

@@ -1,0 +1,193 @@
+//! Bytes and texts. Long ones lie in buffers that only grow, so that appending copies nothing old.
+
+use std::ops::Deref;
+
+use super::{Age, Heap};
+use crate::value::{Span, Value};
+
+/// Longer bytes keep the room that they were written in.
+const LARGEST_SCRATCH: usize = 4096;
+
+#[derive(Clone, Default)]
+pub(crate) struct Blob {
+    pub bytes: Vec<u8>,
+    pub characters: Option<Box<super::characters::Index>>,
+    pub age: Age,
+}
+
+/// The bytes of a scalar, borrowed where they are stored.
+pub(crate) enum View<'a> {
+    Short([u8; 8], usize),
+    Stored(&'a [u8]),
+}
+
+impl Deref for View<'_> {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match self {
+            View::Short(bytes, len) => &bytes[..*len],
+            View::Stored(bytes) => bytes,
+        }
+    }
+}
+
+impl Heap {
+    /// The bytes of a scalar; none for any other value.
+    #[inline]
+    pub fn view(&self, value: Value) -> View<'_> {
+        match value {
+            Value::True => View::Stored(&[1]),
+            Value::False => View::Stored(&[0]),
+            Value::Number(number) => View::Short(number.octets().to_be_bytes(), 8),
+            Value::Int(int) => View::Short(int.to_be_bytes(), 8),
+            Value::Octets(bits) => View::Short(bits.to_be_bytes(), 8),
+            Value::Char(code) => {
+                let mut bytes = [0; 8];
+                let len = char::from_u32(code as u32).unwrap_or_default().encode_utf8(&mut bytes).len();
+                View::Short(bytes, len)
+            }
+            Value::Bytes(span) | Value::Text(span) => match span.as_short() {
+                Some(bytes) => View::Short(bytes, span.len()),
+                None => View::Stored(&self.blobs[span.buffer()].bytes[..span.len()]),
+            },
+            _ => View::Stored(&[]),
+        }
+    }
+
+    /// A scalar as plain `bytes`.
+    pub fn untyped(&mut self, value: Value) -> Value {
+        match value {
+            Value::True => self.bytes(&[1]),
+            Value::False => self.bytes(&[0]),
+            Value::Number(number) => Value::Octets(number.octets()),
+            Value::Int(int) => Value::Octets(int as u64),
+            Value::Text(span) if span.len() != 8 => Value::Bytes(span),
+            Value::Text(_) | Value::Char(_) => {
+                let (bytes, len) = self.few_bytes(value);
+                self.bytes(&bytes[..len])
+            }
+            _ => value,
+        }
+    }
+
+    /// A scalar as a `string`.
+    pub fn as_text(&mut self, value: Value) -> Value {
+        match value {
+            Value::Bytes(span) | Value::Text(span) => Value::Text(span),
+            _ => {
+                let (bytes, len) = self.few_bytes(value);
+                Value::Text(self.span(&bytes[..len]))
+            }
+        }
+    }
+
+    /// A copy of the bytes of a scalar that has no more than eight.
+    fn few_bytes(&self, value: Value) -> ([u8; 8], usize) {
+        let (mut bytes, view) = ([0; 8], self.view(value));
+        bytes[..view.len()].copy_from_slice(&view);
+        (bytes, view.len())
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> Value {
+        match bytes.try_into() {
+            Ok(octets) => Value::Octets(u64::from_be_bytes(octets)),
+            Err(_) => Value::Bytes(self.span(bytes)),
+        }
+    }
+
+    #[inline]
+    pub fn span(&mut self, bytes: &[u8]) -> Span {
+        Span::short(bytes).unwrap_or_else(|| {
+            let blob = self.fresh_blob(bytes.len());
+            self.blobs[blob].bytes.extend_from_slice(bytes);
+            Span::new(blob, bytes.len())
+        })
+    }
+
+    /// The bytes that `write` makes, which may come from the heap itself.
+    #[inline]
+    pub fn written(&mut self, write: impl FnOnce(&Heap, &mut Vec<u8>)) -> Span {
+        let mut bytes = std::mem::take(&mut self.scratch);
+        bytes.clear();
+        write(self, &mut bytes);
+        if bytes.capacity() <= LARGEST_SCRATCH {
+            let span = self.span(&bytes);
+            self.scratch = bytes;
+            return span;
+        }
+        let (blob, len) = (self.fresh_blob(0), bytes.len());
+        self.outside += bytes.capacity();
+        self.blobs[blob].bytes = bytes;
+        Span::new(blob, len)
+    }
+
+    /// Keeps the bytes of a literal for as long as the machine lives.
+    pub fn keep(&mut self, literal: Value) -> Value {
+        if let Value::Bytes(span) | Value::Text(span) = literal {
+            self.blobs[span.buffer()].age = Age::Permanent;
+        }
+        literal
+    }
+
+    /// The bytes of one scalar followed by those of another. Appending to the newest end of a
+    /// buffer copies only what is new, so a text that is built piece by piece takes linear time.
+    pub fn concat(&mut self, left: Value, right: Value) -> Value {
+        let len = left.size() + right.size();
+        if len <= 8 {
+            let mut short = [0; 8];
+            let (ours, theirs) = (self.view(left), self.view(right));
+            short[..ours.len()].copy_from_slice(&ours);
+            short[ours.len()..len].copy_from_slice(&theirs);
+            return self.bytes(&short[..len]);
+        }
+        let growing = self.growing(left);
+        let blob = growing.unwrap_or_else(|| self.fresh_blob(len));
+        if matches!(right, Value::Bytes(span) | Value::Text(span) if span.buffer() == blob) {
+            let count = right.size();
+            self.blobs[blob].bytes.extend_from_within(..count);
+        } else {
+            let mut bytes = std::mem::take(&mut self.blobs[blob].bytes);
+            if growing.is_none() {
+                bytes.extend_from_slice(&self.view(left));
+            }
+            bytes.extend_from_slice(&self.view(right));
+            self.blobs[blob].bytes = bytes;
+        }
+        self.outside += growing.map_or(0, |_| right.size());
+        Value::Bytes(Span::new(blob, len))
+    }
+
+    /// The buffer of `value`, if more bytes may be put right after it.
+    pub fn growing(&self, value: Value) -> Option<usize> {
+        let (Value::Bytes(span) | Value::Text(span)) = value else { return None };
+        let blob = &self.blobs[span.buffer()];
+        (blob.age != Age::Permanent && blob.bytes.len() == span.len()).then_some(span.buffer())
+    }
+
+    fn fresh_blob(&mut self, capacity: usize) -> usize {
+        self.outside += capacity + size_of::<Blob>();
+        let index = self.blobs.take();
+        self.blobs[index].bytes.reserve(capacity);
+        index
+    }
+}
+
+impl super::Buffer for Blob {
+    fn age(&mut self) -> &mut Age {
+        &mut self.age
+    }
+
+    fn size(&self) -> usize {
+        size_of::<Blob>() + self.bytes.len()
+    }
+
+    fn empty(&mut self) {
+        self.characters = None;
+        self.bytes.clear();
+        if self.bytes.capacity() > 128 {
+            self.bytes = Vec::new();
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Finding the characters of a text without reading it from its start each time.
+
+use super::Heap;
+use crate::value::Value;
+
+/// One character in this many has its offset noted. A shorter text is simply read.
+const STRIDE: usize = 32;
+
+/// What is known of the start of a buffer. A buffer only grows, so it stays true.
+#[derive(Clone, Default)]
+pub(crate) struct Index {
+    /// How many bytes at the start are ASCII.
+    ascii: usize,
+    /// The offsets of every [`STRIDE`]th character after those.
+    marks: Vec<u32>,
+}
+
+impl Heap {
+    /// A place in `text`, as its offset and the number of characters before it, that is close before
+    /// the character number `wanted`, or before the end. All before it is well-formed.
+    pub fn near_character(&mut self, text: Value, wanted: usize) -> (usize, usize) {
+        let (Value::Text(span) | Value::Bytes(span)) = text else { return (0, 0) };
+        if span.len() <= STRIDE {
+            return (0, 0);
+        }
+        let blob = &mut self.blobs[span.buffer()];
+        let (bytes, index) = (&blob.bytes[..span.len()], blob.characters.get_or_insert_default());
+        index.extend(bytes);
+        let ascii = index.ascii.min(bytes.len());
+        let within = match index.marks.last() {
+            Some(&last) if last as usize > bytes.len() => index.marks.partition_point(|&it| it as usize <= bytes.len()),
+            _ => index.marks.len(),
+        };
+        match within.min(wanted.saturating_sub(ascii) / STRIDE) {
+            0 => (ascii.min(wanted), ascii.min(wanted)),
+            marks => (index.marks[marks - 1] as usize, ascii + marks * STRIDE),
+        }
+    }
+}
+
+impl Index {
+    fn extend(&mut self, bytes: &[u8]) {
+        if self.marks.is_empty() {
+            self.ascii += bytes.iter().skip(self.ascii).take_while(|byte| byte.is_ascii()).count();
+        }
+        let mut offset = self.marks.last().map_or(self.ascii, |&mark| mark as usize);
+        let after = |offset: usize| match bytes.get(offset)?.leading_ones() {
+            0 => Some(offset + 1),
+            size @ 2..=4 => Some(offset + size as usize).filter(|&end| end <= bytes.len()),
+            _ => None,
+        };
+        while let Some(next) = (0..STRIDE).try_fold(offset, |offset, _| after(offset)) {
+            self.marks.push(next as u32);
+            offset = next;
+        }
+    }
+}

@@ -1,0 +1,323 @@
+//! Application: a copy of an object gets arguments, which stay lazy.
+
+use eo_syntax::Rule;
+
+use super::{Frame, Interrupt, Machine, Outcome};
+use crate::code::*;
+use crate::failure::FailureKind;
+use crate::heap::PARENT;
+use crate::value::{Ref, Span, Value};
+
+impl Machine {
+    /// Evaluates a [`Code::Apply`]. One whose head turns out to be fixed is rewritten for the next time.
+    pub(super) fn application(&mut self, code: CodeId, head: CodeId, env: Ref, need: Need) -> Outcome {
+        let (args, site) = self.arguments_of(code);
+        let (shape, owner) = match self.fixed_head(head) {
+            Ok(Some(fixed)) => fixed,
+            fixed => {
+                let head = fixed.and_then(|_| self.evaluate(head, env, Need::OBJECT));
+                let head = head.map_err(|_| self.wait(Frame::Apply { code, env }))?;
+                return self.apply(head, code, env);
+            }
+        };
+        let (call, formation) = (Construction { shape, owner, args, site }, self.program.shape(shape));
+        if formation.wraps.is_some() || !formation.has_room(0, args) {
+            let object = self.call(Construction { args: Args::default(), ..call }, env);
+            return self.fill(object, 0, args, env, site);
+        }
+        let only = (args.len == 1).then(|| *self.program.code(self.program.argument(args.start).code));
+        self.program.code[code as usize] = match only {
+            Some(Code::Tuple(steps @ Args { len: 1.., is_irregular: false, .. })) if self.is_sequence(shape, steps) => {
+                let application = self.program.add(Code::Call(call), self.program.origins[code as usize]);
+                Code::Sequence { steps, application }
+            }
+            _ => Code::Call(call),
+        };
+        self.evaluate(code, env, need)
+    }
+
+    /// Whether `shape` is the `seq` that runs once. An unnamed formation would get the tuple for its `^`.
+    fn is_sequence(&self, shape: ShapeId, steps: Args) -> bool {
+        let shape = self.program.shape(shape);
+        let is_formation = |index| matches!(self.program.code(self.program.argument(index).code), Code::Formation(_));
+        shape.id == "seq" && shape.transparent && self.mode.unseen && !(steps.start..steps.start + steps.len).any(is_formation)
+    }
+
+    /// The formation that `head` is always a new copy of, if any.
+    fn fixed_head(&mut self, head: CodeId) -> Outcome<Option<(ShapeId, Owner)>> {
+        Ok(match *self.program.code(head) {
+            Code::Member { up, shape } => Some((shape, Owner::Up(up))),
+            Code::Global(place) => {
+                let linked = self.link(place, self.site_of(head))?;
+                linked.object.and_then(|it| it.member.formation).map(|it| (it, Owner::Package(linked.parent)))
+            }
+            _ => None,
+        })
+    }
+
+    #[inline(always)]
+    fn arguments_of(&self, code: CodeId) -> (Args, Site) {
+        match *self.program.code(code) {
+            Code::Apply { args, site, .. } | Code::Send(Send { args, site, .. }) => (args, site),
+            _ => unreachable!("only applications have arguments"),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
+        let owner = match owner {
+            Owner::Up(up) => Value::Object(self.up(env, up)),
+            Owner::Package(place) => Value::Package(place as usize),
+        };
+        let object = self.instantiate(shape, owner, site);
+        self.fill_from(object + self.outwards + 1, args, env);
+        object
+    }
+
+    #[inline(always)]
+    fn fill_from(&mut self, first: usize, args: Args, env: Ref) {
+        for index in 0..args.len {
+            let argument = self.delay(self.program.argument(args.start + index).code, env);
+            self.heap.cells.set(first + index as usize, argument);
+        }
+    }
+
+    /// An argument: its value where that is at hand and nothing can tell, otherwise a thunk.
+    #[inline(always)]
+    pub(super) fn delay(&mut self, code: CodeId, env: Ref) -> Value {
+        let known = match *self.program.code(code) {
+            Code::Literal(value) => return value,
+            Code::Attribute { up, cell } => {
+                let object = self.up(env, up);
+                match self.heap.get(object + cell as usize) {
+                    Value::Unset | Value::Pending(_) => Value::Unset,
+                    Value::Orphan(shape) => self.adopt(shape, Value::Object(object)),
+                    value => value,
+                }
+            }
+            Code::Send(Send { is_cheap: true, .. }) => self.guess_send(code, env),
+            Code::Send(_) => Value::Unset,
+            _ => self.delay_rare(code, env),
+        };
+        if known.is_unset() { self.thunk(code, Value::Object(env)) } else { known }
+    }
+
+    #[inline(never)]
+    fn delay_rare(&mut self, code: CodeId, env: Ref) -> Value {
+        match *self.program.code(code) {
+            Code::Call(call) if !self.must_pause() => Value::Object(self.call(call, env)),
+            Code::Formation(shape) if !self.follows(Rule::HomeLink) => Value::Orphan(shape as usize),
+            Code::Formation(shape) => Value::Object(self.instantiate(shape, Value::Object(env), self.site_of(code))),
+            Code::Member { up, shape } => {
+                let owner = Value::Object(self.up(env, up));
+                Value::Object(self.instantiate(shape, owner, self.site_of(code)))
+            }
+            Code::This => Value::Object(env),
+            Code::Tuple(args) if args.len == 0 => Value::EMPTY_TUPLE,
+            Code::Parent => self.guess(code, env),
+            _ => Value::Unset,
+        }
+    }
+
+    /// Gives a new copy its arguments, when the first `given` free attributes already have theirs.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
+        let shape = self.shape_of(object);
+        let first = object + shape.first_free + given;
+        if shape.wraps.is_none()
+            && shape.has_room(given, args)
+            && (0..args.len as usize).all(|index| self.heap.get(first + index).is_unset())
+        {
+            self.fill_from(first, args, env);
+            return Ok(Value::Object(object));
+        }
+        self.fill_each(object, given, args, env, site)
+    }
+
+    #[inline(never)]
+    fn fill_each(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
+        let shape = self.shape_of(object);
+        let end = if shape.varargs == 0 { shape.first_bound } else { shape.varargs };
+        let (first, wraps) = (shape.first_free + given, shape.wraps);
+        let adopts = self.follows(Rule::HomeLink) && !self.follows(Rule::MovingParent);
+        for index in args.start..args.start + args.len {
+            let Argument { code, target } = self.program.arguments[index as usize];
+            let value = self.delay(code, env);
+            if adopts
+                && let (Code::Formation(_), Value::Object(taken)) = (self.program.code[code as usize], value)
+            {
+                self.heap.cells.set(taken + PARENT, Value::Object(object));
+            }
+            match target {
+                Target::Position(position)
+                    if first + (position as usize) < end
+                        && self.heap.get(object + first + position as usize).is_unset() =>
+                {
+                    self.heap.cells.set(object + first + position as usize, value);
+                }
+                _ => self.bind(object, target, value, args.len as usize + given, site)?,
+            }
+        }
+        Ok(match wraps {
+            Some(kind) => self.unwrapped(object, kind),
+            None => Value::Object(object),
+        })
+    }
+
+    /// `number x` and `string x` are plain values when `x` is.
+    #[inline(never)]
+    fn unwrapped(&mut self, object: Ref, kind: Kind) -> Value {
+        let data = self.heap.get(object + self.shape_of(object).first_free);
+        match data.as_number() {
+            Some(number) if kind == Kind::Number && !number.is_nan() => Value::number(number),
+            _ if let (Kind::Int, Value::Int(_)) = (kind, data) => data,
+            _ if let (Kind::Int, Value::Octets(bits)) = (kind, data) => Value::Int(bits as i64),
+            _ if kind == Kind::Text && data.is_scalar() => self.heap.as_text(data),
+            _ => Value::Object(object),
+        }
+    }
+
+    /// Binds one of `count` arguments, in every case but the plainest.
+    #[inline(never)]
+    fn bind(&mut self, object: Ref, target: Target, value: Value, count: usize, site: Site) -> Outcome<()> {
+        let shape = self.shape_of(object);
+        let is_open = |cell: &usize| *cell == shape.varargs || self.heap.get(object + cell).is_unset();
+        let cell = match target {
+            Target::Name(PARENT_NAME) => {
+                self.heap.cells.set(object + PARENT, self.heap.known(value));
+                return Ok(());
+            }
+            Target::Name(name) => shape.members.get(&name).map(|member| member.cell as usize),
+            Target::Position(position) | Target::Spread(position) => {
+                let start = shape.first_free + position as usize;
+                let start = if shape.varargs == 0 { start } else { start.min(shape.varargs) };
+                (start..shape.first_bound).find(is_open)
+            }
+        };
+        let Some(cell) =
+            cell.filter(|cell| (shape.first_free..shape.first_bound).contains(cell) && is_open(cell))
+        else {
+            let message = self.no_room(object, target, count);
+            return Err(self.interrupt(FailureKind::Program, site, message));
+        };
+        let collects = cell == shape.varargs && !matches!(target, Target::Spread(_));
+        let restarts =
+            matches!(target, Target::Position(position) if shape.first_free + position as usize == cell);
+        let bound = match self.heap.known(self.heap.get(object + cell)) {
+            _ if !collects => value,
+            Value::Tuple(items) if !restarts => Value::Tuple(self.heap.with(items, value)),
+            Value::Thunk(_) if !restarts => {
+                return Err(self.interrupt(
+                    FailureKind::Program,
+                    site,
+                    "no argument may follow a spread `...`",
+                ));
+            }
+            _ => Value::Tuple(self.heap.with(Span::EMPTY, value)),
+        };
+        self.heap.cells.set(object + cell, bound);
+        Ok(())
+    }
+
+    fn no_room(&self, object: Ref, target: Target, count: usize) -> String {
+        let shape = self.shape_of(object);
+        let (name, free) = (shape.short_name(), shape.free_count());
+        let plural = |count: usize, noun: &str| {
+            let words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
+            let number = words.get(count).map_or(count.to_string(), |word| word.to_string());
+            format!("{number} {noun}{}", if count == 1 { "" } else { "s" })
+        };
+        match target {
+            Target::Name(label) => match shape.members.get(&label) {
+                Some(_) => format!("`{}` of `{name}` is already bound", self.program.name(label)),
+                None => format!("`{name}` has no free attribute `{}`", self.program.name(label)),
+            },
+            _ if count > free => {
+                format!(
+                    "`{name}` has {} and got {}",
+                    plural(free, "free attribute"),
+                    plural(count, "argument")
+                )
+            }
+            _ => format!("`{name}` has no free attribute left for this argument: they are already bound"),
+        }
+    }
+
+    /// The application of an evaluated head.
+    pub(super) fn apply(&mut self, head: Value, code: CodeId, env: Ref) -> Outcome {
+        let (args, site) = self.arguments_of(code);
+        if let Value::Bottom(_) = head {
+            let first = self.program.arguments[args.start as usize].code;
+            let cause = self.delay(first, env);
+            return self.apply_to_bottom(head, cause, args.len as usize, site);
+        }
+        let object = self.applicable(head, site)?;
+        let filled = self.fill(object, 0, args, env, site)?;
+        Ok(if let Value::Constant(_) = head { self.constant(filled) } else { filled })
+    }
+
+    /// The application of an evaluated head to values.
+    #[inline]
+    pub(crate) fn apply_to(&mut self, head: Value, args: &[Value], site: Site) -> Outcome {
+        if let (Value::Bottom(_), &[cause, ..]) = (head, args) {
+            return self.apply_to_bottom(head, cause, args.len(), site);
+        }
+        let object = self.applicable(head, site)?;
+        self.fill_with(object, args, site)?;
+        Ok(Value::Object(object))
+    }
+
+    #[inline(always)]
+    pub(crate) fn fill_with(&mut self, object: Ref, args: &[Value], site: Site) -> Outcome<()> {
+        let shape = self.shape_of(object);
+        let (first, end) =
+            (shape.first_free, if shape.varargs == 0 { shape.first_bound } else { shape.varargs });
+        for (position, &value) in args.iter().enumerate() {
+            if first + position < end && self.heap.get(object + first + position).is_unset() {
+                self.heap.cells.set(object + first + position, value);
+            } else {
+                let site = if site == NOWHERE { self.heap.header(object).high() } else { site };
+                self.bind(object, Target::Position(position as u32), value, args.len(), site)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A copy of `head` that can be given arguments.
+    #[inline(always)]
+    fn applicable(&mut self, head: Value, site: Site) -> Outcome<Ref> {
+        match head {
+            Value::Object(object) => Ok(self.copy_object(object, site)),
+            _ => self.applicable_rare(head, site),
+        }
+    }
+
+    #[inline(never)]
+    fn applicable_rare(&mut self, head: Value, site: Site) -> Outcome<Ref> {
+        if let Value::Constant(constant) = head {
+            return self.applicable(self.heap.get(constant + 1), site);
+        }
+        if let Value::Package(place) = head
+            && let Place { object: Some(global), parent, .. } = self.program.places[place]
+            && let Some(shape) = global.member.formation
+        {
+            return Ok(self.instantiate(shape, Value::Package(parent as usize), site));
+        }
+        let message = format!("{} has no free attributes, so it takes no arguments", self.describe(head));
+        Err(self.interrupt(FailureKind::Program, site, message))
+    }
+
+    /// The terminator takes one argument, its cause, and keeps the first that it was given.
+    fn apply_to_bottom(&mut self, bottom: Value, cause: Value, count: usize, site: Site) -> Outcome {
+        let Value::Bottom(node) = bottom else { return Ok(bottom) };
+        if count > 1 && !self.follows(Rule::RecoveryCatches) {
+            self.fault = Some(super::Fault::Terminated(bottom, site));
+            return Err(Interrupt);
+        }
+        if !self.heap.get(node + 1).is_unset() {
+            return Ok(bottom);
+        }
+        let site = if site == NOWHERE { self.heap.header(node).high() } else { site };
+        Ok(self.bottom(site, cause, self.heap.get(node + 2)))
+    }
+}

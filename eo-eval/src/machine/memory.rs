@@ -1,0 +1,162 @@
+//! Making room for new nodes, and deciding when to collect and how much.
+
+use super::{Frame, Machine, Next, speculation};
+use crate::code::{CodeId, DECORATEE, Site, Symbol};
+use crate::collector::{self, Omits, Roots};
+use crate::heap::{CELL_SIZE, WAITING};
+use crate::survey::Survey;
+use crate::value::{Pair, Ref, Value};
+
+/// The bytes that are made between two collections. They fit the processor's cache.
+const NURSERY: usize = 512 << 10;
+/// The cells that are made ready at a time before the first collection, and once one is due.
+const STEP: usize = 2048;
+/// No full collection happens in a smaller heap.
+const SMALLEST_HEAP: usize = 2 << 20;
+
+/// The sizes from which on a collection is due.
+#[derive(Clone, Copy)]
+pub(super) struct Thresholds {
+    /// Of the bytes outside the cells.
+    outside: usize,
+    /// Of the whole heap, for a full collection.
+    heap: usize,
+}
+
+/// How much of each stack has stayed as it was at the last collection, and so holds nothing young.
+#[derive(Default)]
+pub(super) struct Aged {
+    pub frames: usize,
+    pub answers: usize,
+}
+
+struct MachineRoots<'a> {
+    frames: &'a mut [Frame],
+    next: &'a mut Next,
+    values: [&'a mut [Value]; 5],
+    difference: &'a mut Option<(Site, [Value; 2])>,
+}
+
+impl Default for Thresholds {
+    fn default() -> Thresholds {
+        Thresholds { outside: NURSERY, heap: SMALLEST_HEAP }
+    }
+}
+
+impl Roots for MachineRoots<'_> {
+    fn update(&mut self, update: &mut impl FnMut(Value) -> Value) {
+        self.frames.iter_mut().for_each(|frame| frame.update(update));
+        self.next.update(update);
+        let sides = self.difference.iter_mut().flat_map(|(_, sides)| sides);
+        for value in self.values.iter_mut().flat_map(|values| values.iter_mut()).chain(sides) {
+            *value = update(*value);
+        }
+    }
+}
+
+impl Machine {
+    /// `size` unset cells. Nothing moves: a collection that is due waits for the next pause.
+    #[inline(always)]
+    pub(super) fn allocate(&mut self, size: usize) -> Ref {
+        if self.heap.cells.room() < size {
+            self.make_room(size);
+        }
+        self.heap.cells.allocate(size)
+    }
+
+    #[cold]
+    fn make_room(&mut self, size: usize) {
+        self.heap.cells.prepare(size + STEP);
+        if (self.heap.cells.top() + size - self.heap.young) * CELL_SIZE >= NURSERY {
+            self.crowd((size + STEP) * CELL_SIZE);
+        }
+    }
+
+    /// Asks for a collection, since the nursery is `excess` bytes fuller again. An attempt may end first.
+    #[cold]
+    fn crowd(&mut self, excess: usize) {
+        self.overdraft += excess;
+        if !self.is_speculating() || self.overdraft > speculation::ALLOWANCE {
+            self.floor = usize::MAX;
+        }
+    }
+
+    /// Hands back a value that may have taken memory outside the cells.
+    #[inline(always)]
+    pub(crate) fn made(&mut self, value: Value) -> Value {
+        if self.heap.outside > self.thresholds.outside {
+            self.crowd(self.heap.outside - self.thresholds.outside);
+            self.thresholds.outside = self.heap.outside;
+        }
+        value
+    }
+
+    #[inline(always)]
+    pub(crate) fn node<const SIZE: usize>(&mut self, cells: [Value; SIZE]) -> Ref {
+        let node = self.allocate(SIZE);
+        for (index, value) in cells.into_iter().enumerate() {
+            self.heap.cells.set(node + index, value);
+        }
+        node
+    }
+
+    /// `code`, to be evaluated in `subject` when somebody asks.
+    #[inline(always)]
+    pub(crate) fn thunk(&mut self, code: CodeId, subject: Value) -> Value {
+        Value::Thunk(self.node([Value::Header(Pair::new(code, WAITING)), subject]))
+    }
+
+    /// The objects that this program cannot miss.
+    #[inline(always)]
+    pub(super) fn omits(&mut self) -> Omits {
+        if self.surveyed < self.program.shapes.len() {
+            self.survey_shapes();
+        }
+        let Some(survey) = &self.survey else { return Omits { steps: false, opaque: false } };
+        Omits {
+            steps: !survey.takes_decoratees && !self.mode.steps,
+            opaque: self.mode.unseen && !self.has_copied && !survey.copies,
+        }
+    }
+
+    #[cold]
+    fn survey_shapes(&mut self) {
+        let survey = self.survey.get_or_insert_with(|| Survey::of(&self.sources));
+        for id in self.surveyed..self.program.shapes.len() {
+            let shape = &self.program.shapes[id];
+            let is_taken = |&name: &Symbol| name != DECORATEE && survey.takes(&self.sources, self.program.name(name));
+            let is_record = shape.members.keys().any(is_taken);
+            // The atoms take attributes of the library's objects too.
+            let is_library = !shape.id.is_empty() || self.program.is_built_in(shape);
+            let is_opaque = self.mode.unseen && !(is_record || is_library || shape.has_methods() || survey.looks_inside);
+            let shape = &mut self.program.shapes[id];
+            (shape.is_record, shape.is_opaque) = (is_record && !is_library, is_opaque);
+        }
+        self.surveyed = self.program.shapes.len();
+    }
+
+    /// Collects garbage, and tells whether what lives is within the limit on memory.
+    pub(super) fn collect(&mut self) -> bool {
+        let frames = size_of_val(self.stack.as_slice());
+        let is_full = self.heap.size() > self.thresholds.heap + NURSERY;
+        let (omits, aged) = (self.omits(), if is_full { &Aged::default() } else { &self.aged });
+        let first_answer = aged.answers.min(self.answers.len());
+        let answers = &mut self.answers[first_answer..];
+        let mut roots = MachineRoots {
+            frames: &mut self.stack[aged.frames..],
+            next: &mut self.next,
+            values: [answers, &mut self.pinned, &mut self.handles, &mut self.roots, &mut self.cages],
+            difference: &mut self.difference,
+        };
+        collector::collect(&mut self.heap, &self.program.shapes, omits, is_full, &mut roots);
+        self.aged = Aged { frames: self.stack.len(), answers: self.answers.len() };
+        self.heap.cells.prepare(NURSERY / CELL_SIZE);
+        (self.overdraft, self.thresholds.outside) = (0, self.heap.outside + NURSERY);
+        let live = self.heap.size() + frames;
+        if is_full {
+            let room = (live / 2).min(self.limits.memory.saturating_sub(live) + self.limits.memory / 8);
+            self.thresholds.heap = SMALLEST_HEAP.max(self.heap.size() + room);
+        }
+        (if is_full { live } else { frames }) <= self.limits.memory
+    }
+}

@@ -1,0 +1,226 @@
+//! Evaluating an argument before anybody asks for it, where nothing can tell.
+//!
+//! Lazy arguments cost memory: a loop that passes `sum.plus i` on would keep all its steps until
+//! the end. So the evaluator tries two things. It *guesses* an argument that is a few operations on
+//! known data. And in loops it *ripens* the others: it evaluates them in the usual way, but gives
+//! up, and leaves no trace, at the first effect, at a failure, or when that takes too much.
+
+use super::lookup::Answer;
+use super::{Interrupt, Machine, Next, Outcome, Want};
+use crate::code::{Backoff, Code, CodeId, Need, Operation, ShapeId};
+use crate::heap::PARENT;
+use crate::value::{Ref, Value};
+
+/// The bytes that one attempt may take beyond what would have started a collection.
+pub(crate) const ALLOWANCE: usize = 1 << 20;
+/// How many levels of arguments of arguments are ripened.
+const DEPTH: u32 = 3;
+/// Of a longer tuple, only the last element is new.
+const SHORT_TUPLE: usize = 16;
+
+impl Machine {
+    /// What `code` evaluates to, which may be a thunk that exists already; or [`Value::Unset`].
+    #[inline(always)]
+    pub(super) fn guess(&mut self, code: CodeId, env: Ref) -> Value {
+        match *self.program.code(code) {
+            Code::Literal(value) => value,
+            Code::Attribute { up, cell } => {
+                let object = self.up(env, up);
+                self.stored(object, cell as usize)
+            }
+            Code::Parent => self.stored(env, PARENT),
+            Code::Send(ref send) if send.is_cheap => self.guess_send(code, env),
+            _ => Value::Unset,
+        }
+    }
+
+    #[inline(always)]
+    fn stored(&self, object: Ref, cell: usize) -> Value {
+        match self.heap.get(object + cell) {
+            value if value.is_ready() => value,
+            thunk @ Value::Thunk(_) => self.heap.known(thunk),
+            _ => Value::Unset,
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn guess_send(&mut self, code: CodeId, env: Ref) -> Value {
+        if self.must_pause() {
+            return Value::Unset;
+        }
+        let send = self.program.send(code);
+        let (operation, operands) = (send.operation, send.operands);
+        let receiver = match self.guess(send.receiver, env) {
+            Value::Object(object) => match self.guess_in(object, code) {
+                Ok(attribute) => return attribute,
+                Err(data) => data,
+            },
+            data => data,
+        };
+        match (operation, receiver) {
+            (_, Value::Unset | Value::Thunk(_)) | (Operation::None, _) => Value::Unset,
+            (Operation::If, Value::True) => self.guess(operands[0], env),
+            (Operation::If, Value::False) => self.guess(operands[1], env),
+            (Operation::And, Value::False) | (Operation::Or, Value::True) => receiver,
+            (Operation::With, _) => self.appended(receiver, operands[0], env),
+            _ if operands[0] == 0 => self.unary(operation, receiver),
+            _ => match self.guess(operands[0], env) {
+                Value::Unset => Value::Unset,
+                Value::Object(object) if operation != Operation::Eq => {
+                    let data = self.known_end(object);
+                    self.binary(operation, receiver, data)
+                }
+                data => self.binary(operation, receiver, data),
+            },
+        }
+    }
+
+    /// Follows the computed decoratees of `object` to the stored attribute that `code` takes, or to plain data.
+    #[inline(never)]
+    fn guess_in(&mut self, mut object: Ref, code: CodeId) -> Result<Value, Value> {
+        let send = self.program.send(code);
+        for _ in 0..4 {
+            let shape = self.heap.header(object).low();
+            match (self.known_answer(shape, send.name, send.site), self.program.shape(shape).decoratee.cell()) {
+                (Some(Answer::Cell(cell)), _) if send.args.len == 0 => return Ok(self.stored(object, cell as usize)),
+                (Some(Answer::Nothing), Some(cell)) => match self.stored(object, cell) {
+                    Value::Object(next) => object = next,
+                    data => return Err(data),
+                },
+                _ => break,
+            }
+        }
+        Ok(Value::Unset)
+    }
+
+    /// The number that the computed decoratees of `object` end in, or [`Value::Unset`].
+    fn known_end(&self, mut object: Ref) -> Value {
+        for _ in 0..4 {
+            match self.shape_of(object).decoratee.cell().map(|cell| self.stored(object, cell)) {
+                Some(Value::Object(next)) => object = next,
+                Some(number @ (Value::Number(_) | Value::Int(_))) => return number,
+                _ => break,
+            }
+        }
+        Value::Unset
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_speculating(&self) -> bool {
+        self.attempts > 0
+    }
+
+    /// Comes before every effect, and every read of what can change.
+    #[inline(always)]
+    pub(crate) fn act(&mut self) -> Outcome<()> {
+        if self.is_speculating() { Err(self.suspend(Next::Fail)) } else { Ok(()) }
+    }
+
+    /// Ripens the arguments of one step of a loop.
+    #[inline(always)]
+    pub(super) fn ripen_arguments(&mut self, object: Ref) {
+        let (id, shape) = (self.heap.header(object).low(), self.shape_of(object));
+        for cell in shape.first_free..shape.first_bound {
+            let argument = self.heap.get(object + cell);
+            if matches!(argument, Value::Thunk(_) | Value::Object(_) | Value::Tuple(_)) {
+                self.ripen(argument, id, cell);
+            }
+        }
+    }
+
+    /// Ripens a new copy, and gives its data instead if nothing could tell the two apart.
+    #[inline(always)]
+    pub(crate) fn ripened(&mut self, value: Value) -> Value {
+        let Value::Object(object) = value else { return value };
+        self.ripen(value, self.heap.header(object).low(), 0);
+        let (omits, shape) = (self.omits(), self.shape_of(object));
+        match shape.decoratee.cell().map(|cell| self.heap.get(object + cell)) {
+            Some(data) if data.is_scalar() && shape.is_opaque && omits.opaque => {
+                if (shape.first_free..shape.first_bound).any(|cell| self.heap.get(object + cell).is_unset()) { value } else { data }
+            }
+            _ => value,
+        }
+    }
+
+    /// Tries to evaluate `value`, and to walk its decoratees. After attempts for that `cell` of that
+    /// `shape` have been given up, ever more of the next ones are left out.
+    #[inline(never)]
+    pub(crate) fn ripen(&mut self, value: Value, shape: ShapeId, cell: usize) {
+        if !self.mode.unseen || !self.is_unripe(value) || !self.backoff(shape, cell).is_due() {
+            return;
+        }
+        self.omits();
+        self.attempts += 1;
+        let ripened = self.ripen_to(value, DEPTH);
+        self.attempts -= 1;
+        let is_crowded = self.overdraft > 0;
+        if ripened.is_err() {
+            while let Some(frame) = self.unwound.pop() {
+                self.abandon(frame);
+            }
+            (self.fault, self.next) = (None, Next::Fail);
+        }
+        if is_crowded && !self.is_speculating() {
+            self.floor = usize::MAX;
+        }
+        self.backoff(shape, cell).note(ripened.is_ok());
+    }
+
+    fn backoff(&mut self, shape: ShapeId, cell: usize) -> &mut Backoff {
+        &mut self.program.shapes[shape as usize].backoffs[cell]
+    }
+
+    /// A loop hands many of its arguments on as they are. Those that are old have had their chance.
+    #[inline(always)]
+    fn is_unripe(&mut self, value: Value) -> bool {
+        match self.heap.known(value) {
+            Value::Thunk(_) => true,
+            Value::Object(object) => {
+                let shape = self.shape_of(object);
+                let is_open = |cell: usize| matches!(self.heap.known(self.heap.get(object + cell)), Value::Thunk(_));
+                shape.decoratee.cell().is_some_and(|cell| self.heap.get(object + cell).is_unset())
+                    || (shape.first_free..shape.first_bound).any(is_open)
+            }
+            Value::Tuple(tuple) if tuple.len() > 0 => {
+                let last = self.heap.item(tuple, tuple.len() - 1);
+                !matches!(last, Value::Tuple(_)) && self.is_unripe(last)
+            }
+            _ => false,
+        }
+    }
+
+    fn ripen_to(&mut self, value: Value, depth: u32) -> Outcome<()> {
+        let value = self.force(value, Need::DATA)?;
+        let end = match value {
+            Value::Object(_) => self.walk_for(value, Want::Last)?,
+            _ => value,
+        };
+        if let (Value::Object(object), true) = (value, value != end)
+            && self.shape_of(object).is_record
+        {
+            self.ripen_parts(value, depth)?;
+        }
+        self.ripen_parts(end, depth)
+    }
+
+    fn ripen_parts(&mut self, whole: Value, depth: u32) -> Outcome<()> {
+        let parts = match whole {
+            _ if depth == 0 => return Ok(()),
+            Value::Object(object) => self.shape_of(object).first_free..self.shape_of(object).first_bound,
+            Value::Tuple(tuple) if tuple.len() <= SHORT_TUPLE => 0..tuple.len(),
+            Value::Tuple(tuple) => tuple.len() - 1..tuple.len(),
+            _ => return Ok(()),
+        };
+        for index in parts {
+            let part = match whole {
+                Value::Object(object) => self.heap.get(object + index),
+                Value::Tuple(tuple) => self.heap.item(tuple, index),
+                _ => return Err(Interrupt),
+            };
+            if self.is_unripe(part) {
+                self.ripen_to(part, depth - 1)?;
+            }
+        }
+        Ok(())
+    }
+}

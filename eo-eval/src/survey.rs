@@ -1,0 +1,79 @@
+//! What a whole program can see of its objects, which tells the machine what it may leave out.
+
+use eo_analysis::Resolution;
+use eo_syntax::{Expr, ExprId, Name, Rule};
+use rustc_hash::FxHashSet;
+
+use crate::sources::{Sources, Unit};
+
+#[derive(Default)]
+pub(crate) struct Survey {
+    /// Each name that the user's code has after a dot.
+    taken: FxHashSet<Name>,
+    /// Some code that can run takes `.@`, so every decoratee must stay where it is.
+    pub takes_decoratees: bool,
+    /// Some code that can run takes `.@` or `.^` of any object, or shows one with `as-phi`.
+    pub looks_inside: bool,
+    /// An object may be copied with its arguments, whose effects then happen anew.
+    pub copies: bool,
+}
+
+impl Survey {
+    pub fn of(sources: &Sources) -> Survey {
+        let mut survey = Survey { copies: sources.profile.follows(Rule::SharedObjects), ..Survey::default() };
+        let mut named = FxHashSet::default();
+        for expr in sources.user_units().flat_map(|unit| unit.module().exprs.values()) {
+            match expr {
+                Expr::Dispatch { name, .. } => drop(survey.taken.insert(name.clone())),
+                Expr::Name(name) => drop(named.insert(name)),
+                _ => {}
+            }
+        }
+        for unit in sources.user_units() {
+            let mut waiting = vec![unit.module().root];
+            while let Some(expr) = waiting.pop() {
+                survey.note(unit, expr);
+                let module = unit.module();
+                if module.formation(expr).is_none() {
+                    module.for_each_child(expr, |child| waiting.push(child));
+                }
+                let attrs = module.attrs_of(expr).iter().map(|&attr| &module.attrs[attr]);
+                let can_run = attrs.filter(|attr| {
+                    let is_used = |name: &Name| name == "@" || named.contains(name) || survey.takes(sources, name);
+                    expr == module.root || attr.is_test() || attr.written_name().is_none_or(is_used)
+                });
+                waiting.extend(can_run.filter_map(|attr| attr.value()));
+            }
+        }
+        survey
+    }
+
+    /// Whether the program, or the library for it, may take an attribute of that name from an object.
+    pub fn takes(&self, sources: &Sources, name: &str) -> bool {
+        self.taken.contains(name) || sources.library_takes(name)
+    }
+
+    fn note(&mut self, unit: &Unit, expr: ExprId) {
+        let module = unit.module();
+        match &module.exprs[expr] {
+            Expr::Name(name) | Expr::Dispatch { name, .. } if name == "as-phi" => self.looks_inside = true,
+            Expr::Dispatch { name, .. } if name == "@" => (self.takes_decoratees, self.looks_inside) = (true, true),
+            Expr::Dispatch { receiver, name, .. } if name == "^" => {
+                let goes_out = match &module.exprs[*receiver] {
+                    Expr::Dispatch { name, .. } => name == "^",
+                    receiver => matches!(receiver, Expr::This | Expr::Parent),
+                };
+                self.looks_inside |= !goes_out;
+            }
+            Expr::Apply { head, args } => {
+                if let Some(&Resolution::Attr { attr, .. }) = unit.names.resolution(*head)
+                    && let Some(formation) = module.attrs[attr].value()
+                {
+                    let attrs = module.attrs_of(formation).iter().map(|&attr| &module.attrs[attr]);
+                    self.copies |= attrs.filter(|attr| attr.is_free() && attr.name != "^").count() > args.len();
+                }
+            }
+            _ => {}
+        }
+    }
+}
