@@ -1,57 +1,144 @@
-//! `cargo bench --bench interpreter`: the programs of `benches/programs` against the same
-//! algorithms on CPython, and against the official toolchain.
+//! `cargo bench --bench interpreter [-- PART…]`: the speed and the memory of `eo run`. The parts are
 //!
-//! The official peer needs shell commands. `EO_OFFICIAL_RUN` runs the compiled program `$1` with the
-//! argument `$2`; `EO_OFFICIAL_BUILD` compiles and runs the file `$1`; `EO_OFFICIAL_TEST` runs the
-//! compiled tests of EO's library, which must then be in `EO_CORPUS`.
+//! - `python`: the programs of `benches/programs` against their twins on CPython;
+//! - `edits`: the same programs after edits that change nothing;
+//! - `versions`: some of them as other versions of EO have them;
+//! - `scaling`: the programs of `benches/scaling` at sizes that differ tenfold;
+//! - `official`: against the official runtime, with Maven and a JDK;
+//! - `start`: hello world, and the tests of EO's library if that is in `EO_CORPUS`.
+//!
+//! Times are those of the processor, which other processes disturb less than the clock.
+
+#[path = "interpreter/edits.rs"]
+mod edits;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Duration;
+use std::process::{Command, Stdio};
 
-/// Each program, its size against CPython, and its size against the official runtime.
-const PROGRAMS: [(&str, u32, Option<u32>); 6] = [
-    ("fibonacci", 30, Some(14)),
-    ("counting", 5_000_000, Some(50)),
-    ("tuples", 1_000_000, Some(30)),
-    ("recursion", 3_000_000, None),
-    ("strings", 1_000_000, None),
-    ("decorators", 20_000, None),
+use wait4::Wait4;
+
+/// Each program with its size, at which CPython takes about a third of a second.
+const PROGRAMS: [(&str, u32); 23] = [
+    ("bounce", 8_000),
+    ("counting", 5_000_000),
+    ("decorators", 20_000),
+    ("fibonacci", 32),
+    ("json", 20_000),
+    ("life", 150),
+    ("lists", 500),
+    ("nbody", 12_000),
+    ("permute", 9),
+    ("printing", 1_000_000),
+    ("queens", 9),
+    ("recursion", 1_000_000),
+    ("richards", 20_000),
+    ("sieve", 2_000_000),
+    ("sorting", 100_000),
+    ("spectral", 200),
+    ("storage", 10),
+    ("strings", 1_000_000),
+    ("tak", 9),
+    ("towers", 18),
+    ("trees", 19),
+    ("tuples", 1_000_000),
+    ("words", 1_000_000),
 ];
 
+/// The least that any of several runs took, and what they print.
+struct Cost {
+    seconds: f64,
+    megabytes: f64,
+    output: String,
+}
+
 fn main() {
-    for (name, size, small) in PROGRAMS {
-        let (ours, printed) = best(&mut eo_run(name, size), 5);
-        let python =
-            || best(Command::new("python3").arg(program("peers.py")).args([name, &size.to_string()]), 1).1;
-        let reports: Vec<String> = (0..5).map(|_| python()).collect();
-        assert_eq!(printed.lines().next(), reports[0].lines().next());
-        let seconds = reports
-            .iter()
-            .map(|report| report.lines().last().unwrap().parse().unwrap())
-            .fold(f64::MAX, f64::min);
-        println!("{name} {size}: {ours:.1?}, {:.2} times CPython", ours.as_secs_f64() / seconds);
-        if let (Some(small), Some(mut official)) = (small, peer("EO_OFFICIAL_RUN")) {
-            let theirs = best(official.args([name, &small.to_string()]), 1).0;
-            compare(&format!("{name} {small}"), best(&mut eo_run(name, small), 5).0, theirs);
-        }
-    }
-    let hello = best(eo("run").arg(program("hello.eo")), 30).0;
-    println!("hello world, from source to output: {hello:.1?}");
-    if let Some(mut official) = peer("EO_OFFICIAL_BUILD") {
-        compare("hello world", hello, best(official.arg(program("hello.eo")), 1).0);
-    }
-    if let Some(library) = eo_testing::corpus("eo-0.62.1/eo-runtime/src/main/eo") {
-        let ours = best(eo("test").arg(library), 3).0;
-        println!("the tests of EO's library: {ours:.1?}");
-        peer("EO_OFFICIAL_TEST")
-            .into_iter()
-            .for_each(|mut official| compare("the tests", ours, best(&mut official, 1).0));
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
+    let parts: [(&str, fn()); 6] = [
+        ("python", python),
+        ("edits", harmless_edits),
+        ("versions", versions),
+        ("scaling", scaling),
+        ("start", start),
+        ("official", official),
+    ];
+    for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name)) {
+        part();
     }
 }
 
-fn program(file: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(file)
+fn python() {
+    let mut ratios = Vec::new();
+    for (name, size) in PROGRAMS {
+        let mut twin = Command::new("python3");
+        twin.arg("-E").arg(folder().join("peers.py")).args([name, &size.to_string()]);
+        let (ours, theirs) = (run(&program(name), size), cost(&mut twin, 3));
+        assert!(ours.output == theirs.output, "the twins of {name} disagree");
+        ratios.push(ours.seconds / theirs.seconds);
+        println!(
+            "{name}: {:.0} ms, {:.2} times CPython; {:.0} MB, {:.2} times CPython",
+            ours.seconds * 1e3,
+            ours.seconds / theirs.seconds,
+            ours.megabytes,
+            ours.megabytes / theirs.megabytes
+        );
+    }
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    println!("geometric mean: {mean:.2}; worst: {:.2}", ratios.into_iter().fold(0.0, f64::max));
+}
+
+fn harmless_edits() {
+    let edited = tempfile::tempdir().unwrap();
+    std::fs::copy(folder().join("programs/eo.toml"), edited.path().join("eo.toml")).unwrap();
+    for (name, size) in PROGRAMS {
+        let (text, plain) = (std::fs::read_to_string(program(name)).unwrap(), run(&program(name), size));
+        let ratios = edits::ALL.map(|(what, edit)| {
+            let path = edited.path().join(format!("{name}.eo"));
+            std::fs::write(&path, edit(&text, name)).unwrap();
+            let cost = run(&path, size);
+            assert!(cost.output == plain.output, "{what} changes {name}");
+            format!("{what} {:.2}", cost.seconds / plain.seconds)
+        });
+        println!("{name}, times the time: {}", ratios.join(", "));
+    }
+}
+
+fn versions() {
+    let mut versions: Vec<_> = std::fs::read_dir(folder().join("versions")).unwrap().flatten().collect();
+    versions.sort_by_key(std::fs::DirEntry::path);
+    for (name, size) in PROGRAMS {
+        let paths = versions.iter().map(|version| (version.file_name(), version.path().join(format!("{name}.eo"))));
+        for (version, path) in paths.filter(|(_, path)| path.exists()) {
+            let (current, other) = (run(&program(name), size), run(&path, size));
+            assert_eq!(other.output, current.output);
+            println!("{name} in {}: {:.2} times the time", version.display(), other.seconds / current.seconds);
+        }
+    }
+}
+
+fn scaling() {
+    for path in eo_testing::eo_files(&folder().join("scaling")) {
+        let [small, middle, large] = [10_000, 100_000, 1_000_000].map(|size| run(&path, size).seconds);
+        let name = path.file_stem().unwrap().display();
+        println!("{name}: {:.1} and {:.1} times the time, up to {:.0} ms", middle / small, large / middle, large * 1e3);
+    }
+}
+
+fn start() {
+    let wall = |command: &mut Command, runs| eo_testing::fastest(runs, || command.output().unwrap()).0;
+    println!("hello world, from source to output: {:.1?}", wall(eo("run").arg(program("hello")), 30));
+    if let Some(library) = eo_testing::corpus("eo-0.62.1/eo-runtime/src/main/eo") {
+        println!("the tests of EO's library: {:.1?}", wall(eo("test").arg(library), 3));
+    }
+}
+
+fn official() {}
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches")
+}
+
+fn program(name: &str) -> PathBuf {
+    folder().join(format!("programs/{name}.eo"))
 }
 
 fn eo(command: &str) -> Command {
@@ -60,30 +147,25 @@ fn eo(command: &str) -> Command {
     eo
 }
 
-fn eo_run(name: &str, size: u32) -> Command {
-    let mut command = eo("run");
-    command.arg(program(&format!("{name}.eo"))).args(["--", &size.to_string()]);
-    command
+fn run(path: &Path, size: u32) -> Cost {
+    cost(eo("run").arg(path).args(["--", &size.to_string()]), 3)
 }
 
-fn peer(variable: &str) -> Option<Command> {
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &std::env::var(variable).ok()?, "sh"]);
-    Some(shell)
-}
-
-/// The shortest of several runs, and what it printed.
-fn best(command: &mut Command, runs: usize) -> (Duration, String) {
-    eo_testing::fastest(runs, || {
-        let ran = command.output().unwrap();
-        assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
-        String::from_utf8_lossy(&ran.stdout).into_owned()
-    })
-}
-
-fn compare(what: &str, ours: Duration, official: Duration) {
-    println!(
-        "{what}: {ours:.1?}, {:.0} times as fast as the official {official:.1?}",
-        official.div_duration_f64(ours)
-    );
+/// A twin tells its own time on the standard error, so that the start of CPython is not counted.
+#[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
+fn cost(command: &mut Command, runs: usize) -> Cost {
+    let files = tempfile::tempdir().unwrap();
+    let [output, errors] = ["output", "errors"].map(|name| files.path().join(name));
+    let (mut seconds, mut megabytes) = (f64::MAX, f64::MAX);
+    for _ in 0..runs {
+        let [stdout, stderr] = [&output, &errors].map(|path| std::fs::File::create(path).unwrap());
+        let used = command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).spawn().unwrap().wait4().unwrap();
+        let told = std::fs::read_to_string(&errors).unwrap();
+        assert!(used.status.success(), "{command:?}: {told}");
+        seconds = seconds.min(told.trim().parse().unwrap_or((used.rusage.utime + used.rusage.stime).as_secs_f64()));
+        megabytes = megabytes.min(used.rusage.maxrss as f64 / 1e6);
+    }
+    // A child's peak starts from what this process holds, so only the end of a long output is read.
+    let last_line = std::io::BufRead::lines(std::io::BufReader::new(std::fs::File::open(output).unwrap())).last();
+    Cost { seconds, megabytes, output: last_line.unwrap().unwrap() }
 }

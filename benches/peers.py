@@ -18,6 +18,6 @@ spec.loader.exec_module(twin)
 with contextlib.redirect_stdout(io.StringIO()):
     for _ in range(20):  # CPython specializes a function only after a few calls.
         twin.run(3)
-started = time.perf_counter()
+started = time.process_time()
 print(twin.run(int(sys.argv[2])), flush=True)
-print(time.perf_counter() - started, file=sys.stderr)
+print(time.process_time() - started, file=sys.stderr)

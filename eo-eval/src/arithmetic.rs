@@ -69,7 +69,8 @@ pub(crate) fn is_whole(number: f64) -> bool {
 #[inline]
 pub(crate) fn modulo(dividend: f64, divisor: f64, profile: Profile) -> Option<f64> {
     let (whole, step) = (dividend as i64, divisor as i64);
-    if whole > 0 && step > 0 && whole as f64 == dividend && step as f64 == divisor && dividend < ALWAYS_WHOLE {
+    if whole > 0 && step > 0 && whole as f64 == dividend && step as f64 == divisor && dividend < ALWAYS_WHOLE
+    {
         return Some((whole % step) as f64);
     }
     let is_exact = profile.follows(Rule::RefinedNumbers);

@@ -91,7 +91,9 @@ fn index() -> &'static Index {
     INDEX.get_or_init(|| {
         let mut bodies = vec![MISSING.run];
         let families = FAMILIES.map(|(_, tables)| {
-            let atoms = tables.iter().flat_map(|&(role, table)| table.iter().map(move |&(id, atom)| (role, id, atom)));
+            let atoms = tables
+                .iter()
+                .flat_map(|&(role, table)| table.iter().map(move |&(id, atom)| (role, id, atom)));
             let numbered = atoms.map(|(role, id, atom)| {
                 bodies.push(atom.run);
                 (id, (role, atom, bodies.len() as u16 - 1))
@@ -105,7 +107,8 @@ fn index() -> &'static Index {
 /// The atom with that id, as it is in one version.
 fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
     let mut families = FAMILIES.iter().zip(&index().families);
-    let (id, family) = families.find_map(|((package, _), family)| Some((id.strip_prefix(package)?, family)))?;
+    let (id, family) =
+        families.find_map(|((package, _), family)| Some((id.strip_prefix(package)?, family)))?;
     let &(role, atom, body) = family.get(id)?;
     let repeats = atom.repeats_under.is_some_and(|rule| profile.follows(rule));
     let keeps = if repeats { Keeps::PureResult } else { atom.keeps };
@@ -117,7 +120,8 @@ pub(crate) fn registry() -> Registry {
 }
 
 fn declared(id: &str, profile: Profile) -> code::Atom {
-    registered(id, profile).map_or(code::Atom { body: 0, keeps: MISSING.keeps, is_pure: false }, |(_, atom)| atom)
+    registered(id, profile)
+        .map_or(code::Atom { body: 0, keeps: MISSING.keeps, is_pure: false }, |(_, atom)| atom)
 }
 
 fn shortcut(id: &str, profile: Profile) -> Option<code::Atom> {

@@ -3,7 +3,7 @@
 //! Most collections look only at the young nodes, which are those made since the last one. A full
 //! collection is the same work with every node taken as young. Neither uses the native stack.
 
-use crate::code::{Decoratee, Shape};
+use crate::code::Shape;
 use crate::heap::Heap;
 use crate::value::{Ref, Value};
 
@@ -17,7 +17,7 @@ pub(crate) trait Roots {
 }
 
 /// Which objects may be left out where something else can stand for them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Omits {
     /// The steps in the middle of a long chain of decoratees.
     pub steps: bool,
@@ -41,7 +41,13 @@ struct Collector<'a> {
     links_left: usize,
 }
 
-pub(crate) fn collect(heap: &mut Heap, shapes: &[Shape], omits: Omits, is_full: bool, roots: &mut impl Roots) {
+pub(crate) fn collect(
+    heap: &mut Heap,
+    shapes: &[Shape],
+    omits: Omits,
+    is_full: bool,
+    roots: &mut impl Roots,
+) {
     if is_full {
         heap.young = 1;
         heap.changed.clear();
@@ -54,7 +60,8 @@ pub(crate) fn collect(heap: &mut Heap, shapes: &[Shape], omits: Omits, is_full: 
     changed.dedup();
     let (marks, segments) = (vec![0; size.div_ceil(64)], std::mem::take(&mut heap.grown));
     let (targets, waiting) = (Vec::new(), changed.clone());
-    let mut collector = Collector { heap, shapes, omits, marks, targets, waiting, segments, links_left: size + 1024 };
+    let mut collector =
+        Collector { heap, shapes, omits, marks, targets, waiting, segments, links_left: size + 1024 };
     for index in 0..collector.segments.len() {
         collector.scan_items(collector.segments[index]);
     }
@@ -72,7 +79,8 @@ pub(crate) fn collect(heap: &mut Heap, shapes: &[Shape], omits: Omits, is_full: 
 fn start_of(value: Value) -> Ref {
     use Value::*;
     match value {
-        Object(node) | Bottom(node) | Constant(node) | Thrown(node) | Thunk(node) | Recent(node) | Fresh(node) => node,
+        Object(node) | Bottom(node) | Constant(node) | Thrown(node) | Thunk(node) | Recent(node)
+        | Fresh(node) => node,
         _ => 0,
     }
 }
@@ -102,7 +110,8 @@ impl<'a> Collector<'a> {
             _ if let Some(first) = start_of(value).checked_sub(self.heap.young)
                 && !self.is_marked(first) =>
             {
-                (first..first + self.size_of(value)).for_each(|cell| self.marks[cell / 64] |= 1 << (cell % 64));
+                (first..first + self.size_of(value))
+                    .for_each(|cell| self.marks[cell / 64] |= 1 << (cell % 64));
                 self.waiting.push(value);
             }
             _ => {}
@@ -125,7 +134,9 @@ impl<'a> Collector<'a> {
                 self.heap.segments[span.buffer()].seen = 0;
                 return self.scan_items(span.buffer());
             }
-            Value::Object(object) => (self.shape_of(object).first_free, self.shape_of(object).decoratee.cell()),
+            Value::Object(object) => {
+                (self.shape_of(object).first_free, self.shape_of(object).decoratee.cell())
+            }
             _ => (usize::MAX, None),
         };
         for cell in 1..self.size_of(node) {
@@ -196,14 +207,12 @@ impl<'a> Collector<'a> {
     /// step whose attributes `first` has too, so `first` may decorate what follows those steps.
     fn end_of_chain(&mut self, first: Ref, cell: usize, start: Ref) -> Value {
         let (first, mut end, mut length) = (self.shape_of(first), start, 0);
-        let is_own = matches!(first.decoratee, Decoratee::Atom(..)) || cell >= first.first_bound;
         while self.omits.steps
-            && is_own
-            && !first.reads_decoratee
+            && first.may_skip(cell)
             && self.links_left > 0
             && let shape = self.shape_of(end)
             && let Some(Value::Object(next)) = self.decoratee(end, shape)
-            && (shape.is_opaque || first.hides(shape))
+            && first.hides(shape)
         {
             (end, length) = (next, length + 1);
             self.links_left -= 1;
@@ -236,7 +245,8 @@ impl<'a> Collector<'a> {
         if !self.heap.vertices.is_empty() {
             let vertices = std::mem::take(&mut self.heap.vertices).into_iter();
             let lives = |object: Ref| object.checked_sub(self.heap.young).is_none_or(|it| self.is_marked(it));
-            self.heap.vertices = vertices.filter(|it| lives(it.0)).map(|it| (self.target(it.0), it.1)).collect();
+            self.heap.vertices =
+                vertices.filter(|it| lives(it.0)).map(|it| (self.target(it.0), it.1)).collect();
         }
         for index in 0..self.marks.len() {
             let (mut word, mut target) = (self.marks[index], self.targets[index]);

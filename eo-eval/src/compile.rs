@@ -347,7 +347,14 @@ impl Compiler<'_> {
                 _ => args.len == 0 || is_cheap(operands[0]),
             };
         let site = self.next_site();
-        Code::Send(Send { args, site, operation, operands, is_cheap, ..self.program.plain_send(receiver, symbol) })
+        Code::Send(Send {
+            args,
+            site,
+            operation,
+            operands,
+            is_cheap,
+            ..self.program.plain_send(receiver, symbol)
+        })
     }
 
     fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {

@@ -317,14 +317,15 @@ impl Machine {
         }
         if let Decoratee::Atom(cell, _) = shape.decoratee {
             let result = match self.heap.get(object + cell as usize) {
-                Value::Unset | Value::Pending(_) | Value::Recent(_) | Value::Fresh(_) => self.lazy_attribute(this, "@"),
+                Value::Unset | Value::Pending(_) | Value::Recent(_) | Value::Fresh(_) => {
+                    self.lazy_attribute(this, "@")
+                }
                 result => result,
             };
             found.push(("@".into(), AttributeKind::Bound, result));
         }
         found.push(("^".into(), AttributeKind::Parent, self.heap.get(object + PARENT)));
-        if self.follows(Rule::HomeLink) && self.heap.get(object + HOME) != self.heap.get(object + PARENT)
-        {
+        if self.follows(Rule::HomeLink) && self.heap.get(object + HOME) != self.heap.get(object + PARENT) {
             found.push(("&".into(), AttributeKind::Parent, self.heap.get(object + HOME)));
         }
         found

@@ -35,6 +35,7 @@ use self::memory::{Aged, Thresholds};
 pub(crate) use self::stack::Next;
 pub(crate) use self::unwind::Fault;
 use crate::code::*;
+use crate::collector::Omits;
 use crate::compile::{Atoms, Mode};
 use crate::heap::{HOME, Heap, PARENT};
 use crate::host::Host;
@@ -90,6 +91,8 @@ pub(crate) struct Machine {
     lookups: Answers,
     /// The evaluator pauses when the native stack is below this address.
     floor: usize,
+    /// What that is while no collection is due.
+    deepest: usize,
     /// The frames that an [`Interrupt`] has left on its way, the innermost first.
     unwound: Vec<Frame>,
     /// What the innermost of them was about to do.
@@ -102,6 +105,8 @@ pub(crate) struct Machine {
     survey: Option<Survey>,
     /// How many of the shapes know what the survey says of them.
     surveyed: usize,
+    /// The objects that the program cannot miss, as far as that is known.
+    omits: Omits,
     /// Some object has been copied with its arguments.
     has_copied: bool,
     aged: Aged,
@@ -145,12 +150,14 @@ impl Machine {
             outwards: if mode.profile.follows(Rule::HomeLink) { HOME } else { PARENT },
             lookups: Answers::default(),
             floor: 0,
+            deepest: 0,
             unwound: Vec::new(),
             next: Next::Fail,
             attempts: 0,
             overdraft: 0,
             survey: None,
             surveyed: 0,
+            omits: Omits::default(),
             has_copied: false,
             aged: Aged::default(),
             thresholds: Thresholds::default(),

@@ -184,11 +184,10 @@ impl Machine {
     pub(crate) fn call_summary(&self, object: Ref, depth: usize) -> String {
         let shape = self.shape_of(object);
         let cells = shape.first_free..shape.first_bound.min(shape.first_free + BRIEF_LIST);
-        let given =
-            cells.filter(|cell| depth > 0 && !self.heap.get(object + cell).is_unset()).map(|cell| {
-                let argument = self.summary_to(self.heap.get(object + cell), depth - 1);
-                format!("{}: {argument}", self.program.name_of_cell(shape, cell))
-            });
+        let given = cells.filter(|cell| depth > 0 && !self.heap.get(object + cell).is_unset()).map(|cell| {
+            let argument = self.summary_to(self.heap.get(object + cell), depth - 1);
+            format!("{}: {argument}", self.program.name_of_cell(shape, cell))
+        });
         match given.collect::<Vec<_>>().join(", ") {
             _ if shape.short_name() == "@" => "[]".into(),
             arguments if arguments.is_empty() => shape.short_name().into(),

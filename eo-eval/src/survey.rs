@@ -39,13 +39,18 @@ impl Survey {
                 }
                 let attrs = module.attrs_of(expr).iter().map(|&attr| &module.attrs[attr]);
                 let can_run = attrs.filter(|attr| {
-                    let is_used = |name: &Name| name == "@" || named.contains(name) || survey.takes(sources, name);
+                    let is_used =
+                        |name: &Name| name == "@" || named.contains(name) || survey.takes(sources, name);
                     expr == module.root || attr.is_test() || attr.written_name().is_none_or(is_used)
                 });
                 waiting.extend(can_run.filter_map(|attr| attr.value()));
             }
         }
         survey
+    }
+
+    pub fn user_takes(&self, name: &str) -> bool {
+        self.taken.contains(name)
     }
 
     /// Whether the program, or the library for it, may take an attribute of that name from an object.
@@ -57,7 +62,9 @@ impl Survey {
         let module = unit.module();
         match &module.exprs[expr] {
             Expr::Name(name) | Expr::Dispatch { name, .. } if name == "as-phi" => self.looks_inside = true,
-            Expr::Dispatch { name, .. } if name == "@" => (self.takes_decoratees, self.looks_inside) = (true, true),
+            Expr::Dispatch { name, .. } if name == "@" => {
+                (self.takes_decoratees, self.looks_inside) = (true, true)
+            }
             Expr::Dispatch { receiver, name, .. } if name == "^" => {
                 let goes_out = match &module.exprs[*receiver] {
                     Expr::Dispatch { name, .. } => name == "^",
@@ -70,7 +77,8 @@ impl Survey {
                     && let Some(formation) = module.attrs[attr].value()
                 {
                     let attrs = module.attrs_of(formation).iter().map(|&attr| &module.attrs[attr]);
-                    self.copies |= attrs.filter(|attr| attr.is_free() && attr.name != "^").count() > args.len();
+                    self.copies |=
+                        attrs.filter(|attr| attr.is_free() && attr.name != "^").count() > args.len();
                 }
             }
             _ => {}

@@ -84,11 +84,20 @@ pub fn run_tests(tests: &[(&Runnable, Entry)], limits: &Limits, finished: impl F
 }
 
 /// The same as [`run_tests`], which also counts what is evaluated. That makes the tests slower.
-pub fn run_tests_covered(tests: &[(&Runnable, Entry)], limits: &Limits, finished: impl FnMut(usize, TestResult)) -> Coverage {
+pub fn run_tests_covered(
+    tests: &[(&Runnable, Entry)],
+    limits: &Limits,
+    finished: impl FnMut(usize, TestResult),
+) -> Coverage {
     run_all(tests, limits, true, finished)
 }
 
-fn run_all(tests: &[(&Runnable, Entry)], limits: &Limits, counts: bool, mut finished: impl FnMut(usize, TestResult)) -> Coverage {
+fn run_all(
+    tests: &[(&Runnable, Entry)],
+    limits: &Limits,
+    counts: bool,
+    mut finished: impl FnMut(usize, TestResult),
+) -> Coverage {
     let (next, (sender, results)) = (&AtomicUsize::new(0), mpsc::channel());
     let work = move |sender: mpsc::Sender<(usize, TestResult)>| {
         let (capture, mut current) = (Capture::default(), None::<(&Runnable, Runner)>);

@@ -36,7 +36,9 @@ impl Machine {
                     tracer.enter(object, self.shape_of(object).cells[cell as usize])
                 }
                 Frame::Atom { object, .. } => tracer.enter(object, FREE),
-                Frame::Apply { code, env } | Frame::Operand { code, env, .. } | Frame::Sequence { code, env, .. } => tracer.enter(env, code),
+                Frame::Apply { code, env }
+                | Frame::Operand { code, env, .. }
+                | Frame::Sequence { code, env, .. } => tracer.enter(env, code),
                 Frame::Send { code, env, walk, .. } => {
                     tracer.chain(walk);
                     tracer.enter(env, code);

@@ -50,8 +50,7 @@ pub(super) fn reduced(
     let (total, done) = (call.progress(start), call.progress(Value::Int(0)));
     while call.step(done) < tuple.len() {
         let [first, second] = arguments.at(call, tuple, call.step(done));
-        let next =
-            step(call, function, &[call.state(total), first, second][..=arguments.count()])?;
+        let next = step(call, function, &[call.state(total), first, second][..=arguments.count()])?;
         call.remember(total, next);
         call.next_step(done)?;
     }

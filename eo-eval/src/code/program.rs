@@ -182,7 +182,8 @@ impl Program {
             return head;
         }
         let &Send { receiver, name, site, .. } = self.send(code);
-        let head = self.add(Code::Send(Send { site, ..self.plain_send(receiver, name) }), self.origins[code as usize]);
+        let head = self
+            .add(Code::Send(Send { site, ..self.plain_send(receiver, name) }), self.origins[code as usize]);
         self.heads.insert(code, head);
         head
     }

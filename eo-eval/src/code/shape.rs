@@ -90,7 +90,8 @@ impl Backoff {
 
     /// A failure counts for as much as four successes.
     pub fn note(&mut self, has_succeeded: bool) {
-        self.failures = if has_succeeded { self.failures.saturating_sub(1) } else { (self.failures + 4).min(60) };
+        self.failures =
+            if has_succeeded { self.failures.saturating_sub(1) } else { (self.failures + 4).min(60) };
         self.skips = if has_succeeded { 0 } else { (1 << (self.failures / 2)) / 4 - 1 };
     }
 }
@@ -157,10 +158,17 @@ impl Shape {
         !args.is_irregular && self.first_free + given + args.len as usize <= end
     }
 
+    /// Whether the decoratee in `cell` is seen by nothing but walks, so that it may be replaced by a later one.
+    #[inline(always)]
+    pub fn may_skip(&self, cell: usize) -> bool {
+        cell >= self.first_bound && !self.reads_decoratee
+    }
+
     /// Whether a dispatch that passes through this object would pass through `other` too.
     pub fn hides(&self, other: &Shape) -> bool {
         std::ptr::eq(self, other)
             || other.transparent
+            || other.is_opaque
             || !other.has_methods() && other.members.keys().all(|name| self.members.contains_key(name))
     }
 }
@@ -168,7 +176,8 @@ impl Shape {
 /// Whether the library's object with that id says how its bytes are to be read.
 pub(crate) fn is_data_type(id: &str) -> bool {
     let is_integer = |bits: &str| matches!(bits, "8" | "16" | "32" | "64");
-    matches!(id, "number" | "int" | "string" | "bool" | "true" | "false") || id.strip_prefix(['i', 'u']).is_some_and(is_integer)
+    matches!(id, "number" | "int" | "string" | "bool" | "true" | "false")
+        || id.strip_prefix(['i', 'u']).is_some_and(is_integer)
 }
 
 /// The library objects that plain values stand for.

@@ -132,7 +132,8 @@ impl Compiler<'_> {
         if self.module.formation(shape.formation)?.atom.is_some() {
             return Some((self.atoms.declared)(&shape.id, self.mode.profile));
         }
-        (self.atoms.shortcut)(&shape.id, self.mode.profile).filter(|_| named && self.mode.shortcuts && self.source.built_in)
+        (self.atoms.shortcut)(&shape.id, self.mode.profile)
+            .filter(|_| named && self.mode.shortcuts && self.source.built_in)
     }
 }
 

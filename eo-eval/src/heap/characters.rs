@@ -28,7 +28,9 @@ impl Heap {
         index.extend(bytes);
         let ascii = index.ascii.min(bytes.len());
         let within = match index.marks.last() {
-            Some(&last) if last as usize > bytes.len() => index.marks.partition_point(|&it| it as usize <= bytes.len()),
+            Some(&last) if last as usize > bytes.len() => {
+                index.marks.partition_point(|&it| it as usize <= bytes.len())
+            }
             _ => index.marks.len(),
         };
         match within.min(wanted.saturating_sub(ascii) / STRIDE) {

@@ -157,12 +157,15 @@ impl Buffer for Segment {
     }
 
     fn size(&self) -> usize {
-        size_of::<Segment>() + size_of_val(self.items.as_slice()) + self.rows.as_ref().map_or(0, |rows| rows.size())
+        size_of::<Segment>()
+            + size_of_val(self.items.as_slice())
+            + self.rows.as_ref().map_or(0, |rows| rows.size())
     }
 
     fn empty(&mut self) {
         let mut items = std::mem::take(&mut self.items);
         items.clear();
-        *self = Segment { items: if items.capacity() > 8 { Vec::new() } else { items }, ..Segment::default() };
+        *self =
+            Segment { items: if items.capacity() > 8 { Vec::new() } else { items }, ..Segment::default() };
     }
 }

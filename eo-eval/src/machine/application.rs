@@ -27,7 +27,9 @@ impl Machine {
         }
         let only = (args.len == 1).then(|| *self.program.code(self.program.argument(args.start).code));
         self.program.code[code as usize] = match only {
-            Some(Code::Tuple(steps @ Args { len: 1.., is_irregular: false, .. })) if self.is_sequence(shape, steps) => {
+            Some(Code::Tuple(steps @ Args { len: 1.., is_irregular: false, .. }))
+                if self.is_sequence(shape, steps) =>
+            {
                 let application = self.program.add(Code::Call(call), self.program.origins[code as usize]);
                 Code::Sequence { steps, application }
             }
@@ -39,8 +41,12 @@ impl Machine {
     /// Whether `shape` is the `seq` that runs once. An unnamed formation would get the tuple for its `^`.
     fn is_sequence(&self, shape: ShapeId, steps: Args) -> bool {
         let shape = self.program.shape(shape);
-        let is_formation = |index| matches!(self.program.code(self.program.argument(index).code), Code::Formation(_));
-        shape.id == "seq" && shape.transparent && self.mode.unseen && !(steps.start..steps.start + steps.len).any(is_formation)
+        let is_formation =
+            |index| matches!(self.program.code(self.program.argument(index).code), Code::Formation(_));
+        shape.id == "seq"
+            && shape.transparent
+            && self.mode.unseen
+            && !(steps.start..steps.start + steps.len).any(is_formation)
     }
 
     /// The formation that `head` is always a new copy of, if any.
@@ -105,9 +111,11 @@ impl Machine {
     #[inline(never)]
     fn delay_rare(&mut self, code: CodeId, env: Ref) -> Value {
         match *self.program.code(code) {
-            Code::Call(call) if !self.must_pause() => Value::Object(self.call(call, env)),
+            Code::Call(call) if !self.is_deep() => Value::Object(self.call(call, env)),
             Code::Formation(shape) if !self.follows(Rule::HomeLink) => Value::Orphan(shape as usize),
-            Code::Formation(shape) => Value::Object(self.instantiate(shape, Value::Object(env), self.site_of(code))),
+            Code::Formation(shape) => {
+                Value::Object(self.instantiate(shape, Value::Object(env), self.site_of(code)))
+            }
             Code::Member { up, shape } => {
                 let owner = Value::Object(self.up(env, up));
                 Value::Object(self.instantiate(shape, owner, self.site_of(code)))

@@ -19,12 +19,22 @@ impl Machine {
             }
             Value::Unset | Value::Pending(_) => {
                 self.heap.cells.set(object + cell, Value::Pending(self.effects));
-                return self.run_atom(object, self.answers.len() as u32, self.effects as u32, need, dataizing);
+                return self.run_atom(
+                    object,
+                    self.answers.len() as u32,
+                    self.effects as u32,
+                    need,
+                    dataizing,
+                );
             }
             Value::Recent(node) | Value::Fresh(node) => {
                 self.act()?;
                 self.effects += u64::from(shares);
-                self.heap.store(object, cell, if shares && !dataizing { Value::Recent(node) } else { Value::Unset });
+                self.heap.store(
+                    object,
+                    cell,
+                    if shares && !dataizing { Value::Recent(node) } else { Value::Unset },
+                );
                 self.heap.get(node + 1)
             }
             result => result,

@@ -75,7 +75,8 @@ impl<'a> Call<'a> {
             PARENT if index > 0 => shape.first_free + index - 1,
             first => first + index,
         };
-        match if cell < shape.first_bound { self.machine.heap.get(self.object + cell) } else { Value::Unset } {
+        match if cell < shape.first_bound { self.machine.heap.get(self.object + cell) } else { Value::Unset }
+        {
             Value::Unset if cell == shape.varargs => Value::EMPTY_TUPLE,
             argument => argument,
         }
@@ -110,7 +111,8 @@ impl<'a> Call<'a> {
     #[cold]
     fn unbound(&mut self) -> Value {
         let (shape, heap) = (self.shape(), &self.machine.heap);
-        let cell = (shape.first_free..shape.first_bound).find(|&cell| heap.get(self.object + cell).is_unset());
+        let cell =
+            (shape.first_free..shape.first_bound).find(|&cell| heap.get(self.object + cell).is_unset());
         let name = cell.map_or("?", |cell| self.machine.program.name_of_cell(shape, cell));
         let message =
             format!("the free attribute `{name}` of `{}` was given no argument", shape.short_name());

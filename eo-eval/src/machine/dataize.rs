@@ -8,7 +8,7 @@ use crate::failure::FailureKind;
 use crate::value::{Pair, Ref, Value};
 
 /// After this many hops a walk lets go of its start, so that the steps behind it can be freed.
-const REMEMBERED_HOPS: u32 = 1000;
+const REMEMBERED_HOPS: u32 = 1024;
 /// A walk of this many hops is taken for a loop that is written as recursion.
 const LOOP_HOPS: u32 = 8;
 
@@ -33,7 +33,9 @@ impl Machine {
                 }
                 _ if value.is_scalar() => return Ok(value),
                 Value::Constant(constant) => return self.data_of_constant(constant, want, walk),
-                Value::Package(place) if want == Want::Data || self.program.places[place].object.is_some() => {
+                Value::Package(place)
+                    if want == Want::Data || self.program.places[place].object.is_some() =>
+                {
                     self.global_object(place as PlaceId, NOWHERE)
                 }
                 _ => match self.end_of_walk(value, want) {
@@ -58,9 +60,11 @@ impl Machine {
                 self.fault = Some(Fault::Terminated(value, NOWHERE));
                 Err(Interrupt)
             }
-            Value::Tuple(_) if want == Want::Data && !self.follows(Rule::TypedData) => {
-                Err(self.interrupt(FailureKind::Program, NOWHERE, "a tuple has no data: take an element of it"))
-            }
+            Value::Tuple(_) if want == Want::Data && !self.follows(Rule::TypedData) => Err(self.interrupt(
+                FailureKind::Program,
+                NOWHERE,
+                "a tuple has no data: take an element of it",
+            )),
             _ => Ok(value),
         }
     }
@@ -93,7 +97,14 @@ impl Machine {
 
     /// Moves a walk from `object` to its decoratee.
     #[inline(always)]
-    pub(super) fn pass(&mut self, object: Ref, header: Pair, walk: &mut Walk, need: Need, dataizing: bool) -> Outcome {
+    pub(super) fn pass(
+        &mut self,
+        object: Ref,
+        header: Pair,
+        walk: &mut Walk,
+        need: Need,
+        dataizing: bool,
+    ) -> Outcome {
         if walk.hops == 0 && walk.origin == 0 {
             walk.origin = object;
         }
@@ -101,20 +112,51 @@ impl Machine {
             walk.site = header.high();
         }
         walk.hops += 1;
-        if walk.hops >= LOOP_HOPS {
+        if walk.hops.is_multiple_of(REMEMBERED_HOPS) {
             *walk = self.long_walk(object, *walk, dataizing)?;
         }
         let shape = self.program.shape(header.low());
-        match shape.decoratee {
-            Decoratee::Attribute(cell) => match self.heap.get(object + cell as usize) {
-                Value::Unset if cell as usize >= shape.first_bound && !shape.reads_decoratee => {
-                    self.compute(object, cell, shape.cells[cell as usize], need.private())
+        let Some(cell) = shape.decoratee.cell() else { return self.decoratee(object, need, dataizing) };
+        match (self.heap.get(object + cell), shape.decoratee) {
+            (Value::Unset, Decoratee::Attribute(_)) if shape.may_skip(cell) => {
+                let code = shape.cells[cell];
+                if walk.hops >= LOOP_HOPS {
+                    self.ripen_arguments(object);
+                    if !self.heap.get(object + cell).is_unset() {
+                        return self.decoratee(object, need, dataizing);
+                    }
                 }
-                next if next.is_ready() => Ok(next),
-                _ => self.unready(object, cell, need, NOWHERE),
-            },
+                self.compute(object, cell as u32, code, need.private())
+            }
+            (Value::Object(next), _) if self.omits.steps => {
+                let (id, later) = (self.heap.header(next).low(), self.shape_of(next));
+                let is_step = id == header.low() || later.is_opaque || later.transparent;
+                Ok(if is_step && shape.may_skip(cell) {
+                    self.skip_steps(object, cell, next)
+                } else {
+                    Value::Object(next)
+                })
+            }
+            (next, _) if next.is_ready() => Ok(next),
             _ => self.decoratee(object, need, dataizing),
         }
+    }
+
+    /// Makes `object` decorate what follows the finished steps that start at `next`, so that the
+    /// result of a loop is as quick to reach as any other.
+    #[inline(never)]
+    fn skip_steps(&mut self, object: Ref, cell: usize, next: Ref) -> Value {
+        let (first, mut end) = (self.shape_of(object), Value::Object(next));
+        for _ in 0..REMEMBERED_HOPS {
+            let Value::Object(step) = end else { break };
+            let shape = self.shape_of(step);
+            match shape.decoratee.cell().map(|cell| self.heap.known(self.heap.get(step + cell))) {
+                Some(later) if later.is_ready() && first.hides(shape) => end = later,
+                _ => break,
+            }
+        }
+        self.heap.store(object, cell, end);
+        end
     }
 
     #[inline(never)]
@@ -137,14 +179,10 @@ impl Machine {
         }
     }
 
-    /// Keeps a loop from piling up lazy arguments, and ends one that goes round in a circle or on for ever.
-    #[inline(never)]
+    /// Ends a walk that goes round in a circle, or on for ever.
+    #[cold]
     fn long_walk(&mut self, object: Ref, mut walk: Walk, dataizing: bool) -> Outcome<Walk> {
-        self.ripen_arguments(object);
         let Walk { hops, site, .. } = walk;
-        if !hops.is_multiple_of(REMEMBERED_HOPS) {
-            return Ok(walk);
-        }
         if dataizing || !self.follows(Rule::MovingParent) {
             walk.origin = 0;
         }

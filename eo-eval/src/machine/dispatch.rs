@@ -31,7 +31,11 @@ impl Machine {
     pub(super) fn take_by(&mut self, value: Value, code: CodeId, need: Need, walk: Walk) -> Outcome {
         let effects = self.effects as u32;
         let wanted = self.program.send(code).need;
-        match if self.must_pause() { Err(self.suspend(Next::Force(value, wanted))) } else { self.force(value, wanted) } {
+        match if self.must_pause() {
+            Err(self.suspend(Next::Force(value, wanted)))
+        } else {
+            self.force(value, wanted)
+        } {
             Ok(value) => self.send(value, code, 0, need, walk, effects),
             Err(_) => Err(self.wait(Frame::Send { code, env: 0, need, walk, effects })),
         }
@@ -39,12 +43,20 @@ impl Machine {
 
     /// Dispatches on a receiver that has just been evaluated.
     #[inline(always)]
-    pub(super) fn begin_send(&mut self, receiver: Value, code: CodeId, env: Ref, need: Need, effects: u32) -> Outcome {
+    pub(super) fn begin_send(
+        &mut self,
+        receiver: Value,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        effects: u32,
+    ) -> Outcome {
         let send = self.program.send(code);
         let walk = Walk::at(send.site);
         match receiver {
             Value::Object(object) => {
-                if let Some(Answer::Cell(cell)) = self.known_answer(self.heap.header(object).low(), send.name, send.site)
+                if let Some(Answer::Cell(cell)) =
+                    self.known_answer(self.heap.header(object).low(), send.name, send.site)
                     && send.args.len == 0
                 {
                     return self.attribute(object, cell, need, code);
@@ -57,15 +69,27 @@ impl Machine {
 
     /// Goes on with a dispatch that has come to `value`.
     #[inline(never)]
-    pub(super) fn send(&mut self, mut value: Value, code: CodeId, env: Ref, need: Need, mut walk: Walk, effects: u32) -> Outcome {
+    pub(super) fn send(
+        &mut self,
+        mut value: Value,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        mut walk: Walk,
+        effects: u32,
+    ) -> Outcome {
         let &Send { name, site, need: wanted, .. } = self.program.send(code);
         while let Value::Object(object) = value {
             let header = self.heap.header(object);
             let next = match self.lookup(header.low(), name, site) {
-                Ok(Answer::Nothing) if !matches!(self.program.shape(header.low()).decoratee, Decoratee::None) => {
+                Ok(Answer::Nothing)
+                    if !matches!(self.program.shape(header.low()).decoratee, Decoratee::None) =>
+                {
                     self.pass(object, header, &mut walk, wanted, false)
                 }
-                Ok(answer) => return self.answer(value, answer, &Dispatch { code, env, need, walk, effects }),
+                Ok(answer) => {
+                    return self.answer(value, answer, &Dispatch { code, env, need, walk, effects });
+                }
                 Err(interrupt) => Err(interrupt),
             };
             value = next.map_err(|_| self.wait(Frame::Send { code, env, need, walk, effects }))?;
@@ -76,7 +100,9 @@ impl Machine {
     #[inline(always)]
     fn send_to_value(&mut self, value: Value, dispatch: &Dispatch) -> Outcome {
         // A classic method reads its receiver anew each time, so a changing one must stay an object.
-        let changes = self.follows(Rule::MovingParent) && dispatch.walk.hops > 0 && dispatch.effects != self.effects as u32;
+        let changes = self.follows(Rule::MovingParent)
+            && dispatch.walk.hops > 0
+            && dispatch.effects != self.effects as u32;
         match changes {
             true => self.send_to_library(value, dispatch, None),
             false => self.operate(value, dispatch),
@@ -86,7 +112,12 @@ impl Machine {
     /// Looks for the attribute in the library's object that plain data stands for. `passed` is the
     /// type that the dispatch has gone through to its bytes, for the message if it fails.
     #[inline(never)]
-    pub(super) fn send_to_library(&mut self, value: Value, dispatch: &Dispatch, passed: Option<Kind>) -> Outcome {
+    pub(super) fn send_to_library(
+        &mut self,
+        value: Value,
+        dispatch: &Dispatch,
+        passed: Option<Kind>,
+    ) -> Outcome {
         let Some(kind) = Kind::of(value) else { return self.send_to_special(value, dispatch) };
         let &Send { name, site, .. } = self.program.send(dispatch.code);
         let holder = self.kind_shape(kind).map_err(|_| self.wait_in(dispatch))?;
@@ -103,7 +134,9 @@ impl Machine {
             answer => return self.answer(value, answer, dispatch),
         }
         match value {
-            _ if self.follows(Rule::TypedData) && !self.follows(Rule::LooseData) => self.absent(value, dispatch, passed),
+            _ if self.follows(Rule::TypedData) && !self.follows(Rule::LooseData) => {
+                self.absent(value, dispatch, passed)
+            }
             Value::Chunk(block) => {
                 let bytes = self.read_block(block).map_err(|_| self.wait_in(dispatch))?;
                 self.send_to_value(bytes, dispatch)
@@ -162,7 +195,8 @@ impl Machine {
     /// A classic constant takes each attribute from its origin once.
     fn attribute_of_constant(&mut self, constant: Ref, name: Symbol, site: Site) -> Outcome {
         if let Value::Tuple(kept) = self.heap.get(constant + 3)
-            && let Some(index) = (0..kept.len()).step_by(2).find(|&it| self.heap.item(kept, it) == Value::Int(name.into()))
+            && let Some(index) =
+                (0..kept.len()).step_by(2).find(|&it| self.heap.item(kept, it) == Value::Int(name.into()))
         {
             return Ok(self.heap.item(kept, index + 1));
         }
@@ -196,7 +230,9 @@ impl Machine {
     fn answer(&mut self, holder: Value, answer: Answer, dispatch: &Dispatch) -> Outcome {
         let &Send { args, site, .. } = self.program.send(dispatch.code);
         let (object, given) = match answer {
-            Answer::Formation(shape, _) if !self.follows(Rule::SharedObjects) => (self.instantiate(shape, holder, site), 0),
+            Answer::Formation(shape, _) if !self.follows(Rule::SharedObjects) => {
+                (self.instantiate(shape, holder, site), 0)
+            }
             Answer::Method(shape) => (self.instantiate(shape, holder, site), 0),
             Answer::Function(shape, package) => {
                 let object = self.instantiate(shape, Value::Package(package as usize), site);
@@ -217,7 +253,9 @@ impl Machine {
                 let object = if let Value::Object(object) = holder { object } else { self.boxed(holder) };
                 self.attribute(object, cell, need, dispatch.code)
             }
-            (Answer::Formation(shape, cell), _) => return self.shared_formation(holder, shape, cell, dispatch),
+            (Answer::Formation(shape, cell), _) => {
+                return self.shared_formation(holder, shape, cell, dispatch);
+            }
             (Answer::Global(place), _) => match self.global_object(place, site) {
                 Ok(function) => self.extended(function, holder),
                 Err(_) => Err(self.wait(Frame::Extend { receiver: crate::heap::Packed::new(holder) })),
@@ -319,7 +357,8 @@ impl Machine {
         for _ in 0..up {
             holder = if let Value::Object(object) = holder { self.heap.get(object + PARENT) } else { holder };
         }
-        let is_stranger = |shape: &Shape| self.program.is_built_in(shape) && !shape.members.contains_key(&name);
+        let is_stranger =
+            |shape: &Shape| self.program.is_built_in(shape) && !shape.members.contains_key(&name);
         if !matches!(holder, Value::Object(object) if !is_stranger(self.shape_of(object))) {
             let message = format!(
                 "`{}` cannot be seen from a formation that has no name, whose `^` is the object that takes it: \

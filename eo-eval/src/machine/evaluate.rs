@@ -39,7 +39,9 @@ impl Machine {
                     match receiver {
                         Value::True if operation == Operation::If && need.is_walked() => operands[0],
                         Value::False if operation == Operation::If && need.is_walked() => operands[1],
-                        Value::Number(_) | Value::Int(_) if operation.is_arithmetic() && need.is_computed() => {
+                        Value::Number(_) | Value::Int(_)
+                            if operation.is_arithmetic() && need.is_computed() =>
+                        {
                             return self.operate_on(receiver, operation, operands[0], code, env, need);
                         }
                         _ => return self.begin_send(receiver, code, env, need, effects),
@@ -94,7 +96,9 @@ impl Machine {
                 let reason = self.program.name(reason).to_string();
                 Err(self.interrupt(FailureKind::Invalid, self.site_of(code), reason))
             }
-            Code::Literal(_) | Code::Attribute { .. } | Code::Send(_) | Code::Call(_) => self.work(code, env, need),
+            Code::Literal(_) | Code::Attribute { .. } | Code::Send(_) | Code::Call(_) => {
+                self.work(code, env, need)
+            }
         }
     }
 
@@ -184,7 +188,11 @@ impl Machine {
         }
         let running = (self.effects as u32 & (DONE >> 1)) + 1;
         if header.high() == running {
-            return Err(self.interrupt(FailureKind::Program, self.site_of(header.low()), unwind::SELF_DEPENDENT));
+            return Err(self.interrupt(
+                FailureKind::Program,
+                self.site_of(header.low()),
+                unwind::SELF_DEPENDENT,
+            ));
         }
         self.heap.cells.set(thunk, Value::Header(Pair::new(header.low(), running)));
         let value = match subject {

@@ -1,8 +1,8 @@
 //! Making room for new nodes, and deciding when to collect and how much.
 
 use super::{Frame, Machine, Next, speculation};
-use crate::code::{CodeId, DECORATEE, Site, Symbol};
-use crate::collector::{self, Omits, Roots};
+use crate::code::{CodeId, Decoratee, Site, Symbol};
+use crate::collector::{self, Roots};
 use crate::heap::{CELL_SIZE, WAITING};
 use crate::survey::Survey;
 use crate::value::{Pair, Ref, Value};
@@ -106,29 +106,33 @@ impl Machine {
         Value::Thunk(self.node([Value::Header(Pair::new(code, WAITING)), subject]))
     }
 
-    /// The objects that this program cannot miss.
+    /// Finds out which objects this program cannot miss, among those compiled so far.
     #[inline(always)]
-    pub(super) fn omits(&mut self) -> Omits {
+    pub(super) fn survey_shapes(&mut self) {
         if self.surveyed < self.program.shapes.len() {
-            self.survey_shapes();
-        }
-        let Some(survey) = &self.survey else { return Omits { steps: false, opaque: false } };
-        Omits {
-            steps: !survey.takes_decoratees && !self.mode.steps,
-            opaque: self.mode.unseen && !self.has_copied && !survey.copies,
+            self.survey_new_shapes();
         }
     }
 
     #[cold]
-    fn survey_shapes(&mut self) {
+    fn survey_new_shapes(&mut self) {
         let survey = self.survey.get_or_insert_with(|| Survey::of(&self.sources));
+        self.omits.steps = !survey.takes_decoratees && !self.mode.steps;
+        self.omits.opaque = self.mode.unseen && !self.has_copied && !survey.copies;
         for id in self.surveyed..self.program.shapes.len() {
             let shape = &self.program.shapes[id];
-            let is_taken = |&name: &Symbol| name != DECORATEE && survey.takes(&self.sources, self.program.name(name));
-            let is_record = shape.members.keys().any(is_taken);
-            // The atoms take attributes of the library's objects too.
             let is_library = !shape.id.is_empty() || self.program.is_built_in(shape);
-            let is_opaque = self.mode.unseen && !(is_record || is_library || shape.has_methods() || survey.looks_inside);
+            let is_taken = |&name: &Symbol| match (self.program.name(name), shape.decoratee) {
+                (name, Decoratee::Atom(..))
+                    if is_library && shape.members.len() <= shape.free_count() + 1 =>
+                {
+                    survey.user_takes(name)
+                }
+                (name, _) => name != "@" && survey.takes(&self.sources, name),
+            };
+            let is_record = shape.members.keys().any(is_taken);
+            let is_opaque = self.mode.unseen
+                && !(is_record || shape.is_data_type || shape.has_methods() || survey.looks_inside);
             let shape = &mut self.program.shapes[id];
             (shape.is_record, shape.is_opaque) = (is_record && !is_library, is_opaque);
         }
@@ -139,7 +143,8 @@ impl Machine {
     pub(super) fn collect(&mut self) -> bool {
         let frames = size_of_val(self.stack.as_slice());
         let is_full = self.heap.size() > self.thresholds.heap + NURSERY;
-        let (omits, aged) = (self.omits(), if is_full { &Aged::default() } else { &self.aged });
+        self.survey_shapes();
+        let (omits, aged) = (self.omits, if is_full { &Aged::default() } else { &self.aged });
         let first_answer = aged.answers.min(self.answers.len());
         let answers = &mut self.answers[first_answer..];
         let mut roots = MachineRoots {

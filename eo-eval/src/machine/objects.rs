@@ -152,7 +152,9 @@ impl Machine {
             let argument = self.heap.get(original + cell);
             if !argument.is_unset() {
                 self.has_copied |= !argument.is_scalar();
-                let argument = if self.follows(Rule::SharedObjects) { argument } else { self.lazy_copy(argument) };
+                self.omits.opaque &= !self.has_copied;
+                let argument =
+                    if self.follows(Rule::SharedObjects) { argument } else { self.lazy_copy(argument) };
                 self.heap.cells.set(copy + cell, argument);
             }
         }
@@ -177,12 +179,7 @@ impl Machine {
         if !matches!(origin, Value::Object(_)) {
             return origin;
         }
-        Value::Constant(self.node([
-            Value::Header(CONSTANT_HEADER),
-            origin,
-            Value::Unset,
-            Value::EMPTY_TUPLE,
-        ]))
+        Value::Constant(self.node([Value::Header(CONSTANT_HEADER), origin, Value::Unset, Value::EMPTY_TUPLE]))
     }
 
     /// The terminator. `absence` tells of the attribute whose lack it stands for, if any.

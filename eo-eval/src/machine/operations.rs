@@ -24,11 +24,15 @@ impl Machine {
             _ if !need.is_walked() => Value::Unset,
             (If, Value::True) => return self.evaluate(operands[0], env, need),
             (If, Value::False) => return self.evaluate(operands[1], env, need),
-            (At, Value::Tuple(_)) => return self.operate_on(receiver, operation, operands[0], code, env, need),
+            (At, Value::Tuple(_)) => {
+                return self.operate_on(receiver, operation, operands[0], code, env, need);
+            }
             (Length | Head | Tail, Value::Tuple(_)) => self.unary(operation, receiver),
             _ if !need.is_computed() => Value::Unset,
             (Get, Value::Chunk(block)) => return self.read_block(block),
-            (AsNumber, Value::Chunk(block)) if !self.follows(Rule::Integers) => match self.read_block(block)? {
+            (AsNumber, Value::Chunk(block)) if !self.follows(Rule::Integers) => match self
+                .read_block(block)?
+            {
                 Value::Octets(bits) if !f64::from_bits(bits).is_nan() => Value::number(f64::from_bits(bits)),
                 bytes => return self.send_to_library(bytes, dispatch, Option::None),
             },
@@ -60,22 +64,44 @@ impl Machine {
 
     /// An operation that needs the data of its argument.
     #[inline(always)]
-    pub(super) fn operate_on(&mut self, receiver: Value, operation: Operation, operand: CodeId, code: CodeId, env: Ref, need: Need) -> Outcome {
+    pub(super) fn operate_on(
+        &mut self,
+        receiver: Value,
+        operation: Operation,
+        operand: CodeId,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+    ) -> Outcome {
         let effects = self.effects as u32;
         let Ok(operand) = self.evaluate(operand, env, Need::DATA) else {
             let (receiver, operand) = (Packed::new(receiver), Packed::new(Value::Unset));
             return Err(self.wait(Frame::Operand { code, env, need, receiver, operand, effects }));
         };
         let result = match (receiver, operand) {
-            (Value::Number(left), Value::Number(right)) => self.on_numbers(operation, left.get(), right.get()),
+            (Value::Number(left), Value::Number(right)) => {
+                self.on_numbers(operation, left.get(), right.get())
+            }
             (Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
             _ => Value::Unset,
         };
-        if result.is_unset() { self.with_operand(code, env, need, receiver, operand, effects) } else { Ok(result) }
+        if result.is_unset() {
+            self.with_operand(code, env, need, receiver, operand, effects)
+        } else {
+            Ok(result)
+        }
     }
 
     #[inline(never)]
-    pub(super) fn with_operand(&mut self, code: CodeId, env: Ref, need: Need, receiver: Value, operand: Value, effects: u32) -> Outcome {
+    pub(super) fn with_operand(
+        &mut self,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        receiver: Value,
+        operand: Value,
+        effects: u32,
+    ) -> Outcome {
         let data = match self.program.send(code).operation {
             _ if operand.is_scalar() => Ok(operand),
             // Some versions dataize the argument of `put` twice.
@@ -98,7 +124,8 @@ impl Machine {
         if value.is_scalar() && self.mode.operations {
             return Ok(value);
         }
-        let code = if self.mode.operations { AS_BYTES } else { self.program.take(self.program.send(AS_BYTES).name) };
+        let code =
+            if self.mode.operations { AS_BYTES } else { self.program.take(self.program.send(AS_BYTES).name) };
         match self.take_by(value, code, Need::DATA, Walk::default()) {
             Ok(bytes) => self.walk_for(bytes, Want::Data),
             Err(_) => Err(self.wait_for(Want::Data)),
@@ -106,10 +133,20 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn with_data(&mut self, code: CodeId, need: Need, [receiver, operand, data]: [Value; 3], effects: u32) -> Outcome {
+    pub(super) fn with_data(
+        &mut self,
+        code: CodeId,
+        need: Need,
+        [receiver, operand, data]: [Value; 3],
+        effects: u32,
+    ) -> Outcome {
         let operation = self.program.send(code).operation;
         let is_settled = operand.is_scalar() || effects == self.effects as u32;
-        match if operation == Put { self.put(receiver, data)? } else { self.binary(operation, receiver, data) } {
+        match if operation == Put {
+            self.put(receiver, data)?
+        } else {
+            self.binary(operation, receiver, data)
+        } {
             Value::Unset => self.object_of(code, receiver, if is_settled { operand } else { data }),
             result if is_settled => self.force(result, need),
             result => self.unsettled(code, receiver, operand, result),
@@ -141,7 +178,9 @@ impl Machine {
         let dispatch = Dispatch { code, env: 0, need: Need::OBJECT, walk: Walk::at(site), effects: 0 };
         let method = self.send_to_library(receiver, &dispatch, Option::None)?;
         match method {
-            Value::Object(object) if self.shape_of(object).free_count() > 0 && self.heap.header(object).high() == site => {
+            Value::Object(object)
+                if self.shape_of(object).free_count() > 0 && self.heap.header(object).high() == site =>
+            {
                 self.fill_with(object, &[operand], site).map(|()| method)
             }
             _ => self.apply_to(method, &[operand], site),
@@ -153,7 +192,8 @@ impl Machine {
     fn put(&mut self, receiver: Value, data: Value) -> Outcome {
         self.act()?;
         let (Value::Chunk(block), Some(bits)) = (receiver, data.octets()) else { return Ok(Value::Unset) };
-        match self.heap.block(block, &mut self.effects).map(|bytes| <&mut [u8; 8]>::try_from(&mut bytes[..])) {
+        match self.heap.block(block, &mut self.effects).map(|bytes| <&mut [u8; 8]>::try_from(&mut bytes[..]))
+        {
             Some(Ok(room)) => *room = bits.to_be_bytes(),
             _ => return Ok(Value::Unset),
         }
@@ -178,7 +218,9 @@ impl Machine {
         match operation {
             Eq if left.is_nan() || right.is_nan() => Value::Unset,
             // The versions with integers compare zeros and NaNs by their bytes.
-            Eq | Lte | Gte | Div if self.follows(Rule::Integers) && (right == 0.0 || right.is_nan()) => Value::Unset,
+            Eq | Lte | Gte | Div if self.follows(Rule::Integers) && (right == 0.0 || right.is_nan()) => {
+                Value::Unset
+            }
             Mod => arithmetic::modulo(left, right, self.mode.profile).map_or(Value::Unset, Value::number),
             _ => arithmetic::on_numbers(operation, left, right),
         }
@@ -198,7 +240,9 @@ impl Machine {
             (AsNumber, _) if !self.follows(Rule::Integers) => {
                 receiver.as_number().filter(|number| !number.is_nan()).map_or(Value::Unset, Value::number)
             }
-            (Floor, Value::Number(number)) if number.get() > 0.0 && number.get() < arithmetic::ALWAYS_WHOLE => {
+            (Floor, Value::Number(number))
+                if number.get() > 0.0 && number.get() < arithmetic::ALWAYS_WHOLE =>
+            {
                 Value::number(arithmetic::floor(number.get()))
             }
             (AsBool, Value::True | Value::False) => receiver,
@@ -221,13 +265,24 @@ impl Machine {
                 };
                 index.map_or(Value::Unset, |index| self.element(tuple, index))
             }
-            (And, Value::True, Value::True | Value::False) | (Or, Value::False, Value::True | Value::False) => data,
-            (And, Value::True, _) | (Or, Value::False, _) if is_loose && data.is_scalar() => Value::truth(*self.heap.view(data) == [1]),
-            (Concat, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => self.concatenated(receiver, data),
-            (_, Value::Number(left), Value::Number(right)) => self.on_numbers(operation, left.get(), right.get()),
-            (_, Value::Number(left), Value::Octets(right)) if is_loose => self.on_numbers(operation, left.get(), f64::from_bits(right)),
+            (And, Value::True, Value::True | Value::False)
+            | (Or, Value::False, Value::True | Value::False) => data,
+            (And, Value::True, _) | (Or, Value::False, _) if is_loose && data.is_scalar() => {
+                Value::truth(*self.heap.view(data) == [1])
+            }
+            (Concat, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => {
+                self.concatenated(receiver, data)
+            }
+            (_, Value::Number(left), Value::Number(right)) => {
+                self.on_numbers(operation, left.get(), right.get())
+            }
+            (_, Value::Number(left), Value::Octets(right)) if is_loose => {
+                self.on_numbers(operation, left.get(), f64::from_bits(right))
+            }
             (_, Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
-            (_, Value::Int(left), Value::Octets(right)) if is_loose => arithmetic::on_ints(operation, left, right as i64),
+            (_, Value::Int(left), Value::Octets(right)) if is_loose => {
+                arithmetic::on_ints(operation, left, right as i64)
+            }
             (_, Value::Number(_) | Value::Int(_), _) => Value::Unset,
             (Eq, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => {
                 Value::truth(*self.heap.view(receiver) == *self.heap.view(data))

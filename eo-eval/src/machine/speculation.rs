@@ -45,7 +45,7 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn guess_send(&mut self, code: CodeId, env: Ref) -> Value {
-        if self.must_pause() {
+        if self.is_deep() {
             return Value::Unset;
         }
         let send = self.program.send(code);
@@ -81,8 +81,11 @@ impl Machine {
         let send = self.program.send(code);
         for _ in 0..4 {
             let shape = self.heap.header(object).low();
-            match (self.known_answer(shape, send.name, send.site), self.program.shape(shape).decoratee.cell()) {
-                (Some(Answer::Cell(cell)), _) if send.args.len == 0 => return Ok(self.stored(object, cell as usize)),
+            match (self.known_answer(shape, send.name, send.site), self.program.shape(shape).decoratee.cell())
+            {
+                (Some(Answer::Cell(cell)), _) if send.args.len == 0 => {
+                    return Ok(self.stored(object, cell as usize));
+                }
                 (Some(Answer::Nothing), Some(cell)) => match self.stored(object, cell) {
                     Value::Object(next) => object = next,
                     data => return Err(data),
@@ -133,10 +136,14 @@ impl Machine {
     pub(crate) fn ripened(&mut self, value: Value) -> Value {
         let Value::Object(object) = value else { return value };
         self.ripen(value, self.heap.header(object).low(), 0);
-        let (omits, shape) = (self.omits(), self.shape_of(object));
+        let (omits, shape) = (self.omits, self.shape_of(object));
         match shape.decoratee.cell().map(|cell| self.heap.get(object + cell)) {
             Some(data) if data.is_scalar() && shape.is_opaque && omits.opaque => {
-                if (shape.first_free..shape.first_bound).any(|cell| self.heap.get(object + cell).is_unset()) { value } else { data }
+                if (shape.first_free..shape.first_bound).any(|cell| self.heap.get(object + cell).is_unset()) {
+                    value
+                } else {
+                    data
+                }
             }
             _ => value,
         }
@@ -146,10 +153,14 @@ impl Machine {
     /// `shape` have been given up, ever more of the next ones are left out.
     #[inline(never)]
     pub(crate) fn ripen(&mut self, value: Value, shape: ShapeId, cell: usize) {
-        if !self.mode.unseen || !self.is_unripe(value) || !self.backoff(shape, cell).is_due() {
+        if !self.mode.unseen
+            || self.must_pause()
+            || !self.is_unripe(value)
+            || !self.backoff(shape, cell).is_due()
+        {
             return;
         }
-        self.omits();
+        self.survey_shapes();
         self.attempts += 1;
         let ripened = self.ripen_to(value, DEPTH);
         self.attempts -= 1;
@@ -177,7 +188,8 @@ impl Machine {
             Value::Thunk(_) => true,
             Value::Object(object) => {
                 let shape = self.shape_of(object);
-                let is_open = |cell: usize| matches!(self.heap.known(self.heap.get(object + cell)), Value::Thunk(_));
+                let is_open =
+                    |cell: usize| matches!(self.heap.known(self.heap.get(object + cell)), Value::Thunk(_));
                 shape.decoratee.cell().is_some_and(|cell| self.heap.get(object + cell).is_unset())
                     || (shape.first_free..shape.first_bound).any(is_open)
             }

@@ -50,7 +50,7 @@ impl Machine {
 
     fn run(&mut self, first: Next) -> Result<Value, Failure> {
         let floor = native_position().saturating_sub(NATIVE_STACK);
-        self.floor = floor;
+        (self.floor, self.deepest) = (floor, floor);
         self.stack.push(Frame::Caller);
         let mut outcome = self.perform(first);
         loop {
@@ -76,6 +76,11 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn must_pause(&self) -> bool {
         native_position() < self.floor
+    }
+
+    #[inline(always)]
+    pub(super) fn is_deep(&self) -> bool {
+        native_position() < self.deepest
     }
 
     /// Stops the computation, which will go on with `next`.

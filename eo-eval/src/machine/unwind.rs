@@ -110,7 +110,8 @@ impl Machine {
     /// Fails with the value of `cause` for a message, and the stack as it stands for a trace.
     fn raise(&mut self, cause: Value, site: Site) -> Next {
         self.stack.push(Frame::Raise { site });
-        let cause = if let Value::Orphan(shape) = cause { self.adopt(shape, Value::EMPTY_TUPLE) } else { cause };
+        let cause =
+            if let Value::Orphan(shape) = cause { self.adopt(shape, Value::EMPTY_TUPLE) } else { cause };
         Next::Dataize(cause, Want::End)
     }
 
@@ -140,7 +141,9 @@ impl Machine {
     /// Leaves what a frame was computing as if it had not been started.
     pub(super) fn abandon(&mut self, frame: Frame) {
         match frame {
-            Frame::Store { object, cell } if let Value::Pending(_) = self.heap.get(object + cell as usize) => {
+            Frame::Store { object, cell }
+                if let Value::Pending(_) = self.heap.get(object + cell as usize) =>
+            {
                 self.heap.cells.set(object + cell as usize, Value::Unset);
             }
             Frame::Atom { object, answers, .. } => {

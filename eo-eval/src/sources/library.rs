@@ -59,7 +59,8 @@ impl Library {
             let lines = self.objects.iter().flat_map(|(object, _)| object.file.text(&*db).lines());
             let code = lines.filter(|line| !line.trim_start().starts_with(['#', '+']));
             let paths = code.flat_map(|line| line.split([' ', '(', ')', ':', '!', '?', '\'']));
-            let words = paths.flat_map(|path| path.strip_suffix('.').or(path.split_once('.').map(|parts| parts.1)));
+            let words =
+                paths.flat_map(|path| path.strip_suffix('.').or(path.split_once('.').map(|parts| parts.1)));
             words.flat_map(|words| words.split('.')).map(Name::from).collect()
         })
     }

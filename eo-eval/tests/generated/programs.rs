@@ -156,9 +156,111 @@ const CLASSIC: Grammar = Grammar {
     namings: &["{value} > {name}", "{value} > {name}!", "[] > {name}\n    {value} > @"],
 };
 
+/// The part of current EO that the reference has, with failures, and with loops and recursions
+/// that are long enough for the evaluator to ripen, to collect and to leave the native stack.
+const PLAIN: Grammar = Grammar {
+    rules: &[
+        (
+            'N',
+            r#"0|1|2|3|-4|7|10|0.5|-2.25|1000|m.as-number|tick|(box 3).twice|m.get.as-number
+            N.plus N|N.minus N|N.times N|N.div N|N.plus N|N.neg|B.if N N|B.if N N|add N N|(add N) N|N.plus m
+            (box N).twice|(wrapper (box N)).twice|(wrapper N).plus N|(wrapper (box N)).inner|sum 3 N|sum 20 N
+            L.at 0|L.at -1|L.at N|L.length|L.reduced N add|L.reduced N (skew N)|S.size|seq (* E N)|seq (* E E N)
+            recovered N N|recovered (L.at 5) N|N.as-bytes.as-number|(pair N).sum|(kept N).twice|(thrice (add N))
+            carry 12 N N|(walk 15 (point N N)).x|(walk 15 (point N N)).y|noisy 11 N|(links 12 N nil).total|churn N
+            B.if N (T "given up")|B.if N (T "given up")|B.if (box N).nope N|B.if N (add N)|B.if N (0.plus (pair N))
+            (odd N).plus N|N.plus (odd N)|again N|deep 700 N|(malloc.for 2 doubled).as-number|(point N N).same.y"#,
+        ),
+        (
+            'B',
+            "true|false
+            N.lt N|N.gt N|N.gte N|N.eq N|B.and B|B.or B|B.not|S.eq S|seq (* E B)|B.if B B|B.eq B|B.and (box B)",
+        ),
+        ('S', "\"a\"|\"abc\"|\"\"|\"more than eight\"\nS.concat S|B.if S S|seq (* E S)|box S|S.as-bytes"),
+        ('Y', "01-02|FF-00|m.get\nN.as-bytes|S.as-bytes|Y.concat Y|Y.concat m|recovered Y Y"),
+        ('L', "(* 1 2 3)|(* 5)\n* N N|* N N N|L.with N|L.mapped double|L.mapped (skew N N)|B.if L L|grown 10 L"),
+        (
+            'E',
+            r#"tick|(stdout ".")
+            stdout S|stdout S|m.put N|m.put (m.as-number.plus N)|N.plus 0|while below-two tock|seq (* E E)|B.if E E|box E"#,
+        ),
+    ],
+    frame: r#"[] > {name}
+  malloc.for 1 scope > @
+  [m] > scope
+    {result}.as-bytes.concat m.get > @
+{attributes}    [] > tick
+      seq (* (m.put (m.as-number.plus 1)) m.as-number) > @
+    [i] > tock
+      m.put (m.as-number.plus i) > @
+    [a b] > add
+      a.plus b > @
+    [a b c] > skew
+      (a.times b).minus c > @
+    [n] > double
+      n.plus n > @
+    [i] > below-two
+      i.lt 2 > @
+    [c] > doubled
+      c.put (c.as-number.times 2) > @
+    [v] > box
+      v > @
+      v.times 2 > twice
+    [v] > kept
+      v > once!
+      once.as-number.plus once > twice
+    [inner] > wrapper
+      inner > @
+    [v] > pair
+      v.plus 1 > sum
+    [v] > odd
+      v > @
+      [other] > plus
+        other.minus v > @
+    [f] > thrice
+      ((f 1).plus (f 2)).plus (f 3) > @
+    [v] > again
+      ((v.plus tick).plus v).times v > @
+    [n acc] > sum
+      (n.gt 0).if (sum (n.minus 1) (acc.plus n)) acc > @
+    [n acc spare] > carry
+      (n.gt 0).if (carry (n.minus 1) (add acc n) (add spare acc)) acc > @
+    [n acc] > noisy
+      (n.gt 0).if (seq (* (stdout "n") (noisy (n.minus 1) (acc.plus m.as-number)))) acc > @
+    [x y] > point
+      $ > same
+    [n p] > walk
+      (n.gt 0).if (walk (n.minus 1) (point (add p.x n) (add p.y 1))) p > @
+    [] > nil
+      0 > total
+    [item rest] > link
+      item.plus rest.total > total
+    [n item made] > links
+      (n.gt 0).if (links (n.minus 1) item (link (add n item) made)) made > @
+    [n made] > grown
+      (n.gt 0).if (grown (n.minus 1) (made.with (double n))) made > @
+    [n v] > deep
+      (n.gt 0).if (1.minus (deep (n.minus 1) v)) v > @
+    [n] > fibo
+      (n.lt 2).if n ((fibo (n.minus 1)).plus (fibo (n.minus 2))) > @
+    [v] > churn
+      (v.minus (fibo 19)).plus v > @
+"#,
+    indent: "    ",
+    namings: &["{value} > {name}", "{value} > {name}", "[] > {name}\n      {value} > @"],
+};
+
 /// A file with one object called `name`, the same for the same seed.
 pub fn program(name: &str, seed: u64, classic: bool) -> String {
-    let grammar = if classic { &CLASSIC } else { &CURRENT };
+    made(if classic { &CLASSIC } else { &CURRENT }, name, seed, classic)
+}
+
+/// The same in the part of EO that the reference evaluator has.
+pub fn plain_program(name: &str, seed: u64) -> String {
+    made(&PLAIN, name, seed, false)
+}
+
+fn made(grammar: &'static Grammar, name: &str, seed: u64, classic: bool) -> String {
     let mut maker = Maker { grammar, classic, rng: Rng::with_seed(seed), names: Vec::new() };
     let mut attributes = String::new();
     for index in 0..maker.rng.usize(1..5) {

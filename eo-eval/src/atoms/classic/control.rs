@@ -12,7 +12,8 @@ use crate::value::Value;
 pub(super) const ATOMS: Table = &[
     (
         "bool.if",
-        each_time(|call| call.truth(call.receiver()).map(|it| call.usable(call.argument(usize::from(!it))))).pure(),
+        each_time(|call| call.truth(call.receiver()).map(|it| call.usable(call.argument(usize::from(!it)))))
+            .pure(),
     ),
     ("bool.not", each_time(|call| Ok(Value::truth(!call.truth(call.receiver())?))).pure()),
     ("bool.and", each_time(|call| junction(call, false)).pure()),
@@ -172,9 +173,7 @@ fn attempt(call: &mut Call) -> Outcome {
     let gives_object = call.follows(Rule::BodiesAreResults);
     let mut result = call.attempt(Catches::Everything, |_| Ok(main))?;
     match result {
-        Value::Thrown(thrown)
-            if [Value::Unset, call.this()].contains(&call.machine.heap.get(thrown + 2)) =>
-        {
+        Value::Thrown(thrown) if [Value::Unset, call.this()].contains(&call.machine.heap.get(thrown + 2)) => {
             let (handler, payload) = (call.evaluated(call.argument(1))?, call.machine.heap.get(thrown + 1));
             let handler = call.once(|call| body(call, handler, &[payload]))?;
             result = if gives_object { handler } else { call.attempt(Catches::Everything, |_| Ok(handler))? };

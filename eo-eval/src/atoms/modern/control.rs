@@ -2,8 +2,8 @@
 
 use eo_syntax::Rule;
 
-use crate::atoms::walks::{self, Arguments};
 use crate::arithmetic;
+use crate::atoms::walks::{self, Arguments};
 use crate::atoms::{Call, Table, continuation, each_time, once};
 use crate::machine::Outcome;
 use crate::value::{Span, Value};

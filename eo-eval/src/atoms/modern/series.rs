@@ -7,8 +7,8 @@ use std::f64::consts::{E, PI};
 
 use eo_syntax::Rule;
 
-use crate::atoms::Call;
 use crate::arithmetic::floor;
+use crate::atoms::Call;
 
 #[derive(Clone, Copy)]
 pub(super) struct Series {

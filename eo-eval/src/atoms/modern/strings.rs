@@ -62,7 +62,8 @@ fn skip(text: &[u8], mut offset: usize, count: usize) -> Result<(usize, usize), 
 
 /// The number of characters, or the terminator.
 fn count(call: &mut Call, text: Value, bytes: usize) -> Value {
-    let (offset, before) = if bytes == text.size() { call.machine.heap.near_character(text, usize::MAX) } else { (0, 0) };
+    let (offset, before) =
+        if bytes == text.size() { call.machine.heap.near_character(text, usize::MAX) } else { (0, 0) };
     match skip(&call.view(text)[..bytes], offset, usize::MAX) {
         Ok((_, count)) => call.count(before + count),
         Err(reason) => call.terminator(&reason),

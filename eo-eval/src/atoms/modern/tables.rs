@@ -65,7 +65,9 @@ fn with(call: &mut Call) -> Outcome {
 #[inline]
 fn changed(call: &mut Call, key: Value, value: Value) -> Outcome {
     let (code, log) = (call.data(call.argument(0))?, log(call)?);
-    let (Value::Object(table), machine) = (call.receiver(), &mut *call.machine) else { return Ok(Value::Unset) };
+    let (Value::Object(table), machine) = (call.receiver(), &mut *call.machine) else {
+        return Ok(Value::Unset);
+    };
     let (code, shape) = (machine.heap.untyped(code), machine.heap.header(table).low());
     machine.ripen(value, shape, 0);
     let (key, value) = (machine.heap.known(key), machine.heap.known(value));
