@@ -4,7 +4,6 @@
 //! - `edits`: the same programs after edits that change nothing;
 //! - `versions`: some of them as other versions of EO have them;
 //! - `scaling`: the programs of `benches/scaling` at sizes that differ tenfold;
-//! - `official`: against the official runtime, with Maven and a JDK;
 //! - `start`: hello world, and the tests of EO's library if that is in `EO_CORPUS`.
 //!
 //! Times are those of the processor, which other processes disturb less than the clock.
@@ -53,15 +52,15 @@ struct Cost {
 
 fn main() {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 5] = [
         ("python", python),
         ("edits", harmless_edits),
         ("versions", versions),
         ("scaling", scaling),
         ("start", start),
-        ("official", official),
     ];
-    for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name)) {
+    for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name))
+    {
         part();
     }
 }
@@ -106,11 +105,16 @@ fn versions() {
     let mut versions: Vec<_> = std::fs::read_dir(folder().join("versions")).unwrap().flatten().collect();
     versions.sort_by_key(std::fs::DirEntry::path);
     for (name, size) in PROGRAMS {
-        let paths = versions.iter().map(|version| (version.file_name(), version.path().join(format!("{name}.eo"))));
+        let paths =
+            versions.iter().map(|version| (version.file_name(), version.path().join(format!("{name}.eo"))));
         for (version, path) in paths.filter(|(_, path)| path.exists()) {
             let (current, other) = (run(&program(name), size), run(&path, size));
             assert_eq!(other.output, current.output);
-            println!("{name} in {}: {:.2} times the time", version.display(), other.seconds / current.seconds);
+            println!(
+                "{name} in {}: {:.2} times the time",
+                version.display(),
+                other.seconds / current.seconds
+            );
         }
     }
 }
@@ -119,7 +123,12 @@ fn scaling() {
     for path in eo_testing::eo_files(&folder().join("scaling")) {
         let [small, middle, large] = [10_000, 100_000, 1_000_000].map(|size| run(&path, size).seconds);
         let name = path.file_stem().unwrap().display();
-        println!("{name}: {:.1} and {:.1} times the time, up to {:.0} ms", middle / small, large / middle, large * 1e3);
+        println!(
+            "{name}: {:.1} and {:.1} times the time, up to {:.0} ms",
+            middle / small,
+            large / middle,
+            large * 1e3
+        );
     }
 }
 
@@ -130,8 +139,6 @@ fn start() {
         println!("the tests of EO's library: {:.1?}", wall(eo("test").arg(library), 3));
     }
 }
-
-fn official() {}
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches")
@@ -159,13 +166,16 @@ fn cost(command: &mut Command, runs: usize) -> Cost {
     let (mut seconds, mut megabytes) = (f64::MAX, f64::MAX);
     for _ in 0..runs {
         let [stdout, stderr] = [&output, &errors].map(|path| std::fs::File::create(path).unwrap());
-        let used = command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).spawn().unwrap().wait4().unwrap();
+        let used =
+            command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).spawn().unwrap().wait4().unwrap();
         let told = std::fs::read_to_string(&errors).unwrap();
         assert!(used.status.success(), "{command:?}: {told}");
-        seconds = seconds.min(told.trim().parse().unwrap_or((used.rusage.utime + used.rusage.stime).as_secs_f64()));
+        seconds =
+            seconds.min(told.trim().parse().unwrap_or((used.rusage.utime + used.rusage.stime).as_secs_f64()));
         megabytes = megabytes.min(used.rusage.maxrss as f64 / 1e6);
     }
     // A child's peak starts from what this process holds, so only the end of a long output is read.
-    let last_line = std::io::BufRead::lines(std::io::BufReader::new(std::fs::File::open(output).unwrap())).last();
+    let last_line =
+        std::io::BufRead::lines(std::io::BufReader::new(std::fs::File::open(output).unwrap())).last();
     Cost { seconds, megabytes, output: last_line.unwrap().unwrap() }
 }

@@ -13,7 +13,10 @@ pub const ALL: [(&str, Edit); 5] = [
 
 /// One more attribute in the program, and in each of its formations.
 fn unused_attributes(text: &str, _: &str) -> String {
-    let with_more = |line: &str| match line.find('[').filter(|&indent| line[..indent].trim().is_empty() && !line.ends_with(">>")) {
+    let with_more = |line: &str| match line
+        .find('[')
+        .filter(|&indent| line[..indent].trim().is_empty() && !line.ends_with(">>"))
+    {
         Some(indent) => format!("{line}\n{}  6.times 7 > unused\n", &line[..indent]),
         None => format!("{line}\n"),
     };
