@@ -31,8 +31,10 @@ pub struct Known {
     pub is_shapeless: bool,
     /// It is a dispatch that is seen to take several attributes of the project.
     pub is_overridden: bool,
-    /// It is the whole value of an attribute, which is the last of its declarations.
-    pub is_value: bool,
+    /// The attributes whose value it is: the one that names it, or those that it is passed in.
+    pub holders: Vec<AttrRef>,
+    /// It is a name or a dispatch that leads straight to a formation.
+    pub names_formation: bool,
     /// For an attribute or a dispatch, which declarations it may mean. The steps only compare these.
     pub declarations: Vec<AttrRef>,
 }
@@ -112,9 +114,21 @@ impl Oracle<'_> {
         if let Expr::Dispatch { .. } | Expr::Name(_) | Expr::Attr(_) = expr.get(db) {
             known.declarations = expr.definitions(db);
             known.targets = known.declarations.iter().map(|&attr| self.target(attr)).collect();
+            let is_formation = |attr: &AttrRef| {
+                attr.get(db).value().is_some_and(|it| attr.file.module(db).formation(it).is_some())
+            };
+            known.names_formation = known.declarations.iter().all(is_formation);
             known.is_overridden = known.targets.iter().filter(|it| **it == Target::Own).count() > 1;
             known.targets.dedup();
             known.is_guess = expr.known_definitions(db).is_empty();
+            if known.is_guess {
+                self.refine(expr, &mut known.targets);
+            }
+            if let (Expr::Dispatch { name, .. }, Some(id), true) =
+                (expr.get(db), self.id(expr.file), known.is_guess)
+            {
+                known.targets.extend(self.library.hides_beside(id, name).then_some(Target::Own));
+            }
             if unbound.is_empty() {
                 unbound = known.declarations.iter().filter_map(|&attr| self.free_attributes(attr)).collect();
             }
@@ -128,6 +142,25 @@ impl Oracle<'_> {
             known.may_gather = known.gathers.is_none() && unbound.iter().any(|it| gathers(it).is_some());
         }
         known
+    }
+
+    /// Mends a guess by the name alone. That leaves out data whose object no name leads to, and does not know
+    /// that a compiled regex is a regex.
+    fn refine(&self, dispatch: ExprRef, targets: &mut Vec<Target>) {
+        let Expr::Dispatch { receiver, name, .. } = dispatch.get(self.db) else { return };
+        let of_data = self.library.attributes_of_data(name).map(Target::Library);
+        targets.extend(of_data.filter(|it| !targets.contains(it)).collect::<Vec<_>>());
+        let receiver = ExprRef { file: dispatch.file, expr: *receiver };
+        let maker = match receiver.get(self.db) {
+            Expr::Apply { head, .. } => ExprRef { expr: *head, ..receiver },
+            _ => receiver,
+        };
+        let [attr] = maker.known_definitions(self.db)[..] else { return };
+        let Some(id) = self.id(attr.file).filter(|id| id.ends_with("regex")) else { return };
+        let is_beside = |target: &Target| matches!(target, Target::Library(key) if key.starts_with(id));
+        if targets.iter().any(is_beside) {
+            targets.retain(is_beside);
+        }
     }
 
     /// The id of a file of the library, built in or pulled.

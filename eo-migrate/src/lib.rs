@@ -224,8 +224,8 @@ impl Migration {
                 new,
             }));
         }
-        let before = proof::run(db, &moving.iter().map(|&file| (file, file)).collect::<Vec<_>>(), limits);
-        let (proof, changed) = proof::compare(&before, &proof::run(&after, &pairs, limits));
+        let before = || proof::run(db, &moving.iter().map(|&file| (file, file)).collect::<Vec<_>>(), limits);
+        let (proof, changed) = proof::compare(&before(), &proof::run(&after, &pairs, limits), &before);
         self.proof = proof;
         let advice = || Some("mend what it uses, or what it expects".to_owned());
         self.leftovers

@@ -7,6 +7,9 @@ use eo_analysis::{Database, File, LibraryObject};
 use eo_syntax::{AttrKind, Feature, Name, Profile, Rule, Version};
 use rustc_hash::FxHashMap;
 
+/// The objects of classic EO's literals.
+const DATA: [&str; 5] = ["int", "float", "string", "bool", "array"];
+
 pub struct Edition {
     db: Database,
     version: Version,
@@ -48,6 +51,11 @@ impl Edition {
 
     pub fn id_at(&self, path: &str) -> Option<&str> {
         self.objects.iter().find(|(_, it)| it.path.as_deref() == Some(path)).map(|(id, _)| id.as_str())
+    }
+
+    /// Whether the object with exactly that id is a global one.
+    pub fn serves(&self, id: &str) -> bool {
+        self.objects.get(id).is_some_and(|object| object.path.is_some())
     }
 
     pub fn file(&self, id: &str) -> Option<File> {
@@ -109,6 +117,25 @@ impl Edition {
         })
     }
 
+    /// Whether the file with that id has an attribute of that name, at any depth.
+    pub fn declares(&self, id: &str, name: &str) -> bool {
+        self.file(id).is_some_and(|file| file.module(&self.db).attrs.values().any(|attr| attr.name == name))
+    }
+
+    /// Whether an object beside that with this id, which only the library uses, has an attribute of that name.
+    pub fn hides_beside(&self, id: &str, name: &str) -> bool {
+        let package = |id: &str| id.rsplit_once('.').map(|(package, _)| package.to_owned());
+        let mut hidden =
+            self.objects.iter().filter(|(other, it)| it.path.is_none() && package(other) == package(id));
+        id.matches('.').count() > 1 && hidden.any(|(other, _)| self.declares(other, name))
+    }
+
+    /// The keys of the attributes of that name that data has.
+    pub fn attributes_of_data(&self, name: &str) -> impl Iterator<Item = Name> {
+        let keys = DATA.iter().map(move |data| Name::from(format!("classic.{data}.{name}")));
+        keys.filter(|key| self.has_attribute(key))
+    }
+
     /// The id of the file that holds the attribute with that key.
     pub fn owner<'a>(&self, key: &'a str) -> &'a str {
         let owners = key.rmatch_indices('.').map(|(dot, _)| &key[..dot]);
@@ -116,22 +143,8 @@ impl Edition {
     }
 }
 
-/// Whether programs come by copies of the object although no name leads to it.
+/// Whether programs come by copies of the object although no name may lead to it.
 fn is_data(id: &str) -> bool {
-    let name = id.rsplit('.').next().unwrap_or(id);
-    [
-        "int",
-        "float",
-        "string",
-        "bool",
-        "array",
-        "chunk",
-        "table",
-        "byte-cell",
-        "goto-token",
-        "non-finite",
-        "criterion",
-    ]
-    .contains(&name)
-        && id != "int"
+    let made = ["chunk", "classic.byte-cell", "classic.goto-token", "classic.non-finite"];
+    made.contains(&id) || id.strip_prefix("classic.").is_some_and(|name| DATA.contains(&name))
 }

@@ -54,7 +54,7 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Ve
         let unit = read(&Oracle { db, library: &project.editions[&from] }, file, from);
         let unit = Unit { input: Some(file), ..unit };
         originals.insert(file, print(&unit, from, &project.editions[&from], &FxHashSet::default()));
-        let remarks = project.take_through(unit, Some(file), None);
+        let (remarks, _) = project.take_through(unit, Some(file), None);
         project.remarks.extend(remarks);
     }
     project.complete();
@@ -87,15 +87,22 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Ve
 }
 
 impl Project<'_> {
-    /// Runs the steps on a file, and gives their remarks. `place` is where the project leads to an added one.
-    fn take_through(&mut self, mut unit: Unit, file: Option<File>, place: Option<TextRange>) -> Vec<Remark> {
+    /// Runs the steps on a file, and gives their remarks and the atoms that it has lost.
+    /// `place` is where the project leads to an added one.
+    fn take_through(
+        &mut self,
+        mut unit: Unit,
+        file: Option<File>,
+        place: Option<TextRange>,
+    ) -> (Vec<Remark>, Vec<Name>) {
         let source = match &self.helpers {
             Some(helpers) if support::holds(&unit) => &helpers.library,
             _ => &self.editions[&unit.from],
         };
         let (target, latest) = (&self.editions[&self.to], &self.editions[&Version::LATEST]);
-        let (remarks, carried) = Default::default();
-        let mut context = Context { from: unit.from, to: self.to, source, target, latest, remarks, carried };
+        let (remarks, carried, lost) = Default::default();
+        let mut context =
+            Context { from: unit.from, to: self.to, source, target, latest, remarks, carried, lost };
         steps::in_file(&mut context, &mut unit);
         self.wanted
             .extend(context.carried.into_iter().map(|(id, at)| (id, unit.from, file, place.unwrap_or(at))));
@@ -103,7 +110,7 @@ impl Project<'_> {
             unit.path = self.folder.join(format!("{}.eo", unit.objects[0].name));
         }
         self.units.push(unit);
-        context.remarks.into_iter().map(|remark| Remark { file, ..remark }).collect()
+        (context.remarks.into_iter().map(|remark| Remark { file, ..remark }).collect(), context.lost)
     }
 
     /// Adds the helpers and the copies that the files name, and those that these name in turn.
@@ -147,26 +154,18 @@ impl Project<'_> {
     fn carry(&mut self, id: &Name, from: Version, file: Option<File>, at: TextRange) {
         let from = if self.editions[&from].file(id).is_some() { from } else { Version::LATEST };
         let oracle = Oracle { db: self.db, library: &self.editions[&from] };
-        let (target, latest) = (&self.editions[&self.to], &self.editions[&Version::LATEST]);
-        let mut remarks = Vec::new();
-        if let Some((unit, lost)) = support::carry(&oracle, id, from, self.to, target, latest) {
-            let (name, path) = (unit.objects[0].name.clone(), support::carried_path(id));
-            if !lost.is_empty() {
-                let reason = format!(
-                    "EO {} has nothing like `{}`, so `{path}` fails there",
-                    self.to,
-                    lost.join("`, `")
-                );
-                let advice = match name.as_str() {
-                    "cage" => "pass the object on as an argument, since only bytes can change now",
-                    _ => "write those attributes in EO, or do without them",
-                };
-                remarks.push(Remark { file, at, reason, advice: Some(advice.into()) });
-            }
-            self.carried.insert(id.clone(), Vec::new());
-            self.take_through(unit, file, Some(at));
+        self.carried.insert(id.clone(), Vec::new());
+        let Some(unit) = support::carry(&oracle, id, from) else { return };
+        let (_, lost) = self.take_through(unit, file, Some(at));
+        if !lost.is_empty() {
+            let (path, lost) = (support::carried_path(id), lost.join("`, `"));
+            let reason = format!("EO {} has nothing like `{lost}`, so `{path}` fails there", self.to);
+            let advice = match id.ends_with("cage") {
+                true => "pass the object on as an argument, since only bytes can change now",
+                false => "write that in EO, or do without it",
+            };
+            self.carried.insert(id.clone(), vec![Remark { file, at, reason, advice: Some(advice.into()) }]);
         }
-        self.carried.insert(id.clone(), remarks);
     }
 }
 

@@ -17,7 +17,7 @@ pub struct Proof {
     pub programs: usize,
     /// Tests and programs that end otherwise now, or write something else.
     pub changed: usize,
-    /// Those that the sandbox stopped both times, which proves nothing.
+    /// Those that the sandbox stopped, or that write something else each time, which proves nothing.
     pub unproved: usize,
 }
 
@@ -27,6 +27,8 @@ pub(crate) struct Run {
     pub is_test: bool,
     pub end: End,
     pub output: String,
+    /// What a program is, if that is a number, a text or a truth, spelled alike in all versions.
+    pub value: Option<String>,
 }
 
 #[derive(Clone)]
@@ -51,42 +53,55 @@ pub(crate) fn run(db: &Database, files: &[(File, File)], limits: &Limits) -> Run
         for (entry, is_test) in
             tests.chain(Runnable::programs_of(db, file).into_iter().map(|entry| (entry, false)))
         {
-            let end = runner
-                .as_mut()
-                .map_or(End::Failed("its file has errors".into()), |it| end(it, &entry, is_test));
+            let refused = || (End::Failed("its file has errors".into()), None);
+            let (end, value) = runner.as_mut().map_or_else(refused, |it| end(it, &entry, is_test));
             let rank = (0..)
                 .find(|&rank| !runs.contains_key(&(origin, entry.name.clone(), rank)))
                 .unwrap_or_default();
             runs.insert(
                 (origin, entry.name, rank),
-                Run { at: entry.location.range, is_test, end, output: capture.take() },
+                Run { at: entry.location.range, is_test, end, value, output: capture.take() },
             );
         }
     }
     runs
 }
 
-fn end(runner: &mut Runner, entry: &Entry, is_test: bool) -> End {
-    let failure = match is_test.then(|| runner.test(entry)) {
-        Some(Verdict::Passed) => None,
-        Some(Verdict::Failed(failure)) => Some(failure),
-        None => runner.run(entry, &[]).err(),
+fn end(runner: &mut Runner, entry: &Entry, is_test: bool) -> (End, Option<String>) {
+    let result = match is_test.then(|| runner.test(entry)) {
+        Some(Verdict::Passed) => Ok(None),
+        Some(Verdict::Failed(failure)) => Err(failure),
+        None => runner.value(entry, &[]).map(comparable),
     };
-    match failure {
-        None => End::Passed,
-        Some(Failure {
+    match result {
+        Ok(value) => (End::Passed, value),
+        Err(Failure {
             kind: FailureKind::Limit | FailureKind::Denied(_) | FailureKind::Cancelled,
             message,
             ..
-        }) => End::Stopped(message),
-        Some(failure) => End::Failed(failure.message),
+        }) => (End::Stopped(message), None),
+        Err(failure) => (End::Failed(failure.message), None),
+    }
+}
+
+fn comparable(value: String) -> Option<String> {
+    match value.to_lowercase().as_str() {
+        truth @ ("true" | "false") => Some(truth.to_owned()),
+        _ if value.starts_with('"') => Some(value),
+        _ => value.parse::<f64>().ok().map(|number| number.to_string()),
     }
 }
 
 /// The counts, and for each test or program that has changed its file, its place and how.
-pub(crate) fn compare(before: &Runs, after: &Runs) -> (Proof, Vec<(File, TextRange, String)>) {
+/// `again` repeats the runs before, to tell which write something else each time.
+pub(crate) fn compare(
+    before: &Runs,
+    after: &Runs,
+    again: &dyn Fn() -> Runs,
+) -> (Proof, Vec<(File, TextRange, String)>) {
     let (mut proof, mut changes) = (Proof::default(), Vec::new());
-    for ((file, name, rank), old) in before {
+    let again = std::cell::LazyCell::new(again);
+    for (key @ (file, name, rank), old) in before {
         let new = after
             .get(&(*file, name.clone(), *rank))
             .or_else(|| after.get(&(*file, format!("{name}-holds"), 0)));
@@ -115,6 +130,10 @@ pub(crate) fn compare(before: &Runs, after: &Runs) -> (Proof, Vec<(File, TextRan
                 format!("no longer fails, as it did with: {}", first_line(why))
             }
             (_, Some((_, output))) if *output != old.output => {
+                if again.get(key).is_some_and(|it| it.output != old.output) {
+                    proof.unproved += 1;
+                    continue;
+                }
                 let lines = |text: &str| {
                     text.split_inclusive('\n')
                         .map(Some)
@@ -133,7 +152,14 @@ pub(crate) fn compare(before: &Runs, after: &Runs) -> (Proof, Vec<(File, TextRan
                     was.unwrap_or_default()
                 )
             }
-            _ => continue,
+            _ => match (&old.value, new.and_then(|new| new.value.as_ref())) {
+                (Some(was), Some(is))
+                    if was != is && again.get(key).is_some_and(|it| it.value == old.value) =>
+                {
+                    format!("is now {is}, and was {was}")
+                }
+                _ => continue,
+            },
         };
         proof.changed += 1;
         changes.push((

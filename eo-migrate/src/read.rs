@@ -32,6 +32,7 @@ pub fn read(oracle: &Oracle, file: File, from: Version) -> Unit {
     Unit {
         path: file.path(db).to_owned(),
         input: None,
+        copy_of: None,
         from,
         is_suite: is_suite && module.attrs.values().all(|attr| !attr.is_test()),
         header,
@@ -118,8 +119,7 @@ impl Reader<'_> {
         let mut above = self.text[..source.range.start().into()].rsplit('\n').skip(1).map(str::trim);
         let mut value = attr.value().map(|value| self.node(value));
         if let Some(value) = &mut value {
-            value.known.is_value = true;
-            value.known.declarations.push(AttrRef { file: self.file, attr: id });
+            value.known.holders.push(AttrRef { file: self.file, attr: id });
         }
         Attr {
             name: if attr.is_receiver() { attr.name.clone() } else { self.name(id) },
@@ -193,7 +193,12 @@ impl Reader<'_> {
                 attrs: self.attrs(id),
                 atom: formation.atom.clone(),
             }),
-            (Expr::Apply { head, args }, _) => Kind::Apply(Box::new(self.node(*head)), self.args(args)),
+            (Expr::Apply { head, args }, _) => {
+                let mut args = self.args(args);
+                let bound = ExprRef { file: self.file, expr: id }.bound_attributes(self.oracle.db);
+                args.iter_mut().zip(bound).for_each(|(arg, holders)| arg.value.known.holders = holders);
+                Kind::Apply(Box::new(self.node(*head)), args)
+            }
             (Expr::Dispatch { receiver, name, fragile }, _) => {
                 let receiver = self.node(*receiver);
                 let mut outward = self
@@ -202,7 +207,11 @@ impl Reader<'_> {
                     .skip_while(|&it| !matches!(receiver.kind, Kind::Scope(own) if own == self.scope(it)));
                 match outward.nth(1).filter(|&outer| name == "^" && outer != self.module.root) {
                     Some(outer) => Kind::Scope(self.scope(outer)),
-                    None => Kind::Dot { receiver: Box::new(receiver), name: name.clone(), fragile: *fragile },
+                    None => Kind::Dot {
+                        receiver: Box::new(receiver),
+                        name: self.attribute_name(id, name),
+                        fragile: *fragile,
+                    },
                 }
             }
             (Expr::This, _) => Kind::Scope(self.around(id, 0)),
@@ -213,6 +222,19 @@ impl Reader<'_> {
             (Expr::Data(literal), _) => Kind::Data(literal.clone(), Some(self.spelling(id))),
             _ => Kind::Bottom,
         }
+    }
+
+    /// For `x.~0`, the name of the attribute at that position, if it is known.
+    fn attribute_name(&self, dispatch: ExprId, written: &Name) -> Name {
+        let (db, at) = (self.oracle.db, |expr| ExprRef { file: self.file, expr });
+        let named = || {
+            let position: usize = written.strip_prefix('~')?.parse().ok()?;
+            let Expr::Dispatch { receiver, .. } = self.module.exprs[dispatch] else { return None };
+            let [formation] = at(receiver).formations(db)[..] else { return None };
+            let module = formation.file.module(db);
+            Some(module.attrs[*module.attrs_of(formation.expr).get(position)?].name.clone())
+        };
+        named().unwrap_or_else(|| written.clone())
     }
 
     /// What that many `^` stand for.

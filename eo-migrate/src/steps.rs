@@ -1,12 +1,15 @@
 //! The chain of steps. Each is tied to one boundary between versions, and its file opens with a before and an after,
 //! which `tests/steps.rs` checks.
 
+mod atoms;
+mod behaviour;
 mod bindings;
 mod causes;
 mod cells;
 mod constants;
 mod copies;
 mod failures;
+mod floats;
 mod formats;
 mod heap;
 mod home;
@@ -20,6 +23,8 @@ mod receivers;
 mod repetition;
 mod sequences;
 mod suites;
+mod typed_cells;
+mod typing;
 mod varargs;
 
 use eo_syntax::{Feature, Name, Profile, Rule, TextRange, Version};
@@ -30,6 +35,7 @@ use crate::tree::Unit;
 
 /// The steps that change a file by itself, in order.
 const IN_FILES: &[(Boundary, fn(&mut Context, &mut Unit))] = &[
+    (Boundary::Always, typing::run),
     (Boundary::Ends(Rule::MovingParent), home::moving_parents),
     (Boundary::Without(Feature::Home), home::run),
     (Boundary::Without(Feature::Copy), copies::run),
@@ -40,16 +46,19 @@ const IN_FILES: &[(Boundary, fn(&mut Context, &mut Unit))] = &[
     (Boundary::Ends(Rule::TypedData), sequences::run),
     (Boundary::Ends(Rule::TypedData), formats::run),
     (Boundary::Ends(Rule::Integers), integers::run),
+    (Boundary::Always, typed_cells::run),
     (Boundary::WithoutObject("memory"), cells::run),
     (Boundary::WithoutObject("go"), jumps::run),
     (Boundary::WithoutObject("try"), failures::run),
     (Boundary::Starts(Rule::MethodsGetParent), package_methods::run),
     (Boundary::Always, library::run),
+    (Boundary::Always, behaviour::run),
+    (Boundary::Always, atoms::run),
     (Boundary::Always, placement::run),
 ];
 
 /// The steps that need every file in view, before the objects that they use are added.
-const ACROSS_FILES: &[fn(&mut [Unit], &mut Vec<Remark>)] = &[causes::run];
+const ACROSS_FILES: &[fn(&mut [Unit], &mut Vec<Remark>)] = &[causes::run, floats::run];
 
 enum Boundary {
     /// The new version lacks this syntax.
@@ -73,6 +82,8 @@ pub struct Context<'a> {
     pub remarks: Vec<Remark>,
     /// The ids of the library's objects that the project must now hold, each with a place that uses it.
     pub carried: Vec<(Name, TextRange)>,
+    /// The atoms of a copy of the library's object that nothing can stand in for.
+    pub lost: Vec<Name>,
 }
 
 /// Something that the user must know of a place.
@@ -136,6 +147,13 @@ pub fn finish(units: &mut Vec<Unit>, to: Version, remarks: &mut Vec<Remark>) {
 /// The last step before a file is printed.
 pub fn for_printing(unit: &mut Unit, to: Version) {
     bindings::name_heads(unit);
+    if to.has(Feature::StrictGrammar) && !to.has(Feature::LicenceComments) {
+        let header = std::mem::take(&mut unit.header);
+        unit.objects
+            .first_mut()
+            .into_iter()
+            .for_each(|first| drop(first.comments.splice(..0, header.clone())));
+    }
     if to.has(Feature::DeclaredReceivers) {
         receivers::run(unit);
     }

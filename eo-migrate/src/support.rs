@@ -4,13 +4,13 @@
 use std::path::Path;
 
 use eo_analysis::{Database, File};
-use eo_syntax::{Name, TextRange, Version};
+use eo_syntax::{Meta, Name, Version};
 use include_dir::{Dir, include_dir};
 
 use crate::known::Oracle;
-use crate::library::{Edition, moves};
+use crate::library::Edition;
 use crate::read::read;
-use crate::tree::{Arg, Attr, Formation, Global, Kind, Node, Role, Unit, Written};
+use crate::tree::{Global, Kind, Unit, Written};
 
 static HELPERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/support");
 
@@ -69,62 +69,18 @@ impl Helpers {
     }
 }
 
-/// A copy of the library's object with that id, and the names of its atoms that nothing can stand in for.
-pub fn carry(
-    oracle: &Oracle,
-    id: &str,
-    from: Version,
-    to: Version,
-    target: &Edition,
-    latest: &Edition,
-) -> Option<(Unit, Vec<Name>)> {
+/// A copy of the library's object with that id.
+pub fn carry(oracle: &Oracle, id: &str, from: Version) -> Option<Unit> {
     let mut unit = read(oracle, oracle.library.file(id)?, from);
     let path = carried_path(id);
     let name: Name = path.rsplit('.').next()?.into();
-    unit.metas = vec![eo_syntax::Meta { head: "package".into(), parts: vec![PACKAGE.into()] }];
-    let (object, mut lost) = (unit.objects.first_mut()?, Vec::new());
-    object.name = name.clone();
-    let mut replace = |key: &str, formation: &mut Formation, parent: Option<Node>| {
-        let params = formation.params().map(|param| Arg::from(formation.scope.local(&param.name))).collect();
-        let template = moves::find(key, from, to, target).and_then(|row| row.template.as_ref());
-        let body = template.map(|template| template.fill(parent, params, latest)).unwrap_or_else(|| {
-            let shown = key.trim_start_matches("classic.");
-            lost.push(shown.into());
-            Node::from(Kind::Bottom).of([Node::text(&format!("EO {to} has nothing like {shown}"))])
-        });
-        formation.attrs.push(Attr::bound("@", body));
-        formation.attrs.iter_mut().filter(|it| it.value.is_none()).for_each(|it| {
-            it.role = match it.role {
-                Role::Free(_) => Role::Free(None),
-                ref other => other.clone(),
-            }
-        });
-    };
-    atoms(crate::library::plain_id(id), object.value.as_mut()?, None, &mut replace);
+    unit.metas = vec![Meta { head: "package".into(), parts: vec![PACKAGE.into()] }];
+    unit.objects.first_mut()?.name = name.clone();
+    unit.copy_of = Some(id.into());
     unit.rewrite(&mut |node| {
-        node.at = TextRange::default();
         if matches!(&node.kind, Kind::Global(Global::Library(own), _) if own == id) {
             node.kind = Kind::Global(Global::Path(path.clone()), Written::Plain(name.clone()));
         }
     });
-    Some((unit, lost))
-}
-
-/// Calls `visit` on each atom with its key and its parent, and takes the mark of an atom from it.
-fn atoms(
-    key: &str,
-    node: &mut Node,
-    parent: Option<Node>,
-    visit: &mut impl FnMut(&str, &mut Formation, Option<Node>),
-) {
-    let Some(formation) = node.formation_mut() else { return };
-    let own = Node::from(Kind::Scope(formation.scope));
-    for attr in &mut formation.attrs {
-        attr.value
-            .iter_mut()
-            .for_each(|value| atoms(&format!("{key}.{}", attr.name), value, Some(own.clone()), visit));
-    }
-    if formation.atom.take().is_some() {
-        visit(key, formation, parent);
-    }
+    Some(unit)
 }

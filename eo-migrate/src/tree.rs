@@ -19,6 +19,8 @@ pub struct Unit {
     pub path: PathBuf,
     /// The file that it comes from; none for an object that the migration adds.
     pub input: Option<File>,
+    /// The id of the library's object that it is a copy of.
+    pub copy_of: Option<Name>,
     /// The version that it was written for.
     pub from: Version,
     /// Each top-level program is a test.

@@ -140,7 +140,7 @@ fn describe(migration: &Migration, paths: &Paths) -> String {
             text += &format!("; {} passed before, {} now", proof.passed_before, proof.passed_after);
         }
         if proof.unproved > 0 {
-            text += &format!("; {} cannot end in the sandbox", proof.unproved);
+            text += &format!("; {} prove nothing in the sandbox", proof.unproved);
         }
         text += "\n";
     }

@@ -11,6 +11,8 @@ use super::template::Template;
 pub struct Move {
     /// The first version of its range, and the first after it.
     range: Option<(Version, Version)>,
+    /// The same for the versions that it leads to, where it does not serve all.
+    into: Option<(Version, Version)>,
     /// None where nothing changes.
     pub template: Option<Template>,
     pub doubt: Option<&'static str>,
@@ -25,10 +27,17 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
     let mut table = Table { moves: Vec::new(), by_key: FxHashMap::default() };
     for row in include_str!("moves.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         let (left, right) = row.split_once(" = ").expect("a row has two sides");
-        let (keys, range) = left.split_once(' ').map_or((left, None), |(keys, it)| (keys, Some(range(it))));
+        let mut words = left.split(' ');
+        let (keys, range, into) =
+            (words.next().unwrap_or(left), words.next().map(range), words.next().map(range));
         let (text, doubt) = right.split_once(" ? ").map_or((right, None), |(text, it)| (text, Some(it)));
         expand(keys).into_iter().for_each(|key| table.by_key.entry(key).or_default().push(table.moves.len()));
-        table.moves.push(Move { range, template: (text != "same").then(|| Template::new(text)), doubt });
+        table.moves.push(Move {
+            range,
+            into,
+            template: (text != "same").then(|| Template::new(text)),
+            doubt,
+        });
     }
     table
 });
@@ -36,6 +45,7 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
 /// The row for a key on the way from one version to another, whose library is `target`.
 pub fn find(key: &str, from: Version, to: Version, target: &Edition) -> Option<&'static Move> {
     let holds = |row: &&Move| match row.range {
+        _ if row.into.is_some_and(|(first, end)| !(first..end).contains(&to)) => false,
         Some((first, end)) => (first..end).contains(&from) && !(first..end).contains(&to),
         None => !target.has_attribute(key) && target.path(key).is_none(),
     };

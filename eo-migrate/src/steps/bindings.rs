@@ -8,6 +8,11 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! [] > app
+//!   pair > @
+//!     1
+//!     2
+//!   [left right] > pair
 //! ```
 
 use eo_syntax::{Binding, Feature};

@@ -11,6 +11,16 @@
 //! ```
 //!
 //! ```eo-0.63.0
+//! # Reports.
+//!
+//! malloc.of > [] > app
+//!   16
+//!   compat.caught > [heap]
+//!     heap
+//!     compat.raise
+//!       heap
+//!       "no"
+//!     I
 //! ```
 
 use eo_syntax::{Name, TextRange};

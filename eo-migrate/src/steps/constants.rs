@@ -9,6 +9,14 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! [] > app
+//!   line.slice > @
+//!     0
+//!     pair.length
+//!   string stdin.next-line! > line
+//!   * > pair
+//!     1
+//!     2
 //! ```
 
 use eo_syntax::Name;

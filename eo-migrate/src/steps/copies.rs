@@ -9,6 +9,11 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! [] > app
+//!   other.title > @
+//!   [] > book
+//!     "Dune" > title
+//!   book > other
 //! ```
 
 use super::Context;

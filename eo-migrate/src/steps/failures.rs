@@ -10,6 +10,9 @@
 //! ```
 //!
 //! ```eo-0.63.0
+//! # Falls back.
+//!
+//! recovered (T "no")! 0 > [] > app
 //! ```
 
 use eo_syntax::Rule;
@@ -50,9 +53,7 @@ fn attempt(context: &mut Context, node: &mut Node) {
     let (main, cleanup) =
         (body(main.value, 0).unwrap_or_else(|it| it), body(cleanup.value, 0).unwrap_or_else(|it| it));
     let mut result = match body(handler.value, 1) {
-        Ok(alternative) => {
-            Node::library("recovered").of([Kind::Constant(Box::new(main)).into(), alternative])
-        }
+        Ok(alternative) => Node::library("recovered").of([once(main), once(alternative)]),
         Err(handler) => Node::support("caught").of([Node::heap(), main, handler]),
     };
     result.notation = notation;
@@ -60,6 +61,11 @@ fn attempt(context: &mut Context, node: &mut Node) {
         result = Node::support("finally").of([result, cleanup]);
     }
     node.replace(if context.was(Rule::TryGivesBytes) { result } else { result.typed(data) });
+}
+
+/// `recovered` looks at what it gives, which must not repeat an effect.
+fn once(node: Node) -> Node {
+    if matches!(node.kind, Kind::Data(..)) { node } else { Kind::Constant(Box::new(node)).into() }
 }
 
 /// The decoratee of a formation that has that many free attributes, and neither uses them nor has others.

@@ -6,6 +6,10 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! string.printf *1 > [] > app
+//!   "%d is %b\n"
+//!   42
+//!   true
 //! ```
 
 use eo_java::format::{Piece, pieces};

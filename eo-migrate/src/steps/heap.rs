@@ -10,6 +10,18 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! malloc.of > [] > app
+//!   16
+//!   count. > [heap]
+//!     counter
+//!       heap
+//!       1
+//!
+//! [heap start] > counter
+//!   compat.cell > count
+//!     heap
+//!     number
+//!     start
 //! ```
 
 use eo_syntax::Name;

@@ -7,6 +7,8 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! [size] > box
+//!   size.minus 1 > [] > half
 //! ```
 
 use super::Context;

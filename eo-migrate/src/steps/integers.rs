@@ -7,6 +7,8 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! as-number. > [n] > half
+//!   n.as-i64.div 2.as-i64
 //! ```
 
 use eo_syntax::{Literal, Rule};

@@ -10,11 +10,14 @@
 //! ```
 //!
 //! ```eo-0.63.0
+//! # Shouts.
+//!
+//! "hi".upper > [] > app
 //! ```
 
 use eo_syntax::Name;
 
-use super::Context;
+use super::{Context, Remark};
 use crate::known::Target;
 use crate::library::moves::{self, Move};
 use crate::tree::{Kind, Node, Unit};
@@ -65,12 +68,21 @@ fn dispatch(context: &mut Context, node: &mut Node, name: &str) {
         }
     }
     if fates.len() > 1 && known.is_guess {
-        fates.retain(|fate| *fate != Fate::Gone);
+        // All data has an `eq`, and that of a tuple is the least likely.
+        fates.retain(|fate| *fate != Fate::Gone && (name != "eq" || *fate == Fate::Same));
     }
     let may_be_own = known.targets.contains(&Target::Own);
     match &fates[..] {
         [] | [Fate::Same] => {}
-        [Fate::Moved(row)] => apply(context, node, row),
+        [Fate::Moved(row)] => {
+            if known.is_guess {
+                let reason = format!(
+                    "nothing is seen to reach this `{name}`; the project has none, so it is taken for the library's"
+                );
+                context.remarks.push(Remark { file: None, at: node.head().at, reason, advice: None });
+            }
+            apply(context, node, row);
+        }
         [Fate::Object(id)] => {
             let operands = node.take_operands();
             node.replace(Node::library(id).applied(operands));
@@ -126,7 +138,12 @@ fn fate(context: &Context, target: &Target, name: &str) -> Fate {
     }
     // What is carried into the project keeps its attributes.
     let is_carried = context.target.path(owner).is_none() && find(context, owner).is_none();
-    if context.target.has_attribute(key) || is_carried || name == "@" || !context.source.has_attribute(key) {
+    if context.target.has_attribute(key)
+        || context.target.declares(owner, name)
+        || is_carried
+        || name == "@"
+        || !context.source.has_attribute(key)
+    {
         Fate::Same
     } else {
         Fate::Gone

@@ -10,6 +10,11 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! twice > [] > app
+//!   2
+//!
+//! x.plus > [x] > twice
+//!   x
 //! ```
 
 use eo_syntax::Name;

@@ -12,6 +12,14 @@
 //! ```
 //!
 //! ```eo-0.63.0
+//! +package number
+//!
+//! [n] > twice
+//!   n.plus n > @
+//!
+//!   eq. ++> doubles
+//!     twice 2
+//!     4
 //! ```
 
 use super::Context;

@@ -8,7 +8,14 @@
 //! ```
 //!
 //! ```eo-0.63.0
+//! # Greets.
+//!
+//! stdout > [] > app
+//!   "%d".printf
+//!     * 1
 //! ```
+
+use eo_syntax::Feature;
 
 use super::Context;
 use crate::known::Data;
@@ -28,6 +35,11 @@ pub fn run(context: &mut Context, unit: &mut Unit) {
 }
 
 fn place(context: &mut Context, node: &mut Node) {
+    if matches!(node.head().kind, Kind::Bottom) && !context.to.has(Feature::Bottom) {
+        let cause =
+            node.take_call().1.pop().map_or_else(|| Node::text("the computation has ended"), |it| it.value);
+        node.replace(Node::library("error").of([cause]));
+    }
     let Some(id) = node.head().library_id().map(str::to_owned) else { return };
     let (owner, name) = id.rsplit_once('.').unwrap_or(("", &id));
     let target = context.target;
@@ -36,22 +48,28 @@ fn place(context: &mut Context, node: &mut Node) {
     {
         *node = Node { at: node.at, ..node.take_call().1.remove(0).value };
     } else if target.path(&id).is_some() {
-    } else if target.path(&format!("classic.{id}")).is_some() {
-        node.head_mut().kind = Node::library(&format!("classic.{id}")).kind;
+    } else if let Some(classic) = classic_id(&id).filter(|classic| target.path(classic).is_some()) {
+        node.head_mut().kind = Node::library(&classic).kind;
     } else if let Some(method) = target.method(&id).or(target.gathers(&id).map(|_| name)) {
         as_method(node, method, |receiver| match owner {
-            "string" | "number" if !is_already(&receiver, owner) => Node::library(owner).of([receiver]),
+            "string" | "number" | "input" if !is_already(&receiver, owner) => {
+                Node::library(owner).of([receiver])
+            }
             _ => receiver,
         });
     } else if let Some(wrapper) = (WRAPPERS.iter().filter(|(package, _)| *package == owner))
         .flat_map(|(_, wrappers)| *wrappers)
         .find(|wrapper| target.has_attribute(&format!("{wrapper}.{name}")))
     {
-        as_method(node, name, |receiver| Node::library(wrapper).of([receiver]));
+        as_method(node, name, |receiver| match receiver.head().library_id() == Some(wrapper) {
+            true => receiver,
+            false => Node::library(wrapper).of([receiver]),
+        });
     } else if id == "same-elements" && target.has_attribute("tuple.eq") {
         as_method(node, "eq", |receiver| receiver);
     } else if let Some(row) = moves::find(&id, context.to, context.to, target) {
         super::library::apply(context, node, row);
+        place(context, node);
     } else {
         let Kind::Global(Global::Library(exact), _) = &node.head().kind else { return };
         let path = support::carried_path(exact);
@@ -59,6 +77,14 @@ fn place(context: &mut Context, node: &mut Node) {
         let name = path.rsplit('.').next().unwrap_or(&path).into();
         node.head_mut().kind = Kind::Global(Global::Path(path), Written::Plain(name));
     }
+}
+
+/// The id that classic EO may have for an object of the later library.
+fn classic_id(id: &str) -> Option<String> {
+    let moved =
+        [("string.printf", "txt.sprintf"), ("string.scanf", "txt.sscanf"), ("list", "collections.list")];
+    let inner = moved.iter().find(|(later, _)| *later == id).map_or(id, |(_, classic)| classic);
+    (!id.starts_with("classic.")).then(|| format!("classic.{inner}"))
 }
 
 /// Whether it is a `string` or a `number` itself, so that it needs no wrapping into one.

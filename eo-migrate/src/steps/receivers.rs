@@ -7,6 +7,8 @@
 //! ```
 //!
 //! ```eo-0.63.0
+//! [size] > box
+//!   ^.size.div 2 > [^] > half
 //! ```
 
 use crate::tree::{Attr, Role, Unit};

@@ -8,6 +8,11 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! [] > app
+//!   seq * > @
+//!     tick
+//!     tick
+//!   stdout "tick" > [] > tick
 //! ```
 
 use eo_syntax::Name;

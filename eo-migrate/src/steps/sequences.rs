@@ -8,6 +8,12 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! seq * > [items] > app
+//!   length.
+//!     with.
+//!       * 1
+//!       2
+//!   true
 //! ```
 
 use super::Context;

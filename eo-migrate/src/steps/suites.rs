@@ -12,6 +12,13 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! [] > app
+//!
+//!   eq. ++> adds
+//!     1.plus 1
+//!     2
+//!
+//!   T "no" --> throws-on-error
 //! ```
 
 use eo_syntax::{Feature, Meta, Version};

@@ -9,6 +9,14 @@
 //! ```
 //!
 //! ```eo-0.62.1
+//! [] > app
+//!   count *1 > @
+//!     "a"
+//!     "b"
+//!     "c"
+//!   plus. > [first others] > count
+//!     others.length.plus 1
+//!     2
 //! ```
 
 use eo_analysis::AttrRef;
@@ -66,8 +74,7 @@ fn default_arguments(context: &mut Context, program: &mut Attr) {
 
 /// `applied` are the attributes that get arguments somewhere. A value that `is_whole` gets no more of them.
 fn visit(context: &mut Context, node: &mut Node, applied: &FxHashSet<AttrRef>, is_whole: bool) {
-    let is_whole = is_whole
-        && !node.known.declarations.last().is_some_and(|it| applied.contains(it) && node.known.is_value);
+    let is_whole = is_whole && !node.known.holders.iter().any(|holder| applied.contains(holder));
     let is_applied = matches!(node.kind, Kind::Apply(..));
     let is_passed = is_applied || matches!(node.kind, Kind::Tuple(_));
     let is_lazy = node.calls(&["classic.seq", "classic.try"]);
@@ -124,7 +131,12 @@ fn gather(context: &mut Context, node: &mut Node, is_whole: bool) {
         return node.replace(Node::truth(true));
     }
     let is_labelled = node.args().iter().any(|arg| arg.binding.is_some());
-    if node.args().len() < place + usize::from(!is_whole) || is_labelled || is_nop && node.args().len() == 1 {
+    // An application with nothing to gather got its empty tuple where it was written, not where it is named.
+    let may_be_empty = is_whole && (!node.args().is_empty() || node.known.names_formation);
+    if node.args().len() < place + usize::from(!may_be_empty)
+        || is_labelled
+        || is_nop && node.args().len() == 1
+    {
         return;
     }
     let notation = node.notation;

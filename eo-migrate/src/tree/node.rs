@@ -14,7 +14,7 @@ impl Node {
 
     /// One of the objects that the migration adds to a project.
     pub fn support(name: &str) -> Node {
-        Kind::Global(Global::Path(crate::support::path(name)), Written::Plain(name.into())).into()
+        Kind::Global(Global::Path(crate::support::path(name)), Written::Otherwise).into()
     }
 
     /// `[params…]` around the decoratee that `body` makes of them.
@@ -229,7 +229,7 @@ impl Node {
         let is_applied = matches!(self.kind, Kind::Apply(..));
         for (index, child) in self.children_mut().into_iter().enumerate() {
             match child.kind {
-                Kind::Dot { .. } | Kind::Global(..) if is_applied && index == 0 => {
+                Kind::Dot { .. } | Kind::Global(..) | Kind::Bottom if is_applied && index == 0 => {
                     child.children_mut().into_iter().for_each(|inner| inner.rewrite_calls(visit));
                 }
                 _ => child.rewrite_calls(visit),

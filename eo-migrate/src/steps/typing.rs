@@ -1,0 +1,85 @@
+//! The shapes do not say what a cell holds. This finds that out for the later steps, and changes no code.
+//!
+//! ```eo-0.28.14
+//! [] > app
+//!   memory 9 > left
+//!   memory 2 > right
+//!   (left.plus right).div right > @
+//! ```
+//!
+//! ```eo-0.62.1
+//! [] > app
+//!   malloc.of > @
+//!     16
+//!     [heap]
+//!       as-number. > @
+//!         div.
+//!           as-i64.
+//!             left.plus right
+//!           right.as-i64
+//!       compat.cell > left
+//!         heap
+//!         number
+//!         9
+//!       compat.cell > right
+//!         heap
+//!         number
+//!         2
+//! ```
+
+use eo_analysis::AttrRef;
+use rustc_hash::FxHashMap;
+
+use super::Context;
+use crate::known::Data;
+use crate::tree::{Node, Unit};
+
+const ARITHMETIC: [&str; 8] = [
+    "classic.int.plus",
+    "classic.int.minus",
+    "classic.int.times",
+    "classic.int.div",
+    "classic.int.add",
+    "classic.int.sub",
+    "classic.int.mul",
+    "classic.int.neg",
+];
+
+pub fn run(_: &mut Context, unit: &mut Unit) {
+    let mut held = FxHashMap::<AttrRef, Data>::default();
+    unit.walk(&mut |node| {
+        let cells = match node.head().receiver() {
+            Some(cell) if node.calls(&["classic.memory.write"]) => &cell.known.declarations,
+            None if node.calls(&["classic.memory"]) => &node.known.holders,
+            _ => return,
+        };
+        for (&cell, arg) in cells.iter().flat_map(|cell| node.args().iter().map(move |arg| (cell, arg))) {
+            let data = held.entry(cell).or_default();
+            *data = data.with(arg.value.known.data);
+        }
+    });
+    unit.rewrite_calls(&mut |node| {
+        if node.known.data == Data::UNKNOWN {
+            node.known.data = data_of(node, &held);
+        }
+    });
+}
+
+fn data_of(node: &Node, held: &FxHashMap<AttrRef, Data>) -> Data {
+    let receiver = node.head().receiver().map(|receiver| receiver.known.data);
+    if node.known.is_cell {
+        node.known
+            .declarations
+            .iter()
+            .filter_map(|cell| held.get(cell))
+            .fold(Data::UNKNOWN, |all, &it| all.with(it))
+    } else if node.calls(&["classic.memory.write"]) {
+        receiver.unwrap_or_default()
+    } else if node.calls(&ARITHMETIC) {
+        // Both operands had one type, and the result had it too.
+        let mut operands = receiver.into_iter().chain(node.args().iter().map(|arg| arg.value.known.data));
+        operands.find(|&data| data == Data::INT || data == Data::FLOAT).unwrap_or_default()
+    } else {
+        Data::UNKNOWN
+    }
+}
