@@ -89,6 +89,26 @@ tests["eo.toml wins over the dialect setting, in a run too, and is shown as the 
   wait_for_result("6: ✓ passed\n9: ✗")
 end
 
+tests[":EoCoverage puts signs on the lines, of a file that is opened later too"] = function()
+  editor.open({
+    ["app.eo"] = "[] > app\n  1 > @\n\n  ++> is-positive\n    (sign 5).eq 1 > @\n",
+    ["sign.eo"] = "[n] > sign\n  if. > @\n    n.gt 0\n    0.plus 1\n    0.minus 1\n",
+    ["eo.toml"] = 'dialect = "current"\n',
+  })
+  local function signs()
+    local marks = vim.api.nvim_buf_get_extmarks(0, require("eo.coverage").namespace, 0, -1, { details = true })
+    return vim.iter(marks):map(function(mark)
+      return mark[2] + 1 .. vim.trim(mark[4].sign_text)
+    end):join(" ")
+  end
+  vim.cmd.EoCoverage()
+  wait_for_result("4: ✓ passed")
+  vim.cmd.edit("sign.eo")
+  assert(vim.endswith(signs(), "2◐ 3▎ 4▎ 5✗"), signs())
+  vim.cmd("EoCoverage!")
+  equal(signs(), "")
+end
+
 tests[":EoMigrate shows the edits, and writes them only when they are accepted"] = function()
   local app = '[args...] > app\n  QQ.io.stdout (TRUE.if "yes" "no") > @\n'
   editor.open({ ["app.eo"] = app, ["eo.toml"] = 'dialect = "classic"\n' })

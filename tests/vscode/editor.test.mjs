@@ -103,6 +103,16 @@ describe("a trusted workspace", () => {
     await editor.see(".result-summary", "1/2");
   });
 
+  test("coverage marks the lines that no test has reached", async () => {
+    await editor.command("Test: Run All Tests with Coverage");
+    await editor.see(".test-coverage-list-item", "book.eo");
+    await editor.goTo("app.eo", 3, 1);
+    await editor.see(".coverage-deco-gutter.coverage-deco-hit");
+    await editor.see(".coverage-deco-gutter.coverage-deco-miss");
+    await screenshot("coverage");
+    await editor.command("Test: Clear Coverage");
+  });
+
   test("one test runs alone, though another's name holds its own", async () => {
     await editor.goTo("scratch.eo", 4, 9);
     const marking = (/** @type {string} */ name) => `\n\n  ++> ${name}\n    (file "${name}.txt").touched.exists > @`;
@@ -127,6 +137,17 @@ describe("a trusted workspace", () => {
     await editor.goTo("app.eo", 3, 1);
     await editor.command("EO: Run File");
     await editor.see(".xterm-rows", "To pay: 63");
+  });
+
+  test("a program is given arguments", async () => {
+    editor.write("scratch.eo", "[args] > scratch\n  stdout (args.at 1) > @\n");
+    await editor.goTo("scratch.eo", 2, 1);
+    await editor.see(".view-line", "args.at");
+    await editor.command("EO: Run File with Arguments");
+    await editor.page.getByPlaceholder("and two").fill('first "the second"');
+    await editor.page.keyboard.press("Enter");
+    await editor.see(".xterm-rows", "the second");
+    editor.write("scratch.eo", SHOP["scratch.eo"]);
   });
 
   test("F5 stops at a breakpoint, shows a variable, steps and finishes", async () => {

@@ -90,14 +90,15 @@ export async function openWorkbench(files, { trusted = true } = {}) {
   await page.goto(`http://${address()}/?folder=${folder}&payload=${encodeURIComponent(payload)}`);
 
   /**
-   * Types into the quick input, and takes the first entry that has the text `entry`.
+   * Types into the quick input, and takes the entry that is called `entry`.
    * @param {string} typed
    * @param {string} entry
    */
   async function pick(typed, entry) {
     await page.keyboard.press("F1");
     await page.locator(".quick-input-box input").fill(typed);
-    await page.locator(".quick-input-list .monaco-list-row", { hasText: entry }).first().click();
+    const rows = page.locator(".quick-input-list .monaco-list-row");
+    await rows.filter({ has: page.getByText(entry, { exact: true }) }).first().click();
   }
 
   return {

@@ -18,6 +18,14 @@ command("EoTest", function(call)
   require("eo.run").tests({ whole_project = call.bang, filter = call.fargs[1] })
 end, { nargs = "?", bang = true, desc = "Run the tests of this file, or with ! of the project" })
 
+command("EoCoverage", function(call)
+  if call.bang then
+    require("eo.coverage").show({}, "")
+  else
+    require("eo.run").tests({ whole_project = true, filter = call.fargs[1], coverage = true })
+  end
+end, { nargs = "?", bang = true, desc = "Show what the project's tests cover as signs, or with ! remove those" })
+
 command("EoMigrate", function(call)
   require("eo.migrate").preview(call.fargs[1] or "latest")
 end, { nargs = "?", desc = "Preview moving this project to a later version of EO" })

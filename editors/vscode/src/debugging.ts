@@ -2,7 +2,7 @@
 
 import * as vscode from "vscode";
 import type { Runnable } from "./protocol";
-import { mayRun, savedFile, workingDirectory } from "./run";
+import { askForArguments, mayRun, savedFile, workingDirectory } from "./run";
 import type { Server } from "./server";
 
 const ACTIVE_FILE = { type: "eo", request: "launch", name: "Debug EO file", program: "${file}" };
@@ -24,6 +24,13 @@ export function registerDebugging(server: Server): vscode.Disposable[] {
       const uri = mayRun() ? await savedFile(target) : undefined;
       if (uri) {
         await startDebugging(uri, typeof name === "string" ? { name, kind: kind === "test" ? kind : "main" } : undefined);
+      }
+    }),
+    vscode.commands.registerCommand("eo.debugWithArguments", async () => {
+      const given = await askForArguments();
+      if (given) {
+        const configuration = { ...ACTIVE_FILE, program: given.uri.fsPath, args: given.args };
+        await vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(given.uri), configuration);
       }
     }),
     vscode.debug.registerDebugConfigurationProvider("eo", {

@@ -2,6 +2,7 @@
 
 import { execFile } from "node:child_process";
 import { dirname } from "node:path";
+import { parseArgsStringToArgv } from "string-argv";
 import * as vscode from "vscode";
 import type { Server } from "./server";
 
@@ -54,13 +55,27 @@ export async function savedFile(target?: vscode.Uri | string): Promise<vscode.Ur
   return document.isDirty || document.isUntitled ? vscode.workspace.save(uri) : uri;
 }
 
-async function runInTerminal(server: Server, target?: vscode.Uri | string, object?: unknown): Promise<void> {
+/** What was last typed as the arguments of each file. */
+const typedArguments = new Map<string, string>();
+
+/** Saves the active file, and asks for the arguments of its program. */
+export async function askForArguments(): Promise<{ uri: vscode.Uri; args: string[] } | undefined> {
+  const uri = mayRun() ? await savedFile() : undefined;
+  const options = { title: "The program's arguments", placeHolder: 'one "and two"' };
+  const typed = uri && (await vscode.window.showInputBox({ ...options, value: typedArguments.get(uri.toString()) }));
+  if (!uri || typed === undefined) {
+    return undefined;
+  }
+  typedArguments.set(uri.toString(), typed);
+  return { uri, args: parseArgsStringToArgv(typed) };
+}
+
+async function runInTerminal(server: Server, target: vscode.Uri | string | undefined, flags: string[]): Promise<void> {
   const uri = mayRun() ? await savedFile(target) : undefined;
   if (!uri) {
     return;
   }
-  const chosen = typeof object === "string" ? ["--object", object] : [];
-  const args = ["run", ...server.dialectArguments, uri.fsPath, ...chosen];
+  const args = ["run", ...server.dialectArguments, uri.fsPath, ...flags];
   const task = new vscode.Task(
     { type: "eo" },
     vscode.workspace.getWorkspaceFolder(uri) ?? vscode.TaskScope.Workspace,
@@ -75,7 +90,13 @@ async function runInTerminal(server: Server, target?: vscode.Uri | string, objec
 export function registerRunCommands(server: Server): vscode.Disposable[] {
   return [
     vscode.commands.registerCommand("eo.runInTerminal", (target?: vscode.Uri | string, object?: unknown) =>
-      runInTerminal(server, target, object),
+      runInTerminal(server, target, typeof object === "string" ? ["--object", object] : []),
     ),
+    vscode.commands.registerCommand("eo.runWithArguments", async () => {
+      const given = await askForArguments();
+      if (given) {
+        await runInTerminal(server, given.uri, ["--", ...given.args]);
+      }
+    }),
   ];
 }

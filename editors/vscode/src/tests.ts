@@ -1,9 +1,10 @@
 // The Test Explorer: the server lists the tests, and `eo test` runs them.
 
 import * as vscode from "vscode";
+import { Coverage, detailsOf } from "./coverage";
 import { startDebugging } from "./debugging";
 import { type Outcome, type Runnable, runnables } from "./protocol";
-import { execute, mayRun } from "./run";
+import { execute, mayRun, workingDirectory } from "./run";
 import type { Server } from "./server";
 
 /** An element of what `eo test --format json` prints. */
@@ -52,7 +53,7 @@ function selection(test: vscode.TestItem): string[] {
   return [`--filter=${test.label}`, "--exact", ...line];
 }
 
-async function runFile(server: Server, uri: vscode.Uri, tests: vscode.TestItem[], run: vscode.TestRun): Promise<void> {
+async function runFile(server: Server, uri: vscode.Uri, tests: vscode.TestItem[], run: vscode.TestRun, coverage?: Coverage): Promise<void> {
   tests.forEach((test) => {
     run.started(test);
   });
@@ -61,7 +62,8 @@ async function runFile(server: Server, uri: vscode.Uri, tests: vscode.TestItem[]
   for (const batch of whole ? [tests] : tests.map((test) => [test])) {
     try {
       const filter = whole ? [] : batch.flatMap(selection);
-      const results = await runTests(server, uri, filter, run);
+      const start = (...flags: string[]): Promise<TestResult[]> => runTests(server, uri, [...filter, ...flags], run);
+      const results = await (coverage ? coverage.measure(workingDirectory(uri), start) : start());
       for (const test of batch) {
         const named = results.filter((result) => result.name === test.label);
         record(run, test, named.find((result) => result.line - 1 === test.range?.start.line) ?? named[0]);
@@ -142,21 +144,25 @@ export function registerTests(server: Server): vscode.Disposable[] {
     timers.set(uri?.toString(), timer);
   }
 
-  function profile(label: string, kind: vscode.TestRunProfileKind, handle: typeof debugFile): vscode.Disposable {
-    return controller.createRunProfile(label, kind, async (request) => {
+  function profile(label: string, kind: vscode.TestRunProfileKind): vscode.Disposable {
+    const made = controller.createRunProfile(label, kind, async (request) => {
       const run = controller.createTestRun(request);
+      const coverage = kind === vscode.TestRunProfileKind.Coverage ? new Coverage() : undefined;
       try {
         if (mayRun() && (await vscode.workspace.saveAll())) {
           for (const [uri, tests] of requested(controller, request)) {
             if (!run.token.isCancellationRequested) {
-              await handle(uri, tests, run);
+              await (kind === vscode.TestRunProfileKind.Debug ? debugFile(uri, tests, run) : runFile(server, uri, tests, run, coverage));
             }
           }
         }
       } finally {
+        coverage?.showIn(run);
         run.end();
       }
     });
+    made.loadDetailedCoverage = (_, file) => Promise.resolve(detailsOf(file));
+    return made;
   }
 
   controller.refreshHandler = () => discover();
@@ -166,8 +172,9 @@ export function registerTests(server: Server): vscode.Disposable[] {
   };
   return [
     controller,
-    profile("Run", vscode.TestRunProfileKind.Run, (uri, tests, run) => runFile(server, uri, tests, run)),
-    profile("Debug", vscode.TestRunProfileKind.Debug, debugFile),
+    profile("Run", vscode.TestRunProfileKind.Run),
+    profile("Debug", vscode.TestRunProfileKind.Debug),
+    profile("Coverage", vscode.TestRunProfileKind.Coverage),
     watcher,
     watcher.onDidCreate(discoverAll),
     watcher.onDidDelete(discoverAll),

@@ -11,8 +11,14 @@ function M.register()
       local line = require("eo").command_line("dap", {})
       start({ type = "executable", command = line[1], args = vim.list_slice(line, 2) })
     end
-  dap.configurations.eo = dap.configurations.eo
-    or { { type = "eo", request = "launch", name = "Debug this file", program = "${file}" } }
+  local plain = { type = "eo", request = "launch", name = "Debug this file", program = "${file}" }
+  local with_arguments = vim.tbl_extend("force", plain, {
+    name = "Debug this file with arguments",
+    args = function()
+      return require("dap.utils").splitstr(vim.fn.input("Arguments: "))
+    end,
+  })
+  dap.configurations.eo = dap.configurations.eo or { plain, with_arguments }
 end
 
 return M

@@ -57,6 +57,7 @@ end
 
 ---@param root string
 ---@param tests eo.TestResult[]
+---@return string summary
 local function show_tests(root, tests)
   local marks, failures, printed = {}, {}, {}
   local counts = { passed = 0, failed = 0, skipped = 0 }
@@ -80,11 +81,20 @@ local function show_tests(root, tests)
   results.set_output(table.concat(printed))
   vim.fn.setqflist({}, " ", { title = "eo test", items = failures })
   vim.cmd("botright cwindow")
-  vim.notify(("%d passed, %d failed, %d skipped"):format(counts.passed, counts.failed, counts.skipped))
+  return ("%d passed, %d failed, %d skipped"):format(counts.passed, counts.failed, counts.skipped)
+end
+
+---@param root string
+---@param report string The path of an LCOV file, which is removed.
+---@return string summary
+local function show_coverage(root, report)
+  local covered, all = require("eo.coverage").show(vim.fn.readfile(report), root)
+  vim.fn.delete(report)
+  return ("; %d of %d lines covered"):format(covered, all)
 end
 
 --- Runs tests in the background. Failures go to the quickfix list.
----@param request { whole_project: boolean, filter: string? }
+---@param request { whole_project: boolean, filter: string?, coverage: boolean? }
 function M.tests(request)
   local root = eo.root(0)
   local target = request.whole_project and root or M.saved_file()
@@ -92,10 +102,14 @@ function M.tests(request)
     return
   end
   local arguments = { target, "--format", "json", request.filter and "--filter=" .. request.filter or nil }
+  local report = request.coverage and vim.fn.tempname()
+  if report then
+    table.insert(arguments, "--coverage=" .. report)
+  end
   M.in_background("test", arguments, root, function(process)
     local ok, tests = pcall(vim.json.decode, process.stdout, { luanil = { object = true } })
     if ok and (#tests > 0 or process.code == 0) then
-      show_tests(root, tests)
+      vim.notify(show_tests(root, tests) .. (report and show_coverage(root, report) or ""))
     else
       results.set_output(process.stderr .. process.stdout)
       results.open_output()
