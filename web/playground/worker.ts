@@ -33,7 +33,10 @@ async function answer(question: string): Promise<void> {
     wasi.fds[0] = new OpenFile(new File(new TextEncoder().encode(question)));
     exports?.answer();
   } catch (error) {
-    postMessage(JSON.stringify({ crash: complaint.trim() || String(error) }));
+    // A page cannot ask for a larger stack. Browsers differ in how they name the end of theirs.
+    const isTooDeep = /call stack|too much recursion/.test(String(error));
+    const crash = isTooDeep ? "the program is nested too deeply for a browser" : complaint.trim() || String(error);
+    postMessage(JSON.stringify({ crash }));
   }
 }
 

@@ -268,8 +268,9 @@ test("time, output, recursion, nesting and the system each have a limit", async 
     ['while (true > [i]) (stdout "again and again and again and again\\n" > [i]) > @', /not shown[^]*output/],
     ["[n] > f\n    (f (n.plus 1)).plus 1 > @\n  f 0 > @", /✗ app/],
     ['(file "/a").exists > @', /needs files/],
+    [`${"(".repeat(100)}1${".plus 1)".repeat(100)}.plus 1 > @`, /✓ app: 102/],
     [`${"(".repeat(900)}1${".plus 1)".repeat(900)}.plus 1 > @`, /✓ app: 902|nest/],
-    [`1${".neg".repeat(900)} > @`, /✓ app: 1/],
+    [`1${".neg".repeat(900)} > @`, /✓ app: 1|nest/],
   ];
   for (const [body, ending] of cases) {
     await open(link({ text: `[] > app\n  ${body}\n` }));
