@@ -11,6 +11,7 @@ pub mod fmt;
 pub mod lsp;
 pub mod migrate;
 pub mod new;
+pub mod print;
 pub mod repl;
 pub mod run;
 pub mod test;

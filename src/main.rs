@@ -44,6 +44,8 @@ enum Command {
     Coupling(commands::coupling::Arguments),
     /// Write another view of a program to standard output
     Export(commands::export::Arguments),
+    /// Turn XMIR back into EO
+    Print(commands::print::Arguments),
     /// Rewrite a project, and its pin, for a later version of EO
     Migrate(commands::migrate::Arguments),
     /// Describe a diagnostic code, with a wrong and a right example
@@ -106,6 +108,7 @@ fn run(Cli { command, common }: Cli) -> io::Result<Status> {
         Command::Fmt(arguments) => commands::fmt::run(&arguments, &common),
         Command::Coupling(arguments) => commands::coupling::run(&arguments, &common),
         Command::Export(arguments) => commands::export::run(&arguments, &common),
+        Command::Print(arguments) => commands::print::run(&arguments, &common),
         Command::Migrate(arguments) => commands::migrate::run(&arguments, &common),
         Command::Explain(arguments) => commands::explain::run(&arguments),
         Command::Lsp(arguments) => commands::lsp::run(&arguments, &common),

@@ -11,6 +11,7 @@ mod xml;
 use eo_syntax::{Alone, AttrId, Names, Parse, TextSize, Tree};
 
 pub use coupling::{Chain, coupling_graph};
+pub use phi::NoPhino;
 pub use xmir::NoXmir;
 
 /// Enough for a recursion through the deepest nesting that is read.
@@ -33,6 +34,11 @@ impl Export<'_> {
     /// The term of one attribute, or of each top-level object when `attr` is `None`.
     pub fn phi(self, attr: Option<AttrId>) -> String {
         phi::phi(self.parse, self.names, attr)
+    }
+
+    /// The whole file as one term, in the notation of objectionary/phino.
+    pub fn phino(self) -> Result<String, NoPhino> {
+        phi::phino(self.parse, self.names)
     }
 
     /// The instructions that build the file's object graph, one a line.

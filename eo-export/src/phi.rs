@@ -1,7 +1,11 @@
 //! The arrow notation of φ-calculus, as in §3 of "EOLANG and φ-calculus".
 
+mod phino;
+
 use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Feature, Formation, Names, Parse};
 
+pub use self::phino::NoPhino;
+pub(crate) use self::phino::phino;
 use crate::STACK;
 use crate::names::{self, Words, greek};
 

@@ -1,4 +1,5 @@
 //! Moves an EO project to a later version of the language. Nothing is written: the result is the new texts.
+//! Its printer, which writes any version, also turns XMIR back into EO.
 //!
 //! ```
 //! use eo_eval::Limits;
@@ -21,6 +22,7 @@ mod read;
 mod steps;
 mod support;
 mod tree;
+mod xmir;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -31,6 +33,7 @@ use eo_syntax::{Severity, TextRange, Version};
 
 use crate::project::Printed;
 pub use crate::proof::Proof;
+pub use crate::xmir::{XmirError, print_xmir};
 
 /// All that moving one project takes, and what is known of the result.
 #[derive(Debug, Clone, Default)]
@@ -191,8 +194,11 @@ impl Migration {
             let old = old_text(printed);
             let is_kept = printed.input.is_some_and(|input| !moving.contains(&input));
             let is_as_good = |old: &&str| {
+                let aliases = printed.input.iter().flat_map(|input| input.names(db).aliases());
+                let aliases_hold = || aliases.clone().all(|alias| file.global(&after, &alias.path).exists());
                 is_kept
                     || printed.is_untouched
+                        && aliases_hold()
                         && file.with_formatter(&after, |it| it.equivalent(old, &printed.text))
             };
             let text = old.filter(is_as_good).map(str::to_owned).unwrap_or_else(|| {

@@ -17,7 +17,8 @@ const WIDTH: usize = 110;
 /// `paths` are those of the project's top-level objects.
 pub fn print(unit: &Unit, version: Version, library: &Edition, paths: &FxHashSet<Name>) -> String {
     let names = Speller::new(unit, version, library, paths);
-    let mut printer = Printer { version, names, lines: Vec::new(), displaced: Vec::new() };
+    let mut printer =
+        Printer { version, is_exact: unit.is_exact, names, lines: Vec::new(), displaced: Vec::new() };
     for object in &unit.objects {
         printer.lines.extend((!printer.lines.is_empty()).then(String::new));
         printer.attribute(object, 0, &object.name);
@@ -30,6 +31,7 @@ pub fn print(unit: &Unit, version: Version, library: &Edition, paths: &FxHashSet
 
 struct Printer<'a> {
     version: Version,
+    is_exact: bool,
     names: Speller<'a>,
     lines: Vec<String>,
     /// The comments that the version allows only at the top, each with the path of its attribute.
@@ -136,8 +138,9 @@ impl<'a> Printer<'a> {
         for (value, arg) in below {
             let (start, binding) = (self.lines.len(), arg.map(label).unwrap_or_default());
             // Only a formation that is an attribute has a parent, and `>>` makes it one.
+            let needs_parent = || !self.is_exact && value.formation().is_some() && value.looks_outward();
             let is_attribute =
-                value.formation().is_some() && self.has(Feature::AutoNames) && value.looks_outward();
+                self.has(Feature::AutoNames) && (value.notation == Notation::Floated || needs_parent());
             self.object(
                 value,
                 depth + 1,
@@ -267,6 +270,7 @@ impl<'a> Printer<'a> {
 /// Whether the author wrote any of it over several lines.
 fn is_below(node: &Node) -> bool {
     node.any(&|node| match &node.kind {
+        _ if node.children().iter().any(|child| child.notation == Notation::Floated) => true,
         Kind::Dot { .. } => node.notation == Notation::Inverse,
         _ => {
             is_spaced(node)

@@ -33,6 +33,7 @@ pub fn read(oracle: &Oracle, file: File, from: Version) -> Unit {
         path: file.path(db).to_owned(),
         input: None,
         copy_of: None,
+        is_exact: false,
         from,
         is_suite: is_suite && module.attrs.values().all(|attr| !attr.is_test()),
         header,
@@ -126,6 +127,7 @@ impl Reader<'_> {
             value,
             role,
             is_handle: !attr.is_receiver() && attr.anonymous && attr.owner != self.module.root,
+            handle: None,
             comments: self.comments.remove(&id).unwrap_or_default(),
             follows_blank: above.find(|line| !line.starts_with('#')) == Some(""),
             at: source.name,
@@ -159,7 +161,9 @@ impl Reader<'_> {
             Kind::Data(literal, _) => Known { data: data_of(literal), is_plain: true, ..Known::default() },
             _ => self.oracle.known(ExprRef { file: self.file, expr: id }),
         };
-        Node { kind, at: source.token, notation: source.notation, known }
+        let notation =
+            if source.notation == Notation::Floated { Notation::Horizontal } else { source.notation };
+        Node { kind, at: source.token, notation, known }
     }
 
     fn kind(&mut self, id: ExprId) -> Kind {
@@ -283,10 +287,8 @@ impl Reader<'_> {
 
     fn args(&mut self, args: &[eo_syntax::Arg]) -> Vec<Arg> {
         let arg = |arg: &eo_syntax::Arg| {
-            let mut value = self.node(arg.value);
-            if value.notation == Notation::Floated {
-                value.notation = Notation::Horizontal;
-            }
+            let value = self.node(arg.value);
+
             Arg { value, binding: arg.binding.clone(), spread: arg.spread }
         };
         args.iter().map(arg).collect()

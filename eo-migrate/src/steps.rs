@@ -144,17 +144,21 @@ pub fn finish(units: &mut Vec<Unit>, to: Version, remarks: &mut Vec<Remark>) {
     }
 }
 
-/// The last step before a file is printed.
+/// The last steps before a file is printed.
 pub fn for_printing(unit: &mut Unit, to: Version) {
-    bindings::name_heads(unit);
-    if to.has(Feature::StrictGrammar) && !to.has(Feature::LicenceComments) {
-        let header = std::mem::take(&mut unit.header);
-        unit.objects
-            .first_mut()
-            .into_iter()
-            .for_each(|first| drop(first.comments.splice(..0, header.clone())));
-    }
+    for_any_version(unit, to);
     if to.has(Feature::DeclaredReceivers) {
         receivers::run(unit);
+    }
+}
+
+/// Gives a tree the shape that the syntax of a version can hold.
+pub fn for_any_version(unit: &mut Unit, version: Version) {
+    bindings::name_heads(unit);
+    if version.has(Feature::StrictGrammar) && !version.has(Feature::LicenceComments) {
+        let header = std::mem::take(&mut unit.header);
+        if let Some(first) = unit.objects.first_mut() {
+            first.comments.splice(..0, header);
+        }
     }
 }

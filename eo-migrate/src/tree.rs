@@ -25,6 +25,8 @@ pub struct Unit {
     pub from: Version,
     /// Each top-level program is a test.
     pub is_suite: bool,
+    /// Only the arguments whose notation is `Floated` get `>>`, whatever they need.
+    pub is_exact: bool,
     /// The comment lines at the top, each with its `#`.
     pub header: Vec<String>,
     /// All but the aliases, which the printer writes.
@@ -88,6 +90,8 @@ pub enum Written {
     Plain(Name),
     /// From `Q` or `QQ`.
     Rooted,
+    /// By the name that is in place of its path, which is not resolved.
+    Verbatim,
     /// By a package and a name, or not at all.
     Otherwise,
 }
@@ -107,6 +111,8 @@ pub struct Attr {
     pub role: Role,
     /// Declared by `>> name`.
     pub is_handle: bool,
+    /// In XMIR, the handle of an attribute whose name is a generated one.
+    pub handle: Option<Name>,
     pub comments: Vec<String>,
     pub follows_blank: bool,
     pub at: TextRange,
@@ -222,7 +228,16 @@ impl Attr {
     pub fn free(name: &str) -> Attr {
         let (comments, at) = Default::default();
         let role = Role::Free(None);
-        Attr { name: name.into(), value: None, role, is_handle: false, comments, follows_blank: false, at }
+        Attr {
+            name: name.into(),
+            value: None,
+            role,
+            is_handle: false,
+            handle: None,
+            comments,
+            follows_blank: false,
+            at,
+        }
     }
 
     pub fn bound(name: &str, value: Node) -> Attr {

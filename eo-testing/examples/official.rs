@@ -6,7 +6,8 @@ use std::process::ExitCode;
 
 use eo_testing::Official;
 
-const USAGE: &str = "usage: official RELEASE WORK-FOLDER parse SOURCES | build SOURCES… | run OBJECT [ARG…]";
+const USAGE: &str =
+    "usage: official RELEASE WORK-FOLDER parse SOURCES | xmir SOURCES | build SOURCES… | run OBJECT [ARG…]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -28,6 +29,7 @@ fn act(arguments: &[&str]) -> io::Result<ExitCode> {
             }
             Ok(ExitCode::from(u8::from(!refusals.is_empty())))
         }
+        ["xmir", sources] => official()?.save_xmir(Path::new(sources)).map(|()| ExitCode::SUCCESS),
         ["build", sources @ ..] => {
             official()?.build(&sources.iter().map(Path::new).collect::<Vec<_>>()).map(|()| ExitCode::SUCCESS)
         }

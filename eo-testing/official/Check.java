@@ -17,7 +17,8 @@ import org.cactoos.io.OutputTo;
 
 /**
  * Parses every file of a folder with the official parser on the class path, in one process and on all cores, and lints
- * it too when `--lint` follows. Each error is a line of standard output: `refused`, the file, the line and the message,
+ * it too when `--lint` follows; `--save` writes the XMIR of each beside it.
+ * Each error is a line of standard output: `refused`, the file, the line and the message,
  * with tabs between. The parser's classes differ from release to release, so they are found by reflection.
  */
 public final class Check {
@@ -29,7 +30,8 @@ public final class Check {
             files = all.filter(path -> path.toString().endsWith(".eo") && Files.isRegularFile(path)).sorted().toList();
         }
         final boolean lint = List.of(args).contains("--lint");
-        final List<Outcome> outcomes = files.parallelStream().map(file -> outcome(file, lint)).toList();
+        final boolean save = List.of(args).contains("--save");
+        final List<Outcome> outcomes = files.parallelStream().map(file -> outcome(file, lint, save)).toList();
         outcomes.forEach(outcome -> outcome.errors().forEach(System.out::println));
         System.err.printf(
             "the official parser took %d of %d files without an error%s%n",
@@ -38,9 +40,12 @@ public final class Check {
             lint ? ", and the linter found " + outcomes.stream().mapToInt(Outcome::defects).sum() + " defects" : "");
     }
 
-    private static Outcome outcome(final Path file, final boolean lint) {
+    private static Outcome outcome(final Path file, final boolean lint, final boolean save) {
         try {
             final XML xmir = parsed(new InputOf(file));
+            if (save) {
+                Files.writeString(Path.of(file + ".xmir"), xmir.toString());
+            }
             final List<String> errors = xmir.nodes("/*/errors/error[not(@severity='warning')]").stream()
                 .map(error -> refusal(file, String.join("", error.xpath("@line")), String.join("", error.xpath("text()"))))
                 .toList();
@@ -48,6 +53,8 @@ public final class Check {
         } catch (final InvocationTargetException thrown) {
             // Older parsers throw at the first error.
             return new Outcome(List.of(refusal(file, "", thrown.getCause().toString())), 0);
+        } catch (final IOException cause) {
+            throw new java.io.UncheckedIOException(cause);
         } catch (final ReflectiveOperationException cause) {
             throw new IllegalStateException("the parser of this release is called in an unknown way", cause);
         }

@@ -63,6 +63,11 @@ impl Official {
         Ok(String::from_utf8_lossy(&output.stdout).lines().filter_map(refusal).collect())
     }
 
+    /// Writes the parser's XMIR of each file under `sources` beside it, as `NAME.eo.xmir`.
+    pub fn save_xmir(&self, sources: &Path) -> io::Result<()> {
+        succeed(self.checker(sources, None)?.arg("--save")).map(drop)
+    }
+
     /// Compiles the files under `sources`, whose folders are their packages, in place of an earlier build.
     /// Later runtimes hold no EO, so with those one of the folders must be the library's.
     pub fn build(&self, sources: &[&Path]) -> io::Result<()> {

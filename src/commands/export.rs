@@ -15,6 +15,17 @@ pub struct Arguments {
     #[arg(value_enum)]
     view: View,
     file: PathBuf,
+    /// How to write φ-calculus [default: paper]
+    #[arg(long, value_enum)]
+    notation: Option<Notation>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Notation {
+    /// As in "EOLANG and φ-calculus"
+    Paper,
+    /// As objectionary/phino reads it
+    Phino,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -32,6 +43,9 @@ enum View {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
+    if arguments.notation.is_some() && !matches!(arguments.view, View::Phi) {
+        return Err(io::Error::other("--notation goes only with `phi`"));
+    }
     if arguments.file.is_dir() {
         return Err(io::Error::other(format!("{} is a folder; name one file", arguments.file.display())));
     }
@@ -50,6 +64,14 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
             Ok(xmir) => xmir,
             Err(cause) => {
                 report::complain(format_args!("{}: {cause}", paths.show_file(db, file)));
+                return Ok(Status::Failed);
+            }
+        },
+        View::Phi if arguments.notation == Some(Notation::Phino) => match export.phino() {
+            Ok(term) => term,
+            Err(cause) => {
+                let (line, column) = file.lines(db).position(file.text(db), cause.range.start());
+                report::complain(format_args!("{}:{line}:{column}: {cause}", paths.show_file(db, file)));
                 return Ok(Status::Failed);
             }
         },

@@ -85,6 +85,7 @@ impl<'a> Speller<'a> {
             Written::Plain(name) => Some(name.as_str()),
             Written::Otherwise => inner.filter(|inner| !inner.contains('.')),
             Written::Rooted => None,
+            Written::Verbatim => return path.to_string(),
         };
         if let Some(name) = name.filter(|name| self.claim(name, &path, inner)) {
             return name.to_owned();
@@ -121,6 +122,9 @@ impl<'a> Speller<'a> {
 
     /// What follows the name of an atom that returns `result`.
     pub fn atom(&self, result: &str) -> String {
+        if self.unit.is_exact && !self.version.has(Feature::QuestionAtoms) {
+            return format!(" /{result}");
+        }
         let is_unknown = result == "?";
         let name = match result.trim_start_matches("Q.").trim_start_matches(PREFIX) {
             "int" | "float" if !self.version.has(Feature::Integers) => "number",
