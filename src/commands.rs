@@ -4,6 +4,7 @@ pub mod check;
 pub mod completions;
 pub mod coupling;
 pub mod dap;
+pub mod doc;
 pub mod eval;
 pub mod explain;
 pub mod export;

@@ -1,6 +1,7 @@
 //! The `eo` command line. Each command has a file in `commands/`; none of them knows EO.
 
 mod commands;
+mod coverage;
 mod files;
 mod fix;
 mod inputs;
@@ -44,6 +45,8 @@ enum Command {
     Coupling(commands::coupling::Arguments),
     /// Write another view of a program to standard output
     Export(commands::export::Arguments),
+    /// Write the documentation of a project and of the library, as a static site
+    Doc(commands::doc::Arguments),
     /// Turn XMIR back into EO
     Print(commands::print::Arguments),
     /// Rewrite a project, and its pin, for a later version of EO
@@ -109,6 +112,7 @@ fn run(Cli { command, common }: Cli) -> io::Result<Status> {
         Command::Coupling(arguments) => commands::coupling::run(&arguments, &common),
         Command::Export(arguments) => commands::export::run(&arguments, &common),
         Command::Print(arguments) => commands::print::run(&arguments, &common),
+        Command::Doc(arguments) => commands::doc::run(&arguments, &common),
         Command::Migrate(arguments) => commands::migrate::run(&arguments, &common),
         Command::Explain(arguments) => commands::explain::run(&arguments),
         Command::Lsp(arguments) => commands::lsp::run(&arguments, &common),

@@ -1,5 +1,6 @@
 //! Diagnostics as people and programs read them.
 
+pub mod coverage;
 pub mod doubt;
 pub mod failure;
 pub mod machine;

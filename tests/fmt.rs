@@ -172,3 +172,14 @@ fn each_view_is_exported_whole_or_not_at_all() {
     }
     assert_eq!(sandbox.run("export phi absent.eo").status, 2);
 }
+
+#[test]
+fn our_own_library_is_formatted() {
+    let library = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("eo-analysis/library");
+    let output = std::process::Command::new(env!("CARGO_BIN_EXE_eo"))
+        .args(["fmt", "--check"])
+        .arg(library)
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&[output.stdout, output.stderr].concat()));
+}

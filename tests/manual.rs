@@ -69,3 +69,8 @@ fn the_listings_for_contributors_are_in_the_files_that_they_name() {
         );
     }
 }
+
+#[test_needing("sh")]
+fn the_page_on_migrating_prints_what_it_shows() {
+    assert!(follow("docs/migrating.md") > 2);
+}

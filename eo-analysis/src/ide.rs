@@ -9,6 +9,7 @@ mod inlay_hints;
 mod markup;
 mod navigation;
 mod occurrences;
+mod reference;
 mod rename;
 mod semantic_tokens;
 mod semantics;
@@ -32,6 +33,7 @@ pub use markup::Markup;
 pub use navigation::{
     Reference, alias_links, definitions, highlights, implementations, object_at, references, type_definitions,
 };
+pub use reference::{Description, describe, name_links};
 pub use rename::{Refusal, move_files, prepare_rename, rename};
 pub use semantic_tokens::{SemanticToken, semantic_tokens};
 pub use signature_help::{Signature, signature_help};

@@ -1,14 +1,17 @@
 //! `eo test`
 
+use std::collections::BTreeMap;
+use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use eo_analysis::Database;
-use eo_eval::{Entry, Limits, Runnable, TestResult, Unrunnable, Verdict};
+use eo_analysis::{Database, File};
+use eo_eval::{Coverage, Entry, Limits, Runnable, TestResult, Unrunnable, Verdict};
 
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, Paths};
+use crate::report::coverage::Row;
 use crate::report::tests::{Outcome, Record};
 use crate::watch::Watch;
 use crate::{Common, Status, report};
@@ -35,6 +38,12 @@ pub struct Arguments {
     /// The time limit for each test
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
+    /// Write which lines and branches the tests reach to FILE, as LCOV, and print a table
+    #[arg(long, value_name = "FILE")]
+    coverage: Option<PathBuf>,
+    /// Fail when the tests reach less than this share of the lines
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    min_coverage: Option<f64>,
     /// Run the tests again whenever a file changes
     #[arg(long)]
     watch: bool,
@@ -53,7 +62,19 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     positive.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("it is no positive number")
 }
 
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim_end_matches('%').parse().ok();
+    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("it is no number from 0 to 100")
+}
+
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
+    if arguments
+        .coverage
+        .as_ref()
+        .is_some_and(|path| path.is_dir() || path.extension().is_some_and(|it| it == "eo"))
+    {
+        return Err(io::Error::other("--coverage takes the name of the report to write, such as lcov.info"));
+    }
     let mut db = Database::new(common.overrides());
     if !arguments.watch {
         return test(&mut db, arguments);
@@ -76,6 +97,7 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
         let tests: Vec<Entry> = Runnable::tests_of(db, file).into_iter().filter(wanted).collect();
         (!tests.is_empty() || is_broken && arguments.filter.is_none()).then_some((file, tests))
     });
+    let inputs = files;
     let (files, tests): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
     let programs = Runnable::of_files(db, &files);
     let running = files.iter().zip(&programs).filter(|(_, program)| program.is_ok());
@@ -113,7 +135,7 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     }
     let limits = Limits { time: Some(arguments.timeout), output: Some(MOST_OUTPUT), ..Limits::default() };
     let (shows_progress, mut done, mut failed) = (io::stderr().is_terminal(), 0, 0);
-    eo_eval::run_tests(&queue, &limits, |index, TestResult { verdict, output, duration }| {
+    let finished = |index: usize, TestResult { verdict, output, duration }| {
         let record = &mut records[places[index]];
         (record.output, record.duration_ms) = (output, duration.as_micros() as f64 / 1000.0);
         if let Verdict::Failed(failure) = verdict {
@@ -130,9 +152,20 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
             };
             _ = write!(io::stderr(), "\r{progress:<40}\r");
         }
-    });
+    };
+    let (mut table, mut status) = (String::new(), status);
+    if arguments.coverage.is_some() || arguments.min_coverage.is_some() {
+        let rows = coverage_rows(db, &inputs, &eo_eval::run_tests_covered(&queue, &limits, finished), &paths);
+        status = status.max(judge_coverage(&rows, arguments));
+        table = report::coverage::table(&rows);
+    } else {
+        eo_eval::run_tests(&queue, &limits, finished);
+    }
+    if arguments.format != Format::Text {
+        _ = write!(io::stderr(), "{table}");
+    }
     let written = match arguments.format {
-        Format::Text => report::tests::text(&records),
+        Format::Text => report::tests::text(&records, &table),
         Format::Json => report::tests::json(&records),
         Format::Junit => report::tests::junit(&records),
     };
@@ -142,4 +175,34 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe || arguments.watch => Err(error),
         _ => Ok(status.max(if is_failure { Status::Failed } else { Status::Fine })),
     }
+}
+
+/// Every file of the projects of `inputs` that has anything to reach.
+fn coverage_rows(db: &Database, inputs: &[File], counts: &Coverage, paths: &Paths) -> Vec<Row> {
+    let projects: BTreeMap<_, _> =
+        inputs.iter().map(|file| (file.project_root(db), file.project_files(db))).collect();
+    let row = |&file: &File| Row {
+        path: file.path(db).display().to_string(),
+        shown: paths.show_file(db, file),
+        coverage: crate::coverage::of_file(db, file, counts),
+    };
+    projects.into_values().flatten().map(row).filter(|row| !row.coverage.lines.is_empty()).collect()
+}
+
+/// Writes the report, and holds the share of the lines against the least that is asked for.
+fn judge_coverage(rows: &[Row], arguments: &Arguments) -> Status {
+    if let Some(path) = &arguments.coverage {
+        let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+        if let Err(error) = folder.and_then(|()| fs::write(path, report::coverage::lcov(rows))) {
+            report::complain(format_args!("cannot write {}: {error}", path.display()));
+            return Status::Unusable;
+        }
+    }
+    let reached = report::coverage::percent(rows);
+    let Some(least) = arguments.min_coverage.filter(|&least| reached < least) else { return Status::Fine };
+    let reached = report::coverage::shown_percent(reached);
+    report::complain(format_args!(
+        "the tests reach {reached} of the lines, and --min-coverage asks for {least}%"
+    ));
+    Status::Failed
 }

@@ -51,7 +51,8 @@ fn count(records: &[Record], outcome: Outcome) -> usize {
     records.iter().filter(|record| record.outcome == outcome).count()
 }
 
-pub fn text(records: &[Record]) -> String {
+/// `table` goes before the last line.
+pub fn text(records: &[Record], table: &str) -> String {
     let mut text = String::new();
     for record in records.iter().filter(|record| !record.details.is_empty()) {
         let word = if record.outcome == Outcome::Failed { "FAILED" } else { "SKIPPED" };
@@ -74,7 +75,7 @@ pub fn text(records: &[Record]) -> String {
     }
     let [passed, failed, skipped] =
         [Outcome::Passed, Outcome::Failed, Outcome::Skipped].map(|it| count(records, it));
-    text + &format!("{passed} passed, {failed} failed, {skipped} skipped\n")
+    text + table + &format!("{passed} passed, {failed} failed, {skipped} skipped\n")
 }
 
 pub fn json(records: &[Record]) -> String {

@@ -8,7 +8,8 @@ use crate::Db;
 const LONGEST_DECLARATION: usize = 100;
 
 /// The comment above the attribute; or else its part of the comment at the top of the file, where a
-/// line ``- `name`: text`` documents an attribute and the rest documents the object.
+/// line ``- `name`: text`` documents an attribute, with the indented lines after it, and the rest
+/// documents the object.
 pub(super) fn documentation(db: &dyn Db, definition: Definition) -> Option<String> {
     let source = definition.source(db);
     let above = Some(definition)
@@ -19,11 +20,20 @@ pub(super) fn documentation(db: &dyn Db, definition: Definition) -> Option<Strin
         (Some(lines), _) => lines,
         (None, true) if source.module.objects().len() == 1 || !source.has(Feature::CommentsAnywhere) => {
             let top = top_comment(source).map(|range| words(source, range));
-            let prose: Vec<&str> =
-                top.filter(|line| entry(line).is_none() && !line.starts_with("SPDX-")).collect();
+            let mut is_entry = false;
+            let is_prose = |line: &&str| {
+                is_entry = entry(line).is_some() || is_entry && line.starts_with("  ");
+                !is_entry && !line.starts_with("SPDX-")
+            };
+            let prose: Vec<&str> = top.filter(is_prose).collect();
             if prose.iter().any(|line| line.starts_with("Copyright")) { Vec::new() } else { prose }
         }
-        _ => vec![entry(words(source, entry_line(db, definition)?))?.1],
+        _ => {
+            let first = entry_line(db, definition)?;
+            let later = top_comment(source).skip_while(|&range| range != first).skip(1);
+            let more = later.map_while(|range| words(source, range).strip_prefix("  "));
+            std::iter::once(entry(words(source, first))?.1).chain(more).collect()
+        }
     };
     Some(lines.join("\n").trim().to_owned()).filter(|text| !text.is_empty())
 }

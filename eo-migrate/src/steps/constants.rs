@@ -1,5 +1,5 @@
 //! Until 0.36 `> y!` was the object, computed once; now it is its bytes. An attribute is computed once
-//! anyway, so the mark stays only on data that an effect gives.
+//! anyway, so the mark stays only on computed data.
 //!
 //! ```eo-0.28.14
 //! [] > app
@@ -32,7 +32,13 @@ pub fn run(context: &mut Context, unit: &mut Unit) {
     unit.rewrite_formations(&mut |formation| {
         for attr in formation.attrs.iter_mut().filter(|attr| attr.role == Role::Constant) {
             attr.role = Role::Bound;
-            let Some(value) = attr.value.as_mut().filter(|value| acts(value, &acting)) else { continue };
+            // Data that takes work is worth keeping too: the official runtime would compute it for each use.
+            let is_computed = |value: &Node| {
+                value.known.is_plain && value.known.data.is_within(Data::SCALAR) && !value.args().is_empty()
+            };
+            let Some(value) = attr.value.as_mut().filter(|it| acts(it, &acting) || is_computed(it)) else {
+                continue;
+            };
             let is_made_here = value.calls(&["classic.memory", "classic.cage"]);
             if value.known.data.is_within(Data::SCALAR) && !is_made_here {
                 value.map(Node::settled);

@@ -54,7 +54,9 @@ impl Reader {
     pub fn attributes<'a>(&mut self, holder: Element<'a, 'a>) -> Result<Vec<Attr>> {
         let outer = std::mem::take(&mut self.floated);
         let mut attrs = Vec::new();
-        for chain in chains(holder).into_iter().filter(|chain| chain[0].attribute("name") != Some("λ")) {
+        // Some parsers give every formation an attribute that is the formation itself.
+        let is_added = |chain: &Vec<Element>| matches!(chain[0].attribute("name"), Some("λ" | "xi🌵"));
+        for chain in chains(holder).into_iter().filter(|chain| !is_added(chain)) {
             let last = chain[chain.len() - 1];
             let is_free = match last.attribute("base") {
                 None => !self.is_resolved && !is_formation(last),
