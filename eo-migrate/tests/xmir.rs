@@ -23,7 +23,7 @@ fn sugar_comes_back() {
     let text = "# About.\n\n+package p\n\n[x] > app\n  seq * > @\n    f 1.5 \"a\\n\" 01- x!\n    [y] >>\n      x?.plus y > @\n  \
         x.neg >> hidden!\n  [] > f /Q.number\n    ? > a /A?\n\n  T hidden --> fails\n";
     assert_eq!(round_trip(text, Version::CURRENT), None);
-    assert_eq!(round_trip("[^text x] > f\n  [^] > g\n    text.size.plus ^.x > @\n", Version::LATEST), None);
+    assert_eq!(round_trip("[^ x] > f\n  [^] > g\n    ^.^.size.plus ^.x > @\n", Version::LATEST), None);
 }
 
 #[test]
