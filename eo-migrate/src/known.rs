@@ -29,7 +29,7 @@ pub struct Known {
     pub may_gather: bool,
     /// Nothing is known of what it is.
     pub is_shapeless: bool,
-    /// It is a dispatch that is seen to take several attributes of the project.
+    /// It takes an attribute from `^`, and a decorator of that parent has one of the same name.
     pub is_overridden: bool,
     /// The attributes whose value it is: the one that names it, or those that it is passed in.
     pub holders: Vec<AttrRef>,
@@ -118,7 +118,7 @@ impl Oracle<'_> {
                 attr.get(db).value().is_some_and(|it| attr.file.module(db).formation(it).is_some())
             };
             known.names_formation = known.declarations.iter().all(is_formation);
-            known.is_overridden = known.targets.iter().filter(|it| **it == Target::Own).count() > 1;
+            known.is_overridden = self.is_overridden(expr);
             known.targets.dedup();
             known.is_guess = expr.known_definitions(db).is_empty();
             if known.is_guess {
@@ -142,6 +142,28 @@ impl Oracle<'_> {
             known.may_gather = known.gathers.is_none() && unbound.iter().any(|it| gathers(it).is_some());
         }
         known
+    }
+
+    fn is_overridden(&self, dispatch: ExprRef) -> bool {
+        let (db, file) = (self.db, dispatch.file);
+        let Expr::Dispatch { receiver, name, .. } = dispatch.get(db) else { return false };
+        let is_from_parent =
+            file.module(db).exprs[*receiver] == Expr::Parent && file.origin(db) == Origin::Project;
+        let Some(parent) = file.names(db).scopes(dispatch.expr).nth(1).filter(|_| is_from_parent) else {
+            return false;
+        };
+        let parent = ExprRef { file, expr: parent };
+        file.project_files(db).iter().filter(|other| other.text(db).contains(name.as_str())).any(|&file| {
+            let module = file.module(db);
+            let rivals = module
+                .attrs
+                .values()
+                .filter(|attr| attr.name == *name && ExprRef { file, expr: attr.owner } != parent);
+            let attrs =
+                rivals.flat_map(|rival| module.attrs_of(rival.owner)).map(|&attr| &module.attrs[attr]);
+            let mut decoratees = attrs.filter(|attr| attr.name == "@").filter_map(|attr| attr.value());
+            decoratees.any(|expr| ExprRef { file, expr }.decoration(db).contains(&parent))
+        })
     }
 
     /// Mends a guess by the name alone. That leaves out data whose object no name leads to, and does not know

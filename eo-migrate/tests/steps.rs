@@ -68,6 +68,8 @@ fn programs_write_what_they_wrote() {
         "memory -7 > m\n  stdout (sprintf \"%s %s %s\" (m.div 2) (7.0.div 2.0) (4.0.div 2.0)) > @",
         // A formation with no free attributes keeps its cell from one use to the next.
         "[] > box\n    memory 0 > n\n  seq (box.n.write 5) (stdout (sprintf \"%d\" (box.n))) > @",
+        // The oldest words, on a cell that starts empty.
+        "memory > m\n  seq (m.write 3) (stdout (sprintf \"%s\" ((m.add 1).div (m.sub 1)))) > @",
         // A constant keeps the first value.
         "memory 1 > n\n  n.plus 1 > c!\n  seq c (n.write 10) (stdout (sprintf \"%d %d\" c n)) > @",
         "memory 0 > i\n  while. > @\n    i.lt 3\n    [t]\n      seq (stdout (sprintf \"%d\" i)) (i.write (i.plus 1)) > @",
@@ -100,6 +102,11 @@ fn what_is_not_known_to_behave_as_before_is_listed_with_its_place() {
         ("[a b] > app\n  a.div b > @\n", 5, "`int` or `float`"),
         ("[x] > app\n  cage x > box\n", 5, "cage"),
         ("[x] > app\n  x.< > @\n", 5, "identity"),
+        (
+            "[x] > app\n  [] > base\n    1 > n\n    [] > get\n      ^.n > @\n  [] > more\n    base > @\n    2 > n\n",
+            8,
+            "decorator",
+        ),
         ("[] > app\n  0.eq 0.0 > @\n", 4, "is now true, and was false"),
         ("[] > app\n  9007199254740993 > big\n", 5, "too large"),
         ("[] > app\n  [] > now /int\n", 5, "runtime"),

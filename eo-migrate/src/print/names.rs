@@ -63,7 +63,12 @@ impl<'a> Speller<'a> {
             owner == scope && name != "@" && (attr.is_handle || !self.version.has(Feature::ExplicitParents))
         });
         match self.scope(scope) {
-            holder if holder == "$" && (name == "@" || nearest.is_some_and(|(owner, _)| owner == scope)) || is_in_sight => name.to_string(),
+            holder
+                if holder == "$" && (name == "@" || nearest.is_some_and(|(owner, _)| owner == scope))
+                    || is_in_sight =>
+            {
+                name.to_string()
+            }
             holder => format!("{holder}.{name}"),
         }
     }

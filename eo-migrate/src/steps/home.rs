@@ -50,15 +50,11 @@ fn look(context: &mut Context, node: &Node, nameless: Option<Scope>) {
             "name the object that is meant",
         ),
         Kind::Dot { receiver, name, .. }
-            if matches!(receiver.kind, Kind::Scope(_))
-                && !node.known.is_guess
-                && node.known.is_overridden =>
+            if matches!(receiver.kind, Kind::Scope(_)) && node.known.is_overridden =>
         {
             context.doubt(
                 node.at,
-                format!(
-                    "`{name}` was taken from the decorator that this was called on; now it is always the own"
-                ),
+                format!("`{name}` was that of the decorator when this was called on one; now it never is"),
                 "pass the decorator as an argument",
             );
         }

@@ -62,7 +62,11 @@ fn find(context: &Context, key: &str) -> Option<&'static Move> {
 fn dispatch(context: &mut Context, node: &mut Node, name: &str) {
     let known = &node.head().known;
     let mut fates: Vec<Fate> = Vec::new();
-    for fate in known.targets.iter().map(|target| fate(context, target, name)) {
+    // Pointers have an `add` and a `sub` too, and are far rarer than numbers.
+    let is_likely = |target: &&Target| {
+        !known.is_guess || !matches!(target, Target::Library(key) if key.starts_with("classic.heap."))
+    };
+    for fate in known.targets.iter().filter(is_likely).map(|target| fate(context, target, name)) {
         if !fates.contains(&fate) {
             fates.push(fate);
         }

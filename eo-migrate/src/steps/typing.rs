@@ -31,8 +31,8 @@ use eo_analysis::AttrRef;
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use crate::known::Data;
-use crate::tree::{Node, Unit};
+use crate::known::{Data, Target};
+use crate::tree::{Kind, Node, Unit};
 
 const ARITHMETIC: [&str; 8] = [
     "classic.int.plus",
@@ -59,10 +59,27 @@ pub fn run(_: &mut Context, unit: &mut Unit) {
         }
     });
     unit.rewrite_calls(&mut |node| {
+        narrow(node.head_mut());
         if node.known.data == Data::UNKNOWN {
             node.known.data = data_of(node, &held);
         }
     });
+}
+
+/// Of all the attributes of a name, a dispatch takes that of its receiver's kind of data.
+fn narrow(dispatch: &mut Node) {
+    let Kind::Dot { receiver, name, .. } = &dispatch.kind else { return };
+    let owner = match receiver.known.data {
+        Data::INT => "int",
+        Data::FLOAT => "float",
+        Data::TEXT => "string",
+        Data::BOOL => "bool",
+        _ => return,
+    };
+    let own = Target::Library(format!("classic.{owner}.{name}").into());
+    if dispatch.known.is_guess && dispatch.known.targets.contains(&own) {
+        (dispatch.known.targets, dispatch.known.is_guess) = (vec![own], false);
+    }
 }
 
 fn data_of(node: &Node, held: &FxHashMap<AttrRef, Data>) -> Data {

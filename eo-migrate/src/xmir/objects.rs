@@ -84,8 +84,13 @@ impl Reader {
             _ => Role::Bound,
         };
         // A constant has its handle on the object that is dataized.
-        let dataized = || element.first_element_child()?.first_element_child().filter(|it| !it.has_attribute("name"));
-        let handle = element.attribute("local").or_else(|| dataized()?.attribute("local")).filter(|_| role != Role::Receiver).map(|it| checked(element, it));
+        let dataized =
+            || element.first_element_child()?.first_element_child().filter(|it| !it.has_attribute("name"));
+        let handle = element
+            .attribute("local")
+            .or_else(|| dataized()?.attribute("local"))
+            .filter(|_| role != Role::Receiver)
+            .map(|it| checked(element, it));
         let comments =
             line_of(element).filter(|_| value.is_some()).and_then(|line| self.comments.remove(&line));
         let comments = comments.unwrap_or_default();
@@ -187,7 +192,10 @@ impl Reader {
                 // A fragile step is no part of a path.
                 let most = base.matches('.').count()
                     - usize::from(element.has_attribute("fragile") && first != base);
-                let is_plain = |name: &&str| name.starts_with(|it: char| it.is_ascii_alphabetic()) && !name.starts_with(GENERATED_PREFIX);
+                let is_plain = |name: &&str| {
+                    name.starts_with(|it: char| it.is_ascii_alphabetic())
+                        && !name.starts_with(GENERATED_PREFIX)
+                };
                 let path: Vec<&str> = std::iter::from_fn(|| names.next_if(is_plain)).take(most).collect();
                 let written = if self.version.has(Feature::CanonicalLayout) {
                     Written::Rooted
@@ -195,7 +203,8 @@ impl Reader {
                     Written::Otherwise
                 };
                 path.iter().try_for_each(|name| checked(element, name).map(drop))?;
-                match path.last().filter(|_| names.peek().is_some_and(|it| it.starts_with(GENERATED_PREFIX))) {
+                match path.last().filter(|_| names.peek().is_some_and(|it| it.starts_with(GENERATED_PREFIX)))
+                {
                     // A handle is in sight only through the plain name of the file's own object.
                     Some(&own) => Kind::Global(Global::Path(own.into()), Written::Verbatim).into(),
                     None => Kind::Global(Global::Path(path.join(".").into()), written).into(),
