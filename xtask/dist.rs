@@ -10,7 +10,7 @@ use xshell::{Shell, cmd};
 
 use crate::platform::{self, Platform};
 use crate::tools::{self, PYTHON};
-use crate::{VERSION, grammar, npm};
+use crate::{VERSION, grammar, macos, npm};
 
 const CHECKSUMS: &str = "SHA256SUMS";
 
@@ -59,6 +59,8 @@ fn wheel(shell: &Shell, platform: &Platform, arguments: &Arguments, out: &Path) 
         if platform.system() == "linux" {
             // A static binary runs with any C library.
             maturin = maturin.args(["--compatibility", "manylinux_2_17", "--compatibility", "musllinux_1_2"]);
+        } else if platform.system() == "darwin" {
+            maturin = maturin.arg("--").args(macos::link_arguments(shell, &folder.join("system"))?);
         }
     }
     maturin.run()?;

@@ -2,6 +2,7 @@
 
 mod dist;
 mod grammar;
+mod macos;
 mod npm;
 mod platform;
 mod tools;
