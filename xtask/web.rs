@@ -26,6 +26,12 @@ pub fn playground(shell: &Shell, arguments: &Arguments) -> Result<()> {
 pub fn site(shell: &Shell, arguments: &Arguments) -> Result<()> {
     tools::install_node_modules(shell, "web")?;
     cmd!(shell, "node web/scripts/manual.mjs").run()?;
+    // As in the scripts of CI, EO_BINARY names an eo that is built already.
+    let eo = match shell.var_os("EO_BINARY") {
+        Some(binary) => shell.cmd(binary),
+        None => cmd!(shell, "cargo run --quiet --locked --"),
+    };
+    eo.args(["doc", "--library", "--out", "web/dist/library"]).run()?;
     build_playground(shell)?;
     serve(shell, arguments, "web/dist")
 }
