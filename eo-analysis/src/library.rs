@@ -6,6 +6,8 @@
 //! `org.eolang.txt.sprintf` to a program of 0.45, and `string.printf` to the other files.
 
 mod cache;
+pub(crate) mod renamed;
+pub(crate) mod signature;
 mod template;
 
 use std::path::PathBuf;
@@ -16,6 +18,7 @@ use include_dir::{Dir, DirEntry, include_dir};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Durability;
 
+use self::signature::Signature;
 use self::template::{Range, Template};
 use crate::database::{Database, Db};
 use crate::file::{File, Origin, Project, Source};
@@ -177,6 +180,14 @@ impl Library {
 
     pub fn by_path(&self, path: &str) -> Option<&LibraryObject> {
         self.entry(self.public.file(path)?)
+    }
+
+    /// What the attributes of the object with that id take and give, each by its path in the object.
+    pub fn signatures(&self, id: &str) -> Vec<(String, Signature)> {
+        let family = FAMILIES.iter().find(|it| it.serves.contains(self.version)).expect("each version has one");
+        let rivals = &family.templates[family.templates.partition_point(|it| it.id.as_str() < id)..];
+        let template = rivals.iter().take_while(|it| it.id == id).max_by_key(|it| it.fitness(self.version));
+        template.map_or(Vec::new(), |template| template.signatures(self.version))
     }
 
     /// The methods of the object with that id.

@@ -8,6 +8,7 @@
 
 mod apply;
 mod atoms;
+mod blame;
 mod cycles;
 mod domain;
 mod engine;
@@ -19,8 +20,11 @@ mod lookup;
 mod messages;
 mod parts;
 mod probe;
+mod programs;
 mod queries;
 mod sections;
+mod signatures;
+mod sorts;
 mod trial;
 mod tuples;
 mod vocabulary;

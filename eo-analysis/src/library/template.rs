@@ -9,6 +9,7 @@
 //! | `+when RANGE NAME` | The code has `true` for NAME in that range, and `false` outside it |
 //! | `+instead RANGE ID` | It takes the place of the file with that id, which it differs from too much |
 //! | `+called RANGE PATH` | No name leads to it, but people know it by PATH, as the type of a literal |
+//! | `+kinds RANGE NAME KIND… > KIND` | What the attribute takes and gives; see [`super::signature`] |
 //! | `+single RANGE` | Each `x...` among its free attributes is a plain `x` |
 //!
 //! A range is `0.39-0.58`, `0.57.3-` or `-0.35`, with both ends included. Outside its ranges an
@@ -19,10 +20,11 @@ use std::borrow::Cow;
 
 use eo_syntax::{Name, Version};
 
+use super::signature::Signature;
 use crate::globals::{join, last_segment, parent_package};
 
-const METAS: [&str; 8] =
-    ["+when ", "+instead ", "+serves ", "+method ", "+only ", "+renamed ", "+called ", "+single "];
+const METAS: [&str; 9] =
+    ["+when ", "+instead ", "+serves ", "+method ", "+only ", "+renamed ", "+called ", "+single ", "+kinds "];
 
 pub(super) struct Template {
     /// Its dotted path in its folder, by which the library's files know one another.
@@ -112,6 +114,17 @@ impl Template {
 
     pub fn is_method(&self, version: Version) -> bool {
         self.words("+method", version).next().is_some()
+    }
+
+    /// The signatures of its attributes, under the names that they have in that version.
+    pub fn signatures(&self, version: Version) -> Vec<(String, Signature)> {
+        let renames: Vec<_> = self.words("+renamed", version).filter_map(|it| it.split_once(' ')).collect();
+        let read = |words: &str| {
+            let (path, kinds) = words.split_once(' ')?;
+            Some((renamed(path, &renames), Signature::parse(kinds)?))
+        };
+        let all = self.words("+kinds", version);
+        all.map(|words| read(words).unwrap_or_else(|| panic!("{} has no signature in `{words}`", self.id))).collect()
     }
 
     /// The text for one version, in which the object is at `path`.

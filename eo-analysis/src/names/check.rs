@@ -113,6 +113,10 @@ impl Checker<'_> {
             let candidates = local.chain(self.names.aliases().iter().map(|alias| &alias.name)).chain(&global);
             found = match self.elsewhere(name) {
                 Some(path) => self.with_alias(found, &path),
+                None if let Some(other) = self.file.library(self.db).moved(name) => {
+                    let fix = Fix::replace(format!("Change to `Q.{}`", other.name), range, format!("Q.{}", other.name));
+                    Diagnostic { fix: Some(fix), ..found.with_hint(other.sentence(name)) }
+                }
                 None if Version::once_had_global(name) => found.with_hint(format!(
                     "another version of EO had it, but this file is read as {}",
                     self.dialect.version
@@ -185,6 +189,9 @@ impl Checker<'_> {
             ));
             if let Some(path) = self.elsewhere(name).filter(|_| found.hint.is_none()) {
                 found = found.with_hint(format!("there is a `Q.{path}`"));
+            }
+            if let Some(other) = self.file.library(self.db).moved(name) {
+                found = found.with_hint(other.sentence(name));
             }
         }
         self.found.push(found);
@@ -262,7 +269,16 @@ impl Checker<'_> {
         };
         let near = self.suggestions.take().then(|| suggest(self)).flatten();
         let found = error("broken-alias", path_range, format!("there is no object `{path}`"));
-        self.found.push(found.with_severity(severity).with_nearest(near.as_deref()));
+        let (found, name) = (found.with_severity(severity), last_segment(path));
+        self.found.push(match self.file.library(self.db).moved(name) {
+            Some(other) => {
+                // The name that the file uses stays.
+                let new = if name_range == path_range { format!("{name} {}", other.name) } else { other.name.to_string() };
+                let fix = Fix::replace(format!("Change to `{new}`"), path_range, new);
+                Diagnostic { fix: Some(fix), ..found.with_hint(other.sentence(name)) }
+            }
+            None => found.with_nearest(near.as_deref()),
+        });
     }
 
     fn object_count(&mut self) {

@@ -5,7 +5,9 @@ use smallvec::SmallVec;
 
 use super::domain::*;
 use super::engine::{Engine, Place};
+use super::sorts::Spelling;
 use crate::file::{AttrRef, ExprRef, Origin};
+use crate::library::signature::Kind;
 
 /// Arguments that nest deeper than this are unknown, which is why there are finitely many shapes.
 const MAX_DEPTH: u8 = 6;
@@ -43,11 +45,18 @@ impl<'db> Engine<'db> {
             return guess.unwrap_or(callee);
         }
         let mut values: SmallVec<[ValueId; 4]> = SmallVec::new();
-        for arg in args {
+        for (index, arg) in args.iter().enumerate() {
             let value = self.evaluate(place, arg.value);
-            let value = self.position(place, head, arg.value).unwrap_or(value);
-            let value =
-                if callee.choices.is_empty() { value } else { self.as_argument(place, arg.value, value) };
+            let value = self.position(place, head, arg.value, index == 0).unwrap_or(value);
+            let value = match callee.choices.first() {
+                None => value,
+                // A call that is given for a body must still be seen as one.
+                Some(first) if plain && self.takes_body(first.object, index) => {
+                    let body = self.bounded(value.via(self.route(place.id, arg.value)));
+                    self.shapes[body].clone()
+                }
+                Some(_) => self.as_argument(place, arg.value, value),
+            };
             values.push(self.shapes.value(value));
         }
         self.record_bindings(place, id, &callee, args);
@@ -69,6 +78,16 @@ impl<'db> Engine<'db> {
             });
         }
         Value::either(results, callee.flags.has(Flags::LOOSE)).flagged(callee.flags).after(&callee.faults)
+    }
+
+    /// Whether the library takes a body for the argument at `index`.
+    fn takes_body(&self, callee: ObjectId, index: usize) -> bool {
+        let layout = self.layout(callee);
+        layout.signature.as_ref().is_some_and(|signature| {
+            let kinds = signature.takes.iter().zip(&self.shapes[callee].slots[layout.first_signed()..]);
+            let mut vacant = kinds.filter(|&(_, &slot)| slot == Slot::Unbound);
+            matches!(vacant.nth(index), Some((Kind::Body { .. }, _)))
+        })
     }
 
     /// Applies a value as an atom or a package method does: plain arguments, and no complaint.
@@ -114,7 +133,7 @@ impl<'db> Engine<'db> {
 
     /// A value on its way into a free attribute or a tuple.
     pub fn as_argument(&mut self, place: Place<'db>, expr: ExprId, value: Value) -> Value {
-        let value = self.simplify(value.via((self.tracing && place.id == HOME).then_some(expr)));
+        let value = self.simplify(value.via(self.route(place.id, expr)));
         if self.shapes.depth_of(&value) < MAX_DEPTH {
             value
         } else {
@@ -174,13 +193,19 @@ impl<'db> Engine<'db> {
         self.shapes.object(wide)
     }
 
-    /// The literal in `.at 2`, which picks one element of a tuple.
-    fn position(&mut self, place: Place<'db>, head: ExprId, arg: ExprId) -> Option<Value> {
+    /// The literal in `.at 2`, which picks one element of a tuple, or in `.found "key"`, one of a map.
+    fn position(&mut self, place: Place<'db>, head: ExprId, arg: ExprId, is_first: bool) -> Option<Value> {
         let exprs = &place.unit.module.exprs;
         let (Expr::Dispatch { name, .. }, Expr::Data(literal)) = (&exprs[head], &exprs[arg]) else {
             return None;
         };
         let (position, kind) = match *literal {
+            Literal::String(ref text) if is_first && ["entry", "with", "found"].contains(&name.as_str()) => {
+                let mut spelling = Spelling::of(text, self.route(place.id, arg).map(|route| route.first));
+                spelling.text = Some((**text).into());
+                let string = self.typed("string");
+                return Some(self.holding(string, Content::Text(spelling)));
+            }
             _ if name != "at" && name != "get" => return None,
             Literal::Int(position) => (position as f64, "int"),
             Literal::Float(bits) if !place.unit.version.has(Feature::Integers) => {
@@ -200,7 +225,8 @@ impl<'db> Engine<'db> {
         // A classic atom may take more than it declares, and a classic datum takes its value.
         let native = unit.version.has(Feature::Integers)
             && (formation.atom.is_some() && unit.file.origin(self.db) != Origin::BuiltIn
-                || self.is_data_type(object));
+                || self.is_data_type(object))
+            || layout.free == 0 && layout.id.as_deref() == Some("bytes");
         if formation.incomplete
             || slots.contains(&Slot::Any) && self.shapes[object].content == Content::Nothing
         {

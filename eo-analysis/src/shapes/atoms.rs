@@ -4,6 +4,7 @@ use eo_syntax::{Annotation, AttrId, AttrKind, Feature, Name, Profile};
 
 use super::domain::*;
 use super::engine::Engine;
+use super::sorts::Sort;
 use super::tuples::Walk;
 use crate::globals::{in_library, join, last_segment, parent_package};
 use crate::library::root_package;
@@ -40,7 +41,7 @@ impl Known {
             ("recovered", 2) if is_atom => Known::Recovered,
             ("try", 3) | ("nop", 1) => Known::Opaque,
             ("error", 1) if is_atom => Known::Failure,
-            ("tuple.at", 2) | ("array.at", 1) => Known::At,
+            ("tuple.at", 1 | 2) | ("array.at", 1) => Known::At,
             ("tuple.with" | "array.with", 1) => Known::With,
             _ => match parent_package(path) {
                 "tuple" if classic.is_none() => Known::Walk(Walk::current(last_segment(path), free)?),
@@ -67,7 +68,7 @@ impl<'db> Engine<'db> {
     }
 
     /// Any object of the type with that id in the library.
-    fn of_type(&mut self, path: &Name) -> Value {
+    pub fn of_type(&mut self, path: &Name) -> Value {
         if let Some(known) = self.types.get(path) {
             return known.clone();
         }
@@ -105,7 +106,8 @@ impl<'db> Engine<'db> {
         }
         for (position, &free) in module.attrs_of(formation).iter().enumerate().take(object.slots.len()) {
             if module.attrs[free].name == "as-bytes" {
-                let bytes = self.typed("bytes");
+                // Only here is it worth telling them apart: `as-number` takes the bytes of a string.
+                let bytes = self.bytes_of((path == "string").then_some(Sort::String));
                 object.slots[position] = Slot::Bound(self.shapes.value(bytes));
             } else if module.attrs[free].name == "if" && path == "bool" {
                 // It is the chooser of `true` or that of `false`.
@@ -124,7 +126,7 @@ impl<'db> Engine<'db> {
         Value::of(self.shapes.object(object))
     }
 
-    fn library_value(&mut self, id: &str) -> Value {
+    pub fn library_value(&mut self, id: &str) -> Value {
         let found = self.library_object(id);
         found.map_or(Value::unknown(), |(unit, attr)| self.attribute(self.root(unit), attr))
     }
@@ -170,31 +172,40 @@ impl<'db> Engine<'db> {
 
     /// The answer to [`super::engine::Question::Result`].
     pub fn atom_result(&mut self, object: ObjectId) -> Value {
-        match self.layout(object).known {
-            None => self.declared_result(object),
-            Some(Known::If) => Value::either([self.argument(object, 0), self.argument(object, 1)], false),
-            Some(Known::Logic) => {
+        let layout = self.layout(object);
+        match (&layout.signature, layout.known) {
+            (Some(signature), _) => self.signed_result(object, signature),
+            (None, Some(known)) => self.known_result(object, known),
+            (None, None) => self.declared_result(object, true),
+        }
+    }
+
+    pub fn known_result(&mut self, object: ObjectId, known: Known) -> Value {
+        match known {
+            Known::If => Value::either([self.argument(object, 0), self.argument(object, 1)], false),
+            Known::Logic => {
                 let operand = self.argument(object, 0);
                 let faults =
                     self.dataize(&operand).0.into_iter().map(|fault| Fault { certain: false, ..fault });
                 self.typed("bool").after(&faults.collect::<Vec<_>>())
             }
-            Some(Known::Opaque) => Value::unknown(),
-            Some(Known::Failure) => Value::default(),
-            Some(Known::Recovered) => {
+            Known::Opaque => Value::unknown(),
+            Known::Failure => Value::default(),
+            Known::Recovered => {
                 let attempt = self.argument(object, 0);
                 let sound = self.dataize(&attempt).0.is_empty();
                 let attempt = if sound { attempt } else { Value::unknown() };
                 Value::either([attempt, self.argument(object, 1)], true)
             }
-            Some(Known::Seq) => self.sequence(object),
-            Some(Known::At) => self.element_at(object),
-            Some(Known::With) => self.with_element(object),
-            Some(Known::Walk(walk)) => self.walk(object, walk),
+            Known::Seq => self.sequence(object),
+            Known::At => self.element_at(object),
+            Known::With => self.with_element(object),
+            Known::Walk(walk) => self.walk(object, walk),
         }
     }
 
-    fn declared_result(&mut self, object: ObjectId) -> Value {
+    /// What an atom declares that it gives. With `reads`, it has the faults of its arguments too.
+    pub fn declared_result(&mut self, object: ObjectId, reads: bool) -> Value {
         let (unit, formation, layout) = (self.unit_of(object), self.formation(object), self.layout(object));
         let declared = formation.atom.as_deref().unwrap_or("?");
         let path = layout.id.as_deref().map_or("", in_library);
@@ -206,7 +217,7 @@ impl<'db> Engine<'db> {
         let mut results = Vec::new();
         for (position, &attr) in formation.attrs.iter().enumerate().take(layout.free) {
             let AttrKind::Free { annotation, varargs } = &unit.module.attrs[attr].kind else { continue };
-            let needed = strict
+            let needed = reads && strict
                 && (position == 0 || owner == "number")
                 && !matches!(annotation, Some(Annotation::Callback(_)));
             let given = matches!(self.shapes[object].slots[position], Slot::Bound(_));
@@ -231,8 +242,9 @@ impl<'db> Engine<'db> {
                             .filter(|fault| !fault.needs_demand() && !is_fallback),
                     );
                 }
+                _ if !reads => {}
                 _ => {
-                    let values = if *varargs { self.elements_of(&value) } else { vec![value] };
+                    let values = if *varargs { self.elements(&value).values } else { vec![value] };
                     for value in values {
                         if needed {
                             faults.extend(self.demand_data(&value, site));

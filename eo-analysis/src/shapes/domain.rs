@@ -8,9 +8,15 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::sorts::{Sort, Spelling};
+use crate::library::signature::{Need, Roles};
+
 /// A file that the engine has opened.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct UnitId(pub u32);
+
+/// An expression of some file.
+pub(super) type Site = (UnitId, ExprId);
 
 /// The checked file.
 pub(super) const HOME: UnitId = UnitId(0);
@@ -50,7 +56,21 @@ pub(super) enum Content {
     Data,
     /// A literal number that picks an element.
     Position(i32),
+    /// A literal number that is not whole.
+    Fraction,
+    /// A literal string.
+    Text(Spelling),
+    /// Bytes that were taken from data of that sort.
+    Encoded(Sort),
     Elements(Box<[ValueId]>, Extent),
+    /// Each key of a map with its value, or as a value what a cell starts with.
+    Holds(Box<[[ValueId; 2]]>),
+}
+
+impl Content {
+    pub fn is_datum(&self) -> bool {
+        !matches!(self, Content::Nothing | Content::Elements(..) | Content::Holds(_))
+    }
 }
 
 /// How well a tuple's elements are known.
@@ -64,6 +84,18 @@ pub(super) enum Extent {
     SomeOf,
 }
 
+impl Extent {
+    /// The faults of going through a tuple, from those of each element.
+    pub fn faults(self, each: Vec<Vec<Fault>>) -> Vec<Fault> {
+        if self != Extent::SomeOf {
+            return each.concat();
+        }
+        // Where only some of the elements may be there, the fault of one says nothing.
+        let common = Value::either(each.into_iter().map(Value::failing), true);
+        common.faults.into_iter().map(Fault::doubted).collect()
+    }
+}
+
 /// What an expression can be, and how reading it can fail.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Value {
@@ -75,8 +107,21 @@ pub(super) struct Value {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Choice {
     pub object: ObjectId,
-    /// While blame is traced, the argument of the checked file by which it came.
-    pub via: Option<ExprId>,
+    /// Known only while blame is traced.
+    pub via: Option<Route>,
+}
+
+/// The arguments of the checked file by which an object came. A receiver counts as one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Route {
+    pub first: ExprId,
+    pub last: ExprId,
+}
+
+impl Route {
+    pub fn then(earlier: Option<Route>, later: Option<Route>) -> Option<Route> {
+        earlier.zip(later).map(|(earlier, later)| Route { last: later.last, ..earlier }).or(earlier).or(later)
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -107,13 +152,15 @@ impl BitOr for Flags {
 pub(super) struct Fault {
     pub kind: FaultKind,
     /// The expression that fails.
-    pub site: (UnitId, ExprId),
+    pub site: Site,
     /// The object that does not fit there.
     pub culprit: Choice,
     /// On every path, not only on some.
     pub certain: bool,
     /// Other objects that reach the site do fit it.
     pub partial: bool,
+    /// Correct programs have it on the paths that they do not take, as they have a fallback left out.
+    pub is_excusable: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -125,6 +172,27 @@ pub(super) enum FaultKind {
     Rebound(u32),
     Unbound(AttrId),
     NotDataizable,
+    /// The library is given data of another sort than it needs.
+    Unmet(Need),
+    /// So is the placeholder at `index` in the format that has that hash.
+    Placeholder { format: u32, index: u32, need: Need },
+    /// A map or a cell is given data of another sort than it holds.
+    Unlike(Need),
+    /// Data is compared with data of another sort.
+    Incomparable(Need),
+    BadFormat,
+    FewValues,
+    /// A body does not take what the library gives it.
+    Body(Roles),
+    /// A tuple has no element at that position, or a map no such key.
+    OutOfRange,
+}
+
+impl FaultKind {
+    /// Whether it lies in the sort or the spelling of some data.
+    pub fn is_of_data(self) -> bool {
+        matches!(self, FaultKind::Unmet(_) | FaultKind::Placeholder { .. } | FaultKind::Unlike(_))
+    }
 }
 
 /// More choices than this are not worth telling apart.
@@ -159,10 +227,10 @@ impl Value {
         self
     }
 
-    /// Says that the choices which came by no argument came by this one.
-    pub fn via(mut self, via: Option<ExprId>) -> Value {
+    /// Says that the choices went on by that route.
+    pub fn via(mut self, via: Option<Route>) -> Value {
         if via.is_some() {
-            self.choices.iter_mut().for_each(|choice| choice.via = choice.via.or(via));
+            self.choices.iter_mut().for_each(|choice| choice.via = Route::then(choice.via, via));
         }
         self
     }
@@ -200,8 +268,13 @@ impl Value {
 }
 
 impl Fault {
-    pub fn new(kind: FaultKind, site: (UnitId, ExprId), culprit: Choice) -> Fault {
-        Fault { kind, site, culprit, certain: true, partial: false }
+    pub fn new(kind: FaultKind, site: Site, culprit: Choice) -> Fault {
+        Fault { kind, site, culprit, certain: true, partial: false, is_excusable: false }
+    }
+
+    /// The same fault, on only some paths.
+    pub fn doubted(self) -> Fault {
+        Fault { certain: false, ..self }
     }
 
     fn is_like(&self, other: &Fault) -> bool {
@@ -215,7 +288,7 @@ impl Fault {
 }
 
 pub(super) fn add_fault(faults: &mut Vec<Fault>, fault: Fault) {
-    if fault.needs_demand() && !fault.certain {
+    if fault.is_excusable && !fault.certain {
         return;
     }
     match faults.iter().position(|known| known.is_like(&fault) && known.culprit == fault.culprit) {
@@ -260,6 +333,7 @@ impl Shapes {
     pub fn object(&mut self, object: Object) -> ObjectId {
         let elements = match &object.content {
             Content::Elements(elements, _) => &elements[..],
+            Content::Holds(held) => held.as_flattened(),
             _ => &[],
         };
         let bound = object
@@ -268,7 +342,7 @@ impl Shapes {
             .filter_map(|slot| if let Slot::Bound(value) = slot { Some(value) } else { None });
         let held = bound.chain(elements).map(|&value| self.depth(value).saturating_add(1));
         let depth = held.chain(object.parent.map(|parent| self.objects.depths[parent.0 as usize])).max();
-        let is_data = matches!(object.content, Content::Data | Content::Position(_));
+        let is_data = object.content.is_datum();
         let is_generic = object.unit == HOME
             && object.content == Content::Nothing
             && object.slots.iter().all(|&slot| slot == Slot::Any)

@@ -8,6 +8,8 @@ use super::domain::*;
 use super::facts::Recorder;
 use super::layout::{Layout, Layouts, layouts};
 use super::parts::Reads;
+use super::programs::{changing_cells, programs};
+use super::sorts::Spelling;
 use super::vocabulary::{Vocabulary, decorators_with};
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin};
@@ -48,6 +50,12 @@ pub(super) struct Engine<'db> {
     pub tracing: bool,
     /// While tracing, the free attribute that each argument of the checked file first went to.
     pub passed_in: FxHashMap<ExprId, AttrRef>,
+    /// While tracing, the expressions of the checked file that gave an object with a free attribute left.
+    pub unfinished: FxHashSet<(ExprId, ObjectId)>,
+    /// The dispatches of the checked file that have found their attribute in some receiver.
+    pub answered: FxHashSet<ExprId>,
+    /// What some data was seen to meet, by the kind of fault that other data would have there.
+    pub fitted: FxHashSet<FaultKind>,
     pub recorder: Option<Recorder>,
 }
 
@@ -97,6 +105,8 @@ pub(super) enum Question {
     Result(ObjectId),
     /// How dataizing it fails; the choices are the objects at which it comes to a dead end.
     Dataization(ObjectId),
+    /// Where its decoration comes to data.
+    Datum(ObjectId),
 }
 
 #[derive(Clone, Copy)]
@@ -137,6 +147,9 @@ impl<'db> Engine<'db> {
             passed_in: FxHashMap::default(),
             lost_names: FxHashSet::default(),
             tracing: false,
+            unfinished: FxHashSet::default(),
+            answered: FxHashSet::default(),
+            fitted: FxHashSet::default(),
             recorder: None,
         };
         engine.add(subject);
@@ -321,6 +334,10 @@ impl<'db> Engine<'db> {
                 match position.and_then(|position| self.shapes[object].slots.get(position)) {
                     Some(&Slot::Bound(value)) => self.shapes[value].clone(),
                     _ if module.attrs[attr].is_receiver() => self.parent(object, true),
+                    Some(Slot::Any) if self.is_program(object) => {
+                        let argument = self.typed("string");
+                        self.tuple(vec![argument], Extent::SomeOf)
+                    }
                     _ if varargs => self.tuple(vec![Value::unknown()], Extent::SomeOf),
                     Some(Slot::Unbound) => self.unbound(object, attr),
                     _ => Value::unknown(),
@@ -335,8 +352,52 @@ impl<'db> Engine<'db> {
     }
 
     pub fn unbound(&self, object: ObjectId, attr: AttrId) -> Value {
-        let site = (self.shapes[object].unit, self.shapes[object].formation);
-        Value::failing(vec![Fault::new(FaultKind::Unbound(attr), site, Choice { object, via: None })])
+        let fault = Fault::new(FaultKind::Unbound(attr), self.site_of(object), Choice { object, via: None });
+        Value::failing(vec![Fault { is_excusable: self.is_fallback(object, attr), ..fault }])
+    }
+
+    /// Whether a free attribute is one that callers leave out unless they expect a failure.
+    pub fn is_fallback(&self, object: ObjectId, attr: AttrId) -> bool {
+        let (layout, free) = (self.layout(object), &self.formation(object).attrs);
+        let name = self.unit_of(object).module.attrs[attr].written_name();
+        match &layout.signature {
+            Some(signature) => !free[..layout.first_signed() + signature.takes.len()].contains(&attr),
+            None => name.is_none_or(|name| name.starts_with("cant-") || name.starts_with("fallback")),
+        }
+    }
+
+    pub fn site_of(&self, object: ObjectId) -> Site {
+        (self.shapes[object].unit, self.shapes[object].formation)
+    }
+
+    /// Marks an expression as the route of what it gives, while blame is traced.
+    pub fn route(&self, unit: UnitId, expr: ExprId) -> Option<Route> {
+        (self.tracing && unit == HOME).then_some(Route { first: expr, last: expr })
+    }
+
+    /// Whether it is a top-level object of the checked file that is only ever run.
+    pub fn is_program(&self, object: ObjectId) -> bool {
+        let Unit { file, module, root, .. } = self.unit(HOME);
+        let name = || self.layout(object).attr.map(|attr| &module.attrs[attr].name);
+        self.shapes[object].parent == Some(root)
+            && name().is_some_and(|name| programs(self.db, file.0).contains(name))
+    }
+
+    /// Lets a classic `memory` be likely to hold what it starts with, unless it is seen to change its sort.
+    fn with_start(&mut self, cell: Value, name: &Name) -> Value {
+        let [Choice { object, via }] = cell.choices[..] else { return cell };
+        let (Some("org.eolang.memory"), [Slot::Bound(start)]) =
+            (self.layout(object).id.as_deref(), &self.shapes[object].slots[..])
+        else {
+            return cell;
+        };
+        let start = self.shapes[*start].clone().flagged(Flags::UNKNOWN);
+        let changing = changing_cells(self.db, self.unit(HOME).file.0);
+        if cell.is_unknown() || changing.as_ref().is_none_or(|changing| changing.contains(name)) {
+            return cell;
+        }
+        let held = [Value::unknown(), start].map(|value| self.bounded(value));
+        self.holding(cell, Content::Holds([held].into())).via(via)
     }
 
     /// Answers a question once. A question that needs its own answer gets a guess, at first
@@ -413,7 +474,11 @@ impl<'db> Engine<'db> {
         match question {
             Question::Result(object) => self.atom_result(object),
             Question::Dataization(object) => self.dataize_object(object),
+            Question::Datum(object) => self.datum(object),
             Question::Attribute(object, attr) => {
+                if let Some((_, signature)) = self.layout(object).attribute_signatures.iter().find(|it| it.0 == attr) {
+                    return self.signed_attribute(object, signature);
+                }
                 let place = self.place(object);
                 let declared = &place.unit.module.attrs[attr];
                 let Some(expr) = declared.value() else { return Value::unknown() };
@@ -421,11 +486,12 @@ impl<'db> Engine<'db> {
                 if matches!(declared.kind, AttrKind::Bound { constant: true, .. })
                     && place.unit.version.has(Feature::ConstantsAreBytes)
                 {
-                    let via = (self.tracing && place.id == HOME).then_some(expr);
-                    let faults = self.demand_data(&value.via(via), (place.id, expr));
-                    return self.typed("bytes").after(&faults);
+                    let sort = self.only_sort(&value);
+                    let faults = self.demand_data(&value.via(self.route(place.id, expr)), (place.id, expr));
+                    return self.bytes_of(sort).after(&faults);
                 }
-                value
+                let may_be_cell = place.id == HOME && self.follows(Rule::TypedData);
+                if may_be_cell { self.with_start(value, &declared.name) } else { value }
             }
         }
     }
@@ -436,7 +502,7 @@ impl<'db> Engine<'db> {
         let decoratee = self.layout(object).decoratee;
         let same = |question: &&Question| match **question {
             Question::Attribute(other, attr) => Some(attr) == decoratee && key(other) == key(object),
-            Question::Dataization(other) => other != object && key(other) == key(object),
+            Question::Dataization(other) | Question::Datum(other) => other != object && key(other) == key(object),
             Question::Result(_) => false,
         };
         self.waiting.iter().filter(same).count()
@@ -455,6 +521,11 @@ impl<'db> Engine<'db> {
     pub fn note(&mut self, place: Place<'db>, id: ExprId, outcome: Outcome) -> Value {
         if let Some(recorder) = &mut self.recorder {
             recorder.value(ExprRef { file: place.unit.file, expr: id }, &outcome.value);
+        }
+        if self.tracing && place.id == HOME {
+            let objects = outcome.value.choices.iter().map(|choice| choice.object);
+            let waiting = objects.filter(|&object| self.shapes[object].slots.contains(&Slot::Unbound));
+            self.unfinished.extend(waiting.map(|object| (id, object)));
         }
         if place.is_generic {
             self.outcomes.insert(id, outcome.clone());
@@ -495,7 +566,7 @@ impl<'db> Engine<'db> {
             (_, Expr::Parent) => self.parent(place.object, version.has(Feature::FixedParent)),
             (_, Expr::Copy(inner)) => self.evaluate(place, *inner),
             (_, Expr::Tuple(items)) => self.tuple_literal(place, items),
-            (_, Expr::Data(literal)) => self.literal(literal, version),
+            (_, Expr::Data(literal)) => self.literal(literal, version, self.route(place.id, id).map(|it| it.first)),
             (_, Expr::Bottom) => Value::default(),
             _ => Value::unknown(),
         };
@@ -544,8 +615,8 @@ impl<'db> Engine<'db> {
         decorators_with(self.db, home.project(self.db), name.clone()) <= usize::from(own)
     }
 
-    fn literal(&mut self, literal: &Literal, version: Version) -> Value {
-        self.typed(match literal {
+    fn literal(&mut self, literal: &Literal, version: Version, traced: Option<ExprId>) -> Value {
+        let any = self.typed(match literal {
             Literal::Int(_) => "int",
             Literal::Float(_) if version.has(Feature::Integers) => "float",
             Literal::Float(_) => "number",
@@ -554,6 +625,13 @@ impl<'db> Engine<'db> {
             Literal::Bool(_) => "bool",
             Literal::Char(_) => "char",
             Literal::Regex(_) => return Value::unknown(),
-        })
+        });
+        match *literal {
+            Literal::String(ref text) => self.holding(any, Content::Text(Spelling::of(text, traced))),
+            Literal::Float(bits) if !version.has(Feature::Integers) && f64::from_bits(bits).fract() != 0.0 => {
+                self.holding(any, Content::Fraction)
+            }
+            _ => any,
+        }
     }
 }

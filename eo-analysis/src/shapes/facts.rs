@@ -111,16 +111,21 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
 impl Engine<'_> {
     /// The formations of the objects, then those that they decorate, nearest first.
     pub fn decoration(&mut self, objects: &[ObjectId]) -> Vec<ExprRef> {
-        let mut chain = objects.to_vec();
         let mut formations = Vec::new();
+        add(&mut formations, self.decorated(objects).into_iter().map(|object| self.formation_ref(object)));
+        formations
+    }
+
+    /// The objects, then those that they decorate, nearest first.
+    pub fn decorated(&mut self, objects: &[ObjectId]) -> Vec<ObjectId> {
+        let mut chain = objects.to_vec();
         let mut next = 0;
         while let Some(&object) = chain.get(next) {
             next += 1;
-            add(&mut formations, [self.formation_ref(object)]);
             let inner = self.decoratee(object).unwrap_or_default();
             add(&mut chain, inner.choices.iter().map(|choice| choice.object));
         }
-        formations
+        chain
     }
 
     /// The free attributes of an object that are still to be bound.

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Name, Profile, Rule};
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Module, Name, Profile, Rule};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 use super::atoms::Known;
 use crate::database::Db;
 use crate::file::{File, Origin, Source};
-use crate::globals::join;
+use crate::globals::{join, last_segment, parent_package};
+use crate::library::signature::Signature;
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Layout {
@@ -33,6 +34,19 @@ pub(super) struct Layout {
     pub is_function: bool,
     /// What the library promises of it beyond its body.
     pub known: Option<Known>,
+    /// What the library says that it takes and gives.
+    pub signature: Option<Signature>,
+    /// What the library says of those of its attributes that are no formations.
+    pub attribute_signatures: Vec<(AttrId, Signature)>,
+    /// It stands at the top level of its file.
+    is_top_level: bool,
+}
+
+impl Layout {
+    /// The first free attribute that a signature speaks of. It counts the receiver of a package's method only.
+    pub fn first_signed(&self) -> usize {
+        usize::from(self.has_receiver && !self.is_top_level)
+    }
 }
 
 pub(super) type Layouts = ArenaMap<ExprId, Box<Layout>>;
@@ -45,6 +59,7 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
     let holders: FxHashMap<ExprId, AttrId> =
         module.attrs.iter().filter_map(|(id, attr)| Some((attr.value()?, id))).collect();
     let mut layouts = Layouts::default();
+    let mut signatures = Vec::new();
     // A formation is allocated before those inside it.
     for (id, expr) in module.exprs.iter() {
         let Expr::Formation(formation) = expr else { continue };
@@ -79,10 +94,33 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
             let is_atom = formation.atom.is_some();
             layout.known =
                 layout.id.as_ref().and_then(|id| Known::at(id, layout.free, is_atom, file.profile(db)));
+            layout.is_top_level = attr.is_some_and(|attr| attr.owner == module.root);
+            // A project's own object may have nothing but its name in common with the library's.
+            if let Some(own) = layout.id.as_ref().filter(|_| file.origin(db) != Origin::Project) {
+                if layout.is_top_level {
+                    let in_full = |(path, it): (String, _)| (if path == "$" { own.clone() } else { join(own, &path) }, it);
+                    signatures = file.library(db).signatures(own).into_iter().map(in_full).collect();
+                }
+                sign(&mut layout, module, &signatures);
+            }
         }
         let has_result = layout.decoratee.is_some() || formation.atom.is_some();
         layout.is_function &= has_result && !layout.has_package && !formation.incomplete;
         layouts.insert(id, Box::new(layout));
     }
     Arc::new(layouts)
+}
+
+/// Gives a formation those of its file's signatures that are its own, or of its plain attributes.
+fn sign(layout: &mut Layout, module: &Module, signatures: &[(Name, Signature)]) {
+    for (id, signature) in signatures {
+        if Some(id) == layout.id.as_ref() && layout.first_signed() + signature.takes.len() <= layout.free {
+            layout.signature = Some(signature.clone());
+        } else if Some(parent_package(id)) == layout.id.as_deref()
+            && let Some(&attr) = layout.named.get(last_segment(id)).filter(|_| signature.gives.is_some())
+            && module.attrs[attr].value().is_some_and(|value| module.formation(value).is_none())
+        {
+            layout.attribute_signatures.push((attr, signature.clone()));
+        }
+    }
 }

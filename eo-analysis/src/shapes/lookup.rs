@@ -14,7 +14,7 @@ struct Search<'a> {
     /// The file that asks.
     asker: UnitId,
     /// The receiver, as an argument to blame.
-    via: Option<ExprId>,
+    via: Option<Route>,
     seen: SmallVec<[ObjectId; 8]>,
     definitions: SmallVec<[AttrRef; 2]>,
     /// It reached an object that has neither the attribute nor a decoratee.
@@ -32,7 +32,7 @@ const MAX_SEEN: usize = 256;
 impl<'db> Engine<'db> {
     /// The dispatch at `id`, given its receiver.
     pub fn dispatch(&mut self, place: Place<'db>, id: ExprId, receiver: Value) -> Outcome {
-        let Expr::Dispatch { receiver: inner, name, fragile } = &place.unit.module.exprs[id] else {
+        let &Expr::Dispatch { receiver: inner, ref name, fragile } = &place.unit.module.exprs[id] else {
             return Outcome::default();
         };
         if !name.starts_with(char::is_alphabetic) {
@@ -41,15 +41,39 @@ impl<'db> Engine<'db> {
                 unanswered: false,
             };
         }
-        let via = (self.tracing && place.id == HOME).then_some(*inner);
+        let (value, definitions, unanswered) =
+            self.look_up(&receiver, name, (place.id, id), self.route(place.id, inner), fragile);
+        if place.id == HOME && !definitions.is_empty() {
+            self.answered.insert(id);
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.definitions(ExprRef { file: place.unit.file, expr: id }, definitions);
+        }
+        Outcome { value, unanswered }
+    }
+
+    /// The attribute `name`, as the library takes it at `site`.
+    pub fn taken(&mut self, receiver: &Value, name: &str, site: Site) -> Value {
+        self.look_up(receiver, name, site, None, false).0
+    }
+
+    /// Gives the attribute, the declarations that were found, and [`Outcome::unanswered`].
+    fn look_up(
+        &mut self,
+        receiver: &Value,
+        name: &str,
+        site: Site,
+        via: Option<Route>,
+        fragile: bool,
+    ) -> (Value, Vec<AttrRef>, bool) {
         let (mut definitions, mut lacking) = (Vec::new(), SmallVec::<[Choice; 2]>::new());
         let (mut open, mut loose) = (receiver.is_unknown(), receiver.flags.has(Flags::LOOSE));
         let mut results: SmallVec<[Value; 2]> = open.then(Value::unknown).into_iter().collect();
         for &choice in &receiver.choices {
-            let via = choice.via.or(via);
+            let via = Route::then(choice.via, via);
             let mut search = Search {
                 name,
-                asker: place.id,
+                asker: site.0,
                 via,
                 seen: SmallVec::new(),
                 definitions: SmallVec::new(),
@@ -66,23 +90,20 @@ impl<'db> Engine<'db> {
         }
         let mut value = Value::either(results, receiver.flags.has(Flags::LOOSE));
         let certain = definitions.is_empty() && !open;
-        if *fragile {
+        if fragile {
             value.faults.clear();
         } else {
             let faults = lacking.iter().map(|&culprit| Fault {
                 certain,
                 partial: !definitions.is_empty(),
-                ..Fault::new(FaultKind::Missing, (place.id, id), culprit)
+                ..Fault::new(FaultKind::Missing, site, culprit)
             });
             let faults: Vec<Fault> = faults.filter(|_| certain || !loose).collect();
             value = value.after(&faults).after(&receiver.faults);
         }
         let unanswered =
             definitions.is_empty() && (open || lacking.is_empty() && !receiver.choices.is_empty());
-        if let Some(recorder) = &mut self.recorder {
-            recorder.definitions(ExprRef { file: place.unit.file, expr: id }, definitions);
-        }
-        Outcome { value, unanswered }
+        (value, definitions, unanswered)
     }
 
     /// `.^`, `.&`, `.@` and `.<`
@@ -191,9 +212,15 @@ impl<'db> Engine<'db> {
     /// What the object stands for: its `@`, or an atom's result. `None` when it has neither.
     pub fn decoratee(&mut self, object: ObjectId) -> Option<Value> {
         let layout = self.layout(object);
-        if self.formation(object).atom.is_some() || layout.known.is_some() {
+        if self.formation(object).atom.is_some() || layout.known.is_some() || layout.signature.is_some() {
             return Some(self.ask(Question::Result(object)));
         }
+        self.written_decoratee(object)
+    }
+
+    /// What the `@` of the object's formation is.
+    pub fn written_decoratee(&mut self, object: ObjectId) -> Option<Value> {
+        let layout = self.layout(object);
         let is_typed = || self.is_data_type(object) && layout.id.as_deref() != Some("org.eolang.bytes");
         if layout.decoratee.is_none() && self.follows(Rule::LooseData) && is_typed() {
             return Some(self.typed("bytes"));
@@ -218,7 +245,7 @@ impl<'db> Engine<'db> {
     }
 
     /// The faults of dataizing a value that `site` cannot do without.
-    pub fn demand_data(&mut self, value: &Value, site: (UnitId, ExprId)) -> Vec<Fault> {
+    pub fn demand_data(&mut self, value: &Value, site: Site) -> Vec<Fault> {
         let (mut faults, no_data) = self.dataize(value);
         if let Some(&culprit) = value.choices.first().filter(|_| no_data) {
             add_fault(&mut faults, Fault::new(FaultKind::NotDataizable, site, culprit));
@@ -231,7 +258,7 @@ impl<'db> Engine<'db> {
         for choice in &value.choices {
             let object =
                 if self.recursion_of(choice.object) >= 2 { self.widen(choice.object) } else { choice.object };
-            let is_data = matches!(self.shapes[object].content, Content::Data | Content::Position(_));
+            let is_data = self.shapes[object].content.is_datum();
             ends.push(if is_data { Value::unknown() } else { self.ask(Question::Dataization(object)) });
         }
         Value::either(ends, value.flags.has(Flags::LOOSE)).after(&value.faults)

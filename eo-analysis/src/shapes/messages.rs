@@ -1,23 +1,34 @@
 //! Puts the findings into words.
 
-use eo_syntax::{Binding, Expr, ExprId, Name, Notation, Severity, TextRange};
+mod advice;
+mod data;
+mod repairs;
+
+use std::cell::OnceCell;
+
+use eo_syntax::{Binding, Dialect, Expr, ExprId, ExprSource, Name, Notation, Severity, TextRange, Version};
+use la_arena::ArenaMap;
+use rustc_hash::FxHashSet;
 
 use super::domain::FaultKind;
 use super::findings::{Finding, findings};
 use super::layout::layouts;
+use super::programs::programs;
 use super::queries::members;
 use super::trial::Misfit;
-use super::vocabulary::declared_names;
+use super::vocabulary::{Vocabulary, declared_names};
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
-use crate::file::{AttrRef, ExprRef, File};
+use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::library::Library;
+use crate::library::renamed::counterparts;
+use crate::library::signature::Kind;
 use crate::names::Resolution;
 use crate::suggest::{Budget, nearest};
 
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
-    let writer = Writer { db, file, suggestions: Budget::new(file.module(db)) };
-    found.extend(findings(db, file.0).iter().enumerate().filter_map(|(position, finding)| match finding {
+    let writer = Writer { db, file, suggestions: Budget::new(file.module(db)), parents: OnceCell::new() };
+    let all = findings(db, file.0).iter().enumerate().filter_map(|(position, finding)| match finding {
         Finding::Fault(misfit) => writer.misfit(misfit),
         // An argument is blamed for it already, and nothing suggests that the name is misspelled.
         Finding::UnheardOf(id)
@@ -27,7 +38,12 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
         }
         Finding::UnheardOf(id) => writer.unheard_of(*id, position < MAX_SUGGESTIONS),
         Finding::Cycle(cycle) => Some(writer.cycle(cycle)),
-    }));
+    });
+    // Several uses may show the same mistake.
+    let mut all: Vec<Diagnostic> = all.collect();
+    all.sort_by_key(|it| it.severity);
+    let mut places = FxHashSet::default();
+    found.extend(all.into_iter().filter(|it| places.insert(it.range)));
 }
 
 /// A search for the nearest name in the whole project is made only for the first findings of a file.
@@ -37,6 +53,7 @@ struct Writer<'db> {
     db: &'db dyn Db,
     file: File,
     suggestions: Budget,
+    parents: OnceCell<ArenaMap<ExprId, ExprId>>,
 }
 
 fn error(code: &'static str, range: TextRange, message: String) -> Diagnostic {
@@ -44,13 +61,38 @@ fn error(code: &'static str, range: TextRange, message: String) -> Diagnostic {
 }
 
 impl Writer<'_> {
+    fn at(&self, expr: ExprId) -> ExprRef {
+        ExprRef { file: self.file, expr }
+    }
+
+    /// The expression of the checked file that another is directly inside.
+    fn parent(&self, expr: ExprId) -> Option<ExprId> {
+        let parents = self.parents.get_or_init(|| {
+            let (module, mut parents) = (self.file.module(self.db), ArenaMap::default());
+            for (id, _) in module.exprs.iter() {
+                module.for_each_child(id, |child| _ = parents.insert(child, id));
+            }
+            parents
+        });
+        parents.get(expr).copied()
+    }
+
+    /// Whether it is a part of the library that has no name in the checked file.
+    fn is_private(&self, formation: ExprRef) -> bool {
+        let (db, module) = (self.db, formation.file.module(self.db));
+        let attr = layouts(db, formation.file.0).get(formation.expr).and_then(|layout| layout.attr);
+        let is_asked = |name: &Name| self.file.module(db).asked_names().any(|asked| asked == name);
+        formation.file.origin(db) != Origin::Project
+            && attr.map(|attr| &module.attrs[attr]).is_none_or(|it| it.owner != module.root && !is_asked(&it.name))
+    }
+
     fn token(&self, at: ExprRef) -> TextRange {
         at.file.source_map(self.db).exprs[at.expr].token
     }
 
     /// An expression of the checked file, as far as its first line goes.
     fn span(&self, expr: ExprId) -> TextRange {
-        let source = self.file.source_map(self.db).exprs[expr];
+        let source = ExprSource { range: self.range(expr), ..self.file.source_map(self.db).exprs[expr] };
         let lines = self.file.lines(self.db);
         let line = lines.line_range(lines.line(source.range.start()));
         let first = line.intersect(source.range).unwrap_or(source.token);
@@ -63,15 +105,27 @@ impl Writer<'_> {
     }
 
     fn name_of(&self, formation: ExprRef) -> String {
+        if self.is_private(formation) {
+            let module = formation.file.module(self.db);
+            return module.objects().first().map_or("this object".into(), |&it| format!("`{}`", module.attrs[it].name));
+        }
         let attr = layouts(self.db, formation.file.0).get(formation.expr).and_then(|layout| layout.attr);
         let name = attr.and_then(|attr| formation.file.module(self.db).attrs[attr].written_name());
         name.filter(|name| *name != "@").map_or("this formation".into(), |name| format!("`{name}`"))
+    }
+
+    /// The name of a formation that `call` applies, or the one in the call where the library keeps it to itself.
+    fn called(&self, formation: ExprRef, call: ExprId) -> String {
+        let written = self.text(self.token(self.at(call)));
+        let is_name = written.starts_with(char::is_alphabetic) && self.is_private(formation);
+        if is_name { format!("`{written}`") } else { self.name_of(formation) }
     }
 
     /// The object as its user thinks of it: a call is told by what it gives.
     fn describe(&self, chain: &[ExprRef]) -> String {
         let is_call = |formation: &&ExprRef| layouts(self.db, formation.file.0)[formation.expr].is_function;
         match (chain.first(), chain.iter().find(|formation| !is_call(formation))) {
+            (Some(&call), Some(&result)) if self.is_private(call) => self.name_of(result),
             (Some(&call), Some(&result)) if call != result => {
                 format!("{}, the result of {},", self.name_of(result), self.name_of(call))
             }
@@ -86,6 +140,13 @@ impl Writer<'_> {
         let (dialect, library) = (self.file.dialect(self.db), self.file.library(self.db));
         let mut ids = objects.iter().filter_map(|object| library.entry(object.file)).map(|it| &it.id);
         if ids.any(|id| Library::may_differ(id, name, dialect)) { Severity::Warning } else { Severity::Error }
+    }
+
+    /// Whether some other version gives one of these objects of the library the attribute `name`.
+    fn is_of_other_version(&self, objects: &[ExprRef], name: &str) -> bool {
+        let any = Dialect { oldest: Version(0, 0, 0), newest: Version::LATEST, ..self.file.dialect(self.db) };
+        let mut ids = objects.iter().filter_map(|it| layouts(self.db, it.file.0)[it.expr].id.as_ref());
+        ids.any(|id| Library::may_differ(id, Some(name), any))
     }
 
     fn misfit(&self, misfit: &Misfit) -> Option<Diagnostic> {
@@ -107,11 +168,23 @@ impl Writer<'_> {
                 self.unbound(misfit, AttrRef { file: misfit.site.file, attr }, cause.or(misfit.cause)?)
             }
             (FaultKind::NotDataizable, _) => self.not_dataizable(misfit, misfit.cause?),
+            (FaultKind::Unmet(need) | FaultKind::Unlike(need), _) => self.unmet(misfit, need, misfit.cause?)?,
+            (FaultKind::Incomparable(need), _) => self.incomparable(misfit, need, misfit.cause?)?,
+            (FaultKind::Placeholder { index, need, .. }, _) => self.misplaced(misfit, index, need, misfit.cause?)?,
+            (FaultKind::BadFormat, _) => self.bad_format(misfit, misfit.cause?),
+            (FaultKind::FewValues, _) => self.few_values(misfit, misfit.cause?)?,
+            (FaultKind::Body(roles), _) => self.wrong_body(misfit, roles, misfit.cause?),
+            (FaultKind::OutOfRange, _) => self.out_of_range(misfit, misfit.cause?),
             (_, Some(cause)) => self.nonconforming(misfit, cause, taken),
             (FaultKind::Missing, None) => self.missing(misfit, taken?),
             (_, None) => self.misapplied(misfit)?,
         };
-        Some(found.with_severity(if misfit.certain { trust } else { Severity::Warning }))
+        // Outside a program nothing shows that the code is run with this version and not with another.
+        let may_serve_others = taken.is_some_and(|name| self.is_of_other_version(&relevant, name))
+            && misfit.site.file == self.file
+            && self.file.names(db).scopes(misfit.site.expr).nth(3).is_some()
+            && programs(db, self.file.0).is_empty();
+        Some(found.with_severity(if misfit.certain && !may_serve_others { trust } else { Severity::Warning }))
     }
 
     fn nearest_member(&self, misfit: &Misfit, name: &str) -> Option<Name> {
@@ -119,15 +192,11 @@ impl Writer<'_> {
         nearest(name, members.iter().map(|member| member.name.as_str())).map(Name::from)
     }
 
-    fn suggestion(&self, misfit: &Misfit, name: &str) -> Option<Name> {
-        self.suggestions.take().then(|| self.nearest_member(misfit, name))?
-    }
-
     fn explains(&self, finding: &Finding, dispatch: ExprId) -> bool {
         let site = ExprRef { file: self.file, expr: dispatch };
         match (finding, site.get(self.db)) {
             (Finding::Fault(misfit), Expr::Dispatch { name, .. }) => {
-                misfit.site == site && self.nearest_member(misfit, name).is_none()
+                misfit.site == site && (misfit.cause == Some(dispatch) || self.nearest_member(misfit, name).is_none())
             }
             _ => false,
         }
@@ -142,8 +211,14 @@ impl Writer<'_> {
                 culprit.trim_end_matches(',')
             ),
         };
-        error("missing-attribute", self.token(misfit.site), message)
-            .with_nearest(self.suggestion(misfit, name).as_deref())
+        let found = error("missing-attribute", self.token(misfit.site), message);
+        let (&Expr::Dispatch { receiver, .. }, true) = (misfit.site.get(self.db), self.suggestions.take()) else {
+            return found;
+        };
+        let is_data = misfit.sort.is_some() && !misfit.partial;
+        let found = self.with_route(found, misfit.origin.or(is_data.then(|| self.defined_as(receiver))), None);
+        let advised = self.quoted_number(misfit, receiver, name).or_else(|| self.advised(&found, misfit, receiver, name));
+        advised.unwrap_or_else(|| found.with_nearest(self.nearest_member(misfit, name).as_deref()))
     }
 
     fn nonconforming(&self, misfit: &Misfit, cause: ExprId, taken: Option<&str>) -> Diagnostic {
@@ -151,7 +226,11 @@ impl Writer<'_> {
         let culprit = self.describe(&misfit.culprit);
         let mut named =
             site.file.names(db).scopes(site.expr).map(|expr| self.name_of(ExprRef { file: site.file, expr }));
-        let user = named.find(|name| name.starts_with('`')).unwrap_or("the callee".into());
+        let is_in_library = site.file.origin(db) != Origin::Project;
+        let user = match is_in_library {
+            true => self.callee(misfit),
+            false => named.find(|name| name.starts_with('`')).unwrap_or("the callee".into()),
+        };
         let verb = if misfit.certain { "needs" } else { "may need" };
         let (message, label) = match (taken, site.get(db)) {
             (Some(name), _) => (
@@ -172,7 +251,7 @@ impl Writer<'_> {
             _ => (format!("{culprit} does not fit {user}"), "it is used here".into()),
         };
         let mut found = error("nonconforming-argument", self.span(cause), message);
-        for (attr, step) in self.path(misfit) {
+        for (attr, step) in self.path(misfit).into_iter().filter(|it| it.0.file.origin(db) == Origin::Project) {
             let name = attr.get(db).written_name().cloned().unwrap_or_default();
             found = found.with_related(
                 attr.file,
@@ -180,11 +259,16 @@ impl Writer<'_> {
                 format!("{step} `{name}`"),
             );
         }
-        found = found.with_related(site.file, self.token(site), label);
-        match taken.and_then(|name| self.suggestion(misfit, name)) {
+        found = match is_in_library {
+            true => self.with_route(found, None, misfit.entry),
+            false => found.with_related(site.file, self.token(site), label),
+        };
+        let Some(name) = taken.filter(|_| self.suggestions.take()) else { return found };
+        let advised = self.quoted_number(misfit, cause, name).or_else(|| self.advised(&found, misfit, cause, name));
+        advised.unwrap_or_else(|| match self.nearest_member(misfit, name) {
             Some(near) => found.with_hint(format!("it has `{near}`")),
             None => found,
-        }
+        })
     }
 
     /// The free attributes by which an argument gets to the use: the one that takes it, and the one that is used.
@@ -210,7 +294,7 @@ impl Writer<'_> {
     fn misapplied(&self, misfit: &Misfit) -> Option<Diagnostic> {
         let (db, callee) = (self.db, misfit.culprit[0]);
         let Expr::Apply { args, .. } = misfit.site.get(db) else { return None };
-        let (name, module) = (self.name_of(callee), callee.file.module(db));
+        let (name, module) = (self.called(callee, misfit.site.expr), callee.file.module(db));
         let vacant: Vec<&str> = misfit
             .vacant
             .iter()
@@ -273,17 +357,28 @@ impl Writer<'_> {
 
     fn unbound(&self, misfit: &Misfit, attr: AttrRef, cause: ExprId) -> Diagnostic {
         let name = attr.get(self.db).written_name().cloned().unwrap_or_default();
-        let message = format!(
-            "the free attribute `{name}` of {} is read, but nothing is bound to it",
-            self.name_of(misfit.site)
-        );
+        let (callee, verb) = (self.called(misfit.site, cause), if misfit.certain { "is" } else { "may be" });
+        let message = match self.is_private(misfit.site) {
+            true => format!("a free attribute of {callee} {verb} read, but nothing is bound to it"),
+            false => format!("the free attribute `{name}` of {callee} {verb} read, but nothing is bound to it"),
+        };
         let declared = attr.file.source_map(self.db).attrs[attr.attr].name;
         let found = error("unbound-attribute", self.span(cause), message).with_related(
             attr.file,
             declared,
             "declared here",
         );
-        found.with_hint(format!("give it {} more", count(misfit.vacant.len(), "argument")))
+        let layout = &layouts(self.db, misfit.site.file.0)[misfit.site.expr];
+        let kinds = layout.signature.as_ref().map(|signature| &signature.takes);
+        let fallbacks = kinds.map_or(0, |kinds| layout.free - layout.first_signed() - kinds.len());
+        let more = count(misfit.vacant.len().saturating_sub(fallbacks).max(1), "argument");
+        found.with_hint(match kinds.and_then(|kinds| kinds.last()) {
+            Some(&Kind::Body { roles, .. }) => {
+                let free: Vec<&str> = roles.iter().map(|role| data::role_words(role).1).collect();
+                format!("give it {more} more; the last is its body, a formation that takes `[{}]`", free.join(" "))
+            }
+            _ => format!("give it {more} more"),
+        })
     }
 
     fn not_dataizable(&self, misfit: &Misfit, cause: ExprId) -> Diagnostic {
@@ -303,6 +398,11 @@ impl Writer<'_> {
         }
         let message = format!("no object of the project or the library has an attribute `{name}`");
         let found = error("missing-attribute", self.token(at), message).with_severity(Severity::Warning);
+        let vocabulary = Vocabulary::of(db, self.file);
+        if let Some(other) = counterparts(name).into_iter().find(|other| vocabulary.has(&other.name)) {
+            let edits = repairs::replace(found.range, other.name.as_str());
+            return Some(self.mended(found, &other.sentence(name), Some(edits)));
+        }
         let library = &self.file.library(db).files;
         let files = std::iter::once(&self.file).chain(library).filter(|_| suggest);
         let mut known: Vec<&str> =

@@ -33,7 +33,7 @@ pub(super) fn probe(
             .for_each(|fault| add_fault(&mut faults, Fault { certain: fault.certain && sure, ..fault }));
     };
     if declared.is_test() {
-        add(engine.demand_data(&value.via(engine.tracing.then_some(expr)), (HOME, expr)));
+        add(engine.demand_data(&value.via(engine.route(HOME, expr)), (HOME, expr)));
         return faults;
     }
     add(value.faults.clone());
@@ -144,7 +144,7 @@ fn probe_unused(engine: &mut Engine<'_>, application: ExprId) -> Vec<Fault> {
             };
             let found = engine.dataize(&value).0;
             let found = found.into_iter().filter(|fault| {
-                fault.kind == FaultKind::Missing
+                (fault.kind == FaultKind::Missing || fault.kind.is_of_data())
                     && fault.certain
                     && (fault.culprit.via.is_some() || !engine.tracing)
             });

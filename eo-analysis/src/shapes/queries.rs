@@ -303,7 +303,7 @@ fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
 /// The other files of the project that name one of this file's objects, and those that name
 /// theirs in turn, nearest first.
 #[salsa::tracked(returns(deref))]
-fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
+pub(super) fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
     const MAX_USERS: usize = 256;
     let file = File(source);
     let (mut found, mut next) = (vec![file], 0);

@@ -3,10 +3,12 @@
 use eo_syntax::{AttrId, Expr, ExprId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::blame::{blame, is_clearer, is_direct, line_to_change};
 use super::domain::*;
 use super::engine::{Engine, Subject};
 use super::guards::{Guards, Tested};
 use super::probe::probe;
+use super::sorts::Sort;
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File};
 use crate::globals::last_segment;
@@ -28,6 +30,18 @@ pub(super) struct Misfit {
     pub site: ExprRef,
     /// The expression of the checked file that leads there, unless the site fails by itself.
     pub cause: Option<ExprId>,
+    /// The last argument or receiver of the checked file by which the culprit went to the site.
+    pub entry: Option<ExprId>,
+    /// Where the culprit comes from, if something further on is to blame.
+    pub origin: Option<ExprId>,
+    /// The cause is the culprit itself, and not something that holds it.
+    pub is_direct: bool,
+    /// Other data gets to the same placeholder, and fits it.
+    pub fits_others: bool,
+    /// The sort of data that the culprit comes to.
+    pub sort: Option<Sort>,
+    /// It comes to plain bytes, whatever sort they were taken from.
+    pub is_bytes: bool,
     /// The free attribute that the cause is given to.
     pub passed_in: Option<AttrRef>,
     /// The formation that does not fit, then those that it decorates.
@@ -46,7 +60,7 @@ impl Report {
         mut expr: impl FnMut(ExprId) -> ExprId,
         mut attr: impl FnMut(AttrId) -> AttrId,
     ) {
-        for Misfit { kind, site, cause, passed_in, culprit, vacant, certain: _, partial: _ } in
+        for Misfit { kind, site, cause, entry, origin, passed_in, culprit, vacant, .. } in
             &mut self.misfits
         {
             let unbound = if let FaultKind::Unbound(free) = kind { Some(free) } else { None };
@@ -55,7 +69,7 @@ impl Report {
             let attrs = attrs.chain(passed_in.iter_mut().filter(|at| at.file == file).map(|at| &mut at.attr));
             attrs.for_each(|id| *id = attr(*id));
             let exprs = culprit.iter_mut().chain([site]).filter(|at| at.file == file).map(|at| &mut at.expr);
-            exprs.chain(cause).for_each(|id| *id = expr(*id));
+            exprs.chain(cause).chain(entry).chain(origin).for_each(|id| *id = expr(*id));
         }
         let others = self.unanswered.iter_mut().map(|(id, _)| id).chain(&mut self.arithmetic);
         others.for_each(|id| *id = expr(*id));
@@ -79,6 +93,19 @@ pub(super) fn trial<'db>(
     let sure_sites: FxHashSet<_> =
         reached.iter().flatten().filter(|it| it.certain).map(|it| it.site).collect();
 
+    // A program is known whole, so what its `@` and its tests are not seen to reach may never run. A section
+    // does not see them all.
+    let is_start = |attr: AttrId| {
+        let attr = &subject.module.attrs[attr];
+        attr.is_test() || attr.name == "@" && subject.names.scope(attr.owner) == Some(subject.module.root)
+    };
+    let started = attrs.iter().zip(&reached).filter(|(attr, _)| is_start(**attr)).flat_map(|(_, faults)| faults);
+    let run_sites: FxHashSet<_> = started.filter(|it| it.certain).map(|it| it.site).collect();
+    let is_in_program = |engine: &mut Engine<'_>, id: ExprId| {
+        let top = subject.names.scopes(id).take_while(|&scope| scope != subject.module.root).last();
+        subject.reads.is_none() && top.and_then(|top| engine.generic(top)).is_some_and(|it| engine.is_program(it))
+    };
+
     let mut report = Report::default();
     let applied: FxHashSet<ExprId> = engine.shapes.applied_formations().collect();
     for id in exprs {
@@ -93,7 +120,8 @@ pub(super) fn trial<'db>(
             Some(fault) if fault.partial && tested.contains(id) => {}
             Some(fault) => {
                 let is_read = !guards.conditional.contains(&id)
-                    && (!optional.contains(&id) || sure_sites.contains(&fault.site));
+                    && (!optional.contains(&id) || sure_sites.contains(&fault.site))
+                    && (run_sites.contains(&fault.site) || !is_in_program(&mut engine, id));
                 let fault = Fault { certain: fault.certain && is_read, ..fault };
                 report.misfits.push(describe(&mut engine, fault, None));
             }
@@ -106,6 +134,7 @@ pub(super) fn trial<'db>(
         }
     }
 
+    let (answered, fitted) = (std::mem::take(&mut engine.answered), std::mem::take(&mut engine.fitted));
     // What remains fails only because of what this file passes. Finding the argument takes a second run.
     let mut is_passed = |fault: &Fault| {
         fault.needs_demand() || fault.site.0 != HOME || own_faults(&mut engine, fault.site.1).next().is_none()
@@ -130,10 +159,12 @@ pub(super) fn trial<'db>(
             {
                 continue;
             }
-            if !fails_alone(&tracer, fault)
-                && blamed.get(&cause).is_none_or(|known| fault.certain && !known.certain)
-            {
-                blamed.insert(cause, describe(&mut tracer, fault, Some(cause)));
+            let is_run = is_start(attr) || !is_in_program(&mut tracer, cause);
+            let fault = Fault { certain: fault.certain && is_run, ..fault };
+            let place = line_to_change(&mut tracer, fault, cause, &answered);
+            if !fails_alone(&tracer, fault) && blamed.get(&place).is_none_or(|known| is_clearer(fault, known)) {
+                let (origin, fits_others) = ((place != cause).then_some(cause), fitted.contains(&fault.kind));
+                blamed.insert(place, Misfit { origin, fits_others, ..describe(&mut tracer, fault, Some(place)) });
             }
         }
     }
@@ -144,7 +175,7 @@ pub(super) fn trial<'db>(
 fn is_arithmetic(engine: &Engine<'_>, value: &Value) -> bool {
     let of_number = |object: ObjectId| {
         let parent =
-            engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content == Content::Data);
+            engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content.is_datum());
         let path = parent.and_then(|parent| engine.layout(parent).path.as_deref()).map(last_segment);
         matches!(path, Some("number" | "int" | "float")) && engine.formation(object).atom.is_some()
     };
@@ -163,7 +194,8 @@ fn is_nested_formation(engine: &Engine<'_>, fault: Fault, cause: ExprId) -> bool
 
 /// Whether the site is in another file, and fails there whatever it is given.
 fn fails_alone(engine: &Engine<'_>, fault: Fault) -> bool {
-    if fault.site.0 == HOME || fault.needs_demand() || fault.culprit.via.is_some() && fault.certain {
+    let is_dispatch_or_call = engine.unit(fault.site.0).module.formation(fault.site.1).is_none();
+    if fault.site.0 == HOME || !is_dispatch_or_call || fault.needs_demand() || fault.culprit.via.is_some() && fault.certain {
         return false;
     }
     let mut alone = Engine::new(engine.db, Subject::whole(engine.db, engine.unit(fault.site.0).file));
@@ -181,34 +213,6 @@ fn own_faults(engine: &mut Engine<'_>, id: ExprId) -> impl Iterator<Item = Fault
     faults.into_iter().flatten().filter(move |fault| fault.site == (HOME, id) && !fault.needs_demand())
 }
 
-/// The expression of the checked file that is to blame for a fault met under `root`.
-fn blame(engine: &Engine<'_>, root: AttrId, fault: Fault) -> Option<ExprId> {
-    if !matches!(fault.kind, FaultKind::Unbound(_)) {
-        return fault.culprit.via.or((fault.site.0 == HOME).then_some(fault.site.1));
-    }
-    // The expression that gives the unfinished object: under the root, or in what that refers to.
-    let unit = engine.unit(HOME);
-    let mut pending = std::collections::VecDeque::from_iter(unit.module.attrs[root].value());
-    let mut seen = FxHashSet::default();
-    while let Some(id) = pending.pop_front() {
-        engine.read_expr(HOME, id);
-        let gives = engine.outcomes.get(&id).is_some_and(|outcome| {
-            outcome.value.choices.iter().any(|choice| choice.object == fault.culprit.object)
-        });
-        if gives && unit.module.formation(id).is_none() {
-            return Some(id);
-        }
-        if seen.insert(id) && seen.len() < 10_000 {
-            unit.module.for_each_child(id, |child| pending.push_back(child));
-            if let Some(&crate::Resolution::Attr { attr, .. }) = unit.names.resolution(id) {
-                engine.read_attr(HOME, attr);
-                pending.extend(unit.module.attrs[attr].value());
-            }
-        }
-    }
-    None
-}
-
 fn describe(engine: &mut Engine<'_>, fault: Fault, cause: Option<ExprId>) -> Misfit {
     let object = fault.culprit.object;
     let vacant = engine.vacant(object).into_iter().map(|free| free.attr).collect();
@@ -216,10 +220,19 @@ fn describe(engine: &mut Engine<'_>, fault: Fault, cause: Option<ExprId>) -> Mis
     let culprit = engine.decoration(&[object]);
     let site = ExprRef { file: engine.unit(fault.site.0).file, expr: fault.site.1 };
     let passed_in = cause.and_then(|cause| engine.passed_in.get(&cause)).copied();
+    let data = engine.data_of(&Value::of(object));
+    let is_bytes = |it: &Choice| engine.layout(it.object).id.as_deref().map(last_segment) == Some("bytes");
+    let is_bytes = !data.choices.is_empty() && data.choices.iter().all(is_bytes);
     Misfit {
         kind: fault.kind,
         site,
         cause,
+        entry: fault.culprit.via.map(|route| route.last),
+        origin: None,
+        fits_others: false,
+        is_direct: cause.is_some_and(|cause| is_direct(engine, cause, object)),
+        sort: engine.only_sort(&data),
+        is_bytes,
         passed_in,
         culprit,
         vacant,

@@ -4,9 +4,13 @@ use eo_syntax::{Arg, Feature, Profile, Rule};
 
 use super::domain::*;
 use super::engine::{Engine, Place};
+use crate::library::signature::{Need, Role, Roles};
 
 /// A longer tuple is kept as the set of its elements.
 const MAX_ELEMENTS: usize = 32;
+
+/// How often a total is refined before the rest is called unknown.
+const MAX_PASSES: u8 = 3;
 
 /// How an object of the library applies a function to each element.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,14 +49,21 @@ impl Walk {
         };
         Some(Walk { purpose, index_at: name.ends_with('i').then_some(index_at), takes_tuple })
     }
+
+    fn roles(self) -> Roles {
+        let mut roles = Vec::from_iter((self.purpose == Purpose::Reduce).then_some(Role::Total));
+        roles.push(Role::Item);
+        self.index_at.into_iter().for_each(|position| roles.insert(position, Role::Index));
+        roles.into_iter().collect()
+    }
 }
 
 /// The elements of everything that a value can be.
-struct Elements {
-    values: Vec<Value>,
-    extent: Extent,
+pub(super) struct Elements {
+    pub values: Vec<Value>,
+    pub extent: Extent,
     /// Those of reading the tuple itself.
-    faults: Vec<Fault>,
+    pub faults: Vec<Fault>,
 }
 
 impl<'db> Engine<'db> {
@@ -94,15 +105,12 @@ impl<'db> Engine<'db> {
         Value::of(self.shapes.object(object))
     }
 
-    pub fn elements_of(&mut self, value: &Value) -> Vec<Value> {
-        self.elements(value).values
-    }
-
     /// Looks for tuples down through decoration.
-    fn elements(&mut self, value: &Value) -> Elements {
+    pub fn elements(&mut self, value: &Value) -> Elements {
         let mut found =
             Elements { values: Vec::new(), extent: Extent::Exactly, faults: value.faults.clone() };
         let (mut pending, mut seen, mut ends) = (vec![value.clone()], Vec::new(), 0);
+        let mut is_sure = true;
         while let Some(value) = pending.pop() {
             let mut unknown = value.is_unknown() || seen.len() > 64;
             for choice in
@@ -118,6 +126,9 @@ impl<'db> Engine<'db> {
                     seen.push(choice.object);
                     let inner = self.decoratee(choice.object);
                     unknown |= inner.is_none();
+                    is_sure &= value.choices.len() == 1 && !value.is_unknown();
+                    let faults = inner.iter().flat_map(|inner| &inner.faults);
+                    faults.for_each(|&it| add_fault(&mut found.faults, if is_sure { it } else { it.doubted() }));
                     pending.extend(inner.map(|inner| inner.via(choice.via)));
                 }
             }
@@ -126,23 +137,26 @@ impl<'db> Engine<'db> {
                 ends += 2;
             }
         }
-        if ends > 1 {
+        if ends != 1 {
             found.extent = Extent::SomeOf;
         }
         found
     }
 
-    /// `head`, `tail` and `length`, the free attributes of a current tuple.
+    /// The free attributes of a tuple, whatever its version calls them: all but the last element, the last
+    /// element, and the length.
     pub fn element_attribute(&mut self, object: ObjectId, name: &str) -> Option<Value> {
         if !matches!(self.shapes[object].content, Content::Elements(..))
             || self.unit_of(object).version.has(Feature::Arrays)
         {
             return None;
         }
-        match name {
-            "length" => Some(self.typed("number")),
-            "head" => Some(self.elements(&Value::of(object)).pick(Some(-1))),
-            "tail" => {
+        let attr = self.member(object, name)?;
+        let position = self.formation(object).attrs.iter().take(self.layout(object).free).position(|&it| it == attr);
+        match position {
+            _ if name == "length" => Some(self.plain(Need::Count)),
+            Some(1) => Some(self.elements(&Value::of(object)).pick(Some(-1))),
+            Some(0) => {
                 let values = self.elements(&Value::of(object)).values;
                 Some(self.tuple(values, Extent::SomeOf))
             }
@@ -164,9 +178,15 @@ impl<'db> Engine<'db> {
             },
             _ => None,
         };
-        let mut element = self.own_elements(method).pick(position);
+        let elements = self.own_elements(method);
+        let count = (elements.extent == Extent::Exactly).then_some(elements.values.len() as i32);
+        let faults = elements.faults.clone();
+        let mut element = elements.pick(position).after(&faults);
         if matches!(self.shapes[method].slots.get(1), Some(Slot::Bound(_) | Slot::Any)) {
             element = Value::either([element, Value::unknown()], true);
+        } else if position.zip(count).is_some_and(|(position, count)| !(-count..count).contains(&position)) {
+            let fault = Fault::new(FaultKind::OutOfRange, self.site_of(method), index.choices[0]);
+            element = element.after(&[Fault { is_excusable: true, ..fault }]);
         }
         element.after(&index.faults)
     }
@@ -193,6 +213,9 @@ impl<'db> Engine<'db> {
         }
         // Some versions give the last step's data, not the step.
         let doubtful = !self.unit(HOME).version.has(Feature::SpecifiedSyntax);
+        if doubtful {
+            faults.extend(self.dataize(&last).0.into_iter().map(Fault::doubted));
+        }
         (if doubtful { last.flagged(Flags::UNKNOWN | Flags::LOOSE) } else { last }).after(&faults)
     }
 
@@ -207,32 +230,33 @@ impl<'db> Engine<'db> {
         let last = self.layout(call).free - 1;
         let function = self.argument(call, last);
         let mut total = (walk.purpose == Purpose::Reduce).then(|| self.argument(call, last - 1));
-        let index = self.typed(if self.unit(HOME).version.has(Feature::Integers) { "int" } else { "number" });
-        let mut results = Vec::new();
-        for element in &values {
-            let mut args: Vec<Value> = total.iter().cloned().chain([element.clone()]).collect();
-            if let Some(position) = walk.index_at {
-                args.insert(position, index.clone());
+        let (mut results, mut met) = (Vec::new(), Vec::new());
+        // Elements of unknown number are gone through until the total stays the same.
+        for round in 1.. {
+            let before = total.clone();
+            let mut each = Vec::new();
+            results.clear();
+            for element in &values {
+                let result = self.turn(call, walk, &function, total.iter().chain([element]).cloned().collect());
+                each.push(result.faults.clone());
+                total = total.map(|before| match extent {
+                    Extent::Exactly => result.clone(),
+                    _ => Value { faults: Vec::new(), ..Value::either([before, result.clone()], true) },
+                });
+                results.push(result);
             }
-            let result = self.call(&function, args);
-            let result = self.simplify(result);
-            let found = self.dataize(&result).0.into_iter().filter(|fault| !fault.needs_demand());
-            // Where only some of the elements may be there, the fault of one says nothing.
-            faults.extend(
-                found
-                    .filter(|_| extent != Extent::SomeOf || values.len() == 1)
-                    .map(|fault| Fault { certain: fault.certain && extent != Extent::SomeOf, ..fault }),
-            );
-            let result = Value { faults: Vec::new(), ..result };
-            total = total.map(|before| {
-                if extent == Extent::Exactly {
-                    result.clone()
-                } else {
-                    Value::either([before, result.clone(), Value::unknown()], true)
-                }
-            });
-            results.push(result);
+            met.extend(extent.faults(each));
+            let choices = |total: &Option<Value>| total.as_ref().map(|it| (it.choices.clone(), it.is_unknown()));
+            if extent == Extent::Exactly || choices(&before) == choices(&total) {
+                break;
+            } else if round == MAX_PASSES {
+                total = total.map(|total| total.flagged(Flags::UNKNOWN | Flags::LOOSE));
+                break;
+            }
         }
+        // What is mapped or added up fails for certain only where it is read.
+        let is_lazy = matches!(walk.purpose, Purpose::Map | Purpose::Reduce);
+        faults.extend(met.into_iter().map(|fault| if is_lazy { fault.doubted() } else { fault }));
         let result = match walk.purpose {
             Purpose::Reduce => total.unwrap_or_default(),
             Purpose::Visit => Value::unknown(),
@@ -240,6 +264,30 @@ impl<'db> Engine<'db> {
             Purpose::Filter => self.same_collection(call, walk, values, Extent::SomeOf),
         };
         result.after(&faults)
+    }
+
+    /// What the body of a walk gives for one element, with the faults of dataizing that.
+    fn turn(&mut self, call: ObjectId, walk: Walk, body: &Value, mut args: Vec<Value>) -> Value {
+        if let Some(position) = walk.index_at {
+            args.insert(position, self.plain(Need::Count));
+        }
+        let site = self.site_of(call);
+        let result = self.call_body(body, args, walk.roles(), site);
+        let result = self.simplify(result);
+        let mut faults = self.dataize(&result).0;
+        match walk.purpose {
+            Purpose::Visit => {}
+            Purpose::Filter => {
+                let unmet = self.unmet(&result, Need::Bool, FaultKind::Unmet(Need::Bool), site);
+                faults.extend(unmet.into_iter().map(Fault::doubted));
+            }
+            // The result may be an object that is never dataized.
+            Purpose::Map | Purpose::Reduce => {
+                let is_unfinished_call = |fault: &Fault| self.layout(fault.culprit.object).signature.is_some();
+                faults.retain(|fault| !fault.needs_demand() || result.faults.contains(fault) || is_unfinished_call(fault))
+            }
+        }
+        Value { faults: Vec::new(), ..result }.after(&faults)
     }
 
     /// A tuple, or in classic EO a list around an array.
