@@ -43,6 +43,13 @@ fn project(code: &str, body: &str, verdict: &str) -> (Sandbox, &'static str) {
     } else if eo_analysis::rule_names().any(|rule| rule == code) {
         settings += &format!("[lints]\n{code} = \"warning\"\n");
     }
+    if code != "package-does-not-match-folder" {
+        settings += if settings.contains("[lints]") { "" } else { "[lints]\n" };
+        settings += "package-does-not-match-folder = \"off\"\n";
+    }
+    if code == "object-is-not-unique" {
+        sandbox.write("price.eo", "[] > price\n  7 > @\n");
+    }
     sandbox.write("eo.toml", settings);
     let name = if info.ends_with("eo.toml") { "eo.toml" } else { "app.eo" };
     sandbox.write(name, expanded(example));
@@ -86,6 +93,18 @@ fn the_example_of_a_failed_run_fails_only_when_it_is_run() {
         codes(&wrong).is_empty() && wrong.run("run app.eo").stderr.starts_with(&format!("error[{code}]"))
     );
     assert_eq!(right.run("run app.eo").status, 0);
+}
+
+#[test]
+fn the_program_of_each_topic_prints_what_the_page_says() {
+    let topics: Vec<_> = sections(PAGE.split_once("\n## What surprises people\n").unwrap().1).collect();
+    assert_eq!(topics.len(), 4);
+    for (topic, body) in topics {
+        let sandbox = project(topic, body, "program").0;
+        let printed = body.split_once("```text prints\n").unwrap().1.lines().next().unwrap();
+        assert_eq!((codes(&sandbox), sandbox.run("run app.eo").stdout.trim_end()), (Vec::new(), printed));
+        assert!(sandbox.run(&format!("explain {topic}")).stdout.ends_with(&format!("Prints:\n\n    {printed}\n")));
+    }
 }
 
 #[test]

@@ -106,6 +106,14 @@ impl File {
         own.iter().filter(fits).min_by_key(rank).copied().or(built_in)
     }
 
+    /// The other files of the project that define an object at `path`, and could be built with this one.
+    pub(crate) fn rivals(self, db: &dyn Db, path: &str) -> Vec<File> {
+        let all = index(db, self.project(db)).objects.get(path).into_iter().flatten().copied();
+        let others = all.filter(|&other| other != self && other.origin(db) == Origin::Project);
+        let is_kin = |other: &File| other.stated_version(db) == self.stated_version(db) && other.profile(db).mixes_with(self.profile(db));
+        others.filter(is_kin).collect()
+    }
+
     fn indexes(self, db: &dyn Db) -> impl Iterator<Item = &Index> {
         [index(db, self.project(db)), self.library_index(db)].into_iter()
     }

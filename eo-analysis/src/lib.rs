@@ -20,6 +20,7 @@ mod incremental_tests;
 mod library;
 mod lints;
 mod names;
+mod reach;
 mod rewrites;
 mod settings;
 mod shapes;

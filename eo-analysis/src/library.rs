@@ -229,6 +229,16 @@ impl Library {
             })
     }
 
+    /// Whether a number or a string of that version may have an attribute of that name.
+    pub fn may_be_method(name: &str, version: Version) -> bool {
+        let families = FAMILIES.iter().filter(|family| family.serves.contains(version));
+        let is_data = |id: &str| ["number", "string", "int", "float"].contains(&in_library(id));
+        families.flat_map(|family| &family.templates).any(|it| match it.is_method(version) {
+            true => is_data(parent_package(&it.id)) && last_segment(&it.id) == name,
+            false => is_data(&it.id) && it.may_declare(name),
+        })
+    }
+
     /// Whether some library from `oldest` to `newest` has an object or a package at `path`, which is
     /// given without the package of the whole library. It makes none of them.
     pub fn ever_serves(path: &str, oldest: Version, newest: Version) -> bool {
@@ -284,5 +294,46 @@ impl Database {
     /// The first version of each stretch of versions that share one built-in library.
     pub fn library_editions() -> impl Iterator<Item = Version> {
         EDITIONS.iter().copied().filter(|version| version.0 != u16::MAX)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The dotted path of each attribute of a file's object, with its formation if it is one.
+    fn attributes(db: &Database, file: File) -> Vec<(String, Option<&eo_syntax::Formation>)> {
+        let module = file.module(db);
+        let (mut found, mut pending) = (Vec::new(), vec![("$".to_owned(), module.objects()[0])]);
+        while let Some((path, attr)) = pending.pop() {
+            let formation = module.attrs[attr].value().and_then(|value| module.formation(value));
+            let inner = formation.iter().flat_map(|it| &it.attrs);
+            pending.extend(inner.map(|&it| (format!("{path}.{}", module.attrs[it].name).replace("$.", ""), it)));
+            found.push((path, formation));
+        }
+        found
+    }
+
+    #[test]
+    fn each_atom_with_a_free_attribute_has_a_signature_and_each_signature_its_attribute() {
+        let db = Database::default();
+        let (mut written, mut used, mut unsigned) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+        for version in [(23, 5), (28, 14), (35, 0), (36, 0), (57, 2), (62, 1), (63, 5)] {
+            let library = Library::of(&db, Version(0, version.0, version.1));
+            for object in library.entries.values() {
+                let (signatures, module) = (library.signatures(&object.id), object.file.module(&db));
+                written.extend(signatures.iter().map(|it| format!("{} {}", object.id, it.0)));
+                for (path, formation) in attributes(&db, object.file) {
+                    let free = formation.iter().flat_map(|it| &it.attrs).filter(|&&it| module.attrs[it].is_free()).count();
+                    let is_atom = formation.is_some_and(|it| it.atom.is_some());
+                    match signatures.iter().find(|it| it.0 == path) {
+                        Some((_, it)) if it.takes.len() <= free => used.insert(format!("{} {path}", object.id)),
+                        _ => is_atom && free > 0 && unsigned.insert(format!("{} {path}", object.id)),
+                    };
+                }
+            }
+        }
+        let idle: Vec<_> = written.difference(&used).collect();
+        assert!(unsigned.is_empty() && idle.is_empty(), "no signature: {unsigned:?}\nno attribute: {idle:?}");
     }
 }

@@ -3,6 +3,8 @@
 mod attributes;
 mod comments;
 mod edits;
+mod files;
+mod foreign;
 mod formats;
 mod metas;
 mod references;
@@ -33,6 +35,7 @@ pub fn rule_names() -> impl Iterator<Item = &'static str> {
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
     let settings = file.settings(db);
     let mut linter = Linter {
+        db,
         file,
         text: file.text(db),
         lines: file.lines(db),
@@ -69,7 +72,9 @@ fn severity(rule: &Rule, settings: &Settings) -> Option<Severity> {
 }
 
 /// What the rules read.
+#[derive(Clone)]
 struct Linter<'db> {
+    db: &'db dyn Db,
     file: File,
     text: &'db str,
     lines: &'db LineIndex,

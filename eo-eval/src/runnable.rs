@@ -178,9 +178,16 @@ fn tests(unit: &Unit) -> Vec<Entry> {
         }
     }
     if found.is_empty() && is_suite(module) {
-        found.extend(
-            module.objects().iter().map(|&attr| entry(unit, vec![attr])).filter(|entry| entry.is_program),
-        );
+        let mut paths: Vec<Vec<AttrId>> = module.objects().iter().map(|&attr| vec![attr]).collect();
+        // Where a file has room for one object, the tests are the formations in it.
+        if let (&[only], true) = (module.objects(), unit.version.has(Feature::OneObjectInGrammar))
+            && !entry(unit, vec![only]).is_program
+        {
+            let attrs = module.attrs[only].value().map_or(&[][..], |value| module.attrs_of(value));
+            let is_formation = |attr: &&AttrId| module.attrs[**attr].value().is_some_and(|it| module.formation(it).is_some());
+            paths = attrs.iter().filter(is_formation).map(|&attr| vec![only, attr]).collect();
+        }
+        found.extend(paths.into_iter().map(|path| entry(unit, path)).filter(|entry| entry.is_program));
     }
     found.sort_by_key(|test| test.location.range.start());
     found

@@ -11,7 +11,7 @@ const PAGE: &str = include_str!("../../docs/diagnostics.md");
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A code from a diagnostic, such as `unknown-name`; all are listed when none is given
+    /// A code from a diagnostic, such as `unknown-name`, or a topic, such as `laziness`; all are listed when none is given
     code: Option<String>,
 }
 
@@ -48,7 +48,8 @@ fn for_terminal(body: &str) -> String {
         match line.strip_prefix("```").map(|info| info.split(' ').collect::<Vec<_>>()).as_deref() {
             Some([_, verdict, rest @ ..]) => {
                 let place = rest.iter().map(|place| format!(" ({place})")).collect::<String>();
-                text += &format!("{}{place}:\n\n", if *verdict == "wrong" { "Wrong" } else { "Right" });
+                let (first, others) = verdict.split_at(1);
+                text += &format!("{}{others}{place}:\n\n", first.to_uppercase());
                 in_block = true;
             }
             Some(_) => in_block = false,

@@ -7,7 +7,7 @@ use super::hierarchy::decorated;
 use super::markup::Markup;
 use super::occurrences::{Role, Target};
 use super::source::{Definition, Object, Source, distinct, split};
-use crate::{Db, File};
+use crate::{Db, ExprRef, File};
 
 const MOST_DEFINITIONS: usize = 3;
 const MOST_NAMES: usize = 24;
@@ -57,6 +57,15 @@ pub fn hover(db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
         markup.prose(format!("It may also be one of {} more.", targets.len() - MOST_DEFINITIONS));
     }
     if let Role::Use(expr) = occurrence.role
+        && targets.iter().any(|it| matches!(it, Target::Attribute(it) if it.source(db).is_library()))
+    {
+        let is_head = |&call: &ExprId| matches!(source.module.exprs[call], Expr::Apply { head, .. } if head == expr);
+        let call = ExprRef { file, expr: source.parent(expr).filter(is_head).unwrap_or(expr) };
+        if let Some(kind) = call.kind(db) {
+            markup.prose(format!("Here it gives: {kind}."));
+        }
+    }
+    if let Role::Use(expr) = occurrence.role
         && let Some(depth) = source.coupling_depth(expr)
     {
         markup.prose(format!("Coupling depth: {depth}."));
@@ -80,6 +89,9 @@ fn attribute(db: &dyn Db, definition: Definition, markup: &mut Markup) {
     }
     if let Some(text) = documentation(db, definition) {
         markup.comment(&text);
+    }
+    if let Some(kind) = definition.kind(db).filter(|_| definition.object(db).is_none()) {
+        markup.prose(format!("Kind: {kind}."));
     }
     list(markup, "Must offer", definition.requirements(db).iter().map(String::as_str));
     let Some(object) = definition.object(db) else {

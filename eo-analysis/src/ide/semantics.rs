@@ -209,6 +209,11 @@ impl Definition {
         }
     }
 
+    /// The kind of data that it holds, such as "tuple of string".
+    pub fn kind(self, db: &dyn Db) -> Option<&str> {
+        self.reference().kind(db).filter(|_| !self.source(db).is_library())
+    }
+
     /// The attributes that a free attribute must offer.
     pub fn requirements(self, db: &dyn Db) -> Vec<String> {
         let required = if self.data(db).is_free() { self.reference().requirements(db) } else { Vec::new() };

@@ -42,7 +42,9 @@ fn calls<'db>(linter: &Linter<'db>) -> impl Iterator<Item = Call<'db>> {
         };
         let placeholders = match &exprs[format] {
             Expr::Data(Literal::String(text)) => {
-                Some(placeholders(text, linter.version.has(Feature::Varargs)))
+                let count = placeholders(text, linter.version.has(Feature::Varargs));
+                // A placeholder that does not exist is a fault of its own, and spoils the count.
+                (linter.is_strict || count == placeholders(text, true)).then_some(count)
             }
             _ => None,
         };

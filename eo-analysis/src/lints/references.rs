@@ -1,10 +1,12 @@
 //! Rules on what attributes refer to, and on how often they are referred to.
 
-use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Fix, Notation, TextRange, TextSize};
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Fix, Name, Notation, TextRange, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Linter, edits, finding, with_fix};
+use crate::database::Db;
 use crate::diagnostic::Diagnostic;
+use crate::file::{File, Source};
 use crate::names::{Outward, Resolution};
 
 /// `x`, `$.x` or `^.^.x`: a name taken from a formation around the expression.
@@ -17,6 +19,7 @@ struct Reference<'db> {
     attr: Option<AttrId>,
 }
 
+#[derive(Clone)]
 pub(super) struct References<'db> {
     all: Vec<Reference<'db>>,
     by_expr: FxHashMap<ExprId, Reference<'db>>,
@@ -207,6 +210,20 @@ pub(super) fn redundant_attachment(linter: &Linter<'_>) -> Vec<Diagnostic> {
     lazy_attrs(linter).filter_map(check).collect()
 }
 
+/// Whether a file that uses this one takes that name from some object.
+#[salsa::tracked(returns(copy))]
+fn is_asked_elsewhere(db: &dyn Db, source: Source, name: Name) -> bool {
+    let asks = |other: &File| other.0 != source && asked_names(db, other.0).contains(&name);
+    let is_library = File(source).stands_for_library(db);
+    // Any file may have a literal, and so use the library without naming it.
+    (if is_library { File(source).project_files(db) } else { crate::shapes::users(db, source) }).iter().any(asks)
+}
+
+#[salsa::tracked]
+fn asked_names(db: &dyn Db, source: Source) -> FxHashSet<Name> {
+    File(source).module(db).asked_names().cloned().collect()
+}
+
 pub(super) fn redundant_object(linter: &Linter<'_>) -> Vec<Diagnostic> {
     let references = linter.references();
     let is_recursive = |formation: ExprId| {
@@ -216,11 +233,23 @@ pub(super) fn redundant_object(linter: &Linter<'_>) -> Vec<Diagnostic> {
     // Like the official linter, this counts the uses of every attribute of the same name.
     let mut namesakes: FxHashMap<&str, usize> = FxHashMap::default();
     references.all.iter().for_each(|to| *namesakes.entry(to.name).or_default() += 1);
+    // An attribute that is taken from its object, here or in another file, cannot be put in place of that use.
+    let taken: FxHashSet<&str> = (linter.module.exprs.iter())
+        .filter_map(|(id, expr)| match expr {
+            Expr::Dispatch { name, .. } if references.by_expr.get(&id).is_none_or(|to| to.attr.is_none()) => Some(name.as_str()),
+            _ => None,
+        })
+        .collect();
+    let is_taken = |name: &Name| {
+        taken.contains(name.as_str()) || is_asked_elsewhere(linter.db, linter.file.0, name.clone())
+    };
     let redundant = lazy_attrs(linter).filter(|&(id, value)| {
         let attr = &linter.module.attrs[id];
         let is_rarely_used = match references.to(id) {
             _ if !attr.anonymous && namesakes.get(attr.name.as_str()) > Some(&1) => false,
             [] => true,
+            // In another formation `$` and `^` are other objects.
+            [only] if hops_of(linter, value).is_some() && references.by_expr[only].hops > 0 => false,
             [only] => !linter.names.scopes(*only).any(is_recursive),
             _ => false,
         };
@@ -228,6 +257,7 @@ pub(super) fn redundant_object(linter: &Linter<'_>) -> Vec<Diagnostic> {
             && attr.owner != linter.module.root
             && linter.module.formation(value).is_none()
             && is_rarely_used
+            && (attr.anonymous || !is_taken(&attr.name))
             && !linter.is_broken
     });
     redundant

@@ -2,7 +2,7 @@
 
 use eo_syntax::Severity::{self, Error, Warning};
 
-use super::{Linter, attributes, comments, formats, metas, references};
+use super::{Linter, attributes, comments, files, formats, metas, references, unlint};
 use crate::diagnostic::Diagnostic;
 
 pub(super) struct Rule {
@@ -57,6 +57,7 @@ pub(super) const RULES: &[Rule] = &[
     mistake("incorrect-rt-parts", Error, metas::incorrect_rt_parts),
     strict("incorrect-spdx", Warning, metas::incorrect_spdx),
     strict("incorrect-test-object-name", Warning, attributes::incorrect_test_name),
+    mistake("incorrect-unlint", Error, unlint::incorrect),
     strict("incorrect-version", Warning, metas::incorrect_version),
     strict("mandatory-architect", Error, |linter| metas::mandatory(linter, "architect")),
     strict("mandatory-home", Warning, |linter| metas::mandatory(linter, "home")),
@@ -68,7 +69,10 @@ pub(super) const RULES: &[Rule] = &[
     strict("no-attribute-formation", Warning, attributes::no_attribute_formation),
     strict("non-kebab-name", Warning, attributes::non_kebab_name),
     mistake("not-empty-atom", Error, attributes::not_empty_atom),
+    mistake("object-does-not-match-filename", Warning, files::not_named_as_file),
+    mistake("object-is-not-unique", Error, files::not_unique),
     mistake("package-contains-multiple-parts", Error, metas::package_with_many_parts),
+    mistake("package-does-not-match-folder", Warning, files::not_in_package_folder),
     mistake("package-without-tail", Error, |linter| metas::empty(linter, "package")),
     strict("phi-is-not-first", Warning, attributes::phi_is_not_first),
     strict("prohibited-package", Warning, metas::prohibited_package),
@@ -84,6 +88,7 @@ pub(super) const RULES: &[Rule] = &[
     mistake("unit-test-without-phi", Warning, attributes::unit_test_without_phi),
     mistake("unknown-metas", Warning, metas::unknown_metas),
     strict("unknown-rt", Error, metas::unknown_rt),
+    mistake("unlint-non-existing-defect", Warning, unlint::idle),
     strict("unsorted-metas", Warning, metas::unsorted_metas),
     strict("unsorted-named-attributes", Warning, attributes::unsorted_attributes),
     mistake("unused-alias", Error, metas::unused_alias),

@@ -9,6 +9,7 @@ use crate::diagnostic::{Category, Diagnostic};
 use crate::file::File;
 use crate::globals::{join, last_segment, parent_package};
 use crate::library::Library;
+use crate::reach::is_unasked;
 use crate::suggest::{Budget, nearest};
 
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
@@ -97,7 +98,10 @@ impl Checker<'_> {
         let Some(severity) = self.absence(path) else { return };
         let mut found =
             error("unknown-name", range, format!("unknown name `{name}`")).with_severity(severity);
-        if self.suggestions.take() {
+        if self.may_be_of_decoratee(id, name) {
+            let hint = format!("a plain name is not looked for in the decoratee: write `$.{name}`");
+            found = found.with_hint(hint).with_severity(Severity::Warning);
+        } else if self.suggestions.take() {
             let attrs = self
                 .names
                 .scopes(id)
@@ -125,6 +129,17 @@ impl Checker<'_> {
             };
         }
         self.found.push(found);
+    }
+
+    /// Whether the name is one that the library gives to attributes, and stands in an attribute of a decorator
+    /// that nothing asks for. The official build lets that pass, and no run of the file gets there.
+    fn may_be_of_decoratee(&self, id: ExprId, name: &str) -> bool {
+        let attrs = self.names.scope(id).map_or(&[][..], |scope| self.module.attrs_of(scope));
+        let is_given = |value| matches!(self.names.resolution(value), Some(&Resolution::Attr { attr, .. }) if self.module.attrs[attr].is_free());
+        attrs.iter().map(|&attr| &self.module.attrs[attr]).any(|it| it.name == "@" && it.value().is_some_and(is_given))
+            && Library::may_be_method(name, self.dialect.version)
+            && self.suggestions.take()
+            && is_unasked(self.db, self.file, id)
     }
 
     /// A plain name that may belong to a formation further out.
@@ -384,7 +399,9 @@ impl Checker<'_> {
         if moved && depth > 0 && self.is_used_by_others(id) {
             return;
         }
-        self.found.push(error("no-parent", token, message).with_hint(hint));
+        let is_idle = member.is_some() && self.suggestions.take() && is_unasked(self.db, self.file, id);
+        let severity = if is_idle { Severity::Warning } else { Severity::Error };
+        self.found.push(error("no-parent", token, message).with_hint(hint).with_severity(severity));
     }
 
     fn is_used_by_others(&self, id: ExprId) -> bool {

@@ -65,6 +65,10 @@ pub(super) fn line_to_change(
 ) -> ExprId {
     let (unit, (at, site), culprit) = (engine.unit(HOME), fault.site, Value::of(fault.culprit.object));
     let (sort, last) = (engine.only_sort(&culprit), fault.culprit.via.map_or(cause, |route| route.last));
+    let last = match (fault.kind, &unit.module.exprs[last]) {
+        (FaultKind::Placeholder { index, .. }, Expr::Tuple(items)) => items.get(index as usize).map_or(last, |it| it.value),
+        _ => last,
+    };
     let literal = engine.spelling_of(&culprit).and_then(|(spelling, _)| spelling.literal);
     match (fault.kind, &engine.unit(at).module.exprs[site]) {
         (FaultKind::Unmet(need) | FaultKind::Placeholder { need, .. } | FaultKind::Unlike(need), _) => {
@@ -106,7 +110,7 @@ pub(super) fn line_to_change(
 
 /// Whether an expression gives the object itself, and not something that holds it.
 pub(super) fn is_direct(engine: &mut Engine<'_>, expr: ExprId, object: ObjectId) -> bool {
-    let value = engine.outcomes.get(&expr).map(|outcome| outcome.value.clone()).unwrap_or_default();
+    let value = engine.outcome_of(expr).unwrap_or_default();
     value.choices.is_empty() || engine.only_sort(&value) == engine.only_sort(&Value::of(object))
 }
 

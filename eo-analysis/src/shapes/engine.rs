@@ -8,7 +8,7 @@ use super::domain::*;
 use super::facts::Recorder;
 use super::layout::{Layout, Layouts, layouts};
 use super::parts::Reads;
-use super::programs::{changing_cells, programs};
+use super::whole_file::{changing_cells, programs};
 use super::sorts::Spelling;
 use super::vocabulary::{Vocabulary, decorators_with};
 use crate::database::Db;
@@ -515,6 +515,15 @@ impl<'db> Engine<'db> {
         }
         let outcome = stacker::maybe_grow(64 * 1024, 2 * 1024 * 1024, || self.outcome(place, id));
         self.note(place, id, outcome)
+    }
+
+    /// What an expression of the checked file is, whoever calls its formation.
+    pub fn outcome_of(&mut self, id: ExprId) -> Option<Value> {
+        self.outcomes.get(&id).map(|outcome| outcome.value.clone()).or_else(|| {
+            let owner = self.generic(self.unit(HOME).names.scope(id)?)?;
+            self.refuel();
+            Some(self.evaluate(self.place(owner), id))
+        })
     }
 
     /// Keeps what an expression came to, for the findings and the editor.

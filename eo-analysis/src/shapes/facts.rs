@@ -1,7 +1,7 @@
 //! What the engine saw while it ran one file, for the editor. It covers the other files that the
 //! run went through, which is how a free attribute learns what reaches it.
 
-use eo_syntax::{Expr, ExprId};
+use eo_syntax::{Expr, ExprId, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::*;
@@ -30,6 +30,8 @@ pub(super) struct Seen {
     pub direct: usize,
     /// For each object that it can be, the free attributes that are still to be bound.
     pub unbound: Vec<Vec<AttrRef>>,
+    /// In words, if it is data or a collection.
+    pub kind: Option<Name>,
 }
 
 #[derive(Default)]
@@ -98,7 +100,8 @@ pub(super) fn facts(db: &dyn Db, source: Source) -> Facts {
                 objects.iter().map(|&object| engine.formation_ref(object)).collect();
             let mut unbound = Vec::new();
             add(&mut unbound, objects.iter().map(|&object| engine.vacant(object)));
-            Seen { formations: engine.decoration(objects).into(), direct: direct.len(), unbound }
+            let (formations, kind) = (engine.decoration(objects).into(), engine.kind_in_words(objects));
+            Seen { formations, direct: direct.len(), unbound, kind: kind.map(Name::from) }
         });
         facts.shapes.insert(expr, seen.clone());
     }

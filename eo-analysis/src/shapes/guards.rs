@@ -47,7 +47,7 @@ fn expected(db: &dyn Db, file: File) -> FxHashSet<ExprId> {
     let by_name = file.dialect(db).version.has(Feature::ThrowsPrefix) && is_test_file(module);
     let must_fail = module.attrs.values().filter(|attr| {
         matches!(attr.kind, AttrKind::Test { must_fail: true, .. })
-            || by_name && attr.owner == module.root && attr.name.starts_with("throws")
+            || by_name && attr.name.starts_with("throws")
     });
     let mut pending: Vec<ExprId> = must_fail.filter_map(|attr| attr.value()).collect();
     let mut uses: FxHashMap<AttrId, usize> = FxHashMap::default();

@@ -248,7 +248,8 @@ impl<'db> Engine<'db> {
     pub fn demand_data(&mut self, value: &Value, site: Site) -> Vec<Fault> {
         let (mut faults, no_data) = self.dataize(value);
         if let Some(&culprit) = value.choices.first().filter(|_| no_data) {
-            add_fault(&mut faults, Fault::new(FaultKind::NotDataizable, site, culprit));
+            let is_excusable = self.unit(site.0).file.origin(self.db) == Origin::Project;
+            add_fault(&mut faults, Fault { is_excusable, ..Fault::new(FaultKind::NotDataizable, site, culprit) });
         }
         faults
     }

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::domain::FaultKind;
 use super::findings::{Finding, findings};
 use super::layout::layouts;
-use super::programs::programs;
+use super::whole_file::programs;
 use super::queries::members;
 use super::trial::Misfit;
 use super::vocabulary::{Vocabulary, declared_names};
@@ -24,6 +24,7 @@ use crate::library::Library;
 use crate::library::renamed::counterparts;
 use crate::library::signature::Kind;
 use crate::names::Resolution;
+use crate::reach::is_unasked;
 use crate::suggest::{Budget, nearest};
 
 pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
@@ -431,6 +432,17 @@ impl Writer<'_> {
         let place = |attr: &AttrRef| attr.file.source_map(db).attrs[attr.attr].name;
         let found = error("attribute-cycle", place(&cycle[0]), message)
             .with_hint("define one of them without the others");
+        if let [only] = cycle
+            && let (declared, Some(value)) = (only.get(db), only.get(db).value())
+            && self.suggestions.take()
+            && let Some(hops) = self.file.names(db).scopes(declared.owner).position(|outer| {
+                layouts(db, self.file.0)[outer].named.contains_key(&declared.name)
+            })
+        {
+            let hint = format!("it hides the `{0}` further out, which is `{1}{0}`", declared.name, "^.".repeat(hops + 1));
+            let severity = if is_unasked(db, self.file, value) { Severity::Warning } else { Severity::Error };
+            return found.with_hint(hint).with_severity(severity);
+        }
         cycle[1..]
             .iter()
             .take(8)

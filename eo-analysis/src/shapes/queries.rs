@@ -1,7 +1,7 @@
 //! What an editor asks about shapes. An empty answer means that nothing is known.
 
-use eo_syntax::{Expr, ExprId, Name, Rule};
-use rustc_hash::FxHashSet;
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Name, Rule};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::{Facts, facts};
 use super::layout::layouts;
@@ -88,6 +88,14 @@ impl ExprRef {
         distinct(self.formations(db).into_iter().chain(seen.flat_map(|seen| seen.formations.iter().copied())))
     }
 
+    /// The kind of data that it is, such as "tuple of string", if all that is seen to get there agrees.
+    pub(crate) fn kind(self, db: &dyn Db) -> Option<&str> {
+        let seen = self.witnesses(db, self.is_open(db)).filter_map(|facts| facts.shapes.get(&self));
+        let mut kinds = seen.map(|seen| seen.kind.as_deref());
+        let first = kinds.next()??;
+        kinds.all(|kind| kind == Some(first)).then_some(first)
+    }
+
     /// What a dot after it can take: its own attributes, then its decoratees', then the packages'.
     pub fn attributes(self, db: &dyn Db) -> Vec<Member> {
         let mut members = members(db, self.file, &self.decoration(db), self.formations(db).len());
@@ -148,6 +156,16 @@ impl AttrRef {
         let mut members: Vec<Member> = all.filter(|member| names.insert(member.name.clone())).collect();
         members.sort_by_key(|member| member.source);
         members
+    }
+
+    /// The kind of data that it holds. That of a free attribute is known only where it is read.
+    pub(crate) fn kind(self, db: &dyn Db) -> Option<&str> {
+        let expr = match self.get(db).kind {
+            // The value is dataized on its way, so only a use shows what has become of it.
+            AttrKind::Bound { value, constant: false, .. } => value,
+            _ => *first_uses(db, self.file.0).get(&self.attr)?,
+        };
+        ExprRef { file: self.file, expr }.kind(db)
     }
 
     /// For a free attribute, the arguments that the project binds to it.
@@ -281,7 +299,7 @@ fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
         view.project_files(db).iter().chain(built_in).filter(|file| declared_names(db, file.0).contains(name))
     {
         let module = file.module(db);
-        let path = |attr: eo_syntax::AttrId| {
+        let path = |attr: AttrId| {
             join(module.package().map_or("", |package| package), &module.attrs[attr].name)
         };
         let serves_as_method = library.entry(file).is_some_and(|object| object.is_method);
@@ -303,7 +321,7 @@ fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
 /// The other files of the project that name one of this file's objects, and those that name
 /// theirs in turn, nearest first.
 #[salsa::tracked(returns(deref))]
-pub(super) fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
+pub(crate) fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
     const MAX_USERS: usize = 256;
     let file = File(source);
     let (mut found, mut next) = (vec![file], 0);
@@ -320,6 +338,17 @@ pub(super) fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
     }
     found.truncate(MAX_USERS);
     found.split_off(1)
+}
+
+/// For each attribute, an expression that names it.
+#[salsa::tracked]
+fn first_uses(db: &dyn Db, source: crate::file::Source) -> FxHashMap<AttrId, ExprId> {
+    let (module, names) = (File(source).module(db), File(source).names(db));
+    let named = module.exprs.iter().rev().filter_map(|(id, _)| match names.resolution(id)? {
+        &Resolution::Attr { attr, .. } => Some((attr, id)),
+        _ => None,
+    });
+    named.collect()
 }
 
 /// The names that a file takes from outside itself.

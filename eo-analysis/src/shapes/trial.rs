@@ -204,12 +204,7 @@ fn fails_alone(engine: &Engine<'_>, fault: Fault) -> bool {
 
 /// How an expression of the checked file fails, whoever calls its formation.
 fn own_faults(engine: &mut Engine<'_>, id: ExprId) -> impl Iterator<Item = Fault> + use<> {
-    let known = engine.outcomes.get(&id).map(|outcome| outcome.value.faults.clone());
-    let faults = known.or_else(|| {
-        let owner = engine.generic(engine.unit(HOME).names.scope(id)?)?;
-        engine.refuel();
-        Some(engine.evaluate(engine.place(owner), id).faults)
-    });
+    let faults = engine.outcome_of(id).map(|value| value.faults);
     faults.into_iter().flatten().filter(move |fault| fault.site == (HOME, id) && !fault.needs_demand())
 }
 

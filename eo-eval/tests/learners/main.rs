@@ -5,6 +5,7 @@
 //! `EO_LEARNERS=misses` prints the mutants of the others that are missed, and `EO_LEARNERS=all` every one.
 
 mod mutations;
+mod signatures;
 
 use std::collections::BTreeMap;
 use std::io::Cursor;
@@ -20,6 +21,7 @@ const GENERATIONS: [(&str, &str); 3] = [
     ("0.62.1", include_str!("0.62.1.txt")),
 ];
 
+#[derive(Default)]
 struct Program {
     name: String,
     args: Vec<String>,

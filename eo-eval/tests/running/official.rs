@@ -125,7 +125,7 @@ releases! {
     v59: "0.59.9", "0.59.9", 977, in_place;
     v61: "0.61.3", "0.61.3", 1001, in_place;
     v62: "0.62.1", "0.62.1", 1456, in_place;
-    v63: "93e80c95c0", "0.63.0", 1734, in_place;
+    v63: "93e80c95c0", "0.63.0", 1803, in_place;
 }
 
 /// The tests that run foreign code are left out of the count.

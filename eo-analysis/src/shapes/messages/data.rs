@@ -120,6 +120,7 @@ impl Writer<'_> {
         };
         let reads_bytes = sort == Sort::String && callee == "`as-number`" && number.is_some();
         let (subject, wanted, is) = (self.quoted(place), self.need_name(need), self.sort_name(sort));
+        let subject = if misfit.is_direct || is_wrong { subject } else { format!("a value in {subject}") };
         let on_some_paths = if misfit.partial { "on some paths " } else { "" };
         let message = match (misfit.kind, need, sort) {
             (_, Need::Count, Sort::Number) if number == Some(sort) => {

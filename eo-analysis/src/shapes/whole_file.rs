@@ -11,7 +11,7 @@ use crate::names::Resolution;
 /// The top-level objects that are run and not used: nothing gets to their attributes but their own
 /// `@` and their tests, and what they are given are the strings of a command line.
 #[salsa::tracked(returns(deref))]
-pub(super) fn programs(db: &dyn Db, source: Source) -> Vec<Name> {
+pub(crate) fn programs(db: &dyn Db, source: Source) -> Vec<Name> {
     let (file, module) = (File(source), File(source).module(db));
     let is_program = |&id: &eo_syntax::AttrId| {
         let attrs = module.attrs[id].value().map_or(&[][..], |value| module.attrs_of(value));
