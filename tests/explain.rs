@@ -43,9 +43,10 @@ fn project(code: &str, body: &str, verdict: &str) -> (Sandbox, &'static str) {
     } else if eo_analysis::rule_names().any(|rule| rule == code) {
         settings += &format!("[lints]\n{code} = \"warning\"\n");
     }
-    if code != "package-does-not-match-folder" {
-        settings += if settings.contains("[lints]") { "" } else { "[lints]\n" };
-        settings += "package-does-not-match-folder = \"off\"\n";
+    // An example is kept in `app.eo`, whatever its name and its package.
+    settings += if settings.contains("[lints]") { "" } else { "[lints]\n" };
+    for rule in ["object-does-not-match-filename", "package-does-not-match-folder"] {
+        settings += &if rule == code { String::new() } else { format!("{rule} = \"off\"\n") };
     }
     if code == "object-is-not-unique" {
         sandbox.write("price.eo", "[] > price\n  7 > @\n");
@@ -103,7 +104,9 @@ fn the_program_of_each_topic_prints_what_the_page_says() {
         let sandbox = project(topic, body, "program").0;
         let printed = body.split_once("```text prints\n").unwrap().1.lines().next().unwrap();
         assert_eq!((codes(&sandbox), sandbox.run("run app.eo").stdout.trim_end()), (Vec::new(), printed));
-        assert!(sandbox.run(&format!("explain {topic}")).stdout.ends_with(&format!("Prints:\n\n    {printed}\n")));
+        assert!(
+            sandbox.run(&format!("explain {topic}")).stdout.ends_with(&format!("Prints:\n\n    {printed}\n"))
+        );
     }
 }
 

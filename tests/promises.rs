@@ -26,6 +26,11 @@ fn keeps(now: &Value, then: &Value) -> bool {
     }
 }
 
+/// The release called `main-colour` redundant, although `app.eo` takes it.
+fn was_false(finding: &Value) -> bool {
+    finding["code"] == "redundant-object" && finding["file"] == "shop/book.eo" && finding["line"] == 10
+}
+
 #[test]
 fn commands_answer_as_the_first_release_did() {
     let answers: Vec<Value> = serde_json::from_str(include_str!("promises/answers.json")).unwrap();
@@ -40,8 +45,11 @@ fn commands_answer_as_the_first_release_did() {
             .unwrap();
         let stdout = String::from_utf8(output.stdout).unwrap();
         assert_eq!(Value::from(output.status.code()), then["status"], "{call}\n{stdout}");
-        if let Some(json) = then.get("json") {
-            assert!(keeps(&serde_json::from_str(&stdout).unwrap(), json), "{call}\n{stdout}");
+        if let Some(mut json) = then.get("json").cloned() {
+            if let Value::Array(findings) = &mut json {
+                findings.retain(|finding| !was_false(finding));
+            }
+            assert!(keeps(&serde_json::from_str(&stdout).unwrap(), &json), "{call}\n{stdout}");
         } else if let Some(text) = then["stdout"].as_str() {
             assert_eq!(stdout.replace("shop\\", "shop/"), text, "{call}");
         }

@@ -180,3 +180,11 @@ fn a_failure_in_a_shared_classic_global_is_not_blamed_on_its_first_use() {
     let stderr = Sandbox::new(&[("app.eo", text)]).run("run --dialect classic app.eo").stderr;
     assert!(stderr.contains("--> app.eo:6:") && !stderr.contains("app.eo:3:"), "{stderr}");
 }
+
+#[test]
+fn a_failure_inside_a_body_shows_the_line_that_supplied_the_value() {
+    let text = "[] > main\n  * 1 \"two\" > items\n  items.each > @\n    [item]\n      1.plus item > @\n";
+    let failed = Sandbox::new(&[("main.eo", text)]).run("run main.eo");
+    let (failure, cause) = failed.stderr.split_once("a likely cause").unwrap();
+    assert!(failure.contains("main.eo:5:") && cause.contains("main.eo:2:7"), "{}", failed.stderr);
+}

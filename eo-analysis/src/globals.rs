@@ -110,7 +110,10 @@ impl File {
     pub(crate) fn rivals(self, db: &dyn Db, path: &str) -> Vec<File> {
         let all = index(db, self.project(db)).objects.get(path).into_iter().flatten().copied();
         let others = all.filter(|&other| other != self && other.origin(db) == Origin::Project);
-        let is_kin = |other: &File| other.stated_version(db) == self.stated_version(db) && other.profile(db).mixes_with(self.profile(db));
+        let is_kin = |other: &File| {
+            other.stated_version(db) == self.stated_version(db)
+                && other.profile(db).mixes_with(self.profile(db))
+        };
         others.filter(is_kin).collect()
     }
 

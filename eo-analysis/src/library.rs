@@ -184,7 +184,8 @@ impl Library {
 
     /// What the attributes of the object with that id take and give, each by its path in the object.
     pub fn signatures(&self, id: &str) -> Vec<(String, Signature)> {
-        let family = FAMILIES.iter().find(|it| it.serves.contains(self.version)).expect("each version has one");
+        let family =
+            FAMILIES.iter().find(|it| it.serves.contains(self.version)).expect("each version has one");
         let rivals = &family.templates[family.templates.partition_point(|it| it.id.as_str() < id)..];
         let template = rivals.iter().take_while(|it| it.id == id).max_by_key(|it| it.fitness(self.version));
         template.map_or(Vec::new(), |template| template.signatures(self.version))
@@ -308,7 +309,8 @@ mod tests {
         while let Some((path, attr)) = pending.pop() {
             let formation = module.attrs[attr].value().and_then(|value| module.formation(value));
             let inner = formation.iter().flat_map(|it| &it.attrs);
-            pending.extend(inner.map(|&it| (format!("{path}.{}", module.attrs[it].name).replace("$.", ""), it)));
+            pending
+                .extend(inner.map(|&it| (format!("{path}.{}", module.attrs[it].name).replace("$.", ""), it)));
             found.push((path, formation));
         }
         found
@@ -317,17 +319,21 @@ mod tests {
     #[test]
     fn each_atom_with_a_free_attribute_has_a_signature_and_each_signature_its_attribute() {
         let db = Database::default();
-        let (mut written, mut used, mut unsigned) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+        let (mut written, mut used, mut unsigned) =
+            (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
         for version in [(23, 5), (28, 14), (35, 0), (36, 0), (57, 2), (62, 1), (63, 5)] {
             let library = Library::of(&db, Version(0, version.0, version.1));
             for object in library.entries.values() {
                 let (signatures, module) = (library.signatures(&object.id), object.file.module(&db));
                 written.extend(signatures.iter().map(|it| format!("{} {}", object.id, it.0)));
                 for (path, formation) in attributes(&db, object.file) {
-                    let free = formation.iter().flat_map(|it| &it.attrs).filter(|&&it| module.attrs[it].is_free()).count();
+                    let free = formation.iter().flat_map(|it| &it.attrs).map(|&it| &module.attrs[it]);
+                    let free = free.filter(|it| it.is_free() && !it.name.starts_with("cant-")).count();
                     let is_atom = formation.is_some_and(|it| it.atom.is_some());
                     match signatures.iter().find(|it| it.0 == path) {
-                        Some((_, it)) if it.takes.len() <= free => used.insert(format!("{} {path}", object.id)),
+                        Some((_, it)) if it.takes.len() <= free => {
+                            used.insert(format!("{} {path}", object.id))
+                        }
                         _ => is_atom && free > 0 && unsigned.insert(format!("{} {path}", object.id)),
                     };
                 }

@@ -21,7 +21,6 @@ mod lookup;
 mod messages;
 mod parts;
 mod probe;
-mod whole_file;
 mod queries;
 mod sections;
 mod signatures;
@@ -29,8 +28,9 @@ mod sorts;
 mod trial;
 mod tuples;
 mod vocabulary;
+mod whole_file;
 
 pub(crate) use messages::check;
-pub(crate) use whole_file::programs;
 pub(crate) use queries::users;
 pub use queries::{Member, MemberSource};
+pub(crate) use whole_file::programs;

@@ -216,7 +216,7 @@ fn applications_that_do_not_fit() {
 fn a_free_attribute_that_is_sure_to_be_read() {
     let sum = "[x y] > sum\n  x.plus y > @\n";
     both(&format!("{sum}sum 1 > @"), &["4 Error unbound-attribute [sum 1]…`y`"]);
-    both(&format!("{sum}sum 1 > half\nhalf.times 2 > a"), &["5 Error unbound-attribute [half]"]);
+    both(&format!("{sum}sum 1 > half\nhalf.times 2 > a"), &["4 Error unbound-attribute [sum 1]"]);
     both(&format!("{sum}sum 1 > half\nhalf 2 > @"), &[]);
     both("[x fallback] > f\n  (x.gt 0).if x fallback > @\nf 1 > @", &[]);
     current("((* 1).at 0).plus (\"ab\".slice 0 1).length > @", &[]);

@@ -184,7 +184,9 @@ fn tests(unit: &Unit) -> Vec<Entry> {
             && !entry(unit, vec![only]).is_program
         {
             let attrs = module.attrs[only].value().map_or(&[][..], |value| module.attrs_of(value));
-            let is_formation = |attr: &&AttrId| module.attrs[**attr].value().is_some_and(|it| module.formation(it).is_some());
+            let is_formation = |attr: &&AttrId| {
+                module.attrs[**attr].value().is_some_and(|it| module.formation(it).is_some())
+            };
             paths = attrs.iter().filter(is_formation).map(|&attr| vec![only, attr]).collect();
         }
         found.extend(paths.into_iter().map(|path| entry(unit, path)).filter(|entry| entry.is_program));

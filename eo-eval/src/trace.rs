@@ -110,7 +110,8 @@ impl Tracer<'_> {
         if library && (is_file || shape.transparent) || !library && location.is_none() {
             return;
         }
-        let name = if is_file { "the top level".into() } else { shape.title().into() };
+        let shown = if machine.mode.library_steps { shape } else { machine.program.public(shape) };
+        let name = if is_file { "the top level".into() } else { shown.title().into() };
         if location.is_none() && self.found.last().is_some_and(|(last, _)| last.location.is_none()) {
             self.found.pop();
         }

@@ -1,5 +1,6 @@
 //! `eo run`
 
+mod cause;
 mod full_name;
 
 use std::io::{self, Write};
@@ -68,7 +69,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         true => runner.value(&entry, &arguments.args).map(Some),
         false => runner.run(&entry, &arguments.args).map(|()| None),
     };
-    finish(&mut runner, outcome, &paths)
+    let cause = outcome.as_ref().err().and_then(|failure| cause::of(failure, &paths, common));
+    let status = finish(&mut runner, outcome, &paths)?;
+    if let Some(cause) = cause {
+        _ = writeln!(anstream::stderr(), "\n`eo check` finds a likely cause:\n{cause}");
+    }
+    Ok(status)
 }
 
 /// One of the constructors of [`Runnable`].

@@ -59,7 +59,8 @@ pub fn hover(db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
     if let Role::Use(expr) = occurrence.role
         && targets.iter().any(|it| matches!(it, Target::Attribute(it) if it.source(db).is_library()))
     {
-        let is_head = |&call: &ExprId| matches!(source.module.exprs[call], Expr::Apply { head, .. } if head == expr);
+        let is_head =
+            |&call: &ExprId| matches!(source.module.exprs[call], Expr::Apply { head, .. } if head == expr);
         let call = ExprRef { file, expr: source.parent(expr).filter(is_head).unwrap_or(expr) };
         if let Some(kind) = call.kind(db) {
             markup.prose(format!("Here it gives: {kind}."));

@@ -35,16 +35,24 @@ pub fn inlay_hints(db: &dyn Db, file: File, within: TextRange) -> Vec<InlayHint>
             hints.push(InlayHint { offset: place.token.end(), label, kind: InlayHintKind::Parent });
         }
     }
-    for (attr, place) in source.map.attrs.iter().filter(|(_, place)| within.contains_inclusive(place.name.end())) {
+    for (attr, place) in
+        source.map.attrs.iter().filter(|(_, place)| within.contains_inclusive(place.name.end()))
+    {
         let declared = &source.module.attrs[attr];
         // A literal and a formation say what they are.
-        let is_plain = |value: ExprId| matches!(source.module.exprs[value], Expr::Data(_) | Expr::Formation(_));
-        let is_obvious = matches!(declared.kind, AttrKind::Bound { value, constant: false, .. } if is_plain(value));
+        let is_plain =
+            |value: ExprId| matches!(source.module.exprs[value], Expr::Data(_) | Expr::Formation(_));
+        let is_obvious =
+            matches!(declared.kind, AttrKind::Bound { value, constant: false, .. } if is_plain(value));
         if is_obvious || declared.is_test() || declared.written_name().is_none_or(|name| name == "@") {
             continue;
         }
         if let Some(kind) = source.definition(attr).kind(db) {
-            hints.push(InlayHint { offset: place.name.end(), label: format!("‹{kind}›"), kind: InlayHintKind::Parent });
+            hints.push(InlayHint {
+                offset: place.name.end(),
+                label: format!("‹{kind}›"),
+                kind: InlayHintKind::Parent,
+            });
         }
     }
     hints.retain(|hint| within.contains_inclusive(hint.offset));

@@ -49,7 +49,12 @@ pub(crate) struct Counterpart {
 impl Counterpart {
     /// "`add` is `plus` since 0.23.11"
     pub fn sentence(&self, written: &str) -> String {
-        format!("`{written}` is `{}` {} {}", self.name, if self.is_later { "since" } else { "before" }, self.since)
+        format!(
+            "`{written}` is `{}` {} {}",
+            self.name,
+            if self.is_later { "since" } else { "before" },
+            self.since
+        )
     }
 }
 
@@ -57,7 +62,8 @@ impl Counterpart {
 pub(crate) fn counterparts(name: &str) -> Vec<Counterpart> {
     let mut found = Vec::new();
     for &(first, later) in ATTRIBUTES {
-        let all: Vec<(&str, Version)> = [(first, Version(0, 0, 0))].into_iter().chain(later.to_vec()).collect();
+        let all: Vec<(&str, Version)> =
+            [(first, Version(0, 0, 0))].into_iter().chain(later.to_vec()).collect();
         let Some(own) = all.iter().position(|it| it.0 == name) else { continue };
         found.extend((0..all.len()).rev().filter(|&other| other != own).map(|other| Counterpart {
             name: all[other].0.into(),
@@ -75,12 +81,18 @@ impl Library {
         let (here, editions) = (edition_of(self.version), || EDITIONS.iter().copied().enumerate());
         family.templates.iter().find_map(|template| {
             let path = template.path(self.version).filter(|path| last_segment(path) != name)?;
-            let has_name = |&(_, version): &(usize, Version)| template.path(version).map(last_segment) == Some(name);
+            let has_name =
+                |&(_, version): &(usize, Version)| template.path(version).map(last_segment) == Some(name);
             let (there, _) = editions().filter(has_name).min_by_key(|(edition, _)| edition.abs_diff(here))?;
             // The change is at the first edition after the earlier of the two in which its name is another.
             let (earlier, own) = if there < here { (there, name) } else { (here, last_segment(path)) };
-            let (_, since) = editions().skip(earlier).find(|it| template.path(it.1).map(last_segment) != Some(own))?;
-            Some(Counterpart { name: join(root_package(self.version), in_library(path)), since, is_later: there < here })
+            let (_, since) =
+                editions().skip(earlier).find(|it| template.path(it.1).map(last_segment) != Some(own))?;
+            Some(Counterpart {
+                name: join(root_package(self.version), in_library(path)),
+                since,
+                is_later: there < here,
+            })
         })
     }
 }

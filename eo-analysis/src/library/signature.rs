@@ -113,7 +113,8 @@ impl Signature {
         let (takes, gives) = text.split_once('>').map_or((text, None), |(takes, gives)| (takes, Some(gives)));
         let mut words = takes.split_whitespace().peekable();
         let receiver = words.next_if(|word| word.starts_with('^')).map(|word| &word[1..]);
-        let optional = |word: Option<&str>| word.map_or(Some(None), |word| Kind::parse(word.trim()).map(Some));
+        let optional =
+            |word: Option<&str>| word.map_or(Some(None), |word| Kind::parse(word.trim()).map(Some));
         Some(Signature {
             receiver: optional(receiver)?,
             takes: words.map(Kind::parse).collect::<Option<_>>()?,

@@ -124,7 +124,8 @@ impl Template {
             Some((renamed(path, &renames), Signature::parse(kinds)?))
         };
         let all = self.words("+kinds", version);
-        all.map(|words| read(words).unwrap_or_else(|| panic!("{} has no signature in `{words}`", self.id))).collect()
+        all.map(|words| read(words).unwrap_or_else(|| panic!("{} has no signature in `{words}`", self.id)))
+            .collect()
     }
 
     /// The text for one version, in which the object is at `path`.

@@ -216,7 +216,9 @@ fn is_asked_elsewhere(db: &dyn Db, source: Source, name: Name) -> bool {
     let asks = |other: &File| other.0 != source && asked_names(db, other.0).contains(&name);
     let is_library = File(source).stands_for_library(db);
     // Any file may have a literal, and so use the library without naming it.
-    (if is_library { File(source).project_files(db) } else { crate::shapes::users(db, source) }).iter().any(asks)
+    (if is_library { File(source).project_files(db) } else { crate::shapes::users(db, source) })
+        .iter()
+        .any(asks)
 }
 
 #[salsa::tracked]
@@ -236,7 +238,9 @@ pub(super) fn redundant_object(linter: &Linter<'_>) -> Vec<Diagnostic> {
     // An attribute that is taken from its object, here or in another file, cannot be put in place of that use.
     let taken: FxHashSet<&str> = (linter.module.exprs.iter())
         .filter_map(|(id, expr)| match expr {
-            Expr::Dispatch { name, .. } if references.by_expr.get(&id).is_none_or(|to| to.attr.is_none()) => Some(name.as_str()),
+            Expr::Dispatch { name, .. } if references.by_expr.get(&id).is_none_or(|to| to.attr.is_none()) => {
+                Some(name.as_str())
+            }
             _ => None,
         })
         .collect();

@@ -10,7 +10,8 @@ use crate::diagnostic::Diagnostic;
 use crate::suggest::{Budget, nearest};
 
 /// The rules that spare some of what a release of the official linter reports.
-const QUIETER: [&str; 4] = ["mandatory-package", "redundant-object", "unit-test-without-phi", "wrong-sprintf-arguments"];
+const QUIETER: [&str; 4] =
+    ["mandatory-package", "redundant-object", "unit-test-without-phi", "wrong-sprintf-arguments"];
 
 /// The lines on which one rule is silent.
 pub(super) struct Silence {
@@ -54,7 +55,10 @@ pub(super) fn incorrect(linter: &Linter<'_>) -> Vec<Diagnostic> {
             return Some(finding(source.range, "this `+unlint` names no rule"));
         };
         if !ours().chain(FOREIGN_RULES.split(' ')).any(|known| known == rule) {
-            let found = finding(TextRange::at(part.start(), TextSize::of(rule)), format!("there is no rule `{rule}`"));
+            let found = finding(
+                TextRange::at(part.start(), TextSize::of(rule)),
+                format!("there is no rule `{rule}`"),
+            );
             return Some(found.with_nearest(suggestions.take().then(|| nearest(rule, ours())).flatten()));
         }
         let found = finding(part, format!("`{lines}` is no line and no range of lines"));
@@ -69,17 +73,21 @@ pub(super) fn idle(linter: &Linter<'_>) -> Vec<Diagnostic> {
     let check = |(source, name, lines): (&MetaSource, &str, &str)| {
         let rule = RULES.iter().find(|rule| rule.name == name && name != "unlint-non-existing-defect")?;
         // The meta may be there for the official linter, where that finds more than these rules do.
-        let is_alike = !QUIETER.contains(&name) && (rule.finds_mistakes || linter.version.has(Feature::SpecifiedSyntax));
+        let is_alike =
+            !QUIETER.contains(&name) && (rule.finds_mistakes || linter.version.has(Feature::SpecifiedSyntax));
         let (first, last) = range(lines).filter(|_| is_alike || linter.is_strict)?;
         let broken = broken_on.entry(rule.name).or_insert_with(|| {
             let found = (rule.check)(&Linter { is_strict: true, ..linter.clone() });
-            let mut lines: Vec<usize> = found.iter().map(|it| linter.lines.line(it.range.start()) + 1).collect();
+            let mut lines: Vec<usize> =
+                found.iter().map(|it| linter.lines.line(it.range.start()) + 1).collect();
             lines.sort_unstable();
             lines
         });
-        let is_idle = broken.get(broken.partition_point(|&line| line < first)).is_none_or(|&line| line > last);
+        let is_idle =
+            broken.get(broken.partition_point(|&line| line < first)).is_none_or(|&line| line > last);
         let place = if lines.is_empty() { "in this file" } else { "on those lines" };
-        let found = finding(source.range, format!("`{name}` finds nothing {place}, so this silences nothing"));
+        let found =
+            finding(source.range, format!("`{name}` finds nothing {place}, so this silences nothing"));
         // Taking a line away would move those that other metas count.
         let is_movable = counting == usize::from(!lines.is_empty());
         let fix = is_movable.then(|| edits::remove_meta(linter, source.range));

@@ -118,7 +118,11 @@ impl Checker<'_> {
             found = match self.elsewhere(name) {
                 Some(path) => self.with_alias(found, &path),
                 None if let Some(other) = self.file.library(self.db).moved(name) => {
-                    let fix = Fix::replace(format!("Change to `Q.{}`", other.name), range, format!("Q.{}", other.name));
+                    let fix = Fix::replace(
+                        format!("Change to `Q.{}`", other.name),
+                        range,
+                        format!("Q.{}", other.name),
+                    );
                     Diagnostic { fix: Some(fix), ..found.with_hint(other.sentence(name)) }
                 }
                 None if Version::once_had_global(name) => found.with_hint(format!(
@@ -136,7 +140,10 @@ impl Checker<'_> {
     fn may_be_of_decoratee(&self, id: ExprId, name: &str) -> bool {
         let attrs = self.names.scope(id).map_or(&[][..], |scope| self.module.attrs_of(scope));
         let is_given = |value| matches!(self.names.resolution(value), Some(&Resolution::Attr { attr, .. }) if self.module.attrs[attr].is_free());
-        attrs.iter().map(|&attr| &self.module.attrs[attr]).any(|it| it.name == "@" && it.value().is_some_and(is_given))
+        attrs
+            .iter()
+            .map(|&attr| &self.module.attrs[attr])
+            .any(|it| it.name == "@" && it.value().is_some_and(is_given))
             && Library::may_be_method(name, self.dialect.version)
             && self.suggestions.take()
             && is_unasked(self.db, self.file, id)
@@ -288,7 +295,11 @@ impl Checker<'_> {
         self.found.push(match self.file.library(self.db).moved(name) {
             Some(other) => {
                 // The name that the file uses stays.
-                let new = if name_range == path_range { format!("{name} {}", other.name) } else { other.name.to_string() };
+                let new = if name_range == path_range {
+                    format!("{name} {}", other.name)
+                } else {
+                    other.name.to_string()
+                };
                 let fix = Fix::replace(format!("Change to `{new}`"), path_range, new);
                 Diagnostic { fix: Some(fix), ..found.with_hint(other.sentence(name)) }
             }

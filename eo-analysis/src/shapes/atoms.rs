@@ -217,7 +217,8 @@ impl<'db> Engine<'db> {
         let mut results = Vec::new();
         for (position, &attr) in formation.attrs.iter().enumerate().take(layout.free) {
             let AttrKind::Free { annotation, varargs } = &unit.module.attrs[attr].kind else { continue };
-            let needed = reads && strict
+            let needed = reads
+                && strict
                 && (position == 0 || owner == "number")
                 && !matches!(annotation, Some(Annotation::Callback(_)));
             let given = matches!(self.shapes[object].slots[position], Slot::Bound(_));

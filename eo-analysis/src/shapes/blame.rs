@@ -27,7 +27,8 @@ pub(super) fn blame(engine: &Engine<'_>, root: AttrId, fault: Fault) -> Option<E
 fn unfinished_call(engine: &Engine<'_>, root: AttrId, object: ObjectId) -> Option<ExprId> {
     let unit = engine.unit(HOME);
     let gives = |id: ExprId| engine.unfinished.contains(&(id, object));
-    let own_name = engine.layout(object).attr.and_then(|attr| engine.unit_of(object).module.attrs[attr].written_name());
+    let own_name =
+        engine.layout(object).attr.and_then(|attr| engine.unit_of(object).module.attrs[attr].written_name());
     // Each expression with whether it is applied, and so may be finished.
     let mut pending = VecDeque::from_iter(unit.module.attrs[root].value().map(|value| (value, false)));
     let (mut seen, mut givers, mut applied) = (FxHashSet::default(), Vec::new(), FxHashSet::default());
@@ -66,7 +67,9 @@ pub(super) fn line_to_change(
     let (unit, (at, site), culprit) = (engine.unit(HOME), fault.site, Value::of(fault.culprit.object));
     let (sort, last) = (engine.only_sort(&culprit), fault.culprit.via.map_or(cause, |route| route.last));
     let last = match (fault.kind, &unit.module.exprs[last]) {
-        (FaultKind::Placeholder { index, .. }, Expr::Tuple(items)) => items.get(index as usize).map_or(last, |it| it.value),
+        (FaultKind::Placeholder { index, .. }, Expr::Tuple(items)) => {
+            items.get(index as usize).map_or(last, |it| it.value)
+        }
         _ => last,
     };
     let literal = engine.spelling_of(&culprit).and_then(|(spelling, _)| spelling.literal);
@@ -74,7 +77,8 @@ pub(super) fn line_to_change(
         (FaultKind::Unmet(need) | FaultKind::Placeholder { need, .. } | FaultKind::Unlike(need), _) => {
             let is_for_number = matches!(need, Need::Number | Need::Int | Need::Float | Need::Count);
             // A number that comes back out of a call is put into words where it is used.
-            let goes_inwards = unit.names.scopes(last).skip(1).any(|scope| Some(scope) == unit.names.scope(cause));
+            let goes_inwards =
+                unit.names.scopes(last).skip(1).any(|scope| Some(scope) == unit.names.scope(cause));
             let is_for_text = need == Need::String && sort != Some(Sort::String) && !goes_inwards;
             let is_used_wrongly = is_for_text || !is_direct(engine, cause, fault.culprit.object);
             literal.filter(|_| is_for_number).unwrap_or(if is_used_wrongly { last } else { cause })
@@ -87,20 +91,25 @@ pub(super) fn line_to_change(
                 return site;
             }
             let number = engine.plain(Need::Count);
-            if let Some(literal) = literal.filter(|_| engine.taken(&number, name, fault.site).faults.is_empty()) {
+            if let Some(literal) =
+                literal.filter(|_| engine.taken(&number, name, fault.site).faults.is_empty())
+            {
                 return literal;
             }
             // A body is written for the data that it is handed, and nothing that gets there fits.
             let body = unit.names.scope(site).filter(|_| at == HOME && !answered.contains(&site));
             let holder = body.and_then(|scope| engine.generic(scope)).map(|body| engine.layout(body).attr);
-            let is_body = holder.is_some_and(|attr| attr.is_none_or(|attr| unit.module.attrs[attr].anonymous));
+            let is_body =
+                holder.is_some_and(|attr| attr.is_none_or(|attr| unit.module.attrs[attr].anonymous));
             if is_body && !matches!(unit.module.exprs[cause], Expr::Data(_)) { site } else { cause }
         }
         // The attribute is the library's, whichever object it was taken from.
-        (FaultKind::Surplus(_) | FaultKind::UnknownBinding(_) | FaultKind::Rebound(_), &Expr::Apply { head, .. })
-            if at == HOME
-                && matches!(unit.module.exprs[head], Expr::Dispatch { .. })
-                && engine.unit_of(fault.culprit.object).file.origin(engine.db) != Origin::Project =>
+        (
+            FaultKind::Surplus(_) | FaultKind::UnknownBinding(_) | FaultKind::Rebound(_),
+            &Expr::Apply { head, .. },
+        ) if at == HOME
+            && matches!(unit.module.exprs[head], Expr::Dispatch { .. })
+            && engine.unit_of(fault.culprit.object).file.origin(engine.db) != Origin::Project =>
         {
             site
         }
@@ -117,6 +126,8 @@ pub(super) fn is_direct(engine: &mut Engine<'_>, expr: ExprId, object: ObjectId)
 /// Whether a fault says more than one that is known at the same place. What a signature asks for is plainer
 /// than what then goes wrong in the body; and where something else minds the value too, a placeholder is right.
 pub(super) fn is_clearer(fault: Fault, known: &Misfit) -> bool {
-    let rank = |kind: FaultKind, certain| (!matches!(kind, FaultKind::Placeholder { .. }), certain, kind.is_of_data());
+    let rank = |kind: FaultKind, certain| {
+        (!matches!(kind, FaultKind::Placeholder { .. }), certain, kind.is_of_data())
+    };
     rank(fault.kind, fault.certain) > rank(known.kind, known.certain)
 }

@@ -175,7 +175,11 @@ pub(super) enum FaultKind {
     /// The library is given data of another sort than it needs.
     Unmet(Need),
     /// So is the placeholder at `index` in the format that has that hash.
-    Placeholder { format: u32, index: u32, need: Need },
+    Placeholder {
+        format: u32,
+        index: u32,
+        need: Need,
+    },
     /// A map or a cell is given data of another sort than it holds.
     Unlike(Need),
     /// Data is compared with data of another sort.

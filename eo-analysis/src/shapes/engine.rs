@@ -8,9 +8,9 @@ use super::domain::*;
 use super::facts::Recorder;
 use super::layout::{Layout, Layouts, layouts};
 use super::parts::Reads;
-use super::whole_file::{changing_cells, programs};
 use super::sorts::Spelling;
 use super::vocabulary::{Vocabulary, decorators_with};
+use super::whole_file::{changing_cells, programs};
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::globals::last_segment;
@@ -476,7 +476,9 @@ impl<'db> Engine<'db> {
             Question::Dataization(object) => self.dataize_object(object),
             Question::Datum(object) => self.datum(object),
             Question::Attribute(object, attr) => {
-                if let Some((_, signature)) = self.layout(object).attribute_signatures.iter().find(|it| it.0 == attr) {
+                if let Some((_, signature)) =
+                    self.layout(object).attribute_signatures.iter().find(|it| it.0 == attr)
+                {
                     return self.signed_attribute(object, signature);
                 }
                 let place = self.place(object);
@@ -502,7 +504,9 @@ impl<'db> Engine<'db> {
         let decoratee = self.layout(object).decoratee;
         let same = |question: &&Question| match **question {
             Question::Attribute(other, attr) => Some(attr) == decoratee && key(other) == key(object),
-            Question::Dataization(other) | Question::Datum(other) => other != object && key(other) == key(object),
+            Question::Dataization(other) | Question::Datum(other) => {
+                other != object && key(other) == key(object)
+            }
             Question::Result(_) => false,
         };
         self.waiting.iter().filter(same).count()
@@ -575,7 +579,9 @@ impl<'db> Engine<'db> {
             (_, Expr::Parent) => self.parent(place.object, version.has(Feature::FixedParent)),
             (_, Expr::Copy(inner)) => self.evaluate(place, *inner),
             (_, Expr::Tuple(items)) => self.tuple_literal(place, items),
-            (_, Expr::Data(literal)) => self.literal(literal, version, self.route(place.id, id).map(|it| it.first)),
+            (_, Expr::Data(literal)) => {
+                self.literal(literal, version, self.route(place.id, id).map(|it| it.first))
+            }
             (_, Expr::Bottom) => Value::default(),
             _ => Value::unknown(),
         };
@@ -637,7 +643,9 @@ impl<'db> Engine<'db> {
         });
         match *literal {
             Literal::String(ref text) => self.holding(any, Content::Text(Spelling::of(text, traced))),
-            Literal::Float(bits) if !version.has(Feature::Integers) && f64::from_bits(bits).fract() != 0.0 => {
+            Literal::Float(bits)
+                if !version.has(Feature::Integers) && f64::from_bits(bits).fract() != 0.0 =>
+            {
                 self.holding(any, Content::Fraction)
             }
             _ => any,

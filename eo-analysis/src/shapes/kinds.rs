@@ -18,8 +18,16 @@ impl Engine<'_> {
     }
 
     fn words(&mut self, value: &Value, depth: u8) -> Option<String> {
+        // An object of the project is more than the data that it decorates.
+        let is_own = |choice: &Choice| {
+            let is_function = self.layout(choice.object).is_function;
+            !is_function && !self.unit_of(choice.object).file.stands_for_library(self.db)
+        };
+        if depth == 0 || value.choices.iter().any(is_own) {
+            return None;
+        }
         let data = self.data_of(value);
-        if data.is_unknown() || depth == 0 {
+        if data.is_unknown() {
             return None;
         }
         let mut all = Vec::new();
@@ -42,13 +50,15 @@ impl Engine<'_> {
                 Some(element) => format!("{} of {element}", name?),
                 None => name?.into(),
             },
-            Content::Holds(pairs) => match [0, 1].map(|part| among(self, &mut pairs.iter().map(|it| it[part]))) {
-                [None, None] => "map".into(),
-                parts => {
-                    let [key, value] = parts.map(|part| part.unwrap_or("anything".into()));
-                    format!("map from {key} to {value}")
+            Content::Holds(pairs) => {
+                match [0, 1].map(|part| among(self, &mut pairs.iter().map(|it| it[part]))) {
+                    [None, None] => "map".into(),
+                    parts => {
+                        let [key, value] = parts.map(|part| part.unwrap_or("anything".into()));
+                        format!("map from {key} to {value}")
+                    }
                 }
-            },
+            }
             Content::Encoded(_) => format!("bytes of {}", name?),
             _ if self.member(object, "match").is_some() && self.layout(object).id.is_some() => "regex".into(),
             _ => name?.into(),

@@ -98,7 +98,9 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
             // A project's own object may have nothing but its name in common with the library's.
             if let Some(own) = layout.id.as_ref().filter(|_| file.origin(db) != Origin::Project) {
                 if layout.is_top_level {
-                    let in_full = |(path, it): (String, _)| (if path == "$" { own.clone() } else { join(own, &path) }, it);
+                    let in_full = |(path, it): (String, _)| {
+                        (if path == "$" { own.clone() } else { join(own, &path) }, it)
+                    };
                     signatures = file.library(db).signatures(own).into_iter().map(in_full).collect();
                 }
                 sign(&mut layout, module, &signatures);

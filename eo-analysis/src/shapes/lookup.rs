@@ -249,7 +249,10 @@ impl<'db> Engine<'db> {
         let (mut faults, no_data) = self.dataize(value);
         if let Some(&culprit) = value.choices.first().filter(|_| no_data) {
             let is_excusable = self.unit(site.0).file.origin(self.db) == Origin::Project;
-            add_fault(&mut faults, Fault { is_excusable, ..Fault::new(FaultKind::NotDataizable, site, culprit) });
+            add_fault(
+                &mut faults,
+                Fault { is_excusable, ..Fault::new(FaultKind::NotDataizable, site, culprit) },
+            );
         }
         faults
     }

@@ -13,10 +13,10 @@ use rustc_hash::FxHashSet;
 use super::domain::FaultKind;
 use super::findings::{Finding, findings};
 use super::layout::layouts;
-use super::whole_file::programs;
 use super::queries::members;
 use super::trial::Misfit;
 use super::vocabulary::{Vocabulary, declared_names};
+use super::whole_file::programs;
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::{AttrRef, ExprRef, File, Origin};
@@ -84,7 +84,9 @@ impl Writer<'_> {
         let attr = layouts(db, formation.file.0).get(formation.expr).and_then(|layout| layout.attr);
         let is_asked = |name: &Name| self.file.module(db).asked_names().any(|asked| asked == name);
         formation.file.origin(db) != Origin::Project
-            && attr.map(|attr| &module.attrs[attr]).is_none_or(|it| it.owner != module.root && !is_asked(&it.name))
+            && attr
+                .map(|attr| &module.attrs[attr])
+                .is_none_or(|it| it.owner != module.root && !is_asked(&it.name))
     }
 
     fn token(&self, at: ExprRef) -> TextRange {
@@ -108,7 +110,10 @@ impl Writer<'_> {
     fn name_of(&self, formation: ExprRef) -> String {
         if self.is_private(formation) {
             let module = formation.file.module(self.db);
-            return module.objects().first().map_or("this object".into(), |&it| format!("`{}`", module.attrs[it].name));
+            return module
+                .objects()
+                .first()
+                .map_or("this object".into(), |&it| format!("`{}`", module.attrs[it].name));
         }
         let attr = layouts(self.db, formation.file.0).get(formation.expr).and_then(|layout| layout.attr);
         let name = attr.and_then(|attr| formation.file.module(self.db).attrs[attr].written_name());
@@ -169,13 +174,20 @@ impl Writer<'_> {
                 self.unbound(misfit, AttrRef { file: misfit.site.file, attr }, cause.or(misfit.cause)?)
             }
             (FaultKind::NotDataizable, _) => self.not_dataizable(misfit, misfit.cause?),
-            (FaultKind::Unmet(need) | FaultKind::Unlike(need), _) => self.unmet(misfit, need, misfit.cause?)?,
+            (FaultKind::Unmet(need) | FaultKind::Unlike(need), _) => {
+                self.unmet(misfit, need, misfit.cause?)?
+            }
             (FaultKind::Incomparable(need), _) => self.incomparable(misfit, need, misfit.cause?)?,
-            (FaultKind::Placeholder { index, need, .. }, _) => self.misplaced(misfit, index, need, misfit.cause?)?,
+            (FaultKind::Placeholder { index, need, .. }, _) => {
+                self.misplaced(misfit, index, need, misfit.cause?)?
+            }
             (FaultKind::BadFormat, _) => self.bad_format(misfit, misfit.cause?),
             (FaultKind::FewValues, _) => self.few_values(misfit, misfit.cause?)?,
             (FaultKind::Body(roles), _) => self.wrong_body(misfit, roles, misfit.cause?),
             (FaultKind::OutOfRange, _) => self.out_of_range(misfit, misfit.cause?),
+            (FaultKind::Missing, Some(_)) if self.is_misspelled(misfit, taken?) => {
+                self.missing(misfit, taken?)
+            }
             (_, Some(cause)) => self.nonconforming(misfit, cause, taken),
             (FaultKind::Missing, None) => self.missing(misfit, taken?),
             (_, None) => self.misapplied(misfit)?,
@@ -193,11 +205,20 @@ impl Writer<'_> {
         nearest(name, members.iter().map(|member| member.name.as_str())).map(Name::from)
     }
 
+    /// Whether the checked file takes a name that no object has, and that is close to one of the culprit's.
+    fn is_misspelled(&self, misfit: &Misfit, name: &str) -> bool {
+        misfit.site.file == self.file
+            && !Vocabulary::of(self.db, self.file).has(&name.into())
+            && self.suggestions.take()
+            && self.nearest_member(misfit, name).is_some()
+    }
+
     fn explains(&self, finding: &Finding, dispatch: ExprId) -> bool {
         let site = ExprRef { file: self.file, expr: dispatch };
         match (finding, site.get(self.db)) {
             (Finding::Fault(misfit), Expr::Dispatch { name, .. }) => {
-                misfit.site == site && (misfit.cause == Some(dispatch) || self.nearest_member(misfit, name).is_none())
+                misfit.site == site
+                    && (misfit.cause == Some(dispatch) || self.nearest_member(misfit, name).is_none())
             }
             _ => false,
         }
@@ -213,12 +234,16 @@ impl Writer<'_> {
             ),
         };
         let found = error("missing-attribute", self.token(misfit.site), message);
-        let (&Expr::Dispatch { receiver, .. }, true) = (misfit.site.get(self.db), self.suggestions.take()) else {
+        let (&Expr::Dispatch { receiver, .. }, true) = (misfit.site.get(self.db), self.suggestions.take())
+        else {
             return found;
         };
         let is_data = misfit.sort.is_some() && !misfit.partial;
-        let found = self.with_route(found, misfit.origin.or(is_data.then(|| self.defined_as(receiver))), None);
-        let advised = self.quoted_number(misfit, receiver, name).or_else(|| self.advised(&found, misfit, receiver, name));
+        let found =
+            self.with_route(found, misfit.origin.or(is_data.then(|| self.defined_as(receiver))), None);
+        let advised = self
+            .quoted_number(misfit, receiver, name)
+            .or_else(|| self.advised(&found, misfit, receiver, name));
         advised.unwrap_or_else(|| found.with_nearest(self.nearest_member(misfit, name).as_deref()))
     }
 
@@ -252,7 +277,8 @@ impl Writer<'_> {
             _ => (format!("{culprit} does not fit {user}"), "it is used here".into()),
         };
         let mut found = error("nonconforming-argument", self.span(cause), message);
-        for (attr, step) in self.path(misfit).into_iter().filter(|it| it.0.file.origin(db) == Origin::Project) {
+        for (attr, step) in self.path(misfit).into_iter().filter(|it| it.0.file.origin(db) == Origin::Project)
+        {
             let name = attr.get(db).written_name().cloned().unwrap_or_default();
             found = found.with_related(
                 attr.file,
@@ -265,7 +291,8 @@ impl Writer<'_> {
             false => found.with_related(site.file, self.token(site), label),
         };
         let Some(name) = taken.filter(|_| self.suggestions.take()) else { return found };
-        let advised = self.quoted_number(misfit, cause, name).or_else(|| self.advised(&found, misfit, cause, name));
+        let advised =
+            self.quoted_number(misfit, cause, name).or_else(|| self.advised(&found, misfit, cause, name));
         advised.unwrap_or_else(|| match self.nearest_member(misfit, name) {
             Some(near) => found.with_hint(format!("it has `{near}`")),
             None => found,
@@ -361,7 +388,9 @@ impl Writer<'_> {
         let (callee, verb) = (self.called(misfit.site, cause), if misfit.certain { "is" } else { "may be" });
         let message = match self.is_private(misfit.site) {
             true => format!("a free attribute of {callee} {verb} read, but nothing is bound to it"),
-            false => format!("the free attribute `{name}` of {callee} {verb} read, but nothing is bound to it"),
+            false => {
+                format!("the free attribute `{name}` of {callee} {verb} read, but nothing is bound to it")
+            }
         };
         let declared = attr.file.source_map(self.db).attrs[attr.attr].name;
         let found = error("unbound-attribute", self.span(cause), message).with_related(
@@ -376,7 +405,10 @@ impl Writer<'_> {
         found.with_hint(match kinds.and_then(|kinds| kinds.last()) {
             Some(&Kind::Body { roles, .. }) => {
                 let free: Vec<&str> = roles.iter().map(|role| data::role_words(role).1).collect();
-                format!("give it {more} more; the last is its body, a formation that takes `[{}]`", free.join(" "))
+                format!(
+                    "give it {more} more; the last is its body, a formation that takes `[{}]`",
+                    free.join(" ")
+                )
             }
             _ => format!("give it {more} more"),
         })
@@ -435,11 +467,17 @@ impl Writer<'_> {
         if let [only] = cycle
             && let (declared, Some(value)) = (only.get(db), only.get(db).value())
             && self.suggestions.take()
-            && let Some(hops) = self.file.names(db).scopes(declared.owner).position(|outer| {
-                layouts(db, self.file.0)[outer].named.contains_key(&declared.name)
-            })
+            && let Some(hops) = self
+                .file
+                .names(db)
+                .scopes(declared.owner)
+                .position(|outer| layouts(db, self.file.0)[outer].named.contains_key(&declared.name))
         {
-            let hint = format!("it hides the `{0}` further out, which is `{1}{0}`", declared.name, "^.".repeat(hops + 1));
+            let hint = format!(
+                "it hides the `{0}` further out, which is `{1}{0}`",
+                declared.name,
+                "^.".repeat(hops + 1)
+            );
             let severity = if is_unasked(db, self.file, value) { Severity::Warning } else { Severity::Error };
             return found.with_hint(hint).with_severity(severity);
         }

@@ -299,9 +299,8 @@ fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
         view.project_files(db).iter().chain(built_in).filter(|file| declared_names(db, file.0).contains(name))
     {
         let module = file.module(db);
-        let path = |attr: AttrId| {
-            join(module.package().map_or("", |package| package), &module.attrs[attr].name)
-        };
+        let path =
+            |attr: AttrId| join(module.package().map_or("", |package| package), &module.attrs[attr].name);
         let serves_as_method = library.entry(file).is_some_and(|object| object.is_method);
         let is_visible = serves_as_method
             || module.objects().first().is_some_and(|&top| view.defining_file(db, &path(top)) == Some(file));

@@ -44,11 +44,15 @@ impl<'db> Engine<'db> {
         for (position, kind) in (first..).zip(&signature.takes) {
             let is_rest = layout.varargs && position + 1 == layout.free;
             let value = match shape.slots[position] {
-                Slot::Unbound if is_rest && !matches!(kind, Kind::Plain(_)) => self.tuple(Vec::new(), Extent::Exactly),
+                Slot::Unbound if is_rest && !matches!(kind, Kind::Plain(_)) => {
+                    self.tuple(Vec::new(), Extent::Exactly)
+                }
                 // It may get by without this one.
                 Slot::Unbound if is_rest || matches!(kind, Kind::Any | Kind::Held(_)) => {
                     let lacking = self.unbound(object, self.formation(object).attrs[position]);
-                    call.faults.extend(lacking.faults.into_iter().filter(|_| layout.known.is_none()).map(Fault::doubted));
+                    call.faults.extend(
+                        lacking.faults.into_iter().filter(|_| layout.known.is_none()).map(Fault::doubted),
+                    );
                     Value::unknown()
                 }
                 Slot::Unbound => {
@@ -84,7 +88,11 @@ impl<'db> Engine<'db> {
     pub fn signed_attribute(&mut self, object: ObjectId, signature: &Signature) -> Value {
         let mut call = self.call_of(object);
         self.take_receiver(&mut call, signature, Some(object));
-        signature.gives.as_ref().map_or_else(Value::unknown, |kind| self.give(&call, kind)).after(&call.faults)
+        signature
+            .gives
+            .as_ref()
+            .map_or_else(Value::unknown, |kind| self.give(&call, kind))
+            .after(&call.faults)
     }
 
     fn take_receiver(&mut self, call: &mut Call, signature: &Signature, around: Option<ObjectId>) {
@@ -119,7 +127,8 @@ impl<'db> Engine<'db> {
             &Kind::Plain(need) => self.take_plain(call, need, value),
             Kind::Format | Kind::Template => {
                 self.take_plain(call, Need::String, value);
-                call.format = self.spelling_of(value).map(|(it, source)| (it.text.unwrap_or_default(), source));
+                call.format =
+                    self.spelling_of(value).map(|(it, source)| (it.text.unwrap_or_default(), source));
             }
             Kind::Values => self.take_values(call, value),
             Kind::Tuple(inner) => {
@@ -172,7 +181,9 @@ impl<'db> Engine<'db> {
             each.push(call.faults.split_off(before));
         }
         // An atom that joins its elements takes the bytes of any data.
-        let doubted = |fault: Fault| if fault.kind.is_of_data() && !self.layout(call.object).varargs { fault.doubted() } else { fault };
+        let doubted = |fault: Fault| {
+            if fault.kind.is_of_data() && !self.layout(call.object).varargs { fault.doubted() } else { fault }
+        };
         call.faults.extend(elements.extent.faults(each).into_iter().map(doubted));
     }
 
@@ -184,7 +195,10 @@ impl<'db> Engine<'db> {
             _ => self.argument(call.object, 0),
         };
         let (Some(own), Some(other)) = (self.only_sort(&own), self.only_sort(value)) else { return };
-        if matches!((own, other), (Sort::Number | Sort::Int, Sort::String) | (Sort::String, Sort::Number | Sort::Int)) {
+        if matches!(
+            (own, other),
+            (Sort::Number | Sort::Int, Sort::String) | (Sort::String, Sort::Number | Sort::Int)
+        ) {
             let faults = self.unmet(value, own.need(), FaultKind::Incomparable(own.need()), call.site);
             // Code that takes either sort asks so which one it has.
             let is_written = |fault: &Fault| fault.culprit.via.is_none_or(|route| route.first == route.last);
@@ -224,7 +238,12 @@ impl<'db> Engine<'db> {
             call.faults.extend(self.demand_data(&value, site));
             if let Some(need) = need {
                 let (format, index) = (FxBuildHasher.hash_one(&format) as u32, index as u32);
-                call.faults.extend(self.unmet(&value, need, FaultKind::Placeholder { format, index, need }, site));
+                call.faults.extend(self.unmet(
+                    &value,
+                    need,
+                    FaultKind::Placeholder { format, index, need },
+                    site,
+                ));
             }
         }
     }
@@ -238,7 +257,8 @@ impl<'db> Engine<'db> {
         }
         // A loop may take no turn at all.
         let may_be_skipped = !is_test && roles.iter().eq([Role::Step]);
-        call.faults.extend(faults.into_iter().map(|fault| if may_be_skipped { fault.doubted() } else { fault }));
+        call.faults
+            .extend(faults.into_iter().map(|fault| if may_be_skipped { fault.doubted() } else { fault }));
         call.outcome = Some(result);
     }
 
@@ -299,7 +319,8 @@ impl<'db> Engine<'db> {
                 self.tuple(vec![element], Extent::SomeOf)
             }
             Kind::List(inner) => {
-                let (tuple, list) = (self.give(call, &Kind::Tuple(inner.clone())), self.library_value("list"));
+                let (tuple, list) =
+                    (self.give(call, &Kind::Tuple(inner.clone())), self.library_value("list"));
                 self.call(&list, vec![tuple])
             }
             Kind::Scanned => self.scanned(call),
@@ -320,7 +341,9 @@ impl<'db> Engine<'db> {
     }
 
     fn scanned(&mut self, call: &Call) -> Value {
-        let Some((format, _)) = &call.format else { return self.tuple(vec![Value::unknown()], Extent::SomeOf) };
+        let Some((format, _)) = &call.format else {
+            return self.tuple(vec![Value::unknown()], Extent::SomeOf);
+        };
         let (mut found, mut chars) = (Vec::new(), format.chars());
         while chars.any(|char| char == '%') {
             found.push(match chars.next() {
@@ -349,7 +372,9 @@ impl<'db> Engine<'db> {
     fn pairs(&mut self, call: &Call) -> Vec<[Value; 2]> {
         let around = self.around(call.object);
         let holds = around.iter().find_map(|&object| match &self.shapes[object].content {
-            Content::Holds(pairs) => Some(pairs.iter().map(|pair| pair.map(|it| self.shapes[it].clone())).collect()),
+            Content::Holds(pairs) => {
+                Some(pairs.iter().map(|pair| pair.map(|it| self.shapes[it].clone())).collect())
+            }
             _ => None,
         });
         let (top, [keys, values]) = (around[around.len() - 1], &call.added);

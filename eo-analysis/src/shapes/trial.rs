@@ -60,9 +60,7 @@ impl Report {
         mut expr: impl FnMut(ExprId) -> ExprId,
         mut attr: impl FnMut(AttrId) -> AttrId,
     ) {
-        for Misfit { kind, site, cause, entry, origin, passed_in, culprit, vacant, .. } in
-            &mut self.misfits
-        {
+        for Misfit { kind, site, cause, entry, origin, passed_in, culprit, vacant, .. } in &mut self.misfits {
             let unbound = if let FaultKind::Unbound(free) = kind { Some(free) } else { None };
             let attrs = unbound.filter(|_| site.file == file).into_iter();
             let attrs = attrs.chain(vacant.iter_mut().filter(|_| culprit[0].file == file));
@@ -99,11 +97,13 @@ pub(super) fn trial<'db>(
         let attr = &subject.module.attrs[attr];
         attr.is_test() || attr.name == "@" && subject.names.scope(attr.owner) == Some(subject.module.root)
     };
-    let started = attrs.iter().zip(&reached).filter(|(attr, _)| is_start(**attr)).flat_map(|(_, faults)| faults);
+    let started =
+        attrs.iter().zip(&reached).filter(|(attr, _)| is_start(**attr)).flat_map(|(_, faults)| faults);
     let run_sites: FxHashSet<_> = started.filter(|it| it.certain).map(|it| it.site).collect();
     let is_in_program = |engine: &mut Engine<'_>, id: ExprId| {
         let top = subject.names.scopes(id).take_while(|&scope| scope != subject.module.root).last();
-        subject.reads.is_none() && top.and_then(|top| engine.generic(top)).is_some_and(|it| engine.is_program(it))
+        subject.reads.is_none()
+            && top.and_then(|top| engine.generic(top)).is_some_and(|it| engine.is_program(it))
     };
 
     let mut report = Report::default();
@@ -162,9 +162,16 @@ pub(super) fn trial<'db>(
             let is_run = is_start(attr) || !is_in_program(&mut tracer, cause);
             let fault = Fault { certain: fault.certain && is_run, ..fault };
             let place = line_to_change(&mut tracer, fault, cause, &answered);
-            if !fails_alone(&tracer, fault) && blamed.get(&place).is_none_or(|known| is_clearer(fault, known)) {
-                let (origin, fits_others) = ((place != cause).then_some(cause), fitted.contains(&fault.kind));
-                blamed.insert(place, Misfit { origin, fits_others, ..describe(&mut tracer, fault, Some(place)) });
+            if !fails_alone(&tracer, fault) && blamed.get(&place).is_none_or(|known| is_clearer(fault, known))
+            {
+                let (origin, fits_others) = (
+                    (place != cause).then_some(cause),
+                    matches!(fault.kind, FaultKind::Placeholder { .. }) && fitted.contains(&fault.kind),
+                );
+                blamed.insert(
+                    place,
+                    Misfit { origin, fits_others, ..describe(&mut tracer, fault, Some(place)) },
+                );
             }
         }
     }
@@ -174,8 +181,7 @@ pub(super) fn trial<'db>(
 
 fn is_arithmetic(engine: &Engine<'_>, value: &Value) -> bool {
     let of_number = |object: ObjectId| {
-        let parent =
-            engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content.is_datum());
+        let parent = engine.shapes[object].parent.filter(|&parent| engine.shapes[parent].content.is_datum());
         let path = parent.and_then(|parent| engine.layout(parent).path.as_deref()).map(last_segment);
         matches!(path, Some("number" | "int" | "float")) && engine.formation(object).atom.is_some()
     };
@@ -195,7 +201,11 @@ fn is_nested_formation(engine: &Engine<'_>, fault: Fault, cause: ExprId) -> bool
 /// Whether the site is in another file, and fails there whatever it is given.
 fn fails_alone(engine: &Engine<'_>, fault: Fault) -> bool {
     let is_dispatch_or_call = engine.unit(fault.site.0).module.formation(fault.site.1).is_none();
-    if fault.site.0 == HOME || !is_dispatch_or_call || fault.needs_demand() || fault.culprit.via.is_some() && fault.certain {
+    if fault.site.0 == HOME
+        || !is_dispatch_or_call
+        || fault.needs_demand()
+        || fault.culprit.via.is_some() && fault.certain
+    {
         return false;
     }
     let mut alone = Engine::new(engine.db, Subject::whole(engine.db, engine.unit(fault.site.0).file));

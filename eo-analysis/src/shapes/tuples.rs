@@ -128,7 +128,9 @@ impl<'db> Engine<'db> {
                     unknown |= inner.is_none();
                     is_sure &= value.choices.len() == 1 && !value.is_unknown();
                     let faults = inner.iter().flat_map(|inner| &inner.faults);
-                    faults.for_each(|&it| add_fault(&mut found.faults, if is_sure { it } else { it.doubted() }));
+                    faults.for_each(|&it| {
+                        add_fault(&mut found.faults, if is_sure { it } else { it.doubted() })
+                    });
                     pending.extend(inner.map(|inner| inner.via(choice.via)));
                 }
             }
@@ -152,7 +154,8 @@ impl<'db> Engine<'db> {
             return None;
         }
         let attr = self.member(object, name)?;
-        let position = self.formation(object).attrs.iter().take(self.layout(object).free).position(|&it| it == attr);
+        let position =
+            self.formation(object).attrs.iter().take(self.layout(object).free).position(|&it| it == attr);
         match position {
             _ if name == "length" => Some(self.plain(Need::Count)),
             Some(1) => Some(self.elements(&Value::of(object)).pick(Some(-1))),
@@ -237,7 +240,8 @@ impl<'db> Engine<'db> {
             let mut each = Vec::new();
             results.clear();
             for element in &values {
-                let result = self.turn(call, walk, &function, total.iter().chain([element]).cloned().collect());
+                let result =
+                    self.turn(call, walk, &function, total.iter().chain([element]).cloned().collect());
                 each.push(result.faults.clone());
                 total = total.map(|before| match extent {
                     Extent::Exactly => result.clone(),
@@ -246,7 +250,8 @@ impl<'db> Engine<'db> {
                 results.push(result);
             }
             met.extend(extent.faults(each));
-            let choices = |total: &Option<Value>| total.as_ref().map(|it| (it.choices.clone(), it.is_unknown()));
+            let choices =
+                |total: &Option<Value>| total.as_ref().map(|it| (it.choices.clone(), it.is_unknown()));
             if extent == Extent::Exactly || choices(&before) == choices(&total) {
                 break;
             } else if round == MAX_PASSES {
@@ -283,8 +288,11 @@ impl<'db> Engine<'db> {
             }
             // The result may be an object that is never dataized.
             Purpose::Map | Purpose::Reduce => {
-                let is_unfinished_call = |fault: &Fault| self.layout(fault.culprit.object).signature.is_some();
-                faults.retain(|fault| !fault.needs_demand() || result.faults.contains(fault) || is_unfinished_call(fault))
+                let is_unfinished_call =
+                    |fault: &Fault| self.layout(fault.culprit.object).signature.is_some();
+                faults.retain(|fault| {
+                    !fault.needs_demand() || result.faults.contains(fault) || is_unfinished_call(fault)
+                })
             }
         }
         Value { faults: Vec::new(), ..result }.after(&faults)

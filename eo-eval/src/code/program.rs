@@ -218,6 +218,38 @@ impl Program {
         self.units[shape.unit].source.built_in
     }
 
+    /// The formation that a failure names for `shape`: itself, or for a private part of the built-in library the
+    /// object that the part belongs to.
+    pub fn public<'a>(&'a self, shape: &'a Shape) -> &'a Shape {
+        /// What a map is made of.
+        const INNARDS: [&str; 2] = ["map.ctor", "map.initialized"];
+        let is_private = |shape: &Shape| {
+            let mut attrs = self.units[shape.unit].source.module().attrs.values();
+            let is_name = |attr: &eo_syntax::Attr| attr.value() == Some(shape.formation) && !attr.anonymous;
+            self.is_built_in(shape) && (!attrs.any(is_name) || INNARDS.contains(&shape.id.as_str()))
+        };
+        let mut around = std::iter::successors(Some(shape), |shape| Some(self.shape(shape.outer?)));
+        around.find(|shape| !is_private(shape)).unwrap_or(shape)
+    }
+
+    /// What a failure calls `shape`. The object that a `bool` chooses with is known as its `if`.
+    pub fn public_name<'a>(&'a self, shape: &'a Shape) -> &'a str {
+        let unit = &self.units[shape.unit].source;
+        let object = unit.module().objects().first().map(|&attr| unit.module().attrs[attr].name.as_str());
+        let is_chooser = unit.built_in && matches!(object, Some("true" | "false"));
+        if is_chooser { "if" } else { self.public(shape).short_name() }
+    }
+
+    /// Says that the free attribute `name` of `shape` is read and has no argument.
+    pub fn lacks_argument(&self, shape: &Shape, name: &str) -> String {
+        match self.public_name(shape) {
+            public if public == shape.short_name() => {
+                format!("the free attribute `{name}` of `{public}` was given no argument")
+            }
+            public => format!("`{public}` was given too few arguments"),
+        }
+    }
+
     /// The name that the source gives to a member of `shape`, if any.
     pub fn written_name(&self, shape: &Shape, member: Member) -> Option<&Name> {
         self.units[shape.unit].source.module().attrs[member.attr].written_name()

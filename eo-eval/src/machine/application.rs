@@ -229,7 +229,7 @@ impl Machine {
 
     fn no_room(&self, object: Ref, target: Target, count: usize) -> String {
         let shape = self.shape_of(object);
-        let (name, free) = (shape.short_name(), shape.free_count());
+        let (name, free) = (self.program.public_name(shape), shape.free_count());
         let plural = |count: usize, noun: &str| {
             let words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
             let number = words.get(count).map_or(count.to_string(), |word| word.to_string());

@@ -114,8 +114,7 @@ impl<'a> Call<'a> {
         let cell =
             (shape.first_free..shape.first_bound).find(|&cell| heap.get(self.object + cell).is_unset());
         let name = cell.map_or("?", |cell| self.machine.program.name_of_cell(shape, cell));
-        let message =
-            format!("the free attribute `{name}` of `{}` was given no argument", shape.short_name());
+        let message = self.machine.program.lacks_argument(shape, name);
         self.terminator(&message)
     }
 }

@@ -173,7 +173,8 @@ impl Machine {
                 self.attribute(object, cell, need, NOWHERE)
             }
             Decoratee::None => {
-                let message = format!("`{}` has no data: it has no `@` to decorate", shape.short_name());
+                let name = self.program.public_name(shape);
+                let message = format!("`{name}` has no data: it has no `@` to decorate");
                 Err(self.interrupt(FailureKind::Program, self.heap.header(object).high(), message))
             }
         }

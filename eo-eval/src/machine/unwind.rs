@@ -122,10 +122,9 @@ impl Machine {
                 format!("the `{}` is read before anything is written to it", shape.short_name())
             }
             Some(&member) => {
-                let name = self.program.written_name(shape, member).unwrap_or(name);
-                format!("the free attribute `{name}` of `{}` was given no argument", shape.short_name())
+                self.program.lacks_argument(shape, self.program.written_name(shape, member).unwrap_or(name))
             }
-            None => format!("`{}` has no attribute `{name}`", shape.short_name()),
+            None => format!("`{}` has no attribute `{name}`", self.program.public_name(shape)),
         }
     }
 

@@ -12,7 +12,7 @@ use std::io::Cursor;
 use std::time::Duration;
 
 use eo_analysis::{Category, Database, Diagnostic, File, Overrides};
-use eo_eval::{Capture, Host, Limits, Runnable, Runner};
+use eo_eval::{Capture, Failure, Host, Limits, Runnable, Runner};
 use eo_syntax::Severity;
 
 const GENERATIONS: [(&str, &str); 3] = [
@@ -33,7 +33,8 @@ struct Program {
 fn programs(list: &str) -> impl Iterator<Item = Program> {
     list.strip_prefix("=== ").unwrap().split("\n=== ").map(|part| {
         let mut words = part.lines().next().unwrap().split(' ').map(str::to_owned);
-        let marked = |mark| part.lines().filter_map(move |line| Some(format!("{}\n", line.strip_prefix(mark)?)));
+        let marked =
+            |mark| part.lines().filter_map(move |line| Some(format!("{}\n", line.strip_prefix(mark)?)));
         let code = part.lines().skip(1).filter(|line| !line.starts_with(['<', '>']));
         Program {
             name: words.next().unwrap(),
@@ -67,12 +68,20 @@ impl Bench {
 
     /// What the text that was last checked prints, or how it fails.
     fn run(&self, program: &Program) -> Result<String, String> {
-        let (runnable, output) = (Runnable::new(&self.db, self.file).map_err(|it| it.to_string())?, Capture::default());
+        let (runnable, output) =
+            (Runnable::new(&self.db, self.file).map_err(|it| it.to_string())?, Capture::default());
         let host = Host::new(Cursor::new(program.input.clone()), output.clone(), output.clone());
         let time = Some(Duration::from_secs(2));
         let limits = Limits { time, depth: 20_000, chain: 20_000, output: Some(10_000), ..Limits::sandbox() };
         let ended = Runner::new(&runnable, host, limits).run(&runnable.main().unwrap(), &program.args);
-        ended.map(|()| output.take()).map_err(|failure| failure.message)
+        let told = |failure: Failure| {
+            failure
+                .trace
+                .iter()
+                .filter(|it| it.library)
+                .fold(failure.message.clone(), |text, it| format!("{text} in `{}`", it.name))
+        };
+        ended.map(|()| output.take()).map_err(told)
     }
 
     fn line(&self, range: eo_syntax::TextRange) -> usize {
@@ -142,7 +151,13 @@ fn measure(version: &'static str, list: &str) -> Results {
             let mut related = findings.iter().flat_map(|it| &it.related).filter(|it| it.file == bench.file);
             let is_shown = is_placed || related.any(|it| is_mutated(it.range));
             let said = findings.iter().map(|it| {
-                format!("  {} {:?} {}: {}\n", bench.line(it.range) + 1, it.severity, it.code, it.full_message())
+                format!(
+                    "  {} {:?} {}: {}\n",
+                    bench.line(it.range) + 1,
+                    it.severity,
+                    it.code,
+                    it.full_message()
+                )
             });
             let line = mutant.text.lines().nth(*mutant.lines.start()).unwrap_or_default().trim();
             let report = format!(
@@ -155,8 +170,17 @@ fn measure(version: &'static str, list: &str) -> Results {
             if !is_held_out && (shown == "all" || shown == "misses" && ended.is_err() && !is_placed) {
                 println!("{report}");
             }
-            let is_private = |name: &&str| findings.iter().any(|it| it.full_message().contains(&format!("`{name}`"))) && !mutant.text.contains(*name);
-            if let Some(name) = ["[]", "ctor", "step", "serialized", "initialized"].into_iter().find(is_private) {
+            let is_private = |name: &&str| {
+                let is_named = [format!("`{name}`"), format!(".{name}`"), format!("`{name}(")]
+                    .iter()
+                    .any(|it| report.contains(it));
+                is_named && (*name == "[]" || !mutant.text.contains(*name))
+            };
+            if let Some(name) =
+                ["[]", "ctor", "step", "serialized", "initialized", "chosen", "dropped", "table"]
+                    .into_iter()
+                    .find(is_private)
+            {
                 results.faults.push(format!("`{name}` is a private part of the library: {report}"));
             }
             if ended.is_ok() {
@@ -175,10 +199,14 @@ fn measure(version: &'static str, list: &str) -> Results {
                 tally.with_fix = 1;
                 tally.restored |= usize::from(mended == printed);
                 let is_new = |it: &&Diagnostic| {
-                    it.category != Category::Shape && it.severity == Severity::Error && findings.iter().all(|old| old.message != it.message)
+                    it.category != Category::Shape
+                        && it.severity == Severity::Error
+                        && findings.iter().all(|old| old.message != it.message)
                 };
                 if after.iter().any(|it| is_new(&it)) || ended.is_ok() && mended.is_err() {
-                    results.faults.push(format!("a fix breaks the program: {} {mended:?}\n{report}", fix.title));
+                    results
+                        .faults
+                        .push(format!("a fix breaks the program: {} {mended:?}\n{report}", fix.title));
                 } else if shown == "fixes" && !is_held_out && mended.is_err() && findings.len() == 1 {
                     println!("{report}  then: {mended:?}\n");
                 }
@@ -206,11 +234,17 @@ fn the_checker_finds_the_mutants_that_fail_and_spares_those_that_run() {
     }
     let rows = rows.into_iter().map(|(row, tallies)| (row, tallies.into_iter().sum::<Tally>()));
     let rows: Vec<_> = rows.collect();
-    println!("{:30} {:>5} {:>5} {:>6} {:>7} {:>6} {:>6} {:>8}", "", "run", "fail", "found", "placed", "shown", "fixes", "restored");
+    println!(
+        "{:30} {:>5} {:>5} {:>6} {:>7} {:>6} {:>6} {:>8}",
+        "", "run", "fail", "found", "placed", "shown", "fixes", "restored"
+    );
     for ((_, name), it) in &rows {
-        let (found, placed, shown) = (percent(it.found, it.failing), percent(it.placed, it.found), percent(it.shown, it.found));
+        let (found, placed, shown) =
+            (percent(it.found, it.failing), percent(it.placed, it.found), percent(it.shown, it.found));
         let Tally { running, failing, with_fix, restored, .. } = it;
-        println!("{name:30} {running:5} {failing:5} {found:5.1}% {placed:6.1}% {shown:5.1}% {with_fix:6} {restored:8}");
+        println!(
+            "{name:30} {running:5} {failing:5} {found:5.1}% {placed:6.1}% {shown:5.1}% {with_fix:6} {restored:8}"
+        );
     }
     let faults: Vec<&str> = all.iter().flat_map(|results| &results.faults).map(String::as_str).collect();
     assert!(faults.is_empty(), "{}\n{} faults", faults.join("\n"), faults.len());

@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use eo_analysis::{Database, File};
-use eo_syntax::{Expr, ExprId, Kind, LineIndex, Literal, Module, Notation, SourceMap, TextRange, TextSize, Tree};
+use eo_syntax::{
+    Expr, ExprId, Kind, LineIndex, Literal, Module, Notation, SourceMap, TextRange, TextSize, Tree,
+};
 
 /// The attributes that turn one thing into another, and the objects that wrap data to give it more.
 const CONVERSIONS: [&str; 6] = ["get", "as-number", "as-int", "as-float", "regex", "found"];
@@ -92,8 +94,8 @@ impl Mutator<'_> {
     /// An expression with its own parentheses.
     fn term(&self, id: ExprId) -> TextRange {
         let (range, one) = (self.range(id), TextSize::of('('));
-        let is_grouped =
-            self.text[..range.start().into()].ends_with('(') && self.text[range.end().into()..].starts_with(')');
+        let is_grouped = self.text[..range.start().into()].ends_with('(')
+            && self.text[range.end().into()..].starts_with(')');
         if is_grouped { TextRange::new(range.start() - one, range.end() + one) } else { range }
     }
 
@@ -116,7 +118,8 @@ impl Mutator<'_> {
             Literal::String(_) => {
                 for (at, _) in written.match_indices('%') {
                     let length = written[at..].find(char::is_alphabetic).unwrap() + 1;
-                    let place = TextRange::at(range.start() + TextSize::new(at as u32), TextSize::new(length as u32));
+                    let place =
+                        TextRange::at(range.start() + TextSize::new(at as u32), TextSize::new(length as u32));
                     for other in ["%s", "%d", "%i"].into_iter().filter(|&other| *other != self.text[place]) {
                         self.replace("a wrong placeholder", place, other);
                     }
@@ -128,7 +131,8 @@ impl Mutator<'_> {
 
     fn dispatch(&mut self, id: ExprId, receiver: ExprId, name: &str) {
         let source = self.map.exprs[id];
-        let is_applied = self.module.exprs.values().any(|it| matches!(*it, Expr::Apply { head, .. } if head == id));
+        let is_applied =
+            self.module.exprs.values().any(|it| matches!(*it, Expr::Apply { head, .. } if head == id));
         if CONVERSIONS.contains(&name) && source.notation == Notation::Horizontal && !is_applied {
             let dot = TextRange::new(self.term(receiver).end(), source.token.end());
             self.replace("a forgotten conversion", dot, "");
@@ -149,9 +153,15 @@ impl Mutator<'_> {
         if is_below(last) {
             let block = self.block(last);
             let margin = " ".repeat(self.text[block].len() - self.text[block].trim_start().len());
-            let (added, whole) = (self.lines.line(block.end()) + 1, block.cover_offset(block.end() + TextSize::of('\n')));
+            let (added, whole) =
+                (self.lines.line(block.end()) + 1, block.cover_offset(block.end() + TextSize::of('\n')));
             self.add("a missing argument", whole, "", line..=line);
-            self.add("a surplus argument", TextRange::empty(block.end()), &format!("\n{margin}1"), added..=added);
+            self.add(
+                "a surplus argument",
+                TextRange::empty(block.end()),
+                &format!("\n{margin}1"),
+                added..=added,
+            );
         } else {
             let term = self.term(last);
             self.replace("a missing argument", term.cover_offset(term.start() - TextSize::of(' ')), "");
@@ -164,9 +174,14 @@ impl Mutator<'_> {
         }
         for pair in args.windows(2) {
             let is_vertical = self.lines.line(self.map.exprs[pair[0]].range.start()) > line;
-            let [left, right] = [pair[0], pair[1]].map(|it| if is_vertical { self.block(it) } else { self.term(it) });
+            let [left, right] =
+                [pair[0], pair[1]].map(|it| if is_vertical { self.block(it) } else { self.term(it) });
             let gap = &self.text[TextRange::new(left.end(), right.start())];
-            self.replace("swapped arguments", left.cover(right), &format!("{}{gap}{}", &self.text[right], &self.text[left]));
+            self.replace(
+                "swapped arguments",
+                left.cover(right),
+                &format!("{}{gap}{}", &self.text[right], &self.text[left]),
+            );
         }
     }
 
@@ -177,7 +192,8 @@ impl Mutator<'_> {
             _ => argument,
         };
         let source = self.map.exprs[id];
-        let Some(free) = self.module.formation(id).map(|_| self.text[source.token].trim_matches(['[', ']'])) else {
+        let Some(free) = self.module.formation(id).map(|_| self.text[source.token].trim_matches(['[', ']']))
+        else {
             return;
         };
         let others = free.rsplit_once(' ').map_or("", |it| it.0);
@@ -185,7 +201,11 @@ impl Mutator<'_> {
         if source.notation == Notation::InlinePhi {
             let arrow = source.token.cover_offset(source.token.start() - TextSize::of(" > "));
             let name = if self.text[arrow.end().into()..].starts_with(" >>") { " >>" } else { "" };
-            self.replace("a body without its parameter", arrow.cover_offset(arrow.end() + TextSize::of(name)), "");
+            self.replace(
+                "a body without its parameter",
+                arrow.cover_offset(arrow.end() + TextSize::of(name)),
+                "",
+            );
         }
     }
 }

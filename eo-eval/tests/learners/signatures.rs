@@ -16,16 +16,23 @@ fn no_error_is_false(version: &str, samples: &[&str], receivers: &[&str]) {
         let members = eo_analysis::AttrRef { file, attr }.attributes(db).into_iter().map(|member| {
             let (module, value) = (member.attr.file.module(db), member.attr.get(db).value());
             let free = value.map_or(&[][..], |it| module.attrs_of(it)).iter().map(|&it| &module.attrs[it]);
-            let free = free.filter(|it| it.is_free() && !it.written_name().unwrap().starts_with("cant-")).count();
-            (member.name, free.saturating_sub(usize::from(member.source == eo_analysis::MemberSource::Package)))
+            let free =
+                free.filter(|it| it.is_free() && !it.written_name().unwrap().starts_with("cant-")).count();
+            (
+                member.name,
+                free.saturating_sub(usize::from(member.source == eo_analysis::MemberSource::Package)),
+            )
         });
         for (name, free) in members.collect::<Vec<_>>() {
             let lists = (0..free.min(2)).fold(vec![String::new()], |lists, _| {
-                lists.iter().flat_map(|list| samples.iter().map(move |sample| format!("{list} {sample}"))).collect()
+                lists
+                    .iter()
+                    .flat_map(|list| samples.iter().map(move |sample| format!("{list} {sample}")))
+                    .collect()
             });
             for list in lists {
                 let call = format!("{receiver}.{name}{list}");
-                let findings = bench.check(&format!("[] > main\n  {call} > @\n"));
+                let findings = bench.check(&format!("# A call.\n[] > main\n  {call} > @\n"));
                 let Some(error) = findings.iter().find(|it| it.severity == Severity::Error) else { continue };
                 errors += 1;
                 if bench.run(&program).is_ok() {
@@ -51,8 +58,20 @@ fn an_error_in_a_call_of_the_library_between_is_a_failure() {
 
 #[test]
 fn an_error_in_a_call_of_the_classic_library_is_a_failure() {
-    let receivers = ["2", "2.0", "\"ab\"", "(* 1 2)", "(QQ.txt.text \"12\")", "(QQ.math.number 2)", "(QQ.math.number 2.0)"];
+    let receivers = [
+        "2",
+        "2.0",
+        "\"ab\"",
+        "(* 1 2)",
+        "(QQ.txt.text \"12\")",
+        "(QQ.math.number 2)",
+        "(QQ.math.number 2.0)",
+    ];
     for version in ["0.28.14", "0.35.0"] {
-        no_error_is_false(version, &["1", "1.5", "\"a\"", "TRUE", "00-00-00-00-00-00-00-01", "(* 1)"], &receivers);
+        no_error_is_false(
+            version,
+            &["1", "1.5", "\"a\"", "TRUE", "00-00-00-00-00-00-00-01", "(* 1)"],
+            &receivers,
+        );
     }
 }

@@ -111,3 +111,9 @@ fn an_outer_name_comes_with_its_parents_where_the_version_needs_them() {
     assert_eq!(latest[..6], ["^.own", "^.deep", "^.^.size", "hidden", "^.^.inner", "app"]);
     assert!(!latest.contains(&"size".to_owned()) && labels(&Fixture::new(text)).contains(&"size".to_owned()));
 }
+
+#[test]
+fn an_argument_of_a_program_offers_what_a_string_has() {
+    let labels = labels(&fixture("  dune > @\n  (args.at 0).‸", ""));
+    assert!(labels.contains(&"trimmed".into()) && !labels.contains(&"plus".into()), "{labels:?}");
+}

@@ -225,3 +225,16 @@ fn semantic_tokens_tell_what_a_name_is() {
     });
     expect!["x Free, app Object, plus Method atom library, x Free, sum Bound constant, can-add Test, sum Bound constant"].assert_eq(&tokens.collect::<Vec<_>>().join(", "));
 }
+
+#[test]
+fn hover_and_hints_tell_the_kind_of_data() {
+    let fixture = Fixture::new(
+        "[args] > app\n  args.mapped (x.length > [x]) > si‸zes\n  map (* (map.entry \"a\" sizes)) > index\n  5 > five!\n  five > @",
+    );
+    let hints = ide::inlay_hints(&fixture.db, fixture.file, fixture.whole()).into_iter();
+    let kinds: Vec<String> = hints.map(|it| it.label).filter(|label| label.starts_with('‹')).collect();
+    let map = "‹map from string to tuple of number›";
+    assert_eq!(kinds, ["‹tuple of string›", "‹string›", "‹tuple of number›", map, "‹bytes of number›"]);
+    let hover = fixture.ask(ide::hover).unwrap();
+    assert!(format!("{:?}", hover.markup).contains("Kind: tuple of number."));
+}

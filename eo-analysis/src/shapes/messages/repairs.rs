@@ -1,7 +1,9 @@
 //! The edits that mend a learner's mistake, spelled as the file's version needs them. Each gives
 //! `None` where the layout leaves no sure way.
 
-use eo_syntax::{Edit, Expr, ExprId, ExprSource, Feature, Fix, Kind, Literal, Name, Notation, Rule, TextRange, TextSize};
+use eo_syntax::{
+    Edit, Expr, ExprId, ExprSource, Feature, Fix, Kind, Literal, Name, Notation, Rule, TextRange, TextSize,
+};
 
 use super::super::queries::members;
 use super::super::sorts::Sort;
@@ -64,7 +66,8 @@ impl Writer<'_> {
             title[..1].make_ascii_uppercase();
             return Diagnostic { fix: Some(Fix { title, edits }), ..found.with_hint(advice) };
         }
-        let within = edits.iter().map(|edit| Edit { range: edit.range - line.start(), text: edit.text.clone() });
+        let within =
+            edits.iter().map(|edit| Edit { range: edit.range - line.start(), text: edit.text.clone() });
         let corrected = Fix { title: String::new(), edits: within.collect() }.apply(self.text(line));
         let fix = Fix { title: format!("Write `{}`", corrected.trim()), edits };
         Diagnostic { fix: Some(fix), ..found.with_hint(format!("{advice}: `{}`", corrected.trim())) }
@@ -72,7 +75,8 @@ impl Writer<'_> {
 
     fn term(&self, expr: ExprId) -> Option<Term> {
         let (text, map) = (self.file.text(self.db), self.file.source_map(self.db));
-        let (source, node) = (ExprSource { range: self.range(expr), ..map.exprs[expr] }, self.at(expr).get(self.db));
+        let (source, node) =
+            (ExprSource { range: self.range(expr), ..map.exprs[expr] }, self.at(expr).get(self.db));
         if source.notation != Notation::Horizontal
             || self.line(source.range.start()) != self.line(source.range.end())
             || matches!(node, Expr::Formation(_))
@@ -81,17 +85,20 @@ impl Writer<'_> {
             return None;
         }
         let one = TextSize::of('(');
-        let is_grouped =
-            text[..source.range.start().into()].ends_with('(') && text[source.range.end().into()..].starts_with(')');
-        let is_call = matches!(node, Expr::Apply { .. }) || matches!(node, Expr::Tuple(items) if !items.is_empty());
-        let holder = self.parent(expr).filter(|&parent| !matches!(self.at(parent).get(self.db), Expr::Formation(_)));
+        let is_grouped = text[..source.range.start().into()].ends_with('(')
+            && text[source.range.end().into()..].starts_with(')');
+        let is_call =
+            matches!(node, Expr::Apply { .. }) || matches!(node, Expr::Tuple(items) if !items.is_empty());
+        let holder =
+            self.parent(expr).filter(|&parent| !matches!(self.at(parent).get(self.db), Expr::Formation(_)));
         Some(Term {
             range: match is_grouped {
                 true => TextRange::new(source.range.start() - one, source.range.end() + one),
                 false => source.range,
             },
             is_closed: is_grouped || !is_call,
-            is_nested: holder.is_some_and(|it| self.line(map.exprs[it].token.start()) == self.line(source.range.start())),
+            is_nested: holder
+                .is_some_and(|it| self.line(map.exprs[it].token.start()) == self.line(source.range.start())),
         })
     }
 
@@ -100,10 +107,14 @@ impl Writer<'_> {
         let term = self.term(expr)?;
         let old = self.text(term.range);
         let new = build(&if term.is_closed { old.to_owned() } else { format!("({old})") });
-        let is_receiver = self.parent(expr).is_some_and(|it| matches!(self.at(it).get(self.db), Expr::Dispatch { .. }));
+        let is_receiver =
+            self.parent(expr).is_some_and(|it| matches!(self.at(it).get(self.db), Expr::Dispatch { .. }));
         // In classic EO the dot of a later argument may take in the earlier ones.
         let may_spread = !is_receiver && self.file.profile(self.db).follows(Rule::TypedData);
-        Some(replace(term.range, if term.is_nested && (is_call || may_spread) { format!("({new})") } else { new }))
+        Some(replace(
+            term.range,
+            if term.is_nested && (is_call || may_spread) { format!("({new})") } else { new },
+        ))
     }
 
     /// `x.name` in place of `x`.
@@ -126,7 +137,9 @@ impl Writer<'_> {
         let Expr::Dispatch { receiver, .. } = *self.at(dispatch).get(self.db) else { return None };
         let call = format!("{} {}", self.spelled(function), self.text(self.term(receiver)?.range));
         match self.parent(dispatch).map(|parent| self.at(parent).get(self.db)) {
-            Some(&Expr::Apply { head, .. }) if head == dispatch => Some(replace(self.term(dispatch)?.range, call)),
+            Some(&Expr::Apply { head, .. }) if head == dispatch => {
+                Some(replace(self.term(dispatch)?.range, call))
+            }
             _ => self.rewritten(dispatch, true, |_| call.clone()),
         }
     }
@@ -136,7 +149,9 @@ impl Writer<'_> {
         let alias = self.file.names(self.db).aliases().iter().find(|alias| alias.path == path);
         match alias {
             Some(alias) => alias.name.to_string(),
-            None if self.file.dialect(self.db).surely_has(Feature::EolangRoot) => format!("QQ.{}", in_library(path)),
+            None if self.file.dialect(self.db).surely_has(Feature::EolangRoot) => {
+                format!("QQ.{}", in_library(path))
+            }
             None => format!("Q.{path}"),
         }
     }
@@ -148,7 +163,8 @@ impl Writer<'_> {
 
     /// Whether the first of these objects of the library that exists has that attribute.
     fn offers(&self, ids: &[&str], name: &str) -> bool {
-        let object = ids.iter().find_map(|id| self.file.library(self.db).by_id(id)?.file.object_named(self.db, ""));
+        let object =
+            ids.iter().find_map(|id| self.file.library(self.db).by_id(id)?.file.object_named(self.db, ""));
         let formation = object.and_then(|it| Some(ExprRef { file: it.file, expr: it.get(self.db).value()? }));
         members(self.db, self.file, formation.as_slice(), 1).iter().any(|member| member.name == name)
     }
@@ -188,7 +204,9 @@ impl Writer<'_> {
         match self.access(Sort::String, name)? {
             Access::Method => self.with_dispatch(expr, name),
             Access::Function(path) => self.wrapped(expr, &path),
-            Access::Wrapper(path) => self.rewritten(expr, false, |old| format!("({} {old}).{name}", self.spelled(&path))),
+            Access::Wrapper(path) => {
+                self.rewritten(expr, false, |old| format!("({} {old}).{name}", self.spelled(&path)))
+            }
         }
     }
 
@@ -197,7 +215,8 @@ impl Writer<'_> {
         let Expr::Data(Literal::String(text)) = self.at(literal).get(self.db) else { return None };
         let digits = text.strip_prefix('-').unwrap_or(text);
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, "0"));
-        let is_plain = |part: &str| (1..16).contains(&part.len()) && part.bytes().all(|it| it.is_ascii_digit());
+        let is_plain =
+            |part: &str| (1..16).contains(&part.len()) && part.bytes().all(|it| it.is_ascii_digit());
         let has_point = sort == Sort::Number && self.file.profile(self.db).follows(Rule::Integers);
         let ending = if has_point && !text.contains('.') { ".0" } else { "" };
         (is_plain(whole) && is_plain(fraction) && (whole == "0" || !whole.starts_with('0')))
@@ -215,13 +234,16 @@ impl Writer<'_> {
             }
         };
         let is_spread = profile.follows(Rule::SpreadArguments);
-        self.rewritten(expr, true, |old| if is_spread { format!("{head} {old}") } else { format!("{head} (* {old})") })
+        self.rewritten(expr, true, |old| {
+            if is_spread { format!("{head} {old}") } else { format!("{head} (* {old})") }
+        })
     }
 
     /// The regex that matches just what a literal string says, in place of the literal.
     pub fn as_regex(&self, literal: ExprId) -> Option<Vec<Edit>> {
         let written = self.text(self.range(literal)).strip_prefix('"')?.strip_suffix('"')?;
-        let quote = |char: char| if ".+*?()[]{}|^$".contains(char) { format!("\\\\{char}") } else { char.into() };
+        let quote =
+            |char: char| if ".+*?()[]{}|^$".contains(char) { format!("\\\\{char}") } else { char.into() };
         let is_slashed = written.len() > 2 && written.starts_with('/') && written.ends_with('/');
         let pattern = match is_slashed {
             true => format!("\"{written}\""),
@@ -261,7 +283,10 @@ impl Writer<'_> {
         let looks_out = self.names_in(expr).into_iter().any(|(_, it)| is_outer(it));
         let written = self.text(source.range);
         // Every way out of the expression would be one step longer.
-        if written.contains(['^', '&', '$', '@', '#']) || written.contains("\"\"\"") || looks_out && version.has(Feature::ExplicitParents) {
+        if written.contains(['^', '&', '$', '@', '#'])
+            || written.contains("\"\"\"")
+            || looks_out && version.has(Feature::ExplicitParents)
+        {
             return None;
         }
         let needs_name = looks_out && version.has(Feature::AutoNames);
@@ -270,10 +295,14 @@ impl Writer<'_> {
             let inline = format!("{written} > [{free}]");
             return Some(replace(term.range, if term.is_nested { format!("({inline})") } else { inline }));
         }
-        let [first, last] = [source.range.start(), source.range.end()].map(|at| lines.line_range(lines.line(at)));
+        let [first, last] =
+            [source.range.start(), source.range.end()].map(|at| lines.line_range(lines.line(at)));
         let margin = &text[TextRange::new(first.start(), source.range.start())];
         let head = text[first].trim_end();
-        if !margin.trim().is_empty() || head.contains(" >") || head.contains(':') || term.is_some_and(|it| it.is_nested)
+        if !margin.trim().is_empty()
+            || head.contains(" >")
+            || head.contains(':')
+            || term.is_some_and(|it| it.is_nested)
             || !first.contains_range(source.token)
         {
             return None;

@@ -63,7 +63,11 @@ fn matched_from_index(call: &mut Call) -> Outcome {
 }
 
 fn replaced(call: &mut Call) -> Outcome {
-    let (text, regex) = (call.text(call.argument(0))?, regex_of(call, call.argument(1))?);
+    let (text, target) = (call.text(call.argument(0))?, call.evaluated(call.argument(1))?);
+    if !matches!(target, Value::Object(_) | Value::Bottom(_)) {
+        return Err(call.mistyped(target, "a regex"));
+    }
+    let regex = regex_of(call, target)?;
     if pattern::search(call, &regex, &text, &mut Cursor::at(0))?.is_none() {
         return Ok(call.new_text(text));
     }
