@@ -4,15 +4,16 @@ mod fixture;
 
 use fixture::Fixture;
 
-/// The lines go into `[args] > main`, so the first is line 3.
+/// The lines go into `[args] > main`, so the first is line 4.
 fn program(version: &str, body: &str) -> Fixture {
     let (lines, args) = (
         body.lines().map(|line| format!("  {line}\n")),
         if version == "classic" { "args..." } else { "args" },
     );
+    let head = if version == "current" || version == "latest" { "+version 1.0.0\n" } else { "# A\n# test." };
     let lints = "[lints]\nobject-does-not-match-filename = \"off\"";
     Fixture::new(&format!(
-        "# A test.\n[{args}] > main\n{}--- eo.toml\ndialect = \"{version}\"\n{lints}",
+        "{head}\n[{args}] > main\n{}--- eo.toml\ndialect = \"{version}\"\n{lints}",
         lines.collect::<String>()
     ))
 }
@@ -32,15 +33,15 @@ fn input_is_text_in_every_version() {
         ("latest", "(args.at 0).as-number.times 2"),
     ] {
         program(version, "(args.at 0).times 2 > @")
-            .finds(&[&format!("3 Error missing-attribute [times]…`{mended} > @`")]);
+            .finds(&[&format!("4 Error missing-attribute [times]…`{mended} > @`")]);
         program(version, &format!("{mended} > @")).finds(&[]);
     }
-    current("(getenv \"N\").times 2 > @", &["3 Error missing-attribute [times]"]);
-    current("stdin.next-line.times 2 > @", &["3 Error missing-attribute [times]"]);
-    current("((\"1 2\".split \" \").at 0).times 2 > @", &["3 Error missing-attribute [times]"]);
+    current("(getenv \"N\").times 2 > @", &["4 Error missing-attribute [times]"]);
+    current("stdin.next-line.times 2 > @", &["4 Error missing-attribute [times]"]);
+    current("((\"1 2\".split \" \").at 0).times 2 > @", &["4 Error missing-attribute [times]"]);
     current(
         "((\"%d %s\".scanf \"1 a\").at 0).times ((\"%d %s\".scanf \"1 a\").at 1) > @",
-        &["3 Warning wrong-kind"],
+        &["4 Warning wrong-kind"],
     );
 }
 
@@ -62,40 +63,40 @@ fn elements_keep_their_kind() {
         "((map *).with 1 \"one\").values.at 0",
         "(set args).at 0",
     ] {
-        current(&format!("({text}).times 2 > @"), &["3 Error missing-attribute [times]"]);
+        current(&format!("({text}).times 2 > @"), &["4 Error missing-attribute [times]"]);
     }
     current("((map (* (map.entry \"a\" 1) (map.entry \"b\" \"two\"))).found \"a\").get.times 2 > @", &[]);
-    current("malloc.for 5 (stdout m > [m]) > @", &["3 Warning wrong-kind [m]…eight bytes"]);
-    current("malloc.for 5 (m.plus 1 > [m]) > @", &["3 Error missing-attribute [plus]…m.as-number.plus 1"]);
-    current("5 > n!\nn.plus 1 > @", &["4 Error missing-attribute [plus]…`n.as-number.plus 1 > @`"]);
+    current("malloc.for 5 (stdout m > [m]) > @", &["4 Warning wrong-kind [m]…eight bytes"]);
+    current("malloc.for 5 (m.plus 1 > [m]) > @", &["4 Error missing-attribute [plus]…m.as-number.plus 1"]);
+    current("5 > n!\nn.plus 1 > @", &["5 Error missing-attribute [plus]…`n.as-number.plus 1 > @`"]);
 }
 
 #[test]
 fn only_what_must_fail_is_an_error() {
     current(
         "1.plus \"two\" > @",
-        &["3 Error wrong-kind [\"two\"]: `\"two\"` is a string, but `plus` needs a number"],
+        &["4 Error wrong-kind [\"two\"]: `\"two\"` is a string, but `plus` needs a number"],
     );
-    current("1.plus \"eight by\" > @", &["3 Warning wrong-kind"]);
-    current("1.lt (args.at 0) > @", &["3 Warning wrong-kind"]);
-    current("\"a\".repeated \"3\" > @", &["3 Error wrong-kind…`\"a\".repeated 3 > @`"]);
-    current("1.plus \"two\" > idle\n7 > @", &["3 Warning wrong-kind"]);
-    current("1.missing > idle\n7 > @", &["3 Warning missing-attribute"]);
-    current("((* 1).mapped (x.plus \"two\" > [x])).length > @", &["3 Warning wrong-kind"]);
-    current("((* 1).mapped (x.plus \"two\" > [x])).at 0 > @", &["3 Error wrong-kind"]);
-    current("stdout 42 > @", &["3 Warning wrong-kind…`stdout (\"%d\".printf (* 42)) > @`"]);
-    current("(* 1 2).front 1.5 > @", &["3 Warning wrong-kind [1.5]"]);
-    current("(args.at 0).eq 5 > @", &["3 Warning wrong-kind [5]…never equal"]);
-    program("classic", "QQ.io.stdout 42 > @").finds(&["3 Error wrong-kind"]);
-    program("classic", "1.5.plus 2 > @").finds(&["3 Error wrong-kind…`1.5.plus 2.0 > @`"]);
+    current("1.plus \"eight by\" > @", &["4 Warning wrong-kind"]);
+    current("1.lt (args.at 0) > @", &["4 Warning wrong-kind"]);
+    current("\"a\".repeated \"3\" > @", &["4 Error wrong-kind…`\"a\".repeated 3 > @`"]);
+    current("1.plus \"two\" > idle\n7 > @", &["4 Warning wrong-kind"]);
+    current("1.missing > idle\n7 > @", &["4 Warning missing-attribute"]);
+    current("((* 1).mapped (x.plus \"two\" > [x])).length > @", &["4 Warning wrong-kind"]);
+    current("((* 1).mapped (x.plus \"two\" > [x])).at 0 > @", &["4 Error wrong-kind"]);
+    current("stdout 42 > @", &["4 Warning wrong-kind…`stdout (\"%d\".printf (* 42)) > @`"]);
+    current("(* 1 2).front 1.5 > @", &["4 Warning wrong-kind [1.5]"]);
+    current("(args.at 0).eq 5 > @", &["4 Warning wrong-kind [5]…never equal"]);
+    program("classic", "QQ.io.stdout 42 > @").finds(&["4 Error wrong-kind"]);
+    program("classic", "1.5.plus 2 > @").finds(&["4 Error wrong-kind…`1.5.plus 2.0 > @`"]);
 }
 
 #[test]
 fn formats() {
-    current("\"%d\".printf (* (args.at 0)) > @", &["3 Warning wrong-format [%d]"]);
-    current("\"%5s\".printf (* 42) > @", &["3 Warning wrong-format [%5s]…`%d`"]);
-    current("\"%d%% %o\".printf (* 1 8) > @", &["3 Error wrong-format [%o]: there is no placeholder `%o`"]);
-    current("\"%d %d\" > both\nboth.printf (* 1) > @", &["4 Error wrong-format"]);
+    current("\"%d\".printf (* (args.at 0)) > @", &["4 Warning wrong-format [%d]"]);
+    current("\"%5s\".printf (* 42) > @", &["4 Warning wrong-format [%5s]…`%d`"]);
+    current("\"%d%% %o\".printf (* 1 8) > @", &["4 Error wrong-format [%o]: there is no placeholder `%o`"]);
+    current("\"%d %d\" > both\nboth.printf (* 1) > @", &["5 Error wrong-format"]);
     current("\"%2$s %1$d\".printf (* 1 \"a\") > @", &[]);
     program("classic", "QQ.txt.sprintf \"%s %o\" 42 8 > @").finds(&[]);
 }
@@ -104,31 +105,31 @@ fn formats() {
 fn bodies() {
     current(
         "while > @\n  i.lt 3 > [i]\n  stdout \"a\"",
-        &["5 Warning wrong-body…must take the step's number…`stdout \"a\" > [i]`"],
+        &["6 Warning wrong-body…must take the step's number…`stdout \"a\" > [i]`"],
     );
-    current("(* 1).reduced 0 (a > [a]) > @", &["3 Error wrong-body…the result so far and the element"]);
-    current("malloc.of 8 > cell\ncell.put 5 > @", &["3 Error unbound-attribute [malloc.of 8]"]);
-    current("(\"a b\".split \" \").each (x.times 2 > [x]) > @", &["3 Warning missing-attribute [times]"]);
+    current("(* 1).reduced 0 (a > [a]) > @", &["4 Error wrong-body…the result so far and the element"]);
+    current("malloc.of 8 > cell\ncell.put 5 > @", &["4 Error unbound-attribute [malloc.of 8]"]);
+    current("(\"a b\".split \" \").each (x.times 2 > [x]) > @", &["4 Warning missing-attribute [times]"]);
 }
 
 #[test]
 fn a_name_of_another_version_says_what_it_is_here() {
-    current("1.add 2 > @", &["3 Error missing-attribute [add]…`add` is `plus` since 0.23.11"]);
-    current("\"a\".upper > @", &["3 Error missing-attribute [upper]…`upper` is `up-cased` before 0.63.0"]);
+    current("1.add 2 > @", &["4 Error missing-attribute [add]…`add` is `plus` since 0.23.11"]);
+    current("\"a\".upper > @", &["4 Error missing-attribute [upper]…`upper` is `up-cased` before 0.63.0"]);
     current(
         "sprintf \"%d\" (* 1) > @",
-        &["3 Error unknown-name [sprintf]…`sprintf` is `string.printf` since 0.62.0"],
+        &["4 Error unknown-name [sprintf]…`sprintf` is `string.printf` since 0.62.0"],
     );
     program("0.57.2", "\"a\".trimmed > @")
-        .finds(&["3 Error missing-attribute…`(QQ.txt.text \"a\").trimmed > @`"]);
+        .finds(&["4 Error missing-attribute…`(QQ.txt.text \"a\").trimmed > @`"]);
     program("0.61.3", "\"a\".repeated 2 > @")
-        .finds(&["3 Error missing-attribute…`Q.tt.repeated \"a\" 2 > @`"]);
+        .finds(&["4 Error missing-attribute…`Q.tt.repeated \"a\" 2 > @`"]);
 }
 
 #[test]
 fn a_classic_cell_keeps_its_kind_until_it_is_seen_to_change() {
     program("classic", "memory 0 > n\nseq (n.write (n.plus 1)) (n.length) > @")
-        .finds(&["4 Warning missing-attribute [length]"]);
+        .finds(&["5 Warning missing-attribute [length]"]);
     program("classic", "memory 0 > n\nseq (n.write \"text\") (n.length) > @").finds(&[]);
 }
 

@@ -21,6 +21,8 @@ pub(crate) struct Unit {
     /// None for a file of the built-in library.
     file: Option<File>,
     pub built_in: bool,
+    /// It is a file of the library that no program can name.
+    pub is_internal: bool,
     /// The version that it is written in.
     pub version: Version,
     /// The rules that it runs by.
@@ -93,6 +95,7 @@ impl Unit {
         let (module, names) = (file.module(db).clone(), file.names(db).clone());
         let text =
             Text { path: file.path(db).into(), text: file.text(db).into(), lines: file.lines(db).clone() };
+        let is_internal = built_in && !db.library_files(file.profile(db).version()).contains(&file);
         let errors = if built_in { Vec::new() } else { obstacles(db, file) };
         let error = errors.first().map(|error| {
             format!("{}:{}: {}", text.path.display(), text.lines.line(error.range.start()) + 1, error.message)
@@ -124,6 +127,7 @@ impl Unit {
             ids,
             file,
             built_in,
+            is_internal,
             version,
             names,
             source_map,

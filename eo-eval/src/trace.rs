@@ -107,11 +107,12 @@ impl Tracer<'_> {
             self.site = header.high();
         }
         let is_file = machine.program.units[shape.unit].root == header.low();
-        if library && (is_file || shape.transparent) || !library && location.is_none() {
+        let is_hidden = machine.program.units[shape.unit].source.is_internal && !machine.mode.library_steps;
+        if library && (is_file || is_hidden || shape.transparent) || !library && location.is_none() {
             return;
         }
-        let shown = if machine.mode.library_steps { shape } else { machine.program.public(shape) };
-        let name = if is_file { "the top level".into() } else { shown.title().into() };
+        let shown = if machine.mode.library_steps { shape.title() } else { machine.program.public_path(shape) };
+        let name = if is_file { "the top level".into() } else { shown.into() };
         if location.is_none() && self.found.last().is_some_and(|(last, _)| last.location.is_none()) {
             self.found.pop();
         }

@@ -218,35 +218,40 @@ impl Program {
         self.units[shape.unit].source.built_in
     }
 
-    /// The formation that a failure names for `shape`: itself, or for a private part of the built-in library the
-    /// object that the part belongs to.
-    pub fn public<'a>(&'a self, shape: &'a Shape) -> &'a Shape {
-        /// What a map is made of.
-        const INNARDS: [&str; 2] = ["map.ctor", "map.initialized"];
-        let is_private = |shape: &Shape| {
-            let mut attrs = self.units[shape.unit].source.module().attrs.values();
-            let is_name = |attr: &eo_syntax::Attr| attr.value() == Some(shape.formation) && !attr.anonymous;
-            self.is_built_in(shape) && (!attrs.any(is_name) || INNARDS.contains(&shape.id.as_str()))
+    /// The path by which a failure knows `shape`. A part of the built-in library that the program does not name is
+    /// known by the object that it belongs to, and what a `bool` chooses with as its `if`.
+    pub fn public_path<'a>(&'a self, shape: &'a Shape) -> &'a str {
+        let module = self.units[shape.unit].source.module();
+        let object = module.objects().first().map(|&attr| module.attrs[attr].name.as_str());
+        if !self.is_built_in(shape) {
+            return shape.title();
+        } else if matches!(object, Some("true" | "false")) {
+            return "bool.if";
+        }
+        let is_public = |shape: &&Shape| {
+            let Some(attr) = module.attrs.values().find(|attr| attr.value() == Some(shape.formation)) else {
+                return false;
+            };
+            let mut own = self.units.iter().filter(|unit| !unit.source.built_in);
+            attr.owner == module.root || own.any(|unit| unit.source.module().asked_names().any(|name| *name == attr.name))
         };
         let mut around = std::iter::successors(Some(shape), |shape| Some(self.shape(shape.outer?)));
-        around.find(|shape| !is_private(shape)).unwrap_or(shape)
+        around.find(is_public).unwrap_or(shape).title()
     }
 
-    /// What a failure calls `shape`. The object that a `bool` chooses with is known as its `if`.
-    pub fn public_name<'a>(&'a self, shape: &'a Shape) -> &'a str {
-        let unit = &self.units[shape.unit].source;
-        let object = unit.module().objects().first().map(|&attr| unit.module().attrs[attr].name.as_str());
-        let is_chooser = unit.built_in && matches!(object, Some("true" | "false"));
-        if is_chooser { "if" } else { self.public(shape).short_name() }
+    /// What the message of a failure calls `shape`.
+    pub fn called(&self, shape: &Shape) -> String {
+        match self.public_path(shape).rsplit('.').next() {
+            Some("[]") | None => "this formation".into(),
+            Some(name) => format!("`{name}`"),
+        }
     }
 
     /// Says that the free attribute `name` of `shape` is read and has no argument.
     pub fn lacks_argument(&self, shape: &Shape, name: &str) -> String {
-        match self.public_name(shape) {
-            public if public == shape.short_name() => {
-                format!("the free attribute `{name}` of `{public}` was given no argument")
-            }
-            public => format!("`{public}` was given too few arguments"),
+        match self.public_path(shape) == shape.title() {
+            true => format!("the free attribute `{name}` of {} was given no argument", self.called(shape)),
+            false => format!("{} was given too few arguments", self.called(shape)),
         }
     }
 

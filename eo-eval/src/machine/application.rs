@@ -229,7 +229,7 @@ impl Machine {
 
     fn no_room(&self, object: Ref, target: Target, count: usize) -> String {
         let shape = self.shape_of(object);
-        let (name, free) = (self.program.public_name(shape), shape.free_count());
+        let (name, free) = (self.program.called(shape), shape.free_count());
         let plural = |count: usize, noun: &str| {
             let words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
             let number = words.get(count).map_or(count.to_string(), |word| word.to_string());
@@ -237,17 +237,17 @@ impl Machine {
         };
         match target {
             Target::Name(label) => match shape.members.get(&label) {
-                Some(_) => format!("`{}` of `{name}` is already bound", self.program.name(label)),
-                None => format!("`{name}` has no free attribute `{}`", self.program.name(label)),
+                Some(_) => format!("`{}` of {name} is already bound", self.program.name(label)),
+                None => format!("{name} has no free attribute `{}`", self.program.name(label)),
             },
             _ if count > free => {
                 format!(
-                    "`{name}` has {} and got {}",
+                    "{name} has {} and got {}",
                     plural(free, "free attribute"),
                     plural(count, "argument")
                 )
             }
-            _ => format!("`{name}` has no free attribute left for this argument: they are already bound"),
+            _ => format!("{name} has no free attribute left for this argument: they are already bound"),
         }
     }
 

@@ -173,8 +173,8 @@ impl Machine {
                 self.attribute(object, cell, need, NOWHERE)
             }
             Decoratee::None => {
-                let name = self.program.public_name(shape);
-                let message = format!("`{name}` has no data: it has no `@` to decorate");
+                let name = self.program.called(shape);
+                let message = format!("{name} has no data: it has no `@` to decorate");
                 Err(self.interrupt(FailureKind::Program, self.heap.header(object).high(), message))
             }
         }

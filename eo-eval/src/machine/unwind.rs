@@ -124,7 +124,7 @@ impl Machine {
             Some(&member) => {
                 self.program.lacks_argument(shape, self.program.written_name(shape, member).unwrap_or(name))
             }
-            None => format!("`{}` has no attribute `{name}`", self.program.public_name(shape)),
+            None => format!("{} has no attribute `{name}`", self.program.called(shape)),
         }
     }
 
