@@ -76,9 +76,9 @@ fn an_unknown_name_offers_the_nearest() {
 #[test]
 fn each_version_knows_its_own_library() {
     Fixture::new(
-        "+alias org.eolang.some.thing\n\n[] > app\n  whatever thing > @\n--- eo.toml\ndialect = \"0.50.0\"",
+        "+alias org.eolang.some.thing\n\n# An app.\n[] > app\n  whatever thing > @\n--- eo.toml\ndialect = \"0.50.0\"",
     )
-    .finds(&["1 Error broken-alias", "4 Error unknown-name [whatever]"]);
+    .finds(&["1 Error broken-alias", "5 Error unknown-name [whatever]"]);
 }
 
 #[test]

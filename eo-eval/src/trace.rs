@@ -111,7 +111,8 @@ impl Tracer<'_> {
         if library && (is_file || is_hidden || shape.transparent) || !library && location.is_none() {
             return;
         }
-        let shown = if machine.mode.library_steps { shape.title() } else { machine.program.public_path(shape) };
+        let shown =
+            if machine.mode.library_steps { shape.title() } else { machine.program.public_path(shape) };
         let name = if is_file { "the top level".into() } else { shown.into() };
         if location.is_none() && self.found.last().is_some_and(|(last, _)| last.location.is_none()) {
             self.found.pop();

@@ -233,7 +233,8 @@ impl Program {
                 return false;
             };
             let mut own = self.units.iter().filter(|unit| !unit.source.built_in);
-            attr.owner == module.root || own.any(|unit| unit.source.module().asked_names().any(|name| *name == attr.name))
+            attr.owner == module.root
+                || own.any(|unit| unit.source.module().asked_names().any(|name| *name == attr.name))
         };
         let mut around = std::iter::successors(Some(shape), |shape| Some(self.shape(shape.outer?)));
         around.find(is_public).unwrap_or(shape).title()

@@ -241,11 +241,7 @@ impl Machine {
                 None => format!("{name} has no free attribute `{}`", self.program.name(label)),
             },
             _ if count > free => {
-                format!(
-                    "{name} has {} and got {}",
-                    plural(free, "free attribute"),
-                    plural(count, "argument")
-                )
+                format!("{name} has {} and got {}", plural(free, "free attribute"), plural(count, "argument"))
             }
             _ => format!("{name} has no free attribute left for this argument: they are already bound"),
         }
