@@ -11,12 +11,19 @@ const LIBRARIES: [(&str, &str, &str); 4] = [
     (
         "CoreServices.framework/CoreServices.tbd",
         "/System/Library/Frameworks/CoreServices.framework/Versions/A/CoreServices",
-        "",
+        "FSEventStreamCreate FSEventStreamGetLatestEventId FSEventStreamInvalidate FSEventStreamRelease
+         FSEventStreamScheduleWithRunLoop FSEventStreamStart FSEventStreamStop FSEventsGetCurrentEventId",
     ),
     (
         "CoreFoundation.framework/CoreFoundation.tbd",
         "/System/Library/Frameworks/CoreFoundation.framework/Versions/A/CoreFoundation",
-        "",
+        "CFArrayAppendValue CFArrayCreateMutable CFArrayGetCount CFArrayGetValueAtIndex
+         CFArrayInsertValueAtIndex CFRelease CFRetain CFRunLoopGetCurrent CFRunLoopRunInMode CFRunLoopStop
+         CFRunLoopWakeUp CFURLCopyAbsoluteURL CFURLCopyFileSystemPath CFURLCopyLastPathComponent
+         CFURLCreateCopyAppendingPathComponent CFURLCreateCopyDeletingLastPathComponent
+         CFURLCreateFilePathURL CFURLCreateFileReferenceURL CFURLCreateFromFileSystemRepresentation
+         CFURLCreateFromFileSystemRepresentationRelativeToBase CFURLResourceIsReachable kCFAllocatorDefault
+         kCFRunLoopDefaultMode kCFTypeArrayCallBacks",
     ),
     (
         "Foundation.framework/Foundation.tbd",
