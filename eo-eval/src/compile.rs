@@ -192,6 +192,13 @@ impl Compiler<'_> {
             self.in_test = outside_test;
         }
         self.scope = outer_scope;
+        let shape = &mut self.program.shapes[id as usize];
+        if let Decoratee::Attribute(cell) = shape.decoratee
+            && shape.may_skip(cell as usize)
+            && shape.cells[cell as usize] != FREE
+        {
+            (shape.body_cell, shape.body) = (cell, shape.cells[cell as usize]);
+        }
     }
 
     fn member(&mut self, shape: ShapeId, attr: AttrId) -> Option<Member> {
@@ -343,7 +350,8 @@ impl Compiler<'_> {
             && match operation {
                 Operation::None => args.len == 0 && !inspected,
                 Operation::Put => false,
-                Operation::With | Operation::If | Operation::And | Operation::Or => true,
+                Operation::If => !operands.iter().any(|&it| matches!(self.program.code(it), Code::Formation(_))),
+                Operation::With | Operation::And | Operation::Or => true,
                 _ => args.len == 0 || is_cheap(operands[0]),
             };
         let site = self.next_site();

@@ -104,10 +104,7 @@ impl Heap {
 
     #[inline(always)]
     pub fn header(&self, node: Ref) -> Pair {
-        match self.get(node) {
-            Value::Header(header) => header,
-            _ => unreachable!("every node starts with a header"),
-        }
+        self.cells.header(node)
     }
 
     /// The value itself, or what a finished thunk holds.

@@ -17,6 +17,7 @@ mod lookup;
 mod memory;
 mod objects;
 mod operations;
+mod routines;
 mod speculation;
 mod stack;
 pub(crate) mod unwind;
@@ -31,6 +32,7 @@ pub(crate) use self::call::Call;
 pub(crate) use self::frames::{Catches, Frame, Walk, Want};
 pub use self::limits::Limits;
 use self::lookup::Answers;
+use self::routines::Routine;
 use self::memory::{Aged, Thresholds};
 pub(crate) use self::stack::Next;
 pub(crate) use self::unwind::Fault;
@@ -88,6 +90,8 @@ pub(crate) struct Machine {
     registry: Registry,
     /// The cell that leads from an object to the one around it in the source.
     outwards: usize,
+    /// For each piece of code, the functions that run it.
+    routines: Vec<Routine>,
     lookups: Answers,
     /// The evaluator pauses when the native stack is below this address.
     floor: usize,
@@ -148,6 +152,7 @@ impl Machine {
             counts: FxHashMap::default(),
             registry,
             outwards: if mode.profile.follows(Rule::HomeLink) { HOME } else { PARENT },
+            routines: Vec::new(),
             lookups: Answers::default(),
             floor: 0,
             deepest: 0,

@@ -3,6 +3,16 @@
 /// Where a node starts in the heap. It is valid until the next collection.
 pub(crate) type Ref = usize;
 
+/// An item at an index that the compiler or the allocator has given out. Checking each of those
+/// would take a fifth of a run, so only a debug build does it.
+#[inline(always)]
+pub(crate) fn trusted<T>(items: &[T], index: usize) -> &T {
+    debug_assert!(index < items.len());
+    // SAFETY: code, shapes and arguments are never removed, and a node's cells lie below the top
+    // until a collection, which updates every reference that outlives it.
+    unsafe { items.get_unchecked(index) }
+}
+
 /// Every payload is one word, so that a value travels in two registers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u64)]

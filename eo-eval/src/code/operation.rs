@@ -36,7 +36,7 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
-    /// Each operation with its name and the number of its arguments.
+    /// Each operation, in order, with its name and the number of its arguments.
     pub const ALL: [(Operation, &str, usize); 28] = [
         (Operation::Plus, "plus", 1),
         (Operation::Minus, "minus", 1),
@@ -67,6 +67,12 @@ impl Operation {
         (Operation::Put, "put", 1),
         (Operation::Get, "get", 0),
     ];
+
+    /// The operation whose number is `number`, for the functions that are generic over it.
+    #[inline(always)]
+    pub const fn numbered(number: u8) -> Operation {
+        Operation::ALL[number as usize - 1].0
+    }
 
     pub fn named(name: &str) -> Option<(Operation, usize)> {
         Self::ALL.iter().find(|entry| entry.1 == name).map(|&(operation, _, arity)| (operation, arity))

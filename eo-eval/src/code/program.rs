@@ -6,6 +6,7 @@ use eo_syntax::{ExprId, Name};
 use rustc_hash::FxHashMap;
 
 use super::*;
+use crate::value::trusted;
 use crate::sources::{Definer, Sources, Unit, internal};
 
 /// A dotted path from the root: a global object, a package, or in current EO both.
@@ -190,7 +191,7 @@ impl Program {
 
     #[inline(always)]
     pub fn code(&self, code: CodeId) -> &Code {
-        &self.code[code as usize]
+        trusted(&self.code, code as usize)
     }
 
     #[inline(always)]
@@ -206,12 +207,12 @@ impl Program {
 
     #[inline(always)]
     pub fn argument(&self, index: u32) -> Argument {
-        self.arguments[index as usize]
+        *trusted(&self.arguments, index as usize)
     }
 
     #[inline(always)]
     pub fn shape(&self, shape: ShapeId) -> &Shape {
-        &self.shapes[shape as usize]
+        trusted(&self.shapes, shape as usize)
     }
 
     pub fn is_built_in(&self, shape: &Shape) -> bool {

@@ -28,6 +28,10 @@ pub(crate) struct Shape {
     pub varargs: usize,
     pub members: FxHashMap<Symbol, Member>,
     pub decoratee: Decoratee,
+    /// The cell of a decoratee that only walks can see, and that plain code computes; otherwise 0.
+    pub body_cell: u32,
+    /// That code.
+    pub body: CodeId,
     /// The package whose objects act as its methods.
     pub package: Option<PlaceId>,
     /// The package of the built-in library that does.

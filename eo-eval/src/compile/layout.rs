@@ -59,6 +59,8 @@ impl Compiler<'_> {
             varargs: 0,
             members: FxHashMap::default(),
             decoratee: Decoratee::None,
+            body_cell: 0,
+            body: FREE,
             package,
             methods,
             empty: None,

@@ -70,7 +70,10 @@ impl Compiler<'_> {
     }
 
     pub(super) fn access(&mut self, up: u32, owner: ShapeId, name: Symbol, member: Member) -> Code {
-        self.program.shapes[owner as usize].reads_decoratee |= name == DECORATEE;
+        if name == DECORATEE {
+            let owner = &mut self.program.shapes[owner as usize];
+            (owner.reads_decoratee, owner.body_cell) = (true, 0);
+        }
         if !self.follows(Rule::HomeLink)
             && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
         {

@@ -2,7 +2,7 @@
 
 use std::mem::{MaybeUninit, transmute};
 
-use crate::value::{Ref, Value};
+use crate::value::{Pair, Ref, Value, trusted};
 
 /// A [`Value`] without its padding.
 #[derive(Clone, Copy)]
@@ -38,6 +38,14 @@ impl Packed {
         Packed { tag: tag as u8, payload }
     }
 
+    /// The header in a cell that starts a node.
+    #[inline(always)]
+    pub fn header(self) -> Pair {
+        debug_assert!(matches!(self.get(), Value::Header(_)));
+        // SAFETY: the payload of a header is a pair.
+        unsafe { transmute::<MaybeUninit<u64>, Pair>(self.payload) }
+    }
+
     #[inline(always)]
     pub fn get(self) -> Value {
         // SAFETY: the parts are those of a value, whose tag is below 256; tag 0 needs no payload.
@@ -53,14 +61,21 @@ impl Cells {
 
     #[inline(always)]
     pub fn get(&self, cell: usize) -> Value {
-        self.cells[cell].get()
+        trusted(&self.cells, cell).get()
+    }
+
+    #[inline(always)]
+    pub fn header(&self, node: Ref) -> Pair {
+        trusted(&self.cells, node).header()
     }
 
     /// Only for a node that was just made, or for a value that refers to nothing. Any other change
     /// goes through [`Heap::store`](super::Heap::store), which tells the collector.
     #[inline(always)]
     pub fn set(&mut self, cell: usize, value: Value) {
-        self.cells[cell] = Packed::new(value);
+        debug_assert!(cell < self.top);
+        // SAFETY: as for `trusted`.
+        *unsafe { self.cells.get_unchecked_mut(cell) } = Packed::new(value);
     }
 
     #[inline(always)]
@@ -83,7 +98,13 @@ impl Cells {
 
     /// Makes the room exactly `size` cells.
     pub fn prepare(&mut self, size: usize) {
-        self.cells.resize(self.top + size, Packed::UNSET);
+        let (ready, wanted) = (self.cells.len(), self.top + size);
+        self.cells.reserve(wanted.saturating_sub(ready));
+        // SAFETY: the room is reserved, and a cell of zeros is unset. `resize` would write them one by one.
+        unsafe {
+            self.cells.as_mut_ptr().add(ready).write_bytes(0, wanted.saturating_sub(ready));
+            self.cells.set_len(wanted);
+        }
         if self.cells.capacity() > 4 * self.cells.len() {
             self.cells.shrink_to(2 * self.cells.len());
         }

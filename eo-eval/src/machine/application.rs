@@ -35,6 +35,7 @@ impl Machine {
             }
             _ => Code::Call(call),
         };
+        self.choose(code);
         self.evaluate(code, env, need)
     }
 
@@ -69,8 +70,15 @@ impl Machine {
         }
     }
 
+    /// Evaluates a [`Code::Call`].
     #[inline(always)]
-    pub(super) fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
+    pub(super) fn call_of(&mut self, code: CodeId, env: Ref) -> Value {
+        let Code::Call(call) = *self.program.code(code) else { unreachable!("it is run as a call") };
+        Value::Object(self.call(call, env))
+    }
+
+    #[inline(always)]
+    fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
         let owner = match owner {
             Owner::Up(up) => Value::Object(self.up(env, up)),
             Owner::Package(place) => Value::Package(place as usize),
@@ -91,59 +99,26 @@ impl Machine {
     /// An argument: its value where that is at hand and nothing can tell, otherwise a thunk.
     #[inline(always)]
     pub(super) fn delay(&mut self, code: CodeId, env: Ref) -> Value {
-        let known = match *self.program.code(code) {
-            Code::Literal(value) => return value,
-            Code::Attribute { up, cell } => {
-                let object = self.up(env, up);
-                match self.heap.get(object + cell as usize) {
-                    Value::Unset | Value::Pending(_) => Value::Unset,
-                    Value::Orphan(shape) => self.adopt(shape, Value::Object(object)),
-                    value => value,
-                }
-            }
-            Code::Send(Send { is_cheap: true, .. }) => self.guess_send(code, env),
-            Code::Send(_) => Value::Unset,
-            _ => self.delay_rare(code, env),
-        };
-        if known.is_unset() { self.thunk(code, Value::Object(env)) } else { known }
-    }
-
-    #[inline(never)]
-    fn delay_rare(&mut self, code: CodeId, env: Ref) -> Value {
-        match *self.program.code(code) {
-            Code::Call(call) if !self.is_deep() => Value::Object(self.call(call, env)),
-            Code::Formation(shape) if !self.follows(Rule::HomeLink) => Value::Orphan(shape as usize),
-            Code::Formation(shape) => {
-                Value::Object(self.instantiate(shape, Value::Object(env), self.site_of(code)))
-            }
-            Code::Member { up, shape } => {
-                let owner = Value::Object(self.up(env, up));
-                Value::Object(self.instantiate(shape, owner, self.site_of(code)))
-            }
-            Code::This => Value::Object(env),
-            Code::Tuple(args) if args.len == 0 => Value::EMPTY_TUPLE,
-            Code::Parent => self.guess(code, env),
-            _ => Value::Unset,
+        match self.guess(code, env) {
+            Value::Unset => self.thunk(code, Value::Object(env)),
+            known => known,
         }
     }
 
-    /// Gives a new copy its arguments, when the first `given` free attributes already have theirs.
+    /// Gives arguments to a copy whose first `given` free attributes have theirs, and no others.
     #[inline(always)]
-    pub(super) fn fill(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
+    pub(super) fn fill_new(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
         let shape = self.shape_of(object);
-        let first = object + shape.first_free + given;
-        if shape.wraps.is_none()
-            && shape.has_room(given, args)
-            && (0..args.len as usize).all(|index| self.heap.get(first + index).is_unset())
-        {
-            self.fill_from(first, args, env);
+        if shape.wraps.is_none() && shape.has_room(given, args) {
+            self.fill_from(object + shape.first_free + given, args, env);
             return Ok(Value::Object(object));
         }
-        self.fill_each(object, given, args, env, site)
+        self.fill(object, given, args, env, site)
     }
 
+    /// The same for any copy, and any arguments.
     #[inline(never)]
-    fn fill_each(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
+    pub(super) fn fill(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
         let shape = self.shape_of(object);
         let end = if shape.varargs == 0 { shape.first_bound } else { shape.varargs };
         let (first, wraps) = (shape.first_free + given, shape.wraps);

@@ -18,9 +18,20 @@ impl Machine {
     pub(crate) fn walk_for(&mut self, value: Value, want: Want) -> Outcome {
         match self.force(value, Need::DATA) {
             Ok(data) if data.is_scalar() => Ok(data),
+            Ok(value) if want == Want::Data => self.data_from(value, Walk::default()),
             Ok(value) => self.dataize(value, want, Walk::default()),
             Err(_) => Err(self.wait_for(want)),
         }
+    }
+
+    /// The same as [`Machine::dataize`] for data, with its most common steps spelled out.
+    #[inline(never)]
+    pub(super) fn data_from(&mut self, mut value: Value, mut walk: Walk) -> Outcome {
+        while let Value::Object(object) = value {
+            let next = self.pass(object, self.heap.header(object), &mut walk, Need::DATA, true);
+            value = next.map_err(|_| self.wait(Frame::Dataize { want: Want::Data, walk }))?;
+        }
+        if value.is_scalar() { Ok(value) } else { self.dataize(value, Want::Data, walk) }
     }
 
     /// Goes on with a walk that has come to `value`.
@@ -112,32 +123,37 @@ impl Machine {
             walk.site = header.high();
         }
         walk.hops += 1;
-        if walk.hops.is_multiple_of(REMEMBERED_HOPS) {
-            *walk = self.long_walk(object, *walk, dataizing)?;
-        }
         let shape = self.program.shape(header.low());
+        let (cell, body) = (shape.body_cell, shape.body);
+        if walk.hops >= LOOP_HOPS {
+            if walk.hops.is_multiple_of(REMEMBERED_HOPS) {
+                *walk = self.long_walk(object, *walk, dataizing)?;
+            }
+            if self.heap.get(object + cell as usize).is_unset() {
+                self.ripen_arguments(object);
+            }
+        }
+        // Without a body, this reads the header.
+        match self.heap.get(object + cell as usize) {
+            Value::Unset => self.compute(object, cell, body, need.private()),
+            next if next.is_scalar() => Ok(next),
+            _ => self.later(object, need, dataizing),
+        }
+    }
+
+    /// The decoratee of `object` or, where finished steps that nobody can miss follow it, what follows those.
+    #[inline(never)]
+    fn later(&mut self, object: Ref, need: Need, dataizing: bool) -> Outcome {
+        let shape = self.shape_of(object);
         let Some(cell) = shape.decoratee.cell() else { return self.decoratee(object, need, dataizing) };
         match (self.heap.get(object + cell), shape.decoratee) {
-            (Value::Unset, Decoratee::Attribute(_)) if shape.may_skip(cell) => {
-                let code = shape.cells[cell];
-                if walk.hops >= LOOP_HOPS {
-                    self.ripen_arguments(object);
-                    if !self.heap.get(object + cell).is_unset() {
-                        return self.decoratee(object, need, dataizing);
-                    }
-                }
-                self.compute(object, cell as u32, code, need.private())
-            }
-            (Value::Object(next), _) if self.omits.steps => {
-                let (id, later) = (self.heap.header(next).low(), self.shape_of(next));
-                let is_step = id == header.low() || later.is_opaque || later.transparent;
-                Ok(if is_step && shape.may_skip(cell) {
-                    self.skip_steps(object, cell, next)
-                } else {
-                    Value::Object(next)
-                })
+            (Value::Object(next), _) if self.omits.steps && shape.may_skip(cell) => {
+                let later = self.shape_of(next);
+                let is_step = std::ptr::eq(shape, later) || later.is_opaque || later.transparent;
+                Ok(if is_step { self.skip_steps(object, cell, next) } else { Value::Object(next) })
             }
             (next, _) if next.is_ready() => Ok(next),
+            (_, Decoratee::Atom(..)) => self.enter_atom(object, cell as u32, need, dataizing),
             _ => self.decoratee(object, need, dataizing),
         }
     }

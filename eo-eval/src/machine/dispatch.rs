@@ -20,6 +20,21 @@ pub(super) struct Dispatch {
     pub effects: u32,
 }
 
+/// A dispatch that is no operation.
+pub(super) fn run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    let effects = machine.effects as u32;
+    let receiver = machine.receiver(code, env, need)?;
+    let &Send { name, site, args, .. } = machine.program.send(code);
+    if let Value::Object(object) = receiver {
+        match machine.known_answer(machine.heap.header(object).low(), name, site) {
+            Some(Answer::Cell(cell)) if args.len == 0 => return machine.attribute(object, cell, need, code),
+            Some(Answer::Formation(shape, 0)) => return machine.method(shape, receiver, code, env),
+            _ => {}
+        }
+    }
+    machine.send(receiver, code, env, need, Walk::at(site), effects)
+}
+
 impl Machine {
     /// `value.name`, where `value` may be a thunk.
     pub(crate) fn take(&mut self, value: Value, name: Symbol) -> Outcome {
@@ -41,72 +56,64 @@ impl Machine {
         }
     }
 
-    /// Dispatches on a receiver that has just been evaluated.
+    /// Evaluates the receiver of the dispatch `code`.
     #[inline(always)]
-    pub(super) fn begin_send(
-        &mut self,
-        receiver: Value,
-        code: CodeId,
-        env: Ref,
-        need: Need,
-        effects: u32,
-    ) -> Outcome {
-        let send = self.program.send(code);
-        let walk = Walk::at(send.site);
-        match receiver {
-            Value::Object(object) => {
-                if let Some(Answer::Cell(cell)) =
-                    self.known_answer(self.heap.header(object).low(), send.name, send.site)
-                    && send.args.len == 0
-                {
-                    return self.attribute(object, cell, need, code);
-                }
-                self.send(receiver, code, env, need, walk, effects)
-            }
-            _ => self.send_to_value(receiver, &Dispatch { code, env, need, walk, effects }),
+    pub(super) fn receiver(&mut self, code: CodeId, env: Ref, need: Need) -> Outcome {
+        if self.must_pause() {
+            return Err(self.suspend(Next::Evaluate(code, env, need)));
         }
+        let (effects, send) = (self.effects as u32, self.program.send(code));
+        self.evaluate(send.receiver, env, send.need).map_err(|_| {
+            let walk = Walk::at(self.program.send(code).site);
+            self.wait(Frame::Send { code, env, need, walk, effects })
+        })
     }
 
     /// Goes on with a dispatch that has come to `value`.
     #[inline(never)]
-    pub(super) fn send(
-        &mut self,
-        mut value: Value,
-        code: CodeId,
-        env: Ref,
-        need: Need,
-        mut walk: Walk,
-        effects: u32,
-    ) -> Outcome {
-        let &Send { name, site, need: wanted, .. } = self.program.send(code);
-        while let Value::Object(object) = value {
-            let header = self.heap.header(object);
-            let next = match self.lookup(header.low(), name, site) {
-                Ok(Answer::Nothing)
-                    if !matches!(self.program.shape(header.low()).decoratee, Decoratee::None) =>
-                {
-                    self.pass(object, header, &mut walk, wanted, false)
-                }
-                Ok(answer) => {
-                    return self.answer(value, answer, &Dispatch { code, env, need, walk, effects });
-                }
-                Err(interrupt) => Err(interrupt),
-            };
-            value = next.map_err(|_| self.wait(Frame::Send { code, env, need, walk, effects }))?;
+    pub(super) fn send(&mut self, value: Value, code: CodeId, env: Ref, need: Need, walk: Walk, effects: u32) -> Outcome {
+        let mut dispatch = Dispatch { code, env, need, walk, effects };
+        match self.seek(value, &mut dispatch)? {
+            (holder @ Value::Object(_), answer) => self.answer(holder, answer, &dispatch),
+            (value, _) if self.program.send(code).operation == Operation::None => self.send_to_library(value, &dispatch, None),
+            (value, _) => self.send_to_value(value, &dispatch),
         }
-        self.send_to_value(value, &Dispatch { code, env, need, walk, effects })
     }
 
+    /// Walks on to the first object that has an answer or no decoratee, or else to what is no copy of a formation.
     #[inline(always)]
-    fn send_to_value(&mut self, value: Value, dispatch: &Dispatch) -> Outcome {
-        // A classic method reads its receiver anew each time, so a changing one must stay an object.
-        let changes = self.follows(Rule::MovingParent)
-            && dispatch.walk.hops > 0
-            && dispatch.effects != self.effects as u32;
-        match changes {
-            true => self.send_to_library(value, dispatch, None),
-            false => self.operate(value, dispatch),
+    pub(super) fn seek(&mut self, mut value: Value, dispatch: &mut Dispatch) -> Outcome<(Value, Answer)> {
+        while let Value::Object(object) = value {
+            let (&Send { name, site, need, .. }, header) = (self.program.send(dispatch.code), self.heap.header(object));
+            let next = match self.lookup(header.low(), name, site) {
+                Ok(Answer::Passes) => self.pass(object, header, &mut dispatch.walk, need, false),
+                Ok(answer) => return Ok((value, answer)),
+                Err(interrupt) => Err(interrupt),
+            };
+            value = next.map_err(|_| self.wait_in(dispatch))?;
         }
+        Ok((value, Answer::Nothing))
+    }
+
+    /// A classic method reads its receiver anew each time, so one that can change must stay an object.
+    #[inline(always)]
+    pub(super) fn has_changing_receiver(&self, dispatch: &Dispatch) -> bool {
+        dispatch.effects != self.effects as u32 && dispatch.walk.hops > 0 && self.follows(Rule::MovingParent)
+    }
+
+    #[inline(never)]
+    pub(super) fn send_to_value(&mut self, value: Value, dispatch: &Dispatch) -> Outcome {
+        let (&Dispatch { code, env, need, .. }, send) = (dispatch, self.program.send(dispatch.code));
+        let operation = if self.has_changing_receiver(dispatch) { Operation::None } else { send.operation };
+        self.operate(operation, value, code, env, need, |machine| machine.send_to_library(value, dispatch, None))
+    }
+
+    /// A new copy of a formation that `holder` has, with the arguments of the dispatch `code`.
+    #[inline(always)]
+    fn method(&mut self, shape: ShapeId, holder: Value, code: CodeId, env: Ref) -> Outcome {
+        let &Send { args, site, .. } = self.program.send(code);
+        let object = self.instantiate(shape, holder, site);
+        self.fill_new(object, 0, args, env, site)
     }
 
     /// Looks for the attribute in the library's object that plain data stands for. `passed` is the
@@ -129,7 +136,7 @@ impl Machine {
             return self.send_on(Ok(Value::Object(empty)), dispatch);
         }
         match self.lookup(holder, name, site).map_err(|_| self.wait_in(dispatch))? {
-            Answer::Nothing => {}
+            Answer::Nothing | Answer::Passes => {}
             Answer::Own if name == DECORATEE => {}
             answer => return self.answer(value, answer, dispatch),
         }
@@ -226,22 +233,19 @@ impl Machine {
     }
 
     /// Ends a dispatch at the object, or the plain value, that has an answer to it.
-    #[inline(always)]
-    fn answer(&mut self, holder: Value, answer: Answer, dispatch: &Dispatch) -> Outcome {
+    #[inline(never)]
+    pub(super) fn answer(&mut self, holder: Value, answer: Answer, dispatch: &Dispatch) -> Outcome {
         let &Send { args, site, .. } = self.program.send(dispatch.code);
-        let (object, given) = match answer {
-            Answer::Formation(shape, _) if !self.follows(Rule::SharedObjects) => {
-                (self.instantiate(shape, holder, site), 0)
-            }
-            Answer::Method(shape) => (self.instantiate(shape, holder, site), 0),
-            Answer::Function(shape, package) => {
+        match (answer, holder) {
+            (Answer::Cell(cell), Value::Object(object)) if args.len == 0 => self.attribute(object, cell, dispatch.need, dispatch.code),
+            (Answer::Formation(shape, 0) | Answer::Method(shape), _) => self.method(shape, holder, dispatch.code, dispatch.env),
+            (Answer::Function(shape, package), _) => {
                 let object = self.instantiate(shape, Value::Package(package as usize), site);
                 self.fill_with(object, &[holder], site)?;
-                (object, 1)
+                self.fill_new(object, 1, args, dispatch.env, site)
             }
-            _ => return self.answer_rare(holder, answer, dispatch),
-        };
-        self.fill(object, given, args, dispatch.env, site)
+            _ => self.answer_rare(holder, answer, dispatch),
+        }
     }
 
     #[inline(never)]
@@ -295,7 +299,7 @@ impl Machine {
         }
         let object = self.instantiate(shape, holder, site);
         self.heap.cells.set(object + PARENT, parent);
-        self.fill(object, 0, args, dispatch.env, site)
+        self.fill_new(object, 0, args, dispatch.env, site)
     }
 
     /// Classic `.<`: equal data has one number, and each other object has its own.

@@ -3,64 +3,47 @@
 use eo_syntax::Rule;
 
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want, unwind};
-use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need, Operation};
+use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need};
 use crate::failure::FailureKind;
 use crate::heap::{DONE, HOME, PARENT};
 use crate::value::{Pair, Ref, Value};
 
+/// An attribute of the object `UP` formations out, or for the largest `UP` of any other.
+pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    let [cell, up] = machine.routine(code).cells;
+    match machine.outwards_of(env, if UP == u32::MAX { up } else { UP }) {
+        Some(object) => machine.attribute(object, cell, need, code),
+        None => other(machine, code, env, need),
+    }
+}
+
+pub(super) fn call(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    if machine.must_pause() {
+        return Err(machine.suspend(Next::Evaluate(code, env, need)));
+    }
+    Ok(machine.call_of(code, env))
+}
+
+pub(super) fn sequence(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    if !need.is_private() || machine.must_pause() {
+        return other(machine, code, env, need);
+    }
+    let last = machine.steps(code, env, need, 0)?;
+    machine.evaluate(last, env, need)
+}
+
+/// Code of any other form.
+#[inline(never)]
+pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    if machine.must_pause() {
+        return Err(machine.suspend(Next::Evaluate(code, env, need)));
+    }
+    machine.work(code, env, need)
+}
+
 impl Machine {
-    /// What `code` is in the object `env`. It is never a thunk.
     #[inline(always)]
-    pub(crate) fn evaluate(&mut self, code: CodeId, env: Ref, need: Need) -> Outcome {
-        match *self.program.code(code) {
-            Code::Literal(value) => Ok(value),
-            Code::Attribute { up, cell } => {
-                let object = self.up(env, up);
-                self.attribute(object, cell, need, code)
-            }
-            _ => self.work(code, env, need),
-        }
-    }
-
-    /// The loop stands for calls in tail position: a branch of `if`, the last step of `seq`.
-    #[inline(never)]
-    fn work(&mut self, mut code: CodeId, env: Ref, need: Need) -> Outcome {
-        if self.must_pause() {
-            return Err(self.suspend(Next::Evaluate(code, env, need)));
-        }
-        loop {
-            code = match *self.program.code(code) {
-                Code::Send(ref send) => {
-                    let (operation, operands, effects) = (send.operation, send.operands, self.effects as u32);
-                    let Ok(receiver) = self.evaluate(send.receiver, env, send.need) else {
-                        let walk = Walk::at(self.program.send(code).site);
-                        return Err(self.wait(Frame::Send { code, env, need, walk, effects }));
-                    };
-                    match receiver {
-                        Value::True if operation == Operation::If && need.is_walked() => operands[0],
-                        Value::False if operation == Operation::If && need.is_walked() => operands[1],
-                        Value::Number(_) | Value::Int(_)
-                            if operation.is_arithmetic() && need.is_computed() =>
-                        {
-                            return self.operate_on(receiver, operation, operands[0], code, env, need);
-                        }
-                        _ => return self.begin_send(receiver, code, env, need, effects),
-                    }
-                }
-                Code::Call(call) => return Ok(Value::Object(self.call(call, env))),
-                Code::Sequence { .. } if need.is_private() => self.steps(code, env, need, 0)?,
-                Code::Literal(value) => return Ok(value),
-                Code::Attribute { up, cell } => {
-                    let object = self.up(env, up);
-                    return self.attribute(object, cell, need, code);
-                }
-                _ => return self.work_rare(code, env, need),
-            };
-        }
-    }
-
-    #[inline(never)]
-    fn work_rare(&mut self, code: CodeId, env: Ref, need: Need) -> Outcome {
+    fn work(&mut self, code: CodeId, env: Ref, need: Need) -> Outcome {
         match *self.program.code(code) {
             Code::This => Ok(Value::Object(env)),
             Code::Parent => self.force(self.heap.get(env + PARENT), need.shared()),
@@ -75,7 +58,7 @@ impl Machine {
             Code::Outer { up, take } => self.outer(env, up, take, need, code),
             Code::Global(place) => self.global(place, self.site_of(code)),
             Code::Apply { head, .. } => self.application(code, head, env, need),
-            Code::Sequence { application, .. } => self.work(application, env, need),
+            Code::Sequence { application, .. } => self.evaluate(application, env, need),
             Code::Tuple(args) => self.tuple(args, env),
             Code::Bottom => Ok(self.bottom(self.site_of(code), Value::Unset, Value::Unset)),
             Code::Dataized(operand) => self.dataized(operand, env, code),
@@ -96,9 +79,11 @@ impl Machine {
                 let reason = self.program.name(reason).to_string();
                 Err(self.interrupt(FailureKind::Invalid, self.site_of(code), reason))
             }
-            Code::Literal(_) | Code::Attribute { .. } | Code::Send(_) | Code::Call(_) => {
-                self.work(code, env, need)
+            Code::Attribute { up, cell } => {
+                let object = self.up(env, up);
+                self.attribute(object, cell, need, code)
             }
+            Code::Literal(_) | Code::Send(_) | Code::Call(_) => self.evaluate(code, env, need),
         }
     }
 
@@ -107,7 +92,7 @@ impl Machine {
     fn data_of_code(&mut self, code: CodeId, env: Ref, walk: Walk) -> Outcome {
         match self.evaluate(code, env, Need::DATA.private()) {
             Ok(data) if data.is_scalar() => Ok(data),
-            Ok(value) => self.dataize(value, Want::Data, walk),
+            Ok(value) => self.data_from(value, walk),
             Err(_) => Err(self.wait(Frame::Dataize { want: Want::Data, walk })),
         }
     }
@@ -122,7 +107,7 @@ impl Machine {
     }
 
     /// Dataizes the steps of a `seq` from `first` on, and gives the code of the last, which it leaves.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn steps(&mut self, code: CodeId, env: Ref, need: Need, first: u32) -> Outcome<CodeId> {
         let Code::Sequence { steps: Args { start, len, .. }, .. } = *self.program.code(code) else {
             unreachable!("only a sequence has steps")
@@ -146,6 +131,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn unready(&mut self, object: Ref, cell: u32, need: Need, used_by: CodeId) -> Outcome {
         match self.heap.get(object + cell as usize) {
+            _ if self.must_pause() => Err(self.suspend(Next::Attribute(object, cell, need, used_by))),
             Value::Thunk(thunk) => {
                 let value = self.force_thunk(thunk, need)?;
                 // A classic variable may have been given something else meanwhile.
@@ -169,7 +155,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn compute(&mut self, object: Ref, cell: u32, code: CodeId, need: Need) -> Outcome {
         self.heap.cells.set(object + cell as usize, Value::Pending(self.effects));
-        let value = self.work(code, object, need).map_err(|_| self.wait(Frame::Store { object, cell }))?;
+        let value = self.evaluate(code, object, need).map_err(|_| self.wait(Frame::Store { object, cell }))?;
         self.heap.store(object, cell as usize, value);
         Ok(value)
     }
@@ -186,6 +172,9 @@ impl Machine {
         if header.high() == DONE {
             return Ok(subject);
         }
+        if self.must_pause() {
+            return Err(self.suspend(Next::Force(Value::Thunk(thunk), need)));
+        }
         let running = (self.effects as u32 & (DONE >> 1)) + 1;
         if header.high() == running {
             return Err(self.interrupt(
@@ -196,7 +185,7 @@ impl Machine {
         }
         self.heap.cells.set(thunk, Value::Header(Pair::new(header.low(), running)));
         let value = match subject {
-            Value::Object(env) if header.low() != COPY_OF => self.work(header.low(), env, need),
+            Value::Object(env) if header.low() != COPY_OF => self.evaluate(header.low(), env, need),
             _ => self.force_copy(subject),
         };
         let value = value.map_err(|_| self.wait(Frame::Update { thunk }))?;
@@ -207,11 +196,7 @@ impl Machine {
     /// A thunk may copy a thunk that copies a thunk, to any depth.
     #[inline(never)]
     fn force_copy(&mut self, original: Value) -> Outcome {
-        let original = match self.must_pause() {
-            true => Err(self.suspend(Next::Force(original, Need::OBJECT))),
-            false => self.force(original, Need::OBJECT),
-        };
-        match original {
+        match self.force(original, Need::OBJECT) {
             Ok(original) => Ok(self.copy(original)),
             Err(_) => Err(self.wait(Frame::Copy)),
         }

@@ -18,7 +18,9 @@ impl Machine {
         known.unwrap_or_else(|| {
             self.roots.push(Value::Unset);
             let setting = Setting { sources: &self.sources, atoms: self.registry.atoms, mode: self.mode };
-            compile::compile(&mut self.program, &mut self.heap, setting, source, ambient)
+            let unit = compile::compile(&mut self.program, &mut self.heap, setting, source, ambient);
+            self.admit_code();
+            unit
         })
     }
 

@@ -9,6 +9,8 @@ const KEPT: usize = 2048;
 #[derive(Clone, Copy)]
 pub(super) enum Answer {
     /// The name is left to the decoratee.
+    Passes,
+    /// There is no decoratee to leave it to.
     Nothing,
     Cell(u32),
     /// With the cell in which classic EO keeps its copy, or 0.
@@ -65,6 +67,8 @@ impl Machine {
             (_, DECORATEE | PARENT_NAME | HOME_NAME | VERTEX, _) => Answer::Own,
             _ => self.method_place(id, name, site)?.map_or(Answer::Nothing, |place| self.method_at(place)),
         };
+        let decorates = !matches!(self.program.shape(id).decoratee, Decoratee::None);
+        let answer = if matches!(answer, Answer::Nothing) && decorates { Answer::Passes } else { answer };
         let (key, index) = slot(id, name, site);
         self.lookups.0[index] = (key, answer);
         Ok(answer)

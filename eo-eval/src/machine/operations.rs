@@ -6,6 +6,7 @@
 use eo_syntax::Rule;
 
 use super::dispatch::Dispatch;
+use super::routines::Routine;
 use super::{Frame, Machine, Outcome, Walk, Want};
 use crate::arithmetic;
 use crate::code::Operation::{self, *};
@@ -13,13 +14,66 @@ use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, NOWHERE, Need};
 use crate::heap::{LONGEST_DATA, Packed};
 use crate::value::{Pair, Ref, Value};
 
+/// A dispatch of the operation with that number.
+#[inline(never)]
+pub(super) fn run<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    let effects = machine.effects as u32;
+    match machine.receiver(code, env, need)? {
+        Value::Object(object) => run_on_object::<OPERATION>(machine, code, env, need, object, effects),
+        receiver => machine.operate(Operation::numbered(OPERATION), receiver, code, env, need, |machine| {
+            machine.leave_to_library(receiver, code, env, need)
+        }),
+    }
+}
+
+#[inline(never)]
+fn run_on_object<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref, need: Need, object: Ref, effects: u32) -> Outcome {
+    let mut dispatch = Dispatch { code, env, need, walk: Walk::at(machine.program.send(code).site), effects };
+    match machine.seek(Value::Object(object), &mut dispatch)? {
+        (holder @ Value::Object(_), answer) => machine.answer(holder, answer, &dispatch),
+        (data, _) if machine.has_changing_receiver(&dispatch) => machine.send_to_library(data, &dispatch, Option::None),
+        (data, _) => machine.operate(Operation::numbered(OPERATION), data, code, env, need, |machine| {
+            machine.send_to_library(data, &dispatch, Option::None)
+        }),
+    }
+}
+
+/// Arithmetic on an attribute of the same object, and another or a literal.
+pub(super) fn run_on_cells<const OPERATION: u8, const LITERAL: bool>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    match machine.on_cells(Operation::numbered(OPERATION), LITERAL, code, env) {
+        result if need.is_computed() && !result.is_unset() => Ok(result),
+        _ => run::<OPERATION>(machine, code, env, need),
+    }
+}
+
 impl Machine {
-    /// Ends a dispatch that has come to `receiver`, which is no copy of a formation.
+    #[inline(always)]
+    pub(super) fn on_cells(&self, operation: Operation, has_literal: bool, code: CodeId, env: Ref) -> Value {
+        let &Routine { cells: [left, right], literal, .. } = self.routine(code);
+        let right = if has_literal { literal } else { self.heap.get(env + right as usize) };
+        self.arithmetic(operation, self.heap.get(env + left as usize), right)
+    }
+
+    /// [`Value::Unset`] unless both are numbers of one kind.
+    #[inline(always)]
+    fn arithmetic(&self, operation: Operation, left: Value, right: Value) -> Value {
+        match (left, right) {
+            (Value::Number(left), Value::Number(right)) => self.on_numbers(operation, left.get(), right.get()),
+            (Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
+            _ => Value::Unset,
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn operate(&mut self, receiver: Value, dispatch: &Dispatch) -> Outcome {
-        let &Dispatch { code, env, need, .. } = dispatch;
-        let send = self.program.send(code);
-        let (operation, operands) = (send.operation, send.operands);
+    fn leave_to_library(&mut self, receiver: Value, code: CodeId, env: Ref, need: Need) -> Outcome {
+        let (walk, effects) = (Walk::at(self.program.send(code).site), self.effects as u32);
+        self.send_to_library(receiver, &Dispatch { code, env, need, walk, effects }, Option::None)
+    }
+
+    /// Ends a dispatch that has come to `receiver`, which is no copy of a formation.
+    #[inline(always)]
+    pub(super) fn operate(&mut self, operation: Operation, receiver: Value, code: CodeId, env: Ref, need: Need, otherwise: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        let operands = self.program.send(code).operands;
         let result = match (operation, receiver) {
             _ if !need.is_walked() => Value::Unset,
             (If, Value::True) => return self.evaluate(operands[0], env, need),
@@ -34,7 +88,7 @@ impl Machine {
                 .read_block(block)?
             {
                 Value::Octets(bits) if !f64::from_bits(bits).is_nan() => Value::number(f64::from_bits(bits)),
-                bytes => return self.send_to_library(bytes, dispatch, Option::None),
+                bytes => return self.leave_to_library(bytes, code, env, need),
             },
             (Put, Value::Chunk(_)) if need.is_private() => {
                 return self.operate_on(receiver, operation, operands[0], code, env, need);
@@ -47,7 +101,7 @@ impl Machine {
             _ => self.unary(operation, receiver),
         };
         match result {
-            Value::Unset => self.send_to_library(receiver, dispatch, Option::None),
+            Value::Unset => otherwise(self),
             result => self.force(result, need),
         }
     }
@@ -78,39 +132,28 @@ impl Machine {
             let (receiver, operand) = (Packed::new(receiver), Packed::new(Value::Unset));
             return Err(self.wait(Frame::Operand { code, env, need, receiver, operand, effects }));
         };
-        let result = match (receiver, operand) {
-            (Value::Number(left), Value::Number(right)) => {
-                self.on_numbers(operation, left.get(), right.get())
-            }
-            (Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
-            _ => Value::Unset,
-        };
-        if result.is_unset() {
-            self.with_operand(code, env, need, receiver, operand, effects)
-        } else {
-            Ok(result)
+        match self.arithmetic(operation, receiver, operand) {
+            Value::Unset => self.with_operand(operation, code, env, need, [receiver, operand], effects),
+            result => Ok(result),
         }
     }
 
-    #[inline(never)]
-    pub(super) fn with_operand(
-        &mut self,
-        code: CodeId,
-        env: Ref,
-        need: Need,
-        receiver: Value,
-        operand: Value,
-        effects: u32,
-    ) -> Outcome {
-        let data = match self.program.send(code).operation {
+    #[inline(always)]
+    pub(super) fn with_operand(&mut self, operation: Operation, code: CodeId, env: Ref, need: Need, [receiver, operand]: [Value; 2], effects: u32) -> Outcome {
+        let data = match operation {
             _ if operand.is_scalar() => Ok(operand),
             // Some versions dataize the argument of `put` twice.
             Put => return self.object_of(code, receiver, operand),
-            Eq if matches!(receiver, Value::Number(_)) => self.dataize(operand, Want::Data, Walk::default()),
+            Eq if matches!(receiver, Value::Number(_)) => self.data_from(operand, Walk::default()),
             Eq | And | Or if !self.follows(Rule::TypedData) => self.bytes_of(operand),
-            _ => self.dataize(operand, Want::Data, Walk::default()),
+            _ => self.data_from(operand, Walk::default()),
         };
         match data {
+            Ok(data) if operation == Put && self.put(receiver, data)? => Ok(receiver),
+            Ok(data) if operand.is_scalar() || effects == self.effects as u32 => match self.binary(operation, receiver, data) {
+                Value::Unset => self.object_of(code, receiver, operand),
+                result => self.force(result, need),
+            },
             Ok(data) => self.with_data(code, need, [receiver, operand, data], effects),
             Err(_) => {
                 let (receiver, operand) = (Packed::new(receiver), Packed::new(operand));
@@ -132,7 +175,7 @@ impl Machine {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn with_data(
         &mut self,
         code: CodeId,
@@ -142,11 +185,7 @@ impl Machine {
     ) -> Outcome {
         let operation = self.program.send(code).operation;
         let is_settled = operand.is_scalar() || effects == self.effects as u32;
-        match if operation == Put {
-            self.put(receiver, data)?
-        } else {
-            self.binary(operation, receiver, data)
-        } {
+        match self.binary(operation, receiver, data) {
             Value::Unset => self.object_of(code, receiver, if is_settled { operand } else { data }),
             result if is_settled => self.force(result, need),
             result => self.unsettled(code, receiver, operand, result),
@@ -187,17 +226,17 @@ impl Machine {
         }
     }
 
-    /// `chunk.put` of data that has just the size of the block.
+    /// `chunk.put` of data that has just the size of the block, which tells whether it was done.
     #[inline(always)]
-    fn put(&mut self, receiver: Value, data: Value) -> Outcome {
+    fn put(&mut self, receiver: Value, data: Value) -> Outcome<bool> {
         self.act()?;
-        let (Value::Chunk(block), Some(bits)) = (receiver, data.octets()) else { return Ok(Value::Unset) };
+        let (Value::Chunk(block), Some(bits)) = (receiver, data.octets()) else { return Ok(false) };
         match self.heap.block(block, &mut self.effects).map(|bytes| <&mut [u8; 8]>::try_from(&mut bytes[..]))
         {
             Some(Ok(room)) => *room = bits.to_be_bytes(),
-            _ => return Ok(Value::Unset),
+            _ => return Ok(false),
         }
-        Ok(receiver)
+        Ok(true)
     }
 
     /// `tuple.with`. An unnamed formation would get the atom for its `^`.

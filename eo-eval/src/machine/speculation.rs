@@ -5,9 +5,11 @@
 //! known data. And in loops it *ripens* the others: it evaluates them in the usual way, but gives
 //! up, and leaves no trace, at the first effect, at a failure, or when that takes too much.
 
+use eo_syntax::Rule;
+
 use super::lookup::Answer;
 use super::{Interrupt, Machine, Next, Outcome, Want};
-use crate::code::{Backoff, Code, CodeId, Need, Operation, ShapeId};
+use crate::code::{Backoff, Code, CodeId, Need, Operation, Send, ShapeId};
 use crate::heap::PARENT;
 use crate::value::{Ref, Value};
 
@@ -18,22 +20,93 @@ const DEPTH: u32 = 3;
 /// Of a longer tuple, only the last element is new.
 const SHORT_TUPLE: usize = 16;
 
-impl Machine {
-    /// What `code` evaluates to, which may be a thunk that exists already; or [`Value::Unset`].
-    #[inline(always)]
-    pub(super) fn guess(&mut self, code: CodeId, env: Ref) -> Value {
-        match *self.program.code(code) {
-            Code::Literal(value) => value,
-            Code::Attribute { up, cell } => {
-                let object = self.up(env, up);
-                self.stored(object, cell as usize)
-            }
-            Code::Parent => self.stored(env, PARENT),
-            Code::Send(ref send) if send.is_cheap => self.guess_send(code, env),
-            _ => Value::Unset,
-        }
-    }
+pub(super) fn nothing(_: &mut Machine, _: CodeId, _: Ref) -> Value {
+    Value::Unset
+}
 
+pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    let [cell, up] = machine.routine(code).cells;
+    match machine.outwards_of(env, if UP == u32::MAX { up } else { UP }).map(|it| machine.heap.get(it + cell as usize)) {
+        Some(value) if value.is_ready() => value,
+        _ => other(machine, code, env),
+    }
+}
+
+/// Making a copy evaluates nothing, and takes no more than a thunk for it would.
+pub(super) fn call(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    if machine.is_deep() { Value::Unset } else { machine.call_of(code, env) }
+}
+
+#[inline(never)]
+pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    match *machine.program.code(code) {
+        Code::Attribute { up, cell } => {
+            let object = machine.up(env, up);
+            match machine.heap.get(object + cell as usize) {
+                Value::Orphan(shape) => machine.adopt(shape, Value::Object(object)),
+                Value::Unset => machine.guess_attribute(object, cell as usize),
+                _ => machine.stored(object, cell as usize),
+            }
+        }
+        Code::Formation(shape) if !machine.follows(Rule::HomeLink) => Value::Orphan(shape as usize),
+        Code::Formation(shape) => Value::Object(machine.instantiate(shape, Value::Object(env), machine.site_of(code))),
+        Code::Member { up, shape } => {
+            let owner = Value::Object(machine.up(env, up));
+            Value::Object(machine.instantiate(shape, owner, machine.site_of(code)))
+        }
+        Code::This => Value::Object(env),
+        Code::Tuple(args) if args.len == 0 => Value::EMPTY_TUPLE,
+        Code::Parent => machine.stored(env, PARENT),
+        _ => Value::Unset,
+    }
+}
+
+/// A dispatch with no arguments.
+pub(super) fn field(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    match if machine.is_deep() { Value::Unset } else { machine.guess(machine.program.send(code).receiver, env) } {
+        Value::Object(object) => machine.guess_in(object, code).unwrap_or(Value::Unset),
+        _ => Value::Unset,
+    }
+}
+
+/// Arithmetic on an attribute of the same object, and another or a literal.
+pub(super) fn on_cells<const OPERATION: u8, const LITERAL: bool>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    match machine.on_cells(Operation::numbered(OPERATION), LITERAL, code, env) {
+        Value::Unset => operation::<OPERATION>(machine, code, env),
+        result => result,
+    }
+}
+
+#[inline(never)]
+pub(super) fn operation<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    let (operation, &Send { receiver, operands, .. }) = (Operation::numbered(OPERATION), machine.program.send(code));
+    let receiver = match if machine.is_deep() { Value::Unset } else { machine.guess(receiver, env) } {
+        Value::Object(object) => match machine.guess_in(object, code) {
+            Ok(attribute) => return attribute,
+            Err(data) => data,
+        },
+        data => data,
+    };
+    match (operation, receiver) {
+        (_, Value::Unset | Value::Thunk(_)) => Value::Unset,
+        (Operation::If, Value::True) => machine.guess(operands[0], env),
+        (Operation::If, Value::False) => machine.guess(operands[1], env),
+        (Operation::If, _) => Value::Unset,
+        (Operation::And, Value::False) | (Operation::Or, Value::True) => receiver,
+        (Operation::With, _) => machine.appended(receiver, operands[0], env),
+        _ if operands[0] == 0 => machine.unary(operation, receiver),
+        _ => match machine.guess(operands[0], env) {
+            Value::Unset => Value::Unset,
+            Value::Object(object) if operation != Operation::Eq || matches!(receiver, Value::Number(_)) => {
+                let data = machine.known_end(object);
+                machine.binary(operation, receiver, data)
+            }
+            data => machine.binary(operation, receiver, data),
+        },
+    }
+}
+
+impl Machine {
     #[inline(always)]
     fn stored(&self, object: Ref, cell: usize) -> Value {
         match self.heap.get(object + cell) {
@@ -43,40 +116,20 @@ impl Machine {
         }
     }
 
-    #[inline(never)]
-    pub(super) fn guess_send(&mut self, code: CodeId, env: Ref) -> Value {
-        if self.is_deep() {
+    /// Computes a bound attribute whose code can be guessed. While that is tried it counts as pending.
+    fn guess_attribute(&mut self, object: Ref, cell: usize) -> Value {
+        let code = self.shape_of(object).cells[cell];
+        if !matches!(self.program.code(code), Code::Send(_) | Code::Call(_) | Code::Literal(_)) {
             return Value::Unset;
         }
-        let send = self.program.send(code);
-        let (operation, operands) = (send.operation, send.operands);
-        let receiver = match self.guess(send.receiver, env) {
-            Value::Object(object) => match self.guess_in(object, code) {
-                Ok(attribute) => return attribute,
-                Err(data) => data,
-            },
-            data => data,
-        };
-        match (operation, receiver) {
-            (_, Value::Unset | Value::Thunk(_)) | (Operation::None, _) => Value::Unset,
-            (Operation::If, Value::True) => self.guess(operands[0], env),
-            (Operation::If, Value::False) => self.guess(operands[1], env),
-            (Operation::And, Value::False) | (Operation::Or, Value::True) => receiver,
-            (Operation::With, _) => self.appended(receiver, operands[0], env),
-            _ if operands[0] == 0 => self.unary(operation, receiver),
-            _ => match self.guess(operands[0], env) {
-                Value::Unset => Value::Unset,
-                Value::Object(object) if operation != Operation::Eq => {
-                    let data = self.known_end(object);
-                    self.binary(operation, receiver, data)
-                }
-                data => self.binary(operation, receiver, data),
-            },
-        }
+        self.heap.cells.set(object + cell, Value::Pending(self.effects));
+        let value = Some(self.guess(code, object)).filter(|value| value.is_ready()).unwrap_or(Value::Unset);
+        self.heap.store(object, cell, value);
+        value
     }
 
     /// Follows the computed decoratees of `object` to the stored attribute that `code` takes, or to plain data.
-    #[inline(never)]
+    #[inline(always)]
     fn guess_in(&mut self, mut object: Ref, code: CodeId) -> Result<Value, Value> {
         let send = self.program.send(code);
         for _ in 0..4 {
@@ -86,7 +139,7 @@ impl Machine {
                 (Some(Answer::Cell(cell)), _) if send.args.len == 0 => {
                     return Ok(self.stored(object, cell as usize));
                 }
-                (Some(Answer::Nothing), Some(cell)) => match self.stored(object, cell) {
+                (Some(Answer::Passes), Some(cell)) => match self.stored(object, cell) {
                     Value::Object(next) => object = next,
                     data => return Err(data),
                 },

@@ -20,6 +20,8 @@ const SPARE_STACK: usize = 512 << 10;
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Next {
     Evaluate(CodeId, Ref, Need),
+    /// The attribute in a cell, with the code that uses it.
+    Attribute(Ref, u32, Need, CodeId),
     Force(Value, Need),
     Dataize(Value, Want),
     Take(Value, Symbol),
@@ -38,8 +40,22 @@ pub(crate) enum Next {
 /// Where the native stack has come to. It grows downwards on every platform that Rust has.
 #[inline(always)]
 fn native_position() -> usize {
-    let marker = std::mem::MaybeUninit::<u8>::uninit();
-    (&raw const marker).addr()
+    // Taking the address of a local would keep the compiler from turning calls into jumps.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: the instruction only copies the stack pointer.
+    unsafe {
+        let position;
+        #[cfg(target_arch = "x86_64")]
+        std::arch::asm!("mov {}, rsp", out(reg) position, options(nomem, nostack, preserves_flags));
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!("mov {}, sp", out(reg) position, options(nomem, nostack, preserves_flags));
+        position
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    {
+        let marker = std::mem::MaybeUninit::<u8>::uninit();
+        (&raw const marker).addr()
+    }
 }
 
 impl Machine {
@@ -51,6 +67,7 @@ impl Machine {
     fn run(&mut self, first: Next) -> Result<Value, Failure> {
         let floor = native_position().saturating_sub(NATIVE_STACK);
         (self.floor, self.deepest) = (floor, floor);
+        self.admit_code();
         self.stack.push(Frame::Caller);
         let mut outcome = self.perform(first);
         loop {
@@ -110,6 +127,7 @@ impl Machine {
     fn perform(&mut self, next: Next) -> Outcome {
         match next {
             Next::Evaluate(code, env, need) => self.evaluate(code, env, need),
+            Next::Attribute(object, cell, need, used_by) => self.attribute(object, cell, need, used_by),
             Next::Force(value, need) => self.force(value, need),
             Next::Dataize(value, want) => self.walk_for(value, want),
             Next::Take(value, name) => self.take(value, name),
@@ -146,7 +164,7 @@ impl Machine {
             Frame::Dataize { want, walk } => return self.dataize(value, want, walk),
             Frame::Operand { code, env, need, receiver, operand, effects } => {
                 return match operand.get() {
-                    Value::Unset => self.with_operand(code, env, need, receiver.get(), value, effects),
+                    Value::Unset => self.with_operand(self.program.send(code).operation, code, env, need, [receiver.get(), value], effects),
                     operand => self.with_data(code, need, [receiver.get(), operand, value], effects),
                 };
             }
@@ -196,7 +214,7 @@ impl Next {
     /// Replaces each reference by what `update` gives for it.
     pub(super) fn update(&mut self, update: &mut impl FnMut(Value) -> Value) {
         match self {
-            Next::Evaluate(_, env, _) | Next::Step(_, env, _) => update_node(Value::Object, env, update),
+            Next::Evaluate(_, env, _) | Next::Attribute(env, ..) | Next::Step(_, env, _) => update_node(Value::Object, env, update),
             Next::Force(value, _) | Next::Dataize(value, _) | Next::Take(value, _) | Next::Return(value) => {
                 *value = update(*value);
             }
