@@ -135,6 +135,8 @@ pub(crate) struct Args {
 pub(crate) struct Argument {
     pub code: CodeId,
     pub target: Target,
+    /// Where the code is an attribute of the same object, its cell; otherwise 0.
+    pub cell: u32,
 }
 
 #[derive(Debug, Clone, Copy)]

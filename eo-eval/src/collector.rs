@@ -5,7 +5,7 @@
 
 use crate::code::Shape;
 use crate::heap::Heap;
-use crate::value::{Ref, Value};
+use crate::value::{Ref, Value, trusted};
 
 /// A chain of decoratees is shortened only from this length on, so that traces show the short ones whole.
 const LONG_CHAIN: usize = 32;
@@ -31,6 +31,8 @@ struct Collector<'a> {
     omits: Omits,
     /// A bit for each young cell that lives.
     marks: Vec<u64>,
+    /// A bit for each young object of which only the cells that are not [hidden](Shape::hidden) live.
+    shells: Vec<u64>,
     /// For each word of marks, where its first living cell goes.
     targets: Vec<Ref>,
     /// What is marked, and not yet looked into.
@@ -60,8 +62,17 @@ pub(crate) fn collect(
     changed.dedup();
     let (marks, segments) = (vec![0; size.div_ceil(64)], std::mem::take(&mut heap.grown));
     let (targets, waiting) = (Vec::new(), changed.clone());
-    let mut collector =
-        Collector { heap, shapes, omits, marks, targets, waiting, segments, links_left: size + 1024 };
+    let mut collector = Collector {
+        heap,
+        shapes,
+        omits,
+        shells: marks.clone(),
+        marks,
+        targets,
+        waiting,
+        segments,
+        links_left: size + 1024,
+    };
     for index in 0..collector.segments.len() {
         collector.scan_items(collector.segments[index]);
     }
@@ -69,6 +80,7 @@ pub(crate) fn collect(
     while let Some(node) = collector.waiting.pop() {
         collector.scan(node);
     }
+    collector.empty_shells();
     collector.slide(&changed, roots);
     heap.young = heap.cells.top();
     heap.outside = heap.outside.saturating_sub(heap.blobs.sweep() + heap.segments.sweep());
@@ -85,10 +97,44 @@ fn start_of(value: Value) -> Ref {
     }
 }
 
+/// An object that was only called is of no more use than its result. Each one passed takes a link.
+#[inline(always)]
+pub(crate) fn stand_in(heap: &Heap, shapes: &[Shape], mut value: Value, links: &mut usize) -> Value {
+    let shape_of = |object: Ref| trusted(shapes, heap.header(object).low() as usize);
+    // Applying it could only fail, so its result must take no argument either.
+    let is_finished = |value: Value| match value {
+        Value::Object(object) => is_saturated(heap, object, shape_of(object)),
+        Value::Bottom(_) | Value::Package(_) => false,
+        _ => true,
+    };
+    while let Value::Object(object) = value
+        && shape_of(object).is_opaque
+        && *links > 0
+        && let Some(next) = decoratee(heap, object, shape_of(object))
+        && is_finished(value)
+        && is_finished(next)
+    {
+        value = next;
+        *links -= 1;
+    }
+    value
+}
+
+#[inline(always)]
+fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
+    (shape.first_free..shape.first_bound).all(|cell| !heap.get(object + cell).is_unset())
+}
+
+/// The decoratee of `object`, if it is computed and will stay the same.
+#[inline(always)]
+fn decoratee(heap: &Heap, object: Ref, shape: &Shape) -> Option<Value> {
+    Some(heap.known(heap.get(object + shape.decoratee.cell()?))).filter(|it| it.is_ready())
+}
+
 impl<'a> Collector<'a> {
     #[inline(always)]
     fn shape_of(&self, object: Ref) -> &'a Shape {
-        &self.shapes[self.heap.header(object).low() as usize]
+        trusted(self.shapes, self.heap.header(object).low() as usize)
     }
 
     #[inline(always)]
@@ -107,16 +153,69 @@ impl<'a> Collector<'a> {
         match value {
             Value::Bytes(span) | Value::Text(span) => drop(self.heap.blobs.keep(span.buffer())),
             Value::Tuple(span) if self.heap.segments.keep(span.buffer()) => self.waiting.push(value),
-            _ if let Some(first) = start_of(value).checked_sub(self.heap.young)
-                && !self.is_marked(first) =>
-            {
-                (first..first + self.size_of(value))
-                    .for_each(|cell| self.marks[cell / 64] |= 1 << (cell % 64));
-                self.waiting.push(value);
+            _ => {
+                let Some(first) = start_of(value).checked_sub(self.heap.young) else { return value };
+                if !self.is_marked(first) || self.is_shell(first) {
+                    self.shells[first / 64] &= !(1 << (first % 64));
+                    self.mark_cells(first, value);
+                }
             }
-            _ => {}
         }
         value
+    }
+
+    #[inline(always)]
+    fn mark_cells(&mut self, first: usize, node: Value) {
+        let size = self.size_of(node);
+        if first % 64 + size < 64 {
+            self.marks[first / 64] |= ((1 << size) - 1) << (first % 64);
+        } else {
+            (first..first + size).for_each(|cell| self.marks[cell / 64] |= 1 << (cell % 64));
+        }
+        self.waiting.push(node);
+    }
+
+    /// The same for a value that is only held: no code will be evaluated in it on this account. If
+    /// all that the program can take from it is computed, its other cells are not needed.
+    #[inline(always)]
+    fn mark_held(&mut self, value: Value) -> Value {
+        if let Value::Object(object) = value
+            && let Some(first) = object.checked_sub(self.heap.young)
+        {
+            if self.is_marked(first) {
+                return value;
+            }
+            let shape = self.shape_of(object);
+            let is_settled = |cell: usize| match self.heap.get(object + cell) {
+                Value::Unset => cell >= shape.first_bound && shape.hidden >> cell & 1 != 0,
+                held => held.is_ready() || matches!(held, Value::Thunk(_)),
+            };
+            if shape.hidden != 0 && self.omits.opaque && (shape.first_free..shape.size()).all(is_settled) {
+                self.shells[first / 64] |= 1 << (first % 64);
+                self.mark_cells(first, value);
+                return value;
+            }
+        }
+        self.mark(value)
+    }
+
+    #[inline(always)]
+    fn is_shell(&self, cell: usize) -> bool {
+        self.shells[cell / 64] >> (cell % 64) & 1 != 0
+    }
+
+    /// Puts something plain in the cells that were not marked from.
+    fn empty_shells(&mut self) {
+        for (index, mut word) in std::mem::take(&mut self.shells).into_iter().enumerate() {
+            while word != 0 {
+                let object = self.heap.young + index * 64 + word.trailing_zeros() as usize;
+                let shape = self.shape_of(object);
+                for cell in (0..shape.size()).filter(|cell| shape.hidden >> cell & 1 != 0) {
+                    self.heap.cells.set(object + cell, Value::True);
+                }
+                word &= word - 1;
+            }
+        }
     }
 
     #[inline(always)]
@@ -139,17 +238,26 @@ impl<'a> Collector<'a> {
             }
             _ => (usize::MAX, None),
         };
+        let is_shell = start.checked_sub(self.heap.young).is_some_and(|first| self.is_shell(first));
+        let hidden = if is_shell { self.shape_of(start).hidden } else { 0 };
         for cell in 1..self.size_of(node) {
             let value = self.heap.get(start + cell);
-            if !value.is_plain() {
-                let value = match self.heap.known(value) {
-                    value if cell < links => value,
-                    Value::Object(next) if decoratee == Some(cell) => self.end_of_chain(start, cell, next),
-                    value => self.stand_in(value),
-                };
-                let value = self.mark(value);
-                self.heap.cells.set(start + cell, value);
+            if value.is_plain() || is_shell && hidden >> cell & 1 != 0 {
+                continue;
             }
+            let value = match self.heap.known(value) {
+                value if cell < links => self.mark(value),
+                value => {
+                    let value = match value {
+                        Value::Object(next) if decoratee == Some(cell) => {
+                            self.end_of_chain(start, cell, next)
+                        }
+                        _ => self.stand_in(value),
+                    };
+                    self.mark_held(value)
+                }
+            };
+            self.heap.cells.set(start + cell, value);
         }
     }
 
@@ -160,47 +268,15 @@ impl<'a> Collector<'a> {
             let (seen, mut items) = (segment.seen as usize, std::mem::take(&mut segment.items));
             for item in items[seen..].iter_mut().filter(|item| !item.is_plain()) {
                 let value = self.stand_in(self.heap.known(*item));
-                *item = self.mark(value);
+                *item = self.mark_held(value);
             }
             self.heap.segments[index].items = items;
         }
     }
 
-    /// The decoratee of `object`, if it is computed and will stay the same.
     #[inline(always)]
-    fn decoratee(&self, object: Ref, shape: &Shape) -> Option<Value> {
-        Some(self.heap.known(self.heap.get(object + shape.decoratee.cell()?))).filter(|it| it.is_ready())
-    }
-
-    /// An object that was only called is of no more use than its result.
-    #[inline(always)]
-    fn stand_in(&mut self, mut value: Value) -> Value {
-        while let Value::Object(object) = value
-            && let shape = self.shape_of(object)
-            && shape.is_opaque
-            && self.omits.opaque
-            && self.links_left > 0
-            && let Some(next) = self.decoratee(object, shape)
-            && self.is_finished(object, shape)
-            && self.takes_no_argument(next)
-        {
-            value = next;
-            self.links_left -= 1;
-        }
-        value
-    }
-
-    /// Whether applying `object` could only fail.
-    fn is_finished(&self, object: Ref, shape: &Shape) -> bool {
-        (shape.first_free..shape.first_bound).all(|cell| !self.heap.get(object + cell).is_unset())
-    }
-
-    fn takes_no_argument(&self, value: Value) -> bool {
-        match value {
-            Value::Object(object) => self.is_finished(object, self.shape_of(object)),
-            Value::Bottom(_) | Value::Package(_) => false,
-            _ => true,
-        }
+    fn stand_in(&mut self, value: Value) -> Value {
+        if self.omits.opaque { stand_in(self.heap, self.shapes, value, &mut self.links_left) } else { value }
     }
 
     /// A loop written as recursion leaves each step decorating the next. Nothing can be seen of a
@@ -211,7 +287,7 @@ impl<'a> Collector<'a> {
             && first.may_skip(cell)
             && self.links_left > 0
             && let shape = self.shape_of(end)
-            && let Some(Value::Object(next)) = self.decoratee(end, shape)
+            && let Some(Value::Object(next)) = decoratee(self.heap, end, shape)
             && first.hides(shape)
         {
             (end, length) = (next, length + 1);

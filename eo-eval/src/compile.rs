@@ -350,7 +350,9 @@ impl Compiler<'_> {
             && match operation {
                 Operation::None => args.len == 0 && !inspected,
                 Operation::Put => false,
-                Operation::If => !operands.iter().any(|&it| matches!(self.program.code(it), Code::Formation(_))),
+                Operation::If => {
+                    !operands.iter().any(|&it| matches!(self.program.code(it), Code::Formation(_)))
+                }
                 Operation::With | Operation::And | Operation::Or => true,
                 _ => args.len == 0 || is_cheap(operands[0]),
             };
@@ -384,17 +386,14 @@ impl Compiler<'_> {
         let mut compiled = Vec::with_capacity(args.len());
         for arg in args {
             let code = self.expr(arg.value, context);
-            compiled.push(match &arg.binding {
-                Some(Binding::Name(name)) => {
-                    Argument { code, target: Target::Name(self.program.symbol(name)) }
-                }
-                Some(Binding::Position(index)) => Argument { code, target: Target::Position(*index) },
-                None if arg.spread => Argument {
-                    code: self.add(Code::Dataized(code), arg.value),
-                    target: Target::Spread(position),
-                },
-                None => Argument { code, target: Target::Position(position) },
-            });
+            let (code, target) = match &arg.binding {
+                Some(Binding::Name(name)) => (code, Target::Name(self.program.symbol(name))),
+                Some(Binding::Position(index)) => (code, Target::Position(*index)),
+                None if arg.spread => (self.add(Code::Dataized(code), arg.value), Target::Spread(position)),
+                None => (code, Target::Position(position)),
+            };
+            let cell = if let Code::Attribute { up: 0, cell } = *self.program.code(code) { cell } else { 0 };
+            compiled.push(Argument { code, target, cell });
             position += u32::from(arg.binding.is_none());
         }
         let start = self.program.arguments.len() as u32;

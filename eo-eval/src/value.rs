@@ -13,12 +13,26 @@ pub(crate) fn trusted<T>(items: &[T], index: usize) -> &T {
     unsafe { items.get_unchecked(index) }
 }
 
-/// Every payload is one word, so that a value travels in two registers.
+/// Every payload is one word, so that a value travels in two registers. The variants that are not
+/// [ready](Value::is_ready) stand together, and so do the scalars, which makes those tests one comparison.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u64)]
 pub(crate) enum Value {
     /// A free attribute with no argument, a bound one not yet computed, or no answer.
     Unset,
+    /// An argument not yet evaluated: `[header, its object or its value]`.
+    Thunk(Ref),
+    /// An unnamed formation in current EO, which has no `^` until an object takes it.
+    Orphan(usize),
+    /// An attribute being computed, with the count of effects when that began.
+    Pending(u64),
+    /// The result of a classic atom, kept from a dispatch until the next dataization: `[header, result]`.
+    Recent(Ref),
+    /// The result of an atom that ran before its object was made, for the walk that is about to
+    /// come to it: `[header, result]`.
+    Fresh(Ref),
+    /// The first cell of a node.
+    Header(Pair),
     True,
     False,
     /// A `number`, or a classic `float`.
@@ -41,19 +55,6 @@ pub(crate) enum Value {
     Package(usize),
     /// A classic error or jump on its way up: `[header, payload, the goto it is for]`.
     Thrown(Ref),
-    /// An argument not yet evaluated: `[header, its object or its value]`.
-    Thunk(Ref),
-    /// An unnamed formation in current EO, which has no `^` until an object takes it.
-    Orphan(usize),
-    /// An attribute being computed, with the count of effects when that began.
-    Pending(u64),
-    /// The result of a classic atom, kept from a dispatch until the next dataization: `[header, result]`.
-    Recent(Ref),
-    /// The result of an atom that ran before its object was made, for the walk that is about to
-    /// come to it: `[header, result]`.
-    Fresh(Ref),
-    /// The first cell of a node.
-    Header(Pair),
 }
 
 /// The bits of an `f64`.

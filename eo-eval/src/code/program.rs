@@ -6,8 +6,8 @@ use eo_syntax::{ExprId, Name};
 use rustc_hash::FxHashMap;
 
 use super::*;
-use crate::value::trusted;
 use crate::sources::{Definer, Sources, Unit, internal};
+use crate::value::trusted;
 
 /// A dotted path from the root: a global object, a package, or in current EO both.
 #[derive(Clone)]
@@ -196,8 +196,12 @@ impl Program {
 
     #[inline(always)]
     pub fn send(&self, code: CodeId) -> &Send {
-        let Code::Send(send) = self.code(code) else { unreachable!("only a dispatch sends") };
-        send
+        match self.code(code) {
+            Code::Send(send) => send,
+            _ if cfg!(debug_assertions) => unreachable!("only a dispatch sends"),
+            // SAFETY: only the routines and the frames of a dispatch ask, and a dispatch is never rewritten.
+            _ => unsafe { std::hint::unreachable_unchecked() },
+        }
     }
 
     /// The code that a step stands before.

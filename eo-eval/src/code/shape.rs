@@ -41,8 +41,10 @@ pub(crate) struct Shape {
     /// Nothing in the program takes an attribute that it has itself, so a copy that has all its
     /// arguments cannot be told from its decoratee.
     pub is_opaque: bool,
-    /// The program takes attributes that it has, so it is more than a call.
+    /// An attribute of its own has been taken from some copy, so it is more than a call.
     pub is_record: bool,
+    /// A bit for each cell that the program cannot take from a copy. None is set if it can take a formation.
+    pub hidden: u64,
     /// It says how its bytes are to be read.
     pub is_data_type: bool,
     /// Its own code names its `@`.

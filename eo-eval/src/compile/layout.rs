@@ -66,6 +66,7 @@ impl Compiler<'_> {
             empty: None,
             is_opaque: false,
             is_record: false,
+            hidden: 0,
             is_data_type: crate::code::is_data_type(&library_id),
             reads_decoratee: false,
             unnamed: naming == Naming::Unnamed,

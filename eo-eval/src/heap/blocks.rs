@@ -1,7 +1,7 @@
 //! The blocks of `malloc`, which are the only memory of modern EO that can change.
 
 use super::Heap;
-use crate::value::Value;
+use crate::value::{Span, Value};
 
 #[derive(Clone)]
 pub(crate) struct Block {
@@ -15,8 +15,10 @@ impl Heap {
     /// The place of a block among those in scope. The ones in use are mostly the newest.
     #[inline(always)]
     pub fn find_block(&self, id: u64) -> Option<usize> {
-        let recent = self.blocks.iter().enumerate().rev().take(4).find(|(_, block)| block.id == id);
-        recent.map(|(index, _)| index).or_else(|| self.blocks.binary_search_by_key(&id, |it| it.id).ok())
+        match self.blocks.last() {
+            Some(newest) if newest.id == id => Some(self.blocks.len() - 1),
+            _ => self.blocks.binary_search_by_key(&id, |block| block.id).ok(),
+        }
     }
 
     /// The bytes of a block, whose use counts among `effects`.
@@ -40,11 +42,27 @@ impl Heap {
     }
 
     /// As many of the bytes in `range` as the block has. This counts as no use of it.
+    #[inline]
     pub fn part_of_block(&mut self, id: u64, range: std::ops::Range<usize>) -> Option<Value> {
         let index = self.find_block(id)?;
-        let bytes = std::mem::take(&mut self.blocks[index].bytes);
-        let part = self.bytes(&bytes[range.start.min(bytes.len())..range.end.min(bytes.len())]);
-        self.blocks[index].bytes = bytes;
-        Some(part)
+        let block = &self.blocks[index].bytes;
+        let range = range.start.min(block.len())..range.end.min(block.len());
+        Some(match (block[range.clone()].try_into(), Span::short(&block[range.clone()])) {
+            (Ok(octets), _) => Value::Octets(u64::from_be_bytes(octets)),
+            (_, Some(short)) => Value::Bytes(short),
+            _ => Value::Bytes(
+                self.written(|heap, part| part.extend_from_slice(&heap.blocks[index].bytes[range])),
+            ),
+        })
+    }
+
+    /// Copies the bytes of a scalar into a block that has room for them. This too counts as no use.
+    #[inline]
+    pub fn write_block(&mut self, id: u64, offset: usize, data: Value) {
+        if let Some(index) = self.find_block(id) {
+            let mut bytes = std::mem::take(&mut self.blocks[index].bytes);
+            bytes[offset..offset + data.size()].copy_from_slice(&self.view(data));
+            self.blocks[index].bytes = bytes;
+        }
     }
 }

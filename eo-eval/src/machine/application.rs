@@ -70,11 +70,16 @@ impl Machine {
         }
     }
 
-    /// Evaluates a [`Code::Call`].
+    /// Evaluates a [`Code::Call`]. A sibling is a formation that stands beside the one whose code this is.
     #[inline(always)]
-    pub(super) fn call_of(&mut self, code: CodeId, env: Ref) -> Value {
+    pub(super) fn call_of(&mut self, is_sibling: bool, code: CodeId, env: Ref) -> Value {
         let Code::Call(call) = *self.program.code(code) else { unreachable!("it is run as a call") };
-        Value::Object(self.call(call, env))
+        Value::Object(
+            self.call(
+                Construction { owner: if is_sibling { Owner::Up(1) } else { call.owner }, ..call },
+                env,
+            ),
+        )
     }
 
     #[inline(always)]
@@ -91,7 +96,10 @@ impl Machine {
     #[inline(always)]
     fn fill_from(&mut self, first: usize, args: Args, env: Ref) {
         for index in 0..args.len {
-            let argument = self.delay(self.program.argument(args.start + index).code, env);
+            let Argument { code, cell, .. } = self.program.argument(args.start + index);
+            // Without a cell, this reads the header.
+            let held = self.heap.get(env + cell as usize);
+            let argument = if held.is_ready() { held } else { self.delay(code, env) };
             self.heap.cells.set(first + index as usize, argument);
         }
     }
@@ -107,7 +115,14 @@ impl Machine {
 
     /// Gives arguments to a copy whose first `given` free attributes have theirs, and no others.
     #[inline(always)]
-    pub(super) fn fill_new(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
+    pub(super) fn fill_new(
+        &mut self,
+        object: Ref,
+        given: usize,
+        args: Args,
+        env: Ref,
+        site: Site,
+    ) -> Outcome {
         let shape = self.shape_of(object);
         if shape.wraps.is_none() && shape.has_room(given, args) {
             self.fill_from(object + shape.first_free + given, args, env);
@@ -124,7 +139,7 @@ impl Machine {
         let (first, wraps) = (shape.first_free + given, shape.wraps);
         let adopts = self.follows(Rule::HomeLink) && !self.follows(Rule::MovingParent);
         for index in args.start..args.start + args.len {
-            let Argument { code, target } = self.program.arguments[index as usize];
+            let Argument { code, target, .. } = self.program.arguments[index as usize];
             let value = self.delay(code, env);
             if adopts
                 && let (Code::Formation(_), Value::Object(taken)) = (self.program.code[code as usize], value)
@@ -225,7 +240,11 @@ impl Machine {
     /// The application of an evaluated head.
     pub(super) fn apply(&mut self, head: Value, code: CodeId, env: Ref) -> Outcome {
         let (args, site) = self.arguments_of(code);
-        if let Value::Bottom(_) = head {
+        if let Value::Object(head) = head
+            && let Some(copy) = self.blank_copy(head, args.len as usize, site)
+        {
+            return self.fill_new(copy, 0, args, env, site);
+        } else if let Value::Bottom(_) = head {
             let first = self.program.arguments[args.start as usize].code;
             let cause = self.delay(first, env);
             return self.apply_to_bottom(head, cause, args.len as usize, site);
@@ -236,8 +255,41 @@ impl Machine {
     }
 
     /// The application of an evaluated head to values.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply_to(&mut self, head: Value, args: &[Value], site: Site) -> Outcome {
+        if let Value::Object(head) = head
+            && let Some(copy) = self.blank_copy(head, args.len(), site)
+        {
+            (self.outwards + 1..)
+                .zip(args)
+                .for_each(|(cell, &argument)| self.heap.cells.set(copy + cell, argument));
+            return Ok(Value::Object(copy));
+        }
+        self.apply_to_any(head, args, site)
+    }
+
+    /// A copy of `head`, if that has no arguments yet and takes just `count`.
+    #[inline(always)]
+    fn blank_copy(&mut self, head: Ref, count: usize, site: Site) -> Option<Ref> {
+        let (header, first) = (self.heap.header(head), head + self.outwards + 1);
+        let shape = self.program.shape(header.low());
+        if shape.free_count() != count
+            || shape.varargs != 0
+            || !(0..count).all(|index| self.heap.get(first + index).is_unset())
+        {
+            return None;
+        }
+        let copy = self.instantiate(
+            header.low(),
+            self.heap.get(head + self.outwards),
+            if site == NOWHERE { header.high() } else { site },
+        );
+        self.heap.cells.set(copy + PARENT, self.heap.get(head + PARENT));
+        Some(copy)
+    }
+
+    #[inline(never)]
+    fn apply_to_any(&mut self, head: Value, args: &[Value], site: Site) -> Outcome {
         if let (Value::Bottom(_), &[cause, ..]) = (head, args) {
             return self.apply_to_bottom(head, cause, args.len(), site);
         }

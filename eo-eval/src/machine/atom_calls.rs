@@ -17,16 +17,7 @@ impl Machine {
                 let site = self.heap.header(object).high();
                 return Err(self.interrupt(FailureKind::Program, site, unwind::SELF_DEPENDENT));
             }
-            Value::Unset | Value::Pending(_) => {
-                self.heap.cells.set(object + cell, Value::Pending(self.effects));
-                return self.run_atom(
-                    object,
-                    self.answers.len() as u32,
-                    self.effects as u32,
-                    need,
-                    dataizing,
-                );
-            }
+            Value::Unset | Value::Pending(_) => return self.start_atom(object, cell as u32, need, dataizing),
             Value::Recent(node) | Value::Fresh(node) => {
                 self.act()?;
                 self.effects += u64::from(shares);
@@ -40,6 +31,12 @@ impl Machine {
             result => result,
         };
         self.force(result, need)
+    }
+
+    #[inline(always)]
+    pub(super) fn start_atom(&mut self, object: Ref, cell: u32, need: Need, dataizing: bool) -> Outcome {
+        self.heap.cells.set(object + cell as usize, Value::Pending(self.effects));
+        self.run_atom(object, self.answers.len() as u32, self.effects as u32, need, dataizing)
     }
 
     /// Runs the atom of `frame` again, from its start.

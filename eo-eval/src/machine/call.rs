@@ -68,7 +68,7 @@ impl<'a> Call<'a> {
     }
 
     /// The free attribute at `index`; a tuple for `x...`, and [`Value::Unset`] if it has no argument.
-    #[inline]
+    #[inline(always)]
     pub fn argument(&self, index: usize) -> Value {
         let shape = self.shape();
         let cell = match shape.first_argument {
@@ -150,8 +150,18 @@ impl Call<'_> {
     }
 
     /// Dataizes `value`: a scalar, or in classic EO also a tuple.
-    #[inline]
+    #[inline(always)]
     pub fn data(&mut self, value: Value) -> Outcome {
+        // Replay needs every answer, for by then a collection may have turned a thunk into its data.
+        if value.is_scalar() && self.cursor == self.machine.answers.len() {
+            self.answered(value)
+        } else {
+            self.any_data(value)
+        }
+    }
+
+    #[inline(never)]
+    fn any_data(&mut self, value: Value) -> Outcome {
         self.data_of(|_| Ok(value))
     }
 
@@ -170,7 +180,12 @@ impl Call<'_> {
     /// The same as [`Call::data_of`], but the answer is a [`Value::Thrown`] for a classic jump or error that is caught.
     #[inline(always)]
     pub fn attempt(&mut self, catches: Catches, make: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        self.ask(|call| make(call).and_then(|value| call.walk(value, Want::Data, catches)))
+        if let Some(answer) = self.replayed() {
+            return Ok(answer);
+        }
+        let value = make(self)?;
+        let data = self.walk(value, Want::Data, catches)?;
+        self.answered(data)
     }
 
     #[inline(always)]
@@ -231,7 +246,7 @@ impl Call<'_> {
     }
 
     /// `function argument…`, where `function` is evaluated. This is no question: it is done at once.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, function: Value, arguments: &[Value]) -> Outcome {
         self.machine.apply_to(function, arguments, NOWHERE)
     }
@@ -245,6 +260,11 @@ impl Call<'_> {
 
     /// The elements of a tuple, or of an object that is built like one. They stay lazy.
     pub fn tuple(&mut self, value: Value) -> Outcome<Span> {
+        if let Value::Tuple(tuple) = value
+            && self.cursor == self.machine.answers.len()
+        {
+            return self.answered(value).map(|_| tuple);
+        }
         let end = if self.follows(Rule::TypedData) { self.data(value)? } else { self.end(value)? };
         let end = match end {
             Value::Object(_) => self.linked_tuple(end)?,

@@ -31,7 +31,13 @@ impl Machine {
             let next = self.pass(object, self.heap.header(object), &mut walk, Need::DATA, true);
             value = next.map_err(|_| self.wait(Frame::Dataize { want: Want::Data, walk }))?;
         }
-        if value.is_scalar() { Ok(value) } else { self.dataize(value, Want::Data, walk) }
+        match value {
+            _ if value.is_scalar() => Ok(value),
+            Value::Chunk(block) => {
+                self.read_block(block).map_err(|_| self.wait(Frame::Dataize { want: Want::Data, walk }))
+            }
+            _ => self.dataize(value, Want::Data, walk),
+        }
     }
 
     /// Goes on with a walk that has come to `value`.
@@ -60,7 +66,9 @@ impl Machine {
 
     fn ends_walk(&self, object: Ref, want: Want) -> bool {
         let shape = self.shape_of(object);
-        matches!(shape.decoratee, Decoratee::None) || want == Want::Typed && shape.is_data_type
+        matches!(shape.decoratee, Decoratee::None)
+            || want == Want::Typed && shape.is_data_type
+            || want == Want::Last && shape.is_record
     }
 
     #[inline(never)]
@@ -137,7 +145,12 @@ impl Machine {
         match self.heap.get(object + cell as usize) {
             Value::Unset => self.compute(object, cell, body, need.private()),
             next if next.is_scalar() => Ok(next),
-            _ => self.later(object, need, dataizing),
+            _ => match self.shape_of(object).decoratee {
+                Decoratee::Atom(cell, _) if self.heap.get(object + cell as usize).is_unset() => {
+                    self.start_atom(object, cell, need, dataizing)
+                }
+                _ => self.later(object, need, dataizing),
+            },
         }
     }
 
@@ -146,14 +159,13 @@ impl Machine {
     fn later(&mut self, object: Ref, need: Need, dataizing: bool) -> Outcome {
         let shape = self.shape_of(object);
         let Some(cell) = shape.decoratee.cell() else { return self.decoratee(object, need, dataizing) };
-        match (self.heap.get(object + cell), shape.decoratee) {
-            (Value::Object(next), _) if self.omits.steps && shape.may_skip(cell) => {
+        match self.heap.get(object + cell) {
+            Value::Object(next) if self.omits.steps && shape.may_skip(cell) => {
                 let later = self.shape_of(next);
                 let is_step = std::ptr::eq(shape, later) || later.is_opaque || later.transparent;
                 Ok(if is_step { self.skip_steps(object, cell, next) } else { Value::Object(next) })
             }
-            (next, _) if next.is_ready() => Ok(next),
-            (_, Decoratee::Atom(..)) => self.enter_atom(object, cell as u32, need, dataizing),
+            next if next.is_ready() => Ok(next),
             _ => self.decoratee(object, need, dataizing),
         }
     }

@@ -21,18 +21,30 @@ pub(super) struct Dispatch {
 }
 
 /// A dispatch that is no operation.
+#[inline(never)]
 pub(super) fn run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     let effects = machine.effects as u32;
     let receiver = machine.receiver(code, env, need)?;
-    let &Send { name, site, args, .. } = machine.program.send(code);
-    if let Value::Object(object) = receiver {
-        match machine.known_answer(machine.heap.header(object).low(), name, site) {
-            Some(Answer::Cell(cell)) if args.len == 0 => return machine.attribute(object, cell, need, code),
-            Some(Answer::Formation(shape, 0)) => return machine.method(shape, receiver, code, env),
-            _ => {}
+    let shape = match receiver {
+        Value::Object(object) => Some(machine.heap.header(object).low()),
+        Value::EMPTY_TUPLE => None,
+        _ => Kind::of(receiver).and_then(|kind| machine.kinds[kind as usize]),
+    };
+    match (shape.and_then(|shape| machine.seen_answer(shape, code)), receiver) {
+        (Some(&Answer::Cell(cell)), Value::Object(object)) if machine.program.send(code).args.len == 0 => {
+            machine.attribute(object, cell, need, code)
         }
+        (Some(&(Answer::Formation(shape, 0) | Answer::Method(shape))), _) => {
+            machine.method(shape, receiver, code, env)
+        }
+        (Some(&Answer::Function(shape, package)), _) => machine.function(shape, package, receiver, code, env),
+        _ => machine.begin_send(receiver, code, env, need, effects),
     }
-    machine.send(receiver, code, env, need, Walk::at(site), effects)
+}
+
+/// An attribute of an attribute of the same object.
+pub(super) fn run_on_cell(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    machine.field_of_cell(code, env).map_or_else(|| run(machine, code, env, need), Ok)
 }
 
 impl Machine {
@@ -44,6 +56,7 @@ impl Machine {
 
     /// The same with the code of a dispatch that has no arguments.
     pub(super) fn take_by(&mut self, value: Value, code: CodeId, need: Need, walk: Walk) -> Outcome {
+        self.admit_code();
         let effects = self.effects as u32;
         let wanted = self.program.send(code).need;
         match if self.must_pause() {
@@ -63,19 +76,56 @@ impl Machine {
             return Err(self.suspend(Next::Evaluate(code, env, need)));
         }
         let (effects, send) = (self.effects as u32, self.program.send(code));
-        self.evaluate(send.receiver, env, send.need).map_err(|_| {
-            let walk = Walk::at(self.program.send(code).site);
-            self.wait(Frame::Send { code, env, need, walk, effects })
-        })
+        match self.evaluate(send.receiver, env, send.need) {
+            Err(_) => Err(self.wait_for_receiver(code, env, need, effects)),
+            receiver => receiver,
+        }
+    }
+
+    #[cold]
+    fn wait_for_receiver(&mut self, code: CodeId, env: Ref, need: Need, effects: u32) -> Interrupt {
+        self.wait(Frame::Send { code, env, need, walk: Walk::at(self.program.send(code).site), effects })
+    }
+
+    #[inline(always)]
+    pub(super) fn field_of_cell(&self, code: CodeId, env: Ref) -> Option<Value> {
+        let Value::Object(object) = self.heap.get(env + self.routine(code).cells[0] as usize) else {
+            return None;
+        };
+        let &Answer::Cell(cell) = self.seen_answer(self.heap.header(object).low(), code)? else {
+            return None;
+        };
+        Some(self.heap.get(object + cell as usize)).filter(|value| value.is_ready())
+    }
+
+    #[inline(never)]
+    fn begin_send(&mut self, receiver: Value, code: CodeId, env: Ref, need: Need, effects: u32) -> Outcome {
+        let mut dispatch =
+            Dispatch { code, env, need, walk: Walk::at(self.program.send(code).site), effects };
+        match self.seek(receiver, &mut dispatch)? {
+            (Value::Object(object), Answer::Cell(cell)) if self.program.send(code).args.len == 0 => {
+                self.attribute(object, cell, need, code)
+            }
+            (holder @ Value::Object(_), Answer::Formation(shape, 0)) => self.method(shape, holder, code, env),
+            (holder @ Value::Object(_), answer) => self.answer(holder, answer, &dispatch),
+            (value, _) => self.send_to_library(value, &dispatch, None),
+        }
     }
 
     /// Goes on with a dispatch that has come to `value`.
     #[inline(never)]
-    pub(super) fn send(&mut self, value: Value, code: CodeId, env: Ref, need: Need, walk: Walk, effects: u32) -> Outcome {
+    pub(super) fn send(
+        &mut self,
+        value: Value,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        walk: Walk,
+        effects: u32,
+    ) -> Outcome {
         let mut dispatch = Dispatch { code, env, need, walk, effects };
         match self.seek(value, &mut dispatch)? {
             (holder @ Value::Object(_), answer) => self.answer(holder, answer, &dispatch),
-            (value, _) if self.program.send(code).operation == Operation::None => self.send_to_library(value, &dispatch, None),
             (value, _) => self.send_to_value(value, &dispatch),
         }
     }
@@ -84,9 +134,15 @@ impl Machine {
     #[inline(always)]
     pub(super) fn seek(&mut self, mut value: Value, dispatch: &mut Dispatch) -> Outcome<(Value, Answer)> {
         while let Value::Object(object) = value {
-            let (&Send { name, site, need, .. }, header) = (self.program.send(dispatch.code), self.heap.header(object));
-            let next = match self.lookup(header.low(), name, site) {
-                Ok(Answer::Passes) => self.pass(object, header, &mut dispatch.walk, need, false),
+            let header = self.heap.header(object);
+            let next = match self.lookup(header.low(), dispatch.code) {
+                Ok(Answer::Passes) => self.pass(
+                    object,
+                    header,
+                    &mut dispatch.walk,
+                    self.program.send(dispatch.code).need,
+                    false,
+                ),
                 Ok(answer) => return Ok((value, answer)),
                 Err(interrupt) => Err(interrupt),
             };
@@ -105,15 +161,33 @@ impl Machine {
     pub(super) fn send_to_value(&mut self, value: Value, dispatch: &Dispatch) -> Outcome {
         let (&Dispatch { code, env, need, .. }, send) = (dispatch, self.program.send(dispatch.code));
         let operation = if self.has_changing_receiver(dispatch) { Operation::None } else { send.operation };
-        self.operate(operation, value, code, env, need, |machine| machine.send_to_library(value, dispatch, None))
+        self.operate(operation, value, code, env, need, |machine| {
+            machine.send_to_library(value, dispatch, None)
+        })
     }
 
     /// A new copy of a formation that `holder` has, with the arguments of the dispatch `code`.
-    #[inline(always)]
+    #[inline(never)]
     fn method(&mut self, shape: ShapeId, holder: Value, code: CodeId, env: Ref) -> Outcome {
         let &Send { args, site, .. } = self.program.send(code);
         let object = self.instantiate(shape, holder, site);
         self.fill_new(object, 0, args, env, site)
+    }
+
+    /// The same for a formation of a package, which takes `receiver` before those arguments.
+    #[inline(never)]
+    fn function(
+        &mut self,
+        shape: ShapeId,
+        package: PlaceId,
+        receiver: Value,
+        code: CodeId,
+        env: Ref,
+    ) -> Outcome {
+        let &Send { args, site, .. } = self.program.send(code);
+        let object = self.instantiate(shape, Value::Package(package as usize), site);
+        self.fill_with(object, &[receiver], site)?;
+        self.fill_new(object, 1, args, env, site)
     }
 
     /// Looks for the attribute in the library's object that plain data stands for. `passed` is the
@@ -126,7 +200,7 @@ impl Machine {
         passed: Option<Kind>,
     ) -> Outcome {
         let Some(kind) = Kind::of(value) else { return self.send_to_special(value, dispatch) };
-        let &Send { name, site, .. } = self.program.send(dispatch.code);
+        let name = self.program.send(dispatch.code).name;
         let holder = self.kind_shape(kind).map_err(|_| self.wait_in(dispatch))?;
         if let (Value::EMPTY_TUPLE, Some(empty)) = (value, self.program.shape(holder).empty)
             && self.program.shape(empty).members.contains_key(&name)
@@ -135,7 +209,7 @@ impl Machine {
             let empty = self.instantiate(empty, tuple, NOWHERE);
             return self.send_on(Ok(Value::Object(empty)), dispatch);
         }
-        match self.lookup(holder, name, site).map_err(|_| self.wait_in(dispatch))? {
+        match self.lookup(holder, dispatch.code).map_err(|_| self.wait_in(dispatch))? {
             Answer::Nothing | Answer::Passes => {}
             Answer::Own if name == DECORATEE => {}
             answer => return self.answer(value, answer, dispatch),
@@ -235,14 +309,16 @@ impl Machine {
     /// Ends a dispatch at the object, or the plain value, that has an answer to it.
     #[inline(never)]
     pub(super) fn answer(&mut self, holder: Value, answer: Answer, dispatch: &Dispatch) -> Outcome {
-        let &Send { args, site, .. } = self.program.send(dispatch.code);
+        let args = self.program.send(dispatch.code).args;
         match (answer, holder) {
-            (Answer::Cell(cell), Value::Object(object)) if args.len == 0 => self.attribute(object, cell, dispatch.need, dispatch.code),
-            (Answer::Formation(shape, 0) | Answer::Method(shape), _) => self.method(shape, holder, dispatch.code, dispatch.env),
+            (Answer::Cell(cell), Value::Object(object)) if args.len == 0 => {
+                self.attribute(object, cell, dispatch.need, dispatch.code)
+            }
+            (Answer::Formation(shape, 0) | Answer::Method(shape), _) => {
+                self.method(shape, holder, dispatch.code, dispatch.env)
+            }
             (Answer::Function(shape, package), _) => {
-                let object = self.instantiate(shape, Value::Package(package as usize), site);
-                self.fill_with(object, &[holder], site)?;
-                self.fill_new(object, 1, args, dispatch.env, site)
+                self.function(shape, package, holder, dispatch.code, dispatch.env)
             }
             _ => self.answer_rare(holder, answer, dispatch),
         }

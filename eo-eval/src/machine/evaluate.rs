@@ -4,6 +4,7 @@ use eo_syntax::Rule;
 
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want, unwind};
 use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need};
+use crate::collector;
 use crate::failure::FailureKind;
 use crate::heap::{DONE, HOME, PARENT};
 use crate::value::{Pair, Ref, Value};
@@ -12,16 +13,27 @@ use crate::value::{Pair, Ref, Value};
 pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     let [cell, up] = machine.routine(code).cells;
     match machine.outwards_of(env, if UP == u32::MAX { up } else { UP }) {
-        Some(object) => machine.attribute(object, cell, need, code),
+        Some(object) => match machine.heap.get(object + cell as usize) {
+            Value::Object(it) if machine.shape_of(it).is_opaque && need.is_walked() => {
+                Ok(machine.settled(object, cell as usize))
+            }
+            value if value.is_ready() => Ok(value),
+            _ => machine.unready(object, cell, need.shared(), code),
+        },
         None => other(machine, code, env, need),
     }
 }
 
-pub(super) fn call(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+pub(super) fn call<const IS_SIBLING: bool>(
+    machine: &mut Machine,
+    code: CodeId,
+    env: Ref,
+    need: Need,
+) -> Outcome {
     if machine.must_pause() {
         return Err(machine.suspend(Next::Evaluate(code, env, need)));
     }
-    Ok(machine.call_of(code, env))
+    Ok(machine.call_of(IS_SIBLING, code, env))
 }
 
 pub(super) fn sequence(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
@@ -121,6 +133,18 @@ impl Machine {
         Ok(self.program.argument(start + len - 1).code)
     }
 
+    /// The value in a cell, after a finished call there has been replaced by its result.
+    #[inline(never)]
+    fn settled(&mut self, object: Ref, cell: usize) -> Value {
+        let held = self.heap.get(object + cell);
+        if !self.omits.opaque || cell <= self.outwards {
+            return held;
+        }
+        let value = collector::stand_in(&self.heap, &self.program.shapes, held, &mut 8);
+        self.heap.store(object, cell, value);
+        value
+    }
+
     /// The attribute in a cell of `object`, computed if this is its first use.
     #[inline(always)]
     pub(super) fn attribute(&mut self, object: Ref, cell: u32, need: Need, used_by: CodeId) -> Outcome {
@@ -155,7 +179,8 @@ impl Machine {
     #[inline(always)]
     pub(super) fn compute(&mut self, object: Ref, cell: u32, code: CodeId, need: Need) -> Outcome {
         self.heap.cells.set(object + cell as usize, Value::Pending(self.effects));
-        let value = self.evaluate(code, object, need).map_err(|_| self.wait(Frame::Store { object, cell }))?;
+        let value =
+            self.evaluate(code, object, need).map_err(|_| self.wait(Frame::Store { object, cell }))?;
         self.heap.store(object, cell as usize, value);
         Ok(value)
     }

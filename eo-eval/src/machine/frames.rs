@@ -93,7 +93,7 @@ pub(crate) enum Want {
     Data,
     /// Whatever ends the chain.
     End,
-    /// The same, but a block of memory is not read.
+    /// The end of the calls: a record, or whatever ends the chain. A block of memory is not read.
     Last,
     /// The first object that says how its data is to be read, or whatever ends the chain.
     Typed,

@@ -1,10 +1,9 @@
 //! What a shape answers to a name. Shapes never change, so each answer is worked out once and kept.
 
+use rustc_hash::FxHashMap;
+
 use super::{Machine, Outcome};
 use crate::code::*;
-
-/// How many answers are kept. One that is pushed out is worked out again.
-const KEPT: usize = 2048;
 
 #[derive(Clone, Copy)]
 pub(super) enum Answer {
@@ -25,35 +24,48 @@ pub(super) enum Answer {
     Own,
 }
 
-pub(super) struct Answers(Box<[(u64, Answer); KEPT]>);
+/// By shape, by name, and by whether the library asks, which sees more methods than a user does.
+pub(super) type Answers = FxHashMap<(ShapeId, Symbol, bool), Answer>;
 
-impl Default for Answers {
-    fn default() -> Answers {
-        Answers(Box::new([(u64::MAX, Answer::Nothing); KEPT]))
-    }
-}
+/// The last two shapes that one dispatch has met, with their answers. Most never meet a third.
+pub(super) type Seen = [(ShapeId, Answer); 2];
 
-/// The key of an answer, and where it is kept. The library's code sees more methods than a user's.
-#[inline(always)]
-fn slot(shape: ShapeId, name: Symbol, site: Site) -> (u64, usize) {
-    let name = name << 1 | u32::from(site == NOWHERE);
-    (u64::from(shape) << 32 | u64::from(name), (shape.wrapping_mul(89).wrapping_add(name)) as usize % KEPT)
-}
+pub(super) const NOTHING_SEEN: Seen = [(ShapeId::MAX, Answer::Nothing); 2];
 
 impl Machine {
+    /// What `shape` answers to the dispatch `code`.
     #[inline(always)]
-    pub(super) fn lookup(&mut self, shape: ShapeId, name: Symbol, site: Site) -> Outcome<Answer> {
-        match self.known_answer(shape, name, site) {
-            Some(answer) => Ok(answer),
-            None => self.work_out(shape, name, site),
+    pub(super) fn lookup(&mut self, shape: ShapeId, code: CodeId) -> Outcome<Answer> {
+        match self.seen_answer(shape, code) {
+            Some(&answer) => Ok(answer),
+            None => self.look_further(shape, code),
         }
     }
 
     #[inline(always)]
-    pub(super) fn known_answer(&self, shape: ShapeId, name: Symbol, site: Site) -> Option<Answer> {
-        let (key, index) = slot(shape, name, site);
-        let (known, answer) = self.lookups.0[index];
-        (known == key).then_some(answer)
+    pub(super) fn seen_answer(&self, shape: ShapeId, code: CodeId) -> Option<&Answer> {
+        self.routine(code).seen.iter().find(|seen| seen.0 == shape).map(|seen| &seen.1)
+    }
+
+    /// The answer, if some dispatch has had it.
+    #[inline(always)]
+    pub(super) fn known_answer(&mut self, shape: ShapeId, code: CodeId) -> Option<Answer> {
+        self.seen_answer(shape, code).copied().or_else(|| self.recall(shape, code))
+    }
+
+    #[inline(never)]
+    fn recall(&mut self, shape: ShapeId, code: CodeId) -> Option<Answer> {
+        let &Send { name, site, .. } = self.program.send(code);
+        let answer = *self.lookups.get(&(shape, name, site == NOWHERE))?;
+        let seen = &mut self.routines[code as usize].seen;
+        *seen = [(shape, answer), seen[0]];
+        Some(answer)
+    }
+
+    #[inline(never)]
+    fn look_further(&mut self, shape: ShapeId, code: CodeId) -> Outcome<Answer> {
+        let &Send { name, site, .. } = self.program.send(code);
+        self.recall(shape, code).map_or_else(|| self.work_out(shape, name, site), Ok)
     }
 
     #[cold]
@@ -69,8 +81,9 @@ impl Machine {
         };
         let decorates = !matches!(self.program.shape(id).decoratee, Decoratee::None);
         let answer = if matches!(answer, Answer::Nothing) && decorates { Answer::Passes } else { answer };
-        let (key, index) = slot(id, name, site);
-        self.lookups.0[index] = (key, answer);
+        self.program.shapes[id as usize].is_record |=
+            !matches!(answer, Answer::Passes | Answer::Nothing | Answer::Own);
+        self.lookups.insert((id, name, site == NOWHERE), answer);
         Ok(answer)
     }
 

@@ -130,11 +130,20 @@ impl Machine {
                 }
                 (name, _) => name != "@" && survey.takes(&self.sources, name),
             };
-            let is_record = shape.members.keys().any(is_taken);
-            let is_opaque = self.mode.unseen
-                && !(is_record || shape.is_data_type || shape.has_methods() || survey.looks_inside);
+            let is_seen =
+                !self.mode.unseen || shape.is_data_type || shape.has_methods() || survey.looks_inside;
+            let taken: Vec<_> =
+                shape.members.iter().filter(|(name, _)| is_taken(name)).map(|(_, it)| it.cell).collect();
+            let hides = !is_seen
+                && !is_library
+                && shape.size() <= 64
+                && !taken.contains(&0)
+                && !matches!(shape.decoratee, Decoratee::Formation(_));
+            let cells = (shape.first_free..shape.size())
+                .filter(|&cell| hides && Some(cell) != shape.decoratee.cell());
+            let hidden = cells.filter(|&cell| !taken.contains(&(cell as u32))).map(|cell| 1 << cell).sum();
             let shape = &mut self.program.shapes[id];
-            (shape.is_record, shape.is_opaque) = (is_record && !is_library, is_opaque);
+            (shape.is_opaque, shape.hidden) = (!is_seen && taken.is_empty(), hidden);
         }
         self.surveyed = self.program.shapes.len();
     }

@@ -106,7 +106,7 @@ impl Machine {
     pub(super) fn tuple(&mut self, args: Args, env: Ref) -> Outcome {
         let mut tuple = Span::EMPTY;
         for index in args.start..args.start + args.len {
-            let Argument { code, target } = self.program.arguments[index as usize];
+            let Argument { code, target, .. } = self.program.arguments[index as usize];
             if let Target::Spread(_) = target {
                 if args.len == 1 {
                     return self.evaluate(code, env, Need::OBJECT);

@@ -20,18 +20,29 @@ pub(super) fn run<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env:
     let effects = machine.effects as u32;
     match machine.receiver(code, env, need)? {
         Value::Object(object) => run_on_object::<OPERATION>(machine, code, env, need, object, effects),
-        receiver => machine.operate(Operation::numbered(OPERATION), receiver, code, env, need, |machine| {
-            machine.leave_to_library(receiver, code, env, need)
-        }),
+        receiver => {
+            machine.operate(Operation::numbered(OPERATION), receiver, code, env, need, move |machine| {
+                machine.leave_to_library(receiver, code, env, need)
+            })
+        }
     }
 }
 
 #[inline(never)]
-fn run_on_object<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref, need: Need, object: Ref, effects: u32) -> Outcome {
+fn run_on_object<const OPERATION: u8>(
+    machine: &mut Machine,
+    code: CodeId,
+    env: Ref,
+    need: Need,
+    object: Ref,
+    effects: u32,
+) -> Outcome {
     let mut dispatch = Dispatch { code, env, need, walk: Walk::at(machine.program.send(code).site), effects };
     match machine.seek(Value::Object(object), &mut dispatch)? {
         (holder @ Value::Object(_), answer) => machine.answer(holder, answer, &dispatch),
-        (data, _) if machine.has_changing_receiver(&dispatch) => machine.send_to_library(data, &dispatch, Option::None),
+        (data, _) if machine.has_changing_receiver(&dispatch) => {
+            machine.send_to_library(data, &dispatch, Option::None)
+        }
         (data, _) => machine.operate(Operation::numbered(OPERATION), data, code, env, need, |machine| {
             machine.send_to_library(data, &dispatch, Option::None)
         }),
@@ -39,7 +50,12 @@ fn run_on_object<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: 
 }
 
 /// Arithmetic on an attribute of the same object, and another or a literal.
-pub(super) fn run_on_cells<const OPERATION: u8, const LITERAL: bool>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+pub(super) fn run_on_cells<const OPERATION: u8, const LITERAL: bool>(
+    machine: &mut Machine,
+    code: CodeId,
+    env: Ref,
+    need: Need,
+) -> Outcome {
     match machine.on_cells(Operation::numbered(OPERATION), LITERAL, code, env) {
         result if need.is_computed() && !result.is_unset() => Ok(result),
         _ => run::<OPERATION>(machine, code, env, need),
@@ -58,7 +74,9 @@ impl Machine {
     #[inline(always)]
     fn arithmetic(&self, operation: Operation, left: Value, right: Value) -> Value {
         match (left, right) {
-            (Value::Number(left), Value::Number(right)) => self.on_numbers(operation, left.get(), right.get()),
+            (Value::Number(left), Value::Number(right)) => {
+                self.on_numbers(operation, left.get(), right.get())
+            }
             (Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
             _ => Value::Unset,
         }
@@ -72,7 +90,15 @@ impl Machine {
 
     /// Ends a dispatch that has come to `receiver`, which is no copy of a formation.
     #[inline(always)]
-    pub(super) fn operate(&mut self, operation: Operation, receiver: Value, code: CodeId, env: Ref, need: Need, otherwise: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+    pub(super) fn operate(
+        &mut self,
+        operation: Operation,
+        receiver: Value,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        otherwise: impl FnOnce(&mut Machine) -> Outcome,
+    ) -> Outcome {
         let operands = self.program.send(code).operands;
         let result = match (operation, receiver) {
             _ if !need.is_walked() => Value::Unset,
@@ -139,7 +165,15 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn with_operand(&mut self, operation: Operation, code: CodeId, env: Ref, need: Need, [receiver, operand]: [Value; 2], effects: u32) -> Outcome {
+    pub(super) fn with_operand(
+        &mut self,
+        operation: Operation,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        [receiver, operand]: [Value; 2],
+        effects: u32,
+    ) -> Outcome {
         let data = match operation {
             _ if operand.is_scalar() => Ok(operand),
             // Some versions dataize the argument of `put` twice.
@@ -150,10 +184,12 @@ impl Machine {
         };
         match data {
             Ok(data) if operation == Put && self.put(receiver, data)? => Ok(receiver),
-            Ok(data) if operand.is_scalar() || effects == self.effects as u32 => match self.binary(operation, receiver, data) {
-                Value::Unset => self.object_of(code, receiver, operand),
-                result => self.force(result, need),
-            },
+            Ok(data) if operand.is_scalar() || effects == self.effects as u32 => {
+                match self.binary(operation, receiver, data) {
+                    Value::Unset => self.object_of(code, receiver, operand),
+                    result => self.force(result, need),
+                }
+            }
             Ok(data) => self.with_data(code, need, [receiver, operand, data], effects),
             Err(_) => {
                 let (receiver, operand) = (Packed::new(receiver), Packed::new(operand));
@@ -214,6 +250,7 @@ impl Machine {
     #[inline(never)]
     fn object_of(&mut self, code: CodeId, receiver: Value, operand: Value) -> Outcome {
         let (code, site) = (self.program.without_arguments(code), self.program.send(code).site);
+        self.admit_code();
         let dispatch = Dispatch { code, env: 0, need: Need::OBJECT, walk: Walk::at(site), effects: 0 };
         let method = self.send_to_library(receiver, &dispatch, Option::None)?;
         match method {

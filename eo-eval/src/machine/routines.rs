@@ -1,8 +1,9 @@
 //! The functions that run each piece of code. Each is chosen when its code first runs, for the
 //! form of that code, so that what is known by then is never asked again.
 
+use super::lookup::{NOTHING_SEEN, Seen};
 use super::{Machine, Outcome, dispatch, evaluate, operations, speculation};
-use crate::code::{Code, CodeId, Need, Operation, Send};
+use crate::code::{Code, CodeId, Construction, Need, Operation, Owner, Send};
 use crate::value::{Ref, Value};
 
 /// Evaluates the code in an object.
@@ -18,6 +19,7 @@ pub(super) struct Routine {
     pub cells: [u32; 2],
     /// The literal that it is, or that is its argument.
     pub literal: Value,
+    pub seen: Seen,
 }
 
 /// Stands for a routine that has not been chosen yet.
@@ -34,7 +36,7 @@ const UNCHOSEN: Routine = Routine::new(
 
 impl Routine {
     const fn new(run: Run, guess: Guess) -> Routine {
-        Routine { run, guess, cells: [0; 2], literal: Value::Unset }
+        Routine { run, guess, cells: [0; 2], literal: Value::Unset, seen: NOTHING_SEEN }
     }
 }
 
@@ -70,8 +72,11 @@ impl Machine {
     }
 
     /// Makes the code that has been added to the program ready to run.
+    #[inline(always)]
     pub(super) fn admit_code(&mut self) {
-        self.routines.resize(self.program.code.len(), UNCHOSEN);
+        if self.routines.len() < self.program.code.len() {
+            self.routines.resize(self.program.code.len(), UNCHOSEN);
+        }
     }
 
     #[cold]
@@ -80,18 +85,27 @@ impl Machine {
         self.routines[code as usize] = match *self.program.code(code) {
             Code::Literal(literal) => Routine {
                 literal,
-                ..Routine::new(|machine, code, _, _| Ok(machine.routine(code).literal), |machine, code, _| machine.routine(code).literal)
+                ..Routine::new(
+                    |machine, code, _, _| Ok(machine.routine(code).literal),
+                    |machine, code, _| machine.routine(code).literal,
+                )
             },
             Code::Attribute { up, cell } => Routine {
                 cells: [cell, up],
                 ..match up {
                     0 => Routine::new(evaluate::attribute::<0>, speculation::attribute::<0>),
                     1 => Routine::new(evaluate::attribute::<1>, speculation::attribute::<1>),
-                    _ => Routine::new(evaluate::attribute::<{ u32::MAX }>, speculation::attribute::<{ u32::MAX }>),
+                    _ => Routine::new(
+                        evaluate::attribute::<{ u32::MAX }>,
+                        speculation::attribute::<{ u32::MAX }>,
+                    ),
                 }
             },
             Code::Send(send) => self.dispatching(&send),
-            Code::Call(_) => Routine::new(evaluate::call, speculation::call),
+            Code::Call(Construction { owner: Owner::Up(1), .. }) => {
+                Routine::new(evaluate::call::<true>, speculation::call::<true>)
+            }
+            Code::Call(_) => Routine::new(evaluate::call::<false>, speculation::call::<false>),
             Code::Sequence { .. } => Routine::new(evaluate::sequence, speculation::nothing),
             _ => Routine::new(evaluate::other, speculation::other),
         };
@@ -106,12 +120,16 @@ impl Machine {
             ] => Routine::new(operations::run::<OPERATION>, speculation::operation::<OPERATION>),
             _ => Routine::new(dispatch::run, speculation::field)
         );
-        if let (Code::Attribute { up: 0, cell }, true) = (*self.program.code(send.receiver), send.operands[0] != 0) {
-            let (other, literal) = match *self.program.code(send.operands[0]) {
-                Code::Attribute { up: 0, cell } => (cell, Value::Unset),
-                Code::Literal(literal) => (0, literal),
-                _ => return if send.is_cheap { routine } else { Routine { guess: speculation::nothing, ..routine } },
-            };
+        let local = |code: CodeId| {
+            if let Code::Attribute { up: 0, cell } = *self.program.code(code) { cell } else { 0 }
+        };
+        let literal = if let Code::Literal(literal) = *self.program.code(send.operands[0]) {
+            literal
+        } else {
+            Value::Unset
+        };
+        let cells = [local(send.receiver), local(send.operands[0])];
+        if cells[0] != 0 && (cells[1] != 0 || !literal.is_unset()) {
             routine = specialized!(
                 send.operation,
                 OPERATION in [Plus Minus Times Div Mod Lt Lte Gt Gte Eq] => match literal {
@@ -120,8 +138,14 @@ impl Machine {
                 },
                 _ => routine
             );
-            (routine.cells, routine.literal) = ([cell, other], literal);
+        } else if cells[0] != 0 && send.args.len == 0 && send.operation == Operation::None {
+            routine = Routine::new(dispatch::run_on_cell, speculation::field_of_cell);
         }
-        if send.is_cheap { routine } else { Routine { guess: speculation::nothing, ..routine } }
+        Routine {
+            cells,
+            literal,
+            guess: if send.is_cheap { routine.guess } else { speculation::nothing },
+            ..routine
+        }
     }
 }

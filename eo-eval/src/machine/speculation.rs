@@ -26,15 +26,18 @@ pub(super) fn nothing(_: &mut Machine, _: CodeId, _: Ref) -> Value {
 
 pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
     let [cell, up] = machine.routine(code).cells;
-    match machine.outwards_of(env, if UP == u32::MAX { up } else { UP }).map(|it| machine.heap.get(it + cell as usize)) {
+    match machine
+        .outwards_of(env, if UP == u32::MAX { up } else { UP })
+        .map(|it| machine.heap.get(it + cell as usize))
+    {
         Some(value) if value.is_ready() => value,
         _ => other(machine, code, env),
     }
 }
 
 /// Making a copy evaluates nothing, and takes no more than a thunk for it would.
-pub(super) fn call(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    if machine.is_deep() { Value::Unset } else { machine.call_of(code, env) }
+pub(super) fn call<const IS_SIBLING: bool>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    if machine.is_deep() { Value::Unset } else { machine.call_of(IS_SIBLING, code, env) }
 }
 
 #[inline(never)]
@@ -49,7 +52,9 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
             }
         }
         Code::Formation(shape) if !machine.follows(Rule::HomeLink) => Value::Orphan(shape as usize),
-        Code::Formation(shape) => Value::Object(machine.instantiate(shape, Value::Object(env), machine.site_of(code))),
+        Code::Formation(shape) => {
+            Value::Object(machine.instantiate(shape, Value::Object(env), machine.site_of(code)))
+        }
         Code::Member { up, shape } => {
             let owner = Value::Object(machine.up(env, up));
             Value::Object(machine.instantiate(shape, owner, machine.site_of(code)))
@@ -61,16 +66,30 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
     }
 }
 
+/// An attribute of an attribute of the same object.
+pub(super) fn field_of_cell(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    machine.field_of_cell(code, env).unwrap_or_else(|| field(machine, code, env))
+}
+
 /// A dispatch with no arguments.
+#[inline(never)]
 pub(super) fn field(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    match if machine.is_deep() { Value::Unset } else { machine.guess(machine.program.send(code).receiver, env) } {
+    match if machine.is_deep() {
+        Value::Unset
+    } else {
+        machine.guess(machine.program.send(code).receiver, env)
+    } {
         Value::Object(object) => machine.guess_in(object, code).unwrap_or(Value::Unset),
         _ => Value::Unset,
     }
 }
 
 /// Arithmetic on an attribute of the same object, and another or a literal.
-pub(super) fn on_cells<const OPERATION: u8, const LITERAL: bool>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+pub(super) fn on_cells<const OPERATION: u8, const LITERAL: bool>(
+    machine: &mut Machine,
+    code: CodeId,
+    env: Ref,
+) -> Value {
     match machine.on_cells(Operation::numbered(OPERATION), LITERAL, code, env) {
         Value::Unset => operation::<OPERATION>(machine, code, env),
         result => result,
@@ -79,7 +98,8 @@ pub(super) fn on_cells<const OPERATION: u8, const LITERAL: bool>(machine: &mut M
 
 #[inline(never)]
 pub(super) fn operation<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    let (operation, &Send { receiver, operands, .. }) = (Operation::numbered(OPERATION), machine.program.send(code));
+    let (operation, &Send { receiver, operands, .. }) =
+        (Operation::numbered(OPERATION), machine.program.send(code));
     let receiver = match if machine.is_deep() { Value::Unset } else { machine.guess(receiver, env) } {
         Value::Object(object) => match machine.guess_in(object, code) {
             Ok(attribute) => return attribute,
@@ -131,18 +151,18 @@ impl Machine {
     /// Follows the computed decoratees of `object` to the stored attribute that `code` takes, or to plain data.
     #[inline(always)]
     fn guess_in(&mut self, mut object: Ref, code: CodeId) -> Result<Value, Value> {
-        let send = self.program.send(code);
         for _ in 0..4 {
             let shape = self.heap.header(object).low();
-            match (self.known_answer(shape, send.name, send.site), self.program.shape(shape).decoratee.cell())
-            {
-                (Some(Answer::Cell(cell)), _) if send.args.len == 0 => {
+            match self.known_answer(shape, code) {
+                Some(Answer::Cell(cell)) if self.program.send(code).args.len == 0 => {
                     return Ok(self.stored(object, cell as usize));
                 }
-                (Some(Answer::Passes), Some(cell)) => match self.stored(object, cell) {
-                    Value::Object(next) => object = next,
-                    data => return Err(data),
-                },
+                Some(Answer::Passes) => {
+                    match self.program.shape(shape).decoratee.cell().map(|cell| self.stored(object, cell)) {
+                        Some(Value::Object(next)) => object = next,
+                        data => return Err(data.unwrap_or(Value::Unset)),
+                    }
+                }
                 _ => break,
             }
         }
@@ -243,7 +263,8 @@ impl Machine {
                 let shape = self.shape_of(object);
                 let is_open =
                     |cell: usize| matches!(self.heap.known(self.heap.get(object + cell)), Value::Thunk(_));
-                shape.decoratee.cell().is_some_and(|cell| self.heap.get(object + cell).is_unset())
+                !shape.is_record
+                    && shape.decoratee.cell().is_some_and(|cell| !self.heap.get(object + cell).is_scalar())
                     || (shape.first_free..shape.first_bound).any(is_open)
             }
             Value::Tuple(tuple) if tuple.len() > 0 => {
@@ -260,11 +281,6 @@ impl Machine {
             Value::Object(_) => self.walk_for(value, Want::Last)?,
             _ => value,
         };
-        if let (Value::Object(object), true) = (value, value != end)
-            && self.shape_of(object).is_record
-        {
-            self.ripen_parts(value, depth)?;
-        }
         self.ripen_parts(end, depth)
     }
 

@@ -164,7 +164,14 @@ impl Machine {
             Frame::Dataize { want, walk } => return self.dataize(value, want, walk),
             Frame::Operand { code, env, need, receiver, operand, effects } => {
                 return match operand.get() {
-                    Value::Unset => self.with_operand(self.program.send(code).operation, code, env, need, [receiver.get(), value], effects),
+                    Value::Unset => self.with_operand(
+                        self.program.send(code).operation,
+                        code,
+                        env,
+                        need,
+                        [receiver.get(), value],
+                        effects,
+                    ),
                     operand => self.with_data(code, need, [receiver.get(), operand, value], effects),
                 };
             }
@@ -214,7 +221,9 @@ impl Next {
     /// Replaces each reference by what `update` gives for it.
     pub(super) fn update(&mut self, update: &mut impl FnMut(Value) -> Value) {
         match self {
-            Next::Evaluate(_, env, _) | Next::Attribute(env, ..) | Next::Step(_, env, _) => update_node(Value::Object, env, update),
+            Next::Evaluate(_, env, _) | Next::Attribute(env, ..) | Next::Step(_, env, _) => {
+                update_node(Value::Object, env, update)
+            }
             Next::Force(value, _) | Next::Dataize(value, _) | Next::Take(value, _) | Next::Return(value) => {
                 *value = update(*value);
             }

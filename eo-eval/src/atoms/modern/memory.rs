@@ -129,10 +129,7 @@ fn read(call: &mut Call) -> Outcome {
             2,
             &format!("Can't read {length} bytes from offset {offset} of a chunk of {size} bytes"),
         ),
-        _ => {
-            let bytes = content(call, id)?[offset..offset + length].to_vec();
-            Ok(call.new_bytes(&bytes))
-        }
+        _ => Ok(call.machine.heap.part_of_block(id, offset..offset + length).unwrap_or(Value::Unset)),
     }
 }
 
@@ -160,24 +157,23 @@ fn write(call: &mut Call) -> Outcome {
 
 #[inline(always)]
 fn store(call: &mut Call, id: u64, offset: usize, data: Value) -> Outcome<()> {
-    if let Value::Octets(bits) = call.machine.heap.untyped(data)
+    if let Some(bits) = data.octets()
         && let Some(room) = content(call, id)?.get_mut(offset..).and_then(<[u8]>::first_chunk_mut)
     {
         *room = bits.to_be_bytes();
         return Ok(());
     }
-    let bytes = call.view(data).to_vec();
-    let end = offset.saturating_add(bytes.len());
+    let end = offset.saturating_add(data.size());
     let size = content(call, id)?.len();
     if size < end && !call.follows(Rule::BlocksGrow) {
-        let count = bytes.len();
+        let count = data.size();
         return Err(
             call.fail(format!("Can't write {count} bytes at offset {offset} of a block of {size} bytes"))
         );
     } else if size < end {
         resize(call, id, end)?;
     }
-    content(call, id)?[offset..end].copy_from_slice(&bytes);
+    call.machine.heap.write_block(id, offset, data);
     Ok(())
 }
 

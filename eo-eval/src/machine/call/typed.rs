@@ -36,9 +36,17 @@ impl Call<'_> {
     }
 
     /// A classic `int`, or a `number` with no fraction.
+    #[inline(always)]
     pub fn int(&mut self, value: Value) -> Outcome<i64> {
-        let data = self.data(value)?;
-        self.as_int(data)
+        match self.data(value)? {
+            Value::Int(int) => Ok(int),
+            Value::Number(number)
+                if number.get() as i32 as f64 == number.get() && !self.follows(Rule::Integers) =>
+            {
+                Ok((number.get() as i32).into())
+            }
+            data => self.as_int(data),
+        }
     }
 
     pub fn as_int(&mut self, data: Value) -> Outcome<i64> {
@@ -63,6 +71,7 @@ impl Call<'_> {
     }
 
     /// A size or an offset.
+    #[inline(always)]
     pub fn natural(&mut self, value: Value) -> Outcome<usize> {
         let int = self.int(value)?;
         usize::try_from(int).map_err(|_| self.mistyped(Value::Int(int), "a number that is not negative"))
