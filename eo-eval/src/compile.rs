@@ -195,9 +195,8 @@ impl Compiler<'_> {
         let shape = &mut self.program.shapes[id as usize];
         if let Decoratee::Attribute(cell) = shape.decoratee
             && shape.may_skip(cell as usize)
-            && shape.cells[cell as usize] != FREE
         {
-            (shape.body_cell, shape.body) = (cell, shape.cells[cell as usize]);
+            shape.body = shape.cells[cell as usize];
         }
     }
 

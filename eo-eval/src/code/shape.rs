@@ -28,9 +28,9 @@ pub(crate) struct Shape {
     pub varargs: usize,
     pub members: FxHashMap<Symbol, Member>,
     pub decoratee: Decoratee,
-    /// The cell of a decoratee that only walks can see, and that plain code computes; otherwise 0.
-    pub body_cell: u32,
-    /// That code.
+    /// The same as [`Decoratee::cell`], or 0.
+    pub last_cell: u32,
+    /// The code of a decoratee that is an attribute which only walks can see; otherwise [`FREE`](super::FREE).
     pub body: CodeId,
     /// The package whose objects act as its methods.
     pub package: Option<PlaceId>,
@@ -83,6 +83,8 @@ pub(crate) enum Keeps {
 /// Makes attempts rarer the more of them fail, so that they take a small part of any run.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Backoff {
+    /// The top of the heap at the last attempt.
+    pub top: usize,
     failures: u32,
     skips: u32,
 }

@@ -59,7 +59,7 @@ impl Compiler<'_> {
             varargs: 0,
             members: FxHashMap::default(),
             decoratee: Decoratee::None,
-            body_cell: 0,
+            last_cell: 0,
             body: FREE,
             package,
             methods,
@@ -126,6 +126,7 @@ impl Compiler<'_> {
         if named && self.source.built_in && (self.atoms.is_variable)(&shape.id) {
             shape.decoratee = Decoratee::Variable;
         }
+        shape.last_cell = shape.decoratee.cell().unwrap_or(0) as u32;
         shape.backoffs = vec![Backoff::default(); shape.size()];
         self.program.shapes[id as usize] = shape;
         id

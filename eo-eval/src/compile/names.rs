@@ -72,7 +72,7 @@ impl Compiler<'_> {
     pub(super) fn access(&mut self, up: u32, owner: ShapeId, name: Symbol, member: Member) -> Code {
         if name == DECORATEE {
             let owner = &mut self.program.shapes[owner as usize];
-            (owner.reads_decoratee, owner.body_cell) = (true, 0);
+            (owner.reads_decoratee, owner.body) = (true, FREE);
         }
         if !self.follows(Rule::HomeLink)
             && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)

@@ -79,6 +79,14 @@ impl Cells {
     }
 
     #[inline(always)]
+    pub fn set_all<const SIZE: usize>(&mut self, first: usize, values: [Value; SIZE]) {
+        debug_assert!(first + SIZE <= self.top);
+        // SAFETY: as for `trusted`.
+        let cells = unsafe { self.cells.get_unchecked_mut(first..first + SIZE) };
+        cells.iter_mut().zip(values).for_each(|(cell, value)| *cell = Packed::new(value));
+    }
+
+    #[inline(always)]
     pub fn top(&self) -> Ref {
         self.top
     }

@@ -6,7 +6,7 @@ use super::{Frame, Interrupt, Machine, Outcome};
 use crate::code::*;
 use crate::failure::FailureKind;
 use crate::heap::PARENT;
-use crate::value::{Ref, Span, Value};
+use crate::value::{Pair, Ref, Span, Value};
 
 impl Machine {
     /// Evaluates a [`Code::Apply`]. One whose head turns out to be fixed is rewritten for the next time.
@@ -70,19 +70,23 @@ impl Machine {
         }
     }
 
-    /// Evaluates a [`Code::Call`]. A sibling is a formation that stands beside the one whose code this is.
+    /// Evaluates a [`Code::Call`]: with the largest `COUNT` any, and otherwise one with so many
+    /// arguments, of a formation that stands beside the one whose code this is.
     #[inline(always)]
-    pub(super) fn call_of(&mut self, is_sibling: bool, code: CodeId, env: Ref) -> Value {
-        let Code::Call(call) = *self.program.code(code) else { unreachable!("it is run as a call") };
-        Value::Object(
-            self.call(
-                Construction { owner: if is_sibling { Owner::Up(1) } else { call.owner }, ..call },
-                env,
-            ),
-        )
+    pub(super) fn call_of<const COUNT: u32>(&mut self, code: CodeId, env: Ref) -> Value {
+        let Code::Call(call) = self.program.code(code) else { unreachable!("it is run as a call") };
+        let (owner @ Value::Object(_), false) = (self.heap.get(env + PARENT), COUNT == u32::MAX) else {
+            return Value::Object(self.call(*call, env));
+        };
+        let (header, args) =
+            (Value::Header(Pair::new(call.shape, call.site)), Args { len: COUNT, ..call.args });
+        let object = self.allocate(self.routine(code).cells[0] as usize);
+        self.heap.cells.set_all(object, [header, owner]);
+        self.fill_from(object + 2, args, env);
+        Value::Object(object)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
         let owner = match owner {
             Owner::Up(up) => Value::Object(self.up(env, up)),

@@ -3,7 +3,7 @@
 use eo_syntax::Rule;
 
 use super::{Fault, Frame, Interrupt, Machine, Next, Outcome, Walk, Want};
-use crate::code::{Decoratee, NOWHERE, Need, PlaceId};
+use crate::code::{Decoratee, FREE, NOWHERE, Need, PlaceId};
 use crate::failure::FailureKind;
 use crate::value::{Pair, Ref, Value};
 
@@ -21,6 +21,20 @@ impl Machine {
             Ok(value) if want == Want::Data => self.data_from(value, Walk::default()),
             Ok(value) => self.dataize(value, want, Walk::default()),
             Err(_) => Err(self.wait_for(want)),
+        }
+    }
+
+    /// The data of `value`, with no walk where its decoratee is known to be data.
+    #[inline(always)]
+    pub(super) fn data_of(&mut self, value: Value) -> Outcome {
+        match value {
+            Value::Object(object)
+                if let data = self.heap.get(object + self.shape_of(object).last_cell as usize)
+                    && data.is_scalar() =>
+            {
+                Ok(data)
+            }
+            _ => self.data_from(value, Walk::default()),
         }
     }
 
@@ -66,16 +80,14 @@ impl Machine {
 
     fn ends_walk(&self, object: Ref, want: Want) -> bool {
         let shape = self.shape_of(object);
-        matches!(shape.decoratee, Decoratee::None)
-            || want == Want::Typed && shape.is_data_type
-            || want == Want::Last && shape.is_record
+        matches!(shape.decoratee, Decoratee::None) || want == Want::Typed && shape.is_data_type
     }
 
     #[inline(never)]
     fn end_of_walk(&mut self, value: Value, want: Want) -> Outcome {
         match value {
-            Value::Chunk(block) if want != Want::Last => self.read_block(block),
-            Value::Bottom(_) if matches!(want, Want::Data | Want::Typed) => {
+            Value::Chunk(block) => self.read_block(block),
+            Value::Bottom(_) if want != Want::End => {
                 self.fault = Some(Fault::Terminated(value, NOWHERE));
                 Err(Interrupt)
             }
@@ -132,42 +144,37 @@ impl Machine {
         }
         walk.hops += 1;
         let shape = self.program.shape(header.low());
-        let (cell, body) = (shape.body_cell, shape.body);
+        let (cell, body) = (shape.last_cell, shape.body);
         if walk.hops >= LOOP_HOPS {
             if walk.hops.is_multiple_of(REMEMBERED_HOPS) {
                 *walk = self.long_walk(object, *walk, dataizing)?;
             }
-            if self.heap.get(object + cell as usize).is_unset() {
+            if body != FREE && self.heap.get(object + cell as usize).is_unset() {
                 self.ripen_arguments(object);
             }
         }
-        // Without a body, this reads the header.
+        // Without a cell, this reads the header.
         match self.heap.get(object + cell as usize) {
-            Value::Unset => self.compute(object, cell, body, need.private()),
-            next if next.is_scalar() => Ok(next),
-            _ => match self.shape_of(object).decoratee {
-                Decoratee::Atom(cell, _) if self.heap.get(object + cell as usize).is_unset() => {
-                    self.start_atom(object, cell, need, dataizing)
-                }
-                _ => self.later(object, need, dataizing),
-            },
-        }
-    }
-
-    /// The decoratee of `object` or, where finished steps that nobody can miss follow it, what follows those.
-    #[inline(never)]
-    fn later(&mut self, object: Ref, need: Need, dataizing: bool) -> Outcome {
-        let shape = self.shape_of(object);
-        let Some(cell) = shape.decoratee.cell() else { return self.decoratee(object, need, dataizing) };
-        match self.heap.get(object + cell) {
-            Value::Object(next) if self.omits.steps && shape.may_skip(cell) => {
-                let later = self.shape_of(next);
-                let is_step = std::ptr::eq(shape, later) || later.is_opaque || later.transparent;
-                Ok(if is_step { self.skip_steps(object, cell, next) } else { Value::Object(next) })
+            Value::Unset if body != FREE => self.compute(object, cell, body, need.private()),
+            Value::Object(next)
+                if self.heap.get(next + self.shape_of(next).last_cell as usize).is_ready() =>
+            {
+                Ok(self.later(object, next))
             }
             next if next.is_ready() => Ok(next),
             _ => self.decoratee(object, need, dataizing),
         }
+    }
+
+    /// The decoratee of `object`, which is `next`; or what follows, where that is a finished step that nobody can miss.
+    #[inline(always)]
+    fn later(&mut self, object: Ref, next: Ref) -> Value {
+        let (shape, later) = (self.shape_of(object), self.shape_of(next));
+        let is_step = std::ptr::eq(shape, later) || later.is_opaque || later.transparent;
+        if is_step && self.omits.steps && shape.may_skip(shape.last_cell as usize) {
+            return self.skip_steps(object, shape.last_cell as usize, next);
+        }
+        Value::Object(next)
     }
 
     /// Makes `object` decorate what follows the finished steps that start at `next`, so that the

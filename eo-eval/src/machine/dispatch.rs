@@ -95,7 +95,10 @@ impl Machine {
         let &Answer::Cell(cell) = self.seen_answer(self.heap.header(object).low(), code)? else {
             return None;
         };
-        Some(self.heap.get(object + cell as usize)).filter(|value| value.is_ready())
+        Some(self.heap.get(object + cell as usize)).filter(|&value| match value {
+            Value::Object(held) => !self.is_finished_call(held),
+            _ => value.is_ready(),
+        })
     }
 
     #[inline(never)]

@@ -13,27 +13,16 @@ use crate::value::{Pair, Ref, Value};
 pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     let [cell, up] = machine.routine(code).cells;
     match machine.outwards_of(env, if UP == u32::MAX { up } else { UP }) {
-        Some(object) => match machine.heap.get(object + cell as usize) {
-            Value::Object(it) if machine.shape_of(it).is_opaque && need.is_walked() => {
-                Ok(machine.settled(object, cell as usize))
-            }
-            value if value.is_ready() => Ok(value),
-            _ => machine.unready(object, cell, need.shared(), code),
-        },
+        Some(object) => machine.attribute(object, cell, need, code),
         None => other(machine, code, env, need),
     }
 }
 
-pub(super) fn call<const IS_SIBLING: bool>(
-    machine: &mut Machine,
-    code: CodeId,
-    env: Ref,
-    need: Need,
-) -> Outcome {
+pub(super) fn call<const COUNT: u32>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     if machine.must_pause() {
         return Err(machine.suspend(Next::Evaluate(code, env, need)));
     }
-    Ok(machine.call_of(IS_SIBLING, code, env))
+    Ok(machine.call_of::<COUNT>(code, env))
 }
 
 pub(super) fn sequence(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
@@ -135,9 +124,9 @@ impl Machine {
 
     /// The value in a cell, after a finished call there has been replaced by its result.
     #[inline(never)]
-    fn settled(&mut self, object: Ref, cell: usize) -> Value {
+    pub(super) fn settled(&mut self, object: Ref, cell: usize) -> Value {
         let held = self.heap.get(object + cell);
-        if !self.omits.opaque || cell <= self.outwards {
+        if cell <= self.outwards {
             return held;
         }
         let value = collector::stand_in(&self.heap, &self.program.shapes, held, &mut 8);
@@ -148,8 +137,17 @@ impl Machine {
     /// The attribute in a cell of `object`, computed if this is its first use.
     #[inline(always)]
     pub(super) fn attribute(&mut self, object: Ref, cell: u32, need: Need, used_by: CodeId) -> Outcome {
-        let value = self.heap.get(object + cell as usize);
-        if value.is_ready() { Ok(value) } else { self.unready(object, cell, need.shared(), used_by) }
+        match self.heap.get(object + cell as usize) {
+            Value::Object(held) if self.is_finished_call(held) => Ok(self.settled(object, cell as usize)),
+            value if value.is_ready() => Ok(value),
+            _ => self.unready(object, cell, need.shared(), used_by),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_finished_call(&self, object: Ref) -> bool {
+        let shape = self.shape_of(object);
+        shape.is_opaque && self.omits.opaque && self.heap.get(object + shape.last_cell as usize).is_ready()
     }
 
     #[inline(never)]

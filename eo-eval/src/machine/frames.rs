@@ -93,8 +93,6 @@ pub(crate) enum Want {
     Data,
     /// Whatever ends the chain.
     End,
-    /// The end of the calls: a record, or whatever ends the chain. A block of memory is not read.
-    Last,
     /// The first object that says how its data is to be read, or whatever ends the chain.
     Typed,
 }

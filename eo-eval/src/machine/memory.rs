@@ -94,9 +94,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn node<const SIZE: usize>(&mut self, cells: [Value; SIZE]) -> Ref {
         let node = self.allocate(SIZE);
-        for (index, value) in cells.into_iter().enumerate() {
-            self.heap.cells.set(node + index, value);
-        }
+        self.heap.cells.set_all(node, cells);
         node
     }
 
@@ -163,6 +161,16 @@ impl Machine {
             difference: &mut self.difference,
         };
         collector::collect(&mut self.heap, &self.program.shapes, omits, is_full, &mut roots);
+        if std::env::var_os("D").is_some() {
+            eprintln!(
+                "{} {} {} {is_full} {} {}",
+                omits.opaque,
+                self.has_copied,
+                omits.steps,
+                self.heap.cells.top(),
+                self.heap.outside
+            );
+        }
         self.aged = Aged { frames: self.stack.len(), answers: self.answers.len() };
         self.heap.cells.prepare(NURSERY / CELL_SIZE);
         (self.overdraft, self.thresholds.outside) = (0, self.heap.outside + NURSERY);

@@ -16,9 +16,10 @@ impl Machine {
     pub(crate) fn instantiate(&mut self, shape: ShapeId, parent: Value, site: Site) -> Ref {
         let size = self.program.shape(shape).size();
         let object = self.allocate(size);
-        self.heap.cells.set(object, Value::Header(Pair::new(shape, site)));
-        self.heap.cells.set(object + PARENT, parent);
-        self.heap.cells.set(object + self.outwards, parent);
+        self.heap.cells.set_all(object, [Value::Header(Pair::new(shape, site)), parent]);
+        if self.outwards == HOME {
+            self.heap.cells.set(object + HOME, parent);
+        }
         object
     }
 

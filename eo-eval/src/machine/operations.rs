@@ -178,9 +178,9 @@ impl Machine {
             _ if operand.is_scalar() => Ok(operand),
             // Some versions dataize the argument of `put` twice.
             Put => return self.object_of(code, receiver, operand),
-            Eq if matches!(receiver, Value::Number(_)) => self.data_from(operand, Walk::default()),
+            Eq if matches!(receiver, Value::Number(_)) => self.data_of(operand),
             Eq | And | Or if !self.follows(Rule::TypedData) => self.bytes_of(operand),
-            _ => self.data_from(operand, Walk::default()),
+            _ => self.data_of(operand),
         };
         match data {
             Ok(data) if operation == Put && self.put(receiver, data)? => Ok(receiver),

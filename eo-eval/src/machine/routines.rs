@@ -4,6 +4,7 @@
 use super::lookup::{NOTHING_SEEN, Seen};
 use super::{Machine, Outcome, dispatch, evaluate, operations, speculation};
 use crate::code::{Code, CodeId, Construction, Need, Operation, Owner, Send};
+use crate::heap::PARENT;
 use crate::value::{Ref, Value};
 
 /// Evaluates the code in an object.
@@ -15,7 +16,8 @@ type Guess = fn(&mut Machine, CodeId, Ref) -> Value;
 pub(super) struct Routine {
     pub run: Run,
     pub guess: Guess,
-    /// The cells that the code reads; or for an outer attribute, its cell and how far out it is.
+    /// The cells that the code reads; or for an outer attribute, its cell and how far out it is; or
+    /// the size of the copy that it makes.
     pub cells: [u32; 2],
     /// The literal that it is, or that is its argument.
     pub literal: Value,
@@ -38,6 +40,10 @@ impl Routine {
     const fn new(run: Run, guess: Guess) -> Routine {
         Routine { run, guess, cells: [0; 2], literal: Value::Unset, seen: NOTHING_SEEN }
     }
+}
+
+fn calling<const COUNT: u32>() -> Routine {
+    Routine::new(evaluate::call::<COUNT>, speculation::call::<COUNT>)
 }
 
 /// `$make` with the constant `$name` set to the number of `$operation`, which is one of those listed.
@@ -102,10 +108,16 @@ impl Machine {
                 }
             },
             Code::Send(send) => self.dispatching(&send),
-            Code::Call(Construction { owner: Owner::Up(1), .. }) => {
-                Routine::new(evaluate::call::<true>, speculation::call::<true>)
+            Code::Call(Construction { shape, owner: Owner::Up(1), args, .. })
+                if args.len <= 5 && self.outwards == PARENT =>
+            {
+                Routine {
+                    cells: [self.program.shape(shape).size() as u32, 0],
+                    ..[calling::<0>, calling::<1>, calling::<2>, calling::<3>, calling::<4>, calling::<5>]
+                        [args.len as usize]()
+                }
             }
-            Code::Call(_) => Routine::new(evaluate::call::<false>, speculation::call::<false>),
+            Code::Call(_) => calling::<{ u32::MAX }>(),
             Code::Sequence { .. } => Routine::new(evaluate::sequence, speculation::nothing),
             _ => Routine::new(evaluate::other, speculation::other),
         };

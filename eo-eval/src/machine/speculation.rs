@@ -8,8 +8,8 @@
 use eo_syntax::Rule;
 
 use super::lookup::Answer;
-use super::{Interrupt, Machine, Next, Outcome, Want};
-use crate::code::{Backoff, Code, CodeId, Need, Operation, Send, ShapeId};
+use super::{Machine, Next, Outcome, Walk};
+use crate::code::{Backoff, Code, CodeId, Decoratee, Need, Operation, Send, ShapeId};
 use crate::heap::PARENT;
 use crate::value::{Ref, Value};
 
@@ -36,8 +36,8 @@ pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env:
 }
 
 /// Making a copy evaluates nothing, and takes no more than a thunk for it would.
-pub(super) fn call<const IS_SIBLING: bool>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    if machine.is_deep() { Value::Unset } else { machine.call_of(IS_SIBLING, code, env) }
+pub(super) fn call<const COUNT: u32>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    if machine.is_deep() { Value::Unset } else { machine.call_of::<COUNT>(code, env) }
 }
 
 #[inline(never)]
@@ -155,7 +155,15 @@ impl Machine {
             let shape = self.heap.header(object).low();
             match self.known_answer(shape, code) {
                 Some(Answer::Cell(cell)) if self.program.send(code).args.len == 0 => {
-                    return Ok(self.stored(object, cell as usize));
+                    return Ok(match self.stored(object, cell as usize) {
+                        Value::Object(held)
+                            if self.is_finished_call(held)
+                                && self.heap.get(object + cell as usize).is_ready() =>
+                        {
+                            self.settled(object, cell as usize)
+                        }
+                        value => value,
+                    });
                 }
                 Some(Answer::Passes) => {
                     match self.program.shape(shape).decoratee.cell().map(|cell| self.stored(object, cell)) {
@@ -226,16 +234,19 @@ impl Machine {
     /// `shape` have been given up, ever more of the next ones are left out.
     #[inline(never)]
     pub(crate) fn ripen(&mut self, value: Value, shape: ShapeId, cell: usize) {
-        if !self.mode.unseen
+        let (top, young) = (self.heap.cells.top(), self.heap.young);
+        let since = std::mem::replace(&mut self.backoff(shape, cell).top, top);
+        let since = if since > top { young } else { since };
+        if !self.is_unripe(value, since)
+            || !self.mode.unseen
             || self.must_pause()
-            || !self.is_unripe(value)
             || !self.backoff(shape, cell).is_due()
         {
             return;
         }
         self.survey_shapes();
         self.attempts += 1;
-        let ripened = self.ripen_to(value, DEPTH);
+        let ripened = self.ripen_to(value, since, DEPTH);
         self.attempts -= 1;
         let is_crowded = self.overdraft > 0;
         if ripened.is_err() {
@@ -254,54 +265,59 @@ impl Machine {
         &mut self.program.shapes[shape as usize].backoffs[cell]
     }
 
-    /// A loop hands many of its arguments on as they are. Those that are old have had their chance.
+    /// A loop hands many of its arguments on as they are. An object from before `since` has had its chance.
     #[inline(always)]
-    fn is_unripe(&mut self, value: Value) -> bool {
+    fn is_unripe(&mut self, value: Value, since: Ref) -> bool {
+        let value = match self.heap.known(value) {
+            Value::Tuple(tuple) if tuple.len() > 0 => self.heap.item(tuple, tuple.len() - 1),
+            value => value,
+        };
         match self.heap.known(value) {
             Value::Thunk(_) => true,
-            Value::Object(object) => {
-                let shape = self.shape_of(object);
-                let is_open =
-                    |cell: usize| matches!(self.heap.known(self.heap.get(object + cell)), Value::Thunk(_));
-                !shape.is_record
-                    && shape.decoratee.cell().is_some_and(|cell| !self.heap.get(object + cell).is_scalar())
-                    || (shape.first_free..shape.first_bound).any(is_open)
-            }
-            Value::Tuple(tuple) if tuple.len() > 0 => {
-                let last = self.heap.item(tuple, tuple.len() - 1);
-                !matches!(last, Value::Tuple(_)) && self.is_unripe(last)
-            }
+            Value::Object(object) => object >= since,
             _ => false,
         }
     }
 
-    fn ripen_to(&mut self, value: Value, depth: u32) -> Outcome<()> {
-        let value = self.force(value, Need::DATA)?;
-        let end = match value {
-            Value::Object(_) => self.walk_for(value, Want::Last)?,
-            _ => value,
+    fn ripen_to(&mut self, value: Value, since: Ref, depth: u32) -> Outcome<()> {
+        let end = match self.force(value, Need::DATA)? {
+            Value::Object(call) if !self.shape_of(call).is_record => self.end_of_calls(call)?,
+            end => end,
         };
-        self.ripen_parts(end, depth)
-    }
-
-    fn ripen_parts(&mut self, whole: Value, depth: u32) -> Outcome<()> {
-        let parts = match whole {
+        let parts = match end {
             _ if depth == 0 => return Ok(()),
-            Value::Object(object) => self.shape_of(object).first_free..self.shape_of(object).first_bound,
+            Value::Object(object) if object >= since => {
+                self.shape_of(object).first_free..self.shape_of(object).first_bound
+            }
             Value::Tuple(tuple) if tuple.len() <= SHORT_TUPLE => 0..tuple.len(),
             Value::Tuple(tuple) => tuple.len() - 1..tuple.len(),
             _ => return Ok(()),
         };
         for index in parts {
-            let part = match whole {
-                Value::Object(object) => self.heap.get(object + index),
+            let part = match end {
                 Value::Tuple(tuple) => self.heap.item(tuple, index),
-                _ => return Err(Interrupt),
+                Value::Object(object) => self.heap.get(object + index),
+                _ => break,
             };
-            if self.is_unripe(part) {
-                self.ripen_to(part, depth - 1)?;
+            if self.is_unripe(part, since) {
+                self.ripen_to(part, since, depth - 1)?;
             }
         }
         Ok(())
+    }
+
+    /// Walks from `object` to a record, or to whatever ends the chain. An attempt that is
+    /// interrupted is given up, so this leaves no frame.
+    #[inline(always)]
+    fn end_of_calls(&mut self, mut object: Ref) -> Outcome {
+        let mut walk = Walk::default();
+        while !self.shape_of(object).is_record && !matches!(self.shape_of(object).decoratee, Decoratee::None)
+        {
+            match self.pass(object, self.heap.header(object), &mut walk, Need::DATA, true)? {
+                Value::Object(next) => object = next,
+                end => return Ok(end),
+            }
+        }
+        Ok(Value::Object(object))
     }
 }
