@@ -7,7 +7,7 @@ use crate::code::Shape;
 use crate::heap::Heap;
 use crate::value::{Ref, Value, trusted};
 
-/// A chain of decoratees is shortened only from this length on, so that traces show the short ones whole.
+/// A chain of decoratees that is still growing is shortened only from this length on, so that traces show the short ones whole.
 const LONG_CHAIN: usize = 32;
 
 /// Whatever holds references into the heap.
@@ -282,18 +282,19 @@ impl<'a> Collector<'a> {
     /// A loop written as recursion leaves each step decorating the next. Nothing can be seen of a
     /// step whose attributes `first` has too, so `first` may decorate what follows those steps.
     fn end_of_chain(&mut self, first: Ref, cell: usize, start: Ref) -> Value {
-        let (first, mut end, mut length) = (self.shape_of(first), start, 0);
+        let (first, mut end, mut length) = (self.shape_of(first), Value::Object(start), 0);
         while self.omits.steps
             && first.may_skip(cell)
             && self.links_left > 0
-            && let shape = self.shape_of(end)
-            && let Some(Value::Object(next)) = decoratee(self.heap, end, shape)
-            && first.hides(shape)
+            && let Value::Object(step) = end
+            && let Some(next) = decoratee(self.heap, step, self.shape_of(step))
+            && first.hides(self.shape_of(step))
         {
             (end, length) = (next, length + 1);
             self.links_left -= 1;
         }
-        Value::Object(if length < LONG_CHAIN { start } else { end })
+        let is_growing = matches!(end, Value::Object(end) if self.shape_of(end).last_cell != 0);
+        if is_growing && length < LONG_CHAIN { Value::Object(start) } else { end }
     }
 
     /// Moves the living cells together, and makes every reference follow.

@@ -202,13 +202,9 @@ impl Compiler<'_> {
 
     fn member(&mut self, shape: ShapeId, attr: AttrId) -> Option<Member> {
         let symbol = self.program.symbol(&key(self.module, attr));
-        // A classic short cut may fall back on the `@` that it stands for.
+        // A short cut may fall back on the `@` that it stands for.
         if let (DECORATEE, Decoratee::Atom(cell, _)) = (symbol, self.program.shape(shape).decoratee) {
-            return (self.follows(Rule::SharedObjects) && self.source.built_in).then_some(Member {
-                cell,
-                formation: None,
-                attr,
-            });
+            return self.source.built_in.then_some(Member { cell, formation: None, attr });
         }
         self.program.shape(shape).members.get(&symbol).copied().filter(|member| member.attr == attr)
     }

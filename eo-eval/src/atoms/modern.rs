@@ -45,5 +45,6 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Computing, strings::ATOMS),
     (Acting, syscalls::ATOMS),
     (Computing, tables::ATOMS),
+    (Shortcut, tables::SHORTCUTS),
     (Acting, uri::ATOMS),
 ];

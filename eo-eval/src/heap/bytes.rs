@@ -64,12 +64,15 @@ impl Heap {
             Value::Number(number) => Value::Octets(number.octets()),
             Value::Int(int) => Value::Octets(int as u64),
             Value::Text(span) if span.len() != 8 => Value::Bytes(span),
-            Value::Text(_) | Value::Char(_) => {
-                let (bytes, len) = self.few_bytes(value);
-                self.bytes(&bytes[..len])
-            }
+            Value::Text(_) | Value::Char(_) => self.few(value),
             _ => value,
         }
+    }
+
+    /// The same for one of no more than eight bytes.
+    pub(super) fn few(&mut self, value: Value) -> Value {
+        let (bytes, len) = self.few_bytes(value);
+        self.bytes(&bytes[..len])
     }
 
     /// A scalar as a `string`.

@@ -45,14 +45,17 @@ impl Heap {
 
     /// Where the row that `table` has for the bytes of `code` starts.
     pub fn find_row(&mut self, table: Span, code: Value) -> Option<usize> {
+        let code = self.code(code);
         let (hash, mut part) = (self.hash(code), table);
         while part.len() > 0 {
-            self.shorten(part.buffer());
+            if self.segments[part.buffer()].base.len() > 0 {
+                self.shorten(part.buffer());
+            }
             self.index_rows(part.buffer());
             let segment = &self.segments[part.buffer()];
             let (index, visible) = (segment.rows.as_ref()?, (part.len() - segment.base.len()) / ROW);
             let is_same = |&(row, known): &(u32, u32)| {
-                known == hash && *self.view(segment.items[row as usize * ROW]) == *self.view(code)
+                known == hash && self.are_same(segment.items[row as usize * ROW], code)
             };
             let newest = index.newest.find(spread(hash), is_same);
             match newest.and_then(|&(row, _)| index.before(row, visible as u32)) {
@@ -66,6 +69,7 @@ impl Heap {
 
     /// The table in which `code` has that key and value, as its last row; or has none, for an unset key.
     pub fn with_row(&mut self, table: Span, code: Value, key: Value, value: Value) -> Span {
+        let code = self.code(code);
         let was_there = self.find_row(table, code).is_some();
         if key.is_unset() && !was_there {
             return table;
@@ -104,18 +108,23 @@ impl Heap {
     }
 
     /// Enters the rows that a segment has gained into its index.
+    #[inline(always)]
     fn index_rows(&mut self, buffer: usize) {
         let segment = &mut self.segments[buffer];
         if segment.rows.as_ref().is_some_and(|index| index.links.len() * ROW == segment.items.len()) {
             return;
         }
-        let mut index = segment.rows.take().unwrap_or_default();
+        self.index_new_rows(buffer);
+    }
+
+    #[inline(never)]
+    fn index_new_rows(&mut self, buffer: usize) {
+        let mut index = self.segments[buffer].rows.take().unwrap_or_default();
         let (items, size) = (&self.segments[buffer].items, index.size());
         for row in index.links.len()..items.len() / ROW {
             let (code, hash) = (items[row * ROW], self.hash(items[row * ROW]));
-            let is_same = |&(row, known): &(u32, u32)| {
-                known == hash && *self.view(items[row as usize * ROW]) == *self.view(code)
-            };
+            let is_same =
+                |&(row, known): &(u32, u32)| known == hash && self.are_same(items[row as usize * ROW], code);
             let entry = index.newest.entry(spread(hash), is_same, |&(_, hash)| spread(hash));
             let newest = entry.or_insert((row as u32, hash)).into_mut();
             let previous = std::mem::replace(&mut newest.0, row as u32);
@@ -125,6 +134,24 @@ impl Heap {
         self.segments[buffer].rows = Some(index);
     }
 
+    /// The bytes of a scalar. Up to eight of them have one form, which needs no buffer.
+    #[inline(always)]
+    fn code(&mut self, data: Value) -> Value {
+        match data {
+            Value::Octets(_) => data,
+            Value::Bytes(span) | Value::Text(span) if span.len() > 8 || span.as_short().is_some() => {
+                Value::Bytes(span)
+            }
+            _ => data.octets().map_or_else(|| self.few(data), Value::Octets),
+        }
+    }
+
+    #[inline(always)]
+    fn are_same(&self, first: Value, second: Value) -> bool {
+        first == second || !first.is_plain() && *self.view(first) == *self.view(second)
+    }
+
+    #[inline(always)]
     fn hash(&self, code: Value) -> u32 {
         let hash = FxBuildHasher.hash_one(&*self.view(code));
         (hash ^ hash >> 32) as u32

@@ -35,7 +35,7 @@ impl Heap {
     }
 
     /// The tuple with one more element, in constant time.
-    #[inline]
+    #[inline(always)]
     pub fn with(&mut self, tuple: Span, item: Value) -> Span {
         let index = if self.is_at_end(tuple) { tuple.buffer() } else { self.fresh_segment(tuple) };
         self.segments[index].items.push(item);

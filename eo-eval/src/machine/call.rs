@@ -143,6 +143,11 @@ impl Call<'_> {
         }
     }
 
+    /// Whether no question has been answered that it has yet to ask.
+    pub fn is_first_run(&self) -> bool {
+        self.cursor == self.machine.answers.len()
+    }
+
     /// Does `work`, which asks no question, in the first run only, and remembers what it made.
     #[inline]
     pub fn once(&mut self, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
@@ -153,11 +158,7 @@ impl Call<'_> {
     #[inline(always)]
     pub fn data(&mut self, value: Value) -> Outcome {
         // Replay needs every answer, for by then a collection may have turned a thunk into its data.
-        if value.is_scalar() && self.cursor == self.machine.answers.len() {
-            self.answered(value)
-        } else {
-            self.any_data(value)
-        }
+        if value.is_scalar() && self.is_first_run() { self.answered(value) } else { self.any_data(value) }
     }
 
     #[inline(never)]
@@ -261,7 +262,7 @@ impl Call<'_> {
     /// The elements of a tuple, or of an object that is built like one. They stay lazy.
     pub fn tuple(&mut self, value: Value) -> Outcome<Span> {
         if let Value::Tuple(tuple) = value
-            && self.cursor == self.machine.answers.len()
+            && self.is_first_run()
         {
             return self.answered(value).map(|_| tuple);
         }
@@ -306,8 +307,7 @@ impl Call<'_> {
     pub fn all_data(&mut self, value: Value) -> Outcome<Vec<Value>> {
         let tuple = self.tuple(value)?;
         let is_data = |items: &[Value]| items.iter().all(|item| item.is_scalar());
-        let is_done = self.cursor == self.machine.answers.len()
-            && self.machine.heap.adjacent(tuple).is_some_and(is_data);
+        let is_done = self.is_first_run() && self.machine.heap.adjacent(tuple).is_some_and(is_data);
         let done = self.progress(if is_done { Value::Tuple(tuple) } else { Value::EMPTY_TUPLE });
         loop {
             let Value::Tuple(found) = self.state(done) else { unreachable!("it starts as a tuple") };

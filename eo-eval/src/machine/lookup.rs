@@ -27,10 +27,10 @@ pub(super) enum Answer {
 /// By shape, by name, and by whether the library asks, which sees more methods than a user does.
 pub(super) type Answers = FxHashMap<(ShapeId, Symbol, bool), Answer>;
 
-/// The last two shapes that one dispatch has met, with their answers. Most never meet a third.
-pub(super) type Seen = [(ShapeId, Answer); 2];
+/// The last few shapes that one dispatch has met, with their answers.
+pub(super) type Seen = [(ShapeId, Answer); 4];
 
-pub(super) const NOTHING_SEEN: Seen = [(ShapeId::MAX, Answer::Nothing); 2];
+pub(super) const NOTHING_SEEN: Seen = [(ShapeId::MAX, Answer::Nothing); 4];
 
 impl Machine {
     /// What `shape` answers to the dispatch `code`.
@@ -58,7 +58,7 @@ impl Machine {
         let &Send { name, site, .. } = self.program.send(code);
         let answer = *self.lookups.get(&(shape, name, site == NOWHERE))?;
         let seen = &mut self.routines[code as usize].seen;
-        *seen = [(shape, answer), seen[0]];
+        *seen = [(shape, answer), seen[0], seen[1], seen[2]];
         Some(answer)
     }
 

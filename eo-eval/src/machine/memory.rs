@@ -161,16 +161,6 @@ impl Machine {
             difference: &mut self.difference,
         };
         collector::collect(&mut self.heap, &self.program.shapes, omits, is_full, &mut roots);
-        if std::env::var_os("D").is_some() {
-            eprintln!(
-                "{} {} {} {is_full} {} {}",
-                omits.opaque,
-                self.has_copied,
-                omits.steps,
-                self.heap.cells.top(),
-                self.heap.outside
-            );
-        }
         self.aged = Aged { frames: self.stack.len(), answers: self.answers.len() };
         self.heap.cells.prepare(NURSERY / CELL_SIZE);
         (self.overdraft, self.thresholds.outside) = (0, self.heap.outside + NURSERY);

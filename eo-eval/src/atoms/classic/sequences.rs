@@ -31,10 +31,7 @@ pub(super) const ATOMS: Table = &[
     ("bytes.as-hash", each_time(hash)),
     ("string.eq", EQ),
     ("string.as-bytes", AS_BYTES),
-    (
-        "string.length",
-        each_time(|call| Ok(Value::Int(call.text(call.receiver())?.encode_utf16().count() as i64))),
-    ),
+    ("string.length", each_time(length)),
     ("string.slice", each_time(slice_string)),
     ("string.toInt", each_time(|call| parsed(call, "an int", |text| text.parse().ok().map(Value::Int)))),
     (
@@ -154,10 +151,24 @@ fn octets(call: &mut Call) -> Outcome<[u8; 8]> {
     (*call.view(data)).try_into().map_err(|_| call.mistyped(data, "8 bytes"))
 }
 
+/// The data of the receiver, with its UTF-16 units unless it is a text of ASCII alone.
+fn units(call: &mut Call) -> Outcome<(Value, Option<Vec<u16>>)> {
+    let text = call.data(call.receiver())?;
+    let (offset, before) = call.machine.heap.near_character(text, usize::MAX);
+    if matches!(text, Value::Text(_)) && offset == before && call.view(text)[offset..].is_ascii() {
+        return Ok((text, None));
+    }
+    Ok((text, Some(call.as_text(text)?.encode_utf16().collect())))
+}
+
+fn length(call: &mut Call) -> Outcome {
+    units(call).map(|(text, units)| Value::Int(units.map_or(text.size(), |units| units.len()) as i64))
+}
+
 fn slice_string(call: &mut Call) -> Outcome {
-    let units: Vec<u16> = call.text(call.receiver())?.encode_utf16().collect();
+    let (text, units) = units(call)?;
     let (start, len) = (call.int(call.argument(0))?, call.int(call.argument(1))?);
-    let (end, length) = (start.saturating_add(len), units.len());
+    let (end, length) = (start.saturating_add(len), units.as_ref().map_or(text.size(), Vec::len));
     let problem = if start < 0 {
         format!("Start index must be greater than 0 but was {start}")
     } else if len < 0 {
@@ -165,7 +176,12 @@ fn slice_string(call: &mut Call) -> Outcome {
     } else if end as usize > length {
         format!("Start index + length must not exceed string length but was {end} > {length}")
     } else {
-        return Ok(call.new_text(String::from_utf16_lossy(&units[start as usize..end as usize])));
+        let range = start as usize..end as usize;
+        let piece = units.map_or_else(
+            || call.view(text)[range.clone()].to_vec(),
+            |units| String::from_utf16_lossy(&units[range.clone()]).into(),
+        );
+        return Ok(call.new_text(piece));
     };
     refuse(call, problem)
 }
