@@ -68,10 +68,9 @@ pub(crate) fn is_whole(number: f64) -> bool {
 /// The `mod` of modern EO, unless the divisor is zero.
 #[inline]
 pub(crate) fn modulo(dividend: f64, divisor: f64, profile: Profile) -> Option<f64> {
-    let (whole, step) = (dividend as i64, divisor as i64);
-    if whole > 0 && step > 0 && whole as f64 == dividend && step as f64 == divisor && dividend < ALWAYS_WHOLE
-    {
-        return Some((whole % step) as f64);
+    let (whole, step) = (dividend as u32, divisor as u32);
+    if whole > 0 && step > 0 && f64::from(whole) == dividend && f64::from(step) == divisor {
+        return Some((whole % step).into());
     }
     let is_exact = profile.follows(Rule::RefinedNumbers);
     (divisor != 0.0).then(|| if is_exact { dividend % divisor } else { remainder(dividend, divisor) })

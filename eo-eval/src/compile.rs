@@ -321,15 +321,6 @@ impl Compiler<'_> {
             .filter(|&(_, arity)| self.mode.operations && plain && arity == args.len())
             .filter(|&(operation, _)| !context.inspected && !explained && self.has(operation))
             .map_or(Operation::None, |(operation, _)| operation);
-        // What `get` gives is read anew at each use, so it is no more than data only to the next operation.
-        let operation = if operation == Operation::Get { Operation::None } else { operation };
-        if let Code::Send(inner) = &mut self.program.code[receiver as usize]
-            && !matches!(operation, Operation::None | Operation::Size | Operation::Put)
-            && inner.args.len == 0
-            && self.program.names[inner.name as usize] == "get"
-        {
-            inner.operation = Operation::Get;
-        }
         let args = self.args(args, inner);
         let operand = |index: u32| match index < args.len && operation != Operation::None {
             true => self.program.argument(args.start + index).code,
@@ -344,22 +335,19 @@ impl Compiler<'_> {
         let is_cheap = is_cheap(receiver)
             && match operation {
                 Operation::None => args.len == 0 && !inspected,
-                Operation::Put => false,
+                Operation::Put | Operation::Read | Operation::Write => false,
                 Operation::If => {
                     !operands.iter().any(|&it| matches!(self.program.code(it), Code::Formation(_)))
                 }
                 Operation::With | Operation::And | Operation::Or => true,
                 _ => args.len == 0 || is_cheap(operands[0]),
             };
-        let site = self.next_site();
-        Code::Send(Send {
-            args,
-            site,
-            operation,
-            operands,
-            is_cheap,
-            ..self.program.plain_send(receiver, symbol)
-        })
+        let (site, mut plain) = (self.next_site(), self.program.plain_send(receiver, symbol));
+        // A classic method keeps its receiver. Of the operations, `read` has an attribute `length`.
+        if !matches!(operation, Operation::None | Operation::Length) && !self.follows(Rule::SharedObjects) {
+            plain.need = Need::ONCE;
+        }
+        Code::Send(Send { args, site, operation, operands, is_cheap, ..plain })
     }
 
     fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {

@@ -8,6 +8,7 @@ pub(crate) struct Need(u8);
 const WALKED: u8 = 1;
 const COMPUTED: u8 = 2;
 const PRIVATE: u8 = 4;
+const ONCE: u8 = 8;
 
 impl Need {
     /// The object itself: it is applied or copied, or an attribute of its own is taken.
@@ -16,6 +17,9 @@ impl Need {
     pub const CHOICE: Need = Need(WALKED);
     /// Its data, or an attribute that only its decoratees can have.
     pub const DATA: Need = Need(WALKED | COMPUTED);
+
+    /// The same, and the object is kept nowhere, so it is walked only this once.
+    pub const ONCE: Need = Need(WALKED | COMPUTED | PRIVATE | ONCE);
 
     /// What a dispatch of `name` needs of its receiver. The names are those of the attributes that
     /// the library's objects for the [`Operation`](super::Operation)s and `seq` have in any version.
@@ -27,16 +31,16 @@ impl Need {
         }
     }
 
-    /// The same, of an object that will not be passed on, so that nobody can copy it.
+    /// The same, of an object that is kept but will not be passed on, so that nobody can copy it.
     #[inline(always)]
     pub const fn private(self) -> Need {
-        Need(self.0 | ((self.0 & WALKED) * PRIVATE))
+        Need(self.0 & !ONCE | ((self.0 & WALKED) * PRIVATE))
     }
 
     /// The same, of an object that others may get too.
     #[inline(always)]
     pub const fn shared(self) -> Need {
-        Need(self.0 & !PRIVATE)
+        Need(self.0 & (WALKED | COMPUTED))
     }
 
     /// Whether an object that only chooses another may be left out.
@@ -49,6 +53,12 @@ impl Need {
     #[inline(always)]
     pub fn is_computed(self) -> bool {
         self.0 & COMPUTED != 0
+    }
+
+    /// Whether an atom that would run again at the next walk may be left out.
+    #[inline(always)]
+    pub fn is_once(self) -> bool {
+        self.0 & ONCE != 0
     }
 
     /// Whether an object with effects may be left out. A copy of it would have them again.

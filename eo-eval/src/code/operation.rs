@@ -31,13 +31,14 @@ pub(crate) enum Operation {
     At,
     With,
     Put,
-    /// `chunk.get`, where an operation on its data follows.
     Get,
+    Read,
+    Write,
 }
 
 impl Operation {
     /// Each operation, in order, with its name and the number of its arguments.
-    pub const ALL: [(Operation, &str, usize); 28] = [
+    pub const ALL: [(Operation, &str, usize); 30] = [
         (Operation::Plus, "plus", 1),
         (Operation::Minus, "minus", 1),
         (Operation::Times, "times", 1),
@@ -66,6 +67,8 @@ impl Operation {
         (Operation::With, "with", 1),
         (Operation::Put, "put", 1),
         (Operation::Get, "get", 0),
+        (Operation::Read, "read", 2),
+        (Operation::Write, "write", 2),
     ];
 
     /// The operation whose number is `number`, for the functions that are generic over it.

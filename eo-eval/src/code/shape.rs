@@ -41,6 +41,8 @@ pub(crate) struct Shape {
     /// Nothing in the program takes an attribute that it has itself, so a copy that has all its
     /// arguments cannot be told from its decoratee.
     pub is_opaque: bool,
+    /// It is opaque, and so far each finished copy could be replaced by its result.
+    pub is_call: bool,
     /// An attribute of its own has been taken from some copy, so it is more than a call.
     pub is_record: bool,
     /// A bit for each cell that the program cannot take from a copy. None is set if it can take a formation.

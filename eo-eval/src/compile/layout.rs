@@ -65,6 +65,7 @@ impl Compiler<'_> {
             methods,
             empty: None,
             is_opaque: false,
+            is_call: false,
             is_record: false,
             hidden: 0,
             is_data_type: crate::code::is_data_type(&library_id),

@@ -59,10 +59,12 @@ impl Heap {
     /// Copies the bytes of a scalar into a block that has room for them. This too counts as no use.
     #[inline]
     pub fn write_block(&mut self, id: u64, offset: usize, data: Value) {
-        if let Some(index) = self.find_block(id) {
-            let mut bytes = std::mem::take(&mut self.blocks[index].bytes);
-            bytes[offset..offset + data.size()].copy_from_slice(&self.view(data));
-            self.blocks[index].bytes = bytes;
+        let Some(index) = self.find_block(id) else { return };
+        let mut block = std::mem::take(&mut self.blocks[index].bytes);
+        match (&mut block[offset..offset + data.size()], &*self.view(data)) {
+            ([room], &[byte]) => *room = byte,
+            (room, bytes) => room.copy_from_slice(bytes),
         }
+        self.blocks[index].bytes = block;
     }
 }

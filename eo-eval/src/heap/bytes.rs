@@ -56,6 +56,19 @@ impl Heap {
         }
     }
 
+    #[inline(always)]
+    pub fn have_same_bytes(&self, first: Value, second: Value) -> bool {
+        match (first, second) {
+            (Value::Bytes(first) | Value::Text(first), Value::Bytes(second) | Value::Text(second))
+                if first.as_short().is_some() && second.as_short().is_some() =>
+            {
+                first == second
+            }
+            (Value::Octets(first), Value::Octets(second)) => first == second,
+            _ => *self.view(first) == *self.view(second),
+        }
+    }
+
     /// A scalar as plain `bytes`.
     pub fn untyped(&mut self, value: Value) -> Value {
         match value {

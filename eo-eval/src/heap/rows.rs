@@ -55,7 +55,7 @@ impl Heap {
             let segment = &self.segments[part.buffer()];
             let (index, visible) = (segment.rows.as_ref()?, (part.len() - segment.base.len()) / ROW);
             let is_same = |&(row, known): &(u32, u32)| {
-                known == hash && self.are_same(segment.items[row as usize * ROW], code)
+                known == hash && self.have_same_bytes(segment.items[row as usize * ROW], code)
             };
             let newest = index.newest.find(spread(hash), is_same);
             match newest.and_then(|&(row, _)| index.before(row, visible as u32)) {
@@ -123,8 +123,9 @@ impl Heap {
         let (items, size) = (&self.segments[buffer].items, index.size());
         for row in index.links.len()..items.len() / ROW {
             let (code, hash) = (items[row * ROW], self.hash(items[row * ROW]));
-            let is_same =
-                |&(row, known): &(u32, u32)| known == hash && self.are_same(items[row as usize * ROW], code);
+            let is_same = |&(row, known): &(u32, u32)| {
+                known == hash && self.have_same_bytes(items[row as usize * ROW], code)
+            };
             let entry = index.newest.entry(spread(hash), is_same, |&(_, hash)| spread(hash));
             let newest = entry.or_insert((row as u32, hash)).into_mut();
             let previous = std::mem::replace(&mut newest.0, row as u32);
@@ -144,11 +145,6 @@ impl Heap {
             }
             _ => data.octets().map_or_else(|| self.few(data), Value::Octets),
         }
-    }
-
-    #[inline(always)]
-    fn are_same(&self, first: Value, second: Value) -> bool {
-        first == second || !first.is_plain() && *self.view(first) == *self.view(second)
     }
 
     #[inline(always)]

@@ -63,6 +63,12 @@ impl Heap {
         }
     }
 
+    /// Whether one of the elements that were added last may refer to something.
+    #[inline(always)]
+    pub fn has_references(&self, tuple: Span) -> bool {
+        self.segments[tuple.buffer()].has_references
+    }
+
     /// All but the last element of a tuple that is not empty.
     #[inline]
     pub fn tail(&self, tuple: Span) -> Span {

@@ -80,7 +80,7 @@ impl Machine {
         };
         let (header, args) =
             (Value::Header(Pair::new(call.shape, call.site)), Args { len: COUNT, ..call.args });
-        let object = self.allocate(self.routine(code).cells[0] as usize);
+        let object = self.allocate(self.routine(code).size as usize);
         self.heap.cells.set_all(object, [header, owner]);
         self.fill_from(object + 2, args, env);
         Value::Object(object)
@@ -168,8 +168,8 @@ impl Machine {
 
     /// `number x` and `string x` are plain values when `x` is.
     #[inline(never)]
-    fn unwrapped(&mut self, object: Ref, kind: Kind) -> Value {
-        let data = self.heap.get(object + self.shape_of(object).first_free);
+    pub(super) fn unwrapped(&mut self, object: Ref, kind: Kind) -> Value {
+        let data = self.heap.known(self.heap.get(object + self.shape_of(object).first_free));
         match data.as_number() {
             Some(number) if kind == Kind::Number && !number.is_nan() => Value::number(number),
             _ if let (Kind::Int, Value::Int(_)) = (kind, data) => data,

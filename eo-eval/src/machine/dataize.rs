@@ -162,7 +162,7 @@ impl Machine {
                 Ok(self.later(object, next))
             }
             next if next.is_ready() => Ok(next),
-            _ => self.decoratee(object, need, dataizing),
+            _ => self.decoratee(object, need.shared(), dataizing),
         }
     }
 

@@ -42,7 +42,7 @@ pub(super) fn run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> 
     }
 }
 
-/// An attribute of an attribute of the same object.
+/// An attribute of an attribute.
 pub(super) fn run_on_cell(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     machine.field_of_cell(code, env).map_or_else(|| run(machine, code, env, need), Ok)
 }
@@ -89,7 +89,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn field_of_cell(&self, code: CodeId, env: Ref) -> Option<Value> {
-        let Value::Object(object) = self.heap.get(env + self.routine(code).cells[0] as usize) else {
+        let Value::Object(object) = self.held_in(self.routine(code).reads[0], env) else {
             return None;
         };
         let &Answer::Cell(cell) = self.seen_answer(self.heap.header(object).low(), code)? else {

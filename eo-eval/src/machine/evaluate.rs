@@ -2,6 +2,7 @@
 
 use eo_syntax::Rule;
 
+use super::routines::Read;
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want, unwind};
 use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need};
 use crate::collector;
@@ -11,7 +12,7 @@ use crate::value::{Pair, Ref, Value};
 
 /// An attribute of the object `UP` formations out, or for the largest `UP` of any other.
 pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
-    let [cell, up] = machine.routine(code).cells;
+    let Read { up, cell } = machine.routine(code).reads[0];
     match machine.outwards_of(env, if UP == u32::MAX { up } else { UP }) {
         Some(object) => machine.attribute(object, cell, need, code),
         None => other(machine, code, env, need),
@@ -91,7 +92,7 @@ impl Machine {
     /// The data of `code`, whose object nothing else will see.
     #[inline(always)]
     fn data_of_code(&mut self, code: CodeId, env: Ref, walk: Walk) -> Outcome {
-        match self.evaluate(code, env, Need::DATA.private()) {
+        match self.evaluate(code, env, Need::ONCE) {
             Ok(data) if data.is_scalar() => Ok(data),
             Ok(value) => self.data_from(value, walk),
             Err(_) => Err(self.wait(Frame::Dataize { want: Want::Data, walk })),
@@ -130,7 +131,13 @@ impl Machine {
             return held;
         }
         let value = collector::stand_in(&self.heap, &self.program.shapes, held, &mut 8);
-        self.heap.store(object, cell, value);
+        match held {
+            // Copies that lack an optional argument can still be applied, so they must stay.
+            Value::Object(call) if value == held => {
+                self.program.shapes[self.heap.header(call).low() as usize].is_call = false
+            }
+            _ => self.heap.store(object, cell, value),
+        }
         value
     }
 
@@ -147,7 +154,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn is_finished_call(&self, object: Ref) -> bool {
         let shape = self.shape_of(object);
-        shape.is_opaque && self.omits.opaque && self.heap.get(object + shape.last_cell as usize).is_ready()
+        shape.is_call && self.omits.opaque && self.heap.get(object + shape.last_cell as usize).is_ready()
     }
 
     #[inline(never)]

@@ -142,6 +142,7 @@ impl Machine {
             let hidden = cells.filter(|&cell| !taken.contains(&(cell as u32))).map(|cell| 1 << cell).sum();
             let shape = &mut self.program.shapes[id];
             (shape.is_opaque, shape.hidden) = (!is_seen && taken.is_empty(), hidden);
+            shape.is_call = shape.is_opaque;
         }
         self.surveyed = self.program.shapes.len();
     }

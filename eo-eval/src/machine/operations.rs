@@ -10,7 +10,7 @@ use super::routines::Routine;
 use super::{Frame, Machine, Outcome, Walk, Want};
 use crate::arithmetic;
 use crate::code::Operation::{self, *};
-use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, NOWHERE, Need};
+use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, NOWHERE, Need, Send};
 use crate::heap::{LONGEST_DATA, Packed};
 use crate::value::{Pair, Ref, Value};
 
@@ -39,6 +39,13 @@ fn run_on_object<const OPERATION: u8>(
 ) -> Outcome {
     let mut dispatch = Dispatch { code, env, need, walk: Walk::at(machine.program.send(code).site), effects };
     match machine.seek(Value::Object(object), &mut dispatch)? {
+        (Value::Object(holder), _)
+            if let Some(kind) = machine.shape_of(holder).wraps
+                && let data = machine.unwrapped(holder, kind)
+                && data.is_scalar() =>
+        {
+            machine.send_to_value(data, &dispatch)
+        }
         (holder @ Value::Object(_), answer) => machine.answer(holder, answer, &dispatch),
         (data, _) if machine.has_changing_receiver(&dispatch) => {
             machine.send_to_library(data, &dispatch, Option::None)
@@ -49,7 +56,7 @@ fn run_on_object<const OPERATION: u8>(
     }
 }
 
-/// Arithmetic on an attribute of the same object, and another or a literal.
+/// Arithmetic on an attribute, and another or a literal.
 pub(super) fn run_on_cells<const OPERATION: u8, const LITERAL: bool>(
     machine: &mut Machine,
     code: CodeId,
@@ -62,12 +69,28 @@ pub(super) fn run_on_cells<const OPERATION: u8, const LITERAL: bool>(
     }
 }
 
+/// `if`, whose condition is such a comparison.
+pub(super) fn choose_on_cells<const OPERATION: u8, const LITERAL: bool>(
+    machine: &mut Machine,
+    code: CodeId,
+    env: Ref,
+    need: Need,
+) -> Outcome {
+    let &Send { receiver, operands: [yes, no], .. } = machine.program.send(code);
+    match machine.on_cells(Operation::numbered(OPERATION), LITERAL, receiver, env) {
+        _ if !need.is_walked() || machine.must_pause() => run::<{ If as u8 }>(machine, code, env, need),
+        Value::True => machine.evaluate(yes, env, need),
+        Value::False => machine.evaluate(no, env, need),
+        _ => run::<{ If as u8 }>(machine, code, env, need),
+    }
+}
+
 impl Machine {
     #[inline(always)]
     pub(super) fn on_cells(&self, operation: Operation, has_literal: bool, code: CodeId, env: Ref) -> Value {
-        let &Routine { cells: [left, right], literal, .. } = self.routine(code);
-        let right = if has_literal { literal } else { self.heap.get(env + right as usize) };
-        self.arithmetic(operation, self.heap.get(env + left as usize), right)
+        let &Routine { reads: [left, right], literal, .. } = self.routine(code);
+        let right = if has_literal { literal } else { self.held_in(right, env) };
+        self.arithmetic(operation, self.held_in(left, env), right)
     }
 
     /// [`Value::Unset`] unless both are numbers of one kind.
@@ -109,7 +132,11 @@ impl Machine {
             }
             (Length | Head | Tail, Value::Tuple(_)) => self.unary(operation, receiver),
             _ if !need.is_computed() => Value::Unset,
-            (Get, Value::Chunk(block)) => return self.read_block(block),
+            (Get, Value::Chunk(block)) if need.is_once() => return self.read_block(block),
+            (Read, Value::Chunk(block)) if need.is_once() => self.read(block, operands, env)?,
+            (Write, Value::Chunk(_)) if need.is_once() && self.guess_size(operands[0], env).is_some() => {
+                return self.operate_on(receiver, operation, operands[1], code, env, need);
+            }
             (AsNumber, Value::Chunk(block)) if !self.follows(Rule::Integers) => match self
                 .read_block(block)?
             {
@@ -154,7 +181,9 @@ impl Machine {
         need: Need,
     ) -> Outcome {
         let effects = self.effects as u32;
-        let Ok(operand) = self.evaluate(operand, env, Need::DATA) else {
+        let Ok(operand) =
+            self.evaluate(operand, env, if need.is_once() && operation != Put { need } else { Need::DATA })
+        else {
             let (receiver, operand) = (Packed::new(receiver), Packed::new(Value::Unset));
             return Err(self.wait(Frame::Operand { code, env, need, receiver, operand, effects }));
         };
@@ -175,9 +204,10 @@ impl Machine {
         effects: u32,
     ) -> Outcome {
         let data = match operation {
+            Write => return self.write(receiver, operand, code, env),
             _ if operand.is_scalar() => Ok(operand),
             // Some versions dataize the argument of `put` twice.
-            Put => return self.object_of(code, receiver, operand),
+            Put => return self.object_of(code, receiver, &[operand]),
             Eq if matches!(receiver, Value::Number(_)) => self.data_of(operand),
             Eq | And | Or if !self.follows(Rule::TypedData) => self.bytes_of(operand),
             _ => self.data_of(operand),
@@ -186,7 +216,7 @@ impl Machine {
             Ok(data) if operation == Put && self.put(receiver, data)? => Ok(receiver),
             Ok(data) if operand.is_scalar() || effects == self.effects as u32 => {
                 match self.binary(operation, receiver, data) {
-                    Value::Unset => self.object_of(code, receiver, operand),
+                    Value::Unset => self.object_of(code, receiver, &[operand]),
                     result => self.force(result, need),
                 }
             }
@@ -222,8 +252,8 @@ impl Machine {
         let operation = self.program.send(code).operation;
         let is_settled = operand.is_scalar() || effects == self.effects as u32;
         match self.binary(operation, receiver, data) {
-            Value::Unset => self.object_of(code, receiver, if is_settled { operand } else { data }),
-            result if is_settled => self.force(result, need),
+            Value::Unset => self.object_of(code, receiver, &[if is_settled { operand } else { data }]),
+            result if is_settled || need.is_once() => self.force(result, need),
             result => self.unsettled(code, receiver, operand, result),
         }
     }
@@ -232,7 +262,7 @@ impl Machine {
     /// dataized again. It gets its object after all, with `result` for the walk that is coming.
     #[inline(never)]
     fn unsettled(&mut self, code: CodeId, receiver: Value, operand: Value, result: Value) -> Outcome {
-        let made = self.object_of(code, receiver, operand)?;
+        let made = self.object_of(code, receiver, &[operand])?;
         if let Value::Object(object) = made {
             let (cell, kept) = match self.shape_of(object).decoratee {
                 Decoratee::Atom(cell, atom) if atom.keeps == Keeps::PureResult => {
@@ -246,9 +276,9 @@ impl Machine {
         Ok(made)
     }
 
-    /// The library's object for the operation of `code`, with an argument that is already evaluated.
+    /// The library's object for the operation of `code`, with arguments that are already made.
     #[inline(never)]
-    fn object_of(&mut self, code: CodeId, receiver: Value, operand: Value) -> Outcome {
+    fn object_of(&mut self, code: CodeId, receiver: Value, operands: &[Value]) -> Outcome {
         let (code, site) = (self.program.without_arguments(code), self.program.send(code).site);
         self.admit_code();
         let dispatch = Dispatch { code, env: 0, need: Need::OBJECT, walk: Walk::at(site), effects: 0 };
@@ -257,10 +287,58 @@ impl Machine {
             Value::Object(object)
                 if self.shape_of(object).free_count() > 0 && self.heap.header(object).high() == site =>
             {
-                self.fill_with(object, &[operand], site).map(|()| method)
+                self.fill_with(object, operands, site).map(|()| method)
             }
-            _ => self.apply_to(method, &[operand], site),
+            _ => self.apply_to(method, operands, site),
         }
+    }
+
+    /// A size or an offset that is at hand.
+    #[inline(always)]
+    fn guess_size(&mut self, code: CodeId, env: Ref) -> Option<usize> {
+        match self.guess(code, env) {
+            Value::Number(size) if !self.follows(Rule::Integers) => {
+                let whole = size.get() as u32;
+                (f64::from(whole) == size.get()).then_some(whole as usize)
+            }
+            Value::Int(size) => u32::try_from(size).ok().map(|size| size as usize),
+            _ => Option::None,
+        }
+    }
+
+    /// `chunk.read` of a part that the block has.
+    #[inline(always)]
+    fn read(&mut self, block: u64, [offset, length]: [CodeId; 2], env: Ref) -> Outcome {
+        self.act()?;
+        let (Some(offset), Some(length)) = (self.guess_size(offset, env), self.guess_size(length, env))
+        else {
+            return Ok(Value::Unset);
+        };
+        let end = offset.saturating_add(length);
+        let part = match self.heap.block(block, &mut self.effects) {
+            Some(bytes) if end <= bytes.len() => self.heap.part_of_block(block, offset..end),
+            _ => Option::None,
+        };
+        Ok(self.made(part.unwrap_or(Value::Unset)))
+    }
+
+    /// `chunk.write`, whose data is evaluated.
+    #[inline(always)]
+    fn write(&mut self, receiver: Value, data: Value, code: CodeId, env: Ref) -> Outcome {
+        self.act()?;
+        let offset = self.program.send(code).operands[0];
+        if let (Value::Chunk(block), Some(offset), true) =
+            (receiver, self.guess_size(offset, env), data.is_scalar())
+            && self
+                .heap
+                .block(block, &mut self.effects)
+                .is_some_and(|it| offset.saturating_add(data.size()) <= it.len())
+        {
+            self.heap.write_block(block, offset, data);
+            return Ok(Value::True);
+        }
+        let offset = self.delay(offset, env);
+        self.object_of(code, receiver, &[offset, data])
     }
 
     /// `chunk.put` of data that has just the size of the block, which tells whether it was done.
@@ -361,7 +439,7 @@ impl Machine {
             }
             (_, Value::Number(_) | Value::Int(_), _) => Value::Unset,
             (Eq, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => {
-                Value::truth(*self.heap.view(receiver) == *self.heap.view(data))
+                Value::truth(self.heap.have_same_bytes(receiver, data))
             }
             _ => Value::Unset,
         }

@@ -16,12 +16,20 @@ type Guess = fn(&mut Machine, CodeId, Ref) -> Value;
 pub(super) struct Routine {
     pub run: Run,
     pub guess: Guess,
-    /// The cells that the code reads; or for an outer attribute, its cell and how far out it is; or
-    /// the size of the copy that it makes.
-    pub cells: [u32; 2],
+    /// The attributes that the code is, or that are its receiver and its argument.
+    pub reads: [Read; 2],
+    /// The size of the copy that it makes.
+    pub size: u32,
     /// The literal that it is, or that is its argument.
     pub literal: Value,
     pub seen: Seen,
+}
+
+/// An attribute of the object `up` formations out. Cell 0 stands for none.
+#[derive(Clone, Copy)]
+pub(super) struct Read {
+    pub up: u32,
+    pub cell: u32,
 }
 
 /// Stands for a routine that has not been chosen yet.
@@ -38,12 +46,23 @@ const UNCHOSEN: Routine = Routine::new(
 
 impl Routine {
     const fn new(run: Run, guess: Guess) -> Routine {
-        Routine { run, guess, cells: [0; 2], literal: Value::Unset, seen: NOTHING_SEEN }
+        Routine {
+            run,
+            guess,
+            reads: [Read { up: 0, cell: 0 }; 2],
+            size: 0,
+            literal: Value::Unset,
+            seen: NOTHING_SEEN,
+        }
     }
 }
 
 fn calling<const COUNT: u32>() -> Routine {
     Routine::new(evaluate::call::<COUNT>, speculation::call::<COUNT>)
+}
+
+fn on_cells<const OPERATION: u8, const LITERAL: bool>() -> Routine {
+    Routine::new(operations::run_on_cells::<OPERATION, LITERAL>, speculation::on_cells::<OPERATION, LITERAL>)
 }
 
 /// `$make` with the constant `$name` set to the number of `$operation`, which is one of those listed.
@@ -97,7 +116,7 @@ impl Machine {
                 )
             },
             Code::Attribute { up, cell } => Routine {
-                cells: [cell, up],
+                reads: [Read { up, cell }; 2],
                 ..match up {
                     0 => Routine::new(evaluate::attribute::<0>, speculation::attribute::<0>),
                     1 => Routine::new(evaluate::attribute::<1>, speculation::attribute::<1>),
@@ -112,7 +131,7 @@ impl Machine {
                 if args.len <= 5 && self.outwards == PARENT =>
             {
                 Routine {
-                    cells: [self.program.shape(shape).size() as u32, 0],
+                    size: self.program.shape(shape).size() as u32,
                     ..[calling::<0>, calling::<1>, calling::<2>, calling::<3>, calling::<4>, calling::<5>]
                         [args.len as usize]()
                 }
@@ -123,41 +142,72 @@ impl Machine {
         };
     }
 
-    fn dispatching(&self, send: &Send) -> Routine {
-        let mut routine = specialized!(
+    fn dispatching(&mut self, send: &Send) -> Routine {
+        let general = specialized!(
             send.operation,
             OPERATION in [
                 Plus Minus Times Div Mod Lt Lte Gt Gte Eq Neg Floor If And Or Not AsNumber AsBytes AsBool Size
-                Concat Length Head Tail At With Put Get
+                Concat Length Head Tail At With Put Get Read Write
             ] => Routine::new(operations::run::<OPERATION>, speculation::operation::<OPERATION>),
             _ => Routine::new(dispatch::run, speculation::field)
         );
-        let local = |code: CodeId| {
-            if let Code::Attribute { up: 0, cell } = *self.program.code(code) { cell } else { 0 }
+        let (reads, literal) = self.leaves(send);
+        let routine = match (send.operation, *self.program.code(send.receiver)) {
+            (Operation::None, _) if reads[0].cell != 0 && send.args.len == 0 => {
+                Routine::new(dispatch::run_on_cell, speculation::field_of_cell)
+            }
+            (Operation::If, Code::Send(condition)) if self.is_on_cells(&condition) => {
+                self.choose(send.receiver);
+                let run = specialized!(
+                    condition.operation,
+                    OPERATION in [Lt Lte Gt Gte Eq] => match self.leaves(&condition).1 {
+                        Value::Unset => operations::choose_on_cells::<OPERATION, false> as Run,
+                        _ => operations::choose_on_cells::<OPERATION, true>,
+                    },
+                    _ => general.run
+                );
+                Routine { run, ..general }
+            }
+            _ if self.is_on_cells(send) => specialized!(
+                send.operation,
+                OPERATION in [Plus Minus Times Div Mod Lt Lte Gt Gte Eq] => match literal {
+                    Value::Unset => on_cells::<OPERATION, false>(),
+                    _ => on_cells::<OPERATION, true>(),
+                },
+                _ => general
+            ),
+            _ => general,
+        };
+        Routine {
+            reads,
+            literal,
+            guess: if send.is_cheap { routine.guess } else { speculation::nothing },
+            ..routine
+        }
+    }
+
+    /// Whether the receiver is an attribute, and the argument another or a literal.
+    fn is_on_cells(&self, send: &Send) -> bool {
+        let ([receiver, argument], literal) = self.leaves(send);
+        receiver.cell != 0 && (argument.cell != 0 || !literal.is_unset())
+    }
+
+    fn leaves(&self, send: &Send) -> ([Read; 2], Value) {
+        let read = |code: CodeId| match *self.program.code(code) {
+            Code::Attribute { up, cell } => Read { up, cell },
+            _ => Read { up: 0, cell: 0 },
         };
         let literal = if let Code::Literal(literal) = *self.program.code(send.operands[0]) {
             literal
         } else {
             Value::Unset
         };
-        let cells = [local(send.receiver), local(send.operands[0])];
-        if cells[0] != 0 && (cells[1] != 0 || !literal.is_unset()) {
-            routine = specialized!(
-                send.operation,
-                OPERATION in [Plus Minus Times Div Mod Lt Lte Gt Gte Eq] => match literal {
-                    Value::Unset => Routine::new(operations::run_on_cells::<OPERATION, false>, speculation::on_cells::<OPERATION, false>),
-                    _ => Routine::new(operations::run_on_cells::<OPERATION, true>, speculation::on_cells::<OPERATION, true>),
-                },
-                _ => routine
-            );
-        } else if cells[0] != 0 && send.args.len == 0 && send.operation == Operation::None {
-            routine = Routine::new(dispatch::run_on_cell, speculation::field_of_cell);
-        }
-        Routine {
-            cells,
-            literal,
-            guess: if send.is_cheap { routine.guess } else { speculation::nothing },
-            ..routine
-        }
+        ([read(send.receiver), read(send.operands[0])], literal)
+    }
+
+    /// What the cell of `read` holds now, or [`Value::Unset`] if plain data stands for its object.
+    #[inline(always)]
+    pub(super) fn held_in(&self, Read { up, cell }: Read, env: Ref) -> Value {
+        self.outwards_of(env, up).map_or(Value::Unset, |object| self.heap.get(object + cell as usize))
     }
 }

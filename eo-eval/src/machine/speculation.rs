@@ -8,24 +8,28 @@
 use eo_syntax::Rule;
 
 use super::lookup::Answer;
+use super::routines::Read;
 use super::{Machine, Next, Outcome, Walk};
 use crate::code::{Backoff, Code, CodeId, Decoratee, Need, Operation, Send, ShapeId};
-use crate::heap::PARENT;
-use crate::value::{Ref, Value};
+use crate::heap::{Heap, PARENT};
+use crate::value::{Ref, Span, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
 pub(crate) const ALLOWANCE: usize = 1 << 20;
 /// How many levels of arguments of arguments are ripened.
 const DEPTH: u32 = 3;
-/// Of a longer tuple, only the last element is new.
-const SHORT_TUPLE: usize = 16;
+
+/// The elements that may be new: all of a short tuple, and the last of a long one.
+fn newest(tuple: Span) -> std::ops::Range<usize> {
+    (if tuple.len() <= 16 { 0 } else { tuple.len() - 1 })..tuple.len()
+}
 
 pub(super) fn nothing(_: &mut Machine, _: CodeId, _: Ref) -> Value {
     Value::Unset
 }
 
 pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    let [cell, up] = machine.routine(code).cells;
+    let Read { up, cell } = machine.routine(code).reads[0];
     match machine
         .outwards_of(env, if UP == u32::MAX { up } else { UP })
         .map(|it| machine.heap.get(it + cell as usize))
@@ -66,7 +70,7 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
     }
 }
 
-/// An attribute of an attribute of the same object.
+/// An attribute of an attribute.
 pub(super) fn field_of_cell(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
     machine.field_of_cell(code, env).unwrap_or_else(|| field(machine, code, env))
 }
@@ -84,7 +88,7 @@ pub(super) fn field(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
     }
 }
 
-/// Arithmetic on an attribute of the same object, and another or a literal.
+/// Arithmetic on an attribute, and another or a literal.
 pub(super) fn on_cells<const OPERATION: u8, const LITERAL: bool>(
     machine: &mut Machine,
     code: CodeId,
@@ -114,6 +118,7 @@ pub(super) fn operation<const OPERATION: u8>(machine: &mut Machine, code: CodeId
         (Operation::If, _) => Value::Unset,
         (Operation::And, Value::False) | (Operation::Or, Value::True) => receiver,
         (Operation::With, _) => machine.appended(receiver, operands[0], env),
+        (Operation::Get, _) => Value::Unset,
         _ if operands[0] == 0 => machine.unary(operation, receiver),
         _ => match machine.guess(operands[0], env) {
             Value::Unset => Value::Unset,
@@ -206,7 +211,10 @@ impl Machine {
         let (id, shape) = (self.heap.header(object).low(), self.shape_of(object));
         for cell in shape.first_free..shape.first_bound {
             let argument = self.heap.get(object + cell);
-            if matches!(argument, Value::Thunk(_) | Value::Object(_) | Value::Tuple(_)) {
+            if match argument {
+                Value::Tuple(tuple) => self.heap.has_references(tuple),
+                _ => matches!(argument, Value::Thunk(_) | Value::Object(_)),
+            } {
                 self.ripen(argument, id, cell);
             }
         }
@@ -268,14 +276,17 @@ impl Machine {
     /// A loop hands many of its arguments on as they are. An object from before `since` has had its chance.
     #[inline(always)]
     fn is_unripe(&mut self, value: Value, since: Ref) -> bool {
-        let value = match self.heap.known(value) {
-            Value::Tuple(tuple) if tuple.len() > 0 => self.heap.item(tuple, tuple.len() - 1),
-            value => value,
-        };
-        match self.heap.known(value) {
+        let is_unripe = |heap: &Heap, value: Value| match heap.known(value) {
             Value::Thunk(_) => true,
             Value::Object(object) => object >= since,
             _ => false,
+        };
+        match self.heap.known(value) {
+            Value::Tuple(tuple) if self.heap.has_references(tuple) => newest(tuple).any(|index| {
+                let item = self.heap.item(tuple, index);
+                is_unripe(&self.heap, item)
+            }),
+            _ => is_unripe(&self.heap, value),
         }
     }
 
@@ -289,8 +300,7 @@ impl Machine {
             Value::Object(object) if object >= since => {
                 self.shape_of(object).first_free..self.shape_of(object).first_bound
             }
-            Value::Tuple(tuple) if tuple.len() <= SHORT_TUPLE => 0..tuple.len(),
-            Value::Tuple(tuple) => tuple.len() - 1..tuple.len(),
+            Value::Tuple(tuple) => newest(tuple),
             _ => return Ok(()),
         };
         for index in parts {
