@@ -189,12 +189,21 @@ impl Oracle<'_> {
     pub fn id(&self, file: File) -> Option<&str> {
         let db = self.db;
         match file.origin(db) {
-            Origin::Project => None,
+            Origin::Project if !self.holds_runtime(file) => None,
             Origin::BuiltIn => self.library.id_of(file),
-            Origin::Pulled => {
+            Origin::Project | Origin::Pulled => {
                 self.library.id_at(&self.path(AttrRef { file, attr: *file.module(db).objects().first()? }))
             }
         }
+    }
+
+    /// Whether the project holds a copy of the runtime's own objects. Their atoms do not outlive their version, so
+    /// the code that uses them moves to the new library, as if they were not there.
+    fn holds_runtime(&self, file: File) -> bool {
+        let bytes = self.library.path("bytes").or(self.library.path("classic.bytes"));
+        bytes
+            .and_then(|path| file.defining_file(self.db, path))
+            .is_some_and(|it| it.origin(self.db) == Origin::Project)
     }
 
     /// The path of a top-level object.
@@ -223,7 +232,12 @@ impl Oracle<'_> {
         let holder =
             |inner: &eo_syntax::Attr| module.attrs.values().find(|it| it.value() == Some(inner.owner));
         let chain = std::iter::successors(Some(&module.attrs[attr.attr]), |inner| holder(inner));
-        let mut names: Vec<&str> = chain.map(|it| it.name.as_str()).collect();
+        let chain: Vec<_> = chain.collect();
+        // What no path leads to is of no interest to the table of moves.
+        if chain.iter().any(|it| it.is_test()) || chain.last().is_none_or(|top| top.owner != module.root) {
+            return Target::Own;
+        }
+        let mut names: Vec<&str> = chain.iter().map(|it| it.name.as_str()).collect();
         names.pop();
         names.push(plain_id(id));
         names.reverse();

@@ -1,6 +1,6 @@
 //! From a file of the analysis to the tree that the steps change.
 
-use eo_analysis::{AttrRef, ExprRef, File, Origin, Resolution};
+use eo_analysis::{AttrRef, ExprRef, File, Resolution};
 use eo_syntax::{
     AttrId, AttrKind, Expr, ExprId, Feature, Literal, Module, Name, Names, Notation, SourceMap, TextRange,
     Version,
@@ -175,10 +175,7 @@ impl Reader<'_> {
             (_, Some(&Resolution::Attr { attr, .. }))
                 if self.module.attrs[attr].owner == self.module.root =>
             {
-                let global = match self.file.origin(self.oracle.db) {
-                    Origin::BuiltIn => self.oracle.id(self.file).map(|id| Global::Library(id.into())),
-                    _ => None,
-                };
+                let global = self.oracle.id(self.file).map(|id| Global::Library(id.into()));
                 let path = self
                     .module
                     .package()

@@ -91,6 +91,8 @@ rules! {
     PutChecksSize: since(62, 0);
     /// Powers, logarithms and the circular functions are sums of series; before, they were Java's.
     SeriesFunctions: since(62, 0);
+    /// A placeholder of `printf` may have flags, a width and a precision. Classic EO had them from Java.
+    FormatFlags: since(62, 0);
     /// `as-i64` fails on a number that does not fit; before, it gave the nearest that does.
     CheckedConversions: since(62, 0);
     /// A scan starts anywhere in its text, only spaces are trimmed, and a delimiter is one byte.

@@ -60,7 +60,9 @@ impl<'a> Speller<'a> {
             |open: &&'a Formation| open.attrs.iter().find(|attr| attr.name == *name && !attr.is_test());
         let nearest = self.open.iter().rev().find_map(|open| Some((open.scope, declared(open)?)));
         let is_in_sight = nearest.is_some_and(|(owner, attr)| {
-            owner == scope && name != "@" && (attr.is_handle || !self.version.has(Feature::ExplicitParents))
+            owner == scope
+                && name != "@"
+                && (attr.is_handle && self.version.has(Feature::Handles) || !self.spells_parents())
         });
         match self.scope(scope) {
             holder
@@ -71,6 +73,12 @@ impl<'a> Speller<'a> {
             }
             holder => format!("{holder}.{name}"),
         }
+    }
+
+    /// Between the end of `&` and 0.50.1, the official compiler loses its way to some outer names.
+    fn spells_parents(&self) -> bool {
+        let has = |feature| self.version.has(feature);
+        has(Feature::ExplicitParents) || !has(Feature::Home) && !has(Feature::LexicalDecoratee)
     }
 
     pub fn library(&mut self, id: &str) -> String {

@@ -13,7 +13,7 @@
 //! ```
 
 use eo_java::format::{Piece, pieces};
-use eo_syntax::Literal;
+use eo_syntax::{Literal, Rule};
 
 use super::Context;
 use crate::known::Data;
@@ -65,6 +65,14 @@ fn retyped(context: &mut Context, format: &Node, text: &str, values: &mut [Arg],
         let written = &format!("{stem}{}", placeholder.conversion);
         let value = values.get_mut(placeholder.position.wrapping_sub(1)).map(|arg| &mut arg.value);
         let data = value.as_ref().map_or(Data::TEXT, |value| value.known.data);
+        let is_shaped = !placeholder.flags.is_empty() || !width.is_empty() || !precision.is_empty();
+        if (is_shaped || placeholder.conversion == 's' && data == Data::FLOAT)
+            && !context.will(Rule::FormatFlags)
+        {
+            let reason =
+                format!("the official library of EO {} cannot show this as `{written}` did", context.to);
+            context.doubt(format.at, reason, "migrate to 0.62 or later, or pad and round by hand");
+        }
         match (placeholder.conversion, value) {
             ('n', _) => result += "\n",
             ('s', _) if data == Data::INT && stem == "%" => result += "%d",
