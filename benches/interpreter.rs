@@ -4,6 +4,7 @@
 //! - `edits`: the same programs after edits that change nothing;
 //! - `versions`: some of them as other versions of EO have them;
 //! - `scaling`: the programs of `benches/scaling` at sizes that differ tenfold;
+//! - `official`: against the official runtime, with Maven, a JDK and the library of 0.60.0 in `EO_CORPUS`;
 //! - `start`: hello world, and the tests of EO's library if that is in `EO_CORPUS`.
 //!
 //! Times are those of the processor, which other processes disturb less than the clock.
@@ -52,12 +53,13 @@ struct Cost {
 
 fn main() {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("python", python),
         ("edits", harmless_edits),
         ("versions", versions),
         ("scaling", scaling),
         ("start", start),
+        ("official", official),
     ];
     for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name))
     {
@@ -137,6 +139,27 @@ fn start() {
     println!("hello world, from source to output: {:.1?}", wall(eo("run").arg(program("hello")), 30));
     if let Some(library) = eo_testing::corpus("eo-0.62.1/eo-runtime/src/main/eo") {
         println!("the tests of EO's library: {:.1?}", wall(eo("test").arg(library), 3));
+    }
+}
+
+/// The sizes are small, and the time of the JVM's start is taken off, as is that of the compilation.
+fn official() {
+    let Some(library) = eo_testing::corpus("eo-0.60.0/eo-runtime/src/main/eo") else { return };
+    let (programs, scratch) = (folder().join("versions/0.60.0"), tempfile::tempdir().unwrap());
+    let official = eo_testing::Official::new("0.60.0", scratch.path()).unwrap();
+    let (compiling, ()) = eo_testing::timed(|| official.build(&[&programs, &library]).unwrap());
+    println!("the official compilation, with the library: {compiling:.0?}");
+    for (name, size) in [("tak", 3), ("queens", 4), ("recursion", 20)] {
+        let theirs = |size: u32| eo_testing::timed(|| official.run(name, &[&size.to_string()], b"").unwrap());
+        let ((start, _), (whole, printed)) = (theirs(0), theirs(size));
+        let ours = run(&programs.join(format!("{name}.eo")), size);
+        assert_eq!(String::from_utf8_lossy(&printed.stdout).lines().next(), Some(ours.output.as_str()));
+        let (theirs, ours) = (whole.saturating_sub(start).as_secs_f64(), ours.seconds);
+        println!(
+            "{name} {size}: {:.1} ms, {:.0} times as fast as the official {theirs:.1} s",
+            ours * 1e3,
+            theirs / ours
+        );
     }
 }
 

@@ -1,4 +1,4 @@
-//! The machine, which runs [`Code`]. `docs/evaluator.md` explains it.
+//! The machine, which runs [`Code`]. `docs/architecture.md` explains it.
 //!
 //! Code *evaluates* to an object, at most once for each attribute and argument. An object is then
 //! *dataized*, or *dispatched* on, by walking its decoratees. Memory is collected only while the

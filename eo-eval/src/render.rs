@@ -101,7 +101,7 @@ impl Machine {
         }
     }
 
-    /// A value inside a sentence: "the string "a"".
+    /// A value inside a sentence: "the string "a"". It never depends on how much has been computed.
     pub(crate) fn describe(&self, value: Value) -> String {
         let noun = match value {
             Value::True | Value::False => "the bool",
@@ -111,8 +111,17 @@ impl Machine {
             Value::Char(_) => "the char",
             Value::Text(_) => "the string",
             Value::Bytes(_) | Value::Octets(_) => "the bytes",
-            Value::Tuple(_) if self.mode.profile.version().has(Feature::Arrays) => "the array",
-            Value::Tuple(_) => "the tuple",
+            Value::Tuple(tuple) => {
+                let noun =
+                    if self.mode.profile.version().has(Feature::Arrays) { "an array" } else { "a tuple" };
+                return format!(
+                    "{noun} of {} element{}",
+                    tuple.len(),
+                    if tuple.len() == 1 { "" } else { "s" }
+                );
+            }
+            Value::Object(object) => return format!("the object `{}`", self.shape_of(object).short_name()),
+            Value::Constant(constant) => return self.describe(self.heap.get(constant + 1)),
             _ => "the object",
         };
         format!("{noun} {}", self.summary(value))

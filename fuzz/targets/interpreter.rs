@@ -1,22 +1,30 @@
 //! The interpreter and its atoms, in the sandbox and in both dialects. A run must keep within its
-//! limits, and must end the same way when every object is made as when short cuts are taken.
+//! limits, and must end the same way when every object is made as when some are left out.
 //!
-//! An input that names an object is run as it is. Any other input chooses a generated program.
+//! An input that names an object is run as it is. Any other input chooses two generated programs:
+//! one from the whole library, and one that the reference evaluator must agree on.
 
 #![no_main]
 
 #[path = "interpreter/programs.rs"]
 mod programs;
 
+#[allow(dead_code, reason = "the tests use the other grammars")]
+#[path = "../../eo-eval/tests/generated/programs.rs"]
+mod grammars;
+#[path = "../../eo-eval/tests/generated/reference/mod.rs"]
+mod reference;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::RefCell;
+use std::fmt::Debug;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use eo_analysis::{Database, File, Overrides};
 use eo_eval::{Capture, Failure, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop};
-use eo_syntax::Version;
+use eo_syntax::{TextRange, Version};
 
 const TIME: Duration = Duration::from_millis(30);
 const MEMORY: usize = 2 << 20;
@@ -47,12 +55,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         (_, [first, choices @ ..]) => {
             let dialect = &mut dialects[usize::from(first % 2)];
             run(dialect, &dialect.vocabulary.program(choices));
+            let Dialect { db, file, .. } = &mut dialects[0];
+            let seed = input.iter().fold(0u64, |seed, &byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
+            db.set_text(*file, &grammars::plain_program("main", seed));
+            reference::assert_agrees(db, *file);
         }
         _ => {}
     });
 });
 
-/// An observed run makes every object, since somebody may look.
+/// An observed run computes nothing early. One whose atoms are observed makes every object too.
 struct Bystander;
 
 impl Observer for Bystander {
@@ -71,8 +83,10 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
         let value = |runner: &mut Runner| runner.value(&main, &[]);
         let fast = limited(&program, value);
         if !matches!(fast.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. })) {
-            let observed = |runner: Runner| runner.observed(Box::new(Bystander), Observing::Nothing);
-            compare(fast, limited_as(&program, observed, value), text);
+            let [lazy, plain] = [Observing::Nothing, Observing::Atoms]
+                .map(|observing| limited_as(&program, |it| it.observed(Box::new(Bystander), observing), value));
+            compare(&fast, &lazy, text, trace);
+            compare(&fast, &plain, text, |failure| failure.location().map(|place| place.line));
         }
     }
     for test in program.tests().iter().take(3) {
@@ -82,21 +96,18 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
 
 type Outcome = (Result<String, Failure>, String);
 
-/// A short cut may blame another call of the same line, and may show more of a value in its message.
-fn compare(fast: Outcome, plain: Outcome, text: &str) {
-    let told = |(result, output): Outcome| {
-        let gist = |failure: Failure| {
-            let place = failure.trace.iter().find_map(|step| step.location.as_ref());
-            let line = place.and_then(|place| text.get(..place.range.start().into()));
-            (
-                failure.message.split(['*', '…']).next().map(String::from),
-                line.map(|it| it.matches('\n').count()),
-            )
-        };
-        (result.map_err(gist), output)
+/// How many steps of a long loop are left to be listed depends on when garbage was collected.
+fn trace(failure: &Failure) -> Vec<(String, Option<TextRange>)> {
+    let places = failure.trace.iter().map(|it| (it.name.clone(), it.location.as_ref().map(|place| place.range)));
+    places.take(if failure.trace.len() > 32 { 1 } else { usize::MAX }).collect()
+}
+
+/// Compares the value, the output, the message and the `place`, unless a run has no one right end.
+fn compare<T: PartialEq + Debug>(fast: &Outcome, plain: &Outcome, text: &str, place: impl Fn(&Failure) -> T) {
+    let told = |(result, output): &Outcome| {
+        (result.clone().map_err(|failure| (place(&failure), failure.message)), output.clone())
     };
-    let is_cut_short =
-        matches!(plain.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. }));
+    let is_cut_short = matches!(plain.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. }));
     let is_chance = ["random", "clock", "gettimeofday", ".<"].iter().any(|word| text.contains(word));
     if !is_cut_short && !is_chance {
         assert_eq!(told(fast), told(plain), "\n{text}");

@@ -70,20 +70,16 @@ fn short_cuts_and_observers_change_nothing() {
     }
 }
 
-/// `EO_SEEDS` asks for more programs than CI has time for.
 #[test]
 fn the_reference_gives_the_same_data_output_message_and_line() {
-    let count = std::env::var("EO_SEEDS").map_or(PROGRAMS, |count| count.parse().unwrap());
-    let compare = move || {
-        let (mut db, mut succeeded) = (Database::default(), 0);
-        let file = db.open_untitled("plain.eo", "");
-        for seed in 0..count {
-            db.set_text(file, &programs::plain_program("plain", seed));
-            succeeded += u64::from(reference::assert_agrees(&db, file));
-        }
-        assert!((count / 2..count * 19 / 20).contains(&succeeded), "{succeeded} programs give data");
-    };
-    std::thread::Builder::new().stack_size(reference::STACK).spawn(compare).unwrap().join().unwrap();
+    let count = eo_testing::rounds(PROGRAMS);
+    let (mut db, mut succeeded) = (Database::default(), 0);
+    let file = db.open_untitled("plain.eo", "");
+    for seed in 0..count {
+        db.set_text(file, &programs::plain_program("plain", seed));
+        succeeded += u64::from(reference::assert_agrees(&db, file));
+    }
+    assert!((count / 2..count * 19 / 20).contains(&succeeded), "{succeeded} programs give data");
 }
 
 /// The variable names a command that takes a folder of programs, runs each on the official runtime,

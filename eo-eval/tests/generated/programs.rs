@@ -169,7 +169,8 @@ const PLAIN: Grammar = Grammar {
             recovered N N|recovered (L.at 5) N|N.as-bytes.as-number|(pair N).sum|(kept N).twice|(thrice (add N))
             carry 12 N N|(walk 15 (point N N)).x|(walk 15 (point N N)).y|noisy 11 N|(links 12 N nil).total|churn N
             B.if N (T "given up")|B.if N (T "given up")|B.if (box N).nope N|B.if N (add N)|B.if N (0.plus (pair N))
-            (odd N).plus N|N.plus (odd N)|again N|deep 700 N|(malloc.for 2 doubled).as-number|(point N N).same.y"#,
+            (odd N).plus N|N.plus (odd N)|again N|deep 700 N|(malloc.for 2 doubled).as-number|(point N N).same.y
+            (m.read 0 8).as-number|N.plus (m.read 0 8)|(walk 9000 (point N N)).x|(mean 9000 N).square"#,
         ),
         (
             'B',
@@ -177,12 +178,13 @@ const PLAIN: Grammar = Grammar {
             N.lt N|N.gt N|N.gte N|N.eq N|B.and B|B.or B|B.not|S.eq S|seq (* E B)|B.if B B|B.eq B|B.and (box B)",
         ),
         ('S', "\"a\"|\"abc\"|\"\"|\"more than eight\"\nS.concat S|B.if S S|seq (* E S)|box S|S.as-bytes"),
-        ('Y', "01-02|FF-00|m.get\nN.as-bytes|S.as-bytes|Y.concat Y|Y.concat m|recovered Y Y"),
+        ('Y', "01-02|FF-00|m.get\nN.as-bytes|S.as-bytes|Y.concat Y|Y.concat m|recovered Y Y|m.read 0 2|box (m.read 6 2)|B.if (m.read 0 8) Y"),
         ('L', "(* 1 2 3)|(* 5)\n* N N|* N N N|L.with N|L.mapped double|L.mapped (skew N N)|B.if L L|grown 10 L"),
         (
             'E',
             r#"tick|(stdout ".")
-            stdout S|stdout S|m.put N|m.put (m.as-number.plus N)|N.plus 0|while below-two tock|seq (* E E)|B.if E E|box E"#,
+            stdout S|stdout S|m.put N|m.put (m.as-number.plus N)|N.plus 0|while below-two tock|seq (* E E)|B.if E E|box E
+            m.write 0 N|box (m.write 0 N)|m.write 0 (m.read 0 8)|seq (* (m.write 0 N) E)"#,
         ),
     ],
     frame: r#"[] > {name}
@@ -241,6 +243,12 @@ const PLAIN: Grammar = Grammar {
       (n.gt 0).if (grown (n.minus 1) (made.with (double n))) made > @
     [n v] > deep
       (n.gt 0).if (1.minus (deep (n.minus 1) v)) v > @
+    [n acc] > mean
+      (n.gt 0).if (mean (n.minus 1) (step acc n)) acc > @
+      acc.times 1 > square
+    [before n] > step
+      before.plus square > @
+      n.times n > square
     [n] > fibo
       (n.lt 2).if n ((fibo (n.minus 1)).plus (fibo (n.minus 2))) > @
     [v] > churn

@@ -2,10 +2,10 @@
 
 mod classic;
 mod current;
-mod direct;
 mod java;
 mod limits;
 mod official;
+mod speed;
 
 use eo_analysis::{Database, Overrides};
 use eo_eval::{Capture, Failure, Fragment, Host, Limits, Runnable, Runner};

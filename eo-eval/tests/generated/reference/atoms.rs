@@ -66,7 +66,9 @@ static TUPLE: [Atom; 4] = [
     once("reduced", reduced),
 ];
 
-static CHUNK: [Atom; 3] = [
+static CHUNK: [Atom; 5] = [
+    each_time("read", read),
+    each_time("write", write),
     once("put", put),
     each_time("get", |_, atom| Ok(Value::Bytes(bytes(&atom.parent)))),
     once("for", allocate),
@@ -235,6 +237,18 @@ fn put(it: &mut Evaluator, atom: &Object) -> Answer {
     it.argument(atom, 0)?;
     *block.borrow_mut() = it.argument(atom, 0)?;
     Ok(atom.parent.clone())
+}
+
+fn read(it: &mut Evaluator, atom: &Object) -> Answer {
+    let (offset, length) = (number(&it.argument(atom, 0)?) as usize, number(&it.argument(atom, 1)?) as usize);
+    Ok(Value::Bytes(bytes(&atom.parent)[offset..offset + length].to_vec()))
+}
+
+fn write(it: &mut Evaluator, atom: &Object) -> Answer {
+    let Value::Chunk(block) = &atom.parent else { panic!("this is no chunk") };
+    let (offset, data) = (number(&it.argument(atom, 0)?) as usize, it.argument(atom, 1)?);
+    block.borrow_mut()[offset..offset + data.len()].copy_from_slice(&data);
+    Ok(Value::Bool(true))
 }
 
 fn allocate(it: &mut Evaluator, atom: &Object) -> Answer {

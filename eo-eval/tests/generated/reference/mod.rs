@@ -61,14 +61,12 @@ struct Evaluator<'a> {
     output: Vec<u8>,
 }
 
-/// The native stack that the reference needs, since it recurses as deep as the program does.
-pub const STACK: usize = 512 << 20;
-
 /// Runs the one object of `file` here and in the product, and tells whether it gives data.
 pub fn assert_agrees(db: &Database, file: File) -> bool {
     let program = Runnable::new(db, file)
         .unwrap_or_else(|_| panic!("{}\n{:?}", file.text(db), file.blocking_errors(db)));
-    let (expected, printed) = run(db, file);
+    // The reference recurses as deep as the program does.
+    let (expected, printed) = stacker::grow(512 << 20, || run(db, file));
     let output = Capture::default();
     let mut runner = Runner::new(&program, Host::sandbox(&output), Limits::default());
     let data = runner

@@ -1,4 +1,4 @@
-//! Code that is run without objects must end as it does with them: in value, output, failure and trace.
+//! What the evaluator does for speed must not show: in a value, the output, a failure or a trace.
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -11,7 +11,7 @@ use super::{check, database, evaluate, limited};
 const CURRENT: Version = Version::CURRENT;
 const CLASSIC: Version = Version::CLASSIC;
 
-/// A run with an observer makes every object.
+/// A run with an observer computes nothing early, and keeps every object.
 struct Bystander;
 
 impl Observer for Bystander {
@@ -100,7 +100,7 @@ packed 4 > result
 }
 
 #[test]
-fn a_turn_that_gives_up_has_its_effects_once() {
+fn each_turn_of_a_loop_has_its_effects_once() {
     check(
         CURRENT,
         r#"
@@ -228,6 +228,78 @@ fn the_limits_hold() {
     }
     let garbage = "[n] > size\n  (n.lt 2).if (\"garbage! \".repeated 100).size ((size (n.minus 1)).plus (size (n.minus 2))) > @\nsize 21";
     assert_eq!(limited(garbage, CURRENT, &Limits { depth: 1000, ..small }).unwrap(), "15939900");
+}
+
+#[test]
+fn an_argument_that_is_never_needed_leaves_no_trace() {
+    let looped = |spare: &str| {
+        format!(
+            "[n] > endless\n  (endless n).plus 1 > @\n[n] > wide\n  (n.lt 2).if n ((wide (n.minus 1)).plus (wide (n.minus 2))) > @\n\
+             [n spare] > down\n  (n.gt 0).if (down (n.minus 1) ({spare})) 7 > @\ndown 5000 0 => 7"
+        )
+    };
+    let spares = [
+        "endless n",
+        "wide 80",
+        "stdout \"x\"",
+        "spare.plus (T \"no\")",
+        "\"x\".repeated 2000000000",
+        "n.nothing 1 2",
+    ];
+    check(CURRENT, &spares.map(looped).join("\n\n"));
+}
+
+#[test]
+fn lazy_arguments_do_not_pile_up() {
+    let small = Limits { memory: 4 << 20, ..Limits::default() };
+    let sum = "[a b] > add\n  a.plus b > @\n[n acc] > sum\n  (n.gt 0).if (sum (n.minus 1) (add acc n)) acc > @\nsum 200000 0";
+    assert_eq!(limited(sum, CURRENT, &small).unwrap(), "20000100000");
+    let points = "[x y] > point\n  [] > moved\n    point (x.plus 1) (y.plus x) > @\n\
+                  [n p] > walk\n  (n.gt 0).if (walk (n.minus 1) p.moved) p > @\n(walk 200000 (point 1 0)).y";
+    assert_eq!(limited(points, CURRENT, &small).unwrap(), "20000100000");
+    // Each step has an attribute that the program takes, and so cannot be left out as a whole.
+    let named = "[before] > next\n  square > @\n  (before.plus 1).times 1 > square\n\
+                 [n acc] > sum\n  (n.gt 0).if (sum (n.minus 1) (next acc)) acc > @\n(sum 200000 0).square";
+    assert_eq!(limited(named, CURRENT, &small).unwrap(), "200000");
+    let counts = "[n known] > count\n  (n.gt 0).if (count (n.minus 1) (known.with \"k\" ((known.found \"k\").get.plus 1))) known > @\n\
+                  ((count 100000 (map (* (map.entry \"k\" 0)))).found \"k\").get";
+    assert_eq!(limited(counts, CURRENT, &small).unwrap(), "100000");
+}
+
+#[test]
+fn every_version_of_a_map_keeps_its_keys() {
+    check(
+        CURRENT,
+        r#"
+[made i] > grown
+  (i.lt 3000).if (grown (made.with ((i.plus 7).mod 7) i) (i.plus 1)) made > @
+map (* (map.entry "a" 1) (map.entry "longer than eight" 2)) > first
+grown first 0 > later
+later.without "a" > fewer
+first.with "a" 5 > other
+* later.size fewer.size first.values other.values (fewer.found 3).get (fewer.has "a") (later.has "a") (later.found ("longer than ".concat "eight")).get => * 9 8 (* 1 2) (* 2 5) 2999 false true 2
+
+((map *).with (T "no") 1).with 2 3 > lazy
+seq (* (lazy.found 2).key) => 2
+
+((map *).with "k" 1).entries.at 0 > row
+* row.key row.value row.kbts => * "k" 1 6B-
+"#,
+    );
+}
+
+#[test]
+fn characters_are_found_anywhere_in_a_long_text() {
+    check(
+        CURRENT,
+        r#"
+string (("a".repeated 100).concat ("é€b".repeated 100)) > text
+* text.length (text.at 99) (text.at 100) (text.at 398) (text.at -1) (text.slice 229 4) (text.slice 0 2) => * 400 "a" "é" "€" "b" "é€bé" "aa"
+
+string (("é".repeated 100).concat FF-) > broken
+* (broken.at 99) (recovered broken.length -1) => * "é" -1
+"#,
+    );
 }
 
 #[test]
