@@ -126,7 +126,7 @@ fn a_kill_while_files_are_written_leaves_each_wholly_old_or_wholly_new() {
             let sandbox = Sandbox::new(&[PIN]);
             for name in &names {
                 sandbox.write(name, &old);
-                sandbox.write(&name.replace("app.eo", "eo.toml"), "");
+                sandbox.write(&name.replace("app.eo", PIN.0), PIN.1);
             }
             let mut child = sandbox.start(command);
             let watched = rng.choice(&names).unwrap();
