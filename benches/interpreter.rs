@@ -4,7 +4,7 @@
 //! - `edits`: the same programs after edits that change nothing;
 //! - `versions`: some of them as other versions of EO have them;
 //! - `scaling`: the programs of `benches/scaling` at sizes that differ tenfold;
-//! - `official`: against the official runtime, with Maven, a JDK and the library of 0.60.0 in `EO_CORPUS`;
+//! - `official`: against the official runtime, with Maven, a JDK and the library of 0.59.9 in `EO_CORPUS`;
 //! - `start`: hello world, and the tests of EO's library if that is in `EO_CORPUS`.
 //!
 //! Times are those of the processor, which other processes disturb less than the clock.
@@ -142,9 +142,10 @@ fn start() {
     }
 }
 
-/// The sizes are small, and the time of the JVM's start is taken off, as is that of the compilation.
+/// The release 0.60.0 has no tag, so it gets the library before it. The sizes are small, and
+/// the time of the JVM's start is taken off, as is that of the compilation.
 fn official() {
-    let Some(library) = eo_testing::corpus("eo-0.60.0/eo-runtime/src/main/eo") else { return };
+    let Some(library) = eo_testing::corpus("eo-0.59.9/eo-runtime/src/main/eo") else { return };
     let (programs, scratch) = (folder().join("versions/0.60.0"), tempfile::tempdir().unwrap());
     let official = eo_testing::Official::new("0.60.0", scratch.path()).unwrap();
     let (compiling, ()) = eo_testing::timed(|| official.build(&[&programs, &library]).unwrap());

@@ -32,7 +32,7 @@ pub(crate) struct Mode {
     pub steps: bool,
     /// Each line of the library does too.
     pub library_steps: bool,
-    /// Each atom tells the observer its result.
+    /// Each atom tells the observer its result, so none is left out.
     pub atom_results: bool,
 }
 
@@ -148,6 +148,7 @@ impl Compiler<'_> {
     /// Whether the data of this version has the operation, as this file sees the library.
     fn has(&self, operation: Operation) -> bool {
         match operation {
+            _ if self.mode.atom_results => false,
             Operation::Head | Operation::Tail => self.follows(Rule::HeadIsLast),
             Operation::Floor => !self.follows(Rule::Integers),
             Operation::Mod if self.follows(Rule::ModTruncates) => false,
@@ -194,6 +195,7 @@ impl Compiler<'_> {
         self.scope = outer_scope;
         let shape = &mut self.program.shapes[id as usize];
         if let Decoratee::Attribute(cell) = shape.decoratee
+            && shape.last_cell == cell
             && shape.may_skip(cell as usize)
         {
             shape.body = shape.cells[cell as usize];

@@ -59,7 +59,6 @@ impl Runner {
             (observing != Observing::Nothing, observing == Observing::LibraryLines);
         mode.shortcuts &= observing != Observing::LibraryLines;
         mode.atom_results = observing == Observing::Atoms;
-        mode.operations &= observing != Observing::Atoms;
         mode.unseen = false;
         self.machine.observer = Some(observer);
         self

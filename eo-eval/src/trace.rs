@@ -70,7 +70,10 @@ impl Tracer<'_> {
         let start = if let Some(Value::Object(object)) = walk.start() { Some(object) } else { None };
         let passed = std::iter::successors(start, |&object| machine.known_decoratee(object));
         let passed: Vec<Ref> = passed.take(LONGEST_CHAIN.min(walk.hops as usize)).collect();
-        if self.site == NOWHERE && self.found.iter().all(|(activation, _)| activation.library) {
+        if passed.len() < walk.hops as usize
+            && self.site == NOWHERE
+            && self.found.iter().all(|(activation, _)| activation.library)
+        {
             self.site = walk.site;
         }
         for &object in passed.iter().rev() {
@@ -92,6 +95,15 @@ impl Tracer<'_> {
         let shape = machine.shape_of(object);
         let library = machine.program.is_built_in(shape);
         let scope_of = |site: Site| machine.program.origins[site as usize].and_then(|origin| origin.scope);
+        // What the last object has itself asked of the library says nothing new, unless it is a recursion.
+        let last = self.found.iter().rfind(|(found, last)| !found.library && *last != 0);
+        let maker = scope_of(header.high());
+        if library
+            && last.is_some_and(|&(_, last)| maker == Some(machine.heap.header(last).low()))
+            && (shape.transparent || scope_of(self.site) != maker)
+        {
+            return;
+        }
         let code = if self.site != NOWHERE && scope_of(self.site) == Some(header.low()) {
             std::mem::take(&mut self.site)
         } else {

@@ -28,7 +28,7 @@ pub(crate) struct Shape {
     pub varargs: usize,
     pub members: FxHashMap<Symbol, Member>,
     pub decoratee: Decoratee,
-    /// The same as [`Decoratee::cell`], or 0.
+    /// The same as [`Decoratee::cell`]; 0 if there is none, or if the shape wraps data.
     pub last_cell: u32,
     /// The code of a decoratee that is an attribute which only walks can see; otherwise [`FREE`](super::FREE).
     pub body: CodeId,

@@ -127,7 +127,7 @@ impl Compiler<'_> {
         if named && self.source.built_in && (self.atoms.is_variable)(&shape.id) {
             shape.decoratee = Decoratee::Variable;
         }
-        shape.last_cell = shape.decoratee.cell().unwrap_or(0) as u32;
+        shape.last_cell = shape.decoratee.cell().filter(|_| shape.wraps.is_none()).unwrap_or(0) as u32;
         shape.backoffs = vec![Backoff::default(); shape.size()];
         self.program.shapes[id as usize] = shape;
         id

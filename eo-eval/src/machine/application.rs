@@ -170,12 +170,17 @@ impl Machine {
     #[inline(never)]
     pub(super) fn unwrapped(&mut self, object: Ref, kind: Kind) -> Value {
         let data = self.heap.known(self.heap.get(object + self.shape_of(object).first_free));
-        match data.as_number() {
-            Some(number) if kind == Kind::Number && !number.is_nan() => Value::number(number),
-            _ if let (Kind::Int, Value::Int(_)) = (kind, data) => data,
-            _ if let (Kind::Int, Value::Octets(bits)) = (kind, data) => Value::Int(bits as i64),
-            _ if kind == Kind::Text && data.is_scalar() => self.heap.as_text(data),
-            _ => Value::Object(object),
+        self.typed(data, kind).unwrap_or(Value::Object(object))
+    }
+
+    /// `data` as the plain value of a `kind` that wraps bytes, if it can be one.
+    pub(super) fn typed(&mut self, data: Value, kind: Kind) -> Option<Value> {
+        match (kind, data) {
+            (Kind::Number, _) => data.as_number().filter(|number| !number.is_nan()).map(Value::number),
+            (Kind::Int, Value::Int(_)) => Some(data),
+            (Kind::Int, Value::Octets(bits)) => Some(Value::Int(bits as i64)),
+            (Kind::Text, _) if data.is_scalar() => Some(self.heap.as_text(data)),
+            _ => None,
         }
     }
 

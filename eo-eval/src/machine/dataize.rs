@@ -3,7 +3,7 @@
 use eo_syntax::Rule;
 
 use super::{Fault, Frame, Interrupt, Machine, Next, Outcome, Walk, Want};
-use crate::code::{Decoratee, FREE, NOWHERE, Need, PlaceId};
+use crate::code::{Decoratee, FREE, Kind, NOWHERE, Need, PlaceId};
 use crate::failure::FailureKind;
 use crate::value::{Pair, Ref, Value};
 
@@ -162,8 +162,23 @@ impl Machine {
                 Ok(self.later(object, next))
             }
             next if next.is_ready() => Ok(next),
-            _ => self.decoratee(object, need.shared(), dataizing),
+            _ => match self.shape_of(object).wraps {
+                Some(kind) if dataizing => self.data_inside(object, kind),
+                _ => self.decoratee(object, need.shared(), dataizing),
+            },
         }
+    }
+
+    /// `string x` is a plain string if `x` is known when it is made. Its data is the same if it was not.
+    #[inline(never)]
+    fn data_inside(&mut self, object: Ref, kind: Kind) -> Outcome {
+        let end = match self.decoratee(object, Need::DATA, true) {
+            Ok(inside) if self.must_pause() => Err(self.suspend(Next::Dataize(inside, Want::End))),
+            Ok(inside) => self.walk_for(inside, Want::End),
+            Err(_) => Err(self.wait_for(Want::End)),
+        };
+        let end = end.map_err(|_| self.wait(Frame::Retype { kind }))?;
+        Ok(self.typed(end, kind).unwrap_or(end))
     }
 
     /// The decoratee of `object`, which is `next`; or what follows, where that is a finished step that nobody can miss.

@@ -1,6 +1,6 @@
 //! Computations that wait for a value, once they have left the native stack.
 
-use crate::code::{CodeId, Need, Site, Symbol};
+use crate::code::{CodeId, Kind, Need, Site, Symbol};
 use crate::heap::Packed;
 use crate::value::{Ref, Value};
 
@@ -64,6 +64,9 @@ pub(crate) enum Frame {
     },
     Copy,
     Untype,
+    Retype {
+        kind: Kind,
+    },
     MakeConstant,
     KeepData {
         constant: Ref,
@@ -157,7 +160,12 @@ impl Frame {
             Frame::KeepData { constant } | Frame::KeepAttribute { constant, .. } => {
                 update_node(Value::Constant, constant, update);
             }
-            Frame::Caller | Frame::Copy | Frame::Untype | Frame::MakeConstant | Frame::Raise { .. } => {}
+            Frame::Caller
+            | Frame::Copy
+            | Frame::Untype
+            | Frame::Retype { .. }
+            | Frame::MakeConstant
+            | Frame::Raise { .. } => {}
         }
     }
 }

@@ -162,6 +162,7 @@ impl Machine {
     #[inline(always)]
     fn takes_operand(&self, operation: Operation, receiver: Value) -> bool {
         match (operation, receiver) {
+            (Mod, Value::Number(_)) => !self.follows(Rule::Integers),
             (_, Value::Number(_) | Value::Int(_)) if operation.is_arithmetic() => true,
             (And | Or, Value::True | Value::False) => true,
             (Eq | Concat, _) => receiver.is_scalar() && !self.follows(Rule::TypedData),
@@ -208,6 +209,7 @@ impl Machine {
             _ if operand.is_scalar() => Ok(operand),
             // Some versions dataize the argument of `put` twice.
             Put => return self.object_of(code, receiver, &[operand]),
+            Eq if self.follows(Rule::TypedData) => return self.object_of(code, receiver, &[operand]),
             Eq if matches!(receiver, Value::Number(_)) => self.data_of(operand),
             Eq | And | Or if !self.follows(Rule::TypedData) => self.bytes_of(operand),
             _ => self.data_of(operand),
@@ -375,6 +377,7 @@ impl Machine {
             Eq | Lte | Gte | Div if self.follows(Rule::Integers) && (right == 0.0 || right.is_nan()) => {
                 Value::Unset
             }
+            Mod if self.follows(Rule::Integers) => Value::Unset,
             Mod => arithmetic::modulo(left, right, self.mode.profile).map_or(Value::Unset, Value::number),
             _ => arithmetic::on_numbers(operation, left, right),
         }

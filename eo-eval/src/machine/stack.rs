@@ -185,6 +185,7 @@ impl Machine {
             }
             Frame::Copy => return Ok(self.copy(value)),
             Frame::Untype => return Ok(self.heap.untyped(value)),
+            Frame::Retype { kind } => return Ok(self.typed(value, kind).unwrap_or(value)),
             Frame::MakeConstant => return Ok(self.constant(value)),
             Frame::KeepData { constant } => self.heap.store_in(Value::Constant, constant, 2, value),
             Frame::KeepAttribute { constant, name } => self.keep_attribute(constant, name, value),
