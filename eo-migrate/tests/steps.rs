@@ -144,3 +144,11 @@ fn a_buffer_stays_one_file() {
     assert_eq!((migration.changes.len(), migration.proof.programs), (1, 1));
     assert_eq!(migration.leftovers, [], "{}", migration.changes[0].new);
 }
+
+#[test]
+fn widths_are_kept_where_the_library_has_none() {
+    let text = "[] > app\n  QQ.io.stdout (QQ.txt.sprintf \"%04d|%04d|%3d|%-3s|\" 7 -7 1 \"a\") > @\n";
+    let (migration, _) = migrated(text, Version::CLASSIC, Version(0, 57, 2));
+    assert!(migration.changes[0].new.contains("\"%s|%s|%s|%s|\""), "{}", migration.changes[0].new);
+    assert_eq!((migration.proof.programs, migration.leftovers), (1, vec![]));
+}

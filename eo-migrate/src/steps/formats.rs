@@ -12,7 +12,7 @@
 //!   true
 //! ```
 
-use eo_java::format::{Piece, pieces};
+use eo_java::format::{Piece, Placeholder, pieces};
 use eo_syntax::{Literal, Rule};
 
 use super::Context;
@@ -63,8 +63,15 @@ fn retyped(context: &mut Context, format: &Node, text: &str, values: &mut [Arg],
         let precision = placeholder.precision.map(|digits| format!(".{digits}")).unwrap_or_default();
         let stem = format!("%{position}{}{width}{precision}", placeholder.flags.replace('<', ""));
         let written = &format!("{stem}{}", placeholder.conversion);
-        let value = values.get_mut(placeholder.position.wrapping_sub(1)).map(|arg| &mut arg.value);
+        let mut value = values.get_mut(placeholder.position.wrapping_sub(1)).map(|arg| &mut arg.value);
         let data = value.as_ref().map_or(Data::TEXT, |value| value.known.data);
+        if let Some(value) = value.as_mut().filter(|_| is_in_turn && !context.will(Rule::FormatFlags))
+            && let Some(padded) = padded(&placeholder, value)
+        {
+            **value = padded;
+            result += "%s";
+            continue;
+        }
         let is_shaped = !placeholder.flags.is_empty() || !width.is_empty() || !precision.is_empty();
         if (is_shaped || placeholder.conversion == 's' && data == Data::FLOAT)
             && !context.will(Rule::FormatFlags)
@@ -99,4 +106,17 @@ fn retyped(context: &mut Context, format: &Node, text: &str, values: &mut [Arg],
         }
     }
     result
+}
+
+/// The text that a placeholder with a width gives, for the versions whose `sprintf` has none.
+fn padded(placeholder: &Placeholder, value: &Node) -> Option<Node> {
+    let width = i64::try_from(placeholder.width.filter(|_| placeholder.precision.is_none())?).ok()?;
+    let text = match (placeholder.conversion, placeholder.flags) {
+        ('d', "0") => return Some(Node::support("zero-padded").of([value.clone(), Node::whole(width)])),
+        ('d', "" | "-") => Node::library("string.printf").of([Node::text("%d"), Node::tuple([value.clone()])]),
+        ('s', "" | "-") if value.known.data == Data::TEXT => value.clone(),
+        _ => return None,
+    };
+    let width = if placeholder.flags.is_empty() { width } else { -width };
+    Some(Node::support("padded").of([text, Node::whole(width), Node::text(" ")]))
 }
