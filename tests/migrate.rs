@@ -175,7 +175,7 @@ fn the_stranded_libraries_keep_nine_tests_in_ten() {
 fn the_official_toolchain_builds_the_migrated_examples_and_they_write_the_same() {
     for release in ["0.45.0", "0.57.2"] {
         let (sandbox, scratch) = (copy_of(&examples(), "classic"), tempfile::tempdir().unwrap());
-        sandbox.run(&format!("migrate --to {release}"));
+        assert_eq!(sandbox.run(&format!("migrate --to {release}")).status, 0);
         let official = Official::new(release, scratch.path()).unwrap();
         let library = corpus(&format!("eo-{release}/eo-runtime/src/main/eo")).expect("EO_CORPUS has it");
         official.build(&[&sandbox.path(""), &library]).unwrap();

@@ -283,7 +283,8 @@ impl Database {
                     continue;
                 }
                 if let Ok(content) = read_source(&path) {
-                    self.put(&file.path(self).to_owned(), content, file.project(self), file.origin(self));
+                    let known = file.path(self).to_owned();
+                    self.put(&known, content, file.project(self), file.origin(self));
                     continue;
                 }
             }

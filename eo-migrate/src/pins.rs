@@ -31,9 +31,7 @@ pub fn changes(db: &Database, files: &[File], to: Version, owns_folder: bool) ->
     let (mut changes, mut is_pinned) = (Vec::new(), files.iter().all(|file| stated(file).is_some()));
     let mut seen = BTreeSet::new();
     for path in paths {
-        let Some((old, _)) = std::fs::read(&path)
-            .ok()
-            .and_then(|bytes| eo_syntax::decode(&bytes).ok().map(|(text, it)| (text.to_string(), it)))
+        let Some((old, _)) = std::fs::read(&path).ok().and_then(|bytes| eo_syntax::decode(&bytes).ok())
         else {
             continue;
         };

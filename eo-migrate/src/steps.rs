@@ -33,8 +33,11 @@ pub use self::one_object::nest;
 use crate::library::Edition;
 use crate::tree::Unit;
 
+type FileStep = fn(&mut Context, &mut Unit);
+type ProjectStep = fn(&mut [Unit], &mut Vec<Remark>);
+
 /// The steps that change a file by itself, in order.
-const IN_FILES: &[(Boundary, fn(&mut Context, &mut Unit))] = &[
+const IN_FILES: &[(Boundary, FileStep)] = &[
     (Boundary::Always, typing::run),
     (Boundary::Ends(Rule::MovingParent), home::moving_parents),
     (Boundary::Without(Feature::Home), home::run),
@@ -58,7 +61,7 @@ const IN_FILES: &[(Boundary, fn(&mut Context, &mut Unit))] = &[
 ];
 
 /// The steps that need every file in view, before the objects that they use are added.
-const ACROSS_FILES: &[fn(&mut [Unit], &mut Vec<Remark>)] = &[causes::run, floats::run];
+const ACROSS_FILES: &[ProjectStep] = &[causes::run, floats::run];
 
 enum Boundary {
     /// The new version lacks this syntax.

@@ -70,6 +70,8 @@ fn programs_write_what_they_wrote() {
         "[] > box\n    memory 0 > n\n  seq (box.n.write 5) (stdout (sprintf \"%d\" (box.n))) > @",
         // The oldest words, on a cell that starts empty.
         "memory > m\n  seq (m.write 3) (stdout (sprintf \"%s\" ((m.add 1).div (m.sub 1)))) > @",
+        // A copy of the library's object is migrated too.
+        "[] > input\n    \" 12 \" > next-line\n  stdout (sprintf \"%d\" ((QQ.txt.scanner input).nextInt)) > @",
         // A constant keeps the first value.
         "memory 1 > n\n  n.plus 1 > c!\n  seq c (n.write 10) (stdout (sprintf \"%d %d\" c n)) > @",
         "memory 0 > i\n  while. > @\n    i.lt 3\n    [t]\n      seq (stdout (sprintf \"%d\" i)) (i.write (i.plus 1)) > @",

@@ -273,11 +273,11 @@ impl<'a> Resolver<'a> {
             Expr::This => self.open.len().checked_sub(1),
             Expr::Parent => self.open.len().checked_sub(2),
             Expr::Dispatch { receiver, name, .. } if name == "^" => self.level_of(*receiver)?.checked_sub(1),
-            _ => match self.names.resolution(expr)? {
-                &Resolution::Attr { attr, hops } if self.module.attrs[attr].is_receiver() => {
+            _ => match *self.names.resolution(expr)? {
+                Resolution::Attr { attr, hops } if self.module.attrs[attr].is_receiver() => {
                     self.open.len().checked_sub(hops as usize + 2)
                 }
-                &Resolution::Attr { attr, .. } => {
+                Resolution::Attr { attr, .. } => {
                     self.open.iter().rposition(|&open| Some(open) == self.module.attrs[attr].value())
                 }
                 _ => None,

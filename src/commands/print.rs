@@ -22,10 +22,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         read(&arguments.file).map_err(|error| io::Error::other(format!("cannot read {name}: {error}")))?;
     let text = match String::from_utf8(bytes) {
         Ok(text) => text,
-        Err(error) => eo_syntax::decode(error.as_bytes())
-            .map_err(|error| io::Error::other(format!("{name}:{error}")))?
-            .0
-            .into(),
+        Err(error) => {
+            eo_syntax::decode(error.as_bytes())
+                .map_err(|error| io::Error::other(format!("{name}:{error}")))?
+                .0
+        }
     };
     match eo_migrate::print_xmir(&text, common.dialect) {
         Ok(source) => io::stdout().write_all(source.as_bytes()).map(|()| Status::Fine),

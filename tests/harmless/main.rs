@@ -136,7 +136,7 @@ fn generated_projects_have_the_same_values_after_each_rewrite() {
         let (sandbox, mut random) = (Sandbox::new(&[]), fastrand::Rng::with_seed(seed));
         shadowing_project(seed, version).iter().for_each(|(path, text)| sandbox.write(path, text));
         // The program runs as its version says, and every other project is rewritten with no pin.
-        let is_pinned = seed / VERSIONS.len() as u64 % 2 == 0;
+        let is_pinned = (seed / VERSIONS.len() as u64).is_multiple_of(2);
         let [mut running, editing] = [Some(version), is_pinned.then_some(version)].map(|dialect| {
             let mut overrides = eo_analysis::Overrides::default();
             overrides.dialect = dialect;

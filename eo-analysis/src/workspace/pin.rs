@@ -66,7 +66,7 @@ impl Reader {
     pub fn text(&mut self, path: &Path) -> Option<String> {
         let bytes = self.exists(path).then(|| read_bytes(path))?.ok()??;
         Some(match eo_syntax::decode(&bytes) {
-            Ok((text, _)) => text.into(),
+            Ok((text, _)) => text,
             Err(_) => bytes.iter().copied().map(char::from).collect(),
         })
     }

@@ -38,7 +38,12 @@ pub fn run(context: &mut Context, unit: &mut Unit) {
             head.library_id().is_some() || matches!(head.known.targets[..], [Target::Library(_), ..]);
         let labels = args.iter().filter(|arg| arg.binding.is_some()).count();
         let is_mixed = labels < args.len() && context.to.has(Feature::AllOrNoBindings);
-        if labels > 0 && (is_library || is_mixed) && !in_order(head, args) && is_mixed {
+        let keeps_labels = labels > 0 && (is_library || is_mixed) && !in_order(head, args);
+        if keeps_labels && is_library {
+            let reason = "the library's free attributes may have other names or another order now";
+            context.doubt(node.at, reason, "give the arguments in order, without labels");
+        }
+        if keeps_labels && is_mixed {
             let (head, args) = node.take_call();
             let runs = args.chunk_by(|left, right| left.binding.is_some() == right.binding.is_some());
             node.replace(runs.fold(head, |head, run| head.applied(run.to_vec())));

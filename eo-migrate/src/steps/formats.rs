@@ -113,7 +113,9 @@ fn padded(placeholder: &Placeholder, value: &Node) -> Option<Node> {
     let width = i64::try_from(placeholder.width.filter(|_| placeholder.precision.is_none())?).ok()?;
     let text = match (placeholder.conversion, placeholder.flags) {
         ('d', "0") => return Some(Node::support("zero-padded").of([value.clone(), Node::whole(width)])),
-        ('d', "" | "-") => Node::library("string.printf").of([Node::text("%d"), Node::tuple([value.clone()])]),
+        ('d', "" | "-") => {
+            Node::library("string.printf").of([Node::text("%d"), Node::tuple([value.clone()])])
+        }
         ('s', "" | "-") if value.known.data == Data::TEXT => value.clone(),
         _ => return None,
     };

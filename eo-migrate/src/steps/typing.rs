@@ -92,6 +92,9 @@ fn data_of(node: &Node, held: &FxHashMap<AttrRef, Data>) -> Data {
             .fold(Data::UNKNOWN, |all, &it| all.with(it))
     } else if node.calls(&["classic.memory.write"]) {
         receiver.unwrap_or_default()
+    } else if node.calls(&["classic.string.trim", "classic.io.stdin.next-line", "classic.io.stdin.nextLine"])
+    {
+        Data::TEXT
     } else if node.calls(&ARITHMETIC) {
         // Both operands had one type, and the result had it too.
         let mut operands = receiver.into_iter().chain(node.args().iter().map(|arg| arg.value.known.data));

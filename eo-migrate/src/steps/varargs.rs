@@ -23,7 +23,7 @@ use eo_analysis::AttrRef;
 use eo_syntax::{Feature, Notation};
 use rustc_hash::FxHashSet;
 
-use super::{Context, Remark};
+use super::Context;
 use crate::known::{Known, Target};
 use crate::tree::{Arg, Attr, Kind, Node, Role, Unit};
 
@@ -47,7 +47,7 @@ pub fn run(context: &mut Context, unit: &mut Unit) {
 }
 
 /// A program that is run with no arguments no longer gets an empty tuple for them, but nothing.
-fn default_arguments(context: &mut Context, program: &mut Attr) {
+fn default_arguments(context: &Context, program: &mut Attr) {
     let Some(value) = &mut program.value else { return };
     let gathering = value
         .formation()
@@ -58,17 +58,19 @@ fn default_arguments(context: &mut Context, program: &mut Attr) {
     if !value.any(&is_use) {
         return;
     }
-    if context.target.path("recovered").is_none() {
-        let reason = format!("with no arguments on the command line, `{param}` is now unbound and not empty");
-        return context.remarks.push(Remark { file: None, at: program.at, reason, advice: None });
-    }
     let name = value.formation().map(|it| it.spare_name(&format!("given-{param}"))).unwrap_or_default();
     value.rewrite(&mut |node| {
         if is_use(node) {
             node.kind = Kind::Local(scope, name.clone());
         }
     });
-    let given = Node::library("recovered").of([scope.local(&param), Node::tuple([])]);
+    let given = if context.target.path("recovered").is_some() {
+        Node::library("recovered").of([scope.local(&param), Node::tuple([])])
+    } else {
+        // It becomes a `try`, which gives only bytes.
+        let count = Node::library("recovered").of([scope.local(&param).dot("length"), Node::whole(0)]);
+        Node::whole(0).dot("eq").of([count]).dot("if").of([Node::tuple([]), scope.local(&param)])
+    };
     value.formation_mut().into_iter().for_each(|it| it.attrs.push(Attr::bound(&name, given.clone())));
 }
 
@@ -84,7 +86,7 @@ fn visit(context: &mut Context, node: &mut Node, applied: &FxHashSet<AttrRef>, i
         } else {
             // A name that is passed on may be applied by whoever gets it.
             let is_function = is_passed && !is_lazy && child.args().is_empty();
-            visit(context, child, applied, !(is_applied && index == 0) && !is_function);
+            visit(context, child, applied, !(is_function || is_applied && index == 0));
         }
     }
     if node.formation().is_none() && stops_gathering(context, node.head()) {
