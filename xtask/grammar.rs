@@ -23,6 +23,8 @@ pub fn pack(shell: &Shell, out: &Path) -> Result<()> {
             let source = sources.join(name).with_extension("c");
             zig()
                 .args(options)
+                // Zig's default has instructions that Node 20 cannot load.
+                .arg("-mcpu=mvp+mutable_globals")
                 .arg("-I")
                 .arg(&sources)
                 .arg(source)
