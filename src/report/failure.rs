@@ -50,7 +50,8 @@ pub fn position(location: &Location, paths: &Paths) -> String {
 fn line(activation: &Activation, paths: &Paths) -> String {
     match &activation.location {
         Some(location) if !activation.library => {
-            format!("in `{}` at {}", activation.name, position(location, paths))
+            let part = if activation.name.ends_with(".[]") { "a formation of " } else { "" };
+            format!("in {part}`{}` at {}", activation.name.replace(".[]", ""), position(location, paths))
         }
         _ => format!("in `{}` of the library", activation.name),
     }

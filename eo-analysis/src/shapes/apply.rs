@@ -112,8 +112,8 @@ impl<'db> Engine<'db> {
     /// Gives a package's method its receiver: as its `^` or as its first argument, as its version has it.
     pub fn call_method(&mut self, method: &Value, receiver: Choice) -> Value {
         let gets_parent = |choice: &Choice| {
-            let file = self.unit_of(choice.object).file;
-            file.origin(self.db) != Origin::BuiltIn && file.profile(self.db).follows(Rule::MethodsGetParent)
+            let unit = self.unit_of(choice.object);
+            unit.profile.follows(Rule::MethodsGetParent) && unit.file.origin(self.db) != Origin::BuiltIn
         };
         let given = Value::of(receiver.object).via(receiver.via);
         match method.choices[..] {

@@ -59,12 +59,17 @@ const DATA_TYPES: [&str; 7] = ["number", "int", "float", "bytes", "string", "boo
 
 impl<'db> Engine<'db> {
     /// Any object of a type of the library, such as `number`.
-    pub fn typed(&mut self, name: &str) -> Value {
+    pub fn typed(&mut self, name: &'static str) -> Value {
+        if let Some(id) = self.type_ids.get(name).cloned() {
+            return self.of_type(&id);
+        }
         let library = self.unit(HOME).file.library(self.db);
         let path = join(root_package(library.version), name);
         // A classic literal is of the object with that id, whichever one the name leads to.
         let public = library.by_id(&path).or_else(|| library.by_path(&path));
-        self.of_type(&public.map_or(name.into(), |object| object.id.clone()))
+        let id = public.map_or(name.into(), |object| object.id.clone());
+        self.type_ids.insert(name, id.clone());
+        self.of_type(&id)
     }
 
     /// Any object of the type with that id in the library.

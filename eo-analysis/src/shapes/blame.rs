@@ -127,7 +127,7 @@ pub(super) fn is_direct(engine: &mut Engine<'_>, expr: ExprId, object: ObjectId)
 /// than what then goes wrong in the body; and where something else minds the value too, a placeholder is right.
 pub(super) fn is_clearer(fault: Fault, known: &Misfit) -> bool {
     let rank = |kind: FaultKind, certain| {
-        (!matches!(kind, FaultKind::Placeholder { .. }), certain, kind.is_of_data())
+        (!matches!(kind, FaultKind::Placeholder { .. }), kind.is_of_data(), certain)
     };
     rank(fault.kind, fault.certain) > rank(known.kind, known.certain)
 }

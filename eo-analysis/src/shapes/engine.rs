@@ -32,6 +32,8 @@ pub(super) struct Engine<'db> {
     globals: FxHashMap<(UnitId, Name), Option<(UnitId, AttrId)>>,
     generics: FxHashMap<ExprId, ObjectId>,
     pub types: FxHashMap<Name, Value>,
+    /// The library's id for the name of each type.
+    pub type_ids: FxHashMap<&'static str, Name>,
     summaries: FxHashMap<Question, Summary>,
     /// The questions that are being answered, outermost first.
     waiting: Vec<Question>,
@@ -87,6 +89,8 @@ pub(super) struct Unit<'db> {
     pub module: &'db Module,
     pub names: &'db Names,
     pub version: Version,
+    pub profile: Profile,
+    pub is_of_project: bool,
     layouts: &'db Layouts,
     root: ObjectId,
 }
@@ -137,6 +141,7 @@ impl<'db> Engine<'db> {
             globals: FxHashMap::default(),
             generics: FxHashMap::default(),
             types: FxHashMap::default(),
+            type_ids: FxHashMap::default(),
             summaries: FxHashMap::default(),
             waiting: Vec::new(),
             guessed: usize::MAX,
@@ -239,7 +244,8 @@ impl<'db> Engine<'db> {
             content: Content::Nothing,
         };
         let (version, root) = (file.dialect(self.db).version, self.shapes.object(root));
-        self.units.push(Unit { file, module, names, version, layouts, root });
+        let (profile, is_of_project) = (file.profile(self.db), file.origin(self.db) == Origin::Project);
+        self.units.push(Unit { file, module, names, version, profile, is_of_project, layouts, root });
         self.unit_ids.insert(file, id);
         id
     }
@@ -301,7 +307,7 @@ impl<'db> Engine<'db> {
         if file.origin(self.db) == crate::Origin::BuiltIn {
             return Some((unit, *self.unit(unit).module.objects().first()?));
         }
-        let fits = file.profile(self.db).mixes_with(self.unit(HOME).file.profile(self.db));
+        let fits = self.unit(unit).profile.mixes_with(self.profile);
         Some((unit, self.member(self.root(unit), name)?)).filter(|_| fits)
     }
 
@@ -488,7 +494,9 @@ impl<'db> Engine<'db> {
                 if matches!(declared.kind, AttrKind::Bound { constant: true, .. })
                     && place.unit.version.has(Feature::ConstantsAreBytes)
                 {
-                    let sort = self.only_sort(&value);
+                    let is_own_bytes =
+                        self.typed("bytes").choices.iter().all(|it| self.unit_of(it.object).is_of_project);
+                    let sort = if is_own_bytes { None } else { self.only_sort(&value) };
                     let faults = self.demand_data(&value.via(self.route(place.id, expr)), (place.id, expr));
                     return self.bytes_of(sort).after(&faults);
                 }
@@ -579,9 +587,7 @@ impl<'db> Engine<'db> {
             (_, Expr::Parent) => self.parent(place.object, version.has(Feature::FixedParent)),
             (_, Expr::Copy(inner)) => self.evaluate(place, *inner),
             (_, Expr::Tuple(items)) => self.tuple_literal(place, items),
-            (_, Expr::Data(literal)) => {
-                self.literal(literal, version, self.route(place.id, id).map(|it| it.first))
-            }
+            (_, Expr::Data(literal)) => self.literal(place, id, literal),
             (_, Expr::Bottom) => Value::default(),
             _ => Value::unknown(),
         };
@@ -630,7 +636,8 @@ impl<'db> Engine<'db> {
         decorators_with(self.db, home.project(self.db), name.clone()) <= usize::from(own)
     }
 
-    fn literal(&mut self, literal: &Literal, version: Version, traced: Option<ExprId>) -> Value {
+    fn literal(&mut self, place: Place<'db>, id: ExprId, literal: &Literal) -> Value {
+        let (version, traced) = (place.unit.version, self.route(place.id, id).map(|route| route.first));
         let any = self.typed(match literal {
             Literal::Int(_) => "int",
             Literal::Float(_) if version.has(Feature::Integers) => "float",
@@ -642,6 +649,8 @@ impl<'db> Engine<'db> {
             Literal::Regex(_) => return Value::unknown(),
         });
         match *literal {
+            // One of the library is only where it starts from, as the empty text is in reading a line.
+            _ if !place.unit.is_of_project => any,
             Literal::String(ref text) => self.holding(any, Content::Text(Spelling::of(text, traced))),
             Literal::Float(bits)
                 if !version.has(Feature::Integers) && f64::from_bits(bits).fract() != 0.0 =>

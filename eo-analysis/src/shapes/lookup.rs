@@ -189,9 +189,8 @@ impl<'db> Engine<'db> {
         let (db, layout, owner) = (self.db, self.layout(object), self.unit_of(object).file);
         let is_built_in = |file: File| file.origin(db) == Origin::BuiltIn;
         let is_internal = is_built_in(owner) && is_built_in(self.unit(search.asker).file);
-        let home = self.unit(HOME).file;
         if !is_internal
-            && home.profile(db).follows(Rule::PackageMethods)
+            && self.follows(Rule::PackageMethods)
             && (layout.has_package || self.is_extended(object))
             && let Some(found) = self.find_global(HOME, &join(layout.path.as_ref()?, search.name))
         {
@@ -248,7 +247,7 @@ impl<'db> Engine<'db> {
     pub fn demand_data(&mut self, value: &Value, site: Site) -> Vec<Fault> {
         let (mut faults, no_data) = self.dataize(value);
         if let Some(&culprit) = value.choices.first().filter(|_| no_data) {
-            let is_excusable = self.unit(site.0).file.origin(self.db) == Origin::Project;
+            let is_excusable = self.unit(site.0).is_of_project;
             add_fault(
                 &mut faults,
                 Fault { is_excusable, ..Fault::new(FaultKind::NotDataizable, site, culprit) },
@@ -271,7 +270,7 @@ impl<'db> Engine<'db> {
     /// The answer to [`Question::Dataization`]. Reaching data, or anything unknown, is "unknown".
     pub fn dataize_object(&mut self, object: ObjectId) -> Value {
         let classic_array = matches!(self.shapes[object].content, Content::Elements(..))
-            && self.unit_of(object).file.profile(self.db).follows(Rule::TypedData);
+            && self.unit_of(object).profile.follows(Rule::TypedData);
         if classic_array || self.formation(object).incomplete {
             return Value::unknown();
         }

@@ -138,7 +138,11 @@ impl Engine<'_> {
 
     /// The same type with another content.
     pub fn holding(&mut self, value: Value, content: Content) -> Value {
+        // A project's own library has no signatures that could use it, and each content costs its own summaries.
         let [only] = value.choices[..] else { return value };
+        if self.unit_of(only.object).is_of_project {
+            return value;
+        }
         let object = Object { content, ..self.shapes[only.object].clone() };
         Value::of(self.shapes.object(object))
     }

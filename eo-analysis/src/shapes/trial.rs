@@ -141,6 +141,7 @@ pub(super) fn trial<'db>(
     };
     let mut tracer = Engine::new(db, subject);
     tracer.tracing = true;
+    let mut sure_places = FxHashSet::default();
     let mut blamed: FxHashMap<ExprId, Misfit> = FxHashMap::default();
     for (attr, faults) in attrs.into_iter().zip(reached) {
         if !faults.iter().any(&mut is_passed) {
@@ -162,6 +163,7 @@ pub(super) fn trial<'db>(
             let is_run = is_start(attr) || !is_in_program(&mut tracer, cause);
             let fault = Fault { certain: fault.certain && is_run, ..fault };
             let place = line_to_change(&mut tracer, fault, cause, &answered);
+            sure_places.extend((fault.certain && !fails_alone(&tracer, fault)).then_some(place));
             if !fails_alone(&tracer, fault) && blamed.get(&place).is_none_or(|known| is_clearer(fault, known))
             {
                 let (origin, fits_others) = (
@@ -175,7 +177,10 @@ pub(super) fn trial<'db>(
             }
         }
     }
-    report.misfits.extend(blamed.into_values());
+    // The plainest fault of an expression speaks for all of them.
+    let settled =
+        blamed.into_iter().map(|(place, misfit)| Misfit { certain: sure_places.contains(&place), ..misfit });
+    report.misfits.extend(settled);
     report
 }
 
