@@ -142,3 +142,9 @@ fn a_fault_that_nothing_asks_for_is_a_warning() {
     Fixture::new(socket).finds(&["4 Warning attribute-cycle [input]…`^.input`"]);
     Fixture::new(&format!("{socket}  scoped.input > @")).finds(&["4 Error attribute-cycle [input]"]);
 }
+
+#[test]
+fn an_atom_that_is_declared_true_may_give_false() {
+    program("0.61.1", "[] > holds /Q.true\n(holds.if 1 \"a\").length > @")
+        .finds(&["5 Warning missing-attribute"]);
+}

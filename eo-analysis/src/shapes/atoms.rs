@@ -273,6 +273,10 @@ impl<'db> Engine<'db> {
         if !written.starts_with(char::is_lowercase) && !written.starts_with("Q.") {
             return Value::unknown();
         }
+        // Before `bool` was an object of its own, an atom that gives one was declared to give `true`.
+        if ["true", "false"].contains(&last_segment(written)) {
+            return self.typed("bool");
+        }
         let unit = self.unit_of(object);
         let path = unit.names.type_path(unit.file.library_package(self.db), written);
         let value = match unit.file.origin(self.db) {
