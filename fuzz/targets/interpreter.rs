@@ -56,7 +56,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             let dialect = &mut dialects[usize::from(first % 2)];
             run(dialect, &dialect.vocabulary.program(choices));
             let Dialect { db, file, .. } = &mut dialects[0];
-            let seed = input.iter().fold(0u64, |seed, &byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
+            let seed =
+                input.iter().fold(0u64, |seed, &byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
             db.set_text(*file, &grammars::plain_program("main", seed));
             reference::assert_agrees(db, *file);
         }
@@ -83,8 +84,9 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
         let value = |runner: &mut Runner| runner.value(&main, &[]);
         let fast = limited(&program, value);
         if !matches!(fast.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. })) {
-            let [lazy, plain] = [Observing::Nothing, Observing::Atoms]
-                .map(|observing| limited_as(&program, |it| it.observed(Box::new(Bystander), observing), value));
+            let [lazy, plain] = [Observing::Nothing, Observing::Atoms].map(|observing| {
+                limited_as(&program, |it| it.observed(Box::new(Bystander), observing), value)
+            });
             compare(&fast, &lazy, text, trace);
             compare(&fast, &plain, text, |failure| failure.location().map(|place| place.line));
         }
@@ -98,7 +100,8 @@ type Outcome = (Result<String, Failure>, String);
 
 /// How many steps of a long loop are left to be listed depends on when garbage was collected.
 fn trace(failure: &Failure) -> Vec<(String, Option<TextRange>)> {
-    let places = failure.trace.iter().map(|it| (it.name.clone(), it.location.as_ref().map(|place| place.range)));
+    let places =
+        failure.trace.iter().map(|it| (it.name.clone(), it.location.as_ref().map(|place| place.range)));
     places.take(if failure.trace.len() > 32 { 1 } else { usize::MAX }).collect()
 }
 
@@ -107,7 +110,8 @@ fn compare<T: PartialEq + Debug>(fast: &Outcome, plain: &Outcome, text: &str, pl
     let told = |(result, output): &Outcome| {
         (result.clone().map_err(|failure| (place(&failure), failure.message)), output.clone())
     };
-    let is_cut_short = matches!(plain.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. }));
+    let is_cut_short =
+        matches!(plain.0, Err(Failure { kind: FailureKind::Limit | FailureKind::Runaway, .. }));
     let is_chance = ["random", "clock", "gettimeofday", ".<"].iter().any(|word| text.contains(word));
     if !is_cut_short && !is_chance {
         assert_eq!(told(fast), told(plain), "\n{text}");
