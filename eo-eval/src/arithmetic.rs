@@ -106,3 +106,26 @@ pub(crate) fn shifted(bytes: &[u8], bits: i64) -> Vec<u8> {
 pub(crate) fn find(haystack: &[u8], needle: &[u8]) -> Option<usize> {
     memchr::memmem::find(haystack, needle)
 }
+
+/// One of `i8` to `u64`.
+#[derive(Clone, Copy)]
+pub(crate) struct IntegerType {
+    pub name: &'static str,
+    pub size: usize,
+}
+
+impl IntegerType {
+    pub(crate) fn named(name: &str) -> Option<IntegerType> {
+        const ALL: [&str; 8] = ["i8", "u8", "i16", "u16", "i32", "u32", "i64", "u64"];
+        ALL.iter()
+            .position(|&it| it == name)
+            .map(|index| IntegerType { name: ALL[index], size: 1 << (index / 2) })
+    }
+
+    /// The value of bytes of the right size.
+    pub(crate) fn read(self, bytes: &[u8]) -> Option<i128> {
+        let is_negative = self.name.starts_with('i') && *bytes.first()? >= 0x80;
+        let sign = if is_negative { -1 } else { 0 };
+        (bytes.len() == self.size).then(|| bytes.iter().fold(sign, |int, &byte| int << 8 | i128::from(byte)))
+    }
+}

@@ -2,7 +2,7 @@
 //! The kinds of data that it takes and gives stand in that declaration.
 
 mod classic;
-pub(crate) mod modern;
+mod modern;
 pub(crate) mod pattern;
 mod walks;
 
@@ -11,7 +11,6 @@ use std::sync::OnceLock;
 use eo_syntax::{Profile, Rule};
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::modern::IntegerType;
 use crate::code::{self, Keeps};
 use crate::compile::Atoms;
 use crate::failure::FailureKind;

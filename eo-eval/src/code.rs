@@ -7,8 +7,9 @@ mod shape;
 
 pub(crate) use self::need::Need;
 pub(crate) use self::operation::Operation;
-pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program, joined};
+pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program};
 pub(crate) use self::shape::{Atom, Backoff, Decoratee, Keeps, Kind, Member, Shape, is_data_type};
+pub(crate) use crate::sources::joined;
 use crate::value::Value;
 
 pub(crate) type CodeId = u32;

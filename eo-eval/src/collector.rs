@@ -316,6 +316,10 @@ impl<'a> Collector<'a> {
                 let seen = self.heap.segments[index].seen as usize;
                 items[seen..].iter_mut().for_each(|item| *item = self.moved(*item));
             }
+            // Most short tuples that live this long have stopped growing.
+            if items.len() <= 32 {
+                items.shrink_to_fit();
+            }
             let segment = &mut self.heap.segments[index];
             (segment.seen, segment.has_grown, segment.items) = (items.len() as u32, false, items);
         }

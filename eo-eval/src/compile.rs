@@ -164,7 +164,7 @@ impl Compiler<'_> {
         let formation = self.program.shape(id).formation;
         let scope = if formation == self.module.root { self.ambient } else { Some(id) };
         let outer_scope = std::mem::replace(&mut self.scope, scope);
-        let is_suite = formation == self.module.root && crate::runnable::is_suite(self.module);
+        let is_suite = formation == self.module.root && crate::sources::is_suite(self.module);
         for &attr_id in self.module.attrs_of(formation) {
             let attr = &self.module.attrs[attr_id];
             let (Some(value), Some(member)) = (attr.value(), self.member(id, attr_id)) else { continue };

@@ -1,15 +1,10 @@
 //! A failed run in EO's terms: what went wrong, where, and inside which objects.
 
 use std::io;
-use std::path::Path;
-use std::sync::Arc;
-
-use eo_analysis::File;
-use eo_syntax::{LineIndex, TextRange};
 
 use crate::host::Effect;
-use crate::inspect::Handle;
-use crate::sources::Text;
+use crate::location::Location;
+use crate::value::Handle;
 
 #[derive(Debug, Clone)]
 pub struct Failure {
@@ -50,19 +45,6 @@ pub struct Activation {
     pub object: Option<Handle>,
 }
 
-/// A place in a source file, as that was when the run began.
-#[derive(Debug, Clone)]
-pub struct Location {
-    /// None in the built-in library.
-    pub file: Option<File>,
-    pub range: TextRange,
-    /// From 1.
-    pub line: usize,
-    /// From 1, in characters.
-    pub column: usize,
-    pub(crate) text: Arc<Text>,
-}
-
 impl Failure {
     /// A trace holds no more than this many activations, the innermost ones.
     pub const LONGEST_TRACE: usize = 200;
@@ -70,22 +52,5 @@ impl Failure {
     /// The innermost place in the user's code.
     pub fn location(&self) -> Option<&Location> {
         self.trace.iter().filter(|it| !it.library).find_map(|it| it.location.as_ref())
-    }
-}
-
-impl Location {
-    /// As [`File::path`] gives it.
-    pub fn path(&self) -> &Path {
-        &self.text.path
-    }
-
-    /// The text of the whole file, with its lines.
-    pub fn source(&self) -> (&str, &LineIndex) {
-        (&self.text.text, &self.text.lines)
-    }
-
-    /// The text of its line, without the indentation.
-    pub fn line_text(&self) -> &str {
-        self.text.text[self.text.lines.line_range(self.line - 1)].trim()
     }
 }

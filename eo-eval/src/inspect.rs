@@ -8,13 +8,11 @@ use eo_syntax::{AttrKind, ExprId};
 use eo_syntax::Rule;
 
 use crate::code::{Code, CodeId, Decoratee, NOWHERE, Site};
-use crate::failure::{Activation, Failure, FailureKind, Location};
+use crate::failure::{Activation, Failure, FailureKind};
 use crate::heap::{HOME, PARENT};
-use crate::host::Host;
-use crate::machine::{Limits, Machine, Outcome};
-use crate::runnable::Runnable;
-use crate::runner::Runner;
-use crate::value::{Ref, Value};
+use crate::location::Location;
+use crate::machine::{Machine, Outcome};
+use crate::value::{Handle, Ref, Value};
 
 /// Is told of a run as it goes. To answer [`ControlFlow::Break`] cancels the run.
 pub trait Observer: Send {
@@ -51,10 +49,6 @@ pub struct Stop<'m> {
     /// The object that is being evaluated, or 0.
     object: Ref,
 }
-
-/// An object of one [`Runner`], which is kept alive until [`Objects::retain`] lets it go.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Handle(usize);
 
 /// The objects of a run.
 pub struct Objects<'m> {
@@ -200,7 +194,8 @@ impl Objects<'_> {
     pub fn methods(&self, object: Handle) -> Vec<String> {
         match self.machine.held(object) {
             Value::Object(object) if self.machine.shape_of(object).package.is_some() => {
-                self.machine.sources.methods_of(self.machine.shape_of(object))
+                let shape = self.machine.shape_of(object);
+                self.machine.sources.methods_of(&shape.name, &shape.id)
             }
             _ => Vec::new(),
         }
@@ -269,12 +264,6 @@ impl Objects<'_> {
     pub fn retain(&mut self, kept: &[Handle]) -> Vec<Handle> {
         self.machine.handles = kept.iter().map(|&handle| self.machine.held(handle)).collect();
         (0..kept.len()).map(Handle).collect()
-    }
-
-    /// A copy of the whole run, in which the same handles are valid. Whatever is computed in it
-    /// leaves this run as it was.
-    pub fn fork(&self, program: &Runnable, host: Host, limits: Limits) -> Runner {
-        Runner { machine: self.machine.fork(host, limits), program: program.clone() }
     }
 }
 

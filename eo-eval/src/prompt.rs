@@ -6,10 +6,10 @@ use eo_syntax::{TextSize, Version};
 use crate::failure::{Failure, FailureKind};
 use crate::fragment::Fragment;
 use crate::host::Host;
-use crate::inspect::Handle;
 use crate::machine::Limits;
 use crate::runnable::Runnable;
 use crate::runner::Runner;
+use crate::value::Handle;
 
 pub struct Prompt {
     pub runner: Runner,

@@ -2,7 +2,7 @@
 
 use eo_syntax::{AttrKind, Feature, Rule};
 
-use crate::atoms::IntegerType;
+use crate::arithmetic::IntegerType;
 use crate::code::{Decoratee, Member, Shape, joined};
 use crate::heap::PARENT;
 use crate::machine::Machine;

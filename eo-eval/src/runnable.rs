@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use eo_analysis::{Database, File, Resolution};
-use eo_syntax::{AttrId, AttrKind, ExprId, Feature, Module, Version};
+use eo_syntax::{AttrId, AttrKind, ExprId, Feature, Version};
 
-use crate::failure::Location;
-use crate::sources::{Loader, Sources, Unit};
+use crate::location::Location;
+use crate::sources::{Loader, Sources, Unit, is_suite};
 
 /// A file with all that it may reach. It does not hold the database, and a clone is cheap.
 #[derive(Clone)]
@@ -155,11 +155,6 @@ impl fmt::Display for Unrunnable {
             Unrunnable::Errors => f.write_str("the file has errors"),
         }
     }
-}
-
-/// Whether each top-level formation is a test.
-pub(crate) fn is_suite(module: &Module) -> bool {
-    module.metas.iter().any(|meta| meta.head == "junit" || meta.head == "tests")
 }
 
 fn tests(unit: &Unit) -> Vec<Entry> {

@@ -7,11 +7,11 @@ use crate::code::{Code, DECORATEE, Kind, NOWHERE, Need, Operation};
 use crate::compile::{self, Mode};
 use crate::failure::{Activation, Failure, FailureKind};
 use crate::host::Host;
-use crate::inspect::{Handle, Objects, Observer, Observing};
+use crate::inspect::{Objects, Observer, Observing};
 use crate::machine::{Limits, Machine, Next, Want};
 use crate::render;
 use crate::runnable::{Entry, Runnable};
-use crate::value::Value;
+use crate::value::{Handle, Value};
 
 /// Tuples inside tuples are shown to this depth.
 const DEEPEST_TUPLE: usize = 32;
@@ -270,5 +270,13 @@ impl Runner {
             _ if end.is_scalar() => Ok(self.machine.literal(end, usize::MAX)),
             _ => Ok(self.machine.summary(end)),
         }
+    }
+}
+
+impl Objects<'_> {
+    /// A copy of the whole run, in which the same handles are valid. Whatever is computed in it
+    /// leaves this run as it was.
+    pub fn fork(&self, program: &Runnable, host: Host, limits: Limits) -> Runner {
+        Runner { machine: self.machine.fork(host, limits), program: program.clone() }
     }
 }

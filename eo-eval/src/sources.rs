@@ -6,15 +6,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use eo_analysis::{Database, Diagnostic, File, Names, Origin, Resolution};
-use eo_syntax::{
-    AttrId, Expr, ExprId, LineIndex, Module, Name, Profile, Rule, SourceMap, TextRange, Version,
-};
+use eo_syntax::{AttrId, Expr, ExprId, Module, Name, Profile, Rule, SourceMap, TextRange, Version};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::library::Library;
 pub(crate) use self::library::{internal, is_internal};
-use crate::code::{Shape, joined};
-use crate::failure::Location;
+use crate::location::{Location, Text};
 
 /// One file, parsed and resolved.
 pub(crate) struct Unit {
@@ -39,13 +36,6 @@ pub(crate) struct Unit {
     definers: FxHashMap<Name, File>,
     /// The packages that it uses as objects, so that any member may be reached.
     open_packages: Vec<Name>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Text {
-    pub path: Box<Path>,
-    pub text: Box<str>,
-    pub lines: LineIndex,
 }
 
 /// Everything that a program may reach.
@@ -345,9 +335,8 @@ impl Sources {
     }
 
     /// Whether `atom` has its receiver in `^`, where the library's own has it as its first argument.
-    pub fn takes_receiver(&self, atom: &Shape, unit: &Unit) -> bool {
-        let is_nested = atom.outer.is_some();
-        !unit.built_in && (is_nested || unit.gets_parent()) && self.library.is_member(&atom.id)
+    pub fn takes_receiver(&self, id: &str, is_nested: bool, unit: &Unit) -> bool {
+        !unit.built_in && (is_nested || unit.gets_parent()) && self.library.is_member(id)
     }
 
     /// Whether some file of the built-in library may have `name` after a dot, or before one.
@@ -364,10 +353,9 @@ impl Sources {
     }
 
     /// The names of the objects of packages that serve as methods of `shape`, in order.
-    pub fn methods_of(&self, shape: &Shape) -> Vec<String> {
-        let own =
-            self.user_paths().filter(|path| shape.package.is_some() && parent(path) == Some(&shape.name));
-        let paths = own.chain(self.library.methods_of(&shape.id));
+    pub fn methods_of(&self, name: &str, id: &str) -> Vec<String> {
+        let own = self.user_paths().filter(|path| parent(path) == Some(name));
+        let paths = own.chain(self.library.methods_of(id));
         let names = paths.filter_map(|path| Some(path.rsplit_once('.')?.1.to_owned()));
         names.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
@@ -375,5 +363,20 @@ impl Sources {
     /// The paths of the objects that a user's files define.
     pub fn user_paths(&self) -> impl Iterator<Item = &Name> {
         self.user.objects.keys()
+    }
+}
+
+/// Whether each top-level formation is a test.
+pub(crate) fn is_suite(module: &Module) -> bool {
+    module.metas.iter().any(|meta| meta.head == "junit" || meta.head == "tests")
+}
+
+pub(crate) fn joined(outer: &str, name: &str) -> Name {
+    /// Deeper than this, a path keeps only its end, so that names do not grow with the nesting.
+    const LONGEST: usize = 200;
+    match outer.len() {
+        0 => name.into(),
+        1..LONGEST => format!("{outer}.{name}").into(),
+        _ => format!("….{name}").into(),
     }
 }

@@ -1,7 +1,8 @@
 //! Reading the objects in progress off the machine's frames.
 
 use crate::code::{CodeId, Decoratee, FREE, NOWHERE, Site};
-use crate::failure::{Activation, Failure, Location};
+use crate::failure::{Activation, Failure};
+use crate::location::Location;
 use crate::machine::{Frame, Machine, Walk};
 use crate::value::{Ref, Value};
 

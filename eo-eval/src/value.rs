@@ -208,3 +208,7 @@ impl Span {
         (if self.is_short() { self.0.high() >> 24 & 7 } else { self.0.high() }) as usize
     }
 }
+
+/// An object of one [`Runner`](crate::Runner), which is kept alive until [`Objects::retain`](crate::Objects::retain) lets it go.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Handle(pub(crate) usize);

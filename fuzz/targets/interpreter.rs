@@ -87,7 +87,7 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
             let [lazy, plain] = [Observing::Nothing, Observing::Atoms].map(|observing| {
                 limited_as(&program, |it| it.observed(Box::new(Bystander), observing), value)
             });
-            compare(&fast, &lazy, text, trace);
+            compare(&fast, &lazy, text, place);
             compare(&fast, &plain, text, |failure| failure.location().map(|place| place.line));
         }
     }
@@ -98,11 +98,9 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
 
 type Outcome = (Result<String, Failure>, String);
 
-/// How many steps of a long loop are left to be listed depends on when garbage was collected.
-fn trace(failure: &Failure) -> Vec<(String, Option<TextRange>)> {
-    let places =
-        failure.trace.iter().map(|it| (it.name.clone(), it.location.as_ref().map(|place| place.range)));
-    places.take(if failure.trace.len() > 32 { 1 } else { usize::MAX }).collect()
+/// The rest of a trace may lack calls that have finished, which depends on when garbage was collected.
+fn place(failure: &Failure) -> Option<TextRange> {
+    failure.location().map(|place| place.range)
 }
 
 /// Compares the value, the output, the message and the `place`, unless a run has no one right end.

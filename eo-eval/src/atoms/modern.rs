@@ -18,7 +18,6 @@ mod syscalls;
 mod tables;
 mod uri;
 
-pub(crate) use self::integers::IntegerType;
 use super::Role::{self, *};
 use super::Table;
 

@@ -271,13 +271,3 @@ impl Program {
         member.and_then(|&member| self.written_name(shape, member)).map_or("@", Name::as_str)
     }
 }
-
-pub(crate) fn joined(outer: &str, name: &str) -> Name {
-    /// Deeper than this, a path keeps only its end, so that names do not grow with the nesting.
-    const LONGEST: usize = 200;
-    match outer.len() {
-        0 => name.into(),
-        1..LONGEST => format!("{outer}.{name}").into(),
-        _ => format!("….{name}").into(),
-    }
-}

@@ -185,9 +185,8 @@ impl Shape {
 
 /// Whether the library's object with that id says how its bytes are to be read.
 pub(crate) fn is_data_type(id: &str) -> bool {
-    let is_integer = |bits: &str| matches!(bits, "8" | "16" | "32" | "64");
     matches!(id, "number" | "int" | "string" | "bool" | "true" | "false")
-        || id.strip_prefix(['i', 'u']).is_some_and(is_integer)
+        || matches!(id, "i8" | "u8" | "i16" | "u16" | "i32" | "u32" | "i64" | "u64")
 }
 
 /// The library objects that plain values stand for.

@@ -112,7 +112,9 @@ impl Compiler<'_> {
         }
         if let Some(atom) = self.atom_of(&shape, named) {
             shape.transparent = atom.keeps == Keeps::Continuation;
-            if naming == Naming::Attribute && self.sources.takes_receiver(&shape, self.source) {
+            if naming == Naming::Attribute
+                && self.sources.takes_receiver(&shape.id, outer.is_some(), self.source)
+            {
                 shape.first_argument = PARENT;
             }
             shape.members.remove(&DECORATEE);

@@ -43,7 +43,15 @@ impl Machine {
         let site = self.site_of(self.shape_of(object).cells[cell as usize]);
         let is_start = |frame: &&Frame| matches!(**frame, Frame::Store { object: found, cell: at } if (found, at) == (object, cell));
         let mut inside = self.stack.iter().skip_while(|frame| !is_start(frame));
-        if inside.any(|frame| matches!(frame, Frame::Operand { .. } | Frame::Sequence { .. })) {
+        // A cycle through a walk is told alike whether or not the objects on the way were made.
+        let walks = |frame: &Frame| match frame {
+            Frame::Send { walk, .. } => walk.hops > 0,
+            _ => matches!(
+                frame,
+                Frame::Operand { .. } | Frame::Sequence { .. } | Frame::Dataize { .. } | Frame::Atom { .. }
+            ),
+        };
+        if inside.any(walks) {
             return (FailureKind::Program, site, SELF_DEPENDENT.into());
         }
         let stores = self.stack.iter().filter_map(|frame| match *frame {

@@ -6,8 +6,7 @@ use eo_analysis::{Database, LibraryObject};
 use eo_syntax::{Name, Version};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Unit, parent};
-use crate::code::joined;
+use super::{Unit, joined, parent};
 
 /// The package in which a run keeps the library's objects under their ids. No source can spell it.
 const INTERNAL: &str = "#";

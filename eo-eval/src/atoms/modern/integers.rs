@@ -1,5 +1,6 @@
 //! `i8` to `i64` and `u8` to `u64`. Each atom reads its type from its own path.
 
+use crate::arithmetic::IntegerType;
 use crate::atoms::{Atom, Call, Table, once};
 use crate::machine::Outcome;
 use crate::render::dashed;
@@ -48,27 +49,7 @@ pub(super) const ATOMS: Table = integer_atoms! {
     "u64": "div" MEMBER_DIV;
 };
 
-#[derive(Clone, Copy)]
-pub(crate) struct IntegerType {
-    name: &'static str,
-    size: usize,
-}
-
 impl IntegerType {
-    pub(crate) fn named(name: &str) -> Option<IntegerType> {
-        const ALL: [&str; 8] = ["i8", "u8", "i16", "u16", "i32", "u32", "i64", "u64"];
-        ALL.iter()
-            .position(|&it| it == name)
-            .map(|index| IntegerType { name: ALL[index], size: 1 << (index / 2) })
-    }
-
-    /// The value of bytes of the right size.
-    pub(crate) fn read(self, bytes: &[u8]) -> Option<i128> {
-        let is_negative = self.name.starts_with('i') && *bytes.first()? >= 0x80;
-        let sign = if is_negative { -1 } else { 0 };
-        (bytes.len() == self.size).then(|| bytes.iter().fold(sign, |int, &byte| int << 8 | i128::from(byte)))
-    }
-
     fn value(self, call: &mut Call, data: Value) -> Outcome<i128> {
         let int = self.read(&call.view(data));
         int.ok_or_else(|| call.mistyped(data, &format!("the {} bytes of an `{}`", self.size, self.name)))
