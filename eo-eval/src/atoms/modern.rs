@@ -33,7 +33,7 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Official, numbers::OFFICIAL),
     (Official, regex::OFFICIAL),
     (Shortcut, control::SHORTCUTS),
-    (Acting, integers::ATOMS),
+    (Computing, integers::ATOMS),
     (Acting, io::ATOMS),
     (Official, io::OFFICIAL),
     (Official, bytes::OFFICIAL),

@@ -3,7 +3,7 @@
 use eo_syntax::Rule;
 
 use super::{Fault, Frame, Interrupt, Machine, Next, Outcome, Walk, Want};
-use crate::code::{Decoratee, FREE, Kind, NOWHERE, Need, PlaceId};
+use crate::code::{Decoratee, FREE, Kind, NOWHERE, Need, PlaceId, Shape};
 use crate::failure::FailureKind;
 use crate::value::{Pair, Ref, Value};
 
@@ -18,22 +18,26 @@ impl Machine {
     pub(crate) fn walk_for(&mut self, value: Value, want: Want) -> Outcome {
         match self.force(value, Need::DATA) {
             Ok(data) if data.is_scalar() => Ok(data),
-            Ok(value) if want == Want::Data => self.data_from(value, Walk::default()),
+            Ok(value) if want == Want::Data => self.data_of(value),
             Ok(value) => self.dataize(value, want, Walk::default()),
             Err(_) => Err(self.wait_for(want)),
         }
     }
 
-    /// The data of `value`, with no walk where its decoratee is known to be data.
+    /// The data of `value`, which is no thunk. Most walks take one step, which is spelled out here.
     #[inline(always)]
     pub(super) fn data_of(&mut self, value: Value) -> Outcome {
-        match value {
-            Value::Object(object)
-                if let data = self.heap.get(object + self.shape_of(object).last_cell as usize)
-                    && data.is_scalar() =>
-            {
-                Ok(data)
-            }
+        let Value::Object(object) = value else { return self.data_from(value, Walk::default()) };
+        let header = self.heap.header(object);
+        let &Shape { last_cell: cell, body, .. } = self.program.shape(header.low());
+        let walk = Walk { origin: object, hops: 1, site: header.high() };
+        match self.heap.get(object + cell as usize) {
+            data if data.is_scalar() => Ok(data),
+            Value::Unset if body != FREE => match self.compute(object, cell, body, Need::DATA.private()) {
+                Ok(data) if data.is_scalar() => Ok(data),
+                Ok(next) => self.data_from(next, walk),
+                Err(_) => Err(self.wait(Frame::Dataize { want: Want::Data, walk })),
+            },
             _ => self.data_from(value, Walk::default()),
         }
     }

@@ -6,6 +6,7 @@
 use eo_syntax::Rule;
 
 use super::dispatch::Dispatch;
+use super::lookup::Answer;
 use super::routines::Routine;
 use super::{Frame, Machine, Outcome, Walk, Want};
 use crate::arithmetic;
@@ -18,14 +19,16 @@ use crate::value::{Pair, Ref, Value};
 #[inline(never)]
 pub(super) fn run<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     let effects = machine.effects as u32;
-    match machine.receiver(code, env, need)? {
-        Value::Object(object) => run_on_object::<OPERATION>(machine, code, env, need, object, effects),
-        receiver => {
-            machine.operate(Operation::numbered(OPERATION), receiver, code, env, need, move |machine| {
-                machine.leave_to_library(receiver, code, env, need)
-            })
-        }
-    }
+    let receiver = match machine.receiver(code, env, need)? {
+        Value::Object(object) => match machine.known_receiver(object, code) {
+            Some(data) => data,
+            Option::None => return run_on_object::<OPERATION>(machine, code, env, need, object, effects),
+        },
+        data => data,
+    };
+    machine.operate(Operation::numbered(OPERATION), receiver, code, env, need, move |machine| {
+        machine.leave_to_library(receiver, code, env, need)
+    })
 }
 
 #[inline(never)]
@@ -86,6 +89,24 @@ pub(super) fn choose_on_cells<const OPERATION: u8, const LITERAL: bool>(
 }
 
 impl Machine {
+    /// The number or the tuple that a few computed decoratees lead to, if the dispatch `code` is known to pass them.
+    #[inline(always)]
+    fn known_receiver(&self, mut object: Ref, code: CodeId) -> Option<Value> {
+        for _ in 0..4 {
+            let shape = self.heap.header(object).low();
+            let next = self.heap.get(object + self.program.shape(shape).last_cell as usize);
+            match next {
+                _ if !next.is_ready() || !matches!(self.seen_answer(shape, code)?, Answer::Passes) => break,
+                Value::Object(later) => object = later,
+                Value::Number(_) | Value::Tuple(_) if !self.follows(Rule::SharedObjects) => {
+                    return Some(next);
+                }
+                _ => break,
+            }
+        }
+        Option::None
+    }
+
     #[inline(always)]
     pub(super) fn on_cells(&self, operation: Operation, has_literal: bool, code: CodeId, env: Ref) -> Value {
         let &Routine { reads: [left, right], literal, .. } = self.routine(code);
