@@ -188,7 +188,7 @@ impl<'a> Collector<'a> {
             let shape = self.shape_of(object);
             let is_settled = |cell: usize| match self.heap.get(object + cell) {
                 Value::Unset => cell >= shape.first_bound && shape.hidden >> cell & 1 != 0,
-                held => held.is_ready() || matches!(held, Value::Thunk(_)),
+                held => held.is_ready() || matches!(held, Value::Thunk(_) | Value::DROPPED),
             };
             if shape.hidden != 0 && self.omits.opaque && (shape.first_free..shape.size()).all(is_settled) {
                 self.shells[first / 64] |= 1 << (first % 64);
@@ -204,14 +204,14 @@ impl<'a> Collector<'a> {
         self.shells[cell / 64] >> (cell % 64) & 1 != 0
     }
 
-    /// Puts something plain in the cells that were not marked from.
+    /// Lets go of the cells that were not marked from.
     fn empty_shells(&mut self) {
         for (index, mut word) in std::mem::take(&mut self.shells).into_iter().enumerate() {
             while word != 0 {
                 let object = self.heap.young + index * 64 + word.trailing_zeros() as usize;
                 let shape = self.shape_of(object);
                 for cell in (0..shape.size()).filter(|cell| shape.hidden >> cell & 1 != 0) {
-                    self.heap.cells.set(object + cell, Value::True);
+                    self.heap.cells.set(object + cell, Value::DROPPED);
                 }
                 word &= word - 1;
             }

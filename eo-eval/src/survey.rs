@@ -1,8 +1,7 @@
 //! What a whole program can see of its objects, which tells the machine what it may leave out.
 
-use eo_analysis::Resolution;
 use eo_syntax::{Expr, ExprId, Name, Rule};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::sources::{Sources, Unit};
 
@@ -10,6 +9,8 @@ use crate::sources::{Sources, Unit};
 pub(crate) struct Survey {
     /// Each name that the user's code has after a dot.
     taken: FxHashSet<Name>,
+    /// For each name of a formation, the most free attributes that one of that name has.
+    arities: FxHashMap<Name, usize>,
     /// Some code that can run takes `.@`, so every decoratee must stay where it is.
     pub takes_decoratees: bool,
     /// Some code that can run takes `.@` or `.^` of any object, or shows one with `as-phi`.
@@ -27,6 +28,13 @@ impl Survey {
                 Expr::Dispatch { name, .. } => drop(survey.taken.insert(name.clone())),
                 Expr::Name(name) => drop(named.insert(name)),
                 _ => {}
+            }
+        }
+        for module in sources.user_units().map(|unit| unit.module()) {
+            for (attr, value) in module.attrs.values().filter_map(|attr| Some((attr, attr.value()?))) {
+                let attrs = module.attrs_of(value).iter().map(|&attr| &module.attrs[attr]);
+                let arity = survey.arities.entry(attr.name.clone()).or_default();
+                *arity = attrs.filter(|attr| attr.is_free() && attr.name != "^").count().max(*arity);
             }
         }
         for unit in sources.user_units() {
@@ -73,12 +81,8 @@ impl Survey {
                 self.looks_inside |= !goes_out;
             }
             Expr::Apply { head, args } => {
-                if let Some(&Resolution::Attr { attr, .. }) = unit.names.resolution(*head)
-                    && let Some(formation) = module.attrs[attr].value()
-                {
-                    let attrs = module.attrs_of(formation).iter().map(|&attr| &module.attrs[attr]);
-                    self.copies |=
-                        attrs.filter(|attr| attr.is_free() && attr.name != "^").count() > args.len();
+                if let Expr::Name(name) | Expr::Dispatch { name, .. } = &module.exprs[*head] {
+                    self.copies |= self.arities.get(name).is_some_and(|&arity| arity > args.len());
                 }
             }
             _ => {}

@@ -71,6 +71,8 @@ pub(crate) struct Pair(u64);
 pub(crate) struct Span(Pair);
 
 impl Value {
+    /// What the collector leaves in a cell that nothing can take any more.
+    pub const DROPPED: Value = Value::Header(Pair::new(0, 0));
     pub const EMPTY_TUPLE: Value = Value::Tuple(Span::EMPTY);
 
     pub fn number(number: f64) -> Value {

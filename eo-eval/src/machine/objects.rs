@@ -152,7 +152,12 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn copy_object(&mut self, original: Ref, site: Site) -> Ref {
-        let header = self.heap.header(original);
+        let (header, shape) = (self.heap.header(original), self.shape_of(original));
+        // It has all its arguments, and all that can be taken from it is computed.
+        if (shape.first_free..shape.first_bound).any(|cell| self.heap.get(original + cell) == Value::DROPPED)
+        {
+            return original;
+        }
         let site = if site == NOWHERE { header.high() } else { site };
         let copy = self.instantiate(header.low(), self.heap.get(original + PARENT), site);
         if self.follows(Rule::HomeLink) {

@@ -267,6 +267,37 @@ fn lazy_arguments_do_not_pile_up() {
 }
 
 #[test]
+fn a_copy_has_its_effects_anew_after_a_collection() {
+    check(
+        CURRENT,
+        r#"
+[n] > wide
+  (n.lt 2).if n ((wide (n.minus 1)).plus (wide (n.minus 2))) > @
+[v] > loud
+  seq (* (stdout "x") v) > @
+[] > maths
+  [a b] > add
+    a.plus b > @
+loud 1 > one
+maths.add one > more
+seq (* one (wide 22) (more 2)) => xx3
+
+[n] > wide
+  (n.lt 2).if n ((wide (n.minus 1)).plus (wide (n.minus 2))) > @
+[v] > box
+  v.times 2 > twice
+[a b] > add
+  a.twice.plus b > @
+[f x] > half
+  (f x) > given
+  given 1 > @
+box (wide 3) > four
+seq (* four.twice (wide 22) (half add four)) => 5
+"#,
+    );
+}
+
+#[test]
 fn every_version_of_a_map_keeps_its_keys() {
     check(
         CURRENT,
