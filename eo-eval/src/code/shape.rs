@@ -89,6 +89,8 @@ pub(crate) struct Backoff {
     pub top: usize,
     failures: u32,
     skips: u32,
+    /// How many failures have been forgiven.
+    forgiven: u32,
 }
 
 impl Backoff {
@@ -98,8 +100,12 @@ impl Backoff {
         is_due
     }
 
-    /// A failure counts for as much as four successes.
-    pub fn note(&mut self, has_succeeded: bool) {
+    /// A failure counts for as much as four successes, unless fewer than `patience` have been forgiven.
+    pub fn note(&mut self, has_succeeded: bool, patience: u32) {
+        if !has_succeeded && self.forgiven < patience {
+            self.forgiven += 1;
+            return;
+        }
         self.failures =
             if has_succeeded { self.failures.saturating_sub(1) } else { (self.failures + 4).min(60) };
         self.skips = if has_succeeded { 0 } else { (1 << (self.failures / 2)) / 4 - 1 };

@@ -9,7 +9,7 @@ use eo_syntax::Rule;
 
 use super::lookup::Answer;
 use super::routines::Read;
-use super::{Machine, Next, Outcome, Walk};
+use super::{Frame, Machine, Next, Outcome, Walk};
 use crate::code::{Backoff, Code, CodeId, Decoratee, Need, Operation, Send, ShapeId};
 use crate::heap::{Heap, PARENT};
 use crate::value::{Ref, Span, Value};
@@ -257,6 +257,10 @@ impl Machine {
         let ripened = self.ripen_to(value, since, DEPTH);
         self.attempts -= 1;
         let is_crowded = self.overdraft > 0;
+        // A loop that was cut short keeps the steps that it has done, so the next attempt goes on with it.
+        let is_looping = |frame: &Frame| matches!(frame, Frame::Send { walk, .. } | Frame::Dataize { walk, .. } if walk.hops > 64);
+        let goes_on =
+            self.overdraft > ALLOWANCE && self.fault.is_none() && self.unwound.iter().any(is_looping);
         if ripened.is_err() {
             while let Some(frame) = self.unwound.pop() {
                 self.abandon(frame);
@@ -266,7 +270,8 @@ impl Machine {
         if is_crowded && !self.is_speculating() {
             self.floor = usize::MAX;
         }
-        self.backoff(shape, cell).note(ripened.is_ok());
+        let patience = (self.limits.memory / ALLOWANCE / 8) as u32;
+        self.backoff(shape, cell).note(ripened.is_ok(), if goes_on { patience } else { 0 });
     }
 
     fn backoff(&mut self, shape: ShapeId, cell: usize) -> &mut Backoff {

@@ -261,6 +261,9 @@ fn lazy_arguments_do_not_pile_up() {
     let named = "[before] > next\n  square > @\n  (before.plus 1).times 1 > square\n\
                  [n acc] > sum\n  (n.gt 0).if (sum (n.minus 1) (next acc)) acc > @\n(sum 200000 0).square";
     assert_eq!(limited(named, CURRENT, &small).unwrap(), "200000");
+    let built = "[n] > slow\n  (n.gt 0).if (slow (n.minus 1)) 1 > @\nslow 40000 > one\n\
+                 [n acc] > sum\n  (n.gt 0).if (sum (n.minus 1) (acc.plus one)) acc > @\nsum 600000 0";
+    assert_eq!(limited(built, CURRENT, &Limits { memory: 24 << 20, ..small.clone() }).unwrap(), "600000");
     let counts = "[n known] > count\n  (n.gt 0).if (count (n.minus 1) (known.with \"k\" ((known.found \"k\").get.plus 1))) known > @\n\
                   ((count 100000 (map (* (map.entry \"k\" 0)))).found \"k\").get";
     assert_eq!(limited(counts, CURRENT, &small).unwrap(), "100000");
