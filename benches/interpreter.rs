@@ -136,7 +136,10 @@ fn scaling() {
 
 fn start() {
     let wall = |command: &mut Command, runs| eo_testing::fastest(runs, || command.output().unwrap()).0;
-    println!("hello world, from source to output: {:.1?}", wall(eo("run").arg(program("hello")), 30));
+    println!(
+        "hello world, from source to output: {:.1?}",
+        wall(eo("run").arg(folder().join("hello/hello.eo")), 30)
+    );
     if let Some(library) = eo_testing::corpus("eo-0.62.1/eo-runtime/src/main/eo") {
         println!("the tests of EO's library: {:.1?}", wall(eo("test").arg(library), 3));
     }
