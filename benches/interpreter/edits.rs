@@ -5,7 +5,7 @@ type Edit = fn(&str, &str) -> String;
 
 pub const ALL: [(&str, Edit); 5] = [
     ("an unused attribute", unused_attributes),
-    ("an unused `.@`", |text, _| format!("{text}  limit.@.@ > unused\n")),
+    ("an unused `.@`", |text, _| format!("{text}  args.@.@ > unused\n")),
     ("a wrapper", wrapped),
     ("a decorator", decorated),
     ("another order", reversed),

@@ -13,6 +13,7 @@ pub(crate) use self::names::own_place;
 use crate::code::*;
 use crate::heap::Heap;
 use crate::sources::{Sources, Unit};
+use crate::survey::Survey;
 use crate::value::Value;
 
 /// How the code is to be made. It is fixed for the life of a machine.
@@ -69,6 +70,15 @@ pub(crate) fn compile(
     let root = program.shapes.len() as ShapeId;
     program.units.push(CompiledUnit { source: source.clone(), root, package });
     let globals = FxHashMap::default();
+    // `x.@.@` needs every decoratee of the file as an object, which costs too much if it can never run.
+    let mut inspected = inspected_names(module);
+    if mode.unseen
+        && !source.built_in
+        && inspected.iter().any(|&name| name == "@")
+        && !Survey::of(sources).takes_decoratees
+    {
+        inspected.retain(|&name| name != "@");
+    }
     let mut compiler = Compiler {
         program,
         heap,
@@ -80,7 +90,7 @@ pub(crate) fn compile(
         unit,
         ambient,
         globals,
-        inspected: inspected_names(module),
+        inspected,
         scope: None,
         in_test: false,
     };
