@@ -151,7 +151,14 @@ fn official() {
     let Some(library) = eo_testing::corpus("eo-0.59.9/eo-runtime/src/main/eo") else { return };
     let (programs, scratch) = (folder().join("versions/0.60.0"), tempfile::tempdir().unwrap());
     let official = eo_testing::Official::new("0.60.0", scratch.path()).unwrap();
-    let (compiling, ()) = eo_testing::timed(|| official.build(&[&programs, &library]).unwrap());
+    // The atoms of the package `fs` have other names in 0.60.0, and no program here uses it.
+    let kept = tempfile::tempdir().unwrap();
+    for file in eo_testing::eo_files(&library).iter().filter(|file| !file.parent().unwrap().ends_with("fs")) {
+        let copy = kept.path().join(file.strip_prefix(&library).unwrap());
+        std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        std::fs::copy(file, copy).unwrap();
+    }
+    let (compiling, ()) = eo_testing::timed(|| official.build(&[&programs, kept.path()]).unwrap());
     println!("the official compilation, with the library: {compiling:.0?}");
     for (name, size) in [("tak", 3), ("queens", 4), ("recursion", 20)] {
         let theirs = |size: u32| eo_testing::timed(|| official.run(name, &[&size.to_string()], b"").unwrap());
