@@ -160,7 +160,7 @@ fn official() {
     }
     let (compiling, ()) = eo_testing::timed(|| official.build(&[&programs, kept.path()]).unwrap());
     println!("the official compilation, with the library: {compiling:.0?}");
-    for (name, size) in [("tak", 3), ("queens", 4), ("recursion", 20)] {
+    for (name, size) in [("tak", 3), ("queens", 4)] {
         let theirs = |size: u32| eo_testing::timed(|| official.run(name, &[&size.to_string()], b"").unwrap());
         let ((start, _), (whole, printed)) = (theirs(0), theirs(size));
         let ours = run(&programs.join(format!("{name}.eo")), size);

@@ -32,7 +32,8 @@ fn each_input_parses_or_fails_as_its_pack_says() {
             let rejects = asserts
                 .filter(|assert| {
                     assert.starts_with("/object/errors/error[")
-                        || assert.starts_with("/object/errors[count(error)=1]")
+                        || assert.starts_with("/object/errors[count(")
+                        || assert.starts_with("/object[count(errors/error)=")
                         || assert.contains("count(errors/error[") && !assert.ends_with("=0]")
                 })
                 .any(|assert| {

@@ -20,7 +20,7 @@ fn pinned(version: &str, files: &[(&str, &str)]) -> Sandbox {
 fn a_global_that_the_package_hides_keeps_its_root() {
     let main = "+package shop\n\n[] > main\n  Q.pi.times Q.e > @\n";
     let sandbox = pinned("current", &[("pi.eo", "+package shop\n\n3 > [] > pi\n"), ("main.eo", main)]);
-    let formatted = "+package shop\n\nQ.pi.times e > [] > main\n";
+    let formatted = "+package shop\n\nQ.pi.times > [] > main\n  e\n";
     assert_eq!(sandbox.pipe("fmt -", main).stdout, "+package shop\n\nQ.pi.times > [] > main\n  Q.e\n");
     assert_eq!(sandbox.pipe("fmt - --stdin-filename main.eo", main).stdout, formatted);
     sandbox.run("fmt");

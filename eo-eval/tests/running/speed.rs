@@ -292,7 +292,7 @@ seq (* one (wide 22) (more 2)) => xx3
 [a b] > add
   a.twice.plus b > @
 [f x] > half
-  (f x) > given
+  f x > given
   given 1 > @
 box (wide 3) > four
 seq (* four.twice (wide 22) (half add four)) => 5
