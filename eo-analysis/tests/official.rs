@@ -19,7 +19,8 @@ fn each_input_parses_or_fails_as_its_pack_says() {
         let mut overrides = Overrides::default();
         overrides.dialect = Some(version);
         let mut db = Database::new(overrides);
-        for pack in packs {
+        // A pack that starts from an XML document tests one stage of the official compiler, and has no EO.
+        for pack in packs.iter().filter(|pack| pack.fields["document"].is_null()) {
             let file = db.open_untitled(&pack.name, pack.text(field));
             // The packs use names that are declared nowhere, and most have several objects.
             let counts = |found: &&eo_analysis::Diagnostic| found.category == Category::Syntax;
