@@ -121,13 +121,13 @@ pub(crate) fn stand_in(heap: &Heap, shapes: &[Shape], mut value: Value, links: &
 }
 
 #[inline(always)]
-fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
+pub(crate) fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
     (shape.first_free..shape.first_bound).all(|cell| !heap.get(object + cell).is_unset())
 }
 
 /// The decoratee of `object`, if it is computed and will stay the same.
 #[inline(always)]
-fn decoratee(heap: &Heap, object: Ref, shape: &Shape) -> Option<Value> {
+pub(crate) fn decoratee(heap: &Heap, object: Ref, shape: &Shape) -> Option<Value> {
     Some(heap.known(heap.get(object + shape.decoratee.cell()?))).filter(|it| it.is_ready())
 }
 

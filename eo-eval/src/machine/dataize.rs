@@ -4,6 +4,7 @@ use eo_syntax::Rule;
 
 use super::{Fault, Frame, Interrupt, Machine, Next, Outcome, Walk, Want};
 use crate::code::{Decoratee, FREE, Kind, NOWHERE, Need, PlaceId, Shape};
+use crate::collector;
 use crate::failure::FailureKind;
 use crate::value::{Pair, Ref, Value};
 
@@ -204,8 +205,8 @@ impl Machine {
         for _ in 0..REMEMBERED_HOPS {
             let Value::Object(step) = end else { break };
             let shape = self.shape_of(step);
-            match shape.decoratee.cell().map(|cell| self.heap.known(self.heap.get(step + cell))) {
-                Some(later) if later.is_ready() && first.hides(shape) => end = later,
+            match collector::decoratee(&self.heap, step, shape) {
+                Some(later) if first.hides(shape) => end = later,
                 _ => break,
             }
         }
@@ -257,7 +258,7 @@ impl Machine {
 
     /// The decoratee of `object`, if that is an object and is already computed.
     pub(crate) fn known_decoratee(&self, object: Ref) -> Option<Ref> {
-        match self.heap.known(self.heap.get(object + self.shape_of(object).decoratee.cell()?)) {
+        match collector::decoratee(&self.heap, object, self.shape_of(object))? {
             Value::Object(next) => Some(next),
             _ => None,
         }

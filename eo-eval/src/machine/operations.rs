@@ -451,17 +451,13 @@ impl Machine {
             (Concat, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => {
                 self.concatenated(receiver, data)
             }
-            (_, Value::Number(left), Value::Number(right)) => {
-                self.on_numbers(operation, left.get(), right.get())
-            }
             (_, Value::Number(left), Value::Octets(right)) if is_loose => {
                 self.on_numbers(operation, left.get(), f64::from_bits(right))
             }
-            (_, Value::Int(left), Value::Int(right)) => arithmetic::on_ints(operation, left, right),
             (_, Value::Int(left), Value::Octets(right)) if is_loose => {
                 arithmetic::on_ints(operation, left, right as i64)
             }
-            (_, Value::Number(_) | Value::Int(_), _) => Value::Unset,
+            (_, Value::Number(_) | Value::Int(_), _) => self.arithmetic(operation, receiver, data),
             (Eq, ..) if is_loose && receiver.is_scalar() && data.is_scalar() => {
                 Value::truth(self.heap.have_same_bytes(receiver, data))
             }

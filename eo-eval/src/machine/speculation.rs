@@ -11,6 +11,7 @@ use super::lookup::Answer;
 use super::routines::Read;
 use super::{Frame, Machine, Next, Outcome, Walk};
 use crate::code::{Backoff, Code, CodeId, Decoratee, Need, Operation, Send, ShapeId};
+use crate::collector::is_saturated;
 use crate::heap::{Heap, PARENT};
 use crate::value::{Ref, Span, Value};
 
@@ -227,12 +228,13 @@ impl Machine {
         self.ripen(value, self.heap.header(object).low(), 0);
         let (omits, shape) = (self.omits, self.shape_of(object));
         match shape.decoratee.cell().map(|cell| self.heap.get(object + cell)) {
-            Some(data) if data.is_scalar() && shape.is_opaque && omits.opaque => {
-                if (shape.first_free..shape.first_bound).any(|cell| self.heap.get(object + cell).is_unset()) {
-                    value
-                } else {
-                    data
-                }
+            Some(data)
+                if data.is_scalar()
+                    && shape.is_opaque
+                    && omits.opaque
+                    && is_saturated(&self.heap, object, shape) =>
+            {
+                data
             }
             _ => value,
         }
