@@ -21,6 +21,7 @@ pub struct File(pub(crate) Source);
 pub(crate) struct Source {
     #[returns(deref)]
     pub path: PathBuf,
+    /// Empty for a built-in file, whose library makes the text when it is first read.
     pub text: Arc<str>,
     /// Why the text is empty although the file is not.
     pub undecodable: Option<DecodeError>,
@@ -78,7 +79,13 @@ impl File {
     }
 
     pub fn text(self, db: &dyn Db) -> &str {
-        self.0.text(db)
+        self.shared_text(db)
+    }
+
+    fn shared_text(self, db: &dyn Db) -> &Arc<str> {
+        let own = self.0.text(db);
+        let is_built_in = own.is_empty() && self.origin(db) == Origin::BuiltIn;
+        is_built_in.then(|| self.library(db).text(self)).flatten().unwrap_or(own)
     }
 
     /// Why the file's bytes are no text, in which case [`File::text`] is empty.
@@ -187,7 +194,7 @@ impl ExprRef {
 
 #[salsa::tracked(no_eq)]
 fn tree(db: &dyn Db, source: Source) -> Tree {
-    let text = source.text(db);
+    let text = File(source).shared_text(db);
     db.state()
         .with_parser(File(source), |parser| parser.parse(text.clone()))
         .unwrap_or_else(|| Tree::new(text.clone()))
@@ -195,7 +202,7 @@ fn tree(db: &dyn Db, source: Source) -> Tree {
 
 #[salsa::tracked]
 fn lines(db: &dyn Db, source: Source) -> LineIndex {
-    LineIndex::new(source.text(db))
+    LineIndex::new(File(source).text(db))
 }
 
 #[salsa::tracked(no_eq)]

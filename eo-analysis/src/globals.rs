@@ -1,10 +1,10 @@
 //! The objects and packages under `Q`: the project's, the pulled ones, and the library's.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use eo_syntax::{Kind, Name};
 use rustc_hash::FxHashMap;
-use smol_str::format_smolstr;
 
 use crate::database::Db;
 use crate::file::{AttrRef, File, Origin, Project, Source};
@@ -63,8 +63,8 @@ impl File {
     /// The paths of the objects whose own names start with `prefix`, in order of name.
     pub(crate) fn globals_starting_with(self, db: &dyn Db, prefix: &str) -> Vec<Name> {
         let found = self.indexes(db).flat_map(|index| {
-            let start = index.by_name.partition_point(|path| last_segment(path) < prefix);
-            index.by_name[start..].iter().take_while(|path| last_segment(path).starts_with(prefix))
+            let start = index.by_name().partition_point(|path| last_segment(path) < prefix);
+            index.by_name()[start..].iter().take_while(|path| last_segment(path).starts_with(prefix))
         });
         let mut paths: Vec<Name> = found.cloned().collect();
         paths.sort_by(by_name);
@@ -130,7 +130,7 @@ impl File {
 
 /// `package.name`
 pub(crate) fn join(package: &str, name: &str) -> Name {
-    if package.is_empty() { name.into() } else { format_smolstr!("{package}.{name}") }
+    if package.is_empty() { name.into() } else { Name::from_iter([package, ".", name]) }
 }
 
 /// A path of the library without the package that older versions put in front.
@@ -139,19 +139,31 @@ pub(crate) fn in_library(path: &str) -> &str {
 }
 
 pub(crate) fn last_segment(path: &str) -> &str {
-    path.rsplit('.').next().unwrap_or(path)
+    &path[last_dot(path).map_or(0, |dot| dot + 1)..]
 }
 
 pub(crate) fn parent_package(path: &str) -> &str {
-    path.rsplit_once('.').map_or("", |(package, _)| package)
+    &path[..last_dot(path).unwrap_or(0)]
 }
 
-#[derive(Debug, Default, PartialEq, Eq)]
+/// Paths are so short that a plain loop beats a search.
+fn last_dot(path: &str) -> Option<usize> {
+    path.bytes().rposition(|byte| byte == b'.')
+}
+
+#[derive(Debug, Default)]
 pub(crate) struct Index {
     objects: FxHashMap<Name, Vec<File>>,
     packages: FxHashMap<Name, BTreeSet<Name>>,
-    /// The paths of the objects, in order of [`by_name`].
-    by_name: Vec<Name>,
+    /// The paths of the objects, in order of [`by_name`]. Only an editor asks for them.
+    by_name: OnceLock<Vec<Name>>,
+}
+
+/// The rest follows from the objects.
+impl PartialEq for Index {
+    fn eq(&self, other: &Index) -> bool {
+        self.objects == other.objects
+    }
 }
 
 fn by_name(left: &Name, right: &Name) -> std::cmp::Ordering {
@@ -182,9 +194,15 @@ impl Index {
                 }
             }
         }
-        index.by_name = index.objects.keys().cloned().collect();
-        index.by_name.sort_unstable_by(by_name);
         index
+    }
+
+    fn by_name(&self) -> &[Name] {
+        self.by_name.get_or_init(|| {
+            let mut paths: Vec<Name> = self.objects.keys().cloned().collect();
+            paths.sort_unstable_by(by_name);
+            paths
+        })
     }
 
     /// The first file that has an object at `path`.

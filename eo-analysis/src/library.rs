@@ -11,7 +11,7 @@ pub(crate) mod signature;
 mod template;
 
 use std::path::PathBuf;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use eo_syntax::{Dialect, Feature, Name, Profile, Version};
 use include_dir::{Dir, DirEntry, include_dir};
@@ -64,9 +64,9 @@ fn templates(root: &'static Dir<'static>) -> Vec<Template> {
             match entry {
                 DirEntry::Dir(inner) => folders.push(inner),
                 DirEntry::File(file) => {
-                    let inner = file.path().with_extension("");
-                    let parts = inner.iter().skip(1).map(|part| part.to_string_lossy());
-                    let id = parts.fold(Name::default(), |path, part| join(&path, &part));
+                    let path = file.path().to_str().and_then(|path| path.strip_suffix(".eo"));
+                    let parts = path.expect("it is a file of EO").split(['/', '\\']).skip(1);
+                    let id = parts.fold(Name::default(), |path, part| join(&path, part));
                     found.extend(file.contents_utf8().map(|text| Template::new(id, text)));
                 }
             }
@@ -95,7 +95,7 @@ impl Default for Libraries {
     }
 }
 
-/// The library of one version. No file is parsed until it is used.
+/// The library of one version. No file is rendered or parsed until it is used.
 pub(crate) struct Library {
     /// The first version that has it.
     pub version: Version,
@@ -106,9 +106,17 @@ pub(crate) struct Library {
     pub public: Index,
     /// All files by their ids.
     pub own: Index,
-    entries: FxHashMap<File, LibraryObject>,
+    entries: FxHashMap<File, Entry>,
     /// Every name that the files give, worked out when a name is first doubted.
     pub names: OnceLock<FxHashSet<Name>>,
+}
+
+struct Entry {
+    object: LibraryObject,
+    template: &'static Template,
+    /// The path that its text gives it.
+    shown: Name,
+    text: OnceLock<Arc<str>>,
 }
 
 /// An object of the built-in library, as one version has it.
@@ -137,33 +145,41 @@ impl Library {
         let settings = Settings { dialect: Some(version), ..Settings::default() };
         let project = Project::builder(root.clone(), Vec::new(), Vec::new(), settings);
         let project = project.durability(Durability::HIGH).new(db);
+        let internal = format!("internal{}", std::path::MAIN_SEPARATOR);
         let mut paths = FxHashMap::<&str, Name>::default();
-        let mut objects = Vec::with_capacity(family.templates.len());
+        let (mut entries, no_text) = (Vec::with_capacity(family.templates.len()), Arc::<str>::from(""));
         for rivals in family.templates.chunk_by(|left, right| left.id == right.id) {
             let template = rivals.iter().max_by_key(|it| it.fitness(version)).expect("a chunk is not empty");
             let path = template.path(version).map(|path| join(prefix, in_library(path)));
             let (id, is_method) = (&template.id, template.is_method(version));
             let as_method = || Some(join(paths.get(parent_package(id))?, last_segment(id)));
             let shown = path.clone().or_else(|| as_method().filter(|_| is_method));
-            let folder = if shown.is_some() { root.clone() } else { root.join("internal") };
+            let folder = if shown.is_some() { "" } else { &internal };
             let shown = shown.unwrap_or_else(|| template.title(version).map_or(id.clone(), Name::from));
-            let on_disk = folder.join(shown.replace('.', "/") + ".eo");
-            let text = template.render(version, &shown).into();
-            let source = Source::builder(on_disk, text, None, project, Origin::BuiltIn);
+            let on_disk = root.join([folder, &shown.replace('.', "/"), ".eo"].concat());
+            let source = Source::builder(on_disk, no_text.clone(), None, project, Origin::BuiltIn);
             let file = File(source.durability(Durability::HIGH).new(db));
             paths.extend(path.clone().map(|path| (id.as_str(), path)));
-            objects.push(LibraryObject { file, id: id.clone(), path, is_method });
+            let object = LibraryObject { file, id: id.clone(), path, is_method };
+            entries.push(Entry { object, template, shown, text: OnceLock::new() });
         }
-        let visible = objects.iter().filter(|object| object.path.is_some() || object.is_method);
+        let objects = || entries.iter().map(|entry| &entry.object);
+        let visible = objects().filter(|object| object.path.is_some() || object.is_method);
         Library {
             version,
             written_in: family.written_in,
             files: visible.map(|object| object.file).collect(),
-            public: Index::new(objects.iter().filter_map(|it| Some((it.path.as_ref()?, it.file)))),
-            own: Index::new(objects.iter().map(|object| (&object.id, object.file))),
-            entries: objects.iter().map(|object| (object.file, object.clone())).collect(),
+            public: Index::new(objects().filter_map(|it| Some((it.path.as_ref()?, it.file)))),
+            own: Index::new(objects().map(|object| (&object.id, object.file))),
+            entries: entries.into_iter().map(|entry| (entry.object.file, entry)).collect(),
             names: OnceLock::new(),
         }
+    }
+
+    /// The text of one of its files.
+    pub fn text(&self, file: File) -> Option<&Arc<str>> {
+        let entry = self.entries.get(&file)?;
+        Some(entry.text.get_or_init(|| entry.template.render(self.version, &entry.shown).into()))
     }
 
     pub fn all_files(&self) -> impl Iterator<Item = File> {
@@ -171,7 +187,7 @@ impl Library {
     }
 
     pub fn entry(&self, file: File) -> Option<&LibraryObject> {
-        self.entries.get(&file)
+        self.entries.get(&file).map(|entry| &entry.object)
     }
 
     pub fn by_id(&self, id: &str) -> Option<&LibraryObject> {
@@ -289,7 +305,17 @@ impl Database {
 
     /// All the objects of the built-in library of `version`, those that only it uses included.
     pub fn library_objects(&self, version: Version) -> impl Iterator<Item = &LibraryObject> {
-        Library::of(self, version).entries.values()
+        Library::of(self, version).entries.values().map(|entry| &entry.object)
+    }
+
+    /// Each name that the code of that library may have after a dot, or before one that ends a word.
+    /// There may be a few more, from attributes that this version lacks.
+    pub fn library_dotted_names(&self, version: Version) -> FxHashSet<&'static str> {
+        let (library, mut names) = (Library::of(self, version), FxHashSet::default());
+        for entry in library.entries.values() {
+            entry.template.add_dotted_names(library.version, &mut names);
+        }
+        names
     }
 
     /// The first version of each stretch of versions that share one built-in library.
@@ -317,13 +343,35 @@ mod tests {
     }
 
     #[test]
+    fn the_dotted_names_of_a_library_hold_each_name_that_it_dispatches() {
+        let db = Database::default();
+        for version in [(23, 5), (28, 14), (35, 0), (36, 0), (57, 2), (62, 1), (63, 5)] {
+            let version = Version(0, version.0, version.1);
+            let names = db.library_dotted_names(version);
+            assert!(names.contains("length") && !names.contains("func"));
+            for object in db.library_objects(version) {
+                let (module, text) = (object.file.module(&db), object.file.text(&db));
+                for expr in module.exprs.values() {
+                    // The parser adds dispatches that the text does not have, as for an alias.
+                    if let eo_syntax::Expr::Dispatch { name, .. } = expr
+                        && let mut code = text.lines().filter(|it| !it.trim_start().starts_with(['#', '+']))
+                        && code.any(|line| line.contains(&format!(".{name} ")))
+                    {
+                        assert!(names.contains(name.as_str()), "{name} in {} of {version}", object.id);
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
     fn each_atom_with_a_free_attribute_has_a_signature_and_each_signature_its_attribute() {
         let db = Database::default();
         let (mut written, mut used, mut unsigned) =
             (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
         for version in [(23, 5), (28, 14), (35, 0), (36, 0), (57, 2), (62, 1), (63, 5)] {
             let library = Library::of(&db, Version(0, version.0, version.1));
-            for object in library.entries.values() {
+            for Entry { object, .. } in library.entries.values() {
                 let (signatures, module) = (library.signatures(&object.id), object.file.module(&db));
                 written.extend(signatures.iter().map(|it| format!("{} {}", object.id, it.0)));
                 for (path, formation) in attributes(&db, object.file) {

@@ -220,7 +220,7 @@ pub(crate) fn replaced(db: &Database, file: File) -> Vec<Name> {
 }
 
 fn parent(path: &str) -> Option<&str> {
-    path.rsplit_once('.').map(|(package, _)| package)
+    path.bytes().rposition(|byte| byte == b'.').map(|dot| &path[..dot])
 }
 
 impl<'db> Loader<'db> {
@@ -376,7 +376,7 @@ pub(crate) fn joined(outer: &str, name: &str) -> Name {
     const LONGEST: usize = 200;
     match outer.len() {
         0 => name.into(),
-        1..LONGEST => format!("{outer}.{name}").into(),
+        1..LONGEST => Name::from_iter([outer, ".", name]),
         _ => format!("….{name}").into(),
     }
 }

@@ -19,6 +19,7 @@
 use std::borrow::Cow;
 
 use eo_syntax::{Name, Version};
+use rustc_hash::FxHashSet;
 
 use super::signature::Signature;
 use crate::globals::{join, last_segment, parent_package};
@@ -30,6 +31,8 @@ pub(super) struct Template {
     /// Its dotted path in its folder, by which the library's files know one another.
     pub id: Name,
     pub text: &'static str,
+    /// The text after its comment and its metas.
+    body: &'static str,
     /// Each of [`METAS`] in it: the head, the range and the other words.
     metas: Vec<(&'static str, Range, &'static str)>,
 }
@@ -40,13 +43,14 @@ pub(super) struct Range(pub Version, pub Version);
 
 impl Range {
     pub fn parse(text: &str) -> Option<Range> {
-        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        let (first, last) = cut(text, b'-').unwrap_or((text, text));
         let first = if first.is_empty() { Version(0, 0, 0) } else { first.parse().ok()? };
-        let end = match (last.parse::<Version>(), last.matches('.').count()) {
-            _ if last.is_empty() => Version(u16::MAX, 0, 0),
-            (Ok(Version(major, minor, _)), 1) => Version(major, minor + 1, 0),
-            (Ok(Version(major, minor, patch)), _) => Version(major, minor, patch + 1),
-            (Err(_), _) => return None,
+        if last.is_empty() {
+            return Some(Range(first, Version(u16::MAX, 0, 0)));
+        }
+        let end = match (last.parse().ok()?, last.bytes().filter(|&byte| byte == b'.').count()) {
+            (Version(major, minor, _), 1) => Version(major, minor + 1, 0),
+            (Version(major, minor, patch), _) => Version(major, minor, patch + 1),
         };
         Some(Range(first, end))
     }
@@ -58,15 +62,19 @@ impl Range {
 
 impl Template {
     pub fn new(id: Name, text: &'static str) -> Template {
-        let head = text.lines().take_while(|line| line.is_empty() || line.starts_with(['#', '+']));
-        let metas = head.filter(|line| is_meta(line)).map(|line| {
-            let (head, rest) = line.split_once(' ').unwrap_or_default();
-            let (range, words) = rest.split_once(' ').unwrap_or((rest, ""));
-            (head, Range::parse(range).unwrap_or_else(|| panic!("{id} has no range in `{line}`")), words)
-        });
-        let metas: Vec<_> = metas.collect();
+        let (mut metas, mut body) = (Vec::new(), text);
+        while body.starts_with(['#', '+', '\r', '\n']) {
+            let (line, rest) = body.split_once('\n').unwrap_or((body, ""));
+            body = rest;
+            if is_meta(line) {
+                let (head, rest) = cut(line.trim_end(), b' ').unwrap_or_default();
+                let (range, words) = cut(rest, b' ').unwrap_or((rest, ""));
+                let range = Range::parse(range).unwrap_or_else(|| panic!("{id} has no range in `{line}`"));
+                metas.push((head, range, words));
+            }
+        }
         let id = metas.iter().find(|meta| meta.0 == "+instead").map_or(id, |meta| meta.2.into());
-        Template { metas, id, text }
+        Template { metas, id, text, body }
     }
 
     /// How well it suits a version among the files with its id: 0 not at all, 2 best.
@@ -96,6 +104,32 @@ impl Template {
         });
         let mut renames = self.metas.iter().filter(|meta| meta.0 == "+renamed");
         names.any(|it| it == name) || renames.any(|meta| meta.2.split(' ').nth(1) == Some(name))
+    }
+
+    /// Adds the names that its code has after a dot, or in a word that ends with one, as they are
+    /// in that version. They are read off the text, which spares rendering and parsing it.
+    pub fn add_dotted_names(&self, version: Version, names: &mut FxHashSet<&'static str>) {
+        let renames: Vec<_> = self.words("+renamed", version).filter_map(|it| cut(it, b' ')).collect();
+        let (body, mut end) = (self.body.as_bytes(), 0);
+        let is_break =
+            |byte: &u8| matches!(byte, b' ' | b'(' | b')' | b':' | b'!' | b'?' | b'\'' | b'\r' | b'\n');
+        for (at, mark) in self.body.match_indices('.') {
+            if at < end {
+                continue;
+            }
+            let start = body[..at].iter().rposition(is_break).map_or(0, |before| before + 1);
+            end = body[at..].iter().position(is_break).map_or(body.len(), |length| at + length);
+            let line = body[..start].iter().rposition(|&byte| byte == b'\n').map_or(0, |before| before + 1);
+            if body[line..].trim_ascii_start().starts_with(b"#") {
+                continue;
+            }
+            let mut rest = self.body[start..end].strip_suffix(mark).unwrap_or(&self.body[at + 1..end]);
+            while !rest.is_empty() {
+                let (name, after) = cut(rest, b'.').unwrap_or((rest, ""));
+                names.insert(renames.iter().find(|it| it.0 == name).map_or(name, |it| it.1));
+                rest = after;
+            }
+        }
     }
 
     fn words(&self, head: &'static str, version: Version) -> impl Iterator<Item = &'static str> {
@@ -172,7 +206,12 @@ impl Template {
 }
 
 fn is_meta(line: &str) -> bool {
-    METAS.iter().any(|head| line.starts_with(head))
+    line.starts_with('+') && METAS.iter().any(|head| line.starts_with(head))
+}
+
+/// `str::split_once` for an ASCII mark a few bytes in, where a plain loop beats a search.
+fn cut(text: &str, mark: u8) -> Option<(&str, &str)> {
+    text.bytes().position(|byte| byte == mark).map(|at| (&text[..at], &text[at + 1..]))
 }
 
 fn depth(line: &str) -> usize {

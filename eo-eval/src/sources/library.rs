@@ -26,7 +26,8 @@ pub(super) struct Library {
     /// The place in `objects` for each path, internal or not.
     paths: FxHashMap<Name, usize>,
     packages: FxHashSet<Name>,
-    dotted_words: OnceLock<FxHashSet<Name>>,
+    version: Version,
+    dotted_words: OnceLock<FxHashSet<&'static str>>,
 }
 
 static DATABASE: LazyLock<Mutex<Database>> = LazyLock::new(Mutex::default);
@@ -48,20 +49,13 @@ impl Library {
                 paths.insert(path, index);
             }
         }
-        Library { objects, paths, packages, dotted_words: OnceLock::new() }
+        Library { objects, paths, packages, version, dotted_words: OnceLock::new() }
     }
 
-    /// The words that follow a dot or end in one. They are read off the text, which spares parsing every file.
-    pub fn dotted_words(&self) -> &FxHashSet<Name> {
-        self.dotted_words.get_or_init(|| {
-            let db = DATABASE.lock().unwrap_or_else(PoisonError::into_inner);
-            let lines = self.objects.iter().flat_map(|(object, _)| object.file.text(&*db).lines());
-            let code = lines.filter(|line| !line.trim_start().starts_with(['#', '+']));
-            let paths = code.flat_map(|line| line.split([' ', '(', ')', ':', '!', '?', '\'']));
-            let words =
-                paths.flat_map(|path| path.strip_suffix('.').or(path.split_once('.').map(|parts| parts.1)));
-            words.flat_map(|words| words.split('.')).map(Name::from).collect()
-        })
+    /// The words that follow a dot or end in one.
+    pub fn dotted_words(&self) -> &FxHashSet<&'static str> {
+        let db = || DATABASE.lock().unwrap_or_else(PoisonError::into_inner);
+        self.dotted_words.get_or_init(|| db().library_dotted_names(self.version))
     }
 
     fn object(&self, path: &str) -> Option<&LibraryObject> {
