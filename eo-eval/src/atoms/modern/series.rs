@@ -7,8 +7,28 @@ use std::f64::consts::{E, PI};
 
 use eo_syntax::Rule;
 
-use crate::arithmetic::floor;
+use crate::arithmetic::{floor, is_whole};
 use crate::atoms::Call;
+
+/// e to the powers 512, 256 and so on down to 1, each with its exponent.
+const POWERS_OF_E: [(f64, f64); 10] = {
+    let (mut powers, mut index) = ([(E, 1.0); 10], 9);
+    while index > 0 {
+        powers[index - 1] = (powers[index].0 * powers[index].0, powers[index].1 * 2.0);
+        index -= 1;
+    }
+    powers
+};
+
+/// 1, 1/3, 1/5 and so on.
+const ODD_RECIPROCALS: [f64; 41] = {
+    let (mut reciprocals, mut index) = ([0.0; 41], 0);
+    while index < reciprocals.len() {
+        reciprocals[index] = 1.0 / (index as f64 * 2.0 + 1.0);
+        index += 1;
+    }
+    reciprocals
+};
 
 #[derive(Clone, Copy)]
 pub(super) struct Series {
@@ -56,21 +76,23 @@ impl Series {
         if !x.is_finite() || x <= 0.0 {
             return x.ln();
         }
-        // `x` is brought near 1 by powers of e, each with its exponent.
-        let mut powers = vec![(E, 1.0)];
-        while self.is_refined && powers.len() < 10 {
-            powers.insert(0, (powers[0].0 * powers[0].0, powers[0].1 * 2.0));
-        }
-        let mut scalings = Vec::new();
-        for (power, exponent) in powers {
-            while !(1.0 / power..power).contains(&x) {
-                scalings.push(if x >= power { exponent } else { -exponent });
-                x = if x >= power { x / power } else { x * power };
+        // `x` is brought near 1 by powers of e, each of which has a step and a count of them.
+        let powers = &POWERS_OF_E[if self.is_refined { 0 } else { POWERS_OF_E.len() - 1 }..];
+        let mut scalings = [(0.0, 0); POWERS_OF_E.len()];
+        for (&(power, exponent), scaling) in powers.iter().zip(&mut scalings) {
+            while x >= power {
+                (x, *scaling) = (x / power, (exponent, scaling.1 + 1));
+            }
+            while x < 1.0 && x < 1.0 / power {
+                (x, *scaling) = (x * power, (-exponent, scaling.1 + 1));
             }
         }
         let t = (x - 1.0) / (x + 1.0);
-        let sum = (0..=40).rev().map(f64::from).fold(0.0, |rest, n| 1.0 / (n * 2.0 + 1.0) + t * t * rest);
-        scalings.into_iter().rev().fold(2.0 * (t * sum), |logarithm, scaling| logarithm + scaling)
+        let mut logarithm = 2.0 * (t * odd_sum(t * t));
+        for &(step, count) in scalings[..powers.len()].iter().rev() {
+            (0..count).for_each(|_| logarithm += step);
+        }
+        logarithm
     }
 
     pub fn sqrt(self, x: f64) -> f64 {
@@ -86,25 +108,103 @@ impl Series {
             (if self.is_refined { base } else { 0.0 }).powf(exponent)
         } else if base.is_infinite() || exponent.is_infinite() {
             base.powf(exponent)
-        } else if exponent.fract() == 0.0 && self.is_refined && exponent < 0.0 {
+        } else if is_whole(exponent) && self.is_refined && exponent < 0.0 {
             whole_power(1.0 / base, -exponent)
-        } else if exponent.fract() == 0.0 {
+        } else if is_whole(exponent) {
             whole_power(base, exponent)
         } else if base > 0.0 {
             let y = exponent * self.ln(base);
             let whole = floor(y + 0.5);
             whole_power(E, whole)
-                * (1..=20).rev().map(f64::from).fold(1.0, |rest, n| 1.0 + (y - whole) / n * rest)
+                * (1..21).rev().map(f64::from).fold(1.0, |rest, n| 1.0 + (y - whole) / n * rest)
         } else {
             f64::NAN
         }
     }
 }
 
+/// The sum of each of [`ODD_RECIPROCALS`] times that power of `square`, which is below a quarter,
+/// added up from the last term.
+fn odd_sum(square: f64) -> f64 {
+    let sum = |terms: &[f64], rests: [f64; 2]| {
+        terms.iter().rev().fold(rests, |rests, term| rests.map(|rest| term + square * rest))
+    };
+    // The later terms add up to between once and twice the first of them, and rounding keeps
+    // order. So where both bounds lead to the same bits, those terms need not be added.
+    let count = if square < 0.04 { 12 } else { 23 };
+    match sum(&ODD_RECIPROCALS[..count], [ODD_RECIPROCALS[count], ODD_RECIPROCALS[count] * 2.0]) {
+        [low, high] if low == high => low,
+        _ => sum(&ODD_RECIPROCALS, [0.0; 2])[0],
+    }
+}
+
 /// By squaring, from the highest bit of the exponent down.
 pub(super) fn whole_power(base: f64, exponent: f64) -> f64 {
-    let halves = std::iter::successors(Some(exponent.abs()), |rest| Some((rest / 2.0).floor()));
-    let bits: Vec<bool> = halves.take_while(|&rest| rest >= 1.0).map(|rest| rest % 2.0 == 1.0).collect();
-    let product = bits.into_iter().rev().fold(1.0, |it, odd| if odd { base * (it * it) } else { it * it });
+    // The low bits of an exponent that does not fit in an integer are all zero.
+    let (mut high, mut zeros) = (exponent.abs(), 0);
+    while high >= i64::MAX as f64 && zeros < f64::MAX_EXP {
+        (high, zeros) = (high / 2.0, zeros + 1);
+    }
+    let high = high as i64;
+    let bits = (0..i64::BITS - high.leading_zeros()).rev().map(|bit| high >> bit & 1 == 1);
+    let product = bits.fold(1.0, |it, odd| if odd { base * (it * it) } else { it * it });
+    let product = (0..zeros).fold(product, |it: f64, _| it * it);
     if exponent < 0.0 { 1.0 / product } else { product }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every step of the series, as EO takes them.
+    fn plain_ln(mut x: f64, is_refined: bool) -> f64 {
+        let mut powers = vec![(E, 1.0)];
+        while is_refined && powers.len() < 10 {
+            powers.insert(0, (powers[0].0 * powers[0].0, powers[0].1 * 2.0));
+        }
+        let mut scalings = Vec::new();
+        for (power, exponent) in powers {
+            while !(1.0 / power..power).contains(&x) {
+                scalings.push(if x >= power { exponent } else { -exponent });
+                x = if x >= power { x / power } else { x * power };
+            }
+        }
+        let t = (x - 1.0) / (x + 1.0);
+        let sum = (0..=40).rev().map(f64::from).fold(0.0, |rest, n| 1.0 / (n * 2.0 + 1.0) + t * t * rest);
+        scalings.into_iter().rev().fold(2.0 * (t * sum), |logarithm, scaling| logarithm + scaling)
+    }
+
+    fn plain_power(base: f64, exponent: f64) -> f64 {
+        if exponent < 1.0 {
+            return 1.0;
+        }
+        let root = plain_power(base, (exponent / 2.0).floor());
+        if exponent % 2.0 == 1.0 { base * (root * root) } else { root * root }
+    }
+
+    #[test]
+    fn a_logarithm_has_the_bits_of_the_whole_series() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let near: Vec<f64> = (0..100_000).map(|_| random.f64() * 8.0).collect();
+        let far = (0..5_000).map(|_| f64::from_bits(random.u64(1..f64::INFINITY.to_bits())));
+        let edges = POWERS_OF_E
+            .iter()
+            .flat_map(|it| [it.0, 1.0 / it.0])
+            .flat_map(|it| [it.next_down(), it, it.next_up()]);
+        for x in near.into_iter().chain(far).chain(edges).chain([1.0, 5e-324, f64::MAX]) {
+            for is_refined in [false, true] {
+                assert_eq!(Series { is_refined }.ln(x).to_bits(), plain_ln(x, is_refined).to_bits(), "{x}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_whole_power_has_the_bits_of_squaring() {
+        for base in [0.5, -1.0, 1.0f64.next_up(), -(1.0f64.next_down()), E, -3.7] {
+            for exponent in (0..200).map(f64::from).chain([9007199254740991.0, 2e18, 9.3e18, 1e19, 1e300]) {
+                assert_eq!(whole_power(base, exponent).to_bits(), plain_power(base, exponent).to_bits());
+            }
+        }
+        assert_eq!(whole_power(10.0, f64::INFINITY), f64::INFINITY);
+    }
 }
