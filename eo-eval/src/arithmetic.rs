@@ -104,7 +104,11 @@ pub(crate) fn shifted(bytes: &[u8], bits: i64) -> Vec<u8> {
 
 /// Where `needle` first occurs in `haystack`.
 pub(crate) fn find(haystack: &[u8], needle: &[u8]) -> Option<usize> {
-    memchr::memmem::find(haystack, needle)
+    match *needle {
+        [byte] if haystack.len() <= 16 => haystack.iter().position(|&it| it == byte),
+        [byte] => memchr::memchr(byte, haystack),
+        _ => memchr::memmem::find(haystack, needle),
+    }
 }
 
 /// One of `i8` to `u64`.

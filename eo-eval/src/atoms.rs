@@ -2,6 +2,7 @@
 //! The kinds of data that it takes and gives stand in that declaration.
 
 mod classic;
+mod formats;
 mod modern;
 pub(crate) mod pattern;
 mod walks;

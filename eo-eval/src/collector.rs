@@ -4,7 +4,7 @@
 //! collection is the same work with every node taken as young. Neither uses the native stack.
 
 use crate::code::Shape;
-use crate::heap::Heap;
+use crate::heap::{Heap, Packed};
 use crate::value::{Ref, Value, trusted};
 
 /// A chain of decoratees that is still growing is shortened only from this length on, so that traces show the short ones whole.
@@ -37,8 +37,8 @@ struct Collector<'a> {
     targets: Vec<Ref>,
     /// What is marked, and not yet looked into.
     waiting: Vec<Value>,
-    /// The segments that have been looked into.
-    segments: Vec<usize>,
+    /// The segments that hold young nodes, each with the first item that is one.
+    segments: Vec<(u32, u32)>,
     /// How many more links of chains may be followed, which keeps a collection linear.
     links_left: usize,
 }
@@ -50,6 +50,7 @@ pub(crate) fn collect(
     is_full: bool,
     roots: &mut impl Roots,
 ) {
+    heap.last_lookup = None;
     if is_full {
         heap.young = 1;
         heap.changed.clear();
@@ -60,7 +61,7 @@ pub(crate) fn collect(
     let (mut changed, size) = (std::mem::take(&mut heap.changed), heap.cells.top() - heap.young);
     changed.sort_unstable_by_key(|&node| start_of(node));
     changed.dedup();
-    let (marks, segments) = (vec![0; size.div_ceil(64)], std::mem::take(&mut heap.grown));
+    let (marks, grown) = (vec![0; size.div_ceil(64)], std::mem::take(&mut heap.grown));
     let (targets, waiting) = (Vec::new(), changed.clone());
     let mut collector = Collector {
         heap,
@@ -70,11 +71,11 @@ pub(crate) fn collect(
         marks,
         targets,
         waiting,
-        segments,
+        segments: Vec::new(),
         links_left: size + 1024,
     };
-    for index in 0..collector.segments.len() {
-        collector.scan_items(collector.segments[index]);
+    for index in grown {
+        collector.scan_items(index, collector.heap.segments[index].seen as usize);
     }
     roots.update(&mut |root| collector.mark(root));
     while let Some(node) = collector.waiting.pop() {
@@ -201,7 +202,7 @@ impl<'a> Collector<'a> {
 
     #[inline(always)]
     fn is_shell(&self, cell: usize) -> bool {
-        self.shells[cell / 64] >> (cell % 64) & 1 != 0
+        trusted(&self.shells, cell / 64) >> (cell % 64) & 1 != 0
     }
 
     /// Lets go of the cells that were not marked from.
@@ -210,8 +211,10 @@ impl<'a> Collector<'a> {
             while word != 0 {
                 let object = self.heap.young + index * 64 + word.trailing_zeros() as usize;
                 let shape = self.shape_of(object);
-                for cell in (0..shape.size()).filter(|cell| shape.hidden >> cell & 1 != 0) {
-                    self.heap.cells.set(object + cell, Value::DROPPED);
+                let mut hidden = shape.hidden;
+                while hidden != 0 {
+                    self.heap.cells.set(object + hidden.trailing_zeros() as usize, Value::DROPPED);
+                    hidden &= hidden - 1;
                 }
                 word &= word - 1;
             }
@@ -220,7 +223,7 @@ impl<'a> Collector<'a> {
 
     #[inline(always)]
     fn is_marked(&self, cell: usize) -> bool {
-        self.marks[cell / 64] >> (cell % 64) & 1 != 0
+        trusted(&self.marks, cell / 64) >> (cell % 64) & 1 != 0
     }
 
     /// Marks what a node or a segment holds.
@@ -228,11 +231,7 @@ impl<'a> Collector<'a> {
         let start = start_of(node);
         // Code is evaluated in what the first cells hold, so nothing else can stand for that.
         let (links, decoratee) = match node {
-            Value::Tuple(span) => {
-                self.segments.push(span.buffer());
-                self.heap.segments[span.buffer()].seen = 0;
-                return self.scan_items(span.buffer());
-            }
+            Value::Tuple(span) => return self.scan_items(span.buffer(), 0),
             Value::Object(object) => {
                 (self.shape_of(object).first_free, self.shape_of(object).decoratee.cell())
             }
@@ -261,16 +260,38 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn scan_items(&mut self, index: usize) {
-        self.mark(Value::Tuple(self.heap.segments[index].base));
+    /// Marks the base of a segment, and its items from `first` on.
+    fn scan_items(&mut self, index: usize, first: usize) {
+        self.mark(Value::Tuple(self.heap.segments[index].base()));
         let segment = &mut self.heap.segments[index];
-        if segment.has_references {
-            let (seen, mut items) = (segment.seen as usize, std::mem::take(&mut segment.items));
-            for item in items[seen..].iter_mut().filter(|item| !item.is_plain()) {
-                let value = self.stand_in(self.heap.known(*item));
-                *item = self.mark_held(value);
+        segment.has_grown = false;
+        // Most short tuples that live this long have stopped growing.
+        if segment.items.len() <= 32 && segment.items.capacity() > segment.items.len() + 2 {
+            segment.items = segment.items.to_vec();
+        }
+        if !segment.has_references {
+            return;
+        }
+        let (mut items, mut first_young) = (std::mem::take(&mut segment.items), usize::MAX);
+        let mut has_nodes = segment.has_nodes && first > 0;
+        for (offset, item) in (first..).zip(&mut items[first..]) {
+            match item.get() {
+                Value::Bytes(span) | Value::Text(span) => drop(self.heap.blobs.keep(span.buffer())),
+                value if value.is_plain() => {}
+                value => {
+                    let value = self.stand_in(self.heap.known(value));
+                    *item = Packed::new(self.mark_held(value));
+                    has_nodes |= start_of(value) != 0;
+                    if start_of(value) >= self.heap.young {
+                        first_young = first_young.min(offset);
+                    }
+                }
             }
-            self.heap.segments[index].items = items;
+        }
+        let segment = &mut self.heap.segments[index];
+        (segment.items, segment.has_nodes) = (items, has_nodes);
+        if first_young != usize::MAX {
+            self.segments.push((index as u32, first_young as u32));
         }
     }
 
@@ -299,6 +320,21 @@ impl<'a> Collector<'a> {
 
     /// Moves the living cells together, and makes every reference follow.
     fn slide(&mut self, changed: &[Value], roots: &mut impl Roots) {
+        // Much of this is counting bits, for which the first processors of x86-64 have no instruction.
+        #[cfg(target_arch = "x86_64")]
+        if std::arch::is_x86_feature_detected!("popcnt") {
+            #[target_feature(enable = "popcnt")]
+            fn counting(collector: &mut Collector, changed: &[Value], roots: &mut impl Roots) {
+                collector.move_cells(changed, roots);
+            }
+            // SAFETY: the processor has the instruction.
+            return unsafe { counting(self, changed, roots) };
+        }
+        self.move_cells(changed, roots);
+    }
+
+    #[inline(always)]
+    fn move_cells(&mut self, changed: &[Value], roots: &mut impl Roots) {
         let mut top = self.heap.young;
         for word in &self.marks {
             self.targets.push(top);
@@ -310,18 +346,12 @@ impl<'a> Collector<'a> {
                 self.heap.cells.set(cell, self.moved(self.heap.get(cell)));
             }
         }
-        for index in std::mem::take(&mut self.segments) {
-            let mut items = std::mem::take(&mut self.heap.segments[index].items);
-            if self.heap.segments[index].has_references {
-                let seen = self.heap.segments[index].seen as usize;
-                items[seen..].iter_mut().for_each(|item| *item = self.moved(*item));
+        for (index, first) in std::mem::take(&mut self.segments) {
+            let mut items = std::mem::take(&mut self.heap.segments[index as usize].items);
+            for item in &mut items[first as usize..] {
+                *item = Packed::new(self.moved(item.get()));
             }
-            // Most short tuples that live this long have stopped growing.
-            if items.len() <= 32 {
-                items.shrink_to_fit();
-            }
-            let segment = &mut self.heap.segments[index];
-            (segment.seen, segment.has_grown, segment.items) = (items.len() as u32, false, items);
+            self.heap.segments[index as usize].items = items;
         }
         if !self.heap.vertices.is_empty() {
             let vertices = std::mem::take(&mut self.heap.vertices).into_iter();
@@ -343,13 +373,16 @@ impl<'a> Collector<'a> {
     #[inline(always)]
     fn target(&self, node: Ref) -> Ref {
         let Some(cell) = node.checked_sub(self.heap.young) else { return node };
-        self.targets[cell / 64] + (self.marks[cell / 64] & ((1 << (cell % 64)) - 1)).count_ones() as usize
+        let before = trusted(&self.marks, cell / 64) & ((1 << (cell % 64)) - 1);
+        trusted(&self.targets, cell / 64) + before.count_ones() as usize
     }
 
     #[inline(always)]
     fn moved(&self, value: Value) -> Value {
         use Value::*;
         match value {
+            // Most cells hold no young node, and one test is quicker than a jump by the kind.
+            _ if start_of(value) < self.heap.young => value,
             Object(node) => Object(self.target(node)),
             Thunk(node) => Thunk(self.target(node)),
             Bottom(node) => Bottom(self.target(node)),

@@ -1,5 +1,6 @@
 //! The machine's memory: cells for objects, and growing buffers for bytes and tuples.
 
+mod blob;
 mod blocks;
 mod bytes;
 mod cells;
@@ -10,11 +11,12 @@ mod tuples;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::blob::Blob;
 pub(crate) use self::blocks::Block;
-pub(crate) use self::bytes::{Blob, View};
+pub(crate) use self::bytes::View;
 pub(crate) use self::cells::{CELL_SIZE, Cells, Packed};
 pub(crate) use self::pool::{Age, Buffer, Pool};
-pub(crate) use self::rows::ROW;
+pub(crate) use self::rows::{Lookup, ROW};
 pub(crate) use self::tuples::Segment;
 use crate::value::{Pair, Ref, Value};
 
@@ -52,6 +54,10 @@ pub(crate) struct Heap {
     pub vertices: FxHashMap<Ref, i64>,
     /// Room for [`Heap::written`].
     scratch: Vec<u8>,
+    /// Room for [`Heap::adjacent`].
+    unpacked: Vec<Value>,
+    /// The last search of a table since the last collection. A program mostly asks about one key a few times.
+    pub last_lookup: Option<Lookup>,
 }
 
 impl Heap {
@@ -67,6 +73,8 @@ impl Heap {
             outside: 0,
             vertices: FxHashMap::default(),
             scratch: Vec::new(),
+            unpacked: Vec::new(),
+            last_lookup: None,
         }
     }
 

@@ -8,6 +8,7 @@ mod files;
 mod integers;
 mod ints;
 mod io;
+mod maps;
 mod memory;
 mod numbers;
 mod printing;
@@ -16,6 +17,7 @@ mod series;
 mod strings;
 mod syscalls;
 mod tables;
+mod tuples;
 mod uri;
 
 use super::Role::{self, *};
@@ -44,6 +46,7 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Computing, strings::ATOMS),
     (Acting, syscalls::ATOMS),
     (Computing, tables::ATOMS),
-    (Shortcut, tables::SHORTCUTS),
+    (Shortcut, maps::SHORTCUTS),
+    (Shortcut, tuples::SHORTCUTS),
     (Acting, uri::ATOMS),
 ];

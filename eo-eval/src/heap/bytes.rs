@@ -2,23 +2,36 @@
 
 use std::ops::Deref;
 
-use super::{Age, Heap};
+use super::{Age, Blob, Heap};
 use crate::value::{Span, Value};
 
 /// Longer bytes keep the room that they were written in.
 const LARGEST_SCRATCH: usize = 4096;
 
-#[derive(Clone, Default)]
-pub(crate) struct Blob {
-    pub bytes: Vec<u8>,
-    pub characters: Option<Box<super::characters::Index>>,
-    pub age: Age,
-}
-
 /// The bytes of a scalar, borrowed where they are stored.
 pub(crate) enum View<'a> {
     Short([u8; 8], usize),
     Stored(&'a [u8]),
+}
+
+impl View<'_> {
+    /// The bytes of a value that is neither bytes nor a text.
+    #[inline]
+    fn of_word(value: Value) -> View<'static> {
+        match value {
+            Value::True => View::Stored(&[1]),
+            Value::False => View::Stored(&[0]),
+            Value::Number(number) => View::Short(number.octets().to_be_bytes(), 8),
+            Value::Int(int) => View::Short(int.to_be_bytes(), 8),
+            Value::Octets(bits) => View::Short(bits.to_be_bytes(), 8),
+            Value::Char(code) => {
+                let mut bytes = [0; 8];
+                let len = char::from_u32(code as u32).unwrap_or_default().encode_utf8(&mut bytes).len();
+                View::Short(bytes, len)
+            }
+            _ => View::Stored(&[]),
+        }
+    }
 }
 
 impl Deref for View<'_> {
@@ -35,24 +48,14 @@ impl Deref for View<'_> {
 
 impl Heap {
     /// The bytes of a scalar; none for any other value.
-    #[inline]
+    #[inline(always)]
     pub fn view(&self, value: Value) -> View<'_> {
         match value {
-            Value::True => View::Stored(&[1]),
-            Value::False => View::Stored(&[0]),
-            Value::Number(number) => View::Short(number.octets().to_be_bytes(), 8),
-            Value::Int(int) => View::Short(int.to_be_bytes(), 8),
-            Value::Octets(bits) => View::Short(bits.to_be_bytes(), 8),
-            Value::Char(code) => {
-                let mut bytes = [0; 8];
-                let len = char::from_u32(code as u32).unwrap_or_default().encode_utf8(&mut bytes).len();
-                View::Short(bytes, len)
-            }
             Value::Bytes(span) | Value::Text(span) => match span.as_short() {
                 Some(bytes) => View::Short(bytes, span.len()),
-                None => View::Stored(&self.blobs[span.buffer()].bytes[..span.len()]),
+                None => View::Stored(&self.blobs[span.buffer()].bytes()[..span.len()]),
             },
-            _ => View::Stored(&[]),
+            _ => View::of_word(value),
         }
     }
 
@@ -117,7 +120,7 @@ impl Heap {
     pub fn span(&mut self, bytes: &[u8]) -> Span {
         Span::short(bytes).unwrap_or_else(|| {
             let blob = self.fresh_blob(bytes.len());
-            self.blobs[blob].bytes.extend_from_slice(bytes);
+            self.blobs[blob].push(bytes);
             Span::new(blob, bytes.len())
         })
     }
@@ -125,24 +128,44 @@ impl Heap {
     /// The bytes that `write` makes, which may come from the heap itself.
     #[inline]
     pub fn written(&mut self, write: impl FnOnce(&Heap, &mut Vec<u8>)) -> Span {
+        let mut bytes = self.scratch();
+        write(self, &mut bytes);
+        self.span_of(bytes)
+    }
+
+    /// Empty room to write bytes in, which [`Heap::span_of`] or [`Heap::give_back`] takes back.
+    #[inline(always)]
+    pub fn scratch(&mut self) -> Vec<u8> {
         let mut bytes = std::mem::take(&mut self.scratch);
         bytes.clear();
-        write(self, &mut bytes);
+        bytes
+    }
+
+    #[inline(always)]
+    pub fn give_back(&mut self, bytes: Vec<u8>) {
         if bytes.capacity() <= LARGEST_SCRATCH {
-            let span = self.span(&bytes);
             self.scratch = bytes;
+        }
+    }
+
+    /// The same as [`Heap::span`], for bytes whose room is no longer needed.
+    #[inline]
+    pub fn span_of(&mut self, bytes: Vec<u8>) -> Span {
+        if bytes.capacity() <= LARGEST_SCRATCH || bytes.len() < 8 {
+            let span = self.span(&bytes);
+            self.give_back(bytes);
             return span;
         }
         let (blob, len) = (self.fresh_blob(0), bytes.len());
         self.outside += bytes.capacity();
-        self.blobs[blob].bytes = bytes;
+        self.blobs[blob] = Blob::of(bytes);
         Span::new(blob, len)
     }
 
     /// Keeps the bytes of a literal for as long as the machine lives.
     pub fn keep(&mut self, literal: Value) -> Value {
         if let Value::Bytes(span) | Value::Text(span) = literal {
-            self.blobs[span.buffer()].age = Age::Permanent;
+            self.blobs.make_permanent(span.buffer());
         }
         literal
     }
@@ -160,16 +183,24 @@ impl Heap {
         }
         let growing = self.growing(left);
         let blob = growing.unwrap_or_else(|| self.fresh_blob(len));
-        if matches!(right, Value::Bytes(span) | Value::Text(span) if span.buffer() == blob) {
-            let count = right.size();
-            self.blobs[blob].bytes.extend_from_within(..count);
-        } else {
-            let mut bytes = std::mem::take(&mut self.blobs[blob].bytes);
-            if growing.is_none() {
-                bytes.extend_from_slice(&self.view(left));
+        match right {
+            Value::Bytes(span) | Value::Text(span) if span.buffer() == blob => {
+                self.blobs[blob].repeat(span.len())
             }
-            bytes.extend_from_slice(&self.view(right));
-            self.blobs[blob].bytes = bytes;
+            Value::Bytes(span) | Value::Text(span)
+                if let (Some(bytes), Some(_)) = (span.as_short(), growing) =>
+            {
+                self.blobs[blob].push(&bytes[..span.len()])
+            }
+            _ => {
+                let mut bytes = std::mem::take(&mut self.blobs[blob]);
+                if growing.is_none() {
+                    bytes.reserve(len);
+                    bytes.push(&self.view(left));
+                }
+                bytes.push(&self.view(right));
+                self.blobs[blob] = bytes;
+            }
         }
         self.outside += growing.map_or(0, |_| right.size());
         Value::Bytes(Span::new(blob, len))
@@ -178,32 +209,15 @@ impl Heap {
     /// The buffer of `value`, if more bytes may be put right after it.
     pub fn growing(&self, value: Value) -> Option<usize> {
         let (Value::Bytes(span) | Value::Text(span)) = value else { return None };
-        let blob = &self.blobs[span.buffer()];
-        (blob.age != Age::Permanent && blob.bytes.len() == span.len()).then_some(span.buffer())
+        let blob = span.buffer();
+        (self.blobs.age(blob) != Age::Permanent && self.blobs[blob].bytes().len() == span.len())
+            .then_some(blob)
     }
 
-    fn fresh_blob(&mut self, capacity: usize) -> usize {
-        self.outside += capacity + size_of::<Blob>();
-        let index = self.blobs.take();
-        self.blobs[index].bytes.reserve(capacity);
-        index
-    }
-}
-
-impl super::Buffer for Blob {
-    fn age(&mut self) -> &mut Age {
-        &mut self.age
-    }
-
-    fn size(&self) -> usize {
-        size_of::<Blob>() + self.bytes.len()
-    }
-
-    fn empty(&mut self) {
-        self.characters = None;
-        self.bytes.clear();
-        if self.bytes.capacity() > 128 {
-            self.bytes = Vec::new();
-        }
+    /// An empty blob that is about to get `size` bytes.
+    #[inline(always)]
+    fn fresh_blob(&mut self, size: usize) -> usize {
+        self.outside += size + size_of::<Blob>();
+        self.blobs.take()
     }
 }

@@ -1,6 +1,6 @@
 //! Finding the characters of a text without reading it from its start each time.
 
-use super::Heap;
+use super::{Blob, Heap};
 use crate::value::Value;
 
 /// One character in this many has its offset noted. A shorter text is simply read.
@@ -16,6 +16,18 @@ pub(crate) struct Index {
 }
 
 impl Heap {
+    /// Whether the first `count` bytes of `text` are ASCII, as far as that is quick to tell.
+    #[inline(always)]
+    pub fn is_known_ascii(&self, text: Value, count: usize) -> bool {
+        let (Value::Text(span) | Value::Bytes(span)) = text else { return false };
+        match (span.as_short(), &self.blobs[span.buffer()]) {
+            _ if count > span.len() => false,
+            (Some(bytes), _) => u64::from_le_bytes(bytes) & 0x0080_8080_8080_8080 == 0,
+            (_, Blob::Large { characters: Some(index), .. }) => count <= index.ascii,
+            (_, blob) => count <= STRIDE && blob.bytes()[..count].is_ascii(),
+        }
+    }
+
     /// A place in `text`, as its offset and the number of characters before it, that is close before
     /// the character number `wanted`, or before the end. All before it is well-formed.
     pub fn near_character(&mut self, text: Value, wanted: usize) -> (usize, usize) {
@@ -23,8 +35,8 @@ impl Heap {
         if span.len() <= STRIDE {
             return (0, 0);
         }
-        let blob = &mut self.blobs[span.buffer()];
-        let (bytes, index) = (&blob.bytes[..span.len()], blob.characters.get_or_insert_default());
+        let Blob::Large { bytes, characters } = &mut self.blobs[span.buffer()] else { return (0, 0) };
+        let (bytes, index) = (&bytes[..span.len()], characters.get_or_insert_default());
         index.extend(bytes);
         let ascii = index.ascii.min(bytes.len());
         let within = match index.marks.last() {

@@ -2,10 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+use crate::value::trusted;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Age {
     /// The next collection frees it, unless something leads to it.
-    #[default]
     Young,
     Old,
     Free,
@@ -14,44 +15,59 @@ pub(crate) enum Age {
 }
 
 pub(crate) trait Buffer: Default {
-    fn age(&mut self) -> &mut Age;
     /// The bytes that it takes.
     fn size(&self) -> usize;
     /// Makes it ready for another use. A little room may be kept.
     fn empty(&mut self);
 }
 
-/// Buffer 0 is always empty.
+/// Buffer 0 is always empty. The ages lie apart, so that marking a buffer does not load it.
 #[derive(Clone)]
 pub(crate) struct Pool<T> {
     buffers: Vec<T>,
-    free: Vec<usize>,
-    young: Vec<usize>,
+    ages: Vec<Age>,
+    free: Vec<u32>,
+    /// The buffers that have been taken since the last sweep.
+    young: Vec<u32>,
+    /// The coming sweep looks at every buffer.
+    is_rejuvenated: bool,
 }
 
 impl<T: Buffer> Pool<T> {
     pub fn new() -> Pool<T> {
-        let mut first = T::default();
-        *first.age() = Age::Permanent;
-        Pool { buffers: vec![first], free: Vec::new(), young: Vec::new() }
+        let (buffers, ages) = (vec![T::default()], vec![Age::Permanent]);
+        Pool { buffers, ages, free: Vec::new(), young: Vec::new(), is_rejuvenated: false }
     }
 
     /// An empty buffer.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self) -> usize {
-        let index = self.free.pop().unwrap_or_else(|| {
-            self.buffers.push(T::default());
-            self.buffers.len() - 1
-        });
-        *self.buffers[index].age() = Age::Young;
+        let index = self.free.pop().unwrap_or_else(|| self.add());
+        self.ages[index as usize] = Age::Young;
         self.young.push(index);
-        index
+        index as usize
+    }
+
+    #[inline(never)]
+    fn add(&mut self) -> u32 {
+        self.buffers.push(T::default());
+        self.ages.push(Age::Free);
+        self.buffers.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    pub fn age(&self, index: usize) -> Age {
+        *trusted(&self.ages, index)
+    }
+
+    pub fn make_permanent(&mut self, index: usize) {
+        self.ages[index] = Age::Permanent;
     }
 
     /// Saves a buffer from the coming sweep, and tells whether it needed that.
-    #[inline]
+    #[inline(always)]
     pub fn keep(&mut self, index: usize) -> bool {
-        let age = self.buffers[index].age();
+        let age = &mut self.ages[index];
         let was_young = *age == Age::Young;
         if was_young {
             *age = Age::Old;
@@ -61,12 +77,11 @@ impl<T: Buffer> Pool<T> {
 
     /// Puts all buffers up for the coming sweep, and tells how many bytes they take.
     pub fn rejuvenate(&mut self) -> usize {
-        self.young.clear();
+        self.is_rejuvenated = true;
         let mut size = 0;
-        for (index, buffer) in self.buffers.iter_mut().enumerate() {
-            if matches!(buffer.age(), Age::Old | Age::Young) {
-                *buffer.age() = Age::Young;
-                self.young.push(index);
+        for (age, buffer) in self.ages.iter_mut().zip(&self.buffers) {
+            if matches!(age, Age::Old | Age::Young) {
+                *age = Age::Young;
                 size += buffer.size();
             }
         }
@@ -75,16 +90,22 @@ impl<T: Buffer> Pool<T> {
 
     /// Frees the young buffers that were not kept, and tells how many bytes they took.
     pub fn sweep(&mut self) -> usize {
-        let mut freed = 0;
-        for index in self.young.drain(..) {
-            let buffer = &mut self.buffers[index];
-            if *buffer.age() == Age::Young {
+        let (count, mut freed) = (self.ages.len() as u32, 0);
+        let sweep = |index: u32| {
+            if self.ages[index as usize] == Age::Young {
+                self.ages[index as usize] = Age::Free;
+                let buffer = &mut self.buffers[index as usize];
                 freed += buffer.size();
                 buffer.empty();
-                *buffer.age() = Age::Free;
                 self.free.push(index);
             }
+        };
+        // The last to be freed is the first to be taken, so they are used in the order of memory.
+        match std::mem::take(&mut self.is_rejuvenated) {
+            true => (0..count).rev().for_each(sweep),
+            false => self.young.iter().copied().rev().for_each(sweep),
         }
+        self.young.clear();
         freed
     }
 }
@@ -94,7 +115,7 @@ impl<T> Index<usize> for Pool<T> {
 
     #[inline(always)]
     fn index(&self, index: usize) -> &T {
-        &self.buffers[index]
+        trusted(&self.buffers, index)
     }
 }
 

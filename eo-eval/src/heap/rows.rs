@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::Heap;
+use super::{Heap, Packed};
 use crate::value::{Span, Value};
 
 /// A row is the bytes that it is found by, a key, a value, and how many keys the table then has.
@@ -16,13 +16,28 @@ use crate::value::{Span, Value};
 pub(crate) const ROW: usize = 4;
 
 /// The rows of one segment by their bytes. Rows count from the start of the segment.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Index {
     /// The newest row of each run of bytes, with their hash.
     newest: HashTable<(u32, u32)>,
     links: Vec<Link>,
     /// The log was rewritten from its present end, which need not be done twice.
     is_rewritten: bool,
+}
+
+/// A search of a table, with its result.
+#[derive(Clone, Copy)]
+pub(crate) struct Lookup {
+    table: Span,
+    code: Code,
+    row: Option<usize>,
+}
+
+/// The bytes that a row is found by. Up to eight of them have one form, which needs no buffer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Code {
+    Octets(u64),
+    Bytes(Span),
 }
 
 /// Leads from a row to the older ones with its bytes. The jumps make a search logarithmic.
@@ -44,24 +59,40 @@ impl Heap {
     }
 
     /// Where the row that `table` has for the bytes of `code` starts.
+    #[inline(always)]
     pub fn find_row(&mut self, table: Span, code: Value) -> Option<usize> {
         let code = self.code(code);
+        self.row_of(table, code)
+    }
+
+    #[inline(always)]
+    fn row_of(&mut self, table: Span, code: Code) -> Option<usize> {
+        match self.last_lookup {
+            Some(last) if last.table == table && last.code == code => last.row,
+            _ => {
+                let row = self.search(table, code);
+                self.last_lookup = Some(Lookup { table, code, row });
+                row
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn search(&mut self, table: Span, code: Code) -> Option<usize> {
         let (hash, mut part) = (self.hash(code), table);
         while part.len() > 0 {
-            if self.segments[part.buffer()].base.len() > 0 {
+            if self.segments[part.buffer()].start() > 0 {
                 self.shorten(part.buffer());
             }
             self.index_rows(part.buffer());
             let segment = &self.segments[part.buffer()];
-            let (index, visible) = (segment.rows.as_ref()?, (part.len() - segment.base.len()) / ROW);
-            let is_same = |&(row, known): &(u32, u32)| {
-                known == hash && self.have_same_bytes(segment.items[row as usize * ROW], code)
-            };
-            let newest = index.newest.find(spread(hash), is_same);
+            let (index, visible) = (segment.rows.as_ref()?, (part.len() - segment.start()) / ROW);
+            let newest =
+                index.newest.find(spread(hash), |&entry| self.is_entry_of(&segment.items, entry, code, hash));
             match newest.and_then(|&(row, _)| index.before(row, visible as u32)) {
-                Some(row) if segment.items[row * ROW + 1].is_unset() => return None,
-                Some(row) => return Some(segment.base.len() + row * ROW),
-                None => part = segment.base,
+                Some(row) if segment.items[row * ROW + 1].get().is_unset() => return None,
+                Some(row) => return Some(segment.start() + row * ROW),
+                None => part = segment.base(),
             }
         }
         None
@@ -70,13 +101,13 @@ impl Heap {
     /// The table in which `code` has that key and value, as its last row; or has none, for an unset key.
     pub fn with_row(&mut self, table: Span, code: Value, key: Value, value: Value) -> Span {
         let code = self.code(code);
-        let was_there = self.find_row(table, code).is_some();
+        let was_there = self.row_of(table, code).is_some();
         if key.is_unset() && !was_there {
             return table;
         }
         let count = self.count_keys(table) + usize::from(!key.is_unset()) - usize::from(was_there);
         let table = if table.len() > ROW * (4 * count + 32) { self.rewritten(table) } else { table };
-        [code, key, value, Value::Int(count as i64)].into_iter().fold(table, |log, item| self.with(log, item))
+        self.with_all(table, &[code.value(), key, value, Value::Int(count as i64)].map(Packed::new))
     }
 
     /// Where the rows that count start, the oldest first.
@@ -85,24 +116,35 @@ impl Heap {
         if self.count_keys(table) * ROW == table.len() {
             return starts.collect();
         }
+        if self.is_at_end(table) && self.segments[table.buffer()].start() == 0 {
+            self.index_rows(table.buffer());
+            let (segment, mut is_newest) = (&self.segments[table.buffer()], vec![false; table.len() / ROW]);
+            let entries = segment.rows.iter().flat_map(|index| &index.newest);
+            entries.for_each(|&(row, _)| is_newest[row as usize] = true);
+            return starts
+                .filter(|start| is_newest[start / ROW] && !segment.items[start + 1].get().is_unset())
+                .collect();
+        }
         let is_live = |&start: &usize| {
-            let code = self.item(table, start);
-            self.find_row(table, code) == Some(start)
+            let code = Code::of(self.item(table, start));
+            self.search(table, code) == Some(start)
         };
         starts.filter(is_live).collect()
     }
 
     /// The same table without the rows that later ones have replaced.
+    #[cold]
     fn rewritten(&mut self, table: Span) -> Span {
         let at_end = self.is_at_end(table);
         match &mut self.segments[table.buffer()].rows {
             Some(index) if at_end && !index.is_rewritten => index.is_rewritten = true,
             _ => return table,
         }
-        let mut items = Vec::new();
-        for (count, start) in (1..).zip(self.live_rows(table)) {
-            items.extend((start..start + ROW - 1).map(|item| self.item(table, item)));
-            items.push(Value::Int(count));
+        let rows = self.live_rows(table);
+        let mut items = Vec::with_capacity(rows.len() * ROW);
+        for (count, start) in (1..).zip(rows) {
+            let [code, key, value] = [0, 1, 2].map(|column| self.item(table, start + column));
+            items.extend([code, key, value, Value::Int(count)].map(Packed::new));
         }
         self.tuple_of(items)
     }
@@ -110,47 +152,97 @@ impl Heap {
     /// Enters the rows that a segment has gained into its index.
     #[inline(always)]
     fn index_rows(&mut self, buffer: usize) {
-        let segment = &mut self.segments[buffer];
-        if segment.rows.as_ref().is_some_and(|index| index.links.len() * ROW == segment.items.len()) {
-            return;
+        let segment = &self.segments[buffer];
+        if segment.rows.as_ref().is_none_or(|index| index.links.len() * ROW != segment.items.len()) {
+            self.index_new_rows(buffer);
         }
-        self.index_new_rows(buffer);
     }
 
     #[inline(never)]
     fn index_new_rows(&mut self, buffer: usize) {
-        let mut index = self.segments[buffer].rows.take().unwrap_or_default();
+        let rows = self.segments[buffer].items.len() / ROW;
+        let mut index = self.segments[buffer].rows.take().unwrap_or_else(|| Index::with_room(rows));
         let (items, size) = (&self.segments[buffer].items, index.size());
-        for row in index.links.len()..items.len() / ROW {
-            let (code, hash) = (items[row * ROW], self.hash(items[row * ROW]));
-            let is_same = |&(row, known): &(u32, u32)| {
-                known == hash && self.have_same_bytes(items[row as usize * ROW], code)
-            };
-            let entry = index.newest.entry(spread(hash), is_same, |&(_, hash)| spread(hash));
-            let newest = entry.or_insert((row as u32, hash)).into_mut();
-            let previous = std::mem::replace(&mut newest.0, row as u32);
-            index.link(previous);
+        for row in index.links.len() as u32..rows as u32 {
+            let code = Code::of(items[row as usize * ROW].get());
+            let hash = self.hash(code);
+            match index.newest.find_mut(spread(hash), |&entry| self.is_entry_of(items, entry, code, hash)) {
+                Some((newest, _)) => {
+                    let previous = std::mem::replace(newest, row);
+                    index.link(previous);
+                }
+                None => {
+                    index.newest.insert_unique(spread(hash), (row, hash), |&(_, hash)| spread(hash));
+                    index.links.push(Link { previous: row, jump: row, depth: 0 });
+                }
+            }
         }
         self.outside += index.size() - size;
         self.segments[buffer].rows = Some(index);
     }
 
-    /// The bytes of a scalar. Up to eight of them have one form, which needs no buffer.
+    /// Whether an entry of the index of `items` is for `code`, which has that hash.
     #[inline(always)]
-    fn code(&mut self, data: Value) -> Value {
+    fn is_entry_of(&self, items: &[Packed], (row, known): (u32, u32), code: Code, hash: u32) -> bool {
+        known == hash && {
+            let other = Code::of(items[row as usize * ROW].get());
+            other == code || self.have_same_long_bytes(other, code)
+        }
+    }
+
+    #[inline(never)]
+    fn have_same_long_bytes(&self, first: Code, second: Code) -> bool {
+        *self.view(first.value()) == *self.view(second.value())
+    }
+
+    /// The code for the bytes of a scalar.
+    #[inline(always)]
+    fn code(&mut self, data: Value) -> Code {
         match data {
-            Value::Octets(_) => data,
             Value::Bytes(span) | Value::Text(span) if span.len() > 8 || span.as_short().is_some() => {
-                Value::Bytes(span)
+                Code::Bytes(span)
             }
-            _ => data.octets().map_or_else(|| self.few(data), Value::Octets),
+            _ => match (data.octets(), (*self.view(data)).try_into()) {
+                (Some(bits), _) => Code::Octets(bits),
+                (_, Ok(octets)) => Code::Octets(u64::from_be_bytes(octets)),
+                _ => Code::of(self.few(data)),
+            },
         }
     }
 
     #[inline(always)]
-    fn hash(&self, code: Value) -> u32 {
-        let hash = FxBuildHasher.hash_one(&*self.view(code));
-        (hash ^ hash >> 32) as u32
+    fn hash(&self, code: Code) -> u32 {
+        let word = match code {
+            Code::Octets(bits) => bits,
+            Code::Bytes(span) => match span.as_short() {
+                Some(bytes) => u64::from_le_bytes(bytes),
+                None => FxBuildHasher.hash_one(&self.blobs[span.buffer()].bytes()[..span.len()]),
+            },
+        };
+        // Numbers differ in their high bits and short texts in their low ones, so all are mixed.
+        let product = u128::from(word ^ word >> 32) * 0x9E37_79B9_7F4A_7C15;
+        let mixed = (product >> 64) as u64 ^ product as u64;
+        (mixed >> 32 ^ mixed) as u32
+    }
+}
+
+impl Code {
+    /// The code in the first item of a row.
+    #[inline(always)]
+    fn of(item: Value) -> Code {
+        match item {
+            Value::Octets(bits) => Code::Octets(bits),
+            Value::Bytes(span) => Code::Bytes(span),
+            _ => Code::Bytes(Span::EMPTY),
+        }
+    }
+
+    #[inline(always)]
+    fn value(self) -> Value {
+        match self {
+            Code::Octets(bits) => Value::Octets(bits),
+            Code::Bytes(span) => Value::Bytes(span),
+        }
     }
 }
 
@@ -159,18 +251,27 @@ impl Index {
         self.links.len() * size_of::<Link>() + self.newest.len() * 12
     }
 
-    /// Adds a row. Its `previous` is itself if it is the first with its bytes.
+    #[cold]
+    fn with_room(rows: usize) -> Box<Index> {
+        Box::new(Index {
+            newest: HashTable::with_capacity(rows),
+            links: Vec::with_capacity(rows),
+            is_rewritten: false,
+        })
+    }
+
+    /// Adds a row that has the bytes of `previous`.
+    #[inline(always)]
     fn link(&mut self, previous: u32) {
-        let link = match self.links.get(previous as usize) {
-            None => Link { previous, jump: previous, depth: 0 },
-            Some(last) => {
-                let near = self.links[last.jump as usize];
-                let far = self.links[near.jump as usize];
-                let doubles = last.depth - near.depth == near.depth - far.depth;
-                Link { previous, jump: if doubles { near.jump } else { previous }, depth: last.depth + 1 }
-            }
-        };
-        self.links.push(link);
+        let last = self.links[previous as usize];
+        let near = self.links[last.jump as usize];
+        let far = self.links[near.jump as usize];
+        let doubles = last.depth - near.depth == near.depth - far.depth;
+        self.links.push(Link {
+            previous,
+            jump: if doubles { near.jump } else { previous },
+            depth: last.depth + 1,
+        });
     }
 
     /// The newest row before `end` that has the bytes of `row`.

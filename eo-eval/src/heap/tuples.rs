@@ -1,72 +1,168 @@
 //! Tuples. One that is made by `with` shares the elements of the one before, whatever else is made of that.
 
-use super::{Age, Buffer, Heap};
+use std::ops::Range;
+
+use super::{Age, Buffer, CELL_SIZE, Heap, Packed};
 use crate::value::{Span, Value};
 
-/// The elements of a tuple that follow those of `base`. It only grows, at either end.
+/// The longest tuple that [`Heap::adjacent`] unpacks.
+const LONGEST_UNPACKED: usize = 256;
+
+/// The elements of a tuple that follow those of its base. It only grows, at either end.
 #[derive(Clone, Default)]
 pub(crate) struct Segment {
-    pub base: Span,
-    pub items: Vec<Value>,
-    /// The items before this one are known to refer to nothing young.
+    /// The buffer of the base.
+    below: u32,
+    /// The length of the base.
+    start: u32,
+    pub items: Vec<Packed>,
+    /// While it [has grown](Segment::has_grown), the items before this one refer to nothing young.
     pub seen: u32,
     /// It is listed in [`Heap::grown`].
     pub has_grown: bool,
     /// Some item may refer to something.
     pub has_references: bool,
-    pub age: Age,
+    /// Some item may refer to a node.
+    pub has_nodes: bool,
     pub rows: Option<Box<super::rows::Index>>,
+}
+
+impl Segment {
+    #[inline(always)]
+    pub fn base(&self) -> Span {
+        Span::new(self.below as usize, self.start())
+    }
+
+    /// The index of its first item in a tuple.
+    #[inline(always)]
+    pub fn start(&self) -> usize {
+        self.start as usize
+    }
+}
+
+/// Whether a value that is not plain refers to a node, and not to a buffer.
+#[inline(always)]
+fn is_node(value: Value) -> bool {
+    !matches!(value, Value::Bytes(_) | Value::Text(_) | Value::Tuple(_))
 }
 
 impl Heap {
     pub fn tuple(&mut self, items: impl IntoIterator<Item = Value>) -> Span {
-        self.tuple_of(items.into_iter().collect())
+        let mut items = items.into_iter().peekable();
+        if items.peek().is_none() {
+            return Span::EMPTY;
+        }
+        let index = self.fresh_segment(Span::EMPTY);
+        let segment = &mut self.segments[index];
+        segment.items.reserve_exact(items.size_hint().0);
+        segment.items.extend(items.map(Packed::new));
+        self.note_items(index, 0)
     }
 
-    pub fn tuple_of(&mut self, items: Vec<Value>) -> Span {
+    /// A tuple of the items themselves.
+    pub fn tuple_of(&mut self, items: Vec<Packed>) -> Span {
         if items.is_empty() {
             return Span::EMPTY;
         }
-        let (index, len) = (self.fresh_segment(Span::EMPTY), items.len());
-        self.outside += len * size_of::<Value>();
-        let segment = &mut self.segments[index];
-        (segment.has_references, segment.items) = (!items.iter().all(|item| item.is_plain()), items);
-        Span::new(index, len)
+        let index = self.fresh_segment(Span::EMPTY);
+        self.segments[index].items = items;
+        self.note_items(index, 0)
+    }
+
+    /// A new tuple of the items that `write` adds, which may come from the heap itself.
+    #[inline]
+    pub fn written_tuple(&mut self, len: usize, write: impl FnOnce(&Heap, &mut Vec<Packed>)) -> Span {
+        if len == 0 {
+            return Span::EMPTY;
+        }
+        let index = self.fresh_segment(Span::EMPTY);
+        let mut items = std::mem::take(&mut self.segments[index].items);
+        items.reserve_exact(len);
+        write(self, &mut items);
+        self.segments[index].items = items;
+        self.note_items(index, 0)
     }
 
     /// The tuple with one more element, in constant time.
     #[inline(always)]
     pub fn with(&mut self, tuple: Span, item: Value) -> Span {
-        let index = if self.is_at_end(tuple) { tuple.buffer() } else { self.fresh_segment(tuple) };
-        self.segments[index].items.push(item);
-        self.outside += size_of::<Value>();
+        let index = self.segment_after(tuple);
+        let segment = &mut self.segments[index];
+        let offset = segment.items.len();
+        segment.items.push(Packed::new(item));
+        let len = segment.start() + offset + 1;
+        self.outside += CELL_SIZE;
         if !item.is_plain() {
-            self.note_growth(index);
+            self.note_reference(index, offset, is_node(item));
         }
-        Span::new(index, tuple.len() + 1)
+        Span::new(index, len)
+    }
+
+    /// The tuple with more elements, in a time that does not grow with its own length.
+    #[inline(always)]
+    pub fn with_all(&mut self, tuple: Span, items: &[Packed]) -> Span {
+        if items.is_empty() {
+            return tuple;
+        }
+        let index = self.segment_after(tuple);
+        let offset = self.segments[index].items.len();
+        self.segments[index].items.extend_from_slice(items);
+        self.note_items(index, offset)
+    }
+
+    /// The segment whose next item would follow the elements of `tuple`.
+    #[inline(always)]
+    fn segment_after(&mut self, tuple: Span) -> usize {
+        if self.is_at_end(tuple) { tuple.buffer() } else { self.fresh_segment(tuple) }
     }
 
     /// Whether nothing has been added to `tuple` yet.
     #[inline(always)]
     pub(super) fn is_at_end(&self, tuple: Span) -> bool {
         let segment = &self.segments[tuple.buffer()];
-        tuple.buffer() != 0 && segment.base.len() + segment.items.len() == tuple.len()
+        tuple.buffer() != 0 && segment.start() + segment.items.len() == tuple.len()
     }
 
+    /// Takes note of the items of a segment from `offset` on, and gives the tuple that ends with them.
     #[inline(always)]
-    fn note_growth(&mut self, index: usize) {
+    fn note_items(&mut self, index: usize, offset: usize) -> Span {
+        let segment = &self.segments[index];
+        let (items, len) = (&segment.items[offset..], segment.start() + segment.items.len());
+        let mut references = items.iter().map(|item| item.get()).filter(|item| !item.is_plain());
+        let has_nodes = references.next().map(|first| is_node(first) || references.any(is_node));
+        self.outside += size_of_val(items);
+        if let Some(has_nodes) = has_nodes {
+            self.note_reference(index, offset, has_nodes);
+        }
+        Span::new(index, len)
+    }
+
+    /// Tells the collector that the new items from `offset` on refer to something.
+    #[inline(always)]
+    fn note_reference(&mut self, index: usize, offset: usize, has_nodes: bool) {
+        let is_old = self.segments.age(index) == Age::Old;
         let segment = &mut self.segments[index];
         segment.has_references = true;
-        if segment.age == Age::Old && !segment.has_grown {
-            segment.has_grown = true;
+        segment.has_nodes |= has_nodes;
+        if is_old && !segment.has_grown {
+            (segment.has_grown, segment.seen) = (true, offset as u32);
             self.grown.push(index);
         }
     }
 
-    /// Whether one of the elements that were added last may refer to something.
+    /// Whether one of the elements that were added last may refer to an object or a thunk.
     #[inline(always)]
     pub fn has_references(&self, tuple: Span) -> bool {
-        self.segments[tuple.buffer()].has_references
+        self.segments[tuple.buffer()].has_nodes
+    }
+
+    /// Whether an element is an unnamed formation that no object has taken yet.
+    pub fn has_orphans(&self, tuple: Span) -> bool {
+        let mut has_orphans = false;
+        self.each_run(tuple, 0..tuple.len(), |run| {
+            has_orphans |= run.iter().any(|item| matches!(item.get(), Value::Orphan(_)));
+        });
+        has_orphans
     }
 
     /// All but the last element of a tuple that is not empty.
@@ -77,19 +173,20 @@ impl Heap {
 
     /// The first `len` elements.
     #[inline]
-    pub fn front(&self, mut tuple: Span, len: usize) -> Span {
-        while tuple.buffer() != 0 && self.segments[tuple.buffer()].base.len() >= len {
-            tuple = self.segments[tuple.buffer()].base;
+    pub fn front(&self, tuple: Span, len: usize) -> Span {
+        let mut index = tuple.buffer();
+        while index != 0 && self.segments[index].start() >= len {
+            index = self.segments[index].below as usize;
         }
-        Span::new(tuple.buffer(), len)
+        Span::new(index, len)
     }
 
     /// The element at an index that is in range.
     #[inline(always)]
     pub fn item(&mut self, tuple: Span, index: usize) -> Value {
         let segment = &self.segments[tuple.buffer()];
-        match index.checked_sub(segment.base.len()) {
-            Some(offset) => segment.items[offset],
+        match segment.items.get(index.wrapping_sub(segment.start())) {
+            Some(item) => item.get(),
             None => self.item_of_base(tuple, index),
         }
     }
@@ -99,9 +196,9 @@ impl Heap {
         loop {
             self.shorten(tuple.buffer());
             let segment = &self.segments[tuple.buffer()];
-            match index.checked_sub(segment.base.len()) {
-                Some(offset) => return segment.items[offset],
-                None => tuple = segment.base,
+            match index.checked_sub(segment.start()) {
+                Some(offset) => return segment.items[offset].get(),
+                None => tuple = segment.base(),
             }
         }
     }
@@ -110,68 +207,87 @@ impl Heap {
     /// segments that are searched double in length, and they are few.
     pub(super) fn shorten(&mut self, index: usize) {
         let segment = &self.segments[index];
-        let (mut base, end) = (segment.base, segment.base.len() + segment.items.len());
+        let (mut base, end) = (segment.base(), segment.start() + segment.items.len());
         while base.len() > 0
-            && let below = self.segments[base.buffer()].base
+            && let below = self.segments[base.buffer()].base()
             && base.len() - below.len() < 2 * (end - base.len())
         {
             base = below;
         }
-        if base == segment.base {
+        if base == segment.base() {
             return;
         }
-        let items = self.items(Span::new(index, end), base.len());
-        self.outside += (segment.base.len() - base.len()) * size_of::<Value>();
+        let mut items = Vec::with_capacity(end - base.len());
+        self.copy_items(Span::new(index, end), base.len()..end, &mut items);
         let segment = &mut self.segments[index];
-        (segment.base, segment.items, segment.seen, segment.rows) = (base, items, 0, None);
-        self.note_growth(index);
+        self.outside = self.outside.saturating_sub(size_of_val(segment.items.as_slice()));
+        (segment.below, segment.start) = (base.buffer() as u32, base.len() as u32);
+        (segment.items, segment.seen, segment.rows) = (items, 0, None);
+        self.note_items(index, 0);
     }
 
-    /// The elements of a tuple, where they lie side by side.
-    pub fn adjacent(&self, tuple: Span) -> Option<&[Value]> {
+    /// The elements of a tuple, if it is short enough for a quick look at them all.
+    pub fn adjacent(&mut self, tuple: Span) -> Option<&[Value]> {
         let segment = &self.segments[tuple.buffer()];
-        (segment.base.len() == 0).then(|| &segment.items[..tuple.len()])
+        let items = segment
+            .items
+            .get(..tuple.len())
+            .filter(|it| segment.start == 0 && it.len() <= LONGEST_UNPACKED)?;
+        self.unpacked.clear();
+        self.unpacked.extend(items.iter().map(|item| item.get()));
+        Some(&self.unpacked)
     }
 
     pub fn elements(&self, tuple: Span) -> Vec<Value> {
-        self.items(tuple, 0)
+        let mut elements = Vec::with_capacity(tuple.len());
+        self.each_run(tuple, 0..tuple.len(), |run| elements.extend(run.iter().map(|item| item.get())));
+        elements
     }
 
-    /// The elements from `start` on, which is where a segment starts.
-    fn items(&self, mut tuple: Span, start: usize) -> Vec<Value> {
-        let mut parts = Vec::new();
-        while tuple.len() > start {
-            let segment = &self.segments[tuple.buffer()];
-            parts.push(&segment.items[..tuple.len() - segment.base.len()]);
-            tuple = segment.base;
+    /// Adds the elements of `tuple` in `range` to `items`.
+    #[inline]
+    pub fn copy_items(&self, tuple: Span, range: Range<usize>, items: &mut Vec<Packed>) {
+        self.each_run(tuple, range, |run| items.extend_from_slice(run));
+    }
+
+    /// Visits the elements in `range`, in order, as the runs of them that lie side by side.
+    #[inline]
+    fn each_run(&self, tuple: Span, range: Range<usize>, mut visit: impl FnMut(&[Packed])) {
+        let (mut rest, mut later) = (self.front(tuple, range.end), Vec::new());
+        while rest.len() > range.start {
+            let segment = &self.segments[rest.buffer()];
+            let run =
+                &segment.items[range.start.saturating_sub(segment.start())..rest.len() - segment.start()];
+            rest = segment.base();
+            if rest.len() > range.start { later.push(run) } else { visit(run) }
         }
-        parts.reverse();
-        parts.concat()
+        later.into_iter().rev().for_each(visit);
     }
 
+    #[inline]
     fn fresh_segment(&mut self, base: Span) -> usize {
         self.outside += size_of::<Segment>();
         let index = self.segments.take();
-        self.segments[index].base = base;
+        let segment = &mut self.segments[index];
+        (segment.below, segment.start) = (base.buffer() as u32, base.len() as u32);
         index
     }
 }
 
 impl Buffer for Segment {
-    fn age(&mut self) -> &mut Age {
-        &mut self.age
-    }
-
+    #[inline]
     fn size(&self) -> usize {
         size_of::<Segment>()
             + size_of_val(self.items.as_slice())
             + self.rows.as_ref().map_or(0, |rows| rows.size())
     }
 
+    #[inline]
     fn empty(&mut self) {
-        let mut items = std::mem::take(&mut self.items);
-        items.clear();
-        *self =
-            Segment { items: if items.capacity() > 8 { Vec::new() } else { items }, ..Segment::default() };
+        self.items.clear();
+        if self.items.capacity() > 16 {
+            self.items = Vec::new();
+        }
+        (self.has_grown, self.has_references, self.has_nodes, self.rows) = (false, false, false, None);
     }
 }

@@ -1,6 +1,7 @@
 //! What programs give, how they fail, and what holds them in.
 
 mod classic;
+mod collections;
 mod current;
 mod java;
 mod limits;

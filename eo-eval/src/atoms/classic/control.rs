@@ -193,8 +193,12 @@ fn as_phi(call: &mut Call) -> Outcome {
 }
 
 fn stdout(call: &mut Call) -> Outcome {
-    let text = call.text(call.argument(0))?;
-    call.print(Stream::Output, text.as_bytes())?;
+    match call.data(call.argument(0))? {
+        text @ Value::Text(_) if call.view(text).is_ascii() => {
+            call.print_data(Stream::Output, text, text.size())?
+        }
+        data => call.as_text(data).and_then(|text| call.print(Stream::Output, text.as_bytes()))?,
+    }
     Ok(Value::True)
 }
 

@@ -1,8 +1,9 @@
 //! `txt.sprintf` and `txt.sscanf`.
 
-use eo_java::format::{Argument, Piece, Placeholder, pieces};
+use eo_java::format::{Argument, Placeholder};
 use eo_java::regex::{Cursor, quote};
 
+use crate::atoms::formats::{Format, Part, push_integer, push_text};
 use crate::atoms::{Call, Table, each_time, pattern};
 use crate::machine::Outcome;
 use crate::value::Value;
@@ -10,29 +11,32 @@ use crate::value::Value;
 pub(super) const ATOMS: Table = &[("txt.sprintf", each_time(sprintf)), ("txt.sscanf", each_time(sscanf))];
 
 fn sprintf(call: &mut Call) -> Outcome {
-    let (format, args) = (call.text(call.argument(0))?, call.all_data(call.argument(1))?);
-    let mut result = String::new();
-    for piece in pieces(&format).map_err(|problem| call.fail(problem))? {
-        call.reserve(result.len() + piece.padding())?;
-        match piece {
-            Piece::Text(text) => result += text,
-            Piece::Placeholder(Placeholder { conversion: 'n', .. }) => result += crate::system::EOL,
-            Piece::Placeholder(placeholder) if placeholder.conversion == '%' => {
-                result += &placeholder.text("%")
-            }
-            Piece::Placeholder(placeholder) => {
+    let (format, args) = (Format::of(call, call.argument(0))?, call.all_data(call.argument(1))?);
+    let mut result = call.machine.heap.scratch();
+    for part in format.parts.as_ref().map_err(|problem| call.fail(problem))? {
+        match part {
+            Part::Text(text) => result.extend_from_slice(text.as_bytes()),
+            Part::Field(field) => {
+                call.reserve(result.len() + field.padding)?;
+                let placeholder = field.placeholder();
                 let position = placeholder.position;
-                let Some(&data) = args.get(position.wrapping_sub(1)) else {
-                    return Err(
-                        call.fail(format!("the format needs argument {position}, but got {}", args.len()))
-                    );
-                };
-                result += &filled(call, &placeholder, data)?;
+                match (placeholder.conversion, args.get(position.wrapping_sub(1)).copied()) {
+                    ('n', _) => result.extend_from_slice(crate::system::EOL.as_bytes()),
+                    ('%', _) => result.extend_from_slice(placeholder.text("%").as_bytes()),
+                    ('d', Some(Value::Int(int))) if field.is_bare => push_integer(&mut result, int),
+                    ('s', Some(text @ Value::Text(_)))
+                        if field.is_bare && push_text(&mut result, &call.view(text)) => {}
+                    (_, Some(data)) => result.extend_from_slice(filled(call, &placeholder, data)?.as_bytes()),
+                    (_, None) => {
+                        return Err(call
+                            .fail(format!("the format needs argument {position}, but got {}", args.len())));
+                    }
+                }
             }
         }
         call.reserve(result.len())?;
     }
-    Ok(call.new_text(result))
+    Ok(Value::Text(call.machine.heap.span_of(result)))
 }
 
 fn filled(call: &mut Call, placeholder: &Placeholder<'_>, data: Value) -> Outcome<String> {

@@ -121,7 +121,11 @@ pub(super) fn is_unusual_nan(number: f64) -> bool {
 
 fn hash(call: &mut Call) -> Outcome {
     let data = call.as_bytes(call.argument(0))?;
-    let code =
-        call.view(data).iter().fold(0i64, |code, &byte| code.wrapping_mul(31).wrapping_add(byte.into()));
-    Ok(Value::number(code as f64))
+    Ok(hash_code(&call.view(data)))
+}
+
+pub(super) fn hash_code(bytes: &[u8]) -> Value {
+    Value::number(
+        bytes.iter().fold(0i64, |code, &byte| code.wrapping_mul(31).wrapping_add(byte.into())) as f64
+    )
 }

@@ -32,8 +32,7 @@ fn read_bytes(call: &mut Call) -> Outcome {
 fn print(call: &mut Call, stream: Stream) -> Outcome {
     let text = call.data(call.argument(0))?;
     let measured = if call.follows(Rule::RepeatingOutput) { text } else { call.data(call.argument(0))? };
-    let bytes = call.view(text)[..text.size().min(measured.size())].to_vec();
-    call.print(stream, &bytes)?;
+    call.print_data(stream, text, text.size().min(measured.size()))?;
     Ok(Value::True)
 }
 

@@ -2,12 +2,13 @@
 
 use eo_syntax::Rule;
 
-use eo_java::format::{self, Piece, Placeholder};
+use eo_java::format::Placeholder;
 use eo_java::regex::{Cursor, quote};
 
 use super::numbers::whole_part;
 use super::series;
 use crate::arithmetic::floor;
+use crate::atoms::formats::{Format, Part, push_integer, push_text};
 use crate::atoms::{Call, Table, each_time, once, pattern};
 use crate::machine::Outcome;
 use crate::render::dashed;
@@ -29,35 +30,48 @@ pub(super) const ATOMS: Table = &[
 ];
 
 fn printf(call: &mut Call) -> Outcome {
-    let (format, arguments) = (call.text(call.argument(0))?, call.tuple(call.argument(1))?);
-    let pieces =
-        format::pieces(&format).map_err(|reason| call.fail(format!("in the format {format:?}, {reason}")))?;
-    let mut text = String::with_capacity(format.len() + 32);
-    for piece in pieces {
-        call.reserve(text.len() + piece.padding())?;
-        match piece {
-            Piece::Text(plain) => text.push_str(plain),
-            Piece::Placeholder(placeholder) if placeholder.conversion == '%' => {
-                text.push_str(&placeholder.text("%"))
+    let (parsed, arguments) = (Format::of(call, call.argument(0))?, call.tuple(call.argument(1))?);
+    let Format { text: format, parts } = &*parsed;
+    let parts = parts.as_ref().map_err(|reason| call.fail(format!("in the format {format:?}, {reason}")))?;
+    let mut text = call.machine.heap.scratch();
+    for part in parts {
+        let field = match part {
+            Part::Text(plain) => {
+                text.extend_from_slice(plain.as_bytes());
+                continue;
             }
-            Piece::Placeholder(placeholder) if placeholder.position == 0 => {
-                return Err(call.fail("there is no placeholder `%n`: write \\n"));
+            Part::Field(field) => field,
+        };
+        call.reserve(text.len() + field.padding)?;
+        let (placeholder, count) = (field.placeholder(), arguments.len());
+        match placeholder.position {
+            0 if placeholder.conversion == '%' => text.extend_from_slice(placeholder.text("%").as_bytes()),
+            0 => return Err(call.fail("there is no placeholder `%n`: write \\n")),
+            position if position > count => {
+                return Err(
+                    call.fail(format!("the format {format:?} needs argument {position}, but has {count}"))
+                );
             }
-            Piece::Placeholder(placeholder) => {
-                let (position, count) = (placeholder.position, arguments.len());
-                if !(1..=count).contains(&position) {
-                    return Err(call
-                        .fail(format!("the format {format:?} needs argument {position}, but has {count}")));
+            position => {
+                let item = call.machine.heap.item(arguments, position - 1);
+                let data = if item.is_scalar() {
+                    call.data(item)?
+                } else {
+                    call.data_of(|call| Ok(call.element(arguments, position - 1)))?
+                };
+                match (placeholder.conversion, data.as_number().and_then(whole_part)) {
+                    ('d', Some(int)) if field.is_bare => push_integer(&mut text, int),
+                    ('s', _) if field.is_bare && push_text(&mut text, &call.view(data)) => {}
+                    _ => text.extend_from_slice(filled(call, &placeholder, data)?.as_bytes()),
                 }
-                let data = call.data_of(|call| Ok(call.element(arguments, position - 1)))?;
-                text.push_str(&filled(call, &placeholder, data)?);
-                call.reserve(text.len())?;
             }
         }
+        call.reserve(text.len())?;
     }
-    Ok(call.new_text(text))
+    Ok(Value::Text(call.machine.heap.span_of(text)))
 }
 
+#[inline(never)]
 fn filled(call: &mut Call, placeholder: &Placeholder, data: Value) -> Outcome<String> {
     match placeholder.conversion {
         's' => match std::str::from_utf8(&call.view(data)).map(|text| placeholder.text(text)) {

@@ -1,9 +1,12 @@
 //! The members of the package `string` that search, cut and join.
 
+use std::ops::Range;
+
 use eo_syntax::Rule;
 
 use crate::arithmetic::{find, index_in, is_whole};
 use crate::atoms::{Call, Table, once};
+use crate::heap::Packed;
 use crate::machine::Outcome;
 use crate::render::dashed;
 use crate::value::{Span, Value};
@@ -62,6 +65,9 @@ fn skip(text: &[u8], mut offset: usize, count: usize) -> Result<(usize, usize), 
 
 /// The number of characters, or the terminator.
 fn count(call: &mut Call, text: Value, bytes: usize) -> Value {
+    if call.machine.heap.is_known_ascii(text, bytes) {
+        return call.count(bytes);
+    }
     let (offset, before) =
         if bytes == text.size() { call.machine.heap.near_character(text, usize::MAX) } else { (0, 0) };
     match skip(&call.view(text)[..bytes], offset, usize::MAX) {
@@ -83,6 +89,12 @@ fn length(call: &mut Call) -> Outcome {
 
 fn at(call: &mut Call) -> Outcome {
     let (index, text) = (call.amount(call.argument(1))?, call.data(call.argument(0))?);
+    if let Some(byte) = index_in(index, text.size()).filter(|_| index >= 0.0)
+        && call.machine.heap.is_known_ascii(text, byte + 1)
+    {
+        let character = [call.view(text)[byte]];
+        return Ok(call.new_text(character));
+    }
     if index.fract() != 0.0 && call.follows(Rule::RefinedText) {
         return call.fallback(2, &format!("Index must be an integer, but was {index:.6}"));
     }
@@ -107,21 +119,31 @@ fn slice(call: &mut Call) -> Outcome {
 }
 
 fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Value {
-    let (first, bytes) = (skip_first(call, text, start), call.view(text));
-    let piece = first.and_then(|(from, before)| match skip(&bytes, from, len)? {
+    let end = start.saturating_add(len);
+    let piece = if call.machine.heap.is_known_ascii(text, end) {
+        Ok(start..end)
+    } else {
+        bytes_of(call, text, start, len)
+    };
+    match piece {
+        Ok(piece) if let Some(short) = Span::short(&call.view(text)[piece.clone()]) => Value::Text(short),
+        Ok(piece) => {
+            Value::Text(call.machine.heap.written(|heap, out| out.extend_from_slice(&heap.view(text)[piece])))
+        }
+        Err(reason) => call.terminator(&reason),
+    }
+}
+
+/// Where `len` characters from the one at `start` lie.
+fn bytes_of(call: &mut Call, text: Value, start: usize, len: usize) -> Result<Range<usize>, String> {
+    let (from, before) = skip_first(call, text, start)?;
+    match skip(&call.view(text), from, len)? {
         _ if before < start => Err(format!("Start index ({start}) is out of string bounds")),
         (to, taken) if taken == len => Ok(from..to),
         _ => Err(format!(
             "Start index + length to slice ({}) is out of string bounds",
             start.saturating_add(len)
         )),
-    });
-    match piece {
-        Ok(piece) if let Some(short) = Span::short(&bytes[piece.clone()]) => Value::Text(short),
-        Ok(piece) => {
-            Value::Text(call.machine.heap.written(|heap, out| out.extend_from_slice(&heap.view(text)[piece])))
-        }
-        Err(reason) => call.terminator(&reason),
     }
 }
 
@@ -151,8 +173,8 @@ fn index(call: &mut Call, search: fn(&[u8], &[u8]) -> Option<usize>) -> Outcome 
 }
 
 fn all_are(call: &mut Call, class: fn(&u8) -> bool) -> Outcome {
-    let text = call.bytes(call.argument(0))?;
-    Ok(Value::truth(!text.is_empty() && text.iter().all(class)))
+    let text = call.data(call.argument(0))?;
+    Ok(Value::truth(text.size() > 0 && call.view(text).iter().all(class)))
 }
 
 fn is_ascii(call: &mut Call) -> Outcome {
@@ -243,7 +265,7 @@ fn split(call: &mut Call, limit: usize) -> Outcome {
     call.reserve(count * size_of::<Value>())?;
     let (mut pieces, mut start) = (Vec::with_capacity(count + 1), 0);
     for cut in cuts().chain([text.len()]) {
-        pieces.push(call.new_text(&text[start..cut]));
+        pieces.push(Packed::new(call.new_text(&text[start..cut])));
         start = cut + delimiter.len();
     }
     Ok(Value::Tuple(call.machine.heap.tuple_of(pieces)))

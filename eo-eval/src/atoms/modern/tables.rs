@@ -2,7 +2,7 @@
 
 use crate::atoms::{Call, Table, once};
 use crate::code::NOWHERE;
-use crate::heap::{PARENT, ROW};
+use crate::heap::{PARENT, Packed, ROW};
 use crate::machine::Outcome;
 use crate::value::{Ref, Span, Value};
 
@@ -17,16 +17,9 @@ pub(super) const ATOMS: Table = &[
     ("table.without", once(|call| changed(call, Value::Unset, Value::Unset))),
 ];
 
-/// Each runs its EO body unless the key and the table are computed, since a map is lazy in both.
-pub(super) const SHORTCUTS: Table = &[
-    ("map.ctor.has", once(map_has).pure()),
-    ("map.ctor.with", once(map_with).pure()),
-    ("map.ctor.found.get", once(map_get).pure()),
-];
-
 const CODE: usize = 0;
 const KEY: usize = 1;
-const VALUE: usize = 2;
+pub(super) const VALUE: usize = 2;
 const _: () = assert!(VALUE < ROW);
 
 /// The log of the table that the atom belongs to.
@@ -45,7 +38,8 @@ fn size(call: &mut Call) -> Outcome {
 fn column(call: &mut Call, column: usize) -> Outcome {
     let log = log(call)?;
     let heap = &mut call.machine.heap;
-    let items = heap.live_rows(log).into_iter().map(|row| heap.item(log, row + column)).collect();
+    let items =
+        heap.live_rows(log).into_iter().map(|row| Packed::new(heap.item(log, row + column))).collect();
     Ok(Value::Tuple(heap.tuple_of(items)))
 }
 
@@ -78,16 +72,18 @@ fn changed(call: &mut Call, key: Value, value: Value) -> Outcome {
 }
 
 #[inline(always)]
-fn with_row(call: &mut Call, table: Ref, log: Span, [code, key, value]: [Value; 3]) -> Value {
+pub(super) fn with_row(call: &mut Call, table: Ref, log: Span, [code, key, value]: [Value; 3]) -> Value {
     let machine = &mut *call.machine;
-    machine.ripen(value, machine.heap.header(table).low(), 0);
+    if !value.is_scalar() {
+        machine.ripen(value, machine.heap.header(table).low(), 0);
+    }
     let log = machine.heap.with_row(log, code, machine.heap.known(key), machine.heap.known(value));
     another(call, table, Value::Tuple(log))
 }
 
 /// A copy of the formation of `original`, whose one free attribute is `argument`.
 #[inline(always)]
-fn another(call: &mut Call, original: Ref, argument: Value) -> Value {
+pub(super) fn another(call: &mut Call, original: Ref, argument: Value) -> Value {
     let machine = &mut *call.machine;
     let copy = machine.instantiate(
         machine.heap.header(original).low(),
@@ -96,62 +92,4 @@ fn another(call: &mut Call, original: Ref, argument: Value) -> Value {
     );
     machine.heap.cells.set(copy + machine.shape_of(copy).first_free, argument);
     Value::Object(copy)
-}
-
-/// The first argument of `object`, as far as it is computed.
-#[inline(always)]
-fn first_argument(call: &Call, object: Value) -> Value {
-    let Value::Object(object) = object else { return Value::Unset };
-    call.machine.heap.known(call.machine.heap.get(object + call.machine.shape_of(object).first_free))
-}
-
-/// The table of `map` with its log, where those are computed and `key` is plain data. An atom that
-/// has been interrupted has chosen its EO body before.
-#[inline(always)]
-fn at_hand(call: &Call, map: Value, key: Value) -> Option<(Ref, Span)> {
-    let mut table = first_argument(call, map);
-    if let Value::Object(atom) = table
-        && let Some(result) =
-            call.machine.known_decoratee(atom).filter(|_| call.machine.shape_of(atom).id != "table")
-    {
-        table = Value::Object(result);
-    }
-    match (table, first_argument(call, table)) {
-        (Value::Object(table), Value::Tuple(log))
-            if key.is_scalar() && call.is_first_run() && call.machine.shape_of(table).id == "table" =>
-        {
-            Some((table, log))
-        }
-        _ => None,
-    }
-}
-
-fn map_has(call: &mut Call) -> Outcome {
-    let key = first_argument(call, call.this());
-    match at_hand(call, call.receiver(), key) {
-        Some((_, log)) => Ok(Value::truth(call.machine.heap.find_row(log, key).is_some())),
-        None => call.written_body(),
-    }
-}
-
-fn map_with(call: &mut Call) -> Outcome {
-    let (key, value) = (first_argument(call, call.this()), call.argument(1));
-    match (call.receiver(), at_hand(call, call.receiver(), key)) {
-        (Value::Object(map), Some((table, log))) if !value.is_unset() => {
-            let value = call.usable(value);
-            let table = with_row(call, table, log, [key, key, value]);
-            Ok(another(call, map, table))
-        }
-        _ => call.written_body(),
-    }
-}
-
-fn map_get(call: &mut Call) -> Outcome {
-    let Value::Object(found) = call.receiver() else { return call.written_body() };
-    let key = first_argument(call, call.receiver());
-    let log = at_hand(call, call.machine.heap.get(found + PARENT), key).map(|(_, log)| log);
-    match log.and_then(|log| Some((log, call.machine.heap.find_row(log, key)?))) {
-        Some((log, row)) => Ok(call.element(log, row + VALUE)),
-        None => call.written_body(),
-    }
 }

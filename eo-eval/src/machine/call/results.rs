@@ -23,6 +23,7 @@ impl Call<'_> {
     }
 
     /// Checks that `size` more bytes may be made, before they are.
+    #[inline(always)]
     pub fn reserve(&mut self, size: usize) -> Outcome<()> {
         let most = if self.machine.is_speculating() { ALLOWANCE } else { LONGEST_DATA };
         if size > self.machine.limits.memory.min(most) {
@@ -112,6 +113,15 @@ impl Call<'_> {
                 Err(self.stop(FailureKind::Limit, format!("the output limit of {} KiB ran out", limit >> 10)))
             }
         }
+    }
+
+    /// The same for the first `size` bytes of a scalar.
+    pub fn print_data(&mut self, stream: Stream, data: Value, size: usize) -> Outcome<()> {
+        let mut bytes = self.machine.heap.scratch();
+        bytes.extend_from_slice(&self.view(data)[..size]);
+        let printed = self.print(stream, &bytes);
+        self.machine.heap.give_back(bytes);
+        printed
     }
 
     /// Reads from the standard input: up to `limit` bytes, and no further than the first `until`.

@@ -1,0 +1,161 @@
+//! Short cuts for the members of `tuple` that cut, join and search. Each runs its EO body unless
+//! its positions are whole numbers that are at hand.
+
+use std::ops::Range;
+
+use crate::atoms::{Call, Table, once};
+use crate::heap::{CELL_SIZE, Packed};
+use crate::machine::Outcome;
+use crate::value::{Span, Value};
+
+pub(super) const SHORTCUTS: Table = &[
+    ("tuple.back", once(back).pure()),
+    ("tuple.concat", once(concat).pure()),
+    ("tuple.contains", once(|call| search(call, false, |_, found| Value::truth(found.is_some()))).pure()),
+    ("tuple.front", once(front).pure()),
+    ("tuple.index-of", once(|call| search(call, false, index)).pure()),
+    ("tuple.last-index-of", once(|call| search(call, true, index)).pure()),
+    ("tuple.slice", once(slice).pure()),
+    ("tuple.withi", once(inserted).pure()),
+    ("tuple.withouti", once(removed).pure()),
+];
+
+/// The first argument, if it is a tuple that is at hand.
+#[inline(always)]
+fn list(call: &mut Call) -> Outcome<Option<Span>> {
+    let list = call.once(|call| {
+        let mut list = call.ripe_argument(call.object, 0);
+        // The members of `tuple` have none of the attributes that a tuple has.
+        for _ in 0..8 {
+            let Value::Object(object) = list else { break };
+            let shape = call.machine.shape_of(object);
+            match crate::collector::decoratee(&call.machine.heap, object, shape) {
+                Some(next) if shape.id.starts_with("tuple.") => list = next,
+                _ => break,
+            }
+        }
+        Ok(list)
+    })?;
+    Ok(if let Value::Tuple(list) = list { Some(list) } else { None })
+}
+
+/// The argument at `index`, if it is a whole number that is at hand, and not the negative zero.
+#[inline(always)]
+fn position(call: &mut Call, index: usize) -> Outcome<Option<i64>> {
+    let position = call.once(|call| Ok(call.ripe_argument(call.object, index)))?;
+    let whole = position.as_number().map(|number| number as i32);
+    Ok(whole.filter(|&whole| Value::number(whole.into()) == position).map(i64::from))
+}
+
+/// The same for one that is not negative.
+#[inline(always)]
+fn offset(call: &mut Call, index: usize) -> Outcome<Option<usize>> {
+    Ok(position(call, index)?.and_then(|position| position.try_into().ok()))
+}
+
+/// A tuple of the elements of `list` in two ranges, with `between` between them.
+fn spliced(
+    call: &mut Call,
+    list: Span,
+    first: Range<usize>,
+    between: Option<Value>,
+    last: Range<usize>,
+) -> Outcome {
+    let len = first.len() + usize::from(between.is_some()) + last.len();
+    call.reserve(len * CELL_SIZE)?;
+    let made = call.machine.heap.written_tuple(len, |heap, items| {
+        heap.copy_items(list, first, items);
+        items.extend(between.map(Packed::new));
+        heap.copy_items(list, last, items);
+    });
+    Ok(Value::Tuple(adopted(call, made, list)))
+}
+
+/// The same elements, of which each unnamed formation has `owner` for its `^`, as `at` would give it.
+fn adopted(call: &mut Call, tuple: Span, owner: Span) -> Span {
+    if !call.machine.heap.has_orphans(tuple) {
+        return tuple;
+    }
+    let elements = call.machine.heap.elements(tuple);
+    let adopt = |item| match item {
+        Value::Orphan(shape) => call.machine.adopt(shape, Value::Tuple(owner)),
+        _ => item,
+    };
+    let items: Vec<Value> = elements.into_iter().map(adopt).collect();
+    call.machine.heap.tuple(items)
+}
+
+fn part(call: &mut Call, list: Span, start: usize, end: usize) -> Outcome {
+    let end = end.min(list.len());
+    spliced(call, list, start.min(end)..end, None, 0..0)
+}
+
+fn slice(call: &mut Call) -> Outcome {
+    let (Some(start), Some(end)) = (offset(call, 1)?, offset(call, 2)?) else { return call.written_body() };
+    let list = call.tuple(call.argument(0))?;
+    part(call, list, start, end)
+}
+
+fn front(call: &mut Call) -> Outcome {
+    match (offset(call, 1)?, list(call)?) {
+        (Some(count), Some(list)) => part(call, list, 0, count),
+        _ => call.written_body(),
+    }
+}
+
+fn back(call: &mut Call) -> Outcome {
+    match (offset(call, 1)?, list(call)?) {
+        (Some(count), Some(list)) if count <= list.len() => part(call, list, list.len() - count, list.len()),
+        _ => call.written_body(),
+    }
+}
+
+/// `withi`
+fn inserted(call: &mut Call) -> Outcome {
+    match (offset(call, 1)?, list(call)?, call.argument(2)) {
+        (Some(index), Some(list), item) if index <= list.len() && !item.is_unset() => {
+            let item = call.usable(call.machine.heap.known(item));
+            spliced(call, list, 0..index, Some(item), index..list.len())
+        }
+        _ => call.written_body(),
+    }
+}
+
+/// `withouti`
+fn removed(call: &mut Call) -> Outcome {
+    let Some(index) = offset(call, 1)? else { return call.written_body() };
+    let list = call.tuple(call.argument(0))?;
+    spliced(call, list, 0..index.min(list.len()), None, (index + 1).min(list.len())..list.len())
+}
+
+fn concat(call: &mut Call) -> Outcome {
+    let Some(list) = list(call)?.filter(|_| !call.argument(1).is_unset()) else { return call.written_body() };
+    let passed = call.tuple(call.argument(1))?;
+    call.reserve(passed.len() * CELL_SIZE)?;
+    let (passed, mut items) = (adopted(call, passed, passed), Vec::with_capacity(passed.len()));
+    call.machine.heap.copy_items(passed, 0..passed.len(), &mut items);
+    Ok(Value::Tuple(call.machine.heap.with_all(list, &items)))
+}
+
+fn index(call: &Call, found: Option<usize>) -> Value {
+    found.map_or(Value::number(-1.0), |index| call.count(index))
+}
+
+/// The search gives up at the first element that is not plain data, since that has an `eq` of its own.
+fn search(call: &mut Call, is_backwards: bool, answer: fn(&Call, Option<usize>) -> Value) -> Outcome {
+    let Some(list) = list(call)? else { return call.written_body() };
+    let found = call.once(|call| {
+        let wanted = call.ripe_argument(call.object, 1);
+        for step in 0..list.len() {
+            let index = if is_backwards { list.len() - 1 - step } else { step };
+            let item = call.machine.heap.item(list, index);
+            match call.known_equal(item, wanted) {
+                Some(true) => return Ok(answer(call, Some(index))),
+                Some(false) => {}
+                None => return Ok(Value::Unset),
+            }
+        }
+        Ok(answer(call, None))
+    })?;
+    if found.is_unset() { call.written_body() } else { Ok(found) }
+}
