@@ -87,8 +87,20 @@ pub(crate) enum Code {
     Step(CodeId),
     /// Counts one more evaluation of the operand. Only a run for coverage has these.
     Counted(CodeId),
+    /// Tries the argument in `cell`, and goes on with `body`. A run makes these, to break chains of lazy arguments.
+    Eager {
+        cell: u32,
+        body: CodeId,
+    },
     /// What cannot be run, with the reason as an interned text.
     Invalid(Symbol),
+}
+
+impl Code {
+    /// Whether an attribute with this code is worth guessing when it is passed on before its first use.
+    pub fn is_guessed_as_attribute(&self) -> bool {
+        matches!(self, Code::Send(_) | Code::Call(_) | Code::Literal(_))
+    }
 }
 
 /// A dispatch, with the application that follows it.
@@ -105,6 +117,8 @@ pub(crate) struct Send {
     pub need: Need,
     /// Whether it may turn out to be a stored attribute, or an operation on known data.
     pub is_cheap: bool,
+    /// Whether it is cheap, or may be a new copy of a method of a cheap receiver.
+    pub is_guessed: bool,
 }
 
 /// A new copy of a formation, with arguments for its first free attributes.

@@ -344,6 +344,7 @@ impl Compiler<'_> {
             Code::Send(send) => send.is_cheap,
             _ => false,
         };
+        let is_guessed = is_cheap(receiver) && operation == Operation::None && !inspected;
         let is_cheap = is_cheap(receiver)
             && match operation {
                 Operation::None => args.len == 0 && !inspected,
@@ -359,7 +360,15 @@ impl Compiler<'_> {
         if !matches!(operation, Operation::None | Operation::Length) && !self.follows(Rule::SharedObjects) {
             plain.need = Need::ONCE;
         }
-        Code::Send(Send { args, site, operation, operands, is_cheap, ..plain })
+        Code::Send(Send {
+            args,
+            site,
+            operation,
+            operands,
+            is_cheap,
+            is_guessed: is_guessed || is_cheap,
+            ..plain
+        })
     }
 
     fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::blob::Blob;
 pub(crate) use self::blocks::Block;
 pub(crate) use self::bytes::View;
-pub(crate) use self::cells::{CELL_SIZE, Cells, Packed};
+pub(crate) use self::cells::{CELL_SIZE, Cells, Packed, Parts};
 pub(crate) use self::pool::{Age, Buffer, Pool};
 pub(crate) use self::rows::{Lookup, ROW};
 pub(crate) use self::tuples::Segment;

@@ -7,6 +7,7 @@
 mod application;
 mod atom_calls;
 mod call;
+mod chains;
 mod dataize;
 mod dispatch;
 mod evaluate;
@@ -15,6 +16,8 @@ mod globals;
 mod limits;
 mod lookup;
 mod memory;
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "machine/no_native.rs")]
+mod native;
 mod objects;
 mod operations;
 mod routines;
@@ -29,6 +32,7 @@ use eo_syntax::Rule;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::call::Call;
+use self::chains::Chains;
 pub(crate) use self::frames::{Catches, Frame, Walk, Want};
 pub use self::limits::Limits;
 use self::lookup::Answers;
@@ -87,12 +91,15 @@ pub(crate) struct Machine {
     pub fault: Option<Fault>,
     /// How often each [`Code::Counted`] has been evaluated.
     pub counts: FxHashMap<CodeId, u64>,
+    /// The pauses so far of a run that is [stressed](crate::Runner::stressed).
+    pub stress: Option<usize>,
     registry: Registry,
     /// The cell that leads from an object to the one around it in the source.
     outwards: usize,
     /// For each piece of code, the functions that run it.
     routines: Vec<Routine>,
     lookups: Answers,
+    native: native::Native,
     /// The evaluator pauses when the native stack is below this address.
     floor: usize,
     /// What that is while no collection is due.
@@ -103,6 +110,7 @@ pub(crate) struct Machine {
     next: Next,
     /// How many attempts to ripen an argument are under way, one inside another.
     attempts: u32,
+    chains: Chains,
     /// The bytes that they have taken beyond what would have started a collection.
     overdraft: usize,
     /// It is made when it is first needed, which a short run never comes to.
@@ -150,15 +158,18 @@ impl Machine {
             kinds: [None; Kind::ALL.len()],
             fault: None,
             counts: FxHashMap::default(),
+            stress: None,
             registry,
             outwards: if mode.profile.follows(Rule::HomeLink) { HOME } else { PARENT },
             routines: Vec::new(),
             lookups: Answers::default(),
+            native: native::Native::new(),
             floor: 0,
             deepest: 0,
             unwound: Vec::new(),
             next: Next::Fail,
             attempts: 0,
+            chains: Chains::default(),
             overdraft: 0,
             survey: None,
             surveyed: 0,
@@ -192,6 +203,7 @@ impl Machine {
         self.heap.blocks.clear();
         self.cages.clear();
         self.difference = None;
+        self.chains = Chains::default();
         self.start_clock();
     }
 

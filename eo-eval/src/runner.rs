@@ -72,6 +72,14 @@ impl Runner {
         self
     }
 
+    /// A runner that compiles code at its second run, and leaves the native stack and collects
+    /// garbage all the time. Its results are the same, which is what tests use it for.
+    #[doc(hidden)]
+    pub fn stressed(mut self) -> Runner {
+        self.machine.stress = Some(0);
+        self
+    }
+
     /// Dataizes `entry` with the arguments of a command line.
     pub fn run(&mut self, entry: &Entry, args: &[String]) -> Result<(), Failure> {
         self.data(entry, args).map(drop)

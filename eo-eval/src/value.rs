@@ -75,6 +75,15 @@ impl Value {
     pub const DROPPED: Value = Value::Header(Pair::new(0, 0));
     pub const EMPTY_TUPLE: Value = Value::Tuple(Span::EMPTY);
 
+    pub const ZERO: Value = Value::Number(Float(0));
+
+    /// The number of its variant.
+    #[inline(always)]
+    pub const fn tag(self) -> u8 {
+        // SAFETY: `#[repr(u64)]` puts the tag first.
+        unsafe { *(&raw const self).cast::<u64>() as u8 }
+    }
+
     pub fn number(number: f64) -> Value {
         Value::Number(Float(number.to_bits()))
     }
@@ -85,6 +94,15 @@ impl Value {
 
     pub fn truth(truth: bool) -> Value {
         if truth { Value::True } else { Value::False }
+    }
+
+    /// Up to eight bytes, which need no buffer.
+    #[inline(always)]
+    pub fn few_bytes(bytes: &[u8]) -> Option<Value> {
+        match bytes.try_into() {
+            Ok(octets) => Some(Value::Octets(u64::from_be_bytes(octets))),
+            Err(_) => Span::short(bytes).map(Value::Bytes),
+        }
     }
 
     pub fn is_unset(self) -> bool {
@@ -178,6 +196,10 @@ impl Span {
 
     pub const fn new(buffer: usize, len: usize) -> Span {
         Span(Pair::new(buffer as u32, len as u32))
+    }
+
+    pub fn from_bits(bits: u64) -> Span {
+        Span(Pair(bits))
     }
 
     /// Bytes that need no buffer. The last byte of the word has its top bit set, and tells how many they are.

@@ -1,5 +1,7 @@
 //! What is about to be done with the object that some code evaluates to.
 
+use super::Operation;
+
 /// The evaluator passes this down as it runs, which is its strictness analysis: `a.plus b` makes an
 /// object, but where that object is about to be dataized, the sum will do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,8 +23,32 @@ impl Need {
     /// The same, and the object is kept nowhere, so it is walked only this once.
     pub const ONCE: Need = Need(WALKED | COMPUTED | PRIVATE | ONCE);
 
+    /// How many numbers [`Need::index`] takes.
+    pub const COUNT: usize = 16;
+
+    /// A small number that differs for each need.
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        usize::from(self.0 & 15)
+    }
+
+    pub fn bits(self) -> u8 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u8) -> Need {
+        Need(bits)
+    }
+
+    /// What an operation with this need has of its operand. Some versions dataize that of `put` twice.
+    #[inline(always)]
+    pub fn of_operand(self, operation: Operation) -> Need {
+        if self.is_once() && operation != Operation::Put { self } else { Need::DATA }
+    }
+
     /// What a dispatch of `name` needs of its receiver. The names are those of the attributes that
-    /// the library's objects for the [`Operation`](super::Operation)s and `seq` have in any version.
+    /// the library's objects for the [`Operation`]s and `seq` have in any version.
     pub fn of_receiver(name: &str) -> Need {
         match name {
             "^" | "@" | "&" | "<" | "i" | "steps" | "fallback" => Need::OBJECT,

@@ -74,7 +74,7 @@ impl Operation {
     /// The operation whose number is `number`, for the functions that are generic over it.
     #[inline(always)]
     pub const fn numbered(number: u8) -> Operation {
-        Operation::ALL[number as usize - 1].0
+        if number == 0 { Operation::None } else { Operation::ALL[number as usize - 1].0 }
     }
 
     pub fn named(name: &str) -> Option<(Operation, usize)> {

@@ -175,7 +175,17 @@ impl Program {
     /// A dispatch with no arguments and no site.
     pub fn plain_send(&self, receiver: CodeId, name: Symbol) -> Send {
         let (args, operation, need) = (Args::default(), Operation::None, Need::of_receiver(self.name(name)));
-        Send { receiver, name, args, site: NOWHERE, operation, operands: [0; 2], need, is_cheap: false }
+        Send {
+            receiver,
+            name,
+            args,
+            site: NOWHERE,
+            operation,
+            operands: [0; 2],
+            need,
+            is_cheap: false,
+            is_guessed: false,
+        }
     }
 
     pub fn without_arguments(&mut self, code: CodeId) -> CodeId {

@@ -1,7 +1,7 @@
 //! The blocks of `malloc`, which are the only memory of modern EO that can change.
 
 use super::Heap;
-use crate::value::{Span, Value};
+use crate::value::Value;
 
 #[derive(Clone)]
 pub(crate) struct Block {
@@ -47,13 +47,9 @@ impl Heap {
         let index = self.find_block(id)?;
         let block = &self.blocks[index].bytes;
         let range = range.start.min(block.len())..range.end.min(block.len());
-        Some(match (block[range.clone()].try_into(), Span::short(&block[range.clone()])) {
-            (Ok(octets), _) => Value::Octets(u64::from_be_bytes(octets)),
-            (_, Some(short)) => Value::Bytes(short),
-            _ => Value::Bytes(
-                self.written(|heap, part| part.extend_from_slice(&heap.blocks[index].bytes[range])),
-            ),
-        })
+        Some(Value::few_bytes(&block[range.clone()]).unwrap_or_else(|| {
+            Value::Bytes(self.written(|heap, part| part.extend_from_slice(&heap.blocks[index].bytes[range])))
+        }))
     }
 
     /// Copies the bytes of a scalar into a block that has room for them. This too counts as no use.
@@ -61,10 +57,7 @@ impl Heap {
     pub fn write_block(&mut self, id: u64, offset: usize, data: Value) {
         let Some(index) = self.find_block(id) else { return };
         let mut block = std::mem::take(&mut self.blocks[index].bytes);
-        match (&mut block[offset..offset + data.size()], &*self.view(data)) {
-            ([room], &[byte]) => *room = byte,
-            (room, bytes) => room.copy_from_slice(bytes),
-        }
+        block[offset..offset + data.size()].copy_from_slice(&self.view(data));
         self.blocks[index].bytes = block;
     }
 }

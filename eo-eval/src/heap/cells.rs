@@ -1,6 +1,6 @@
 //! The array that objects are made in. A cell holds one [`Value`] in nine bytes.
 
-use std::mem::{MaybeUninit, transmute};
+use std::mem::{MaybeUninit, offset_of, transmute};
 
 use crate::value::{Pair, Ref, Value, trusted};
 
@@ -13,19 +13,51 @@ pub(crate) struct Packed {
 }
 
 /// How `#[repr(u64)]` lays out a [`Value`].
+#[derive(Clone, Copy)]
 #[repr(C)]
-struct Parts {
-    tag: u64,
+pub(crate) struct Parts {
+    pub tag: u64,
     payload: MaybeUninit<u64>,
 }
 
 pub(crate) const CELL_SIZE: usize = size_of::<Packed>();
 
 /// Nodes lie one after another from cell 1 up to the top. The cells above it are all unset.
-#[derive(Clone)]
 pub(crate) struct Cells {
     cells: Vec<Packed>,
     top: Ref,
+    /// Where `cells` lies and how long it is, in a layout that machine code can rely on.
+    address: usize,
+    end: Ref,
+}
+
+impl Parts {
+    #[inline(always)]
+    pub fn new(tag: u8, payload: u64) -> Parts {
+        Parts { tag: tag.into(), payload: MaybeUninit::new(payload) }
+    }
+
+    #[inline(always)]
+    pub fn of(value: Value) -> Parts {
+        // SAFETY: every variant is a tag of eight bytes and at most eight more, which may be padding.
+        unsafe { transmute::<Value, Parts>(value) }
+    }
+
+    /// Only for parts that have come from a value, or from machine code that makes one.
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        debug_assert!(self.tag <= Value::Thrown(0).tag().into());
+        // SAFETY: the tag is that of a variant, and any word is a payload.
+        unsafe { transmute::<Parts, Value>(self) }
+    }
+
+    pub fn payload_of(value: Value) -> u64 {
+        match value {
+            Value::Unset | Value::True | Value::False => 0,
+            // SAFETY: every other variant has a payload of eight bytes.
+            _ => unsafe { Parts::of(value).payload.assume_init() },
+        }
+    }
 }
 
 impl Packed {
@@ -33,8 +65,7 @@ impl Packed {
 
     #[inline(always)]
     pub fn new(value: Value) -> Packed {
-        // SAFETY: every variant is a tag of eight bytes and at most eight more, which may be padding.
-        let Parts { tag, payload } = unsafe { transmute::<Value, Parts>(value) };
+        let Parts { tag, payload } = Parts::of(value);
         Packed { tag: tag as u8, payload }
     }
 
@@ -48,15 +79,28 @@ impl Packed {
 
     #[inline(always)]
     pub fn get(self) -> Value {
-        // SAFETY: the parts are those of a value, whose tag is below 256; tag 0 needs no payload.
-        unsafe { transmute::<Parts, Value>(Parts { tag: self.tag.into(), payload: self.payload }) }
+        Parts { tag: self.tag.into(), payload: self.payload }.value()
+    }
+}
+
+impl Clone for Cells {
+    fn clone(&self) -> Cells {
+        Cells::of(self.cells.clone(), self.top)
     }
 }
 
 impl Cells {
+    pub const ADDRESS: usize = offset_of!(Cells, address);
+    pub const TOP: usize = offset_of!(Cells, top);
+    pub const END: usize = offset_of!(Cells, end);
+
     pub fn new() -> Cells {
         // No node starts at 0, so that 0 can stand for none.
-        Cells { cells: vec![Packed::UNSET], top: 1 }
+        Cells::of(vec![Packed::UNSET], 1)
+    }
+
+    fn of(mut cells: Vec<Packed>, top: Ref) -> Cells {
+        Cells { address: cells.as_mut_ptr().expose_provenance(), end: cells.len(), cells, top }
     }
 
     #[inline(always)]
@@ -94,7 +138,7 @@ impl Cells {
     /// How many cells are ready above the top.
     #[inline(always)]
     pub fn room(&self) -> usize {
-        self.cells.len() - self.top
+        self.end - self.top
     }
 
     /// Takes `size` unset cells out of the room that there is.
@@ -116,11 +160,12 @@ impl Cells {
         if self.cells.capacity() > 4 * self.cells.len() {
             self.cells.shrink_to(2 * self.cells.len());
         }
+        *self = Cells::of(std::mem::take(&mut self.cells), self.top);
     }
 
     /// Gives up the cells from `top` on, and the room.
     pub fn truncate(&mut self, top: Ref) {
         self.cells.truncate(top);
-        self.top = top;
+        (self.top, self.end) = (top, top);
     }
 }

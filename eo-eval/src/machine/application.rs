@@ -6,7 +6,7 @@ use super::{Frame, Interrupt, Machine, Outcome};
 use crate::code::*;
 use crate::failure::FailureKind;
 use crate::heap::PARENT;
-use crate::value::{Pair, Ref, Span, Value};
+use crate::value::{Ref, Span, Value};
 
 impl Machine {
     /// Evaluates a [`Code::Apply`]. One whose head turns out to be fixed is rewritten for the next time.
@@ -20,8 +20,8 @@ impl Machine {
                 return self.apply(head, code, env);
             }
         };
-        let (call, formation) = (Construction { shape, owner, args, site }, self.program.shape(shape));
-        if formation.wraps.is_some() || !formation.has_room(0, args) {
+        let call = Construction { shape, owner, args, site };
+        if !self.takes_plainly(shape, 0, args) {
             let object = self.call(Construction { args: Args::default(), ..call }, env);
             return self.fill(object, 0, args, env, site);
         }
@@ -70,23 +70,14 @@ impl Machine {
         }
     }
 
-    /// Evaluates a [`Code::Call`]: with the largest `COUNT` any, and otherwise one with so many
-    /// arguments, of a formation that stands beside the one whose code this is.
+    /// Evaluates a [`Code::Call`].
     #[inline(always)]
-    pub(super) fn call_of<const COUNT: u32>(&mut self, code: CodeId, env: Ref) -> Value {
-        let Code::Call(call) = self.program.code(code) else { unreachable!("it is run as a call") };
-        let (owner @ Value::Object(_), false) = (self.heap.get(env + PARENT), COUNT == u32::MAX) else {
-            return Value::Object(self.call(*call, env));
-        };
-        let (header, args) =
-            (Value::Header(Pair::new(call.shape, call.site)), Args { len: COUNT, ..call.args });
-        let object = self.allocate(self.routine(code).size as usize);
-        self.heap.cells.set_all(object, [header, owner]);
-        self.fill_from(object + 2, args, env);
-        Value::Object(object)
+    pub(super) fn call_of(&mut self, code: CodeId, env: Ref) -> Value {
+        let Code::Call(call) = *self.program.code(code) else { unreachable!("it is run as a call") };
+        Value::Object(self.call(call, env))
     }
 
-    #[inline(never)]
+    #[inline]
     fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
         let owner = match owner {
             Owner::Up(up) => Value::Object(self.up(env, up)),
@@ -98,7 +89,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn fill_from(&mut self, first: usize, args: Args, env: Ref) {
+    pub(super) fn fill_from(&mut self, first: usize, args: Args, env: Ref) {
         for index in 0..args.len {
             let Argument { code, cell, .. } = self.program.argument(args.start + index);
             // Without a cell, this reads the header.
@@ -117,6 +108,13 @@ impl Machine {
         }
     }
 
+    /// Whether a copy of `shape` with `given` arguments takes `args` one by one, and stays an object.
+    #[inline(always)]
+    pub(super) fn takes_plainly(&self, shape: ShapeId, given: usize, args: Args) -> bool {
+        let shape = self.program.shape(shape);
+        shape.wraps.is_none() && shape.has_room(given, args)
+    }
+
     /// Gives arguments to a copy whose first `given` free attributes have theirs, and no others.
     #[inline(always)]
     pub(super) fn fill_new(
@@ -127,9 +125,8 @@ impl Machine {
         env: Ref,
         site: Site,
     ) -> Outcome {
-        let shape = self.shape_of(object);
-        if shape.wraps.is_none() && shape.has_room(given, args) {
-            self.fill_from(object + shape.first_free + given, args, env);
+        if self.takes_plainly(self.heap.header(object).low(), given, args) {
+            self.fill_from(object + self.outwards + 1 + given, args, env);
             return Ok(Value::Object(object));
         }
         self.fill(object, given, args, env, site)

@@ -52,7 +52,9 @@ impl Machine {
         let Decoratee::Atom(cell, atom) = self.shape_of(object).decoratee else {
             unreachable!("only an atom is run")
         };
-        let (result, catches) = if self.must_pause() || self.is_speculating() && !atom.is_pure {
+        let (result, catches) = if !atom.is_pure && self.act().is_err() {
+            (Err(Interrupt), Catches::Nothing)
+        } else if self.must_pause() {
             (Err(self.suspend(Next::Again)), Catches::Nothing)
         } else {
             let body = self.registry.bodies[atom.body as usize];

@@ -11,7 +11,7 @@ use crate::value::{Pair, Ref, Value};
 /// After this many hops a walk lets go of its start, so that the steps behind it can be freed.
 const REMEMBERED_HOPS: u32 = 1024;
 /// A walk of this many hops is taken for a loop that is written as recursion.
-const LOOP_HOPS: u32 = 8;
+pub(super) const LOOP_HOPS: u32 = 8;
 
 impl Machine {
     /// What is wanted among the decoratees of `value`, which may be a thunk.

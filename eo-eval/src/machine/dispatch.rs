@@ -20,33 +20,6 @@ pub(super) struct Dispatch {
     pub effects: u32,
 }
 
-/// A dispatch that is no operation.
-#[inline(never)]
-pub(super) fn run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
-    let effects = machine.effects as u32;
-    let receiver = machine.receiver(code, env, need)?;
-    let shape = match receiver {
-        Value::Object(object) => Some(machine.heap.header(object).low()),
-        Value::EMPTY_TUPLE => None,
-        _ => Kind::of(receiver).and_then(|kind| machine.kinds[kind as usize]),
-    };
-    match (shape.and_then(|shape| machine.seen_answer(shape, code)), receiver) {
-        (Some(&Answer::Cell(cell)), Value::Object(object)) if machine.program.send(code).args.len == 0 => {
-            machine.attribute(object, cell, need, code)
-        }
-        (Some(&(Answer::Formation(shape, 0) | Answer::Method(shape))), _) => {
-            machine.method(shape, receiver, code, env)
-        }
-        (Some(&Answer::Function(shape, package)), _) => machine.function(shape, package, receiver, code, env),
-        _ => machine.begin_send(receiver, code, env, need, effects),
-    }
-}
-
-/// An attribute of an attribute.
-pub(super) fn run_on_cell(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
-    machine.field_of_cell(code, env).map_or_else(|| run(machine, code, env, need), Ok)
-}
-
 impl Machine {
     /// `value.name`, where `value` may be a thunk.
     pub(crate) fn take(&mut self, value: Value, name: Symbol) -> Outcome {
@@ -64,7 +37,7 @@ impl Machine {
         } else {
             self.force(value, wanted)
         } {
-            Ok(value) => self.send(value, code, 0, need, walk, effects),
+            Ok(value) => self.send(value, Dispatch { code, env: 0, need, walk, effects }),
             Err(_) => Err(self.wait(Frame::Send { code, env: 0, need, walk, effects })),
         }
     }
@@ -83,53 +56,47 @@ impl Machine {
     }
 
     #[cold]
-    fn wait_for_receiver(&mut self, code: CodeId, env: Ref, need: Need, effects: u32) -> Interrupt {
+    pub(super) fn wait_for_receiver(
+        &mut self,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        effects: u32,
+    ) -> Interrupt {
         self.wait(Frame::Send { code, env, need, walk: Walk::at(self.program.send(code).site), effects })
     }
 
+    /// A dispatch whose walk has not begun.
     #[inline(always)]
-    pub(super) fn field_of_cell(&self, code: CodeId, env: Ref) -> Option<Value> {
-        let Value::Object(object) = self.held_in(self.routine(code).reads[0], env) else {
-            return None;
-        };
-        let &Answer::Cell(cell) = self.seen_answer(self.heap.header(object).low(), code)? else {
-            return None;
-        };
-        Some(self.heap.get(object + cell as usize)).filter(|&value| match value {
-            Value::Object(held) => !self.is_finished_call(held),
-            _ => value.is_ready(),
-        })
-    }
-
-    #[inline(never)]
-    fn begin_send(&mut self, receiver: Value, code: CodeId, env: Ref, need: Need, effects: u32) -> Outcome {
-        let mut dispatch =
-            Dispatch { code, env, need, walk: Walk::at(self.program.send(code).site), effects };
-        match self.seek(receiver, &mut dispatch)? {
-            (Value::Object(object), Answer::Cell(cell)) if self.program.send(code).args.len == 0 => {
-                self.attribute(object, cell, need, code)
-            }
-            (holder @ Value::Object(_), Answer::Formation(shape, 0)) => self.method(shape, holder, code, env),
-            (holder @ Value::Object(_), answer) => self.answer(holder, answer, &dispatch),
-            (value, _) => self.send_to_library(value, &dispatch, None),
-        }
+    pub(super) fn dispatch(&self, code: CodeId, env: Ref, need: Need, effects: u32) -> Dispatch {
+        Dispatch { code, env, need, walk: Walk::at(self.program.send(code).site), effects }
     }
 
     /// Goes on with a dispatch that has come to `value`.
     #[inline(never)]
-    pub(super) fn send(
-        &mut self,
-        value: Value,
-        code: CodeId,
-        env: Ref,
-        need: Need,
-        walk: Walk,
-        effects: u32,
-    ) -> Outcome {
-        let mut dispatch = Dispatch { code, env, need, walk, effects };
-        match self.seek(value, &mut dispatch)? {
-            (holder @ Value::Object(_), answer) => self.answer(holder, answer, &dispatch),
-            (value, _) => self.send_to_value(value, &dispatch),
+    pub(super) fn send(&mut self, value: Value, mut dispatch: Dispatch) -> Outcome {
+        let (holder, answer) = self.seek(value, &mut dispatch)?;
+        self.end_send(holder, answer, &dispatch)
+    }
+
+    /// Ends a dispatch at what [`Machine::seek`] has found.
+    #[inline(always)]
+    pub(super) fn end_send(&mut self, holder: Value, answer: Answer, dispatch: &Dispatch) -> Outcome {
+        let &Send { args, operation, .. } = self.program.send(dispatch.code);
+        match (holder, answer) {
+            (Value::Object(object), Answer::Cell(cell)) if args.len == 0 => {
+                self.attribute(object, cell, dispatch.need, dispatch.code)
+            }
+            (Value::Object(object), _)
+                if operation != Operation::None
+                    && let Some(kind) = self.shape_of(object).wraps
+                    && let data = self.unwrapped(object, kind)
+                    && data.is_scalar() =>
+            {
+                self.send_to_value(data, dispatch)
+            }
+            (Value::Object(_), _) => self.answer(holder, answer, dispatch),
+            _ => self.send_to_value(holder, dispatch),
         }
     }
 
@@ -164,6 +131,7 @@ impl Machine {
     pub(super) fn send_to_value(&mut self, value: Value, dispatch: &Dispatch) -> Outcome {
         let (&Dispatch { code, env, need, .. }, send) = (dispatch, self.program.send(dispatch.code));
         let operation = if self.has_changing_receiver(dispatch) { Operation::None } else { send.operation };
+        self.note_receiver(code, value);
         self.operate(operation, value, code, env, need, |machine| {
             machine.send_to_library(value, dispatch, None)
         })
@@ -234,15 +202,14 @@ impl Machine {
     }
 
     #[cold]
-    fn wait_in(&mut self, dispatch: &Dispatch) -> Interrupt {
+    pub(super) fn wait_in(&mut self, dispatch: &Dispatch) -> Interrupt {
         let &Dispatch { code, env, need, walk, effects } = dispatch;
         self.wait(Frame::Send { code, env, need, walk, effects })
     }
 
     fn send_on(&mut self, next: Outcome, dispatch: &Dispatch) -> Outcome {
-        let &Dispatch { code, env, need, walk, effects } = dispatch;
         let next = next.map_err(|_| self.wait_in(dispatch))?;
-        self.send(next, code, env, need, walk, effects)
+        self.send(next, *dispatch)
     }
 
     fn send_to_special(&mut self, value: Value, dispatch: &Dispatch) -> Outcome {

@@ -2,28 +2,26 @@
 
 use eo_syntax::Rule;
 
-use super::routines::Read;
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want, unwind};
-use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need};
+use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need, ShapeId};
 use crate::collector;
 use crate::failure::FailureKind;
 use crate::heap::{DONE, HOME, PARENT};
 use crate::value::{Pair, Ref, Value};
 
-/// An attribute of the object `UP` formations out, or for the largest `UP` of any other.
-pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
-    let Read { up, cell } = machine.routine(code).reads[0];
-    match machine.outwards_of(env, if UP == u32::MAX { up } else { UP }) {
-        Some(object) => machine.attribute(object, cell, need, code),
-        None => other(machine, code, env, need),
-    }
+pub(super) fn attribute(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    let Code::Attribute { up, cell } = *machine.program.code(code) else {
+        unreachable!("it is run as an attribute")
+    };
+    let object = machine.up(env, up);
+    machine.attribute(object, cell, need, code)
 }
 
-pub(super) fn call<const COUNT: u32>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+pub(super) fn call(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     if machine.must_pause() {
         return Err(machine.suspend(Next::Evaluate(code, env, need)));
     }
-    Ok(machine.call_of::<COUNT>(code, env))
+    Ok(machine.call_of(code, env))
 }
 
 pub(super) fn sequence(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
@@ -63,7 +61,10 @@ impl Machine {
             Code::Sequence { application, .. } => self.evaluate(application, env, need),
             Code::Tuple(args) => self.tuple(args, env),
             Code::Bottom => Ok(self.bottom(self.site_of(code), Value::Unset, Value::Unset)),
-            Code::Dataized(operand) => self.dataized(operand, env, code),
+            Code::Dataized(operand) => {
+                let operand = self.evaluate(operand, env, Need::ONCE);
+                self.dataized(code, operand)
+            }
             Code::Constant(operand) => match self.evaluate(operand, env, Need::OBJECT) {
                 Ok(value) => Ok(self.constant(value)),
                 Err(_) => Err(self.wait(Frame::MakeConstant)),
@@ -73,6 +74,7 @@ impl Machine {
                 Err(_) => Err(self.wait(Frame::Copy)),
             },
             Code::Step(_) => Err(self.suspend(Next::Step(code, env, need))),
+            Code::Eager { .. } => self.eager(code, env, need),
             Code::Counted(operand) => {
                 *self.counts.entry(code).or_default() += 1;
                 self.evaluate(operand, env, need)
@@ -81,26 +83,24 @@ impl Machine {
                 let reason = self.program.name(reason).to_string();
                 Err(self.interrupt(FailureKind::Invalid, self.site_of(code), reason))
             }
-            Code::Attribute { up, cell } => {
-                let object = self.up(env, up);
-                self.attribute(object, cell, need, code)
+            Code::Attribute { .. } | Code::Literal(_) | Code::Send(_) | Code::Call(_) => {
+                self.evaluate(code, env, need)
             }
-            Code::Literal(_) | Code::Send(_) | Code::Call(_) => self.evaluate(code, env, need),
         }
     }
 
-    /// The data of `code`, whose object nothing else will see.
+    /// The data of what has been evaluated for [`Need::ONCE`].
     #[inline(always)]
-    fn data_of_code(&mut self, code: CodeId, env: Ref, walk: Walk) -> Outcome {
-        match self.evaluate(code, env, Need::ONCE) {
+    fn data_once(&mut self, evaluated: Outcome, walk: Walk) -> Outcome {
+        match evaluated {
             Ok(data) if data.is_scalar() => Ok(data),
             Ok(value) => self.data_from(value, walk),
             Err(_) => Err(self.wait(Frame::Dataize { want: Want::Data, walk })),
         }
     }
 
-    fn dataized(&mut self, operand: CodeId, env: Ref, code: CodeId) -> Outcome {
-        let data = self.data_of_code(operand, env, Walk::at(self.site_of(code)));
+    pub(super) fn dataized(&mut self, code: CodeId, operand: Outcome) -> Outcome {
+        let data = self.data_once(operand, Walk::at(self.site_of(code)));
         match data {
             _ if self.follows(Rule::CachingConstants) => data,
             Ok(data) => Ok(self.heap.untyped(data)),
@@ -115,12 +115,24 @@ impl Machine {
             unreachable!("only a sequence has steps")
         };
         for index in first..len - 1 {
-            let step = self.program.argument(start + index).code;
-            if self.data_of_code(step, env, Walk::default()).is_err() {
-                return Err(self.wait(Frame::Sequence { code, env, need, next: index + 1 }));
-            }
+            let step = self.evaluate(self.program.argument(start + index).code, env, Need::ONCE);
+            self.end_step(code, env, need, index + 1, step)?;
         }
         Ok(self.program.argument(start + len - 1).code)
+    }
+
+    /// Dataizes the `step` before `next`, which has been evaluated.
+    #[inline(always)]
+    pub(super) fn end_step(
+        &mut self,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        next: u32,
+        step: Outcome,
+    ) -> Outcome {
+        self.data_once(step, Walk::default())
+            .map_err(|_| self.wait(Frame::Sequence { code, env, need, next }))
     }
 
     /// The value in a cell, after a finished call there has been replaced by its result.
@@ -133,12 +145,15 @@ impl Machine {
         let value = collector::stand_in(&self.heap, &self.program.shapes, held, &mut 8);
         match held {
             // Copies that lack an optional argument can still be applied, so they must stay.
-            Value::Object(call) if value == held => {
-                self.program.shapes[self.heap.header(call).low() as usize].is_call = false
-            }
+            Value::Object(call) if value == held => self.note_call(self.heap.header(call).low(), false),
             _ => self.heap.store(object, cell, value),
         }
         value
+    }
+
+    pub(super) fn note_call(&mut self, shape: ShapeId, is_call: bool) {
+        self.program.shapes[shape as usize].is_call = is_call;
+        self.native.note_call(shape, if is_call { self.program.shape(shape).last_cell } else { 0 });
     }
 
     /// The attribute in a cell of `object`, computed if this is its first use.

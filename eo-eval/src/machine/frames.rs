@@ -54,6 +54,12 @@ pub(crate) enum Frame {
         need: Need,
         next: u32,
     },
+    /// The [`Code::Eager`](crate::code::Code::Eager) waits for a step of its attempt.
+    Attempt {
+        code: CodeId,
+        env: Ref,
+        need: Need,
+    },
     Atom {
         object: Ref,
         answers: u32,
@@ -144,6 +150,7 @@ impl Frame {
             Frame::Store { object, .. }
             | Frame::Atom { object, .. }
             | Frame::Apply { env: object, .. }
+            | Frame::Attempt { env: object, .. }
             | Frame::Sequence { env: object, .. } => update_node(Value::Object, object, update),
             Frame::Update { thunk } => update_node(Value::Thunk, thunk, update),
             Frame::Extend { receiver } => *receiver = Packed::new(update(receiver.get())),

@@ -48,6 +48,7 @@ impl Machine {
 
     /// Checks the limits and collects garbage, while the frames hold the whole computation.
     pub(super) fn pause(&mut self) -> Outcome<()> {
+        self.review_stack();
         if self.stack.len() > self.limits.depth {
             return Err(self.interrupt(FailureKind::Runaway, NOWHERE, unwind::TOO_DEEP));
         } else if self.floor == usize::MAX && !self.collect() {

@@ -1,9 +1,9 @@
 //! Making room for new nodes, and deciding when to collect and how much.
 
 use super::{Frame, Machine, Next, speculation};
-use crate::code::{CodeId, Decoratee, Site, Symbol};
+use crate::code::{CodeId, Decoratee, ShapeId, Site, Symbol};
 use crate::collector::{self, Roots};
-use crate::heap::{CELL_SIZE, WAITING};
+use crate::heap::{CELL_SIZE, PARENT, WAITING};
 use crate::survey::Survey;
 use crate::value::{Pair, Ref, Value};
 
@@ -65,7 +65,7 @@ impl Machine {
     }
 
     #[cold]
-    fn make_room(&mut self, size: usize) {
+    pub(super) fn make_room(&mut self, size: usize) {
         self.heap.cells.prepare(size + STEP);
         if (self.heap.cells.top() + size - self.heap.young) * CELL_SIZE >= NURSERY {
             self.crowd((size + STEP) * CELL_SIZE);
@@ -79,6 +79,11 @@ impl Machine {
         if !self.is_speculating() || self.overdraft > speculation::ALLOWANCE {
             self.floor = usize::MAX;
         }
+    }
+
+    /// Whether the last full collection has left much alive.
+    pub(super) fn has_large_heap(&self) -> bool {
+        self.thresholds.heap > SMALLEST_HEAP
     }
 
     /// Hands back a value that may have taken memory outside the cells.
@@ -139,10 +144,16 @@ impl Machine {
                 && !matches!(shape.decoratee, Decoratee::Formation(_));
             let cells = (shape.first_free..shape.size())
                 .filter(|&cell| hides && Some(cell) != shape.decoratee.cell());
-            let hidden = cells.filter(|&cell| !taken.contains(&(cell as u32))).map(|cell| 1 << cell).sum();
+            let hidden: u64 =
+                cells.filter(|&cell| !taken.contains(&(cell as u32))).map(|cell| 1 << cell).sum();
+            // An object that has lost an argument is never copied, so nothing will need its `^` either.
+            let loses_argument = hidden != 0 && (hidden.trailing_zeros() as usize) < shape.first_bound;
+            let hidden = hidden | u64::from(loses_argument) << PARENT;
             let shape = &mut self.program.shapes[id];
             (shape.is_opaque, shape.hidden) = (!is_seen && taken.is_empty(), hidden);
-            shape.is_call = shape.is_opaque;
+        }
+        for id in self.surveyed as ShapeId..self.program.shapes.len() as ShapeId {
+            self.note_call(id, self.program.shape(id).is_opaque && self.program.shape(id).last_cell != 0);
         }
         self.surveyed = self.program.shapes.len();
     }

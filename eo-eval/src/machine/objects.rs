@@ -28,16 +28,6 @@ impl Machine {
         Value::Object(self.instantiate(shape as ShapeId, parent, NOWHERE))
     }
 
-    /// The object `count` formations out of `object`, unless plain data stands for one on the way.
-    #[inline(always)]
-    pub(super) fn outwards_of(&self, mut object: Ref, count: u32) -> Option<Ref> {
-        for _ in 0..count {
-            let Value::Object(outer) = self.heap.get(object + self.outwards) else { return None };
-            object = outer;
-        }
-        Some(object)
-    }
-
     /// The object `count` formations out of `object`.
     #[inline(always)]
     pub(crate) fn up(&mut self, mut object: Ref, count: u32) -> Ref {

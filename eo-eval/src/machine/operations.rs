@@ -6,114 +6,41 @@
 use eo_syntax::Rule;
 
 use super::dispatch::Dispatch;
-use super::lookup::Answer;
-use super::routines::Routine;
 use super::{Frame, Machine, Outcome, Walk, Want};
 use crate::arithmetic;
 use crate::code::Operation::{self, *};
-use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, NOWHERE, Need, Send};
+use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, NOWHERE, Need};
 use crate::heap::{LONGEST_DATA, Packed};
-use crate::value::{Pair, Ref, Value};
+use crate::value::{Pair, Ref, Span, Value};
 
 /// A dispatch of the operation with that number.
 #[inline(never)]
 pub(super) fn run<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     let effects = machine.effects as u32;
-    let receiver = match machine.receiver(code, env, need)? {
-        Value::Object(object) => match machine.known_receiver(object, code) {
-            Some(data) => data,
-            Option::None => return run_on_object::<OPERATION>(machine, code, env, need, object, effects),
-        },
-        data => data,
-    };
+    match machine.receiver(code, env, need)? {
+        object @ Value::Object(_) => machine.send(object, machine.dispatch(code, env, need, effects)),
+        data => {
+            machine.note_receiver(code, data);
+            on_data::<OPERATION>(machine, code, env, need, data)
+        }
+    }
+}
+
+/// The rest of that, for a receiver that is no copy of a formation.
+#[inline(never)]
+pub(super) fn on_data<const OPERATION: u8>(
+    machine: &mut Machine,
+    code: CodeId,
+    env: Ref,
+    need: Need,
+    receiver: Value,
+) -> Outcome {
     machine.operate(Operation::numbered(OPERATION), receiver, code, env, need, move |machine| {
         machine.leave_to_library(receiver, code, env, need)
     })
 }
 
-#[inline(never)]
-fn run_on_object<const OPERATION: u8>(
-    machine: &mut Machine,
-    code: CodeId,
-    env: Ref,
-    need: Need,
-    object: Ref,
-    effects: u32,
-) -> Outcome {
-    let mut dispatch = Dispatch { code, env, need, walk: Walk::at(machine.program.send(code).site), effects };
-    match machine.seek(Value::Object(object), &mut dispatch)? {
-        (Value::Object(holder), _)
-            if let Some(kind) = machine.shape_of(holder).wraps
-                && let data = machine.unwrapped(holder, kind)
-                && data.is_scalar() =>
-        {
-            machine.send_to_value(data, &dispatch)
-        }
-        (holder @ Value::Object(_), answer) => machine.answer(holder, answer, &dispatch),
-        (data, _) if machine.has_changing_receiver(&dispatch) => {
-            machine.send_to_library(data, &dispatch, Option::None)
-        }
-        (data, _) => machine.operate(Operation::numbered(OPERATION), data, code, env, need, |machine| {
-            machine.send_to_library(data, &dispatch, Option::None)
-        }),
-    }
-}
-
-/// Arithmetic on an attribute, and another or a literal.
-pub(super) fn run_on_cells<const OPERATION: u8, const LITERAL: bool>(
-    machine: &mut Machine,
-    code: CodeId,
-    env: Ref,
-    need: Need,
-) -> Outcome {
-    match machine.on_cells(Operation::numbered(OPERATION), LITERAL, code, env) {
-        result if need.is_computed() && !result.is_unset() => Ok(result),
-        _ => run::<OPERATION>(machine, code, env, need),
-    }
-}
-
-/// `if`, whose condition is such a comparison.
-pub(super) fn choose_on_cells<const OPERATION: u8, const LITERAL: bool>(
-    machine: &mut Machine,
-    code: CodeId,
-    env: Ref,
-    need: Need,
-) -> Outcome {
-    let &Send { receiver, operands: [yes, no], .. } = machine.program.send(code);
-    match machine.on_cells(Operation::numbered(OPERATION), LITERAL, receiver, env) {
-        _ if !need.is_walked() || machine.must_pause() => run::<{ If as u8 }>(machine, code, env, need),
-        Value::True => machine.evaluate(yes, env, need),
-        Value::False => machine.evaluate(no, env, need),
-        _ => run::<{ If as u8 }>(machine, code, env, need),
-    }
-}
-
 impl Machine {
-    /// The number or the tuple that a few computed decoratees lead to, if the dispatch `code` is known to pass them.
-    #[inline(always)]
-    fn known_receiver(&self, mut object: Ref, code: CodeId) -> Option<Value> {
-        for _ in 0..4 {
-            let shape = self.heap.header(object).low();
-            let next = self.heap.get(object + self.program.shape(shape).last_cell as usize);
-            match next {
-                _ if !next.is_ready() || !matches!(self.seen_answer(shape, code)?, Answer::Passes) => break,
-                Value::Object(later) => object = later,
-                Value::Number(_) | Value::Tuple(_) if !self.follows(Rule::SharedObjects) => {
-                    return Some(next);
-                }
-                _ => break,
-            }
-        }
-        Option::None
-    }
-
-    #[inline(always)]
-    pub(super) fn on_cells(&self, operation: Operation, has_literal: bool, code: CodeId, env: Ref) -> Value {
-        let &Routine { reads: [left, right], literal, .. } = self.routine(code);
-        let right = if has_literal { literal } else { self.held_in(right, env) };
-        self.arithmetic(operation, self.held_in(left, env), right)
-    }
-
     /// [`Value::Unset`] unless both are numbers of one kind.
     #[inline(always)]
     fn arithmetic(&self, operation: Operation, left: Value, right: Value) -> Value {
@@ -128,8 +55,7 @@ impl Machine {
 
     #[inline(never)]
     fn leave_to_library(&mut self, receiver: Value, code: CodeId, env: Ref, need: Need) -> Outcome {
-        let (walk, effects) = (Walk::at(self.program.send(code).site), self.effects as u32);
-        self.send_to_library(receiver, &Dispatch { code, env, need, walk, effects }, Option::None)
+        self.send_to_library(receiver, &self.dispatch(code, env, need, self.effects as u32), Option::None)
     }
 
     /// Ends a dispatch that has come to `receiver`, which is no copy of a formation.
@@ -203,9 +129,23 @@ impl Machine {
         need: Need,
     ) -> Outcome {
         let effects = self.effects as u32;
-        let Ok(operand) =
-            self.evaluate(operand, env, if need.is_once() && operation != Put { need } else { Need::DATA })
-        else {
+        let operand = self.evaluate(operand, env, need.of_operand(operation));
+        self.after_operand(operation, code, env, need, receiver, operand, effects)
+    }
+
+    /// The rest of that. `effects` is the count from before the operand was evaluated.
+    #[inline(always)]
+    pub(super) fn after_operand(
+        &mut self,
+        operation: Operation,
+        code: CodeId,
+        env: Ref,
+        need: Need,
+        receiver: Value,
+        operand: Outcome,
+        effects: u32,
+    ) -> Outcome {
+        let Ok(operand) = operand else {
             let (receiver, operand) = (Packed::new(receiver), Packed::new(Value::Unset));
             return Err(self.wait(Frame::Operand { code, env, need, receiver, operand, effects }));
         };
@@ -337,12 +277,45 @@ impl Machine {
         else {
             return Ok(Value::Unset);
         };
+        Ok(self.read_part(block, offset, length))
+    }
+
+    /// [`Value::Unset`] unless the block has that part.
+    #[inline(always)]
+    pub(super) fn read_part(&mut self, block: u64, offset: usize, length: usize) -> Value {
         let end = offset.saturating_add(length);
-        let part = match self.heap.block(block, &mut self.effects) {
-            Some(bytes) if end <= bytes.len() => self.heap.part_of_block(block, offset..end),
-            _ => Option::None,
-        };
-        Ok(self.made(part.unwrap_or(Value::Unset)))
+        match self.heap.block(block, &mut self.effects).and_then(|bytes| bytes.get(offset..end)) {
+            Some(part) if let Some(few) = Value::few_bytes(part) => few,
+            Some(_) => self.read_long_part(block, offset..end),
+            Option::None => Value::Unset,
+        }
+    }
+
+    #[inline(never)]
+    fn read_long_part(&mut self, block: u64, range: std::ops::Range<usize>) -> Value {
+        let part = self.heap.part_of_block(block, range);
+        self.made(part.unwrap_or(Value::Unset))
+    }
+
+    /// Tells whether `data` is a scalar that the block has room for.
+    #[inline(always)]
+    pub(super) fn write_part(&mut self, block: u64, offset: usize, data: Value) -> bool {
+        let room = self
+            .heap
+            .block(block, &mut self.effects)
+            .and_then(|bytes| bytes.get_mut(offset..)?.get_mut(..data.size()));
+        match (room, data) {
+            (Some(room), _) if let Some(bits) = data.octets() => room.copy_from_slice(&bits.to_be_bytes()),
+            (Some([room]), Value::True | Value::False) => *room = u8::from(data == Value::True),
+            (Some([room]), Value::Bytes(span) | Value::Text(span))
+                if let Some([byte, ..]) = span.as_short() =>
+            {
+                *room = byte
+            }
+            (Some(_), _) if data.is_scalar() => self.heap.write_block(block, offset, data),
+            _ => return false,
+        }
+        true
     }
 
     /// `chunk.write`, whose data is evaluated.
@@ -350,14 +323,9 @@ impl Machine {
     fn write(&mut self, receiver: Value, data: Value, code: CodeId, env: Ref) -> Outcome {
         self.act()?;
         let offset = self.program.send(code).operands[0];
-        if let (Value::Chunk(block), Some(offset), true) =
-            (receiver, self.guess_size(offset, env), data.is_scalar())
-            && self
-                .heap
-                .block(block, &mut self.effects)
-                .is_some_and(|it| offset.saturating_add(data.size()) <= it.len())
+        if let (Value::Chunk(block), Some(offset)) = (receiver, self.guess_size(offset, env))
+            && self.write_part(block, offset, data)
         {
-            self.heap.write_block(block, offset, data);
             return Ok(Value::True);
         }
         let offset = self.delay(offset, env);
@@ -383,11 +351,16 @@ impl Machine {
             (_, Code::Formation(_)) => Value::Unset,
             (Value::Tuple(tuple), _) => {
                 let element = self.delay(element, env);
-                let longer = Value::Tuple(self.heap.with(tuple, element));
-                self.made(longer)
+                self.append(tuple, element)
             }
             _ => Value::Unset,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn append(&mut self, tuple: Span, element: Value) -> Value {
+        let longer = Value::Tuple(self.heap.with(tuple, element));
+        self.made(longer)
     }
 
     #[inline(always)]

@@ -8,7 +8,6 @@
 use eo_syntax::Rule;
 
 use super::lookup::Answer;
-use super::routines::Read;
 use super::{Frame, Machine, Next, Outcome, Walk};
 use crate::code::{Backoff, Code, CodeId, Decoratee, Need, Operation, Send, ShapeId};
 use crate::collector::is_saturated;
@@ -17,8 +16,11 @@ use crate::value::{Ref, Span, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
 pub(crate) const ALLOWANCE: usize = 1 << 20;
-/// How many levels of arguments of arguments are ripened.
+/// How many levels of arguments of arguments are ripened, and how many once much is alive.
 const DEPTH: u32 = 3;
+const DEEPEST: u32 = 8;
+/// One attempt makes no more parts than this, since a lazy structure may have no end.
+const PARTS: u32 = 96;
 
 /// The elements that may be new: all of a short tuple, and the last of a long one.
 fn newest(tuple: Span) -> std::ops::Range<usize> {
@@ -29,20 +31,13 @@ pub(super) fn nothing(_: &mut Machine, _: CodeId, _: Ref) -> Value {
     Value::Unset
 }
 
-pub(super) fn attribute<const UP: u32>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    let Read { up, cell } = machine.routine(code).reads[0];
-    match machine
-        .outwards_of(env, if UP == u32::MAX { up } else { UP })
-        .map(|it| machine.heap.get(it + cell as usize))
-    {
-        Some(value) if value.is_ready() => value,
-        _ => other(machine, code, env),
-    }
+pub(super) fn literal(machine: &mut Machine, code: CodeId, _: Ref) -> Value {
+    if let Code::Literal(literal) = *machine.program.code(code) { literal } else { Value::Unset }
 }
 
 /// Making a copy evaluates nothing, and takes no more than a thunk for it would.
-pub(super) fn call<const COUNT: u32>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    if machine.is_deep() { Value::Unset } else { machine.call_of::<COUNT>(code, env) }
+pub(super) fn call(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    if machine.is_deep() { Value::Unset } else { machine.call_of(code, env) }
 }
 
 #[inline(never)]
@@ -71,49 +66,37 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
     }
 }
 
-/// An attribute of an attribute.
-pub(super) fn field_of_cell(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    machine.field_of_cell(code, env).unwrap_or_else(|| field(machine, code, env))
-}
-
-/// A dispatch with no arguments.
-#[inline(never)]
-pub(super) fn field(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    match if machine.is_deep() {
-        Value::Unset
-    } else {
-        machine.guess(machine.program.send(code).receiver, env)
-    } {
-        Value::Object(object) => machine.guess_in(object, code).unwrap_or(Value::Unset),
-        _ => Value::Unset,
+/// A dispatch of the operation with that number.
+pub(super) fn dispatch<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    if machine.is_deep() {
+        return Value::Unset;
     }
+    let receiver = machine.guess(machine.program.send(code).receiver, env);
+    on_receiver::<OPERATION>(machine, code, env, receiver)
 }
 
-/// Arithmetic on an attribute, and another or a literal.
-pub(super) fn on_cells<const OPERATION: u8, const LITERAL: bool>(
+/// The rest of that, once its receiver is guessed.
+#[inline(never)]
+pub(super) fn on_receiver<const OPERATION: u8>(
     machine: &mut Machine,
     code: CodeId,
     env: Ref,
+    receiver: Value,
 ) -> Value {
-    match machine.on_cells(Operation::numbered(OPERATION), LITERAL, code, env) {
-        Value::Unset => operation::<OPERATION>(machine, code, env),
-        result => result,
-    }
-}
-
-#[inline(never)]
-pub(super) fn operation<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    let (operation, &Send { receiver, operands, .. }) =
-        (Operation::numbered(OPERATION), machine.program.send(code));
-    let receiver = match if machine.is_deep() { Value::Unset } else { machine.guess(receiver, env) } {
-        Value::Object(object) => match machine.guess_in(object, code) {
+    let (operation, &Send { operands, .. }) = (Operation::numbered(OPERATION), machine.program.send(code));
+    let receiver = match receiver {
+        Value::Object(object) => match machine.guess_in(object, code, env) {
             Ok(attribute) => return attribute,
             Err(data) => data,
         },
         data => data,
     };
+    if !receiver.is_ready() {
+        return Value::Unset;
+    }
+    machine.note_receiver(code, receiver);
     match (operation, receiver) {
-        (_, Value::Unset | Value::Thunk(_)) => Value::Unset,
+        (Operation::None, _) => Value::Unset,
         (Operation::If, Value::True) => machine.guess(operands[0], env),
         (Operation::If, Value::False) => machine.guess(operands[1], env),
         (Operation::If, _) => Value::Unset,
@@ -121,18 +104,27 @@ pub(super) fn operation<const OPERATION: u8>(machine: &mut Machine, code: CodeId
         (Operation::With, _) => machine.appended(receiver, operands[0], env),
         (Operation::Get, _) => Value::Unset,
         _ if operands[0] == 0 => machine.unary(operation, receiver),
-        _ => match machine.guess(operands[0], env) {
-            Value::Unset => Value::Unset,
-            Value::Object(object) if operation != Operation::Eq || matches!(receiver, Value::Number(_)) => {
-                let data = machine.known_end(object);
-                machine.binary(operation, receiver, data)
-            }
-            data => machine.binary(operation, receiver, data),
-        },
+        _ => {
+            let operand = machine.guess(operands[0], env);
+            machine.guess_with(operation, receiver, operand)
+        }
     }
 }
 
 impl Machine {
+    /// An operation on an operand that is guessed.
+    #[inline(always)]
+    pub(super) fn guess_with(&mut self, operation: Operation, receiver: Value, operand: Value) -> Value {
+        match operand {
+            Value::Unset => Value::Unset,
+            Value::Object(object) if operation != Operation::Eq || matches!(receiver, Value::Number(_)) => {
+                let data = self.known_end(object);
+                self.binary(operation, receiver, data)
+            }
+            data => self.binary(operation, receiver, data),
+        }
+    }
+
     #[inline(always)]
     fn stored(&self, object: Ref, cell: usize) -> Value {
         match self.heap.get(object + cell) {
@@ -145,7 +137,7 @@ impl Machine {
     /// Computes a bound attribute whose code can be guessed. While that is tried it counts as pending.
     fn guess_attribute(&mut self, object: Ref, cell: usize) -> Value {
         let code = self.shape_of(object).cells[cell];
-        if !matches!(self.program.code(code), Code::Send(_) | Code::Call(_) | Code::Literal(_)) {
+        if !self.program.code(code).is_guessed_as_attribute() {
             return Value::Unset;
         }
         self.heap.cells.set(object + cell, Value::Pending(self.effects));
@@ -154,9 +146,9 @@ impl Machine {
         value
     }
 
-    /// Follows the computed decoratees of `object` to the stored attribute that `code` takes, or to plain data.
+    /// Follows the computed decoratees of `object` to the stored attribute or the method that `code` takes, or to plain data.
     #[inline(always)]
-    fn guess_in(&mut self, mut object: Ref, code: CodeId) -> Result<Value, Value> {
+    fn guess_in(&mut self, mut object: Ref, code: CodeId, env: Ref) -> Result<Value, Value> {
         for _ in 0..4 {
             let shape = self.heap.header(object).low();
             match self.known_answer(shape, code) {
@@ -171,6 +163,11 @@ impl Machine {
                         value => value,
                     });
                 }
+                Some(Answer::Formation(method, 0))
+                    if self.takes_plainly(method, 0, self.program.send(code).args) =>
+                {
+                    return Ok(self.guess_method(method, object, code, env));
+                }
                 Some(Answer::Passes) => {
                     match self.program.shape(shape).decoratee.cell().map(|cell| self.stored(object, cell)) {
                         Some(Value::Object(next)) => object = next,
@@ -181,6 +178,15 @@ impl Machine {
             }
         }
         Ok(Value::Unset)
+    }
+
+    /// A new copy of a formation of `holder`, which evaluates nothing.
+    #[inline(never)]
+    fn guess_method(&mut self, method: ShapeId, holder: Ref, code: CodeId, env: Ref) -> Value {
+        let &Send { args, site, .. } = self.program.send(code);
+        let object = self.instantiate(method, Value::Object(holder), site);
+        self.fill_from(object + self.outwards + 1, args, env);
+        Value::Object(object)
     }
 
     /// The number that the computed decoratees of `object` end in, or [`Value::Unset`].
@@ -255,8 +261,9 @@ impl Machine {
             return;
         }
         self.survey_shapes();
+        let depth = if self.has_large_heap() { DEEPEST } else { DEPTH };
         self.attempts += 1;
-        let ripened = self.ripen_to(value, since, DEPTH);
+        let ripened = self.ripen_to(value, since, depth, &mut { PARTS });
         self.attempts -= 1;
         let is_crowded = self.overdraft > 0;
         // A loop that was cut short keeps the steps that it has done, so the next attempt goes on with it.
@@ -276,7 +283,7 @@ impl Machine {
         self.backoff(shape, cell).note(ripened.is_ok(), if goes_on { patience } else { 0 });
     }
 
-    fn backoff(&mut self, shape: ShapeId, cell: usize) -> &mut Backoff {
+    pub(super) fn backoff(&mut self, shape: ShapeId, cell: usize) -> &mut Backoff {
         &mut self.program.shapes[shape as usize].backoffs[cell]
     }
 
@@ -297,11 +304,19 @@ impl Machine {
         }
     }
 
-    fn ripen_to(&mut self, value: Value, since: Ref, depth: u32) -> Outcome<()> {
-        let end = match self.force(value, Need::DATA)? {
-            Value::Object(call) if !self.shape_of(call).is_record => self.end_of_calls(call)?,
-            end => end,
-        };
+    /// Evaluates `value`, and walks on to a record.
+    #[inline(always)]
+    pub(super) fn ripen_whole(&mut self, value: Value) -> Outcome {
+        match self.force(value, Need::DATA)? {
+            Value::Object(call) if !self.shape_of(call).is_record => self.end_of_calls(call),
+            end => Ok(end),
+        }
+    }
+
+    fn ripen_to(&mut self, value: Value, since: Ref, depth: u32, parts_left: &mut u32) -> Outcome<()> {
+        let top = self.heap.cells.top();
+        let end = self.ripen_whole(value)?;
+        *parts_left = parts_left.saturating_sub(u32::from(self.heap.cells.top() > top));
         let parts = match end {
             _ if depth == 0 => return Ok(()),
             Value::Object(object) if object >= since => {
@@ -316,15 +331,15 @@ impl Machine {
                 Value::Object(object) => self.heap.get(object + index),
                 _ => break,
             };
-            if self.is_unripe(part, since) {
-                self.ripen_to(part, since, depth - 1)?;
+            if self.is_unripe(part, since) && *parts_left > 0 {
+                self.ripen_to(part, since, depth - 1, parts_left)?;
             }
         }
         Ok(())
     }
 
     /// Walks from `object` to a record, or to whatever ends the chain. An attempt that is
-    /// interrupted is given up, so this leaves no frame.
+    /// interrupted is given up or starts again, so this leaves no frame.
     #[inline(always)]
     fn end_of_calls(&mut self, mut object: Ref) -> Outcome {
         let mut walk = Walk::default();

@@ -5,6 +5,7 @@
 //! [`Interrupt`]. Each call that this passes through leaves a [`Frame`] with the rest of its work.
 //! The loop here then has the whole computation as data, and goes on with it frame by frame.
 
+use super::dispatch::Dispatch;
 use super::frames::update_node;
 use super::{Catches, Frame, Interrupt, Machine, Outcome, Walk, Want};
 use crate::code::{CodeId, Need, Symbol};
@@ -66,7 +67,7 @@ impl Machine {
 
     fn run(&mut self, first: Next) -> Result<Value, Failure> {
         let floor = native_position().saturating_sub(NATIVE_STACK);
-        (self.floor, self.deepest) = (floor, floor);
+        (self.floor, self.deepest) = (self.stressed_floor(floor), floor);
         self.admit_code();
         self.stack.push(Frame::Caller);
         let mut outcome = self.perform(first);
@@ -77,15 +78,34 @@ impl Machine {
                     frame => self.resume(frame, value),
                 },
                 Err(Interrupt) => {
+                    self.native.resume_panic();
+                    self.attempts +=
+                        self.unwound.iter().filter(|it| matches!(it, Frame::Attempt { .. })).count() as u32;
                     self.stack.extend(self.unwound.drain(..).rev());
-                    if self.fault.is_some() || self.pause().is_err() {
-                        self.next = self.unwind()?;
+                    if self.must_give_up() {
+                        self.give_up();
                     }
-                    self.floor = floor;
+                    if self.fault.is_some() || self.pause().is_err() {
+                        match self.is_speculating() {
+                            true => self.give_up(),
+                            false => self.next = self.unwind()?,
+                        }
+                    }
+                    self.floor = self.stressed_floor(floor);
                     let next = std::mem::replace(&mut self.next, Next::Fail);
                     self.perform(next)
                 }
             };
+        }
+    }
+
+    /// A stressed run pauses at ever other depths, and often collects at the first chance.
+    fn stressed_floor(&mut self, floor: usize) -> usize {
+        let Some(pauses) = &mut self.stress else { return floor };
+        *pauses += 1;
+        match *pauses * 37 % 101 {
+            depth if depth % 8 == 0 => usize::MAX,
+            depth => floor + NATIVE_STACK - depth * depth,
         }
     }
 
@@ -118,8 +138,10 @@ impl Machine {
     pub(super) fn pop(&mut self) -> Frame {
         let frame = self.stack.pop().unwrap_or(Frame::Caller);
         self.aged.frames = self.aged.frames.min(self.stack.len());
-        if let Frame::Atom { answers, .. } = frame {
-            self.aged.answers = self.aged.answers.min(answers as usize);
+        match frame {
+            Frame::Atom { answers, .. } => self.aged.answers = self.aged.answers.min(answers as usize),
+            Frame::Attempt { .. } => self.attempts -= 1,
+            _ => {}
         }
         frame
     }
@@ -159,7 +181,7 @@ impl Machine {
             Frame::Apply { code, env } => return self.apply(value, code, env),
             Frame::Extend { receiver } => return self.extended(value, receiver.get()),
             Frame::Send { code, env, need, walk, effects } => {
-                return self.send(value, code, env, need, walk, effects);
+                return self.send(value, Dispatch { code, env, need, walk, effects });
             }
             Frame::Dataize { want, walk } => return self.dataize(value, want, walk),
             Frame::Operand { code, env, need, receiver, operand, effects } => {
@@ -179,6 +201,7 @@ impl Machine {
                 let last = self.steps(code, env, need, next)?;
                 return self.evaluate(last, env, need);
             }
+            Frame::Attempt { code, env, need } => return self.eager(code, env, need),
             Frame::Atom { .. } => {
                 self.answers.push(value);
                 return self.resume_atom(frame);

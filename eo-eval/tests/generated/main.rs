@@ -40,11 +40,14 @@ fn generated(version: Version) -> impl Iterator<Item = (String, String, Runnable
     })
 }
 
-/// The data in hexadecimal or `FAILED`, a space, and the output in hexadecimal.
-fn outcome(program: &Runnable, prepare: fn(Runner) -> Runner) -> String {
+/// The data in hexadecimal or `FAILED`, a space, and the output in hexadecimal, of the last of `runs`.
+fn outcome(program: &Runnable, runs: usize, prepare: fn(Runner) -> Runner) -> String {
     let output = Capture::default();
     let mut runner =
         prepare(Runner::new(program, Host::sandbox(&output), Limits { time: None, ..Limits::sandbox() }));
+    for _ in 1..runs {
+        _ = (runner.bytes(&program.main().unwrap()), output.take());
+    }
     let data = runner.bytes(&program.main().unwrap()).map_or_else(
         |failure| if failure.kind == FailureKind::Program { "FAILED".into() } else { failure.message },
         |bytes| hex(&bytes),
@@ -57,11 +60,15 @@ fn short_cuts_and_observers_change_nothing() {
     for version in [Version::CURRENT, Version::CLASSIC] {
         let (mut succeeded, mut differences) = (0, String::new());
         for (_, text, program) in generated(version) {
-            let plain = outcome(&program, Runner::unoptimized);
-            let observed = outcome(&program, |runner| runner.observed(Box::new(Bystander), Observing::Lines));
-            let fast = outcome(&program, |runner| runner);
-            if fast != plain || observed != plain {
-                differences += &format!("{text}plain: {plain}\nfast: {fast}\nobserved: {observed}\n\n");
+            let plain = outcome(&program, 1, Runner::unoptimized);
+            let observed =
+                outcome(&program, 1, |runner| runner.observed(Box::new(Bystander), Observing::Lines));
+            let fast = outcome(&program, 1, |runner| runner);
+            let compiled = outcome(&program, 3, Runner::stressed);
+            if fast != plain || observed != plain || compiled != plain {
+                differences += &format!(
+                    "{text}plain: {plain}\nfast: {fast}\nobserved: {observed}\ncompiled: {compiled}\n\n"
+                );
             }
             succeeded += u64::from(!plain.starts_with("FAILED"));
         }
@@ -103,7 +110,7 @@ fn agrees_with(variable: &str, version: Version) {
         programs.iter().filter(|(name, text, _)| has_answer(name) && is_read_right(text)).collect();
     eprintln!("{} programs of {version} are compared", answered.len());
     let differences = answered.iter().filter_map(|(name, _, program)| {
-        let (ours, theirs) = (outcome(program, |runner| runner), official[name.as_str()]);
+        let (ours, theirs) = (outcome(program, 1, |runner| runner), official[name.as_str()]);
         (ours != theirs).then(|| format!("{name}: {ours}, but officially {theirs}"))
     });
     assert_eq!(differences.collect::<Vec<_>>().join("\n"), "");

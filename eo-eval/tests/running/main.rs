@@ -35,13 +35,13 @@ fn limited(text: &str, version: Version, limits: &Limits) -> Result<String, Fail
     evaluate(text, version, |program, output| Runner::new(program, Host::sandbox(output), limits.clone())).0
 }
 
-/// Checks cases that blank lines keep apart, with the short cuts and without. Each ends with `=> ` and
+/// Checks cases that blank lines keep apart, with the short cuts, without, and in machine code. Each ends with `=> ` and
 /// what is printed followed by the value, or with `=> fails: ` and a part of the message.
 fn check(version: Version, cases: &str) {
     let mut wrong = Vec::new();
     for case in cases.trim().split("\n\n") {
         let (text, expected) = case.rsplit_once("=> ").unwrap();
-        for prepare in [|runner| runner, Runner::unoptimized] {
+        for prepare in [|runner| runner, Runner::unoptimized, Runner::stressed] {
             let (value, output) = evaluate(text, version, |program, output| {
                 let host = Host::new(&b"one\r\ntwo\nthree"[..], output.clone(), output.clone());
                 prepare(Runner::new(program, host.with_system(), Limits::default()))

@@ -67,18 +67,18 @@ pub fn assert_agrees(db: &Database, file: File) -> bool {
         .unwrap_or_else(|_| panic!("{}\n{:?}", file.text(db), file.blocking_errors(db)));
     // The reference recurses as deep as the program does.
     let (expected, printed) = stacker::grow(512 << 20, || run(db, file));
-    let output = Capture::default();
-    let mut runner = Runner::new(&program, Host::sandbox(&output), Limits::default());
-    let data = runner
-        .bytes(&program.main().unwrap())
-        .map_err(|it| (it.message.clone(), it.location().unwrap().line));
-    assert_eq!(
-        (&data, output.take()),
-        (&expected, String::from_utf8(printed).unwrap()),
-        "\n{}",
-        file.text(db)
-    );
-    data.is_ok()
+    let (output, printed) = (Capture::default(), String::from_utf8(printed).unwrap());
+    let runner = || Runner::new(&program, Host::sandbox(&output), Limits::default());
+    // The later runs of a stressed runner are in machine code that is made for what the first has met.
+    for (mut runner, runs) in [(runner(), 1), (runner().stressed(), 3)] {
+        for _ in 0..runs {
+            let data = runner
+                .bytes(&program.main().unwrap())
+                .map_err(|it| (it.message.clone(), it.location().unwrap().line));
+            assert_eq!((&data, &output.take()), (&expected, &printed), "\n{}", file.text(db));
+        }
+    }
+    expected.is_ok()
 }
 
 /// The data of the one object of `file`, and what it prints.

@@ -1,0 +1,247 @@
+//! Machine code for what runs often. It does what the routines do, with the code's form and the
+//! kinds of values that it has met built in, and hands every other case back to them.
+//!
+//! Each routine is *watched* at first: its runs are counted, and the kinds of its results noted.
+//! When it is hot, Cranelift compiles it, with the code inside it, for the need that it then has.
+
+mod attributes;
+mod builder;
+mod dispatches;
+mod expressions;
+mod module;
+mod operations;
+mod services;
+
+use std::any::Any;
+
+use self::module::Module;
+use self::services::Entry;
+use super::routines::{Guess, Run};
+use super::{Machine, Outcome};
+use crate::code::{Code, CodeId, Need, ShapeId};
+use crate::heap::Parts;
+use crate::value::{Ref, Value};
+
+/// So many runs take about as long as compiling does, so no program loses much by either choice.
+const HOT: u32 = 10_000;
+
+/// The size of [`Native::calls`].
+const CALLS: usize = 4096;
+
+/// What is asked of some code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Task {
+    Run(Need),
+    Guess,
+}
+
+pub(super) struct Native {
+    /// The system may forbid memory that can be run. The routines then do all the work.
+    is_refused: bool,
+    /// For each of the first shapes that [is a call](crate::code::Shape::is_call), the cell of its result. The last stays 0.
+    calls: [u8; CALLS],
+    /// It is made when the first code is hot.
+    module: Option<Box<Module>>,
+    /// A panic cannot unwind through machine code, so it waits here until that has returned.
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+/// What is known of the runs of one piece of code.
+pub(super) struct Watch {
+    run: Run,
+    guess: Guess,
+    /// By task: the runs so far, and the machine code.
+    counts: [u32; Task::COUNT],
+    entries: [Option<Entry>; Task::COUNT],
+    has_run: bool,
+    /// A bit for the tag of each result, and of each guess.
+    results: u32,
+    guesses: u32,
+    /// The shape of the last object that it has given.
+    shape: Option<ShapeId>,
+    /// For an attribute that it has found unset, the shape of the holder.
+    computes_in: Option<ShapeId>,
+}
+
+impl Task {
+    const COUNT: usize = Need::COUNT + 1;
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        match self {
+            Task::Run(need) => need.index(),
+            Task::Guess => Need::COUNT,
+        }
+    }
+
+    /// Whether `code` is worth a function of its own.
+    fn gains(self, code: &Code) -> bool {
+        match (code, self) {
+            (Code::Send(send), _) => self != Task::Guess || send.is_guessed,
+            (Code::Call(_), _) | (Code::Sequence { .. } | Code::Dataized(_), Task::Run(_)) => true,
+            (Code::Tuple(items), Task::Run(_)) => items.len > 0 && !items.is_irregular,
+            _ => false,
+        }
+    }
+}
+
+impl Native {
+    pub fn new() -> Native {
+        Native { is_refused: false, calls: [0; CALLS], module: None, panic: None }
+    }
+
+    /// `cell` is 0 for a shape that is no call.
+    pub fn note_call(&mut self, shape: ShapeId, cell: u32) {
+        if let Some(known) = self.calls[..CALLS - 1].get_mut(shape as usize) {
+            *known = cell.try_into().unwrap_or(0);
+        }
+    }
+
+    pub fn resume_panic(&mut self) {
+        if let Some(panic) = self.panic.take() {
+            std::panic::resume_unwind(panic);
+        }
+    }
+}
+
+fn watched_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    if machine.warm(code, Task::Run(need)) {
+        return machine.evaluate(code, env, need);
+    }
+    machine.note_first_use(code, env);
+    let watch = machine.watch_mut(code);
+    watch.has_run = true;
+    let result = (watch.run)(machine, code, env, need)?;
+    machine.note_shape(code, result);
+    machine.watch_mut(code).results |= 1 << result.tag();
+    Ok(result)
+}
+
+fn watched_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    if machine.warm(code, Task::Guess) {
+        return machine.guess(code, env);
+    }
+    machine.note_first_use(code, env);
+    let result = (machine.watch_of(code).guess)(machine, code, env);
+    machine.note_shape(code, result);
+    machine.watch_mut(code).guesses |= 1 << result.tag();
+    result
+}
+
+fn compiled_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    match machine.watch_of(code).entries[need.index()] {
+        Some(entry) => services::outcome(entry(machine, env)),
+        None => watched_run(machine, code, env, need),
+    }
+}
+
+fn compiled_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    match machine.watch_of(code).entries[Task::Guess.index()] {
+        Some(entry) => Parts::value(entry(machine, env)),
+        None => watched_guess(machine, code, env),
+    }
+}
+
+impl Machine {
+    /// Starts to watch a routine that has just been chosen. An observed run is never compiled.
+    pub(super) fn watch(&mut self, code: CodeId) {
+        if self.observer.is_some() || !self.mode.shortcuts {
+            return;
+        }
+        let routine = &mut self.routines[code as usize];
+        routine.watch = Some(Box::new(Watch {
+            run: std::mem::replace(&mut routine.run, watched_run),
+            guess: std::mem::replace(&mut routine.guess, watched_guess),
+            counts: [0; Task::COUNT],
+            entries: [None; Task::COUNT],
+            has_run: false,
+            results: 0,
+            guesses: 0,
+            shape: None,
+            computes_in: None,
+        }));
+    }
+
+    /// Has everything compiled anew, since some code has been replaced. No machine code may be running.
+    pub(super) fn forget_machine_code(&mut self) {
+        for watch in self.routines.iter_mut().filter_map(|routine| routine.watch.as_mut()) {
+            (watch.counts, watch.entries) = ([0; Task::COUNT], [None; Task::COUNT]);
+        }
+    }
+
+    #[inline(always)]
+    fn watch_of(&self, code: CodeId) -> &Watch {
+        debug_assert!(self.routine(code).watch.is_some());
+        // SAFETY: only the functions that `watch` puts in a routine ask, and the code compiled for those.
+        unsafe { self.routine(code).watch.as_deref().unwrap_unchecked() }
+    }
+
+    #[inline(always)]
+    fn watch_mut(&mut self, code: CodeId) -> &mut Watch {
+        self.routines[code as usize].watch.as_deref_mut().expect("the code is watched")
+    }
+
+    #[inline(always)]
+    fn note_shape(&mut self, code: CodeId, result: Value) {
+        if let Value::Object(object) = result {
+            self.watch_mut(code).shape = Some(self.heap.header(object).low());
+        }
+    }
+
+    #[inline(always)]
+    fn note_first_use(&mut self, code: CodeId, env: Ref) {
+        if let Code::Attribute { up, cell } = *self.program.code(code)
+            && let object = self.up(env, up)
+            && self.heap.get(object + cell as usize).is_unset()
+        {
+            self.watch_mut(code).computes_in = Some(self.heap.header(object).low());
+        }
+    }
+
+    /// Counts a run, and tells whether that has given the routine another function.
+    #[inline(always)]
+    fn warm(&mut self, code: CodeId, task: Task) -> bool {
+        let hot = if self.stress.is_some() { 1 } else { HOT };
+        let count = &mut self.watch_mut(code).counts[task.index()];
+        *count += 1;
+        let is_hot = *count > hot;
+        if is_hot {
+            self.promote(code, task);
+        }
+        is_hot
+    }
+
+    /// Compiles hot code. What would gain nothing, or cannot be compiled, is no longer watched.
+    #[cold]
+    fn promote(&mut self, code: CodeId, task: Task) {
+        let is_wanted = task.gains(self.program.code(code)) && !self.native.is_refused;
+        let entry = if is_wanted { self.compile_natively(code, task) } else { None };
+        let watch = self.watch_mut(code);
+        watch.entries[task.index()] = entry;
+        let (run, guess) = if entry.is_some() {
+            (compiled_run as Run, compiled_guess as Guess)
+        } else {
+            (watch.run, watch.guess)
+        };
+        match task {
+            Task::Run(_) => self.routines[code as usize].run = run,
+            Task::Guess => self.routines[code as usize].guess = guess,
+        }
+    }
+
+    fn compile_natively(&mut self, code: CodeId, task: Task) -> Option<Entry> {
+        self.survey_shapes();
+        let mut module = self.native.module.take().or_else(|| Module::new().map(Box::new));
+        // Cranelift needs more of the native stack than the evaluator keeps spare.
+        let compiled = module
+            .as_mut()
+            .and_then(|it| stacker::maybe_grow(1 << 20, 4 << 20, || it.compile(self, code, task)));
+        self.native.module = module;
+        self.native.is_refused = compiled.is_none();
+        let (entry, included) = compiled?;
+        for code in included {
+            self.watch_mut(code).counts = [0; Task::COUNT];
+        }
+        Some(entry)
+    }
+}

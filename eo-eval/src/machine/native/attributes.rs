@@ -1,0 +1,156 @@
+//! Machine code that reads attributes, and computes them at their first use.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self, Block, InstBuilder};
+
+use super::builder::*;
+use super::{Task, services};
+use crate::code::{Code, CodeId, FREE, ShapeId};
+use crate::machine::Machine;
+use crate::value::Value;
+
+/// The code of an attribute is copied into the function that computes it if it has no more pieces than this.
+const SMALL: usize = 16;
+
+/// A cell of an object.
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    pub object: ir::Value,
+    pub cell: u32,
+}
+
+impl Builder<'_> {
+    /// Delivers what a cell holds if that is ready, and with `settles` if it is no finished call either.
+    pub fn stored(&mut self, Slot { object, cell }: Slot, settles: bool, otherwise: Block, mut sink: Sink) {
+        let (cell, settles) = (cell as usize, settles && self.machine.omits.opaque);
+        let found = self.tag_in(object, cell);
+        if let Sink::Typed { other, .. } | Sink::Branch { other, .. } = sink {
+            let unexpected = if self.is_rare(other) { otherwise } else { self.block() };
+            if let Sink::Typed { tag, .. } = sink {
+                self.require_equal(found, tag.into(), unexpected, &[]);
+                let payload = self.payload_in(if tag == NUMBER { F64 } else { I64 }, object, cell);
+                if tag == OBJECT && settles {
+                    self.require_unfinished(payload, otherwise);
+                }
+                self.deliver(Held::Typed(tag, payload), sink);
+            } else if let Sink::Branch { yes, no, .. } = sink {
+                for (tag, branch) in [(TRUE, yes), (FALSE, no)] {
+                    let differs = self.compare(IntCC::NotEqual, found, tag.into());
+                    self.require(differs, branch, &[]);
+                }
+                self.jump(unexpected, &[]);
+            }
+            if unexpected == otherwise {
+                return;
+            }
+            self.enter(unexpected);
+            sink = Sink::Any { other };
+        }
+        self.require_ready(found, otherwise);
+        let payload = self.payload_in(I64, object, cell);
+        if settles {
+            let settled = self.block();
+            self.require_equal(found, OBJECT.into(), settled, &[]);
+            self.require_unfinished(payload, otherwise);
+            self.jump(settled, &[]);
+            self.enter(settled);
+        }
+        self.deliver(Held::Ready(found, payload), sink);
+    }
+
+    fn require_ready(&mut self, tag: ir::Value, otherwise: Block) {
+        let is_ready = self.compare(IntCC::UnsignedGreaterThanOrEqual, tag, TRUE.into());
+        self.require(is_ready, otherwise, &[]);
+    }
+
+    /// Goes on here unless `object` is a call whose result could stand for it.
+    fn require_unfinished(&mut self, object: ir::Value, finished: Block) {
+        let (cell, next) = (self.result_cell(object), self.block());
+        self.require(cell, next, &[]);
+        let result = self.function.ins().iadd(object, cell);
+        let tag = self.tag_in(result, 0);
+        self.require_ready(tag, next);
+        self.jump(finished, &[]);
+        self.enter(next);
+    }
+
+    /// The attribute in `slot`, for the code `used_by`. With a `shape`, it may well be at its first use.
+    pub fn attribute(&mut self, used_by: CodeId, slot: Slot, shape: Option<ShapeId>, task: Task, sink: Sink) {
+        let code = shape.map_or(FREE, |shape| self.machine.program.shape(shape).cells[slot.cell as usize]);
+        let (unready, unusual) = (self.block(), self.rare_block());
+        self.stored(slot, true, if code == FREE { unusual } else { unready }, sink);
+        if let Some(shape) = shape.filter(|_| code != FREE) {
+            self.enter(unready);
+            self.require_unset(slot, shape, unusual);
+            let Task::Run(need) = task else { unreachable!("a guess takes what is stored") };
+            self.compute(slot, code, Task::Run(need.shared()), sink);
+        }
+        self.enter(unusual);
+        let words = [self.fixed(used_by, task, slot.cell), slot.object];
+        self.leave_to(services::attribute(), &words, sink);
+    }
+
+    pub fn require_unset(&mut self, Slot { object, cell }: Slot, shape: ShapeId, otherwise: Block) {
+        let (tag, found) = (self.tag_in(object, cell as usize), self.shape_of(object));
+        self.require_equal(tag, UNSET.into(), otherwise, &[]);
+        self.require_equal(found, shape, otherwise, &[]);
+    }
+
+    /// Runs or guesses the `code` of an attribute that is unset, and keeps what it gives.
+    pub fn compute(&mut self, Slot { object, cell }: Slot, code: CodeId, task: Task, sink: Sink) {
+        let (effects, computed) = (self.effects(), self.block_for_any());
+        self.set(object, cell as usize, Held::Typed(Value::Pending(0).tag(), effects));
+        let outer = std::mem::replace(&mut self.env, object);
+        if self.size_of(code, SMALL) <= SMALL && !self.included.contains(&code) {
+            self.expression(code, task, Sink::Any { other: computed });
+        } else {
+            self.elsewhere(code, task, Sink::Any { other: computed });
+        }
+        self.env = outer;
+
+        let ([tag, payload], failed) = (self.enter_with_any(computed), self.rare_block());
+        if task == Task::Guess {
+            self.require_ready(tag, failed);
+        } else {
+            let is_value = self.compare(IntCC::NotEqual, tag, services::INTERRUPTED.into());
+            self.require(is_value, failed, &[]);
+        }
+        self.set(object, cell as usize, Held::Ready(tag, payload));
+        let (young, old, stored) =
+            (self.field(offset_of!(Machine, heap.young)), self.rare_block(), self.block());
+        let is_young = self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, object, young);
+        self.function.ins().brif(is_young, stored, &[], old, &[]);
+        self.enter(old);
+        let words = [self.fixed(code, task, cell), object];
+        self.call(services::note_change(), &words);
+        self.jump(stored, &[]);
+        self.enter(stored);
+        self.deliver(Held::Ready(tag, payload), sink);
+
+        self.enter(failed);
+        if task == Task::Guess {
+            let unset = self.constant(Value::Unset);
+            self.set(object, cell as usize, unset);
+            return self.deliver(unset, sink);
+        }
+        let words = [self.fixed(code, task, cell), object];
+        let [_, payload] = self.call(services::wait_to_store(), &words);
+        self.deliver(Held::Typed(services::INTERRUPTED, payload), sink);
+    }
+
+    /// How many pieces `code` has, counted no further than just past `most`.
+    fn size_of(&self, code: CodeId, most: usize) -> usize {
+        let (first, args) = match *self.machine.program.code(code) {
+            Code::Send(send) => (Some(send.receiver), send.args),
+            Code::Call(call) => (None, call.args),
+            Code::Tuple(args) | Code::Sequence { steps: args, .. } => (None, args),
+            Code::Dataized(operand) => (Some(operand), Default::default()),
+            _ => return 1,
+        };
+        let parts = first.into_iter().chain(self.codes(args));
+        parts.fold(1, |size, part| if size > most { size } else { size + self.size_of(part, most - size) })
+    }
+}

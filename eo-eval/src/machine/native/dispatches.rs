@@ -1,0 +1,307 @@
+//! Machine code for a dispatch: a test for each receiver that it has met, and a service for the rest.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, Block, InstBuilder};
+use cranelift_frontend::Variable;
+use eo_syntax::Rule;
+
+use super::attributes::Slot;
+use super::builder::*;
+use super::expressions::LONGEST_LIST;
+use super::{Task, services};
+use crate::code::{CodeId, FREE, Kind, Need, Operation, Send, ShapeId};
+use crate::machine::dataize::LOOP_HOPS;
+use crate::machine::lookup::Answer;
+use crate::value::Value;
+
+/// The dispatch that is being compiled.
+#[derive(Clone, Copy)]
+pub(super) struct Dispatch<'a> {
+    pub code: CodeId,
+    pub send: &'a Send,
+    pub task: Task,
+    pub sink: Sink,
+    /// The block that leaves a receiver to the service.
+    pub rest: Block,
+}
+
+/// The part of a walk that machine code does itself.
+struct Walk {
+    /// The shapes that the dispatch is known to pass, and that keep their decoratees.
+    shapes: Vec<ShapeId>,
+    /// The object that it began at, or 0.
+    origin: Variable,
+    hops: Variable,
+}
+
+/// The data that has methods, by tag.
+const KINDS: [(u8, Kind); 6] = [
+    (NUMBER, Kind::Number),
+    (INT, Kind::Int),
+    (BYTES, Kind::Bytes),
+    (TEXT, Kind::Text),
+    (TUPLE, Kind::Tuple),
+    (CHUNK, Kind::Chunk),
+];
+
+impl Builder<'_> {
+    pub fn dispatch(&mut self, code: CodeId, send: &Send, task: Task, sink: Sink) {
+        let (machine, rest) = (self.machine, self.block_for_any());
+        let dispatch = Dispatch { code, send, task, sink, rest };
+        let inner = if task == Task::Guess { task } else { Task::Run(send.need) };
+        let (seen, met) = (machine.routine(code).seen, self.tags_of(send.receiver, inner));
+        let walks = met & 1 << OBJECT != 0 && seen.iter().any(|seen| matches!(seen.1, Answer::Passes));
+        let is_direct = |&(shape, answer): &(ShapeId, Answer)| self.is_direct(dispatch, shape, answer);
+        let mut cases: Vec<_> = seen.into_iter().filter(is_direct).collect();
+        let fused = self.fused_tag(dispatch);
+        let method = self.method_of_data(dispatch, &cases).filter(|_| fused.is_none());
+        cases.retain(|case| !machine.kinds.contains(&Some(case.0)));
+        let data = fused.or(method.map(|method| method.0));
+
+        let is_passed = |seen: &&(ShapeId, Answer)| {
+            walks && matches!(seen.1, Answer::Passes) && machine.program.shape(seen.0).last_cell != 0
+        };
+        let mut passed: Vec<ShapeId> = seen.iter().filter(is_passed).map(|seen| seen.0).collect();
+        // A classic method has for its `^` what the walk began at. So only a walk to an operation is done here.
+        let is_moving = task != Task::Guess && machine.follows(Rule::MovingParent);
+        let may_stop = !is_moving || fused.is_some() && matches!(task, Task::Run(need) if need.is_computed());
+        if !may_stop {
+            passed.clear();
+        }
+        let walk = (!passed.is_empty()).then(|| {
+            let [origin, hops] = [(); 2].map(|()| self.function.declare_var(I64));
+            Walk { shapes: passed, origin, hops }
+        });
+
+        // Plain data is tested for first, and then the shapes.
+        let (shapes, has_shapes) = (self.block_for(OBJECT), walk.is_some() || !cases.is_empty());
+        let objects = Sink::Typed { tag: OBJECT, hit: shapes, other: rest };
+        let (hit, no) = (
+            if data == Some(TRUE) { self.block() } else { self.block_for(data.unwrap_or(OBJECT)) },
+            self.block(),
+        );
+        let other = if has_shapes { self.block_for_any() } else { rest };
+        let for_data = |other| match data {
+            Some(TRUE) => Sink::Branch { yes: hit, no, other },
+            Some(tag) => Sink::Typed { tag, hit, other },
+            None => Sink::Any { other },
+        };
+        let first = if data.is_none() && has_shapes { objects } else { for_data(other) };
+        let data_tags = data.map_or(0, |tag| if tag == TRUE { 1 << TRUE | 1 << FALSE } else { 1 << tag });
+        self.rare(rest, met & !data_tags & !(u32::from(has_shapes) << OBJECT) & !(1 << UNSET) != 0);
+        let effects = is_moving.then(|| self.effects());
+        walk.iter().for_each(|walk| self.restart(walk));
+        self.expression(send.receiver, inner, first);
+
+        if let Some(tag) = data {
+            match method {
+                Some((_, answer)) => self.method_on_data(dispatch, tag, hit, answer),
+                None if tag == TRUE => self.on_truth(dispatch, hit, no),
+                None => self.on_data(dispatch, tag, hit),
+            }
+        }
+        if has_shapes {
+            if data.is_some() {
+                let [tag, payload] = self.enter_with_any(other);
+                self.deliver(Held::Any(tag, payload), objects);
+            }
+            let (object, moved) = (self.enter_with(shapes), self.block_for_any());
+            let next = if is_moving { Sink::Any { other: moved } } else { first };
+            self.on_shapes(dispatch, object, &cases, walk.as_ref().map(|walk| (walk, next)));
+            if let Some(effects) = effects {
+                let [tag, payload] = self.enter_with_any(moved);
+                self.require_no_effect(effects, rest, &[tag, payload]);
+                self.deliver(Held::Any(tag, payload), for_data(rest));
+            }
+        }
+
+        let [mut tag, payload] = self.enter_with_any(rest);
+        if task == Task::Guess {
+            let words = [self.fixed(code, task, 0), self.env, tag, payload];
+            return self.leave_to(services::guess_send(send.operation), &words, sink);
+        }
+        let stops = if walks && may_stop {
+            data_tags | u32::from(!is_moving && !cases.is_empty()) << OBJECT
+        } else {
+            0
+        };
+        let mut origin = self.word(0);
+        if let Some(walk) = &walk {
+            let (hops, byte) = (self.function.use_var(walk.hops), self.word(8));
+            let hops = self.function.ins().ishl(hops, byte);
+            (tag, origin) = (self.function.ins().bor(tag, hops), self.function.use_var(walk.origin));
+        }
+        let words =
+            [self.fixed(code, task, stops), self.env, self.with_effects(tag, effects), payload, origin];
+        let service = if walks { services::walk() } else { services::send(send.operation) };
+        let [tag, payload] = self.call(service, &words);
+        if stops != 0 {
+            let (arrived, ended) = (self.word(services::ARRIVED.into()), self.block());
+            let has_arrived = self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, tag, arrived);
+            self.require(has_arrived, ended, &[]);
+            let found = self.function.ins().isub(tag, arrived);
+            walk.iter().for_each(|walk| self.restart(walk));
+            self.deliver(Held::Ready(found, payload), first);
+            self.enter(ended);
+        }
+        self.deliver(Held::Any(tag, payload), sink);
+    }
+
+    fn restart(&mut self, walk: &Walk) {
+        let zero = self.word(0);
+        self.function.def_var(walk.origin, zero);
+        self.function.def_var(walk.hops, zero);
+    }
+
+    /// Moves a walk from `object` to its decoratee, which goes to `next`. A loop is left to the service.
+    fn pass(&mut self, dispatch: Dispatch, object: ir::Value, shape: ShapeId, walk: &Walk, next: Sink) {
+        let (layout, receiver) = (self.machine.program.shape(shape), Held::Typed(OBJECT, object));
+        let (hops, tag) = (self.function.use_var(walk.hops), self.tag_in(object, layout.last_cell as usize));
+        let is_short = self.compare(IntCC::UnsignedLessThan, hops, (LOOP_HOPS - 1).into());
+        self.require_receiver(dispatch, is_short, receiver);
+        let (origin, one) = (self.function.use_var(walk.origin), self.word(1));
+        let (origin, hops) =
+            (self.function.ins().select(hops, origin, object), self.function.ins().iadd(hops, one));
+        let advance = |builder: &mut Self| {
+            builder.function.def_var(walk.origin, origin);
+            builder.function.def_var(walk.hops, hops);
+        };
+        if layout.body != FREE && dispatch.task != Task::Guess {
+            let is_set = self.block();
+            self.require_equal(tag, UNSET.into(), is_set, &[]);
+            advance(self);
+            let slot = Slot { object, cell: layout.last_cell };
+            self.compute(slot, layout.body, Task::Run(dispatch.send.need.private()), next);
+            self.enter(is_set);
+        }
+        let is_ready = self.compare(IntCC::UnsignedGreaterThanOrEqual, tag, TRUE.into());
+        self.require_receiver(dispatch, is_ready, receiver);
+        advance(self);
+        let payload = self.payload_in(I64, object, layout.last_cell as usize);
+        self.deliver(Held::Ready(tag, payload), next);
+    }
+
+    /// One word for a tag and a count of effects.
+    pub fn with_effects(&mut self, tag: ir::Value, effects: Option<ir::Value>) -> ir::Value {
+        let Some(effects) = effects else { return tag };
+        let half = self.word(32);
+        let high = self.function.ins().ishl(effects, half);
+        self.function.ins().bor(tag, high)
+    }
+
+    /// Whether the answer of `shape` is a stored attribute, or a new copy that takes the arguments one by one.
+    fn is_direct(&self, Dispatch { send, task, .. }: Dispatch, shape: ShapeId, answer: Answer) -> bool {
+        let program = &self.machine.program;
+        let takes = |method, given| {
+            self.machine.takes_plainly(method, given, send.args) && send.args.len <= LONGEST_LIST
+        };
+        match answer {
+            Answer::Cell(_) => send.args.len == 0 && program.shape(shape).wraps.is_none(),
+            Answer::Formation(method, 0) => takes(method, 0),
+            _ if task == Task::Guess => false,
+            Answer::Formation(..) if send.args.len == 0 => false,
+            Answer::Formation(method, _) | Answer::Method(method) => takes(method, 0),
+            Answer::Function(method, _) => takes(method, 1),
+            _ => false,
+        }
+    }
+
+    /// The plain data that the dispatch has taken a method from, with the answer for it.
+    fn method_of_data(
+        &self,
+        Dispatch { code, send, task, .. }: Dispatch,
+        cases: &[(ShapeId, Answer)],
+    ) -> Option<(u8, Answer)> {
+        let (met, Task::Run(need)) = (self.machine.routine(code).receivers, task) else { return None };
+        KINDS.into_iter().filter(|(tag, _)| met & 1 << tag != 0).find_map(|(tag, kind)| {
+            let is_never_fused = match (send.operation, tag) {
+                (Operation::None, _) | (Operation::At | Operation::Length, TEXT) => true,
+                (Operation::Get | Operation::Read | Operation::Write, CHUNK) => !need.is_once(),
+                (Operation::Put, CHUNK) => !need.is_private(),
+                _ => need == Need::OBJECT,
+            };
+            let &(_, answer) = cases.iter().find(|case| Some(case.0) == self.machine.kinds[kind as usize])?;
+            (is_never_fused && !matches!(answer, Answer::Cell(_))).then_some((tag, answer))
+        })
+    }
+
+    fn method_on_data(&mut self, dispatch: Dispatch, tag: u8, hit: Block, answer: Answer) {
+        let payload = self.enter_with(hit);
+        // The empty tuple may be an object of another formation.
+        if tag == TUPLE {
+            self.require_receiver(dispatch, payload, Held::Typed(tag, payload));
+        }
+        let (object, given) = self.new_method(dispatch, Held::Typed(tag, payload), answer);
+        self.fill(object, given, dispatch.send.args, dispatch.sink);
+    }
+
+    /// Leaves `receiver` to the service unless `condition` holds.
+    pub fn require_receiver(&mut self, dispatch: Dispatch, condition: ir::Value, receiver: Held) {
+        let words = self.words(receiver);
+        self.require(condition, dispatch.rest, &words);
+    }
+
+    /// A new copy of the formation in `answer`, and how many arguments it has.
+    fn new_method(&mut self, dispatch: Dispatch, holder: Held, answer: Answer) -> (ir::Value, usize) {
+        match answer {
+            Answer::Function(shape, package) => {
+                let package = self.constant(Value::Package(package as usize));
+                let object = self.instantiate(shape, package, dispatch.send.site);
+                self.set(object, self.machine.outwards + 1, holder);
+                (object, 1)
+            }
+            Answer::Formation(shape, _) | Answer::Method(shape) => {
+                (self.instantiate(shape, holder, dispatch.send.site), 0)
+            }
+            _ => unreachable!("only a formation is copied"),
+        }
+    }
+
+    fn on_shapes(
+        &mut self,
+        dispatch: Dispatch,
+        object: ir::Value,
+        cases: &[(ShapeId, Answer)],
+        walk: Option<(&Walk, Sink)>,
+    ) {
+        let (Dispatch { code, send, task, sink, rest }, holder) = (dispatch, Held::Typed(OBJECT, object));
+        let (found, words) = (self.shape_of(object), self.words(holder));
+        // The methods of all the shapes share the code for their arguments.
+        let mut filling = [None; 2];
+        for &(shape, answer) in cases {
+            let next = self.block();
+            self.require_equal(found, shape, next, &[]);
+            match answer {
+                Answer::Cell(cell) if task == Task::Guess => {
+                    let unready = self.rare_block();
+                    self.stored(Slot { object, cell }, true, unready, sink);
+                    self.enter(unready);
+                    self.jump(rest, &words);
+                }
+                Answer::Cell(cell) => self.attribute(code, Slot { object, cell }, Some(shape), task, sink),
+                _ => {
+                    let (method, given) = self.new_method(dispatch, holder, answer);
+                    let block = *filling[given].get_or_insert_with(|| self.block_for(OBJECT));
+                    self.jump(block, &[method]);
+                }
+            }
+            self.enter(next);
+        }
+        if let Some((walk, decoratee)) = walk {
+            for &shape in &walk.shapes {
+                let next = self.block();
+                self.require_equal(found, shape, next, &[]);
+                self.pass(dispatch, object, shape, walk, decoratee);
+                self.enter(next);
+            }
+        }
+        self.jump(rest, &words);
+        for (given, block) in filling.into_iter().enumerate() {
+            if let Some(block) = block {
+                let method = self.enter_with(block);
+                self.fill(method, given, send.args, sink);
+            }
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! Machine code for each form of [`Code`] but the dispatch.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, Block, InstBuilder};
+use eo_syntax::Rule;
+
+use super::attributes::Slot;
+use super::builder::*;
+use super::{Task, Watch, services};
+use crate::code::{Args, Code, CodeId, Construction, Need, Owner, ShapeId, Site};
+use crate::heap::{HOME, PARENT, WAITING};
+use crate::machine::Machine;
+use crate::value::{Pair, Value};
+
+/// A function includes no more pieces of code than this. The others get functions of their own.
+const LARGEST: usize = 150;
+/// A longer list of arguments or of steps is left to its routine.
+pub(super) const LONGEST_LIST: u32 = 32;
+
+impl<'a> Builder<'a> {
+    /// The whole function. It pauses at its start, which every loop and every recursion passes.
+    pub fn root(&mut self, code: CodeId, task: Task) {
+        let floor =
+            if task == Task::Guess { offset_of!(Machine, deepest) } else { offset_of!(Machine, floor) };
+        let (position, floor) = (self.function.ins().get_stack_pointer(I64), self.field(floor));
+        let (may_go_on, pause) =
+            (self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, floor), self.rare_block());
+        self.require(may_go_on, pause, &[]);
+        self.include(code, task, Sink::Return);
+        self.enter(pause);
+        if task == Task::Guess {
+            return self.deliver_constant(Value::Unset, Sink::Return);
+        }
+        let words = [self.fixed(code, task, 0), self.env];
+        self.leave_to(services::pause(), &words, Sink::Return);
+    }
+
+    pub fn watch(&self, code: CodeId) -> Option<&'a Watch> {
+        self.machine.routines.get(code as usize)?.watch.as_deref()
+    }
+
+    /// A bit for the tag of each value that `code` has given.
+    pub fn tags_of(&self, code: CodeId, task: Task) -> u32 {
+        self.watch(code).map_or(0, |watch| if task == Task::Guess { watch.guesses } else { watch.results })
+    }
+
+    /// Code that has not run yet is left out.
+    pub fn expression(&mut self, code: CodeId, task: Task, sink: Sink) {
+        let has_run = |watch: &Watch| if task == Task::Guess { watch.guesses != 0 } else { watch.has_run };
+        match *self.machine.program.code(code) {
+            Code::Literal(literal) => self.deliver_constant(literal, sink),
+            Code::Send(send) if task == Task::Guess && !send.is_guessed => {
+                self.deliver_constant(Value::Unset, sink)
+            }
+            _ if self.watch(code).is_some_and(has_run) && self.included.len() < LARGEST => {
+                self.include(code, task, sink)
+            }
+            _ => self.elsewhere(code, task, sink),
+        }
+    }
+
+    /// Calls the function that `code` has by then, or else its routine.
+    pub fn elsewhere(&mut self, code: CodeId, task: Task, sink: Sink) {
+        // The watch of code that gains is never replaced, so it stays where it is.
+        if let Some(watch) = self.watch(code).filter(|_| task.gains(self.machine.program.code(code))) {
+            let (entry, uncompiled) = (self.word_at(&watch.entries[task.index()]), self.rare_block());
+            self.require(entry, uncompiled, &[]);
+            let [tag, payload] = self.call_at(entry, &[self.env]);
+            self.deliver(Held::Any(tag, payload), sink);
+            self.enter(uncompiled);
+        }
+        self.routine(code, task, false, sink);
+    }
+
+    /// Leaves `code` to its routine. One that `is_included` must not come back to this function.
+    fn routine(&mut self, code: CodeId, task: Task, is_included: bool, sink: Sink) {
+        let words = [self.fixed(code, task, is_included.into()), self.env];
+        self.leave_to(
+            if task == Task::Guess { services::guess() } else { services::evaluate() },
+            &words,
+            sink,
+        );
+    }
+
+    fn include(&mut self, code: CodeId, task: Task, sink: Sink) {
+        let (machine, unusual) = (self.machine, self.rare_block());
+        self.included.push(code);
+        match (*machine.program.code(code), task) {
+            (Code::Send(send), _) => return self.dispatch(code, &send, task, sink),
+            (Code::This, _) => return self.deliver(Held::Typed(OBJECT, self.env), sink),
+            (Code::Parent, _) => {
+                self.stored(Slot { object: self.env, cell: PARENT as u32 }, false, unusual, sink)
+            }
+            (Code::Attribute { up, cell }, _) => {
+                let slot = Slot { object: self.up(up, unusual), cell };
+                if task == Task::Guess {
+                    self.guess_attribute(code, slot, unusual, sink);
+                } else {
+                    self.attribute(
+                        code,
+                        slot,
+                        self.watch(code).and_then(|watch| watch.computes_in),
+                        task,
+                        sink,
+                    );
+                }
+            }
+            (Code::Formation(shape), Task::Guess) if !machine.follows(Rule::HomeLink) => {
+                return self.deliver_constant(Value::Orphan(shape as usize), sink);
+            }
+            (Code::Formation(shape), _) => {
+                self.construct(blank(shape, 0, machine.site_of(code)), unusual, sink)
+            }
+            (Code::Member { up, shape }, _) => {
+                self.construct(blank(shape, up, machine.site_of(code)), unusual, sink)
+            }
+            (Code::Call(call), _) if call.args.len <= LONGEST_LIST => self.construct(call, unusual, sink),
+            (Code::Tuple(items), _) if items.len == 0 => {
+                return self.deliver_constant(Value::EMPTY_TUPLE, sink);
+            }
+            (Code::Tuple(items), Task::Run(_)) if !items.is_irregular && items.len <= LONGEST_LIST => {
+                let start = self.word(0);
+                let tuple = self.codes(items).fold(start, |tuple, item| self.append(tuple, item));
+                return self.deliver(Held::Typed(TUPLE, tuple), sink);
+            }
+            (Code::Sequence { steps, .. }, Task::Run(need))
+                if need.is_private() && steps.len <= LONGEST_LIST =>
+            {
+                return self.sequence(code, steps, task, sink);
+            }
+            (Code::Dataized(operand), Task::Run(_)) => {
+                let [tag, payload] = self.any(operand, Task::Run(Need::ONCE));
+                let words = [self.fixed(code, task, 0), tag, payload];
+                return self.leave_to(services::dataized(), &words, sink);
+            }
+            (Code::Sequence { .. } | Code::Dataized(_) | Code::Global(_) | Code::Tuple(_), Task::Guess) => {
+                return self.deliver_constant(Value::Unset, sink);
+            }
+            // An application may yet be rewritten, and then has another routine.
+            (Code::Apply { .. }, _) => return self.routine(code, task, false, sink),
+            _ => return self.routine(code, task, true, sink),
+        }
+        self.enter(unusual);
+        self.routine(code, task, true, sink);
+    }
+
+    pub fn codes(&self, args: Args) -> impl Iterator<Item = CodeId> + use<'a> {
+        let program = &self.machine.program;
+        (args.start..args.start + args.len).map(|index| program.argument(index).code)
+    }
+
+    /// The tag and the payload of what `code` gives.
+    pub fn any(&mut self, code: CodeId, task: Task) -> [ir::Value; 2] {
+        let other = self.block_for_any();
+        self.expression(code, task, Sink::Any { other });
+        self.enter_with_any(other)
+    }
+
+    /// The object `count` formations out, unless plain data stands for one on the way.
+    fn up(&mut self, count: u32, otherwise: Block) -> ir::Value {
+        (0..count).fold(self.env, |object, _| {
+            let tag = self.tag_in(object, self.machine.outwards);
+            self.require_equal(tag, OBJECT.into(), otherwise, &[]);
+            self.payload_in(I64, object, self.machine.outwards)
+        })
+    }
+
+    fn guess_attribute(&mut self, code: CodeId, slot: Slot, unusual: Block, sink: Sink) {
+        let (program, shape) = (&self.machine.program, self.watch(code).and_then(|watch| watch.computes_in));
+        let bound = shape.map(|shape| (shape, program.shape(shape).cells[slot.cell as usize]));
+        let Some((shape, bound)) = bound.filter(|bound| program.code(bound.1).is_guessed_as_attribute())
+        else {
+            return self.stored(slot, false, unusual, sink);
+        };
+        let unready = self.block();
+        self.stored(slot, false, unready, sink);
+        self.enter(unready);
+        self.require_unset(slot, shape, unusual);
+        self.compute(slot, bound, Task::Guess, sink);
+    }
+
+    fn construct(
+        &mut self,
+        Construction { shape, owner, args, site }: Construction,
+        unusual: Block,
+        sink: Sink,
+    ) {
+        let parent = match owner {
+            Owner::Up(up) => Held::Typed(OBJECT, self.up(up, unusual)),
+            Owner::Package(place) => self.constant(Value::Package(place as usize)),
+        };
+        let object = self.instantiate(shape, parent, site);
+        self.fill(object, 0, args, sink);
+    }
+
+    pub fn instantiate(&mut self, shape: ShapeId, parent: Held, site: Site) -> ir::Value {
+        let object =
+            self.allocate(self.machine.program.shape(shape).size(), Value::Header(Pair::new(shape, site)));
+        self.set(object, PARENT, parent);
+        if self.machine.outwards == HOME {
+            self.set(object, HOME, parent);
+        }
+        object
+    }
+
+    /// Gives a new copy the arguments after its first `given`, and delivers it.
+    pub fn fill(&mut self, object: ir::Value, given: usize, args: Args, sink: Sink) {
+        for (cell, code) in (self.machine.outwards + 1 + given..).zip(self.codes(args)) {
+            let argument = self.delay(code);
+            self.set(object, cell, argument);
+        }
+        self.deliver(Held::Typed(OBJECT, object), sink);
+    }
+
+    /// An argument: its value where that is at hand, otherwise a thunk.
+    fn delay(&mut self, code: CodeId) -> Held {
+        let guesses = self.tags_of(code, Task::Guess);
+        match *self.machine.program.code(code) {
+            Code::Literal(literal) => return self.constant(literal),
+            Code::Send(_) | Code::Tuple(_) | Code::Global(_) if guesses == 1 << UNSET => {
+                return self.thunk(code);
+            }
+            _ => {}
+        }
+        let (unknown, other) = (self.block(), self.block_for_any());
+        self.rare(unknown, guesses & 1 << UNSET != 0);
+        match *self.machine.program.code(code) {
+            // An attribute that is ready is taken with no guess, so its routine may never have run.
+            Code::Attribute { up: 0, cell } if guesses == 0 => {
+                let unready = self.rare_block();
+                self.stored(Slot { object: self.env, cell }, false, unready, Sink::Any { other });
+                self.enter(unready);
+                self.elsewhere(code, Task::Guess, Sink::Guessed { unknown, other });
+            }
+            _ => self.expression(code, Task::Guess, Sink::Guessed { unknown, other }),
+        }
+        self.enter(unknown);
+        let thunk = self.thunk(code);
+        self.deliver(thunk, Sink::Any { other });
+        let [tag, payload] = self.enter_with_any(other);
+        Held::Ready(tag, payload)
+    }
+
+    fn thunk(&mut self, code: CodeId) -> Held {
+        let thunk = self.allocate(2, Value::Header(Pair::new(code, WAITING)));
+        self.set(thunk, 1, Held::Typed(OBJECT, self.env));
+        Held::Typed(THUNK, thunk)
+    }
+
+    /// The tuple with the argument `item` after its elements.
+    pub fn append(&mut self, tuple: ir::Value, item: CodeId) -> ir::Value {
+        let item = self.delay(item);
+        let [tag, payload] = self.words(item);
+        self.call(services::append(), &[tuple, tag, payload])[1]
+    }
+
+    fn sequence(&mut self, code: CodeId, steps: Args, task: Task, sink: Sink) {
+        for (count, step) in (1..).zip(self.codes(steps)) {
+            if count == steps.len {
+                return self.expression(step, task, sink);
+            }
+            let [tag, payload] = self.any(step, Task::Run(Need::ONCE));
+            let (first, done) = (self.word(TRUE.into()), self.block());
+            let offset = self.function.ins().isub(tag, first);
+            let is_no_scalar = self.compare(IntCC::UnsignedGreaterThan, offset, (TEXT - TRUE).into());
+            self.require(is_no_scalar, done, &[]);
+            let words = [self.fixed(code, task, count), self.env, tag, payload];
+            let [tag, payload] = self.call(services::end_step(), &words);
+            self.require_equal(tag, services::INTERRUPTED.into(), done, &[]);
+            self.deliver(Held::Typed(services::INTERRUPTED, payload), sink);
+            self.enter(done);
+        }
+    }
+}
+
+/// A copy with no arguments of a formation of the object `up` formations out.
+fn blank(shape: ShapeId, up: u32, site: Site) -> Construction {
+    Construction { shape, owner: Owner::Up(up), args: Args::default(), site }
+}

@@ -1,0 +1,303 @@
+//! The functions that machine code calls for whatever it does not do itself.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::super::dispatch::Dispatch;
+use super::super::lookup::Answer;
+use super::super::routines::specialized;
+use super::super::{Frame, Interrupt, Machine, Next, Outcome, Walk, Want, operations, speculation};
+use crate::code::{CodeId, Need, Operation};
+use crate::heap::{Packed, Parts};
+use crate::value::{Ref, Span, Value};
+
+/// The tag that stands for an [`Interrupt`]. No value has it.
+pub(super) const INTERRUPTED: u8 = Value::Thrown(0).tag() + 1;
+/// It is added to the tag of a receiver that [`send`] has walked to and hands back.
+pub(super) const ARRIVED: u8 = 64;
+
+/// The address of a function that takes the machine and up to five words, and gives a value.
+#[derive(Clone, Copy)]
+pub(super) struct Service(pub usize);
+
+/// The first word of most services: what is known of a call when it is compiled.
+#[derive(Clone, Copy)]
+pub(super) struct Fixed {
+    pub code: CodeId,
+    pub need: Need,
+    /// Up to 24 bits, which each service explains.
+    pub extra: u32,
+}
+
+/// A value comes back in two registers. On Windows that takes the convention of the other systems.
+macro_rules! convention {
+    ($name:literal) => {
+        pub(super) type Entry = extern $name fn(&mut Machine, Ref) -> Parts;
+
+        extern $name fn serve<F: Fn(&mut Machine, [u64; 5]) -> Parts>(
+            machine: &mut Machine,
+            a: u64,
+            b: u64,
+            c: u64,
+            d: u64,
+            e: u64,
+        ) -> Parts {
+            const { assert!(size_of::<F>() == 0) };
+            // SAFETY: a closure that holds nothing has only one value.
+            let work = unsafe { std::mem::zeroed::<F>() };
+            work(machine, [a, b, c, d, e])
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+convention!("sysv64");
+#[cfg(target_arch = "aarch64")]
+convention!("C");
+
+impl Fixed {
+    pub fn word(self) -> u64 {
+        u64::from(self.code) | u64::from(self.need.bits()) << 32 | u64::from(self.extra) << 40
+    }
+
+    #[inline(always)]
+    fn of(word: u64) -> Fixed {
+        Fixed { code: word as u32, need: Need::from_bits((word >> 32) as u8), extra: (word >> 40) as u32 }
+    }
+}
+
+#[inline(always)]
+pub(super) fn outcome(parts: Parts) -> Outcome {
+    if parts.tag == u64::from(INTERRUPTED) { Err(Interrupt) } else { Ok(parts.value()) }
+}
+
+#[inline(always)]
+fn parts(outcome: Outcome) -> Parts {
+    outcome.map_or(Parts::new(INTERRUPTED, 0), Parts::of)
+}
+
+/// A result whose tag is the low byte of its word. The high half may hold a count of effects.
+#[inline(always)]
+fn given(tag: u64, payload: u64) -> Outcome {
+    outcome(Parts::new(tag as u8, payload))
+}
+
+#[inline(always)]
+fn value(tag: u64, payload: u64) -> Value {
+    Parts::new(tag as u8, payload).value()
+}
+
+fn service<F: Fn(&mut Machine, [u64; 5]) -> Parts>(_: F) -> Service {
+    Service(serve::<F> as *const () as usize)
+}
+
+/// A service that may run anything. A panic in it is an interrupt, until the machine code has returned.
+fn running<F: Fn(&mut Machine, [u64; 5]) -> Parts>(work: F) -> Service {
+    service(
+        #[inline(always)]
+        move |machine, words| {
+            catch_unwind(AssertUnwindSafe(
+                #[inline(always)]
+                || work(machine, words),
+            ))
+            .unwrap_or_else(|panic| {
+                machine.native.panic = Some(panic);
+                parts(Err(Interrupt))
+            })
+        },
+    )
+}
+
+/// `(size)`
+pub(super) fn make_room() -> Service {
+    service(|machine, [size, ..]| {
+        machine.make_room(size as usize);
+        Parts::of(Value::Unset)
+    })
+}
+
+/// `(fixed, env)`
+pub(super) fn pause() -> Service {
+    service(|machine, [fixed, env, ..]| {
+        let Fixed { code, need, .. } = Fixed::of(fixed);
+        parts(Err(machine.suspend(Next::Evaluate(code, env as Ref, need))))
+    })
+}
+
+/// `(fixed, env)`: code that is left out, or with an `extra` code whose machine code has met a rare case.
+pub(super) fn evaluate() -> Service {
+    running(|machine, [fixed, env, ..]| {
+        let Fixed { code, need, extra } = Fixed::of(fixed);
+        let run = if extra == 0 { machine.routine(code).run } else { machine.watch_of(code).run };
+        parts(run(machine, code, env as Ref, need))
+    })
+}
+
+/// The same for a guess.
+pub(super) fn guess() -> Service {
+    service(|machine, [fixed, env, ..]| {
+        let Fixed { code, extra, .. } = Fixed::of(fixed);
+        let guess = if extra == 0 { machine.routine(code).guess } else { machine.watch_of(code).guess };
+        Parts::of(guess(machine, code, env as Ref))
+    })
+}
+
+/// `(fixed, object)`, with the cell for `extra`.
+pub(super) fn attribute() -> Service {
+    running(|machine, [fixed, object, ..]| {
+        let Fixed { code, need, extra } = Fixed::of(fixed);
+        parts(machine.attribute(object as Ref, extra, need, code))
+    })
+}
+
+/// `(fixed, object)`: tells the collector of the cell `extra` of an old object.
+pub(super) fn note_change() -> Service {
+    service(|machine, [fixed, object, ..]| {
+        let (object, cell) = (object as Ref, Fixed::of(fixed).extra as usize);
+        machine.heap.store(object, cell, machine.heap.get(object + cell));
+        Parts::of(Value::Unset)
+    })
+}
+
+/// `(fixed, object)`: the computation of the cell `extra` has been interrupted.
+pub(super) fn wait_to_store() -> Service {
+    service(|machine, [fixed, object, ..]| {
+        parts(Err(machine.wait(Frame::Store { object: object as Ref, cell: Fixed::of(fixed).extra })))
+    })
+}
+
+/// `(fixed, env, tag and effects, payload)`: the rest of a dispatch, whose receiver is evaluated.
+pub(super) fn send(operation: Operation) -> Service {
+    specialized!(operation, OPERATION => running(|machine, [fixed, env, tag, payload, _]| {
+        let (Fixed { code, need, .. }, env, effects) = (Fixed::of(fixed), env as Ref, (tag >> 32) as u32);
+        parts(match given(tag, payload) {
+            Ok(object @ Value::Object(_)) => machine.send(object, machine.dispatch(code, env, need, effects)),
+            Ok(data) => operations::on_data::<OPERATION>(machine, code, env, need, data),
+            Err(_) => Err(machine.wait_for_receiver(code, env, need, effects)),
+        })
+    }))
+}
+
+/// The same for a dispatch that passes decorators. The second byte of the tag's word counts the
+/// hops so far, and the last word is the origin of the walk. `extra` has a bit for each tag that
+/// the caller goes on with itself, if the walk comes to it.
+pub(super) fn walk() -> Service {
+    running(|machine, [fixed, env, tag, payload, origin]| {
+        let (Fixed { code, need, extra: stops }, hops) = (Fixed::of(fixed), u32::from((tag >> 8) as u8));
+        let walk = Walk { origin: origin as Ref, hops, site: machine.program.send(code).site };
+        let mut dispatch = Dispatch { code, env: env as Ref, need, walk, effects: (tag >> 32) as u32 };
+        let found = given(tag, payload).map_err(|_| machine.wait_in(&dispatch));
+        let Ok((holder, answer)) = found.and_then(|value| machine.seek(value, &mut dispatch)) else {
+            return parts(Err(Interrupt));
+        };
+        let may_stop = match (holder, answer) {
+            (Value::Object(_), Answer::Formation(..)) => true,
+            (Value::Object(_), _) | (Value::EMPTY_TUPLE, _) => false,
+            _ => !machine.has_changing_receiver(&dispatch),
+        };
+        if may_stop && dispatch.walk.hops > hops && stops >> holder.tag() & 1 != 0 {
+            let mut parts = Parts::of(holder);
+            parts.tag += u64::from(ARRIVED);
+            return parts;
+        }
+        parts(machine.end_send(holder, answer, &dispatch))
+    })
+}
+
+/// `(fixed, env, receiver, effects, operand)`: the first step to the data of an operand has been interrupted.
+pub(super) fn wait_for_operand() -> Service {
+    service(|machine, [fixed, env, receiver, effects, operand]| {
+        let (Fixed { code, need, extra }, origin) = (Fixed::of(fixed), operand as Ref);
+        machine.wait(Frame::Dataize {
+            want: Want::Data,
+            walk: Walk { origin, hops: 1, site: machine.heap.header(origin).high() },
+        });
+        let [receiver, operand] = [value(extra.into(), receiver), Value::Object(origin)].map(Packed::new);
+        parts(Err(machine.wait(Frame::Operand {
+            code,
+            env: env as Ref,
+            need,
+            receiver,
+            operand,
+            effects: effects as u32,
+        })))
+    })
+}
+
+/// `(tuple, index)`: an element, which may be a thunk.
+pub(super) fn element() -> Service {
+    service(|machine, [tuple, index, ..]| Parts::of(machine.element(Span::from_bits(tuple), index as usize)))
+}
+
+/// `(fixed, thunk)`
+pub(super) fn force() -> Service {
+    running(|machine, [fixed, thunk, ..]| {
+        parts(machine.force(Value::Thunk(thunk as Ref), Fixed::of(fixed).need))
+    })
+}
+
+/// `(block, offset, length)`: unset if the read is left to the routine.
+pub(super) fn read() -> Service {
+    service(|machine, [block, offset, length, ..]| {
+        Parts::of(if machine.is_speculating() {
+            Value::Unset
+        } else {
+            machine.read_part(block, offset as usize, length as usize)
+        })
+    })
+}
+
+/// `(block, offset, tag, payload)`: unset if the write is left to the routine.
+pub(super) fn write() -> Service {
+    service(|machine, [block, offset, tag, payload, _]| {
+        let is_done = !machine.is_speculating()
+            && given(tag, payload).is_ok_and(|data| machine.write_part(block, offset as usize, data));
+        Parts::of(if is_done { Value::True } else { Value::Unset })
+    })
+}
+
+/// `(fixed, env, receiver, tag and effects, payload)`: the rest of an operation, whose operand is
+/// evaluated. `extra` is the tag of the receiver.
+pub(super) fn operate(operation: Operation) -> Service {
+    specialized!(operation, OPERATION => running(|machine, [fixed, env, receiver, tag, payload]| {
+        let Fixed { code, need, extra } = Fixed::of(fixed);
+        let (receiver, operand, effects) = (value(extra.into(), receiver), given(tag, payload), (tag >> 32) as u32);
+        parts(machine.after_operand(Operation::numbered(OPERATION), code, env as Ref, need, receiver, operand, effects))
+    }))
+}
+
+/// `(fixed, env, tag, payload)`: the rest of the guess of a dispatch.
+pub(super) fn guess_send(operation: Operation) -> Service {
+    specialized!(operation, OPERATION => service(|machine, [fixed, env, tag, payload, _]| {
+        Parts::of(speculation::on_receiver::<OPERATION>(machine, Fixed::of(fixed).code, env as Ref, value(tag, payload)))
+    }))
+}
+
+/// The same as [`operate`] for a guess.
+pub(super) fn guess_operation(operation: Operation) -> Service {
+    specialized!(operation, OPERATION => service(|machine, [fixed, _, receiver, tag, payload]| {
+        let receiver = value(Fixed::of(fixed).extra.into(), receiver);
+        Parts::of(machine.guess_with(Operation::numbered(OPERATION), receiver, value(tag, payload)))
+    }))
+}
+
+/// `(tuple, tag, payload)`
+pub(super) fn append() -> Service {
+    service(|machine, [tuple, tag, payload, ..]| {
+        Parts::of(machine.append(Span::from_bits(tuple), value(tag, payload)))
+    })
+}
+
+/// `(fixed, env, tag, payload)`: the data of the step of a `seq` before the one that `extra` counts.
+pub(super) fn end_step() -> Service {
+    running(|machine, [fixed, env, tag, payload, _]| {
+        let Fixed { code, need, extra } = Fixed::of(fixed);
+        parts(machine.end_step(code, env as Ref, need, extra, given(tag, payload)))
+    })
+}
+
+/// `(fixed, tag, payload)`: the rest of `x!`, whose operand is evaluated.
+pub(super) fn dataized() -> Service {
+    running(|machine, [fixed, tag, payload, ..]| {
+        parts(machine.dataized(Fixed::of(fixed).code, given(tag, payload)))
+    })
+}

@@ -1,0 +1,24 @@
+//! What stands for `native.rs` where Cranelift makes no machine code, as in a browser. The routines do all the work.
+
+use super::Machine;
+use crate::code::{CodeId, ShapeId};
+
+pub(super) struct Native;
+
+pub(super) enum Watch {}
+
+impl Native {
+    pub fn new() -> Native {
+        Native
+    }
+
+    pub fn note_call(&mut self, _: ShapeId, _: u32) {}
+
+    pub fn resume_panic(&mut self) {}
+}
+
+impl Machine {
+    pub(super) fn watch(&mut self, _: CodeId) {}
+
+    pub(super) fn forget_machine_code(&mut self) {}
+}
