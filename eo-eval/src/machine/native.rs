@@ -23,7 +23,13 @@ use crate::heap::Parts;
 use crate::value::{Ref, Value};
 
 /// So many runs take about as long as compiling does, so no program loses much by either choice.
-const HOT: u32 = 10_000;
+const HOT: u32 = 8000;
+
+/// The first runs of any code are unlike the rest, so what they have met is then forgotten.
+const UNTYPICAL: u32 = 16;
+/// After this many runs, only one in [`SAMPLED`] is noted.
+const NOTED: u32 = 256;
+const SAMPLED: u32 = 29;
 
 /// The size of [`Native::calls`].
 const CALLS: usize = 4096;
@@ -54,6 +60,7 @@ pub(super) struct Watch {
     counts: [u32; Task::COUNT],
     entries: [Option<Entry>; Task::COUNT],
     has_run: bool,
+    is_typical: bool,
     /// A bit for the tag of each result, and of each guess.
     results: u32,
     guesses: u32,
@@ -105,10 +112,17 @@ impl Native {
 }
 
 fn watched_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
-    if machine.warm(code, Task::Run(need)) {
+    match machine.count_run(code, Task::Run(need)) {
+        true => noted_run(machine, code, env, need),
+        false => (machine.watch_of(code).run)(machine, code, env, need),
+    }
+}
+
+#[inline(never)]
+fn noted_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
+    if machine.before_noted_run(code, env, Task::Run(need)) {
         return machine.evaluate(code, env, need);
     }
-    machine.note_first_use(code, env);
     let watch = machine.watch_mut(code);
     watch.has_run = true;
     let result = (watch.run)(machine, code, env, need)?;
@@ -118,10 +132,17 @@ fn watched_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Out
 }
 
 fn watched_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
-    if machine.warm(code, Task::Guess) {
+    match machine.count_run(code, Task::Guess) {
+        true => noted_guess(machine, code, env),
+        false => (machine.watch_of(code).guess)(machine, code, env),
+    }
+}
+
+#[inline(never)]
+fn noted_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
+    if machine.before_noted_run(code, env, Task::Guess) {
         return machine.guess(code, env);
     }
-    machine.note_first_use(code, env);
     let result = (machine.watch_of(code).guess)(machine, code, env);
     machine.note_shape(code, result);
     machine.watch_mut(code).guesses |= 1 << result.tag();
@@ -155,6 +176,7 @@ impl Machine {
             counts: [0; Task::COUNT],
             entries: [None; Task::COUNT],
             has_run: false,
+            is_typical: false,
             results: 0,
             guesses: 0,
             shape: None,
@@ -188,27 +210,35 @@ impl Machine {
         }
     }
 
+    /// Counts a run, and tells whether it is to be noted.
     #[inline(always)]
-    fn note_first_use(&mut self, code: CodeId, env: Ref) {
+    fn count_run(&mut self, code: CodeId, task: Task) -> bool {
+        let count = &mut self.watch_mut(code).counts[task.index()];
+        *count += 1;
+        *count < NOTED || count.is_multiple_of(SAMPLED)
+    }
+
+    /// Tells whether the code has become hot, and so has another function.
+    fn before_noted_run(&mut self, code: CodeId, env: Ref, task: Task) -> bool {
+        let (hot, count) =
+            (if self.stress.is_some() { 1 } else { HOT }, self.watch_of(code).counts[task.index()]);
+        if count > hot {
+            self.promote(code, task);
+            return true;
+        }
+        if count == UNTYPICAL && !self.watch_of(code).is_typical {
+            self.routines[code as usize].receivers = 0;
+            let watch = self.watch_mut(code);
+            *watch =
+                Watch { is_typical: true, results: 0, guesses: 0, shape: None, computes_in: None, ..*watch };
+        }
         if let Code::Attribute { up, cell } = *self.program.code(code)
             && let object = self.up(env, up)
             && self.heap.get(object + cell as usize).is_unset()
         {
             self.watch_mut(code).computes_in = Some(self.heap.header(object).low());
         }
-    }
-
-    /// Counts a run, and tells whether that has given the routine another function.
-    #[inline(always)]
-    fn warm(&mut self, code: CodeId, task: Task) -> bool {
-        let hot = if self.stress.is_some() { 1 } else { HOT };
-        let count = &mut self.watch_mut(code).counts[task.index()];
-        *count += 1;
-        let is_hot = *count > hot;
-        if is_hot {
-            self.promote(code, task);
-        }
-        is_hot
+        false
     }
 
     /// Compiles hot code. What would gain nothing, or cannot be compiled, is no longer watched.

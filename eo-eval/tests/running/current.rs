@@ -191,7 +191,7 @@ fn sockets_talk_on_the_loopback() {
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let port = listener.local_addr().unwrap().port();
     let server = std::thread::spawn(move || {
-        for mut client in listener.incoming().take(2).flatten() {
+        for mut client in listener.incoming().take(3).flatten() {
             let mut word = [0; 4];
             client.read_exact(&mut word).unwrap();
             client.write_all(&word.to_ascii_uppercase()).unwrap();

@@ -24,14 +24,8 @@ impl Module {
     pub fn new() -> Option<Module> {
         let mut flags = settings::builder();
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-        let level = std::env::var("OPT").unwrap_or("speed".into());
-        let alloc = std::env::var("RA").unwrap_or("backtracking".into());
-        for (name, value) in [
-            ("opt_level", &*level),
-            ("regalloc_algorithm", &*alloc),
-            ("enable_verifier", verifies),
-            ("unwind_info", "false"),
-        ] {
+        for (name, value) in [("opt_level", "speed"), ("enable_verifier", verifies), ("unwind_info", "false")]
+        {
             flags.set(name, value).ok()?;
         }
         let processor = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
@@ -49,26 +43,8 @@ impl Module {
         let mut builder = Builder::new(function, machine, convention);
         builder.root(code, task);
         let included = builder.finish(self.code.target_config());
-        let name =
-            format!("eo-{code}-{}-{}", task.index(), machine.location_of(code).map_or(0, |it| it.line));
-        let id = self
-            .code
-            .declare_function(&name, cranelift_module::Linkage::Local, &self.context.func.signature)
-            .ok()?;
-        let start = std::time::Instant::now();
-        if std::env::var("ASM").is_ok() {
-            self.context.set_disasm(true);
-        }
+        let id = self.code.declare_anonymous_function(&self.context.func.signature).ok()?;
         let defined = self.code.define_function(id, &mut self.context);
-        if std::env::var("LOG").is_ok() {
-            eprintln!(
-                "{name} {} nodes {} insts {:?} {}",
-                included.len(),
-                self.context.func.dfg.num_insts(),
-                start.elapsed(),
-                self.context.compiled_code().unwrap().vcode.as_deref().unwrap_or("")
-            );
-        }
         debug_assert!(defined.is_ok(), "{defined:?}\n{}", self.context.func);
         defined.and_then(|()| self.code.finalize_definitions()).ok()?;
         // SAFETY: the function has the signature of an entry, and lives as long as the machine that calls it.
