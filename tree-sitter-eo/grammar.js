@@ -161,7 +161,8 @@ export default grammar({
     boolean: _ => choice('TRUE', 'FALSE'),
     string: _ => /"([^"\\\r\n]|\\[^\r\n])*"/,
     character: _ => /'([^'\\\r\n]|\\[^\r\n][0-9a-fA-F]*)'/,
-    regex: _ => /\/([^/\\\r\n]|\\[^\r\n])+\/[a-z]*/,
+    // It runs to the last slash of its line. Two slashes in a row are another language's comment.
+    regex: _ => /\/[^/\r\n][^\r\n]*\/[a-z]*/,
 
     comment: _ => /#[^\r\n]*/,
   },

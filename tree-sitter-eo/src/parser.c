@@ -1594,43 +1594,43 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
   eof = lexer->eof(lexer);
   switch (state) {
     case 0:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 150,
-        '"', 114,
-        '#', 150,
-        '$', 150,
-        '%', 150,
-        '&', 150,
-        '\'', 115,
-        '(', 150,
-        ')', 150,
+        '!', 149,
+        '"', 113,
+        '#', 149,
+        '$', 149,
+        '%', 149,
+        '&', 149,
+        '\'', 114,
+        '(', 149,
+        ')', 149,
         '*', 141,
-        '+', 118,
-        '-', 119,
-        '.', 125,
-        '/', 130,
-        '0', 126,
-        ':', 150,
-        '<', 150,
+        '+', 117,
+        '-', 118,
+        '.', 124,
+        '/', 129,
+        '0', 125,
+        ':', 149,
+        '<', 149,
         '>', 132,
-        '?', 123,
-        '@', 150,
+        '?', 122,
+        '@', 149,
         'F', 133,
-        'I', 150,
+        'I', 149,
         'Q', 135,
         'T', 136,
-        '[', 150,
-        ']', 150,
-        '^', 150,
+        '[', 149,
+        ']', 149,
+        '^', 149,
         '|', 144,
         '~', 141,
       );
       if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(147);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(127);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(126);
       if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(145);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
-      if (lookahead != 0) ADVANCE(150);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(66);
+      if (lookahead != 0) ADVANCE(149);
       END_STATE();
     case 1:
       if (lookahead == '\n') ADVANCE(4);
@@ -1638,14 +1638,14 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
     case 2:
       if (lookahead == '\n') SKIP(6);
       if (lookahead == '\r') ADVANCE(2);
-      if (lookahead == '#') ADVANCE(167);
-      if (set_contains(extras_character_set_1, 11, lookahead)) ADVANCE(166);
-      if (lookahead != 0) ADVANCE(167);
+      if (lookahead == '#') ADVANCE(165);
+      if (set_contains(extras_character_set_1, 11, lookahead)) ADVANCE(164);
+      if (lookahead != 0) ADVANCE(165);
       END_STATE();
     case 3:
       if (lookahead == '\r') ADVANCE(3);
       if (lookahead != 0 &&
-          lookahead != '\n') ADVANCE(167);
+          lookahead != '\n') ADVANCE(165);
       END_STATE();
     case 4:
       if (lookahead == ' ') ADVANCE(4);
@@ -1653,37 +1653,37 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
           ('A' <= lookahead && lookahead <= 'F')) ADVANCE(27);
       END_STATE();
     case 5:
-      if (lookahead == '"') ADVANCE(240);
+      if (lookahead == '"') ADVANCE(234);
       if (lookahead == '\\') ADVANCE(29);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r') ADVANCE(5);
       END_STATE();
     case 6:
-      if (lookahead == '#') ADVANCE(243);
+      if (lookahead == '#') ADVANCE(237);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(6);
       END_STATE();
     case 7:
-      if (lookahead == '\'') ADVANCE(241);
+      if (lookahead == '\'') ADVANCE(235);
       END_STATE();
     case 8:
-      if (lookahead == '\'') ADVANCE(241);
+      if (lookahead == '\'') ADVANCE(235);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F') ||
           ('a' <= lookahead && lookahead <= 'f')) ADVANCE(8);
       END_STATE();
     case 9:
-      if (lookahead == '-') ADVANCE(237);
+      if (lookahead == '-') ADVANCE(231);
       END_STATE();
     case 10:
-      if (lookahead == '-') ADVANCE(237);
+      if (lookahead == '-') ADVANCE(231);
       if (lookahead == 'L') ADVANCE(20);
       END_STATE();
     case 11:
-      if (lookahead == '.') ADVANCE(186);
+      if (lookahead == '.') ADVANCE(180);
       END_STATE();
     case 12:
-      if (lookahead == '.') ADVANCE(170);
+      if (lookahead == '.') ADVANCE(168);
       END_STATE();
     case 13:
       if (lookahead == '.') ADVANCE(26);
@@ -1694,23 +1694,22 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(14);
       END_STATE();
     case 15:
-      if (lookahead == '/') ADVANCE(242);
-      if (lookahead == '\\') ADVANCE(30);
+      if (lookahead == '/') ADVANCE(236);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r') ADVANCE(15);
       END_STATE();
     case 16:
-      if (lookahead == '>') ADVANCE(174);
+      if (lookahead == '>') ADVANCE(172);
       END_STATE();
     case 17:
-      if (lookahead == '>') ADVANCE(175);
+      if (lookahead == '>') ADVANCE(173);
       END_STATE();
     case 18:
-      if (lookahead == 'E') ADVANCE(238);
+      if (lookahead == 'E') ADVANCE(232);
       END_STATE();
     case 19:
-      if (lookahead == 'E') ADVANCE(239);
+      if (lookahead == 'E') ADVANCE(233);
       END_STATE();
     case 20:
       if (lookahead == 'S') ADVANCE(19);
@@ -1721,28 +1720,28 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
     case 22:
       if (lookahead == '+' ||
           lookahead == '-') ADVANCE(24);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(232);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(226);
       END_STATE();
     case 23:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(231);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(225);
       END_STATE();
     case 24:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(232);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(226);
       END_STATE();
     case 25:
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(202);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(196);
       END_STATE();
     case 26:
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(14);
       END_STATE();
     case 27:
       if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(235);
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(229);
       END_STATE();
     case 28:
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(233);
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(227);
       END_STATE();
     case 29:
       if (lookahead != 0 &&
@@ -1752,2985 +1751,2984 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
     case 30:
       if (lookahead != 0 &&
           lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(15);
-      END_STATE();
-    case 31:
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
           lookahead != '\r') ADVANCE(8);
       END_STATE();
-    case 32:
-      if (eof) ADVANCE(111);
-      if (lookahead == '\n') SKIP(110);
+    case 31:
+      if (eof) ADVANCE(110);
+      if (lookahead == '\n') SKIP(109);
       if (lookahead == '\r') ADVANCE(2);
-      if (lookahead == '#') ADVANCE(167);
-      if (set_contains(extras_character_set_1, 11, lookahead)) ADVANCE(166);
-      if (lookahead != 0) ADVANCE(167);
+      if (lookahead == '#') ADVANCE(165);
+      if (set_contains(extras_character_set_1, 11, lookahead)) ADVANCE(164);
+      if (lookahead != 0) ADVANCE(165);
+      END_STATE();
+    case 32:
+      if (eof) ADVANCE(110);
+      ADVANCE_MAP(
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 33:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 34:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 184,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 35:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 190,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 36:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 37:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 184,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 38:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 190,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 39:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 40:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 184,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 41:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 190,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 42:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 43:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 184,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 44:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 190,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 45:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 46:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 47:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 48:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 49:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 50:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 51:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 52:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 53:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 54:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 55:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 56:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 57:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 58:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 198,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 59:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 204,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 198,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 60:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 204,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 217,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 61:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 223,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 164,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 217,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 62:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 223,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 164,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 63:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 64:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 65:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
+        '!', 181,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 66:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '!', 187,
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
-      END_STATE();
-    case 67:
-      if (eof) ADVANCE(111);
-      ADVANCE_MAP(
-        '"', 114,
-        '#', 150,
-        '$', 150,
-        '%', 150,
-        '&', 150,
-        '\'', 115,
-        '(', 150,
-        ')', 150,
+        '"', 113,
+        '#', 149,
+        '$', 149,
+        '%', 149,
+        '&', 149,
+        '\'', 114,
+        '(', 149,
+        ')', 149,
         '*', 141,
-        '+', 118,
-        '-', 119,
-        '.', 125,
-        '/', 130,
-        '0', 126,
-        '<', 150,
+        '+', 117,
+        '-', 118,
+        '.', 124,
+        '/', 129,
+        '0', 125,
+        '<', 149,
         '>', 132,
-        '?', 123,
-        '@', 150,
+        '?', 122,
+        '@', 149,
         'F', 133,
-        'I', 150,
+        'I', 149,
         'Q', 135,
         'T', 136,
-        '[', 150,
-        ']', 150,
-        '^', 150,
-        '|', 150,
+        '[', 149,
+        ']', 149,
+        '^', 149,
+        '|', 149,
         '~', 141,
       );
       if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(147);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(127);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(126);
       if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(145);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(66);
+      if (lookahead != 0) ADVANCE(149);
+      END_STATE();
+    case 67:
+      if (eof) ADVANCE(110);
+      ADVANCE_MAP(
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 219,
+        '~', 160,
+      );
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
-      if (lookahead != 0) ADVANCE(150);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 68:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 69:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 70:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 71:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 111,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 72:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 112,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(72);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 73:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 74:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 75:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 184,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 76:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 190,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 77:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 78:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 79:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 184,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 80:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 190,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 198,
+        '/', 178,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 81:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 204,
-        '/', 179,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 198,
+        '/', 178,
+        '0', 222,
+        '<', 208,
+        '>', 166,
+        '?', 217,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 219,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 82:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 204,
-        '/', 179,
-        '0', 228,
-        '<', 214,
-        '>', 168,
-        '?', 223,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 225,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 83:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 84:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 184,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 85:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 190,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 86:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 87:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 184,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(185);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 88:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 190,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(191);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 89:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(67);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 90:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 91:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 92:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 93:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 94:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 95:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 96:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 97:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(73);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 98:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(204);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 99:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 207,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 193,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 208,
+        '>', 166,
+        '?', 218,
+        '@', 205,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        ']', 201,
+        '^', 206,
+        '|', 220,
+        '~', 160,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(210);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(77);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 100:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 213,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 199,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 214,
-        '>', 168,
-        '?', 224,
-        '@', 211,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        ']', 207,
-        '^', 212,
-        '|', 226,
-        '~', 163,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 217,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 101:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 223,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 164,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 159,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 197,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 217,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 219,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 102:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 161,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 203,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 223,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 225,
-        '~', 164,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(68);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 103:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        ')', 203,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(69);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(70);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 104:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        ')', 209,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 163,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(71);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(74);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 105:
-      if (eof) ADVANCE(111);
+      if (eof) ADVANCE(110);
       ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 162,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
+        '"', 153,
+        '#', 237,
+        '$', 210,
+        '%', 215,
+        '&', 189,
+        '\'', 195,
+        '(', 202,
+        '*', 216,
+        '+', 155,
+        '-', 156,
+        '.', 192,
+        '/', 178,
+        '0', 222,
+        ':', 182,
+        '<', 190,
+        '>', 166,
+        '?', 218,
+        '@', 188,
+        'F', 158,
+        'I', 214,
+        'Q', 211,
+        'T', 213,
+        '[', 200,
+        '^', 187,
+        '|', 220,
+        '~', 161,
       );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(75);
-      if (lookahead != 0) ADVANCE(154);
+      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(162);
+      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(223);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(167);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(78);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 106:
-      if (eof) ADVANCE(111);
-      ADVANCE_MAP(
-        '"', 155,
-        '#', 243,
-        '$', 216,
-        '%', 221,
-        '&', 195,
-        '\'', 201,
-        '(', 208,
-        '*', 222,
-        '+', 157,
-        '-', 158,
-        '.', 198,
-        '/', 179,
-        '0', 228,
-        ':', 188,
-        '<', 196,
-        '>', 168,
-        '?', 224,
-        '@', 194,
-        'F', 160,
-        'I', 220,
-        'Q', 217,
-        'T', 219,
-        '[', 206,
-        '^', 193,
-        '|', 226,
-        '~', 164,
-      );
-      if (('A' <= lookahead && lookahead <= 'E')) ADVANCE(165);
-      if (('1' <= lookahead && lookahead <= '9')) ADVANCE(229);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(169);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(79);
-      if (lookahead != 0) ADVANCE(154);
+      if (eof) ADVANCE(110);
+      if (lookahead == '#') ADVANCE(149);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(106);
+      if (lookahead != 0) ADVANCE(149);
       END_STATE();
     case 107:
-      if (eof) ADVANCE(111);
-      if (lookahead == '#') ADVANCE(150);
+      if (eof) ADVANCE(110);
+      if (lookahead == '#') ADVANCE(237);
+      if (lookahead == '+') ADVANCE(154);
+      if (lookahead == '-') ADVANCE(157);
+      if (lookahead == '>') ADVANCE(166);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(107);
-      if (lookahead != 0) ADVANCE(150);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 108:
-      if (eof) ADVANCE(111);
-      if (lookahead == '#') ADVANCE(243);
-      if (lookahead == '+') ADVANCE(156);
-      if (lookahead == '-') ADVANCE(159);
-      if (lookahead == '>') ADVANCE(168);
+      if (eof) ADVANCE(110);
+      if (lookahead == '#') ADVANCE(237);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(108);
-      if (lookahead != 0) ADVANCE(154);
+      if (lookahead != 0) ADVANCE(152);
       END_STATE();
     case 109:
-      if (eof) ADVANCE(111);
-      if (lookahead == '#') ADVANCE(243);
+      if (eof) ADVANCE(110);
+      if (lookahead == '#') ADVANCE(237);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(109);
-      if (lookahead != 0) ADVANCE(154);
       END_STATE();
     case 110:
-      if (eof) ADVANCE(111);
-      if (lookahead == '#') ADVANCE(243);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(110);
+      ACCEPT_TOKEN(ts_builtin_sym_end);
       END_STATE();
     case 111:
-      ACCEPT_TOKEN(ts_builtin_sym_end);
+      ACCEPT_TOKEN(sym_meta_name);
+      if (lookahead == '+') ADVANCE(16);
+      if (lookahead == '>') ADVANCE(170);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(224);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(112);
       END_STATE();
     case 112:
       ACCEPT_TOKEN(sym_meta_name);
-      if (lookahead == '+') ADVANCE(16);
-      if (lookahead == '>') ADVANCE(172);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(230);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(113);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(112);
       END_STATE();
     case 113:
-      ACCEPT_TOKEN(sym_meta_name);
+      ACCEPT_TOKEN(sym_meta_part);
+      if (lookahead == '"') ADVANCE(149);
+      if (lookahead == '\\') ADVANCE(150);
       if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(113);
       END_STATE();
     case 114:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '"') ADVANCE(150);
+      if (lookahead == '\'') ADVANCE(149);
       if (lookahead == '\\') ADVANCE(151);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(114);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(116);
       END_STATE();
     case 115:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '\'') ADVANCE(150);
-      if (lookahead == '\\') ADVANCE(152);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(117);
+      if (lookahead == '\'') ADVANCE(149);
+      if (('0' <= lookahead && lookahead <= '9') ||
+          ('A' <= lookahead && lookahead <= 'F') ||
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(115);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 116:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '\'') ADVANCE(150);
-      if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(116);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '\'') ADVANCE(149);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 117:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '\'') ADVANCE(150);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '+') ADVANCE(132);
+      if (lookahead == '>') ADVANCE(149);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(127);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 118:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '+') ADVANCE(132);
-      if (lookahead == '>') ADVANCE(150);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(128);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '-') ADVANCE(132);
+      if (lookahead == '>') ADVANCE(149);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(127);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 119:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '-') ADVANCE(132);
-      if (lookahead == '>') ADVANCE(150);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(128);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '-') ADVANCE(146);
+      if (lookahead == '.') ADVANCE(142);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(127);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 120:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == '-') ADVANCE(146);
-      if (lookahead == '.') ADVANCE(142);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(128);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == 'L') ADVANCE(137);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 121:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == '-') ADVANCE(146);
-      if (lookahead == 'L') ADVANCE(137);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 122:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '-') ADVANCE(146);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '.') ADVANCE(149);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 123:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(150);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '.') ADVANCE(141);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(123);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 124:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(141);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(124);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '.') ADVANCE(122);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 125:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(123);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '.') ADVANCE(142);
+      if (lookahead == 'x') ADVANCE(148);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(121);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(119);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 126:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == '.') ADVANCE(142);
-      if (lookahead == 'x') ADVANCE(148);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(122);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(120);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(121);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(119);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 127:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == '.') ADVANCE(142);
-      if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(122);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(120);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(127);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 128:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(142);
+      if (lookahead == '.') ADVANCE(143);
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(128);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 129:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '.') ADVANCE(143);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(129);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '/') ADVANCE(149);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(131);
       END_STATE();
     case 130:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '/') ADVANCE(150);
-      if (lookahead == '\\') ADVANCE(153);
+      if (lookahead == '/') ADVANCE(130);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(130);
       if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(131);
       END_STATE();
     case 131:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '/') ADVANCE(149);
-      if (lookahead == '\\') ADVANCE(153);
+      if (lookahead == '/') ADVANCE(130);
       if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(131);
       END_STATE();
     case 132:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == '>') ADVANCE(150);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == '>') ADVANCE(149);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 133:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'A') ADVANCE(121);
+      if (lookahead == 'A') ADVANCE(120);
       if (('0' <= lookahead && lookahead <= '9') ||
-          ('B' <= lookahead && lookahead <= 'F')) ADVANCE(122);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+          ('B' <= lookahead && lookahead <= 'F')) ADVANCE(121);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 134:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'E') ADVANCE(150);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == 'E') ADVANCE(149);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 135:
       ACCEPT_TOKEN(sym_meta_part);
-      if (lookahead == 'Q') ADVANCE(150);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (lookahead == 'Q') ADVANCE(149);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 136:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == 'R') ADVANCE(138);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 137:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == 'S') ADVANCE(134);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 138:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == 'U') ADVANCE(134);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 139:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == '+' ||
           lookahead == '-') ADVANCE(141);
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(141);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 140:
       ACCEPT_TOKEN(sym_meta_part);
       if (lookahead == 'E' ||
           lookahead == 'e') ADVANCE(139);
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(140);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 141:
       ACCEPT_TOKEN(sym_meta_part);
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(141);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 142:
       ACCEPT_TOKEN(sym_meta_part);
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(140);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 143:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(124);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(123);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 144:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(129);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(128);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 145:
       ACCEPT_TOKEN(sym_meta_part);
@@ -4744,467 +4742,428 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
           lookahead == '?' ||
           lookahead == '[' ||
           lookahead == ']' ||
-          ('{' <= lookahead && lookahead <= '}')) ADVANCE(150);
+          ('{' <= lookahead && lookahead <= '}')) ADVANCE(149);
       if (set_contains(aux_sym_naming_token1_character_set_1, 20, lookahead)) ADVANCE(145);
       END_STATE();
     case 146:
       ACCEPT_TOKEN(sym_meta_part);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F')) ADVANCE(147);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 147:
       ACCEPT_TOKEN(sym_meta_part);
       if (('0' <= lookahead && lookahead <= '9') ||
-          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(122);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+          ('A' <= lookahead && lookahead <= 'F')) ADVANCE(121);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 148:
       ACCEPT_TOKEN(sym_meta_part);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F') ||
           ('a' <= lookahead && lookahead <= 'f')) ADVANCE(148);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 149:
       ACCEPT_TOKEN(sym_meta_part);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(149);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(149);
       END_STATE();
     case 150:
       ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(150);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(113);
       END_STATE();
     case 151:
       ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(114);
+      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(115);
       END_STATE();
     case 152:
-      ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(116);
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
       END_STATE();
     case 153:
-      ACCEPT_TOKEN(sym_meta_part);
-      if ((!eof && set_contains(sym_meta_name_character_set_2, 12, lookahead))) ADVANCE(131);
-      END_STATE();
-    case 154:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      END_STATE();
-    case 155:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '"') ADVANCE(240);
+      if (lookahead == '"') ADVANCE(234);
       if (lookahead == '\\') ADVANCE(29);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r') ADVANCE(5);
       END_STATE();
-    case 156:
+    case 154:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
       if (lookahead == '+') ADVANCE(16);
-      if (lookahead == '>') ADVANCE(172);
+      if (lookahead == '>') ADVANCE(170);
+      END_STATE();
+    case 155:
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      if (lookahead == '+') ADVANCE(16);
+      if (lookahead == '>') ADVANCE(170);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(224);
+      END_STATE();
+    case 156:
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      if (lookahead == '-') ADVANCE(230);
+      if (lookahead == '>') ADVANCE(171);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(224);
       END_STATE();
     case 157:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '+') ADVANCE(16);
-      if (lookahead == '>') ADVANCE(172);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(230);
+      if (lookahead == '-') ADVANCE(17);
+      if (lookahead == '>') ADVANCE(171);
       END_STATE();
     case 158:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '-') ADVANCE(236);
-      if (lookahead == '>') ADVANCE(173);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(230);
-      END_STATE();
-    case 159:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '-') ADVANCE(17);
-      if (lookahead == '>') ADVANCE(173);
-      END_STATE();
-    case 160:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
       if (lookahead == 'A') ADVANCE(10);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('B' <= lookahead && lookahead <= 'F')) ADVANCE(9);
       END_STATE();
-    case 161:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '\\') ADVANCE(31);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r' &&
-          lookahead != '\'') ADVANCE(7);
-      END_STATE();
-    case 162:
+    case 159:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
       if (lookahead == '\\') ADVANCE(30);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r' &&
-          lookahead != '/') ADVANCE(15);
+          lookahead != '\'') ADVANCE(7);
       END_STATE();
-    case 163:
+    case 160:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(209);
       END_STATE();
-    case 164:
+    case 161:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(197);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(191);
       END_STATE();
-    case 165:
+    case 162:
       ACCEPT_TOKEN(aux_sym_unexpected_token1);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
       END_STATE();
-    case 166:
+    case 163:
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r' &&
+          lookahead != '/') ADVANCE(15);
+      END_STATE();
+    case 164:
       ACCEPT_TOKEN(aux_sym_unexpected_token2);
       if (lookahead == '\r') ADVANCE(2);
-      if (lookahead == '#') ADVANCE(167);
+      if (lookahead == '#') ADVANCE(165);
       if ((set_contains(extras_character_set_1, 11, lookahead)) &&
-          lookahead != '\n') ADVANCE(166);
+          lookahead != '\n') ADVANCE(164);
       if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(167);
+          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(165);
       END_STATE();
-    case 167:
+    case 165:
       ACCEPT_TOKEN(aux_sym_unexpected_token2);
       if (lookahead == '\r') ADVANCE(3);
       if (lookahead != 0 &&
-          lookahead != '\n') ADVANCE(167);
+          lookahead != '\n') ADVANCE(165);
+      END_STATE();
+    case 166:
+      ACCEPT_TOKEN(anon_sym_GT);
+      if (lookahead == '>') ADVANCE(169);
+      END_STATE();
+    case 167:
+      ACCEPT_TOKEN(aux_sym_naming_token1);
+      if (set_contains(aux_sym_naming_token1_character_set_1, 20, lookahead)) ADVANCE(167);
       END_STATE();
     case 168:
-      ACCEPT_TOKEN(anon_sym_GT);
-      if (lookahead == '>') ADVANCE(171);
-      END_STATE();
-    case 169:
-      ACCEPT_TOKEN(aux_sym_naming_token1);
-      if (set_contains(aux_sym_naming_token1_character_set_1, 20, lookahead)) ADVANCE(169);
-      END_STATE();
-    case 170:
       ACCEPT_TOKEN(anon_sym_DOT_DOT_DOT);
       END_STATE();
-    case 171:
+    case 169:
       ACCEPT_TOKEN(anon_sym_GT_GT);
       END_STATE();
-    case 172:
+    case 170:
       ACCEPT_TOKEN(anon_sym_PLUS_GT);
       END_STATE();
-    case 173:
+    case 171:
       ACCEPT_TOKEN(anon_sym_DASH_GT);
       END_STATE();
-    case 174:
+    case 172:
       ACCEPT_TOKEN(anon_sym_PLUS_PLUS_GT);
       END_STATE();
-    case 175:
+    case 173:
       ACCEPT_TOKEN(anon_sym_DASH_DASH_GT);
       END_STATE();
-    case 176:
+    case 174:
       ACCEPT_TOKEN(sym_type);
       END_STATE();
-    case 177:
+    case 175:
       ACCEPT_TOKEN(sym_type);
-      if (lookahead == '/') ADVANCE(182);
-      if (lookahead == '\\') ADVANCE(181);
-      if (lookahead == '}') ADVANCE(180);
+      if (lookahead == '/') ADVANCE(176);
+      if (lookahead == '}') ADVANCE(179);
       if ((set_contains(extras_character_set_1, 11, lookahead) ||
           lookahead == '(' ||
           lookahead == ')') &&
           lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(178);
+          lookahead != '\r') ADVANCE(177);
       if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(177);
+          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(175);
+      END_STATE();
+    case 176:
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '/') ADVANCE(176);
+      if (lookahead == '}') ADVANCE(174);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(176);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(177);
+      END_STATE();
+    case 177:
+      ACCEPT_TOKEN(sym_type);
+      if (lookahead == '/') ADVANCE(176);
+      if (lookahead == '}') ADVANCE(174);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(177);
       END_STATE();
     case 178:
       ACCEPT_TOKEN(sym_type);
-      if (lookahead == '/') ADVANCE(182);
-      if (lookahead == '\\') ADVANCE(183);
-      if (lookahead == '}') ADVANCE(176);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(178);
+      if (lookahead == '{') ADVANCE(175);
+      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(179);
       END_STATE();
     case 179:
       ACCEPT_TOKEN(sym_type);
-      if (lookahead == '\\') ADVANCE(185);
-      if (lookahead == '{') ADVANCE(177);
-      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(180);
+      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(179);
       END_STATE();
     case 180:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '\\') ADVANCE(185);
-      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(180);
-      END_STATE();
-    case 181:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(180);
-      if ((set_contains(extras_character_set_1, 11, lookahead) ||
-          lookahead == '(' ||
-          lookahead == ')' ||
-          lookahead == '/') &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(178);
-      if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(177);
-      END_STATE();
-    case 182:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(176);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(182);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(184);
-      END_STATE();
-    case 183:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(176);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(178);
-      END_STATE();
-    case 184:
-      ACCEPT_TOKEN(sym_type);
-      if (lookahead == '}') ADVANCE(176);
-      if (lookahead != 0 &&
-          lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(184);
-      END_STATE();
-    case 185:
-      ACCEPT_TOKEN(sym_type);
-      if ((!eof && set_contains(sym_type_character_set_1, 14, lookahead))) ADVANCE(180);
-      END_STATE();
-    case 186:
       ACCEPT_TOKEN(sym_spread);
       END_STATE();
-    case 187:
+    case 181:
       ACCEPT_TOKEN(sym_constant);
       END_STATE();
-    case 188:
+    case 182:
       ACCEPT_TOKEN(anon_sym_COLON);
       END_STATE();
-    case 189:
+    case 183:
       ACCEPT_TOKEN(aux_sym_binding_token1);
-      if (lookahead == '-') ADVANCE(237);
+      if (lookahead == '-') ADVANCE(231);
       if (lookahead == '.') ADVANCE(23);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(192);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(186);
       END_STATE();
-    case 190:
+    case 184:
       ACCEPT_TOKEN(aux_sym_binding_token1);
       if (lookahead == '.') ADVANCE(23);
       if (lookahead == 'x') ADVANCE(28);
       if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(189);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(183);
       END_STATE();
-    case 191:
+    case 185:
       ACCEPT_TOKEN(aux_sym_binding_token1);
       if (lookahead == '.') ADVANCE(23);
       if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(189);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(183);
       END_STATE();
-    case 192:
+    case 186:
       ACCEPT_TOKEN(aux_sym_binding_token1);
       if (lookahead == '.') ADVANCE(23);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(192);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(186);
       END_STATE();
-    case 193:
+    case 187:
       ACCEPT_TOKEN(anon_sym_CARET);
       END_STATE();
-    case 194:
+    case 188:
       ACCEPT_TOKEN(anon_sym_AT);
       END_STATE();
-    case 195:
+    case 189:
       ACCEPT_TOKEN(anon_sym_AMP);
       END_STATE();
-    case 196:
+    case 190:
       ACCEPT_TOKEN(anon_sym_LT);
       END_STATE();
-    case 197:
+    case 191:
       ACCEPT_TOKEN(aux_sym_method_token1);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(197);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(191);
       END_STATE();
-    case 198:
+    case 192:
       ACCEPT_TOKEN(anon_sym_DOT);
       if (lookahead == '.') ADVANCE(11);
       END_STATE();
-    case 199:
+    case 193:
       ACCEPT_TOKEN(anon_sym_DOT);
       if (lookahead == '.') ADVANCE(12);
       END_STATE();
-    case 200:
+    case 194:
       ACCEPT_TOKEN(anon_sym_QMARK_DOT);
       END_STATE();
-    case 201:
+    case 195:
       ACCEPT_TOKEN(sym_copy);
-      if (lookahead == '\\') ADVANCE(31);
+      if (lookahead == '\\') ADVANCE(30);
       if (lookahead != 0 &&
           lookahead != '\n' &&
           lookahead != '\r' &&
           lookahead != '\'') ADVANCE(7);
       END_STATE();
-    case 202:
+    case 196:
       ACCEPT_TOKEN(sym_version);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(202);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(196);
       END_STATE();
-    case 203:
+    case 197:
       ACCEPT_TOKEN(anon_sym_DOT2);
       if (lookahead == '.') ADVANCE(11);
       END_STATE();
-    case 204:
+    case 198:
       ACCEPT_TOKEN(anon_sym_DOT2);
       if (lookahead == '.') ADVANCE(12);
       END_STATE();
-    case 205:
+    case 199:
       ACCEPT_TOKEN(anon_sym_QMARK_DOT2);
       END_STATE();
-    case 206:
+    case 200:
       ACCEPT_TOKEN(anon_sym_LBRACK);
       END_STATE();
-    case 207:
+    case 201:
       ACCEPT_TOKEN(anon_sym_RBRACK);
       END_STATE();
-    case 208:
+    case 202:
       ACCEPT_TOKEN(anon_sym_LPAREN);
       END_STATE();
-    case 209:
+    case 203:
       ACCEPT_TOKEN(anon_sym_RPAREN);
       END_STATE();
-    case 210:
+    case 204:
       ACCEPT_TOKEN(sym_name);
-      if (set_contains(aux_sym_naming_token1_character_set_1, 20, lookahead)) ADVANCE(210);
+      if (set_contains(aux_sym_naming_token1_character_set_1, 20, lookahead)) ADVANCE(204);
       END_STATE();
-    case 211:
+    case 205:
       ACCEPT_TOKEN(sym_decoratee);
       END_STATE();
-    case 212:
+    case 206:
       ACCEPT_TOKEN(sym_parent);
       END_STATE();
-    case 213:
+    case 207:
       ACCEPT_TOKEN(sym_home);
       END_STATE();
-    case 214:
+    case 208:
       ACCEPT_TOKEN(sym_identity);
       END_STATE();
-    case 215:
+    case 209:
       ACCEPT_TOKEN(sym_index);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(215);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(209);
       END_STATE();
-    case 216:
+    case 210:
       ACCEPT_TOKEN(sym_this);
       END_STATE();
-    case 217:
+    case 211:
       ACCEPT_TOKEN(sym_root);
-      if (lookahead == 'Q') ADVANCE(218);
+      if (lookahead == 'Q') ADVANCE(212);
       END_STATE();
-    case 218:
+    case 212:
       ACCEPT_TOKEN(sym_eolang);
       END_STATE();
-    case 219:
+    case 213:
       ACCEPT_TOKEN(sym_bottom);
       if (lookahead == 'R') ADVANCE(21);
       END_STATE();
-    case 220:
+    case 214:
       ACCEPT_TOKEN(sym_identity_object);
       END_STATE();
-    case 221:
+    case 215:
       ACCEPT_TOKEN(sym_self);
       END_STATE();
-    case 222:
+    case 216:
       ACCEPT_TOKEN(sym_star);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(222);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(216);
       END_STATE();
-    case 223:
+    case 217:
       ACCEPT_TOKEN(sym_void);
-      if (lookahead == '.') ADVANCE(205);
+      if (lookahead == '.') ADVANCE(199);
       END_STATE();
-    case 224:
+    case 218:
       ACCEPT_TOKEN(sym_void);
-      if (lookahead == '.') ADVANCE(200);
+      if (lookahead == '.') ADVANCE(194);
       END_STATE();
-    case 225:
+    case 219:
       ACCEPT_TOKEN(sym_pipe);
       END_STATE();
-    case 226:
+    case 220:
       ACCEPT_TOKEN(sym_pipe);
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(13);
       END_STATE();
-    case 227:
+    case 221:
       ACCEPT_TOKEN(sym_integer);
-      if (lookahead == '-') ADVANCE(237);
+      if (lookahead == '-') ADVANCE(231);
       if (lookahead == '.') ADVANCE(23);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(230);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(224);
       END_STATE();
-    case 228:
+    case 222:
       ACCEPT_TOKEN(sym_integer);
       if (lookahead == '.') ADVANCE(23);
       if (lookahead == 'x') ADVANCE(28);
       if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(227);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(221);
       END_STATE();
-    case 229:
+    case 223:
       ACCEPT_TOKEN(sym_integer);
       if (lookahead == '.') ADVANCE(23);
       if (('A' <= lookahead && lookahead <= 'F')) ADVANCE(9);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(227);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(221);
       END_STATE();
-    case 230:
+    case 224:
       ACCEPT_TOKEN(sym_integer);
       if (lookahead == '.') ADVANCE(23);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(230);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(224);
       END_STATE();
-    case 231:
+    case 225:
       ACCEPT_TOKEN(sym_float);
       if (lookahead == 'E' ||
           lookahead == 'e') ADVANCE(22);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(231);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(225);
       END_STATE();
-    case 232:
+    case 226:
       ACCEPT_TOKEN(sym_float);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(232);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(226);
       END_STATE();
-    case 233:
+    case 227:
       ACCEPT_TOKEN(sym_hex);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F') ||
-          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(233);
+          ('a' <= lookahead && lookahead <= 'f')) ADVANCE(227);
       END_STATE();
-    case 234:
+    case 228:
       ACCEPT_TOKEN(sym_bytes);
       if (lookahead == '\n') ADVANCE(4);
       if (lookahead == '\r') ADVANCE(1);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F')) ADVANCE(27);
       END_STATE();
-    case 235:
+    case 229:
       ACCEPT_TOKEN(sym_bytes);
-      if (lookahead == '-') ADVANCE(234);
+      if (lookahead == '-') ADVANCE(228);
       END_STATE();
-    case 236:
+    case 230:
       ACCEPT_TOKEN(sym_bytes);
-      if (lookahead == '>') ADVANCE(175);
+      if (lookahead == '>') ADVANCE(173);
       END_STATE();
-    case 237:
+    case 231:
       ACCEPT_TOKEN(sym_bytes);
       if (('0' <= lookahead && lookahead <= '9') ||
           ('A' <= lookahead && lookahead <= 'F')) ADVANCE(27);
       END_STATE();
-    case 238:
+    case 232:
       ACCEPT_TOKEN(anon_sym_TRUE);
       END_STATE();
-    case 239:
+    case 233:
       ACCEPT_TOKEN(anon_sym_FALSE);
       END_STATE();
-    case 240:
+    case 234:
       ACCEPT_TOKEN(sym_string);
       END_STATE();
-    case 241:
+    case 235:
       ACCEPT_TOKEN(sym_character);
       END_STATE();
-    case 242:
+    case 236:
       ACCEPT_TOKEN(sym_regex);
-      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(242);
+      if (lookahead == '/') ADVANCE(236);
+      if (('a' <= lookahead && lookahead <= 'z')) ADVANCE(236);
+      if (lookahead != 0 &&
+          lookahead != '\n' &&
+          lookahead != '\r') ADVANCE(15);
       END_STATE();
-    case 243:
+    case 237:
       ACCEPT_TOKEN(sym_comment);
       if (lookahead != 0 &&
           lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(243);
+          lookahead != '\r') ADVANCE(237);
       END_STATE();
     default:
       return false;
@@ -5213,782 +5172,782 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
 
 static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [0] = {.lex_state = 0, .external_lex_state = 1},
-  [1] = {.lex_state = 72, .external_lex_state = 2},
-  [2] = {.lex_state = 43, .external_lex_state = 3},
-  [3] = {.lex_state = 43, .external_lex_state = 4},
-  [4] = {.lex_state = 43, .external_lex_state = 3},
-  [5] = {.lex_state = 43, .external_lex_state = 4},
-  [6] = {.lex_state = 40, .external_lex_state = 3},
-  [7] = {.lex_state = 87, .external_lex_state = 3},
-  [8] = {.lex_state = 87, .external_lex_state = 4},
-  [9] = {.lex_state = 40, .external_lex_state = 4},
-  [10] = {.lex_state = 87, .external_lex_state = 3},
-  [11] = {.lex_state = 87, .external_lex_state = 4},
-  [12] = {.lex_state = 40, .external_lex_state = 4},
-  [13] = {.lex_state = 40, .external_lex_state = 3},
-  [14] = {.lex_state = 84, .external_lex_state = 3},
-  [15] = {.lex_state = 84, .external_lex_state = 3},
-  [16] = {.lex_state = 84, .external_lex_state = 4},
-  [17] = {.lex_state = 84, .external_lex_state = 4},
-  [18] = {.lex_state = 43, .external_lex_state = 3},
-  [19] = {.lex_state = 43, .external_lex_state = 3},
-  [20] = {.lex_state = 43, .external_lex_state = 3},
-  [21] = {.lex_state = 43, .external_lex_state = 4},
-  [22] = {.lex_state = 43, .external_lex_state = 4},
-  [23] = {.lex_state = 43, .external_lex_state = 4},
-  [24] = {.lex_state = 87, .external_lex_state = 3},
-  [25] = {.lex_state = 87, .external_lex_state = 3},
-  [26] = {.lex_state = 87, .external_lex_state = 3},
-  [27] = {.lex_state = 87, .external_lex_state = 4},
-  [28] = {.lex_state = 87, .external_lex_state = 4},
-  [29] = {.lex_state = 87, .external_lex_state = 4},
-  [30] = {.lex_state = 72, .external_lex_state = 2},
-  [31] = {.lex_state = 72, .external_lex_state = 2},
-  [32] = {.lex_state = 72, .external_lex_state = 2},
-  [33] = {.lex_state = 72, .external_lex_state = 2},
-  [34] = {.lex_state = 43, .external_lex_state = 3},
-  [35] = {.lex_state = 43, .external_lex_state = 3},
-  [36] = {.lex_state = 43, .external_lex_state = 3},
-  [37] = {.lex_state = 43, .external_lex_state = 4},
-  [38] = {.lex_state = 43, .external_lex_state = 4},
-  [39] = {.lex_state = 43, .external_lex_state = 4},
-  [40] = {.lex_state = 40, .external_lex_state = 3},
-  [41] = {.lex_state = 40, .external_lex_state = 3},
-  [42] = {.lex_state = 40, .external_lex_state = 4},
-  [43] = {.lex_state = 40, .external_lex_state = 3},
-  [44] = {.lex_state = 40, .external_lex_state = 4},
-  [45] = {.lex_state = 40, .external_lex_state = 4},
-  [46] = {.lex_state = 87, .external_lex_state = 3},
-  [47] = {.lex_state = 87, .external_lex_state = 3},
-  [48] = {.lex_state = 87, .external_lex_state = 3},
-  [49] = {.lex_state = 87, .external_lex_state = 4},
-  [50] = {.lex_state = 87, .external_lex_state = 4},
-  [51] = {.lex_state = 87, .external_lex_state = 4},
-  [52] = {.lex_state = 84, .external_lex_state = 4},
-  [53] = {.lex_state = 79, .external_lex_state = 3},
-  [54] = {.lex_state = 84, .external_lex_state = 3},
-  [55] = {.lex_state = 84, .external_lex_state = 3},
-  [56] = {.lex_state = 84, .external_lex_state = 4},
-  [57] = {.lex_state = 79, .external_lex_state = 3},
-  [58] = {.lex_state = 84, .external_lex_state = 4},
-  [59] = {.lex_state = 84, .external_lex_state = 3},
-  [60] = {.lex_state = 79, .external_lex_state = 3},
-  [61] = {.lex_state = 79, .external_lex_state = 4},
-  [62] = {.lex_state = 79, .external_lex_state = 4},
-  [63] = {.lex_state = 79, .external_lex_state = 4},
-  [64] = {.lex_state = 43, .external_lex_state = 3},
-  [65] = {.lex_state = 43, .external_lex_state = 4},
-  [66] = {.lex_state = 87, .external_lex_state = 3},
-  [67] = {.lex_state = 40, .external_lex_state = 3},
-  [68] = {.lex_state = 87, .external_lex_state = 4},
-  [69] = {.lex_state = 40, .external_lex_state = 4},
-  [70] = {.lex_state = 43, .external_lex_state = 4},
-  [71] = {.lex_state = 64, .external_lex_state = 3},
-  [72] = {.lex_state = 84, .external_lex_state = 4},
-  [73] = {.lex_state = 43, .external_lex_state = 3},
-  [74] = {.lex_state = 64, .external_lex_state = 4},
-  [75] = {.lex_state = 84, .external_lex_state = 3},
-  [76] = {.lex_state = 64, .external_lex_state = 3},
-  [77] = {.lex_state = 64, .external_lex_state = 4},
-  [78] = {.lex_state = 64, .external_lex_state = 4},
-  [79] = {.lex_state = 64, .external_lex_state = 3},
-  [80] = {.lex_state = 40, .external_lex_state = 3},
-  [81] = {.lex_state = 63, .external_lex_state = 3},
-  [82] = {.lex_state = 63, .external_lex_state = 3},
-  [83] = {.lex_state = 63, .external_lex_state = 3},
-  [84] = {.lex_state = 66, .external_lex_state = 3},
-  [85] = {.lex_state = 63, .external_lex_state = 4},
-  [86] = {.lex_state = 87, .external_lex_state = 4},
-  [87] = {.lex_state = 63, .external_lex_state = 4},
-  [88] = {.lex_state = 40, .external_lex_state = 4},
-  [89] = {.lex_state = 63, .external_lex_state = 4},
-  [90] = {.lex_state = 66, .external_lex_state = 4},
-  [91] = {.lex_state = 104, .external_lex_state = 3},
-  [92] = {.lex_state = 104, .external_lex_state = 3},
-  [93] = {.lex_state = 104, .external_lex_state = 3},
-  [94] = {.lex_state = 104, .external_lex_state = 4},
-  [95] = {.lex_state = 104, .external_lex_state = 4},
-  [96] = {.lex_state = 104, .external_lex_state = 4},
-  [97] = {.lex_state = 87, .external_lex_state = 3},
-  [98] = {.lex_state = 103, .external_lex_state = 3},
-  [99] = {.lex_state = 103, .external_lex_state = 3},
-  [100] = {.lex_state = 103, .external_lex_state = 3},
-  [101] = {.lex_state = 43, .external_lex_state = 3},
-  [102] = {.lex_state = 43, .external_lex_state = 3},
-  [103] = {.lex_state = 65, .external_lex_state = 4},
-  [104] = {.lex_state = 43, .external_lex_state = 4},
-  [105] = {.lex_state = 43, .external_lex_state = 4},
-  [106] = {.lex_state = 43, .external_lex_state = 4},
-  [107] = {.lex_state = 106, .external_lex_state = 4},
-  [108] = {.lex_state = 103, .external_lex_state = 4},
-  [109] = {.lex_state = 103, .external_lex_state = 4},
-  [110] = {.lex_state = 103, .external_lex_state = 4},
-  [111] = {.lex_state = 84, .external_lex_state = 4},
-  [112] = {.lex_state = 43, .external_lex_state = 3},
-  [113] = {.lex_state = 84, .external_lex_state = 3},
-  [114] = {.lex_state = 65, .external_lex_state = 3},
-  [115] = {.lex_state = 106, .external_lex_state = 3},
-  [116] = {.lex_state = 50, .external_lex_state = 4},
-  [117] = {.lex_state = 40, .external_lex_state = 3},
-  [118] = {.lex_state = 40, .external_lex_state = 3},
-  [119] = {.lex_state = 87, .external_lex_state = 3},
-  [120] = {.lex_state = 105, .external_lex_state = 4},
-  [121] = {.lex_state = 87, .external_lex_state = 3},
-  [122] = {.lex_state = 75, .external_lex_state = 3},
-  [123] = {.lex_state = 87, .external_lex_state = 3},
-  [124] = {.lex_state = 48, .external_lex_state = 3},
-  [125] = {.lex_state = 42, .external_lex_state = 3},
-  [126] = {.lex_state = 42, .external_lex_state = 3},
-  [127] = {.lex_state = 40, .external_lex_state = 4},
-  [128] = {.lex_state = 75, .external_lex_state = 4},
-  [129] = {.lex_state = 54, .external_lex_state = 3},
-  [130] = {.lex_state = 75, .external_lex_state = 3},
-  [131] = {.lex_state = 44, .external_lex_state = 4},
-  [132] = {.lex_state = 54, .external_lex_state = 4},
-  [133] = {.lex_state = 42, .external_lex_state = 4},
-  [134] = {.lex_state = 48, .external_lex_state = 4},
-  [135] = {.lex_state = 42, .external_lex_state = 4},
-  [136] = {.lex_state = 75, .external_lex_state = 3},
-  [137] = {.lex_state = 42, .external_lex_state = 4},
-  [138] = {.lex_state = 75, .external_lex_state = 4},
-  [139] = {.lex_state = 40, .external_lex_state = 4},
-  [140] = {.lex_state = 87, .external_lex_state = 4},
-  [141] = {.lex_state = 50, .external_lex_state = 4},
-  [142] = {.lex_state = 87, .external_lex_state = 4},
-  [143] = {.lex_state = 40, .external_lex_state = 3},
-  [144] = {.lex_state = 87, .external_lex_state = 4},
-  [145] = {.lex_state = 54, .external_lex_state = 3},
-  [146] = {.lex_state = 44, .external_lex_state = 3},
-  [147] = {.lex_state = 50, .external_lex_state = 3},
-  [148] = {.lex_state = 42, .external_lex_state = 3},
-  [149] = {.lex_state = 105, .external_lex_state = 3},
-  [150] = {.lex_state = 54, .external_lex_state = 4},
-  [151] = {.lex_state = 75, .external_lex_state = 4},
-  [152] = {.lex_state = 54, .external_lex_state = 3},
-  [153] = {.lex_state = 54, .external_lex_state = 4},
-  [154] = {.lex_state = 50, .external_lex_state = 3},
-  [155] = {.lex_state = 40, .external_lex_state = 4},
-  [156] = {.lex_state = 86, .external_lex_state = 3},
-  [157] = {.lex_state = 52, .external_lex_state = 3},
-  [158] = {.lex_state = 52, .external_lex_state = 4},
-  [159] = {.lex_state = 47, .external_lex_state = 3},
-  [160] = {.lex_state = 52, .external_lex_state = 3},
-  [161] = {.lex_state = 52, .external_lex_state = 4},
-  [162] = {.lex_state = 47, .external_lex_state = 3},
-  [163] = {.lex_state = 52, .external_lex_state = 4},
-  [164] = {.lex_state = 49, .external_lex_state = 3},
-  [165] = {.lex_state = 96, .external_lex_state = 3},
-  [166] = {.lex_state = 96, .external_lex_state = 3},
-  [167] = {.lex_state = 96, .external_lex_state = 3},
-  [168] = {.lex_state = 84, .external_lex_state = 3},
-  [169] = {.lex_state = 39, .external_lex_state = 3},
-  [170] = {.lex_state = 88, .external_lex_state = 3},
-  [171] = {.lex_state = 84, .external_lex_state = 3},
-  [172] = {.lex_state = 84, .external_lex_state = 3},
-  [173] = {.lex_state = 49, .external_lex_state = 4},
-  [174] = {.lex_state = 92, .external_lex_state = 3},
-  [175] = {.lex_state = 86, .external_lex_state = 3},
-  [176] = {.lex_state = 86, .external_lex_state = 3},
-  [177] = {.lex_state = 46, .external_lex_state = 3},
-  [178] = {.lex_state = 39, .external_lex_state = 3},
-  [179] = {.lex_state = 41, .external_lex_state = 3},
-  [180] = {.lex_state = 49, .external_lex_state = 4},
-  [181] = {.lex_state = 39, .external_lex_state = 3},
-  [182] = {.lex_state = 49, .external_lex_state = 3},
-  [183] = {.lex_state = 41, .external_lex_state = 4},
-  [184] = {.lex_state = 53, .external_lex_state = 3},
-  [185] = {.lex_state = 53, .external_lex_state = 3},
-  [186] = {.lex_state = 39, .external_lex_state = 4},
-  [187] = {.lex_state = 46, .external_lex_state = 4},
-  [188] = {.lex_state = 39, .external_lex_state = 4},
-  [189] = {.lex_state = 39, .external_lex_state = 4},
-  [190] = {.lex_state = 53, .external_lex_state = 4},
-  [191] = {.lex_state = 96, .external_lex_state = 4},
-  [192] = {.lex_state = 58, .external_lex_state = 4},
-  [193] = {.lex_state = 53, .external_lex_state = 4},
-  [194] = {.lex_state = 96, .external_lex_state = 4},
-  [195] = {.lex_state = 53, .external_lex_state = 4},
-  [196] = {.lex_state = 96, .external_lex_state = 4},
-  [197] = {.lex_state = 84, .external_lex_state = 4},
-  [198] = {.lex_state = 47, .external_lex_state = 4},
-  [199] = {.lex_state = 88, .external_lex_state = 4},
-  [200] = {.lex_state = 84, .external_lex_state = 4},
-  [201] = {.lex_state = 47, .external_lex_state = 4},
-  [202] = {.lex_state = 58, .external_lex_state = 3},
-  [203] = {.lex_state = 53, .external_lex_state = 3},
-  [204] = {.lex_state = 84, .external_lex_state = 4},
-  [205] = {.lex_state = 86, .external_lex_state = 4},
-  [206] = {.lex_state = 92, .external_lex_state = 4},
-  [207] = {.lex_state = 86, .external_lex_state = 4},
-  [208] = {.lex_state = 86, .external_lex_state = 4},
-  [209] = {.lex_state = 49, .external_lex_state = 3},
-  [210] = {.lex_state = 49, .external_lex_state = 3},
-  [211] = {.lex_state = 49, .external_lex_state = 4},
-  [212] = {.lex_state = 49, .external_lex_state = 4},
-  [213] = {.lex_state = 52, .external_lex_state = 3},
-  [214] = {.lex_state = 45, .external_lex_state = 3},
-  [215] = {.lex_state = 51, .external_lex_state = 4},
-  [216] = {.lex_state = 43, .external_lex_state = 4},
-  [217] = {.lex_state = 95, .external_lex_state = 3},
-  [218] = {.lex_state = 43, .external_lex_state = 4},
-  [219] = {.lex_state = 43, .external_lex_state = 4},
-  [220] = {.lex_state = 100, .external_lex_state = 3},
-  [221] = {.lex_state = 95, .external_lex_state = 3},
-  [222] = {.lex_state = 51, .external_lex_state = 3},
-  [223] = {.lex_state = 95, .external_lex_state = 3},
-  [224] = {.lex_state = 51, .external_lex_state = 3},
-  [225] = {.lex_state = 43, .external_lex_state = 3},
-  [226] = {.lex_state = 43, .external_lex_state = 3},
-  [227] = {.lex_state = 79, .external_lex_state = 4},
-  [228] = {.lex_state = 94, .external_lex_state = 3},
-  [229] = {.lex_state = 94, .external_lex_state = 4},
-  [230] = {.lex_state = 91, .external_lex_state = 3},
-  [231] = {.lex_state = 45, .external_lex_state = 3},
-  [232] = {.lex_state = 85, .external_lex_state = 3},
-  [233] = {.lex_state = 94, .external_lex_state = 4},
-  [234] = {.lex_state = 91, .external_lex_state = 3},
-  [235] = {.lex_state = 56, .external_lex_state = 3},
-  [236] = {.lex_state = 94, .external_lex_state = 4},
-  [237] = {.lex_state = 43, .external_lex_state = 3},
-  [238] = {.lex_state = 83, .external_lex_state = 3},
-  [239] = {.lex_state = 43, .external_lex_state = 3},
-  [240] = {.lex_state = 90, .external_lex_state = 3},
-  [241] = {.lex_state = 83, .external_lex_state = 3},
-  [242] = {.lex_state = 62, .external_lex_state = 3},
-  [243] = {.lex_state = 43, .external_lex_state = 4},
-  [244] = {.lex_state = 83, .external_lex_state = 3},
-  [245] = {.lex_state = 79, .external_lex_state = 3},
-  [246] = {.lex_state = 43, .external_lex_state = 4},
-  [247] = {.lex_state = 62, .external_lex_state = 4},
-  [248] = {.lex_state = 62, .external_lex_state = 4},
-  [249] = {.lex_state = 62, .external_lex_state = 3},
-  [250] = {.lex_state = 43, .external_lex_state = 4},
-  [251] = {.lex_state = 43, .external_lex_state = 4},
-  [252] = {.lex_state = 43, .external_lex_state = 3},
-  [253] = {.lex_state = 43, .external_lex_state = 4},
-  [254] = {.lex_state = 94, .external_lex_state = 3},
-  [255] = {.lex_state = 45, .external_lex_state = 4},
-  [256] = {.lex_state = 43, .external_lex_state = 3},
-  [257] = {.lex_state = 45, .external_lex_state = 4},
-  [258] = {.lex_state = 43, .external_lex_state = 4},
-  [259] = {.lex_state = 43, .external_lex_state = 3},
-  [260] = {.lex_state = 42, .external_lex_state = 3},
-  [261] = {.lex_state = 43, .external_lex_state = 4},
-  [262] = {.lex_state = 57, .external_lex_state = 4},
-  [263] = {.lex_state = 57, .external_lex_state = 4},
-  [264] = {.lex_state = 94, .external_lex_state = 3},
-  [265] = {.lex_state = 43, .external_lex_state = 3},
-  [266] = {.lex_state = 57, .external_lex_state = 3},
-  [267] = {.lex_state = 42, .external_lex_state = 4},
-  [268] = {.lex_state = 42, .external_lex_state = 3},
-  [269] = {.lex_state = 42, .external_lex_state = 4},
-  [270] = {.lex_state = 95, .external_lex_state = 4},
-  [271] = {.lex_state = 100, .external_lex_state = 4},
-  [272] = {.lex_state = 95, .external_lex_state = 4},
-  [273] = {.lex_state = 85, .external_lex_state = 4},
-  [274] = {.lex_state = 95, .external_lex_state = 4},
-  [275] = {.lex_state = 51, .external_lex_state = 4},
-  [276] = {.lex_state = 91, .external_lex_state = 4},
-  [277] = {.lex_state = 51, .external_lex_state = 3},
-  [278] = {.lex_state = 91, .external_lex_state = 4},
-  [279] = {.lex_state = 83, .external_lex_state = 4},
-  [280] = {.lex_state = 90, .external_lex_state = 4},
-  [281] = {.lex_state = 83, .external_lex_state = 4},
-  [282] = {.lex_state = 83, .external_lex_state = 4},
-  [283] = {.lex_state = 43, .external_lex_state = 3},
-  [284] = {.lex_state = 43, .external_lex_state = 3},
-  [285] = {.lex_state = 43, .external_lex_state = 4},
-  [286] = {.lex_state = 43, .external_lex_state = 3},
-  [287] = {.lex_state = 43, .external_lex_state = 3},
-  [288] = {.lex_state = 43, .external_lex_state = 4},
-  [289] = {.lex_state = 43, .external_lex_state = 3},
-  [290] = {.lex_state = 43, .external_lex_state = 4},
-  [291] = {.lex_state = 56, .external_lex_state = 4},
-  [292] = {.lex_state = 43, .external_lex_state = 4},
-  [293] = {.lex_state = 57, .external_lex_state = 3},
-  [294] = {.lex_state = 51, .external_lex_state = 4},
-  [295] = {.lex_state = 43, .external_lex_state = 3},
-  [296] = {.lex_state = 53, .external_lex_state = 3},
-  [297] = {.lex_state = 39, .external_lex_state = 3},
-  [298] = {.lex_state = 87, .external_lex_state = 4},
-  [299] = {.lex_state = 98, .external_lex_state = 4},
-  [300] = {.lex_state = 93, .external_lex_state = 4},
-  [301] = {.lex_state = 98, .external_lex_state = 3},
-  [302] = {.lex_state = 43, .external_lex_state = 3},
-  [303] = {.lex_state = 43, .external_lex_state = 4},
-  [304] = {.lex_state = 93, .external_lex_state = 4},
-  [305] = {.lex_state = 93, .external_lex_state = 3},
-  [306] = {.lex_state = 43, .external_lex_state = 4},
-  [307] = {.lex_state = 43, .external_lex_state = 3},
-  [308] = {.lex_state = 43, .external_lex_state = 3},
-  [309] = {.lex_state = 43, .external_lex_state = 4},
-  [310] = {.lex_state = 43, .external_lex_state = 3},
-  [311] = {.lex_state = 43, .external_lex_state = 4},
-  [312] = {.lex_state = 43, .external_lex_state = 4},
-  [313] = {.lex_state = 61, .external_lex_state = 4},
-  [314] = {.lex_state = 43, .external_lex_state = 4},
-  [315] = {.lex_state = 43, .external_lex_state = 4},
-  [316] = {.lex_state = 43, .external_lex_state = 3},
-  [317] = {.lex_state = 43, .external_lex_state = 4},
-  [318] = {.lex_state = 39, .external_lex_state = 4},
-  [319] = {.lex_state = 40, .external_lex_state = 4},
-  [320] = {.lex_state = 87, .external_lex_state = 4},
-  [321] = {.lex_state = 43, .external_lex_state = 4},
-  [322] = {.lex_state = 43, .external_lex_state = 4},
-  [323] = {.lex_state = 43, .external_lex_state = 3},
-  [324] = {.lex_state = 99, .external_lex_state = 3},
-  [325] = {.lex_state = 39, .external_lex_state = 4},
-  [326] = {.lex_state = 87, .external_lex_state = 3},
-  [327] = {.lex_state = 86, .external_lex_state = 3},
-  [328] = {.lex_state = 102, .external_lex_state = 3},
-  [329] = {.lex_state = 55, .external_lex_state = 3},
-  [330] = {.lex_state = 43, .external_lex_state = 3},
-  [331] = {.lex_state = 55, .external_lex_state = 3},
-  [332] = {.lex_state = 43, .external_lex_state = 4},
-  [333] = {.lex_state = 102, .external_lex_state = 4},
-  [334] = {.lex_state = 40, .external_lex_state = 3},
-  [335] = {.lex_state = 53, .external_lex_state = 4},
-  [336] = {.lex_state = 43, .external_lex_state = 4},
-  [337] = {.lex_state = 40, .external_lex_state = 3},
-  [338] = {.lex_state = 43, .external_lex_state = 4},
-  [339] = {.lex_state = 102, .external_lex_state = 4},
-  [340] = {.lex_state = 43, .external_lex_state = 3},
-  [341] = {.lex_state = 53, .external_lex_state = 4},
-  [342] = {.lex_state = 43, .external_lex_state = 4},
-  [343] = {.lex_state = 43, .external_lex_state = 4},
-  [344] = {.lex_state = 61, .external_lex_state = 4},
-  [345] = {.lex_state = 43, .external_lex_state = 4},
-  [346] = {.lex_state = 43, .external_lex_state = 4},
-  [347] = {.lex_state = 86, .external_lex_state = 3},
-  [348] = {.lex_state = 43, .external_lex_state = 3},
-  [349] = {.lex_state = 87, .external_lex_state = 4},
-  [350] = {.lex_state = 40, .external_lex_state = 4},
-  [351] = {.lex_state = 87, .external_lex_state = 4},
-  [352] = {.lex_state = 87, .external_lex_state = 4},
-  [353] = {.lex_state = 43, .external_lex_state = 4},
-  [354] = {.lex_state = 43, .external_lex_state = 4},
-  [355] = {.lex_state = 87, .external_lex_state = 4},
-  [356] = {.lex_state = 87, .external_lex_state = 3},
-  [357] = {.lex_state = 93, .external_lex_state = 3},
-  [358] = {.lex_state = 102, .external_lex_state = 3},
-  [359] = {.lex_state = 43, .external_lex_state = 3},
-  [360] = {.lex_state = 43, .external_lex_state = 4},
-  [361] = {.lex_state = 43, .external_lex_state = 3},
-  [362] = {.lex_state = 99, .external_lex_state = 4},
-  [363] = {.lex_state = 43, .external_lex_state = 3},
-  [364] = {.lex_state = 89, .external_lex_state = 3},
-  [365] = {.lex_state = 75, .external_lex_state = 4},
-  [366] = {.lex_state = 43, .external_lex_state = 3},
-  [367] = {.lex_state = 43, .external_lex_state = 3},
-  [368] = {.lex_state = 99, .external_lex_state = 4},
-  [369] = {.lex_state = 99, .external_lex_state = 3},
-  [370] = {.lex_state = 43, .external_lex_state = 3},
-  [371] = {.lex_state = 43, .external_lex_state = 3},
-  [372] = {.lex_state = 87, .external_lex_state = 3},
-  [373] = {.lex_state = 43, .external_lex_state = 3},
-  [374] = {.lex_state = 43, .external_lex_state = 4},
-  [375] = {.lex_state = 87, .external_lex_state = 3},
-  [376] = {.lex_state = 86, .external_lex_state = 4},
-  [377] = {.lex_state = 89, .external_lex_state = 3},
-  [378] = {.lex_state = 43, .external_lex_state = 3},
-  [379] = {.lex_state = 86, .external_lex_state = 4},
-  [380] = {.lex_state = 43, .external_lex_state = 4},
-  [381] = {.lex_state = 89, .external_lex_state = 4},
-  [382] = {.lex_state = 43, .external_lex_state = 3},
-  [383] = {.lex_state = 43, .external_lex_state = 4},
-  [384] = {.lex_state = 89, .external_lex_state = 4},
-  [385] = {.lex_state = 39, .external_lex_state = 3},
-  [386] = {.lex_state = 43, .external_lex_state = 3},
-  [387] = {.lex_state = 75, .external_lex_state = 3},
-  [388] = {.lex_state = 55, .external_lex_state = 4},
-  [389] = {.lex_state = 40, .external_lex_state = 3},
-  [390] = {.lex_state = 53, .external_lex_state = 3},
-  [391] = {.lex_state = 61, .external_lex_state = 3},
-  [392] = {.lex_state = 43, .external_lex_state = 3},
-  [393] = {.lex_state = 43, .external_lex_state = 3},
-  [394] = {.lex_state = 87, .external_lex_state = 3},
-  [395] = {.lex_state = 43, .external_lex_state = 3},
-  [396] = {.lex_state = 43, .external_lex_state = 4},
-  [397] = {.lex_state = 43, .external_lex_state = 4},
-  [398] = {.lex_state = 43, .external_lex_state = 3},
-  [399] = {.lex_state = 61, .external_lex_state = 3},
-  [400] = {.lex_state = 43, .external_lex_state = 4},
-  [401] = {.lex_state = 43, .external_lex_state = 3},
-  [402] = {.lex_state = 55, .external_lex_state = 4},
-  [403] = {.lex_state = 43, .external_lex_state = 3},
-  [404] = {.lex_state = 43, .external_lex_state = 4},
-  [405] = {.lex_state = 43, .external_lex_state = 3},
-  [406] = {.lex_state = 43, .external_lex_state = 4},
-  [407] = {.lex_state = 93, .external_lex_state = 3},
-  [408] = {.lex_state = 43, .external_lex_state = 4},
-  [409] = {.lex_state = 43, .external_lex_state = 3},
-  [410] = {.lex_state = 43, .external_lex_state = 3},
-  [411] = {.lex_state = 43, .external_lex_state = 3},
-  [412] = {.lex_state = 40, .external_lex_state = 4},
-  [413] = {.lex_state = 43, .external_lex_state = 4},
-  [414] = {.lex_state = 43, .external_lex_state = 4},
-  [415] = {.lex_state = 43, .external_lex_state = 3},
-  [416] = {.lex_state = 93, .external_lex_state = 4},
-  [417] = {.lex_state = 43, .external_lex_state = 4},
-  [418] = {.lex_state = 43, .external_lex_state = 3},
-  [419] = {.lex_state = 87, .external_lex_state = 3},
-  [420] = {.lex_state = 40, .external_lex_state = 4},
-  [421] = {.lex_state = 87, .external_lex_state = 3},
-  [422] = {.lex_state = 97, .external_lex_state = 3},
-  [423] = {.lex_state = 40, .external_lex_state = 3},
-  [424] = {.lex_state = 87, .external_lex_state = 3},
-  [425] = {.lex_state = 87, .external_lex_state = 3},
-  [426] = {.lex_state = 87, .external_lex_state = 3},
-  [427] = {.lex_state = 51, .external_lex_state = 4},
-  [428] = {.lex_state = 40, .external_lex_state = 3},
-  [429] = {.lex_state = 87, .external_lex_state = 3},
-  [430] = {.lex_state = 51, .external_lex_state = 4},
-  [431] = {.lex_state = 87, .external_lex_state = 3},
-  [432] = {.lex_state = 87, .external_lex_state = 3},
-  [433] = {.lex_state = 87, .external_lex_state = 3},
-  [434] = {.lex_state = 87, .external_lex_state = 3},
-  [435] = {.lex_state = 87, .external_lex_state = 3},
-  [436] = {.lex_state = 87, .external_lex_state = 4},
-  [437] = {.lex_state = 60, .external_lex_state = 3},
-  [438] = {.lex_state = 54, .external_lex_state = 3},
-  [439] = {.lex_state = 40, .external_lex_state = 4},
-  [440] = {.lex_state = 95, .external_lex_state = 3},
-  [441] = {.lex_state = 87, .external_lex_state = 3},
-  [442] = {.lex_state = 95, .external_lex_state = 3},
-  [443] = {.lex_state = 87, .external_lex_state = 3},
-  [444] = {.lex_state = 84, .external_lex_state = 3},
-  [445] = {.lex_state = 54, .external_lex_state = 3},
-  [446] = {.lex_state = 40, .external_lex_state = 3},
-  [447] = {.lex_state = 54, .external_lex_state = 3},
-  [448] = {.lex_state = 101, .external_lex_state = 4},
-  [449] = {.lex_state = 40, .external_lex_state = 4},
-  [450] = {.lex_state = 87, .external_lex_state = 3},
-  [451] = {.lex_state = 101, .external_lex_state = 4},
-  [452] = {.lex_state = 40, .external_lex_state = 3},
-  [453] = {.lex_state = 40, .external_lex_state = 4},
-  [454] = {.lex_state = 84, .external_lex_state = 4},
-  [455] = {.lex_state = 40, .external_lex_state = 4},
-  [456] = {.lex_state = 40, .external_lex_state = 4},
-  [457] = {.lex_state = 87, .external_lex_state = 4},
-  [458] = {.lex_state = 87, .external_lex_state = 4},
-  [459] = {.lex_state = 83, .external_lex_state = 3},
-  [460] = {.lex_state = 40, .external_lex_state = 3},
-  [461] = {.lex_state = 40, .external_lex_state = 4},
-  [462] = {.lex_state = 54, .external_lex_state = 3},
-  [463] = {.lex_state = 40, .external_lex_state = 4},
-  [464] = {.lex_state = 83, .external_lex_state = 3},
-  [465] = {.lex_state = 40, .external_lex_state = 3},
-  [466] = {.lex_state = 54, .external_lex_state = 3},
-  [467] = {.lex_state = 54, .external_lex_state = 4},
-  [468] = {.lex_state = 54, .external_lex_state = 4},
-  [469] = {.lex_state = 54, .external_lex_state = 4},
-  [470] = {.lex_state = 54, .external_lex_state = 4},
-  [471] = {.lex_state = 54, .external_lex_state = 4},
-  [472] = {.lex_state = 87, .external_lex_state = 3},
-  [473] = {.lex_state = 87, .external_lex_state = 3},
-  [474] = {.lex_state = 97, .external_lex_state = 4},
-  [475] = {.lex_state = 87, .external_lex_state = 3},
-  [476] = {.lex_state = 87, .external_lex_state = 4},
-  [477] = {.lex_state = 40, .external_lex_state = 3},
-  [478] = {.lex_state = 87, .external_lex_state = 4},
-  [479] = {.lex_state = 97, .external_lex_state = 4},
-  [480] = {.lex_state = 40, .external_lex_state = 3},
-  [481] = {.lex_state = 87, .external_lex_state = 3},
-  [482] = {.lex_state = 40, .external_lex_state = 4},
-  [483] = {.lex_state = 87, .external_lex_state = 3},
-  [484] = {.lex_state = 40, .external_lex_state = 3},
-  [485] = {.lex_state = 40, .external_lex_state = 3},
-  [486] = {.lex_state = 101, .external_lex_state = 3},
-  [487] = {.lex_state = 40, .external_lex_state = 4},
-  [488] = {.lex_state = 54, .external_lex_state = 3},
-  [489] = {.lex_state = 40, .external_lex_state = 4},
-  [490] = {.lex_state = 40, .external_lex_state = 3},
-  [491] = {.lex_state = 87, .external_lex_state = 3},
-  [492] = {.lex_state = 54, .external_lex_state = 4},
-  [493] = {.lex_state = 101, .external_lex_state = 3},
-  [494] = {.lex_state = 54, .external_lex_state = 4},
-  [495] = {.lex_state = 54, .external_lex_state = 3},
-  [496] = {.lex_state = 51, .external_lex_state = 3},
-  [497] = {.lex_state = 87, .external_lex_state = 4},
-  [498] = {.lex_state = 87, .external_lex_state = 3},
-  [499] = {.lex_state = 87, .external_lex_state = 4},
-  [500] = {.lex_state = 87, .external_lex_state = 4},
-  [501] = {.lex_state = 87, .external_lex_state = 4},
-  [502] = {.lex_state = 40, .external_lex_state = 3},
-  [503] = {.lex_state = 87, .external_lex_state = 4},
-  [504] = {.lex_state = 95, .external_lex_state = 4},
-  [505] = {.lex_state = 87, .external_lex_state = 4},
-  [506] = {.lex_state = 87, .external_lex_state = 4},
-  [507] = {.lex_state = 87, .external_lex_state = 4},
-  [508] = {.lex_state = 87, .external_lex_state = 4},
-  [509] = {.lex_state = 95, .external_lex_state = 4},
-  [510] = {.lex_state = 87, .external_lex_state = 4},
-  [511] = {.lex_state = 87, .external_lex_state = 4},
-  [512] = {.lex_state = 60, .external_lex_state = 4},
-  [513] = {.lex_state = 87, .external_lex_state = 3},
-  [514] = {.lex_state = 87, .external_lex_state = 4},
-  [515] = {.lex_state = 87, .external_lex_state = 3},
-  [516] = {.lex_state = 40, .external_lex_state = 4},
-  [517] = {.lex_state = 40, .external_lex_state = 4},
-  [518] = {.lex_state = 83, .external_lex_state = 4},
-  [519] = {.lex_state = 87, .external_lex_state = 3},
-  [520] = {.lex_state = 83, .external_lex_state = 4},
-  [521] = {.lex_state = 40, .external_lex_state = 3},
-  [522] = {.lex_state = 40, .external_lex_state = 4},
-  [523] = {.lex_state = 40, .external_lex_state = 3},
-  [524] = {.lex_state = 97, .external_lex_state = 3},
-  [525] = {.lex_state = 87, .external_lex_state = 4},
-  [526] = {.lex_state = 87, .external_lex_state = 4},
-  [527] = {.lex_state = 40, .external_lex_state = 3},
-  [528] = {.lex_state = 40, .external_lex_state = 3},
-  [529] = {.lex_state = 40, .external_lex_state = 4},
-  [530] = {.lex_state = 87, .external_lex_state = 4},
-  [531] = {.lex_state = 87, .external_lex_state = 4},
-  [532] = {.lex_state = 87, .external_lex_state = 4},
-  [533] = {.lex_state = 87, .external_lex_state = 3},
-  [534] = {.lex_state = 87, .external_lex_state = 4},
-  [535] = {.lex_state = 40, .external_lex_state = 4},
-  [536] = {.lex_state = 51, .external_lex_state = 3},
-  [537] = {.lex_state = 87, .external_lex_state = 4},
-  [538] = {.lex_state = 87, .external_lex_state = 4},
-  [539] = {.lex_state = 87, .external_lex_state = 4},
-  [540] = {.lex_state = 87, .external_lex_state = 3},
-  [541] = {.lex_state = 87, .external_lex_state = 3},
-  [542] = {.lex_state = 52, .external_lex_state = 4},
-  [543] = {.lex_state = 96, .external_lex_state = 4},
-  [544] = {.lex_state = 84, .external_lex_state = 4},
-  [545] = {.lex_state = 96, .external_lex_state = 4},
-  [546] = {.lex_state = 84, .external_lex_state = 4},
-  [547] = {.lex_state = 96, .external_lex_state = 4},
-  [548] = {.lex_state = 59, .external_lex_state = 3},
-  [549] = {.lex_state = 84, .external_lex_state = 4},
-  [550] = {.lex_state = 84, .external_lex_state = 3},
-  [551] = {.lex_state = 84, .external_lex_state = 4},
-  [552] = {.lex_state = 84, .external_lex_state = 4},
-  [553] = {.lex_state = 52, .external_lex_state = 3},
-  [554] = {.lex_state = 52, .external_lex_state = 3},
-  [555] = {.lex_state = 84, .external_lex_state = 4},
-  [556] = {.lex_state = 84, .external_lex_state = 4},
-  [557] = {.lex_state = 84, .external_lex_state = 3},
-  [558] = {.lex_state = 84, .external_lex_state = 3},
-  [559] = {.lex_state = 96, .external_lex_state = 3},
-  [560] = {.lex_state = 96, .external_lex_state = 4},
-  [561] = {.lex_state = 52, .external_lex_state = 4},
-  [562] = {.lex_state = 52, .external_lex_state = 3},
-  [563] = {.lex_state = 52, .external_lex_state = 3},
-  [564] = {.lex_state = 96, .external_lex_state = 4},
-  [565] = {.lex_state = 59, .external_lex_state = 3},
-  [566] = {.lex_state = 84, .external_lex_state = 3},
-  [567] = {.lex_state = 84, .external_lex_state = 4},
-  [568] = {.lex_state = 93, .external_lex_state = 3},
-  [569] = {.lex_state = 96, .external_lex_state = 3},
-  [570] = {.lex_state = 84, .external_lex_state = 3},
-  [571] = {.lex_state = 96, .external_lex_state = 3},
-  [572] = {.lex_state = 52, .external_lex_state = 4},
-  [573] = {.lex_state = 59, .external_lex_state = 4},
-  [574] = {.lex_state = 52, .external_lex_state = 3},
-  [575] = {.lex_state = 96, .external_lex_state = 4},
-  [576] = {.lex_state = 96, .external_lex_state = 3},
-  [577] = {.lex_state = 84, .external_lex_state = 3},
-  [578] = {.lex_state = 84, .external_lex_state = 4},
-  [579] = {.lex_state = 84, .external_lex_state = 4},
-  [580] = {.lex_state = 52, .external_lex_state = 4},
-  [581] = {.lex_state = 52, .external_lex_state = 3},
-  [582] = {.lex_state = 84, .external_lex_state = 3},
-  [583] = {.lex_state = 84, .external_lex_state = 4},
-  [584] = {.lex_state = 93, .external_lex_state = 4},
-  [585] = {.lex_state = 84, .external_lex_state = 3},
-  [586] = {.lex_state = 96, .external_lex_state = 3},
-  [587] = {.lex_state = 84, .external_lex_state = 3},
-  [588] = {.lex_state = 52, .external_lex_state = 3},
-  [589] = {.lex_state = 84, .external_lex_state = 3},
-  [590] = {.lex_state = 84, .external_lex_state = 4},
-  [591] = {.lex_state = 93, .external_lex_state = 4},
-  [592] = {.lex_state = 52, .external_lex_state = 4},
-  [593] = {.lex_state = 84, .external_lex_state = 3},
-  [594] = {.lex_state = 84, .external_lex_state = 3},
-  [595] = {.lex_state = 52, .external_lex_state = 4},
-  [596] = {.lex_state = 84, .external_lex_state = 4},
-  [597] = {.lex_state = 96, .external_lex_state = 3},
-  [598] = {.lex_state = 52, .external_lex_state = 4},
-  [599] = {.lex_state = 84, .external_lex_state = 3},
-  [600] = {.lex_state = 93, .external_lex_state = 3},
-  [601] = {.lex_state = 84, .external_lex_state = 4},
-  [602] = {.lex_state = 59, .external_lex_state = 4},
-  [603] = {.lex_state = 96, .external_lex_state = 3},
-  [604] = {.lex_state = 96, .external_lex_state = 4},
-  [605] = {.lex_state = 84, .external_lex_state = 3},
-  [606] = {.lex_state = 94, .external_lex_state = 3},
-  [607] = {.lex_state = 94, .external_lex_state = 3},
-  [608] = {.lex_state = 94, .external_lex_state = 4},
-  [609] = {.lex_state = 94, .external_lex_state = 4},
-  [610] = {.lex_state = 94, .external_lex_state = 3},
-  [611] = {.lex_state = 94, .external_lex_state = 4},
-  [612] = {.lex_state = 38, .external_lex_state = 4},
-  [613] = {.lex_state = 94, .external_lex_state = 3},
-  [614] = {.lex_state = 94, .external_lex_state = 3},
-  [615] = {.lex_state = 94, .external_lex_state = 4},
-  [616] = {.lex_state = 94, .external_lex_state = 4},
-  [617] = {.lex_state = 94, .external_lex_state = 4},
-  [618] = {.lex_state = 94, .external_lex_state = 3},
-  [619] = {.lex_state = 94, .external_lex_state = 4},
-  [620] = {.lex_state = 38, .external_lex_state = 3},
-  [621] = {.lex_state = 94, .external_lex_state = 3},
-  [622] = {.lex_state = 36, .external_lex_state = 4},
-  [623] = {.lex_state = 35, .external_lex_state = 3},
-  [624] = {.lex_state = 78, .external_lex_state = 3},
-  [625] = {.lex_state = 36, .external_lex_state = 3},
-  [626] = {.lex_state = 80, .external_lex_state = 4},
-  [627] = {.lex_state = 35, .external_lex_state = 4},
-  [628] = {.lex_state = 82, .external_lex_state = 3},
-  [629] = {.lex_state = 78, .external_lex_state = 4},
-  [630] = {.lex_state = 78, .external_lex_state = 3},
-  [631] = {.lex_state = 36, .external_lex_state = 3},
-  [632] = {.lex_state = 82, .external_lex_state = 4},
-  [633] = {.lex_state = 78, .external_lex_state = 4},
-  [634] = {.lex_state = 78, .external_lex_state = 4},
-  [635] = {.lex_state = 36, .external_lex_state = 3},
-  [636] = {.lex_state = 36, .external_lex_state = 4},
-  [637] = {.lex_state = 80, .external_lex_state = 3},
-  [638] = {.lex_state = 78, .external_lex_state = 3},
-  [639] = {.lex_state = 36, .external_lex_state = 4},
-  [640] = {.lex_state = 33, .external_lex_state = 4},
-  [641] = {.lex_state = 81, .external_lex_state = 3},
-  [642] = {.lex_state = 37, .external_lex_state = 4},
-  [643] = {.lex_state = 77, .external_lex_state = 3},
-  [644] = {.lex_state = 81, .external_lex_state = 4},
-  [645] = {.lex_state = 77, .external_lex_state = 3},
-  [646] = {.lex_state = 37, .external_lex_state = 3},
-  [647] = {.lex_state = 77, .external_lex_state = 4},
-  [648] = {.lex_state = 76, .external_lex_state = 4},
-  [649] = {.lex_state = 77, .external_lex_state = 4},
-  [650] = {.lex_state = 81, .external_lex_state = 4},
-  [651] = {.lex_state = 77, .external_lex_state = 4},
-  [652] = {.lex_state = 77, .external_lex_state = 3},
-  [653] = {.lex_state = 77, .external_lex_state = 3},
-  [654] = {.lex_state = 77, .external_lex_state = 4},
-  [655] = {.lex_state = 77, .external_lex_state = 3},
-  [656] = {.lex_state = 76, .external_lex_state = 3},
-  [657] = {.lex_state = 77, .external_lex_state = 4},
-  [658] = {.lex_state = 33, .external_lex_state = 3},
-  [659] = {.lex_state = 81, .external_lex_state = 3},
-  [660] = {.lex_state = 78, .external_lex_state = 4},
-  [661] = {.lex_state = 37, .external_lex_state = 4},
-  [662] = {.lex_state = 79, .external_lex_state = 3},
-  [663] = {.lex_state = 37, .external_lex_state = 4},
-  [664] = {.lex_state = 37, .external_lex_state = 3},
-  [665] = {.lex_state = 73, .external_lex_state = 3},
-  [666] = {.lex_state = 78, .external_lex_state = 3},
-  [667] = {.lex_state = 37, .external_lex_state = 4},
-  [668] = {.lex_state = 78, .external_lex_state = 4},
-  [669] = {.lex_state = 78, .external_lex_state = 3},
-  [670] = {.lex_state = 37, .external_lex_state = 3},
-  [671] = {.lex_state = 37, .external_lex_state = 3},
-  [672] = {.lex_state = 73, .external_lex_state = 4},
-  [673] = {.lex_state = 37, .external_lex_state = 4},
-  [674] = {.lex_state = 37, .external_lex_state = 3},
-  [675] = {.lex_state = 79, .external_lex_state = 4},
-  [676] = {.lex_state = 79, .external_lex_state = 3},
-  [677] = {.lex_state = 79, .external_lex_state = 4},
-  [678] = {.lex_state = 79, .external_lex_state = 3},
-  [679] = {.lex_state = 79, .external_lex_state = 3},
-  [680] = {.lex_state = 34, .external_lex_state = 4},
-  [681] = {.lex_state = 34, .external_lex_state = 3},
-  [682] = {.lex_state = 79, .external_lex_state = 4},
-  [683] = {.lex_state = 79, .external_lex_state = 3},
-  [684] = {.lex_state = 79, .external_lex_state = 4},
-  [685] = {.lex_state = 79, .external_lex_state = 4},
-  [686] = {.lex_state = 34, .external_lex_state = 3},
-  [687] = {.lex_state = 79, .external_lex_state = 3},
-  [688] = {.lex_state = 79, .external_lex_state = 4},
-  [689] = {.lex_state = 79, .external_lex_state = 4},
-  [690] = {.lex_state = 79, .external_lex_state = 3},
-  [691] = {.lex_state = 79, .external_lex_state = 4},
-  [692] = {.lex_state = 79, .external_lex_state = 4},
-  [693] = {.lex_state = 79, .external_lex_state = 4},
-  [694] = {.lex_state = 79, .external_lex_state = 4},
-  [695] = {.lex_state = 34, .external_lex_state = 4},
-  [696] = {.lex_state = 79, .external_lex_state = 4},
-  [697] = {.lex_state = 79, .external_lex_state = 3},
-  [698] = {.lex_state = 79, .external_lex_state = 4},
-  [699] = {.lex_state = 79, .external_lex_state = 4},
-  [700] = {.lex_state = 79, .external_lex_state = 3},
-  [701] = {.lex_state = 79, .external_lex_state = 4},
-  [702] = {.lex_state = 79, .external_lex_state = 3},
-  [703] = {.lex_state = 79, .external_lex_state = 4},
-  [704] = {.lex_state = 79, .external_lex_state = 3},
-  [705] = {.lex_state = 79, .external_lex_state = 3},
-  [706] = {.lex_state = 79, .external_lex_state = 4},
-  [707] = {.lex_state = 79, .external_lex_state = 3},
-  [708] = {.lex_state = 79, .external_lex_state = 3},
-  [709] = {.lex_state = 79, .external_lex_state = 3},
-  [710] = {.lex_state = 79, .external_lex_state = 3},
-  [711] = {.lex_state = 79, .external_lex_state = 3},
-  [712] = {.lex_state = 79, .external_lex_state = 4},
-  [713] = {.lex_state = 79, .external_lex_state = 3},
-  [714] = {.lex_state = 75, .external_lex_state = 3},
-  [715] = {.lex_state = 75, .external_lex_state = 4},
-  [716] = {.lex_state = 75, .external_lex_state = 4},
-  [717] = {.lex_state = 75, .external_lex_state = 3},
-  [718] = {.lex_state = 75, .external_lex_state = 4},
-  [719] = {.lex_state = 75, .external_lex_state = 3},
-  [720] = {.lex_state = 75, .external_lex_state = 4},
-  [721] = {.lex_state = 75, .external_lex_state = 3},
-  [722] = {.lex_state = 108, .external_lex_state = 5},
-  [723] = {.lex_state = 108, .external_lex_state = 6},
-  [724] = {.lex_state = 64},
-  [725] = {.lex_state = 109, .external_lex_state = 5},
-  [726] = {.lex_state = 64},
-  [727] = {.lex_state = 109, .external_lex_state = 6},
-  [728] = {.lex_state = 64},
-  [729] = {.lex_state = 64},
-  [730] = {.lex_state = 64},
-  [731] = {.lex_state = 64},
-  [732] = {.lex_state = 64},
-  [733] = {.lex_state = 64},
-  [734] = {.lex_state = 64},
-  [735] = {.lex_state = 64},
-  [736] = {.lex_state = 64},
-  [737] = {.lex_state = 64},
-  [738] = {.lex_state = 64},
-  [739] = {.lex_state = 64},
-  [740] = {.lex_state = 64},
-  [741] = {.lex_state = 64},
-  [742] = {.lex_state = 109, .external_lex_state = 6},
-  [743] = {.lex_state = 72, .external_lex_state = 6},
-  [744] = {.lex_state = 72, .external_lex_state = 5},
-  [745] = {.lex_state = 72, .external_lex_state = 5},
-  [746] = {.lex_state = 107, .external_lex_state = 7},
-  [747] = {.lex_state = 107, .external_lex_state = 7},
-  [748] = {.lex_state = 32, .external_lex_state = 5},
-  [749] = {.lex_state = 72, .external_lex_state = 6},
-  [750] = {.lex_state = 109, .external_lex_state = 5},
-  [751] = {.lex_state = 107, .external_lex_state = 8},
-  [752] = {.lex_state = 107, .external_lex_state = 7},
-  [753] = {.lex_state = 107, .external_lex_state = 8},
-  [754] = {.lex_state = 107, .external_lex_state = 8},
-  [755] = {.lex_state = 32, .external_lex_state = 6},
-  [756] = {.lex_state = 72, .external_lex_state = 7},
-  [757] = {.lex_state = 72, .external_lex_state = 5},
-  [758] = {.lex_state = 72, .external_lex_state = 6},
-  [759] = {.lex_state = 72, .external_lex_state = 8},
-  [760] = {.lex_state = 72, .external_lex_state = 7},
-  [761] = {.lex_state = 72, .external_lex_state = 7},
-  [762] = {.lex_state = 72, .external_lex_state = 7},
-  [763] = {.lex_state = 72, .external_lex_state = 7},
-  [764] = {.lex_state = 72, .external_lex_state = 8},
-  [765] = {.lex_state = 72, .external_lex_state = 8},
-  [766] = {.lex_state = 72, .external_lex_state = 7},
-  [767] = {.lex_state = 72, .external_lex_state = 8},
-  [768] = {.lex_state = 72, .external_lex_state = 7},
-  [769] = {.lex_state = 72, .external_lex_state = 8},
-  [770] = {.lex_state = 72, .external_lex_state = 7},
-  [771] = {.lex_state = 72, .external_lex_state = 7},
-  [772] = {.lex_state = 72, .external_lex_state = 8},
-  [773] = {.lex_state = 72, .external_lex_state = 8},
-  [774] = {.lex_state = 72, .external_lex_state = 8},
-  [775] = {.lex_state = 72, .external_lex_state = 7},
-  [776] = {.lex_state = 72},
+  [1] = {.lex_state = 71, .external_lex_state = 2},
+  [2] = {.lex_state = 42, .external_lex_state = 3},
+  [3] = {.lex_state = 42, .external_lex_state = 4},
+  [4] = {.lex_state = 42, .external_lex_state = 3},
+  [5] = {.lex_state = 42, .external_lex_state = 4},
+  [6] = {.lex_state = 39, .external_lex_state = 3},
+  [7] = {.lex_state = 86, .external_lex_state = 3},
+  [8] = {.lex_state = 86, .external_lex_state = 4},
+  [9] = {.lex_state = 39, .external_lex_state = 4},
+  [10] = {.lex_state = 86, .external_lex_state = 3},
+  [11] = {.lex_state = 86, .external_lex_state = 4},
+  [12] = {.lex_state = 39, .external_lex_state = 4},
+  [13] = {.lex_state = 39, .external_lex_state = 3},
+  [14] = {.lex_state = 83, .external_lex_state = 3},
+  [15] = {.lex_state = 83, .external_lex_state = 3},
+  [16] = {.lex_state = 83, .external_lex_state = 4},
+  [17] = {.lex_state = 83, .external_lex_state = 4},
+  [18] = {.lex_state = 42, .external_lex_state = 3},
+  [19] = {.lex_state = 42, .external_lex_state = 3},
+  [20] = {.lex_state = 42, .external_lex_state = 3},
+  [21] = {.lex_state = 42, .external_lex_state = 4},
+  [22] = {.lex_state = 42, .external_lex_state = 4},
+  [23] = {.lex_state = 42, .external_lex_state = 4},
+  [24] = {.lex_state = 86, .external_lex_state = 3},
+  [25] = {.lex_state = 86, .external_lex_state = 3},
+  [26] = {.lex_state = 86, .external_lex_state = 3},
+  [27] = {.lex_state = 86, .external_lex_state = 4},
+  [28] = {.lex_state = 86, .external_lex_state = 4},
+  [29] = {.lex_state = 86, .external_lex_state = 4},
+  [30] = {.lex_state = 71, .external_lex_state = 2},
+  [31] = {.lex_state = 71, .external_lex_state = 2},
+  [32] = {.lex_state = 71, .external_lex_state = 2},
+  [33] = {.lex_state = 71, .external_lex_state = 2},
+  [34] = {.lex_state = 42, .external_lex_state = 3},
+  [35] = {.lex_state = 42, .external_lex_state = 3},
+  [36] = {.lex_state = 42, .external_lex_state = 3},
+  [37] = {.lex_state = 42, .external_lex_state = 4},
+  [38] = {.lex_state = 42, .external_lex_state = 4},
+  [39] = {.lex_state = 42, .external_lex_state = 4},
+  [40] = {.lex_state = 39, .external_lex_state = 3},
+  [41] = {.lex_state = 39, .external_lex_state = 3},
+  [42] = {.lex_state = 39, .external_lex_state = 4},
+  [43] = {.lex_state = 39, .external_lex_state = 3},
+  [44] = {.lex_state = 39, .external_lex_state = 4},
+  [45] = {.lex_state = 39, .external_lex_state = 4},
+  [46] = {.lex_state = 86, .external_lex_state = 3},
+  [47] = {.lex_state = 86, .external_lex_state = 3},
+  [48] = {.lex_state = 86, .external_lex_state = 3},
+  [49] = {.lex_state = 86, .external_lex_state = 4},
+  [50] = {.lex_state = 86, .external_lex_state = 4},
+  [51] = {.lex_state = 86, .external_lex_state = 4},
+  [52] = {.lex_state = 83, .external_lex_state = 4},
+  [53] = {.lex_state = 78, .external_lex_state = 3},
+  [54] = {.lex_state = 83, .external_lex_state = 3},
+  [55] = {.lex_state = 83, .external_lex_state = 3},
+  [56] = {.lex_state = 83, .external_lex_state = 4},
+  [57] = {.lex_state = 78, .external_lex_state = 3},
+  [58] = {.lex_state = 83, .external_lex_state = 4},
+  [59] = {.lex_state = 83, .external_lex_state = 3},
+  [60] = {.lex_state = 78, .external_lex_state = 3},
+  [61] = {.lex_state = 78, .external_lex_state = 4},
+  [62] = {.lex_state = 78, .external_lex_state = 4},
+  [63] = {.lex_state = 78, .external_lex_state = 4},
+  [64] = {.lex_state = 42, .external_lex_state = 3},
+  [65] = {.lex_state = 42, .external_lex_state = 4},
+  [66] = {.lex_state = 86, .external_lex_state = 3},
+  [67] = {.lex_state = 39, .external_lex_state = 3},
+  [68] = {.lex_state = 86, .external_lex_state = 4},
+  [69] = {.lex_state = 39, .external_lex_state = 4},
+  [70] = {.lex_state = 42, .external_lex_state = 4},
+  [71] = {.lex_state = 63, .external_lex_state = 3},
+  [72] = {.lex_state = 83, .external_lex_state = 4},
+  [73] = {.lex_state = 42, .external_lex_state = 3},
+  [74] = {.lex_state = 63, .external_lex_state = 4},
+  [75] = {.lex_state = 83, .external_lex_state = 3},
+  [76] = {.lex_state = 63, .external_lex_state = 3},
+  [77] = {.lex_state = 63, .external_lex_state = 4},
+  [78] = {.lex_state = 63, .external_lex_state = 4},
+  [79] = {.lex_state = 63, .external_lex_state = 3},
+  [80] = {.lex_state = 39, .external_lex_state = 3},
+  [81] = {.lex_state = 62, .external_lex_state = 3},
+  [82] = {.lex_state = 62, .external_lex_state = 3},
+  [83] = {.lex_state = 62, .external_lex_state = 3},
+  [84] = {.lex_state = 65, .external_lex_state = 3},
+  [85] = {.lex_state = 62, .external_lex_state = 4},
+  [86] = {.lex_state = 86, .external_lex_state = 4},
+  [87] = {.lex_state = 62, .external_lex_state = 4},
+  [88] = {.lex_state = 39, .external_lex_state = 4},
+  [89] = {.lex_state = 62, .external_lex_state = 4},
+  [90] = {.lex_state = 65, .external_lex_state = 4},
+  [91] = {.lex_state = 103, .external_lex_state = 3},
+  [92] = {.lex_state = 103, .external_lex_state = 3},
+  [93] = {.lex_state = 103, .external_lex_state = 3},
+  [94] = {.lex_state = 103, .external_lex_state = 4},
+  [95] = {.lex_state = 103, .external_lex_state = 4},
+  [96] = {.lex_state = 103, .external_lex_state = 4},
+  [97] = {.lex_state = 86, .external_lex_state = 3},
+  [98] = {.lex_state = 102, .external_lex_state = 3},
+  [99] = {.lex_state = 102, .external_lex_state = 3},
+  [100] = {.lex_state = 102, .external_lex_state = 3},
+  [101] = {.lex_state = 42, .external_lex_state = 3},
+  [102] = {.lex_state = 42, .external_lex_state = 3},
+  [103] = {.lex_state = 64, .external_lex_state = 4},
+  [104] = {.lex_state = 42, .external_lex_state = 4},
+  [105] = {.lex_state = 42, .external_lex_state = 4},
+  [106] = {.lex_state = 42, .external_lex_state = 4},
+  [107] = {.lex_state = 105, .external_lex_state = 4},
+  [108] = {.lex_state = 102, .external_lex_state = 4},
+  [109] = {.lex_state = 102, .external_lex_state = 4},
+  [110] = {.lex_state = 102, .external_lex_state = 4},
+  [111] = {.lex_state = 83, .external_lex_state = 4},
+  [112] = {.lex_state = 42, .external_lex_state = 3},
+  [113] = {.lex_state = 83, .external_lex_state = 3},
+  [114] = {.lex_state = 64, .external_lex_state = 3},
+  [115] = {.lex_state = 105, .external_lex_state = 3},
+  [116] = {.lex_state = 49, .external_lex_state = 4},
+  [117] = {.lex_state = 39, .external_lex_state = 3},
+  [118] = {.lex_state = 39, .external_lex_state = 3},
+  [119] = {.lex_state = 86, .external_lex_state = 3},
+  [120] = {.lex_state = 104, .external_lex_state = 4},
+  [121] = {.lex_state = 86, .external_lex_state = 3},
+  [122] = {.lex_state = 74, .external_lex_state = 3},
+  [123] = {.lex_state = 86, .external_lex_state = 3},
+  [124] = {.lex_state = 47, .external_lex_state = 3},
+  [125] = {.lex_state = 41, .external_lex_state = 3},
+  [126] = {.lex_state = 41, .external_lex_state = 3},
+  [127] = {.lex_state = 39, .external_lex_state = 4},
+  [128] = {.lex_state = 74, .external_lex_state = 4},
+  [129] = {.lex_state = 53, .external_lex_state = 3},
+  [130] = {.lex_state = 74, .external_lex_state = 3},
+  [131] = {.lex_state = 43, .external_lex_state = 4},
+  [132] = {.lex_state = 53, .external_lex_state = 4},
+  [133] = {.lex_state = 41, .external_lex_state = 4},
+  [134] = {.lex_state = 47, .external_lex_state = 4},
+  [135] = {.lex_state = 41, .external_lex_state = 4},
+  [136] = {.lex_state = 74, .external_lex_state = 3},
+  [137] = {.lex_state = 41, .external_lex_state = 4},
+  [138] = {.lex_state = 74, .external_lex_state = 4},
+  [139] = {.lex_state = 39, .external_lex_state = 4},
+  [140] = {.lex_state = 86, .external_lex_state = 4},
+  [141] = {.lex_state = 49, .external_lex_state = 4},
+  [142] = {.lex_state = 86, .external_lex_state = 4},
+  [143] = {.lex_state = 39, .external_lex_state = 3},
+  [144] = {.lex_state = 86, .external_lex_state = 4},
+  [145] = {.lex_state = 53, .external_lex_state = 3},
+  [146] = {.lex_state = 43, .external_lex_state = 3},
+  [147] = {.lex_state = 49, .external_lex_state = 3},
+  [148] = {.lex_state = 41, .external_lex_state = 3},
+  [149] = {.lex_state = 104, .external_lex_state = 3},
+  [150] = {.lex_state = 53, .external_lex_state = 4},
+  [151] = {.lex_state = 74, .external_lex_state = 4},
+  [152] = {.lex_state = 53, .external_lex_state = 3},
+  [153] = {.lex_state = 53, .external_lex_state = 4},
+  [154] = {.lex_state = 49, .external_lex_state = 3},
+  [155] = {.lex_state = 39, .external_lex_state = 4},
+  [156] = {.lex_state = 85, .external_lex_state = 3},
+  [157] = {.lex_state = 51, .external_lex_state = 3},
+  [158] = {.lex_state = 51, .external_lex_state = 4},
+  [159] = {.lex_state = 46, .external_lex_state = 3},
+  [160] = {.lex_state = 51, .external_lex_state = 3},
+  [161] = {.lex_state = 51, .external_lex_state = 4},
+  [162] = {.lex_state = 46, .external_lex_state = 3},
+  [163] = {.lex_state = 51, .external_lex_state = 4},
+  [164] = {.lex_state = 48, .external_lex_state = 3},
+  [165] = {.lex_state = 95, .external_lex_state = 3},
+  [166] = {.lex_state = 95, .external_lex_state = 3},
+  [167] = {.lex_state = 95, .external_lex_state = 3},
+  [168] = {.lex_state = 83, .external_lex_state = 3},
+  [169] = {.lex_state = 38, .external_lex_state = 3},
+  [170] = {.lex_state = 87, .external_lex_state = 3},
+  [171] = {.lex_state = 83, .external_lex_state = 3},
+  [172] = {.lex_state = 83, .external_lex_state = 3},
+  [173] = {.lex_state = 48, .external_lex_state = 4},
+  [174] = {.lex_state = 91, .external_lex_state = 3},
+  [175] = {.lex_state = 85, .external_lex_state = 3},
+  [176] = {.lex_state = 85, .external_lex_state = 3},
+  [177] = {.lex_state = 45, .external_lex_state = 3},
+  [178] = {.lex_state = 38, .external_lex_state = 3},
+  [179] = {.lex_state = 40, .external_lex_state = 3},
+  [180] = {.lex_state = 48, .external_lex_state = 4},
+  [181] = {.lex_state = 38, .external_lex_state = 3},
+  [182] = {.lex_state = 48, .external_lex_state = 3},
+  [183] = {.lex_state = 40, .external_lex_state = 4},
+  [184] = {.lex_state = 52, .external_lex_state = 3},
+  [185] = {.lex_state = 52, .external_lex_state = 3},
+  [186] = {.lex_state = 38, .external_lex_state = 4},
+  [187] = {.lex_state = 45, .external_lex_state = 4},
+  [188] = {.lex_state = 38, .external_lex_state = 4},
+  [189] = {.lex_state = 38, .external_lex_state = 4},
+  [190] = {.lex_state = 52, .external_lex_state = 4},
+  [191] = {.lex_state = 95, .external_lex_state = 4},
+  [192] = {.lex_state = 57, .external_lex_state = 4},
+  [193] = {.lex_state = 52, .external_lex_state = 4},
+  [194] = {.lex_state = 95, .external_lex_state = 4},
+  [195] = {.lex_state = 52, .external_lex_state = 4},
+  [196] = {.lex_state = 95, .external_lex_state = 4},
+  [197] = {.lex_state = 83, .external_lex_state = 4},
+  [198] = {.lex_state = 46, .external_lex_state = 4},
+  [199] = {.lex_state = 87, .external_lex_state = 4},
+  [200] = {.lex_state = 83, .external_lex_state = 4},
+  [201] = {.lex_state = 46, .external_lex_state = 4},
+  [202] = {.lex_state = 57, .external_lex_state = 3},
+  [203] = {.lex_state = 52, .external_lex_state = 3},
+  [204] = {.lex_state = 83, .external_lex_state = 4},
+  [205] = {.lex_state = 85, .external_lex_state = 4},
+  [206] = {.lex_state = 91, .external_lex_state = 4},
+  [207] = {.lex_state = 85, .external_lex_state = 4},
+  [208] = {.lex_state = 85, .external_lex_state = 4},
+  [209] = {.lex_state = 48, .external_lex_state = 3},
+  [210] = {.lex_state = 48, .external_lex_state = 3},
+  [211] = {.lex_state = 48, .external_lex_state = 4},
+  [212] = {.lex_state = 48, .external_lex_state = 4},
+  [213] = {.lex_state = 51, .external_lex_state = 3},
+  [214] = {.lex_state = 44, .external_lex_state = 3},
+  [215] = {.lex_state = 50, .external_lex_state = 4},
+  [216] = {.lex_state = 42, .external_lex_state = 4},
+  [217] = {.lex_state = 94, .external_lex_state = 3},
+  [218] = {.lex_state = 42, .external_lex_state = 4},
+  [219] = {.lex_state = 42, .external_lex_state = 4},
+  [220] = {.lex_state = 99, .external_lex_state = 3},
+  [221] = {.lex_state = 94, .external_lex_state = 3},
+  [222] = {.lex_state = 50, .external_lex_state = 3},
+  [223] = {.lex_state = 94, .external_lex_state = 3},
+  [224] = {.lex_state = 50, .external_lex_state = 3},
+  [225] = {.lex_state = 42, .external_lex_state = 3},
+  [226] = {.lex_state = 42, .external_lex_state = 3},
+  [227] = {.lex_state = 78, .external_lex_state = 4},
+  [228] = {.lex_state = 93, .external_lex_state = 3},
+  [229] = {.lex_state = 93, .external_lex_state = 4},
+  [230] = {.lex_state = 90, .external_lex_state = 3},
+  [231] = {.lex_state = 44, .external_lex_state = 3},
+  [232] = {.lex_state = 84, .external_lex_state = 3},
+  [233] = {.lex_state = 93, .external_lex_state = 4},
+  [234] = {.lex_state = 90, .external_lex_state = 3},
+  [235] = {.lex_state = 55, .external_lex_state = 3},
+  [236] = {.lex_state = 93, .external_lex_state = 4},
+  [237] = {.lex_state = 42, .external_lex_state = 3},
+  [238] = {.lex_state = 82, .external_lex_state = 3},
+  [239] = {.lex_state = 42, .external_lex_state = 3},
+  [240] = {.lex_state = 89, .external_lex_state = 3},
+  [241] = {.lex_state = 82, .external_lex_state = 3},
+  [242] = {.lex_state = 61, .external_lex_state = 3},
+  [243] = {.lex_state = 42, .external_lex_state = 4},
+  [244] = {.lex_state = 82, .external_lex_state = 3},
+  [245] = {.lex_state = 78, .external_lex_state = 3},
+  [246] = {.lex_state = 42, .external_lex_state = 4},
+  [247] = {.lex_state = 61, .external_lex_state = 4},
+  [248] = {.lex_state = 61, .external_lex_state = 4},
+  [249] = {.lex_state = 61, .external_lex_state = 3},
+  [250] = {.lex_state = 42, .external_lex_state = 4},
+  [251] = {.lex_state = 42, .external_lex_state = 4},
+  [252] = {.lex_state = 42, .external_lex_state = 3},
+  [253] = {.lex_state = 42, .external_lex_state = 4},
+  [254] = {.lex_state = 93, .external_lex_state = 3},
+  [255] = {.lex_state = 44, .external_lex_state = 4},
+  [256] = {.lex_state = 42, .external_lex_state = 3},
+  [257] = {.lex_state = 44, .external_lex_state = 4},
+  [258] = {.lex_state = 42, .external_lex_state = 4},
+  [259] = {.lex_state = 42, .external_lex_state = 3},
+  [260] = {.lex_state = 41, .external_lex_state = 3},
+  [261] = {.lex_state = 42, .external_lex_state = 4},
+  [262] = {.lex_state = 56, .external_lex_state = 4},
+  [263] = {.lex_state = 56, .external_lex_state = 4},
+  [264] = {.lex_state = 93, .external_lex_state = 3},
+  [265] = {.lex_state = 42, .external_lex_state = 3},
+  [266] = {.lex_state = 56, .external_lex_state = 3},
+  [267] = {.lex_state = 41, .external_lex_state = 4},
+  [268] = {.lex_state = 41, .external_lex_state = 3},
+  [269] = {.lex_state = 41, .external_lex_state = 4},
+  [270] = {.lex_state = 94, .external_lex_state = 4},
+  [271] = {.lex_state = 99, .external_lex_state = 4},
+  [272] = {.lex_state = 94, .external_lex_state = 4},
+  [273] = {.lex_state = 84, .external_lex_state = 4},
+  [274] = {.lex_state = 94, .external_lex_state = 4},
+  [275] = {.lex_state = 50, .external_lex_state = 4},
+  [276] = {.lex_state = 90, .external_lex_state = 4},
+  [277] = {.lex_state = 50, .external_lex_state = 3},
+  [278] = {.lex_state = 90, .external_lex_state = 4},
+  [279] = {.lex_state = 82, .external_lex_state = 4},
+  [280] = {.lex_state = 89, .external_lex_state = 4},
+  [281] = {.lex_state = 82, .external_lex_state = 4},
+  [282] = {.lex_state = 82, .external_lex_state = 4},
+  [283] = {.lex_state = 42, .external_lex_state = 3},
+  [284] = {.lex_state = 42, .external_lex_state = 3},
+  [285] = {.lex_state = 42, .external_lex_state = 4},
+  [286] = {.lex_state = 42, .external_lex_state = 3},
+  [287] = {.lex_state = 42, .external_lex_state = 3},
+  [288] = {.lex_state = 42, .external_lex_state = 4},
+  [289] = {.lex_state = 42, .external_lex_state = 3},
+  [290] = {.lex_state = 42, .external_lex_state = 4},
+  [291] = {.lex_state = 55, .external_lex_state = 4},
+  [292] = {.lex_state = 42, .external_lex_state = 4},
+  [293] = {.lex_state = 56, .external_lex_state = 3},
+  [294] = {.lex_state = 50, .external_lex_state = 4},
+  [295] = {.lex_state = 42, .external_lex_state = 3},
+  [296] = {.lex_state = 52, .external_lex_state = 3},
+  [297] = {.lex_state = 38, .external_lex_state = 3},
+  [298] = {.lex_state = 86, .external_lex_state = 4},
+  [299] = {.lex_state = 97, .external_lex_state = 4},
+  [300] = {.lex_state = 92, .external_lex_state = 4},
+  [301] = {.lex_state = 97, .external_lex_state = 3},
+  [302] = {.lex_state = 42, .external_lex_state = 3},
+  [303] = {.lex_state = 42, .external_lex_state = 4},
+  [304] = {.lex_state = 92, .external_lex_state = 4},
+  [305] = {.lex_state = 92, .external_lex_state = 3},
+  [306] = {.lex_state = 42, .external_lex_state = 4},
+  [307] = {.lex_state = 42, .external_lex_state = 3},
+  [308] = {.lex_state = 42, .external_lex_state = 3},
+  [309] = {.lex_state = 42, .external_lex_state = 4},
+  [310] = {.lex_state = 42, .external_lex_state = 3},
+  [311] = {.lex_state = 42, .external_lex_state = 4},
+  [312] = {.lex_state = 42, .external_lex_state = 4},
+  [313] = {.lex_state = 60, .external_lex_state = 4},
+  [314] = {.lex_state = 42, .external_lex_state = 4},
+  [315] = {.lex_state = 42, .external_lex_state = 4},
+  [316] = {.lex_state = 42, .external_lex_state = 3},
+  [317] = {.lex_state = 42, .external_lex_state = 4},
+  [318] = {.lex_state = 38, .external_lex_state = 4},
+  [319] = {.lex_state = 39, .external_lex_state = 4},
+  [320] = {.lex_state = 86, .external_lex_state = 4},
+  [321] = {.lex_state = 42, .external_lex_state = 4},
+  [322] = {.lex_state = 42, .external_lex_state = 4},
+  [323] = {.lex_state = 42, .external_lex_state = 3},
+  [324] = {.lex_state = 98, .external_lex_state = 3},
+  [325] = {.lex_state = 38, .external_lex_state = 4},
+  [326] = {.lex_state = 86, .external_lex_state = 3},
+  [327] = {.lex_state = 85, .external_lex_state = 3},
+  [328] = {.lex_state = 101, .external_lex_state = 3},
+  [329] = {.lex_state = 54, .external_lex_state = 3},
+  [330] = {.lex_state = 42, .external_lex_state = 3},
+  [331] = {.lex_state = 54, .external_lex_state = 3},
+  [332] = {.lex_state = 42, .external_lex_state = 4},
+  [333] = {.lex_state = 101, .external_lex_state = 4},
+  [334] = {.lex_state = 39, .external_lex_state = 3},
+  [335] = {.lex_state = 52, .external_lex_state = 4},
+  [336] = {.lex_state = 42, .external_lex_state = 4},
+  [337] = {.lex_state = 39, .external_lex_state = 3},
+  [338] = {.lex_state = 42, .external_lex_state = 4},
+  [339] = {.lex_state = 101, .external_lex_state = 4},
+  [340] = {.lex_state = 42, .external_lex_state = 3},
+  [341] = {.lex_state = 52, .external_lex_state = 4},
+  [342] = {.lex_state = 42, .external_lex_state = 4},
+  [343] = {.lex_state = 42, .external_lex_state = 4},
+  [344] = {.lex_state = 60, .external_lex_state = 4},
+  [345] = {.lex_state = 42, .external_lex_state = 4},
+  [346] = {.lex_state = 42, .external_lex_state = 4},
+  [347] = {.lex_state = 85, .external_lex_state = 3},
+  [348] = {.lex_state = 42, .external_lex_state = 3},
+  [349] = {.lex_state = 86, .external_lex_state = 4},
+  [350] = {.lex_state = 39, .external_lex_state = 4},
+  [351] = {.lex_state = 86, .external_lex_state = 4},
+  [352] = {.lex_state = 86, .external_lex_state = 4},
+  [353] = {.lex_state = 42, .external_lex_state = 4},
+  [354] = {.lex_state = 42, .external_lex_state = 4},
+  [355] = {.lex_state = 86, .external_lex_state = 4},
+  [356] = {.lex_state = 86, .external_lex_state = 3},
+  [357] = {.lex_state = 92, .external_lex_state = 3},
+  [358] = {.lex_state = 101, .external_lex_state = 3},
+  [359] = {.lex_state = 42, .external_lex_state = 3},
+  [360] = {.lex_state = 42, .external_lex_state = 4},
+  [361] = {.lex_state = 42, .external_lex_state = 3},
+  [362] = {.lex_state = 98, .external_lex_state = 4},
+  [363] = {.lex_state = 42, .external_lex_state = 3},
+  [364] = {.lex_state = 88, .external_lex_state = 3},
+  [365] = {.lex_state = 74, .external_lex_state = 4},
+  [366] = {.lex_state = 42, .external_lex_state = 3},
+  [367] = {.lex_state = 42, .external_lex_state = 3},
+  [368] = {.lex_state = 98, .external_lex_state = 4},
+  [369] = {.lex_state = 98, .external_lex_state = 3},
+  [370] = {.lex_state = 42, .external_lex_state = 3},
+  [371] = {.lex_state = 42, .external_lex_state = 3},
+  [372] = {.lex_state = 86, .external_lex_state = 3},
+  [373] = {.lex_state = 42, .external_lex_state = 3},
+  [374] = {.lex_state = 42, .external_lex_state = 4},
+  [375] = {.lex_state = 86, .external_lex_state = 3},
+  [376] = {.lex_state = 85, .external_lex_state = 4},
+  [377] = {.lex_state = 88, .external_lex_state = 3},
+  [378] = {.lex_state = 42, .external_lex_state = 3},
+  [379] = {.lex_state = 85, .external_lex_state = 4},
+  [380] = {.lex_state = 42, .external_lex_state = 4},
+  [381] = {.lex_state = 88, .external_lex_state = 4},
+  [382] = {.lex_state = 42, .external_lex_state = 3},
+  [383] = {.lex_state = 42, .external_lex_state = 4},
+  [384] = {.lex_state = 88, .external_lex_state = 4},
+  [385] = {.lex_state = 38, .external_lex_state = 3},
+  [386] = {.lex_state = 42, .external_lex_state = 3},
+  [387] = {.lex_state = 74, .external_lex_state = 3},
+  [388] = {.lex_state = 54, .external_lex_state = 4},
+  [389] = {.lex_state = 39, .external_lex_state = 3},
+  [390] = {.lex_state = 52, .external_lex_state = 3},
+  [391] = {.lex_state = 60, .external_lex_state = 3},
+  [392] = {.lex_state = 42, .external_lex_state = 3},
+  [393] = {.lex_state = 42, .external_lex_state = 3},
+  [394] = {.lex_state = 86, .external_lex_state = 3},
+  [395] = {.lex_state = 42, .external_lex_state = 3},
+  [396] = {.lex_state = 42, .external_lex_state = 4},
+  [397] = {.lex_state = 42, .external_lex_state = 4},
+  [398] = {.lex_state = 42, .external_lex_state = 3},
+  [399] = {.lex_state = 60, .external_lex_state = 3},
+  [400] = {.lex_state = 42, .external_lex_state = 4},
+  [401] = {.lex_state = 42, .external_lex_state = 3},
+  [402] = {.lex_state = 54, .external_lex_state = 4},
+  [403] = {.lex_state = 42, .external_lex_state = 3},
+  [404] = {.lex_state = 42, .external_lex_state = 4},
+  [405] = {.lex_state = 42, .external_lex_state = 3},
+  [406] = {.lex_state = 42, .external_lex_state = 4},
+  [407] = {.lex_state = 92, .external_lex_state = 3},
+  [408] = {.lex_state = 42, .external_lex_state = 4},
+  [409] = {.lex_state = 42, .external_lex_state = 3},
+  [410] = {.lex_state = 42, .external_lex_state = 3},
+  [411] = {.lex_state = 42, .external_lex_state = 3},
+  [412] = {.lex_state = 39, .external_lex_state = 4},
+  [413] = {.lex_state = 42, .external_lex_state = 4},
+  [414] = {.lex_state = 42, .external_lex_state = 4},
+  [415] = {.lex_state = 42, .external_lex_state = 3},
+  [416] = {.lex_state = 92, .external_lex_state = 4},
+  [417] = {.lex_state = 42, .external_lex_state = 4},
+  [418] = {.lex_state = 42, .external_lex_state = 3},
+  [419] = {.lex_state = 86, .external_lex_state = 3},
+  [420] = {.lex_state = 39, .external_lex_state = 4},
+  [421] = {.lex_state = 86, .external_lex_state = 3},
+  [422] = {.lex_state = 96, .external_lex_state = 3},
+  [423] = {.lex_state = 39, .external_lex_state = 3},
+  [424] = {.lex_state = 86, .external_lex_state = 3},
+  [425] = {.lex_state = 86, .external_lex_state = 3},
+  [426] = {.lex_state = 86, .external_lex_state = 3},
+  [427] = {.lex_state = 50, .external_lex_state = 4},
+  [428] = {.lex_state = 39, .external_lex_state = 3},
+  [429] = {.lex_state = 86, .external_lex_state = 3},
+  [430] = {.lex_state = 50, .external_lex_state = 4},
+  [431] = {.lex_state = 86, .external_lex_state = 3},
+  [432] = {.lex_state = 86, .external_lex_state = 3},
+  [433] = {.lex_state = 86, .external_lex_state = 3},
+  [434] = {.lex_state = 86, .external_lex_state = 3},
+  [435] = {.lex_state = 86, .external_lex_state = 3},
+  [436] = {.lex_state = 86, .external_lex_state = 4},
+  [437] = {.lex_state = 59, .external_lex_state = 3},
+  [438] = {.lex_state = 53, .external_lex_state = 3},
+  [439] = {.lex_state = 39, .external_lex_state = 4},
+  [440] = {.lex_state = 94, .external_lex_state = 3},
+  [441] = {.lex_state = 86, .external_lex_state = 3},
+  [442] = {.lex_state = 94, .external_lex_state = 3},
+  [443] = {.lex_state = 86, .external_lex_state = 3},
+  [444] = {.lex_state = 83, .external_lex_state = 3},
+  [445] = {.lex_state = 53, .external_lex_state = 3},
+  [446] = {.lex_state = 39, .external_lex_state = 3},
+  [447] = {.lex_state = 53, .external_lex_state = 3},
+  [448] = {.lex_state = 100, .external_lex_state = 4},
+  [449] = {.lex_state = 39, .external_lex_state = 4},
+  [450] = {.lex_state = 86, .external_lex_state = 3},
+  [451] = {.lex_state = 100, .external_lex_state = 4},
+  [452] = {.lex_state = 39, .external_lex_state = 3},
+  [453] = {.lex_state = 39, .external_lex_state = 4},
+  [454] = {.lex_state = 83, .external_lex_state = 4},
+  [455] = {.lex_state = 39, .external_lex_state = 4},
+  [456] = {.lex_state = 39, .external_lex_state = 4},
+  [457] = {.lex_state = 86, .external_lex_state = 4},
+  [458] = {.lex_state = 86, .external_lex_state = 4},
+  [459] = {.lex_state = 82, .external_lex_state = 3},
+  [460] = {.lex_state = 39, .external_lex_state = 3},
+  [461] = {.lex_state = 39, .external_lex_state = 4},
+  [462] = {.lex_state = 53, .external_lex_state = 3},
+  [463] = {.lex_state = 39, .external_lex_state = 4},
+  [464] = {.lex_state = 82, .external_lex_state = 3},
+  [465] = {.lex_state = 39, .external_lex_state = 3},
+  [466] = {.lex_state = 53, .external_lex_state = 3},
+  [467] = {.lex_state = 53, .external_lex_state = 4},
+  [468] = {.lex_state = 53, .external_lex_state = 4},
+  [469] = {.lex_state = 53, .external_lex_state = 4},
+  [470] = {.lex_state = 53, .external_lex_state = 4},
+  [471] = {.lex_state = 53, .external_lex_state = 4},
+  [472] = {.lex_state = 86, .external_lex_state = 3},
+  [473] = {.lex_state = 86, .external_lex_state = 3},
+  [474] = {.lex_state = 96, .external_lex_state = 4},
+  [475] = {.lex_state = 86, .external_lex_state = 3},
+  [476] = {.lex_state = 86, .external_lex_state = 4},
+  [477] = {.lex_state = 39, .external_lex_state = 3},
+  [478] = {.lex_state = 86, .external_lex_state = 4},
+  [479] = {.lex_state = 96, .external_lex_state = 4},
+  [480] = {.lex_state = 39, .external_lex_state = 3},
+  [481] = {.lex_state = 86, .external_lex_state = 3},
+  [482] = {.lex_state = 39, .external_lex_state = 4},
+  [483] = {.lex_state = 86, .external_lex_state = 3},
+  [484] = {.lex_state = 39, .external_lex_state = 3},
+  [485] = {.lex_state = 39, .external_lex_state = 3},
+  [486] = {.lex_state = 100, .external_lex_state = 3},
+  [487] = {.lex_state = 39, .external_lex_state = 4},
+  [488] = {.lex_state = 53, .external_lex_state = 3},
+  [489] = {.lex_state = 39, .external_lex_state = 4},
+  [490] = {.lex_state = 39, .external_lex_state = 3},
+  [491] = {.lex_state = 86, .external_lex_state = 3},
+  [492] = {.lex_state = 53, .external_lex_state = 4},
+  [493] = {.lex_state = 100, .external_lex_state = 3},
+  [494] = {.lex_state = 53, .external_lex_state = 4},
+  [495] = {.lex_state = 53, .external_lex_state = 3},
+  [496] = {.lex_state = 50, .external_lex_state = 3},
+  [497] = {.lex_state = 86, .external_lex_state = 4},
+  [498] = {.lex_state = 86, .external_lex_state = 3},
+  [499] = {.lex_state = 86, .external_lex_state = 4},
+  [500] = {.lex_state = 86, .external_lex_state = 4},
+  [501] = {.lex_state = 86, .external_lex_state = 4},
+  [502] = {.lex_state = 39, .external_lex_state = 3},
+  [503] = {.lex_state = 86, .external_lex_state = 4},
+  [504] = {.lex_state = 94, .external_lex_state = 4},
+  [505] = {.lex_state = 86, .external_lex_state = 4},
+  [506] = {.lex_state = 86, .external_lex_state = 4},
+  [507] = {.lex_state = 86, .external_lex_state = 4},
+  [508] = {.lex_state = 86, .external_lex_state = 4},
+  [509] = {.lex_state = 94, .external_lex_state = 4},
+  [510] = {.lex_state = 86, .external_lex_state = 4},
+  [511] = {.lex_state = 86, .external_lex_state = 4},
+  [512] = {.lex_state = 59, .external_lex_state = 4},
+  [513] = {.lex_state = 86, .external_lex_state = 3},
+  [514] = {.lex_state = 86, .external_lex_state = 4},
+  [515] = {.lex_state = 86, .external_lex_state = 3},
+  [516] = {.lex_state = 39, .external_lex_state = 4},
+  [517] = {.lex_state = 39, .external_lex_state = 4},
+  [518] = {.lex_state = 82, .external_lex_state = 4},
+  [519] = {.lex_state = 86, .external_lex_state = 3},
+  [520] = {.lex_state = 82, .external_lex_state = 4},
+  [521] = {.lex_state = 39, .external_lex_state = 3},
+  [522] = {.lex_state = 39, .external_lex_state = 4},
+  [523] = {.lex_state = 39, .external_lex_state = 3},
+  [524] = {.lex_state = 96, .external_lex_state = 3},
+  [525] = {.lex_state = 86, .external_lex_state = 4},
+  [526] = {.lex_state = 86, .external_lex_state = 4},
+  [527] = {.lex_state = 39, .external_lex_state = 3},
+  [528] = {.lex_state = 39, .external_lex_state = 3},
+  [529] = {.lex_state = 39, .external_lex_state = 4},
+  [530] = {.lex_state = 86, .external_lex_state = 4},
+  [531] = {.lex_state = 86, .external_lex_state = 4},
+  [532] = {.lex_state = 86, .external_lex_state = 4},
+  [533] = {.lex_state = 86, .external_lex_state = 3},
+  [534] = {.lex_state = 86, .external_lex_state = 4},
+  [535] = {.lex_state = 39, .external_lex_state = 4},
+  [536] = {.lex_state = 50, .external_lex_state = 3},
+  [537] = {.lex_state = 86, .external_lex_state = 4},
+  [538] = {.lex_state = 86, .external_lex_state = 4},
+  [539] = {.lex_state = 86, .external_lex_state = 4},
+  [540] = {.lex_state = 86, .external_lex_state = 3},
+  [541] = {.lex_state = 86, .external_lex_state = 3},
+  [542] = {.lex_state = 51, .external_lex_state = 4},
+  [543] = {.lex_state = 95, .external_lex_state = 4},
+  [544] = {.lex_state = 83, .external_lex_state = 4},
+  [545] = {.lex_state = 95, .external_lex_state = 4},
+  [546] = {.lex_state = 83, .external_lex_state = 4},
+  [547] = {.lex_state = 95, .external_lex_state = 4},
+  [548] = {.lex_state = 58, .external_lex_state = 3},
+  [549] = {.lex_state = 83, .external_lex_state = 4},
+  [550] = {.lex_state = 83, .external_lex_state = 3},
+  [551] = {.lex_state = 83, .external_lex_state = 4},
+  [552] = {.lex_state = 83, .external_lex_state = 4},
+  [553] = {.lex_state = 51, .external_lex_state = 3},
+  [554] = {.lex_state = 51, .external_lex_state = 3},
+  [555] = {.lex_state = 83, .external_lex_state = 4},
+  [556] = {.lex_state = 83, .external_lex_state = 4},
+  [557] = {.lex_state = 83, .external_lex_state = 3},
+  [558] = {.lex_state = 83, .external_lex_state = 3},
+  [559] = {.lex_state = 95, .external_lex_state = 3},
+  [560] = {.lex_state = 95, .external_lex_state = 4},
+  [561] = {.lex_state = 51, .external_lex_state = 4},
+  [562] = {.lex_state = 51, .external_lex_state = 3},
+  [563] = {.lex_state = 51, .external_lex_state = 3},
+  [564] = {.lex_state = 95, .external_lex_state = 4},
+  [565] = {.lex_state = 58, .external_lex_state = 3},
+  [566] = {.lex_state = 83, .external_lex_state = 3},
+  [567] = {.lex_state = 83, .external_lex_state = 4},
+  [568] = {.lex_state = 92, .external_lex_state = 3},
+  [569] = {.lex_state = 95, .external_lex_state = 3},
+  [570] = {.lex_state = 83, .external_lex_state = 3},
+  [571] = {.lex_state = 95, .external_lex_state = 3},
+  [572] = {.lex_state = 51, .external_lex_state = 4},
+  [573] = {.lex_state = 58, .external_lex_state = 4},
+  [574] = {.lex_state = 51, .external_lex_state = 3},
+  [575] = {.lex_state = 95, .external_lex_state = 4},
+  [576] = {.lex_state = 95, .external_lex_state = 3},
+  [577] = {.lex_state = 83, .external_lex_state = 3},
+  [578] = {.lex_state = 83, .external_lex_state = 4},
+  [579] = {.lex_state = 83, .external_lex_state = 4},
+  [580] = {.lex_state = 51, .external_lex_state = 4},
+  [581] = {.lex_state = 51, .external_lex_state = 3},
+  [582] = {.lex_state = 83, .external_lex_state = 3},
+  [583] = {.lex_state = 83, .external_lex_state = 4},
+  [584] = {.lex_state = 92, .external_lex_state = 4},
+  [585] = {.lex_state = 83, .external_lex_state = 3},
+  [586] = {.lex_state = 95, .external_lex_state = 3},
+  [587] = {.lex_state = 83, .external_lex_state = 3},
+  [588] = {.lex_state = 51, .external_lex_state = 3},
+  [589] = {.lex_state = 83, .external_lex_state = 3},
+  [590] = {.lex_state = 83, .external_lex_state = 4},
+  [591] = {.lex_state = 92, .external_lex_state = 4},
+  [592] = {.lex_state = 51, .external_lex_state = 4},
+  [593] = {.lex_state = 83, .external_lex_state = 3},
+  [594] = {.lex_state = 83, .external_lex_state = 3},
+  [595] = {.lex_state = 51, .external_lex_state = 4},
+  [596] = {.lex_state = 83, .external_lex_state = 4},
+  [597] = {.lex_state = 95, .external_lex_state = 3},
+  [598] = {.lex_state = 51, .external_lex_state = 4},
+  [599] = {.lex_state = 83, .external_lex_state = 3},
+  [600] = {.lex_state = 92, .external_lex_state = 3},
+  [601] = {.lex_state = 83, .external_lex_state = 4},
+  [602] = {.lex_state = 58, .external_lex_state = 4},
+  [603] = {.lex_state = 95, .external_lex_state = 3},
+  [604] = {.lex_state = 95, .external_lex_state = 4},
+  [605] = {.lex_state = 83, .external_lex_state = 3},
+  [606] = {.lex_state = 93, .external_lex_state = 3},
+  [607] = {.lex_state = 93, .external_lex_state = 3},
+  [608] = {.lex_state = 93, .external_lex_state = 4},
+  [609] = {.lex_state = 93, .external_lex_state = 4},
+  [610] = {.lex_state = 93, .external_lex_state = 3},
+  [611] = {.lex_state = 93, .external_lex_state = 4},
+  [612] = {.lex_state = 37, .external_lex_state = 4},
+  [613] = {.lex_state = 93, .external_lex_state = 3},
+  [614] = {.lex_state = 93, .external_lex_state = 3},
+  [615] = {.lex_state = 93, .external_lex_state = 4},
+  [616] = {.lex_state = 93, .external_lex_state = 4},
+  [617] = {.lex_state = 93, .external_lex_state = 4},
+  [618] = {.lex_state = 93, .external_lex_state = 3},
+  [619] = {.lex_state = 93, .external_lex_state = 4},
+  [620] = {.lex_state = 37, .external_lex_state = 3},
+  [621] = {.lex_state = 93, .external_lex_state = 3},
+  [622] = {.lex_state = 35, .external_lex_state = 4},
+  [623] = {.lex_state = 34, .external_lex_state = 3},
+  [624] = {.lex_state = 77, .external_lex_state = 3},
+  [625] = {.lex_state = 35, .external_lex_state = 3},
+  [626] = {.lex_state = 79, .external_lex_state = 4},
+  [627] = {.lex_state = 34, .external_lex_state = 4},
+  [628] = {.lex_state = 81, .external_lex_state = 3},
+  [629] = {.lex_state = 77, .external_lex_state = 4},
+  [630] = {.lex_state = 77, .external_lex_state = 3},
+  [631] = {.lex_state = 35, .external_lex_state = 3},
+  [632] = {.lex_state = 81, .external_lex_state = 4},
+  [633] = {.lex_state = 77, .external_lex_state = 4},
+  [634] = {.lex_state = 77, .external_lex_state = 4},
+  [635] = {.lex_state = 35, .external_lex_state = 3},
+  [636] = {.lex_state = 35, .external_lex_state = 4},
+  [637] = {.lex_state = 79, .external_lex_state = 3},
+  [638] = {.lex_state = 77, .external_lex_state = 3},
+  [639] = {.lex_state = 35, .external_lex_state = 4},
+  [640] = {.lex_state = 32, .external_lex_state = 4},
+  [641] = {.lex_state = 80, .external_lex_state = 3},
+  [642] = {.lex_state = 36, .external_lex_state = 4},
+  [643] = {.lex_state = 76, .external_lex_state = 3},
+  [644] = {.lex_state = 80, .external_lex_state = 4},
+  [645] = {.lex_state = 76, .external_lex_state = 3},
+  [646] = {.lex_state = 36, .external_lex_state = 3},
+  [647] = {.lex_state = 76, .external_lex_state = 4},
+  [648] = {.lex_state = 75, .external_lex_state = 4},
+  [649] = {.lex_state = 76, .external_lex_state = 4},
+  [650] = {.lex_state = 80, .external_lex_state = 4},
+  [651] = {.lex_state = 76, .external_lex_state = 4},
+  [652] = {.lex_state = 76, .external_lex_state = 3},
+  [653] = {.lex_state = 76, .external_lex_state = 3},
+  [654] = {.lex_state = 76, .external_lex_state = 4},
+  [655] = {.lex_state = 76, .external_lex_state = 3},
+  [656] = {.lex_state = 75, .external_lex_state = 3},
+  [657] = {.lex_state = 76, .external_lex_state = 4},
+  [658] = {.lex_state = 32, .external_lex_state = 3},
+  [659] = {.lex_state = 80, .external_lex_state = 3},
+  [660] = {.lex_state = 77, .external_lex_state = 4},
+  [661] = {.lex_state = 36, .external_lex_state = 4},
+  [662] = {.lex_state = 78, .external_lex_state = 3},
+  [663] = {.lex_state = 36, .external_lex_state = 4},
+  [664] = {.lex_state = 36, .external_lex_state = 3},
+  [665] = {.lex_state = 72, .external_lex_state = 3},
+  [666] = {.lex_state = 77, .external_lex_state = 3},
+  [667] = {.lex_state = 36, .external_lex_state = 4},
+  [668] = {.lex_state = 77, .external_lex_state = 4},
+  [669] = {.lex_state = 77, .external_lex_state = 3},
+  [670] = {.lex_state = 36, .external_lex_state = 3},
+  [671] = {.lex_state = 36, .external_lex_state = 3},
+  [672] = {.lex_state = 72, .external_lex_state = 4},
+  [673] = {.lex_state = 36, .external_lex_state = 4},
+  [674] = {.lex_state = 36, .external_lex_state = 3},
+  [675] = {.lex_state = 78, .external_lex_state = 4},
+  [676] = {.lex_state = 78, .external_lex_state = 3},
+  [677] = {.lex_state = 78, .external_lex_state = 4},
+  [678] = {.lex_state = 78, .external_lex_state = 3},
+  [679] = {.lex_state = 78, .external_lex_state = 3},
+  [680] = {.lex_state = 33, .external_lex_state = 4},
+  [681] = {.lex_state = 33, .external_lex_state = 3},
+  [682] = {.lex_state = 78, .external_lex_state = 4},
+  [683] = {.lex_state = 78, .external_lex_state = 3},
+  [684] = {.lex_state = 78, .external_lex_state = 4},
+  [685] = {.lex_state = 78, .external_lex_state = 4},
+  [686] = {.lex_state = 33, .external_lex_state = 3},
+  [687] = {.lex_state = 78, .external_lex_state = 3},
+  [688] = {.lex_state = 78, .external_lex_state = 4},
+  [689] = {.lex_state = 78, .external_lex_state = 4},
+  [690] = {.lex_state = 78, .external_lex_state = 3},
+  [691] = {.lex_state = 78, .external_lex_state = 4},
+  [692] = {.lex_state = 78, .external_lex_state = 4},
+  [693] = {.lex_state = 78, .external_lex_state = 4},
+  [694] = {.lex_state = 78, .external_lex_state = 4},
+  [695] = {.lex_state = 33, .external_lex_state = 4},
+  [696] = {.lex_state = 78, .external_lex_state = 4},
+  [697] = {.lex_state = 78, .external_lex_state = 3},
+  [698] = {.lex_state = 78, .external_lex_state = 4},
+  [699] = {.lex_state = 78, .external_lex_state = 4},
+  [700] = {.lex_state = 78, .external_lex_state = 3},
+  [701] = {.lex_state = 78, .external_lex_state = 4},
+  [702] = {.lex_state = 78, .external_lex_state = 3},
+  [703] = {.lex_state = 78, .external_lex_state = 4},
+  [704] = {.lex_state = 78, .external_lex_state = 3},
+  [705] = {.lex_state = 78, .external_lex_state = 3},
+  [706] = {.lex_state = 78, .external_lex_state = 4},
+  [707] = {.lex_state = 78, .external_lex_state = 3},
+  [708] = {.lex_state = 78, .external_lex_state = 3},
+  [709] = {.lex_state = 78, .external_lex_state = 3},
+  [710] = {.lex_state = 78, .external_lex_state = 3},
+  [711] = {.lex_state = 78, .external_lex_state = 3},
+  [712] = {.lex_state = 78, .external_lex_state = 4},
+  [713] = {.lex_state = 78, .external_lex_state = 3},
+  [714] = {.lex_state = 74, .external_lex_state = 3},
+  [715] = {.lex_state = 74, .external_lex_state = 4},
+  [716] = {.lex_state = 74, .external_lex_state = 4},
+  [717] = {.lex_state = 74, .external_lex_state = 3},
+  [718] = {.lex_state = 74, .external_lex_state = 4},
+  [719] = {.lex_state = 74, .external_lex_state = 3},
+  [720] = {.lex_state = 74, .external_lex_state = 4},
+  [721] = {.lex_state = 74, .external_lex_state = 3},
+  [722] = {.lex_state = 107, .external_lex_state = 5},
+  [723] = {.lex_state = 107, .external_lex_state = 6},
+  [724] = {.lex_state = 63},
+  [725] = {.lex_state = 108, .external_lex_state = 5},
+  [726] = {.lex_state = 63},
+  [727] = {.lex_state = 108, .external_lex_state = 6},
+  [728] = {.lex_state = 63},
+  [729] = {.lex_state = 63},
+  [730] = {.lex_state = 63},
+  [731] = {.lex_state = 63},
+  [732] = {.lex_state = 63},
+  [733] = {.lex_state = 63},
+  [734] = {.lex_state = 63},
+  [735] = {.lex_state = 63},
+  [736] = {.lex_state = 63},
+  [737] = {.lex_state = 63},
+  [738] = {.lex_state = 63},
+  [739] = {.lex_state = 63},
+  [740] = {.lex_state = 63},
+  [741] = {.lex_state = 63},
+  [742] = {.lex_state = 108, .external_lex_state = 6},
+  [743] = {.lex_state = 71, .external_lex_state = 6},
+  [744] = {.lex_state = 71, .external_lex_state = 5},
+  [745] = {.lex_state = 71, .external_lex_state = 5},
+  [746] = {.lex_state = 106, .external_lex_state = 7},
+  [747] = {.lex_state = 106, .external_lex_state = 7},
+  [748] = {.lex_state = 31, .external_lex_state = 5},
+  [749] = {.lex_state = 71, .external_lex_state = 6},
+  [750] = {.lex_state = 108, .external_lex_state = 5},
+  [751] = {.lex_state = 106, .external_lex_state = 8},
+  [752] = {.lex_state = 106, .external_lex_state = 7},
+  [753] = {.lex_state = 106, .external_lex_state = 8},
+  [754] = {.lex_state = 106, .external_lex_state = 8},
+  [755] = {.lex_state = 31, .external_lex_state = 6},
+  [756] = {.lex_state = 71, .external_lex_state = 7},
+  [757] = {.lex_state = 71, .external_lex_state = 5},
+  [758] = {.lex_state = 71, .external_lex_state = 6},
+  [759] = {.lex_state = 71, .external_lex_state = 8},
+  [760] = {.lex_state = 71, .external_lex_state = 7},
+  [761] = {.lex_state = 71, .external_lex_state = 7},
+  [762] = {.lex_state = 71, .external_lex_state = 7},
+  [763] = {.lex_state = 71, .external_lex_state = 7},
+  [764] = {.lex_state = 71, .external_lex_state = 8},
+  [765] = {.lex_state = 71, .external_lex_state = 8},
+  [766] = {.lex_state = 71, .external_lex_state = 7},
+  [767] = {.lex_state = 71, .external_lex_state = 8},
+  [768] = {.lex_state = 71, .external_lex_state = 7},
+  [769] = {.lex_state = 71, .external_lex_state = 8},
+  [770] = {.lex_state = 71, .external_lex_state = 7},
+  [771] = {.lex_state = 71, .external_lex_state = 7},
+  [772] = {.lex_state = 71, .external_lex_state = 8},
+  [773] = {.lex_state = 71, .external_lex_state = 8},
+  [774] = {.lex_state = 71, .external_lex_state = 8},
+  [775] = {.lex_state = 71, .external_lex_state = 7},
+  [776] = {.lex_state = 71},
 };
 
 static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
