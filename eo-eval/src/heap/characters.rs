@@ -13,6 +13,8 @@ pub(crate) struct Index {
     ascii: usize,
     /// The offsets of every [`STRIDE`]th character after those.
     marks: Vec<u32>,
+    /// For classic EO, an offset about every [`STRIDE`] bytes, with the number of UTF-16 units before it.
+    units: Vec<(u32, u32)>,
 }
 
 impl Heap {
@@ -50,9 +52,33 @@ impl Heap {
             marks => (index.marks[marks - 1] as usize, ascii + marks * STRIDE),
         }
     }
+
+    /// The same for a text that is counted in UTF-16 units.
+    pub fn near_unit(&mut self, text: Value, wanted: usize) -> (usize, usize) {
+        let (Value::Text(span) | Value::Bytes(span)) = text else { return (0, 0) };
+        let Blob::Large { bytes, characters } = &mut self.blobs[span.buffer()] else { return (0, 0) };
+        let index = characters.get_or_insert_default();
+        index.extend_units(&bytes[..span.len()]);
+        let is_before =
+            |&(offset, units): &(u32, u32)| offset as usize <= span.len() && units as usize <= wanted;
+        let passed = &index.units[..index.units.partition_point(is_before)];
+        passed.last().map_or((0, 0), |&(offset, units)| (offset as usize, units as usize))
+    }
 }
 
 impl Index {
+    fn extend_units(&mut self, bytes: &[u8]) {
+        let (mut offset, mut units) = self.units.last().copied().unwrap_or_default();
+        while let Some(window) = bytes.get(offset as usize..offset as usize + STRIDE)
+            && let Some(valid) = window.utf8_chunks().next().map(|chunk| chunk.valid())
+            && !valid.is_empty()
+        {
+            offset += valid.len() as u32;
+            units += valid.encode_utf16().count() as u32;
+            self.units.push((offset, units));
+        }
+    }
+
     fn extend(&mut self, bytes: &[u8]) {
         if self.marks.is_empty() {
             self.ascii += bytes.iter().skip(self.ascii).take_while(|byte| byte.is_ascii()).count();

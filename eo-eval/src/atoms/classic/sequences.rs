@@ -151,36 +151,51 @@ fn octets(call: &mut Call) -> Outcome<[u8; 8]> {
     (*call.view(data)).try_into().map_err(|_| call.mistyped(data, "8 bytes"))
 }
 
-/// The data of the receiver, with its UTF-16 units unless it is a text of ASCII alone.
-fn units(call: &mut Call) -> Outcome<(Value, Option<Vec<u16>>)> {
+/// The data of the receiver and its length in UTF-16 units, with whether it is a text of ASCII alone.
+fn measured(call: &mut Call) -> Outcome<(Value, usize, bool)> {
     let text = call.data(call.receiver())?;
-    let (offset, before) = call.machine.heap.near_character(text, usize::MAX);
-    if matches!(text, Value::Text(_)) && offset == before && call.view(text)[offset..].is_ascii() {
-        return Ok((text, None));
+    if !matches!(text, Value::Text(_)) {
+        return Ok((text, call.as_text(text)?.encode_utf16().count(), false));
     }
-    Ok((text, Some(call.as_text(text)?.encode_utf16().collect())))
+    let (offset, before) = call.machine.heap.near_character(text, usize::MAX);
+    if offset == before && call.view(text)[offset..].is_ascii() {
+        return Ok((text, text.size(), true));
+    }
+    let (offset, before) = call.machine.heap.near_unit(text, usize::MAX);
+    Ok((text, before + String::from_utf8_lossy(&call.view(text)[offset..]).encode_utf16().count(), false))
+}
+
+/// The `len` UTF-16 units of `text` from the one at `start`.
+fn units(call: &mut Call, text: Value, start: usize, len: usize) -> String {
+    let (offset, before) = call.machine.heap.near_unit(text, start);
+    // A unit has at most three bytes, and the last may be half of a character.
+    let end = text.size().min(offset + 3 * (start - before + len) + 4);
+    let bytes = call.view(text);
+    let near = String::from_utf8_lossy(&bytes[offset..end]);
+    String::from_utf16_lossy(&near.encode_utf16().skip(start - before).take(len).collect::<Vec<u16>>())
 }
 
 fn length(call: &mut Call) -> Outcome {
-    units(call).map(|(text, units)| Value::Int(units.map_or(text.size(), |units| units.len()) as i64))
+    measured(call).map(|(_, length, _)| Value::Int(length as i64))
 }
 
 fn slice_string(call: &mut Call) -> Outcome {
-    let (text, units) = units(call)?;
+    let (text, length, is_ascii) = measured(call)?;
     let (start, len) = (call.int(call.argument(0))?, call.int(call.argument(1))?);
-    let (end, length) = (start.saturating_add(len), units.as_ref().map_or(text.size(), Vec::len));
+    let end = start.saturating_add(len);
     let problem = if start < 0 {
         format!("Start index must be greater than 0 but was {start}")
     } else if len < 0 {
         format!("End index must be greater or equal to start but was {end} < {start}")
     } else if end as usize > length {
         format!("Start index + length must not exceed string length but was {end} > {length}")
-    } else {
+    } else if is_ascii {
         let range = start as usize..end as usize;
-        let piece = units.map_or_else(
-            || call.view(text)[range.clone()].to_vec(),
-            |units| String::from_utf16_lossy(&units[range.clone()]).into(),
-        );
+        return Ok(Value::Text(
+            call.machine.heap.written(|heap, piece| piece.extend_from_slice(&heap.view(text)[range])),
+        ));
+    } else {
+        let piece = units(call, text, start as usize, len as usize);
         return Ok(call.new_text(piece));
     };
     refuse(call, problem)
