@@ -50,7 +50,7 @@ impl File {
 
     /// The names in a package as this file sees it, in order.
     pub fn package_members(self, db: &dyn Db, package: &str) -> Vec<Name> {
-        let members = self.indexes(db).filter_map(|index| index.packages.get(package)).flatten();
+        let members = self.indexes(db).filter_map(|index| index.packages().get(package)).flatten();
         members.cloned().collect::<BTreeSet<_>>().into_iter().collect()
     }
 
@@ -84,12 +84,12 @@ impl File {
     }
 
     pub(crate) fn is_package(self, db: &dyn Db, path: &str) -> bool {
-        path.is_empty() || self.indexes(db).any(|index| index.packages.contains_key(path))
+        path.is_empty() || self.indexes(db).any(|index| index.packages().contains_key(path))
     }
 
     /// Like [`File::global`], without reading the file that defines it.
     pub(crate) fn has_global(self, db: &dyn Db, path: &str) -> bool {
-        self.indexes(db).any(|index| index.objects.contains_key(path) || index.packages.contains_key(path))
+        self.indexes(db).any(|index| index.objects.contains_key(path) || index.packages().contains_key(path))
     }
 
     /// The file that has the object at `path`, found without reading it.
@@ -154,7 +154,8 @@ fn last_dot(path: &str) -> Option<usize> {
 #[derive(Debug, Default)]
 pub(crate) struct Index {
     objects: FxHashMap<Name, Vec<File>>,
-    packages: FxHashMap<Name, BTreeSet<Name>>,
+    /// The names in each package, worked out when one is first asked for.
+    packages: OnceLock<FxHashMap<Name, BTreeSet<Name>>>,
     /// The paths of the objects, in order of [`by_name`]. Only an editor asks for them.
     by_name: OnceLock<Vec<Name>>,
 }
@@ -181,20 +182,27 @@ impl Index {
         let mut index = Index::default();
         for (path, file) in objects {
             index.objects.entry(path.clone()).or_default().push(file);
-            let mut member = path.as_str();
-            while index
-                .packages
-                .entry(parent_package(member).into())
-                .or_default()
-                .insert(last_segment(member).into())
-            {
-                member = parent_package(member);
-                if member.is_empty() {
-                    break;
-                }
-            }
         }
         index
+    }
+
+    fn packages(&self) -> &FxHashMap<Name, BTreeSet<Name>> {
+        self.packages.get_or_init(|| {
+            let mut packages = FxHashMap::<Name, BTreeSet<Name>>::default();
+            for mut member in self.objects.keys().map(Name::as_str) {
+                while packages
+                    .entry(parent_package(member).into())
+                    .or_default()
+                    .insert(last_segment(member).into())
+                {
+                    member = parent_package(member);
+                    if member.is_empty() {
+                        break;
+                    }
+                }
+            }
+            packages
+        })
     }
 
     fn by_name(&self) -> &[Name] {
@@ -211,7 +219,7 @@ impl Index {
     }
 
     pub fn members(&self, package: &str) -> impl Iterator<Item = &Name> + use<'_> {
-        self.packages.get(package).into_iter().flatten()
+        self.packages().get(package).into_iter().flatten()
     }
 }
 

@@ -1,9 +1,10 @@
 //! What a run needs of the analysis, copied out so that the run does not hold the database.
 
 mod library;
+mod reach;
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use eo_analysis::{Database, Diagnostic, File, Names, Origin, Resolution};
 use eo_syntax::{AttrId, Expr, ExprId, Module, Name, Profile, Rule, SourceMap, TextRange, Version};
@@ -11,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::library::Library;
 pub(crate) use self::library::{internal, is_internal};
+use self::reach::Reach;
 use crate::location::{Location, Text};
 
 /// One file, parsed and resolved.
@@ -51,6 +53,9 @@ struct UserSources {
     units: FxHashMap<File, Arc<Unit>>,
     objects: FxHashMap<Name, File>,
     packages: FxHashSet<Name>,
+    /// The names of the attributes inside their objects.
+    attributes: OnceLock<FxHashSet<Name>>,
+    reach: OnceLock<Option<Reach>>,
 }
 
 /// Who defines a global object: a user's file, or with none the built-in library.
@@ -339,9 +344,25 @@ impl Sources {
         !unit.built_in && (is_nested || unit.gets_parent()) && self.library.is_member(id)
     }
 
-    /// Whether some file of the built-in library may have `name` after a dot, or before one.
+    /// Whether the built-in library may take an attribute of that name in this program. Only a name
+    /// that the user's objects have too is worth the parsing that a close answer needs.
     pub fn library_takes(&self, name: &str) -> bool {
-        self.library.dotted_words().contains(name)
+        let attributes = || {
+            let modules = self.user_units().map(|unit| unit.module());
+            let inner =
+                modules.flat_map(|module| module.attrs.values().filter(|attr| attr.owner != module.root));
+            inner.map(|attr| attr.name.clone()).collect()
+        };
+        let is_spared = || {
+            self.user.attributes.get_or_init(attributes).contains(name)
+                && self
+                    .user
+                    .reach
+                    .get_or_init(|| Reach::of(self))
+                    .as_ref()
+                    .is_some_and(|reach| !reach.takes(name))
+        };
+        self.library.dotted_words().contains(name) && !is_spared()
     }
 
     pub fn user_units(&self) -> impl Iterator<Item = &Arc<Unit>> {

@@ -90,21 +90,19 @@ impl<T: Buffer> Pool<T> {
 
     /// Frees the young buffers that were not kept, and tells how many bytes they took.
     pub fn sweep(&mut self) -> usize {
-        let (count, mut freed) = (self.ages.len() as u32, 0);
-        let sweep = |index: u32| {
-            if self.ages[index as usize] == Age::Young {
-                self.ages[index as usize] = Age::Free;
-                let buffer = &mut self.buffers[index as usize];
-                freed += buffer.size();
-                buffer.empty();
-                self.free.push(index);
-            }
-        };
+        let count = if self.is_rejuvenated { self.ages.len() } else { self.young.len() };
+        let mut freed = 0;
         // The last to be freed is the first to be taken, so they are used in the order of memory.
-        match std::mem::take(&mut self.is_rejuvenated) {
-            true => (0..count).rev().for_each(sweep),
-            false => self.young.iter().copied().rev().for_each(sweep),
+        for place in (0..count).rev() {
+            let index = if self.is_rejuvenated { place } else { self.young[place] as usize };
+            if self.ages[index] == Age::Young {
+                self.ages[index] = Age::Free;
+                freed += self.buffers[index].size();
+                self.buffers[index].empty();
+                self.free.push(index as u32);
+            }
         }
+        self.is_rejuvenated = false;
         self.young.clear();
         freed
     }

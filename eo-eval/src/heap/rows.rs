@@ -31,6 +31,8 @@ pub(crate) struct Lookup {
     table: Span,
     code: Code,
     row: Option<usize>,
+    /// Where the index of the table's own segment has the code, which holds until [`Heap::index_new_rows`].
+    bucket: Option<usize>,
 }
 
 /// The bytes that a row is found by. Up to eight of them have one form, which needs no buffer.
@@ -62,52 +64,68 @@ impl Heap {
     #[inline(always)]
     pub fn find_row(&mut self, table: Span, code: Value) -> Option<usize> {
         let code = self.code(code);
-        self.row_of(table, code)
+        self.look_up(table, code).row
     }
 
     #[inline(always)]
-    fn row_of(&mut self, table: Span, code: Code) -> Option<usize> {
+    fn look_up(&mut self, table: Span, code: Code) -> Lookup {
         match self.last_lookup {
-            Some(last) if last.table == table && last.code == code => last.row,
-            _ => {
-                let row = self.search(table, code);
-                self.last_lookup = Some(Lookup { table, code, row });
-                row
-            }
+            Some(last) if last.table == table && last.code == code => last,
+            _ => self.search(table, code),
         }
     }
 
     #[inline(never)]
-    fn search(&mut self, table: Span, code: Code) -> Option<usize> {
+    fn search(&mut self, table: Span, code: Code) -> Lookup {
         let (hash, mut part) = (self.hash(code), table);
+        let mut lookup = Lookup { table, code, row: None, bucket: None };
         while part.len() > 0 {
             if self.segments[part.buffer()].start() > 0 {
                 self.shorten(part.buffer());
             }
             self.index_rows(part.buffer());
             let segment = &self.segments[part.buffer()];
-            let (index, visible) = (segment.rows.as_ref()?, (part.len() - segment.start()) / ROW);
-            let newest =
-                index.newest.find(spread(hash), |&entry| self.is_entry_of(&segment.items, entry, code, hash));
-            match newest.and_then(|&(row, _)| index.before(row, visible as u32)) {
-                Some(row) if segment.items[row * ROW + 1].get().is_unset() => return None,
-                Some(row) => return Some(segment.start() + row * ROW),
-                None => part = segment.base(),
+            let Some(index) = &segment.rows else { break };
+            let is_wanted = |&entry: &(u32, u32)| self.is_entry_of(&segment.items, entry, code, hash);
+            let bucket = index.newest.find_bucket_index(spread(hash), is_wanted);
+            if part == table {
+                lookup.bucket = bucket;
             }
+            let (newest, visible) =
+                (bucket.and_then(|it| index.newest.get_bucket(it)), (part.len() - segment.start()) / ROW);
+            if let Some(row) = newest.and_then(|&(row, _)| index.before(row, visible as u32)) {
+                lookup.row =
+                    (!segment.items[row * ROW + 1].get().is_unset()).then_some(segment.start() + row * ROW);
+                break;
+            }
+            part = segment.base();
         }
-        None
+        self.last_lookup = Some(lookup);
+        lookup
     }
 
     /// The table in which `code` has that key and value, as its last row; or has none, for an unset key.
     pub fn with_row(&mut self, table: Span, code: Value, key: Value, value: Value) -> Span {
         let code = self.code(code);
-        let was_there = self.row_of(table, code).is_some();
-        if key.is_unset() && !was_there {
+        let Lookup { row, bucket, .. } = self.look_up(table, code);
+        if key.is_unset() && row.is_none() {
             return table;
         }
-        let count = self.count_keys(table) + usize::from(!key.is_unset()) - usize::from(was_there);
-        let table = if table.len() > ROW * (4 * count + 32) { self.rewritten(table) } else { table };
-        self.with_all(table, &[code.value(), key, value, Value::Int(count as i64)].map(Packed::new))
+        let count = self.count_keys(table) + usize::from(!key.is_unset()) - usize::from(row.is_some());
+        let log = if table.len() > ROW * (4 * count + 32) { self.rewritten(table) } else { table };
+        let log = self.with_each(log, [code.value(), key, value, Value::Int(count as i64)]);
+        // The index can take the row at once if it lacks no other, and so is as it was for the search.
+        let segment = &mut self.segments[log.buffer()];
+        if let (Some(index), Some(bucket)) =
+            (&mut segment.rows, bucket.filter(|_| log.buffer() == table.buffer()))
+            && (index.links.len() + 1) * ROW == segment.items.len()
+            && let Some((newest, _)) = index.newest.get_bucket_mut(bucket)
+        {
+            let previous = std::mem::replace(newest, index.links.len() as u32);
+            index.link(previous);
+            self.outside += size_of::<Link>();
+        }
+        log
     }
 
     /// Where the rows that count start, the oldest first.
@@ -127,7 +145,7 @@ impl Heap {
         }
         let is_live = |&start: &usize| {
             let code = Code::of(self.item(table, start));
-            self.search(table, code) == Some(start)
+            self.search(table, code).row == Some(start)
         };
         starts.filter(is_live).collect()
     }
@@ -160,6 +178,7 @@ impl Heap {
 
     #[inline(never)]
     fn index_new_rows(&mut self, buffer: usize) {
+        self.last_lookup = None;
         let rows = self.segments[buffer].items.len() / ROW;
         let mut index = self.segments[buffer].rows.take().unwrap_or_else(|| Index::with_room(rows));
         let (items, size) = (&self.segments[buffer].items, index.size());

@@ -86,20 +86,26 @@ impl Heap {
     /// The tuple with one more element, in constant time.
     #[inline(always)]
     pub fn with(&mut self, tuple: Span, item: Value) -> Span {
+        self.with_each(tuple, [item])
+    }
+
+    /// The same for a few elements.
+    #[inline(always)]
+    pub(super) fn with_each<const COUNT: usize>(&mut self, tuple: Span, items: [Value; COUNT]) -> Span {
         let index = self.segment_after(tuple);
         let segment = &mut self.segments[index];
         let offset = segment.items.len();
-        segment.items.push(Packed::new(item));
-        let len = segment.start() + offset + 1;
-        self.outside += CELL_SIZE;
-        if !item.is_plain() {
-            self.note_reference(index, offset, is_node(item));
+        segment.items.extend_from_slice(&items.map(Packed::new));
+        self.outside += COUNT * CELL_SIZE;
+        for item in items {
+            if !item.is_plain() {
+                self.note_reference(index, offset, is_node(item));
+            }
         }
-        Span::new(index, len)
+        Span::new(index, tuple.len() + COUNT)
     }
 
     /// The tuple with more elements, in a time that does not grow with its own length.
-    #[inline(always)]
     pub fn with_all(&mut self, tuple: Span, items: &[Packed]) -> Span {
         if items.is_empty() {
             return tuple;

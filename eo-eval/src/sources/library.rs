@@ -58,6 +58,10 @@ impl Library {
         self.dotted_words.get_or_init(|| db().library_dotted_names(self.version))
     }
 
+    pub fn objects(&self) -> impl Iterator<Item = &LibraryObject> {
+        self.objects.iter().map(|(object, _)| object)
+    }
+
     fn object(&self, path: &str) -> Option<&LibraryObject> {
         self.paths.get(path).map(|&index| &self.objects[index].0)
     }
@@ -96,6 +100,6 @@ impl Library {
         let is_offered = move |object: &&LibraryObject| {
             parent(&object.id) == Some(id) && (object.is_method || object.path.as_ref() == Some(&object.id))
         };
-        self.objects.iter().map(|(object, _)| object).filter(is_offered).map(|object| &object.id)
+        self.objects().filter(is_offered).map(|object| &object.id)
     }
 }

@@ -3,7 +3,7 @@
 use eo_eval::{Host, Limits, Runner};
 use eo_syntax::Version;
 
-use super::{check, evaluate};
+use super::{check, evaluate, limited};
 
 const CURRENT: Version = Version::CURRENT;
 const NEWEST: Version = Version(0, 63, 5);
@@ -167,4 +167,36 @@ widths 0 => 1640
 "#;
     check(CURRENT, cases);
     check(Version::CLASSIC, r#"QQ.txt.sprintf "%d %s %s %3d%%" -12 "é" 1.5 7 => "-12 é 1.5   7%""#);
+}
+
+#[test]
+fn a_classic_text_is_cut_at_any_unit() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let text: String = (0..300).map(|_| ['a', 'é', '€', '😀'][random.usize(..4)]).collect();
+    let units: Vec<u16> = text.encode_utf16().collect();
+    let (mut lines, mut expected) =
+        (format!("\"{text}\" > text\n*\n  text.length\n"), format!("* {}", units.len()));
+    for start in (0..=units.len()).step_by(5) {
+        let len = random.usize(..=(units.len() - start).min(40));
+        lines += &format!("  text.slice {start} {len}\n");
+        expected += &format!(" \"{}\"", String::from_utf16_lossy(&units[start..start + len]));
+    }
+    assert_eq!(agreed(&lines, Version::CLASSIC), expected);
+}
+
+/// The library takes `next` only in a range and a match, and `lower` only in Turkish.
+#[test]
+fn an_attribute_is_kept_only_for_the_part_of_the_library_that_is_used() {
+    let steps = |used: &str| {
+        format!(
+            "[n] > step\n  n > @\n  step (n.plus 1) > next\n  n > lower\n\
+             [made] > filled\n  (made.length.eq 60000).if made (filled (made.with (step made.length))) > @\n\
+             filled * > all\n{used}"
+        )
+    };
+    let limits = Limits { memory: 2 << 20, ..Limits::default() };
+    let sum = limited(&steps("all.reduced 0 (a.plus b > [a b])"), CURRENT, &limits);
+    assert_eq!(sum.unwrap(), "1799970000");
+    let ranged = "seq (* (all.reduced 0 (a.plus b > [a b])) (range (all.at 5) 8).length)";
+    assert_eq!(limited(&steps(ranged), CURRENT, &Limits::default()).unwrap(), "3");
 }
