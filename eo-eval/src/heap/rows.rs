@@ -232,16 +232,13 @@ impl Heap {
     #[inline(always)]
     fn hash(&self, code: Code) -> u32 {
         let word = match code {
-            Code::Octets(bits) => bits,
+            Code::Octets(bits) => return hash_of_octets(bits),
             Code::Bytes(span) => match span.as_short() {
                 Some(bytes) => u64::from_le_bytes(bytes),
                 None => FxBuildHasher.hash_one(&self.blobs[span.buffer()].bytes()[..span.len()]),
             },
         };
-        // Numbers differ in their high bits and short texts in their low ones, so all are mixed.
-        let product = u128::from(word ^ word >> 32) * 0x9E37_79B9_7F4A_7C15;
-        let mixed = (product >> 64) as u64 ^ product as u64;
-        (mixed >> 32 ^ mixed) as u32
+        mixed(word)
     }
 }
 
@@ -303,7 +300,42 @@ impl Index {
     }
 }
 
+/// Eight whole numbers in a row get places in a row, which spares a large table most of its cache misses.
+#[inline(always)]
+fn hash_of_octets(bits: u64) -> u32 {
+    let whole = f64::from_bits(bits) as i32;
+    if f64::from(whole).to_bits() != bits {
+        return mixed(bits);
+    }
+    // The table tells the keys of one place apart by the top seven bits.
+    mixed((whole >> 3) as u64).wrapping_add((whole & 7) as u32 * (1 << 25 | 1))
+}
+
+/// Numbers differ in their high bits and short texts in their low ones, so each bit must reach all of the hash.
+#[inline(always)]
+fn mixed(word: u64) -> u32 {
+    let round = |word: u64| (word ^ word >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    (round(round(word)) >> 32) as u32
+}
+
 /// The hash table reads both ends of a hash.
 fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[cfg(test)]
+mod tests {
+    use rustc_hash::FxHashSet;
+
+    /// Random hashes would take 63% of as many places as there are keys.
+    #[test]
+    fn keys_in_a_row_are_spread_over_the_table() {
+        let text = |index: u32| u64::from_be_bytes(format!("key{index:05}").as_bytes().try_into().unwrap());
+        let kinds: [&dyn Fn(u32) -> u64; 4] =
+            [&u64::from, &|index| f64::from(index).to_bits(), &text, &|index| text(index).swap_bytes()];
+        for word in kinds {
+            let places = (0..1 << 16).map(|index| super::hash_of_octets(word(index)) as u16);
+            assert!(places.collect::<FxHashSet<_>>().len() > 40_000);
+        }
+    }
 }

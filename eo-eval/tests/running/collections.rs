@@ -200,3 +200,19 @@ fn an_attribute_is_kept_only_for_the_part_of_the_library_that_is_used() {
     let ranged = "seq (* (all.reduced 0 (a.plus b > [a b])) (range (all.at 5) 8).length)";
     assert_eq!(limited(&steps(ranged), CURRENT, &Limits::default()).unwrap(), "3");
 }
+
+#[test]
+fn a_tuple_that_is_changed_in_a_loop_does_not_keep_its_versions() {
+    for changed in [
+        "(row.withouti spot).withi spot more",
+        "((row.front spot).concat (* more)).concat (row.shifted (spot.plus 1))",
+    ] {
+        let text = format!(
+            "[made] > grown\n  (made.length.eq 100).if made (grown (made.with 0)) > @\n[n] > after\n  n.plus 1 > @\n\
+             [row i] > turned\n  i.mod 100 > spot\n  (after (row.at spot)).floor > more\n  \
+             (i.eq 10000).if row (turned ({changed}) (i.plus 1)) > @\n(turned (grown *) 0).at 5"
+        );
+        let limits = Limits { memory: 4 << 20, ..Limits::default() };
+        assert_eq!(limited(&text, CURRENT, &limits).unwrap(), "100", "{changed}");
+    }
+}

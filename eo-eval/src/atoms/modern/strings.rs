@@ -43,13 +43,17 @@ pub(super) const ATOMS: Table = &[
 fn skip(text: &[u8], mut offset: usize, count: usize) -> Result<(usize, usize), String> {
     let mut passed = 0;
     while passed < count && offset < text.len() {
-        let run = &text[offset..text.len().min(offset + (count - passed).min(64))];
-        if run.is_ascii() {
-            (offset, passed) = (offset + run.len(), passed + run.len());
-            continue;
-        }
         let size = match text[offset].leading_ones() {
-            0 => 1,
+            0 => {
+                let run = &text[offset..text.len().min(offset + (count - passed).min(64))];
+                let length = if run.is_ascii() {
+                    run.len()
+                } else {
+                    run.iter().take_while(|byte| byte.is_ascii()).count()
+                };
+                (offset, passed) = (offset + length, passed + length);
+                continue;
+            }
             size @ 2..=4 => size as usize,
             _ => return Err(format!("The byte {} starts no character", dashed(&text[offset..=offset]))),
         };
@@ -87,13 +91,30 @@ fn length(call: &mut Call) -> Outcome {
     Ok(count(call, text, text.size()))
 }
 
+/// The character at `index`, where it is known to be the byte at that offset.
+#[inline(always)]
+fn ascii_at(call: &Call, text: Value, index: f64) -> Option<Value> {
+    let offset = index as u32;
+    let is_byte = f64::from(offset) == index
+        && call.machine.heap.is_known_ascii(text, (offset as usize).saturating_add(1));
+    is_byte.then(|| Span::short(&[call.view(text)[offset as usize]])).flatten().map(Value::Text)
+}
+
 fn at(call: &mut Call) -> Outcome {
-    let (index, text) = (call.amount(call.argument(1))?, call.data(call.argument(0))?);
-    if let Some(byte) = index_in(index, text.size()).filter(|_| index >= 0.0)
-        && call.machine.heap.is_known_ascii(text, byte + 1)
+    if let Value::Number(index) = call.argument(1)
+        && !call.follows(Rule::Integers)
+        && let Some(character) = ascii_at(call, call.argument(0), index.get())
     {
-        let character = [call.view(text)[byte]];
-        return Ok(call.new_text(character));
+        return Ok(character);
+    }
+    any_at(call)
+}
+
+#[inline(never)]
+fn any_at(call: &mut Call) -> Outcome {
+    let (index, text) = (call.amount(call.argument(1))?, call.data(call.argument(0))?);
+    if let Some(character) = ascii_at(call, text, index) {
+        return Ok(character);
     }
     if index.fract() != 0.0 && call.follows(Rule::RefinedText) {
         return call.fallback(2, &format!("Index must be an integer, but was {index:.6}"));

@@ -110,11 +110,12 @@ fn back(call: &mut Call) -> Outcome {
     }
 }
 
-/// `withi`
+/// `withi`. The item is ripened, so that one that is made of the tuple before does not keep every tuple so far.
 fn inserted(call: &mut Call) -> Outcome {
     match (offset(call, 1)?, list(call)?, call.argument(2)) {
         (Some(index), Some(list), item) if index <= list.len() && !item.is_unset() => {
-            let item = call.usable(call.machine.heap.known(item));
+            let item = call.ripe_argument(call.object, 2);
+            let item = call.usable(item);
             spliced(call, list, 0..index, Some(item), index..list.len())
         }
         _ => call.written_body(),
@@ -128,10 +129,20 @@ fn removed(call: &mut Call) -> Outcome {
     spliced(call, list, 0..index.min(list.len()), None, (index + 1).min(list.len())..list.len())
 }
 
+/// The new elements are ripened too.
 fn concat(call: &mut Call) -> Outcome {
     let Some(list) = list(call)?.filter(|_| !call.argument(1).is_unset()) else { return call.written_body() };
     let passed = call.tuple(call.argument(1))?;
     call.reserve(passed.len() * CELL_SIZE)?;
+    if call.machine.heap.has_references(passed) {
+        let (shape, cell) = (call.machine.heap.header(call.object).low(), call.shape().first_free + 1);
+        call.machine.ripen(Value::Tuple(passed), shape, cell);
+        for item in call.machine.heap.elements(passed) {
+            if let Value::Thunk(_) = call.machine.heap.known(item) {
+                call.machine.ripen(item, shape, cell);
+            }
+        }
+    }
     let (passed, mut items) = (adopted(call, passed, passed), Vec::with_capacity(passed.len()));
     call.machine.heap.copy_items(passed, 0..passed.len(), &mut items);
     Ok(Value::Tuple(call.machine.heap.with_all(list, &items)))
