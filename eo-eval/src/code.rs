@@ -76,6 +76,17 @@ pub(crate) enum Code {
         steps: Args,
         application: CodeId,
     },
+    /// What it becomes if the head is the library's `switch`, and the cases are written out.
+    Cases {
+        chain: CodeId,
+        application: CodeId,
+    },
+    /// What it becomes in any other case.
+    Applied {
+        head: CodeId,
+        args: Args,
+        site: Site,
+    },
     Tuple(Args),
     Bottom,
     /// The data of the operand: `x!` in current EO, `...x` in classic.

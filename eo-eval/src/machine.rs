@@ -7,6 +7,7 @@
 mod application;
 mod atom_calls;
 mod call;
+mod cases;
 mod chains;
 mod dataize;
 mod dispatch;
@@ -31,6 +32,7 @@ use std::time::Instant;
 use eo_syntax::Rule;
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::application::Function;
 pub(crate) use self::call::Call;
 use self::chains::Chains;
 pub(crate) use self::frames::{Catches, Frame, Walk, Want};
@@ -113,6 +115,8 @@ pub(crate) struct Machine {
     chains: Chains,
     /// The bytes that they have taken beyond what would have started a collection.
     overdraft: usize,
+    /// A full collection has left much alive, which lazy arguments may be the cause of.
+    has_grown: bool,
     /// It is made when it is first needed, which a short run never comes to.
     survey: Option<Survey>,
     /// How many of the shapes know what the survey says of them.
@@ -171,6 +175,7 @@ impl Machine {
             attempts: 0,
             chains: Chains::default(),
             overdraft: 0,
+            has_grown: false,
             survey: None,
             surveyed: 0,
             omits: Omits::default(),

@@ -1,7 +1,7 @@
 //! Mapping and folding a tuple, as both libraries do: the images and the steps stay lazy.
 
 use crate::atoms::Call;
-use crate::machine::Outcome;
+use crate::machine::{Function, Outcome};
 use crate::value::{Span, Value};
 
 /// What a function is given for each element.
@@ -27,12 +27,12 @@ impl Arguments {
 }
 
 pub(super) fn mapped(call: &mut Call, tuple: Span, function: Value, arguments: Arguments) -> Outcome {
-    let done = call.progress(Value::EMPTY_TUPLE);
+    let (done, function) = (call.progress(Value::EMPTY_TUPLE), call.function(function, arguments.count()));
     while let Value::Tuple(made) = call.state(done)
         && made.len() < tuple.len()
     {
         let given = arguments.at(call, tuple, made.len());
-        let image = step(call, function, &given[..arguments.count()])?;
+        let image = step(call, &function, &given[..arguments.count()])?;
         let made = call.machine.heap.with(made, image);
         call.advance(done, Value::Tuple(made))?;
     }
@@ -48,9 +48,10 @@ pub(super) fn reduced(
     arguments: Arguments,
 ) -> Outcome {
     let (total, done) = (call.progress(start), call.progress(Value::Int(0)));
+    let function = call.function(function, arguments.count() + 1);
     while call.step(done) < tuple.len() {
         let [first, second] = arguments.at(call, tuple, call.step(done));
-        let next = step(call, function, &[call.state(total), first, second][..=arguments.count()])?;
+        let next = step(call, &function, &[call.state(total), first, second][..=arguments.count()])?;
         call.remember(total, next);
         call.next_step(done)?;
     }
@@ -59,7 +60,7 @@ pub(super) fn reduced(
 
 /// `function` applied to `arguments`, and ripened, so that no long chain of lazy steps is left.
 #[inline(always)]
-fn step(call: &mut Call, function: Value, arguments: &[Value]) -> Outcome {
-    let object = call.apply(function, arguments)?;
+fn step(call: &mut Call, function: &Function, arguments: &[Value]) -> Outcome {
+    let object = call.machine.apply_function(function, arguments)?;
     Ok(call.machine.ripened(object))
 }

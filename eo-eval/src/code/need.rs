@@ -48,10 +48,10 @@ impl Need {
     }
 
     /// What a dispatch of `name` needs of its receiver. The names are those of the attributes that
-    /// the library's objects for the [`Operation`]s and `seq` have in any version.
+    /// the library's objects for the [`Operation`]s, `seq` and `switch` have in any version.
     pub fn of_receiver(name: &str) -> Need {
         match name {
-            "^" | "@" | "&" | "<" | "i" | "steps" | "fallback" => Need::OBJECT,
+            "^" | "@" | "&" | "<" | "i" | "steps" | "cases" | "fallback" => Need::OBJECT,
             "x" | "b" | "num" | "object" => Need::CHOICE,
             _ => Need::DATA,
         }

@@ -188,6 +188,41 @@ impl Program {
         }
     }
 
+    /// Arguments that go by position.
+    pub fn add_arguments(&mut self, codes: &[CodeId]) -> Args {
+        let start = self.arguments.len() as u32;
+        let plain = |(&code, position)| Argument { code, target: Target::Position(position), cell: 0 };
+        self.arguments.extend(codes.iter().zip(0..).map(plain));
+        Args { start, len: codes.len() as u32, is_irregular: false }
+    }
+
+    /// The code of the [`Operation`] called `name`, as the library of current EO would have it.
+    pub fn add_operation(
+        &mut self,
+        receiver: CodeId,
+        name: &str,
+        operands: &[CodeId],
+        origin: Option<Origin>,
+    ) -> CodeId {
+        let operation = Operation::named(name).map_or(Operation::None, |named| named.0);
+        let (name, args) = (self.symbol(name), self.add_arguments(operands));
+        let operands = [0, 1].map(|index| operands.get(index).copied().unwrap_or(0));
+        let send = Send { args, operation, operands, need: Need::ONCE, ..self.plain_send(receiver, name) };
+        self.add(Code::Send(send), origin)
+    }
+
+    pub fn codes(&self, args: Args) -> impl Iterator<Item = CodeId> {
+        (args.start..args.start + args.len).map(|index| self.argument(index).code)
+    }
+
+    /// The items of a tuple that is written out, if it has some and none of them needs the tuple for its `^`.
+    pub fn written_items(&self, code: CodeId) -> Option<Args> {
+        let Code::Tuple(items @ Args { len: 1.., is_irregular: false, .. }) = *self.code(code) else {
+            return None;
+        };
+        self.codes(items).all(|item| !matches!(self.code(item), Code::Formation(_))).then_some(items)
+    }
+
     pub fn without_arguments(&mut self, code: CodeId) -> CodeId {
         if let Some(&head) = self.heads.get(&code) {
             return head;

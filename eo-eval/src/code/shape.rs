@@ -87,6 +87,8 @@ pub(crate) enum Keeps {
 pub(crate) struct Backoff {
     /// The top of the heap at the last attempt.
     pub top: usize,
+    /// Some attempt has met more new parts than it may look at, so the next ones stay near the top.
+    pub is_shallow: bool,
     failures: u32,
     skips: u32,
     /// How many failures have been forgiven.

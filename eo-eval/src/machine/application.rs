@@ -6,48 +6,56 @@ use super::{Frame, Interrupt, Machine, Outcome};
 use crate::code::*;
 use crate::failure::FailureKind;
 use crate::heap::PARENT;
-use crate::value::{Ref, Span, Value};
+use crate::value::{Pair, Ref, Span, Value};
+
+/// An object that is about to be applied. It is valid until the next collection.
+pub(crate) enum Function {
+    Blank(Blank),
+    Other(Value, Site),
+}
+
+/// What a copy is made of, if the original has no arguments yet and takes just those that it gets.
+pub(crate) struct Blank {
+    header: Pair,
+    /// `^`, and the object around it.
+    links: [Value; 2],
+    size: usize,
+}
 
 impl Machine {
-    /// Evaluates a [`Code::Apply`]. One whose head turns out to be fixed is rewritten for the next time.
+    /// Evaluates a [`Code::Apply`]. Nearly each is rewritten for the next time, by what its head turns out to be.
     pub(super) fn application(&mut self, code: CodeId, head: CodeId, env: Ref, need: Need) -> Outcome {
         let (args, site) = self.arguments_of(code);
-        let (shape, owner) = match self.fixed_head(head) {
-            Ok(Some(fixed)) => fixed,
-            fixed => {
-                let head = fixed.and_then(|_| self.evaluate(head, env, Need::OBJECT));
-                let head = head.map_err(|_| self.wait(Frame::Apply { code, env }))?;
-                return self.apply(head, code, env);
+        let fixed = self.fixed_head(head).map_err(|_| self.wait(Frame::Apply { code, env }))?;
+        self.program.code[code as usize] = match fixed {
+            Some((shape, owner)) if self.takes_plainly(shape, 0, args) => {
+                self.fused(Construction { shape, owner, args, site }, self.program.origins[code as usize])
             }
-        };
-        let call = Construction { shape, owner, args, site };
-        if !self.takes_plainly(shape, 0, args) {
-            let object = self.call(Construction { args: Args::default(), ..call }, env);
-            return self.fill(object, 0, args, env, site);
-        }
-        let only = (args.len == 1).then(|| *self.program.code(self.program.argument(args.start).code));
-        self.program.code[code as usize] = match only {
-            Some(Code::Tuple(steps @ Args { len: 1.., is_irregular: false, .. }))
-                if self.is_sequence(shape, steps) =>
-            {
-                let application = self.program.add(Code::Call(call), self.program.origins[code as usize]);
-                Code::Sequence { steps, application }
+            Some((shape, owner)) => {
+                let object = self.call(Construction { shape, owner, args: Args::default(), site }, env);
+                return self.fill(object, 0, args, env, site);
             }
-            _ => Code::Call(call),
+            None => Code::Applied { head, args, site },
         };
         self.choose(code);
         self.evaluate(code, env, need)
     }
 
-    /// Whether `shape` is the `seq` that runs once. An unnamed formation would get the tuple for its `^`.
-    fn is_sequence(&self, shape: ShapeId, steps: Args) -> bool {
-        let shape = self.program.shape(shape);
-        let is_formation =
-            |index| matches!(self.program.code(self.program.argument(index).code), Code::Formation(_));
-        shape.id == "seq"
+    /// The code for `call`, which leaves out the `seq` that runs once, and `switch`, where it can.
+    fn fused(&mut self, call: Construction, origin: Option<Origin>) -> Code {
+        let shape = self.program.shape(call.shape);
+        if shape.id == "seq"
             && shape.transparent
             && self.mode.unseen
-            && !(steps.start..steps.start + steps.len).any(is_formation)
+            && call.args.len == 1
+            && let Some(steps) = self.program.written_items(self.program.argument(call.args.start).code)
+        {
+            return Code::Sequence { steps, application: self.program.add(Code::Call(call), origin) };
+        }
+        match self.chain_of_cases(call, origin) {
+            Some(chain) => Code::Cases { chain, application: self.program.add(Code::Call(call), origin) },
+            None => Code::Call(call),
+        }
     }
 
     /// The formation that `head` is always a new copy of, if any.
@@ -65,7 +73,9 @@ impl Machine {
     #[inline(always)]
     fn arguments_of(&self, code: CodeId) -> (Args, Site) {
         match *self.program.code(code) {
-            Code::Apply { args, site, .. } | Code::Send(Send { args, site, .. }) => (args, site),
+            Code::Apply { args, site, .. }
+            | Code::Applied { args, site, .. }
+            | Code::Send(Send { args, site, .. }) => (args, site),
             _ => unreachable!("only applications have arguments"),
         }
     }
@@ -243,12 +253,18 @@ impl Machine {
         }
     }
 
+    /// The rest of a [`Code::Applied`], whose head is evaluated.
+    #[inline(always)]
+    pub(super) fn after_head(&mut self, head: Outcome, code: CodeId, env: Ref) -> Outcome {
+        let head = head.map_err(|_| self.wait(Frame::Apply { code, env }))?;
+        self.apply(head, code, env)
+    }
+
     /// The application of an evaluated head.
     pub(super) fn apply(&mut self, head: Value, code: CodeId, env: Ref) -> Outcome {
         let (args, site) = self.arguments_of(code);
-        if let Value::Object(head) = head
-            && let Some(copy) = self.blank_copy(head, args.len as usize, site)
-        {
+        if let Function::Blank(blank) = self.function_of(head, args.len as usize, site) {
+            let copy = self.copy_blank(&blank);
             return self.fill_new(copy, 0, args, env, site);
         } else if let Value::Bottom(_) = head {
             let first = self.program.arguments[args.start as usize].code;
@@ -263,35 +279,44 @@ impl Machine {
     /// The application of an evaluated head to values.
     #[inline(always)]
     pub(crate) fn apply_to(&mut self, head: Value, args: &[Value], site: Site) -> Outcome {
-        if let Value::Object(head) = head
-            && let Some(copy) = self.blank_copy(head, args.len(), site)
-        {
-            (self.outwards + 1..)
-                .zip(args)
-                .for_each(|(cell, &argument)| self.heap.cells.set(copy + cell, argument));
-            return Ok(Value::Object(copy));
-        }
-        self.apply_to_any(head, args, site)
+        self.apply_function(&self.function_of(head, args.len(), site), args)
     }
 
-    /// A copy of `head`, if that has no arguments yet and takes just `count`.
+    /// `head`, ready to be applied to `count` arguments.
     #[inline(always)]
-    fn blank_copy(&mut self, head: Ref, count: usize, site: Site) -> Option<Ref> {
-        let (header, first) = (self.heap.header(head), head + self.outwards + 1);
+    pub(crate) fn function_of(&self, head: Value, count: usize, site: Site) -> Function {
+        let Value::Object(object) = head else { return Function::Other(head, site) };
+        let (header, first) = (self.heap.header(object), object + self.outwards + 1);
         let shape = self.program.shape(header.low());
         if shape.free_count() != count
             || shape.varargs != 0
             || !(0..count).all(|index| self.heap.get(first + index).is_unset())
         {
-            return None;
+            return Function::Other(head, site);
         }
-        let copy = self.instantiate(
-            header.low(),
-            self.heap.get(head + self.outwards),
-            if site == NOWHERE { header.high() } else { site },
-        );
-        self.heap.cells.set(copy + PARENT, self.heap.get(head + PARENT));
-        Some(copy)
+        let header = Pair::new(header.low(), if site == NOWHERE { header.high() } else { site });
+        let links = [PARENT, self.outwards].map(|cell| self.heap.get(object + cell));
+        Function::Blank(Blank { header, links, size: shape.size() })
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply_function(&mut self, function: &Function, args: &[Value]) -> Outcome {
+        match *function {
+            Function::Blank(ref blank) => {
+                let (copy, first) = (self.copy_blank(blank), self.outwards + 1);
+                (first..).zip(args).for_each(|(cell, &argument)| self.heap.cells.set(copy + cell, argument));
+                Ok(Value::Object(copy))
+            }
+            Function::Other(head, site) => self.apply_to_any(head, args, site),
+        }
+    }
+
+    #[inline(always)]
+    fn copy_blank(&mut self, &Blank { header, links: [parent, outer], size }: &Blank) -> Ref {
+        let copy = self.allocate(size);
+        self.heap.cells.set(copy + self.outwards, outer);
+        self.heap.cells.set_all(copy, [Value::Header(header), parent]);
+        copy
     }
 
     #[inline(never)]

@@ -5,7 +5,7 @@ mod typed;
 
 use eo_syntax::Rule;
 
-use super::{Catches, Interrupt, Machine, Next, Outcome, Want};
+use super::{Catches, Function, Interrupt, Machine, Next, Outcome, Want};
 use crate::code::{Decoratee, NOWHERE, Need, Shape, Site};
 use crate::heap::{HOME, PARENT};
 use crate::value::{Ref, Span, Value};
@@ -176,6 +176,23 @@ impl Call<'_> {
     #[inline(always)]
     pub fn applied_data(&mut self, function: Value, arguments: &[Value]) -> Outcome {
         self.data_of(|call| call.apply(function, arguments))
+    }
+
+    /// An evaluated object, ready for many applications to `count` arguments in this run of the atom.
+    #[inline(always)]
+    pub fn function(&self, head: Value, count: usize) -> Function {
+        self.machine.function_of(head, count, NOWHERE)
+    }
+
+    /// The same as [`Call::applied_data`], as the only question of one step of a loop. Its answer is not
+    /// kept, so nothing that can be interrupted may come before [`Call::remember`] or [`Call::advance`].
+    #[inline(always)]
+    pub fn step_data(&mut self, function: &Function, arguments: &[Value]) -> Outcome {
+        if !self.is_first_run() {
+            return Ok(self.machine.answers.pop().unwrap_or(Value::Unset));
+        }
+        let object = self.machine.apply_function(function, arguments)?;
+        self.machine.data_of(object)
     }
 
     /// The same as [`Call::data_of`], but the answer is a [`Value::Thrown`] for a classic jump or error that is caught.

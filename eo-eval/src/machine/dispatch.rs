@@ -183,7 +183,10 @@ impl Machine {
         match self.lookup(holder, dispatch.code).map_err(|_| self.wait_in(dispatch))? {
             Answer::Nothing | Answer::Passes => {}
             Answer::Own if name == DECORATEE => {}
-            answer => return self.answer(value, answer, dispatch),
+            answer => {
+                self.routines[dispatch.code as usize].holders |= 1 << value.tag();
+                return self.answer(value, answer, dispatch);
+            }
         }
         match value {
             _ if self.follows(Rule::TypedData) && !self.follows(Rule::LooseData) => {

@@ -59,11 +59,19 @@ impl Machine {
             Code::Global(place) => self.global(place, self.site_of(code)),
             Code::Apply { head, .. } => self.application(code, head, env, need),
             Code::Sequence { application, .. } => self.evaluate(application, env, need),
+            Code::Cases { chain, application } => {
+                self.evaluate(if need.is_private() { chain } else { application }, env, need)
+            }
+            Code::Applied { head, .. } => {
+                let head = self.evaluate(head, env, Need::OBJECT);
+                self.after_head(head, code, env)
+            }
             Code::Tuple(args) => self.tuple(args, env),
             Code::Bottom => Ok(self.bottom(self.site_of(code), Value::Unset, Value::Unset)),
             Code::Dataized(operand) => {
                 let operand = self.evaluate(operand, env, Need::ONCE);
-                self.dataized(code, operand)
+                let data = self.data_once(operand, Walk::at(self.site_of(code)));
+                self.dataized(data)
             }
             Code::Constant(operand) => match self.evaluate(operand, env, Need::OBJECT) {
                 Ok(value) => Ok(self.constant(value)),
@@ -91,7 +99,7 @@ impl Machine {
 
     /// The data of what has been evaluated for [`Need::ONCE`].
     #[inline(always)]
-    fn data_once(&mut self, evaluated: Outcome, walk: Walk) -> Outcome {
+    pub(super) fn data_once(&mut self, evaluated: Outcome, walk: Walk) -> Outcome {
         match evaluated {
             Ok(data) if data.is_scalar() => Ok(data),
             Ok(value) => self.data_from(value, walk),
@@ -99,8 +107,8 @@ impl Machine {
         }
     }
 
-    pub(super) fn dataized(&mut self, code: CodeId, operand: Outcome) -> Outcome {
-        let data = self.data_once(operand, Walk::at(self.site_of(code)));
+    /// `x!`, of the data of `x`.
+    pub(super) fn dataized(&mut self, data: Outcome) -> Outcome {
         match data {
             _ if self.follows(Rule::CachingConstants) => data,
             Ok(data) => Ok(self.heap.untyped(data)),
@@ -116,23 +124,11 @@ impl Machine {
         };
         for index in first..len - 1 {
             let step = self.evaluate(self.program.argument(start + index).code, env, Need::ONCE);
-            self.end_step(code, env, need, index + 1, step)?;
+            if self.data_once(step, Walk::default()).is_err() {
+                return Err(self.wait(Frame::Sequence { code, env, need, next: index + 1 }));
+            }
         }
         Ok(self.program.argument(start + len - 1).code)
-    }
-
-    /// Dataizes the `step` before `next`, which has been evaluated.
-    #[inline(always)]
-    pub(super) fn end_step(
-        &mut self,
-        code: CodeId,
-        env: Ref,
-        need: Need,
-        next: u32,
-        step: Outcome,
-    ) -> Outcome {
-        self.data_once(step, Walk::default())
-            .map_err(|_| self.wait(Frame::Sequence { code, env, need, next }))
     }
 
     /// The value in a cell, after a finished call there has been replaced by its result.
@@ -166,6 +162,17 @@ impl Machine {
         }
     }
 
+    /// The argument in a cell that holds `thunk`.
+    #[inline(always)]
+    pub(super) fn argument(&mut self, object: Ref, cell: u32, thunk: Ref, need: Need) -> Outcome {
+        let value = self.force_thunk(thunk, need)?;
+        // A classic variable may have been given something else meanwhile.
+        if matches!(self.heap.get(object + cell as usize), Value::Thunk(held) if held == thunk) {
+            self.heap.store(object, cell as usize, value);
+        }
+        Ok(value)
+    }
+
     #[inline(always)]
     pub(super) fn is_finished_call(&self, object: Ref) -> bool {
         let shape = self.shape_of(object);
@@ -176,14 +183,7 @@ impl Machine {
     pub(super) fn unready(&mut self, object: Ref, cell: u32, need: Need, used_by: CodeId) -> Outcome {
         match self.heap.get(object + cell as usize) {
             _ if self.must_pause() => Err(self.suspend(Next::Attribute(object, cell, need, used_by))),
-            Value::Thunk(thunk) => {
-                let value = self.force_thunk(thunk, need)?;
-                // A classic variable may have been given something else meanwhile.
-                if self.heap.get(object + cell as usize) == Value::Thunk(thunk) {
-                    self.heap.store(object, cell as usize, value);
-                }
-                Ok(value)
-            }
+            Value::Thunk(thunk) => self.argument(object, cell, thunk, need),
             Value::Orphan(shape) => Ok(self.adopt(shape, Value::Object(object))),
             Value::Pending(effects) if effects == self.effects || self.is_speculating() => {
                 self.fault = Some(Fault::Cycle(object, cell));
@@ -208,10 +208,15 @@ impl Machine {
     /// `value` itself, or what it evaluates to if it is a thunk.
     #[inline(always)]
     pub(crate) fn force(&mut self, value: Value, need: Need) -> Outcome {
-        if let Value::Thunk(thunk) = value { self.force_thunk(thunk, need.shared()) } else { Ok(value) }
+        if let Value::Thunk(thunk) = value { self.force_apart(thunk, need.shared()) } else { Ok(value) }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn force_apart(&mut self, thunk: Ref, need: Need) -> Outcome {
+        self.force_thunk(thunk, need)
+    }
+
+    #[inline(always)]
     fn force_thunk(&mut self, thunk: Ref, need: Need) -> Outcome {
         let (header, subject) = (self.heap.header(thunk), self.heap.get(thunk + 1));
         if header.high() == DONE {

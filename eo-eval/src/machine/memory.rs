@@ -13,6 +13,8 @@ const NURSERY: usize = 512 << 10;
 const STEP: usize = 2048;
 /// No full collection happens in a smaller heap.
 const SMALLEST_HEAP: usize = 2 << 20;
+/// The bytes that a full collection passes in a small part of the time that it takes to fill the nursery.
+const SMALL: usize = NURSERY / 32;
 
 /// The sizes from which on a collection is due.
 #[derive(Clone, Copy)]
@@ -21,6 +23,8 @@ pub(super) struct Thresholds {
     outside: usize,
     /// Of the whole heap, for a full collection.
     heap: usize,
+    /// The last full collection has left next to nothing.
+    is_small: bool,
 }
 
 /// How much of each stack has stayed as it was at the last collection, and so holds nothing young.
@@ -39,7 +43,7 @@ struct MachineRoots<'a> {
 
 impl Default for Thresholds {
     fn default() -> Thresholds {
-        Thresholds { outside: NURSERY, heap: SMALLEST_HEAP }
+        Thresholds { outside: NURSERY, heap: SMALLEST_HEAP, is_small: true }
     }
 }
 
@@ -79,11 +83,6 @@ impl Machine {
         if !self.is_speculating() || self.overdraft > speculation::ALLOWANCE {
             self.floor = usize::MAX;
         }
-    }
-
-    /// Whether the last full collection has left much alive.
-    pub(super) fn has_large_heap(&self) -> bool {
-        self.thresholds.heap > SMALLEST_HEAP
     }
 
     /// Hands back a value that may have taken memory outside the cells.
@@ -161,7 +160,9 @@ impl Machine {
     /// Collects garbage, and tells whether what lives is within the limit on memory.
     pub(super) fn collect(&mut self) -> bool {
         let frames = size_of_val(self.stack.as_slice());
-        let is_full = self.heap.size() > self.thresholds.heap + NURSERY;
+        // A small heap is collected whole. Otherwise its dead objects would keep all that they were given since.
+        let is_full =
+            self.heap.size() > self.thresholds.heap + NURSERY || self.thresholds.is_small && frames < SMALL;
         self.survey_shapes();
         let (omits, aged) = (self.omits, if is_full { &Aged::default() } else { &self.aged });
         let first_answer = aged.answers.min(self.answers.len());
@@ -180,6 +181,8 @@ impl Machine {
         if is_full {
             let room = (live / 2).min(self.limits.memory.saturating_sub(live) + self.limits.memory / 8);
             self.thresholds.heap = SMALLEST_HEAP.max(self.heap.size() + room);
+            self.thresholds.is_small = live < SMALL;
+            self.has_grown |= self.heap.size() > SMALLEST_HEAP / 2;
         }
         (if is_full { live } else { frames }) <= self.limits.memory
     }

@@ -11,6 +11,7 @@ mod expressions;
 mod module;
 mod operations;
 mod services;
+mod walks;
 
 use std::any::Any;
 
@@ -85,7 +86,11 @@ impl Task {
     fn gains(self, code: &Code) -> bool {
         match (code, self) {
             (Code::Send(send), _) => self != Task::Guess || send.is_guessed,
-            (Code::Call(_), _) | (Code::Sequence { .. } | Code::Dataized(_), Task::Run(_)) => true,
+            (Code::Call(_), _) => true,
+            (
+                Code::Sequence { .. } | Code::Cases { .. } | Code::Dataized(_) | Code::Applied { .. },
+                Task::Run(_),
+            ) => true,
             (Code::Tuple(items), Task::Run(_)) => items.len > 0 && !items.is_irregular,
             _ => false,
         }
@@ -227,7 +232,8 @@ impl Machine {
             return true;
         }
         if count == UNTYPICAL && !self.watch_of(code).is_typical {
-            self.routines[code as usize].receivers = 0;
+            let routine = &mut self.routines[code as usize];
+            (routine.receivers, routine.holders) = (0, 0);
             let watch = self.watch_mut(code);
             *watch =
                 Watch { is_typical: true, results: 0, guesses: 0, shape: None, computes_in: None, ..*watch };

@@ -90,6 +90,10 @@ impl Machine {
                 Value::Octets(bits) if !f64::from_bits(bits).is_nan() => Value::number(f64::from_bits(bits)),
                 bytes => return self.leave_to_library(bytes, code, env, need),
             },
+            (AsBool, Value::Chunk(block)) => {
+                let bytes = self.read_block(block)?;
+                self.unary(AsBool, bytes)
+            }
             (Put, Value::Chunk(_)) if need.is_private() => {
                 return self.operate_on(receiver, operation, operands[0], code, env, need);
             }
@@ -198,8 +202,14 @@ impl Machine {
         }
         let code =
             if self.mode.operations { AS_BYTES } else { self.program.take(self.program.send(AS_BYTES).name) };
-        match self.take_by(value, code, Need::DATA, Walk::default()) {
-            Ok(bytes) => self.walk_for(bytes, Want::Data),
+        let bytes = self.take_by(value, code, Need::DATA, Walk::default());
+        self.data_of_taken(bytes)
+    }
+
+    #[inline(always)]
+    pub(super) fn data_of_taken(&mut self, attribute: Outcome) -> Outcome {
+        match attribute {
+            Ok(attribute) => self.walk_for(attribute, Want::Data),
             Err(_) => Err(self.wait_for(Want::Data)),
         }
     }
@@ -213,7 +223,11 @@ impl Machine {
         effects: u32,
     ) -> Outcome {
         let operation = self.program.send(code).operation;
-        let is_settled = operand.is_scalar() || effects == self.effects as u32;
+        // A call that has kept a number for its result has had its effects. Only a copy of it would have them again.
+        let is_kept = |object| (need.is_private() || self.omits.opaque) && !self.known_end(object).is_unset();
+        let is_settled = operand.is_scalar()
+            || effects == self.effects as u32
+            || matches!(operand, Value::Object(object) if is_kept(object) && !self.follows(Rule::SharedObjects));
         match self.binary(operation, receiver, data) {
             Value::Unset => self.object_of(code, receiver, &[if is_settled { operand } else { data }]),
             result if is_settled || need.is_once() => self.force(result, need),
@@ -334,12 +348,14 @@ impl Machine {
 
     /// `chunk.put` of data that has just the size of the block, which tells whether it was done.
     #[inline(always)]
-    fn put(&mut self, receiver: Value, data: Value) -> Outcome<bool> {
+    pub(super) fn put(&mut self, receiver: Value, data: Value) -> Outcome<bool> {
         self.act()?;
-        let (Value::Chunk(block), Some(bits)) = (receiver, data.octets()) else { return Ok(false) };
-        match self.heap.block(block, &mut self.effects).map(|bytes| <&mut [u8; 8]>::try_from(&mut bytes[..]))
-        {
-            Some(Ok(room)) => *room = bits.to_be_bytes(),
+        let Value::Chunk(block) = receiver else { return Ok(false) };
+        match (self.heap.block(block, &mut self.effects).map(Vec::as_mut_slice), data) {
+            (Some(room), _) if let (Some(bits), 8) = (data.octets(), room.len()) => {
+                room.copy_from_slice(&bits.to_be_bytes())
+            }
+            (Some([room]), Value::True | Value::False) => *room = u8::from(data == Value::True),
             _ => return Ok(false),
         }
         Ok(true)
@@ -397,6 +413,7 @@ impl Machine {
                 Value::number(arithmetic::floor(number.get()))
             }
             (AsBool, Value::True | Value::False) => receiver,
+            (AsBool, Value::Bytes(_) | Value::Octets(_)) => Value::truth(*self.heap.view(receiver) == [1]),
             (AsBytes, _) => self.heap.untyped(receiver),
             (Size, _) => self.count(receiver.size()),
             _ => Value::Unset,

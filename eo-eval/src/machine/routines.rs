@@ -17,12 +17,14 @@ pub(super) struct Routine {
     pub seen: Seen,
     /// A bit for the tag of each plain value that a dispatch has come to.
     pub receivers: u32,
+    /// The same for each that it has taken a method of the library from.
+    pub holders: u32,
     pub watch: Option<Box<super::native::Watch>>,
 }
 
 impl Routine {
     fn new(run: Run, guess: Guess) -> Routine {
-        Routine { run, guess, seen: NOTHING_SEEN, receivers: 0, watch: None }
+        Routine { run, guess, seen: NOTHING_SEEN, receivers: 0, holders: 0, watch: None }
     }
 
     /// Stands for a routine that has not been chosen yet.

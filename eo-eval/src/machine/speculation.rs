@@ -9,18 +9,19 @@ use eo_syntax::Rule;
 
 use super::lookup::Answer;
 use super::{Frame, Machine, Next, Outcome, Walk};
-use crate::code::{Backoff, Code, CodeId, Decoratee, Need, Operation, Send, ShapeId};
+use crate::code::{Backoff, Code, CodeId, Decoratee, FREE, Need, Operation, Send, Shape, ShapeId};
 use crate::collector::is_saturated;
 use crate::heap::{Heap, PARENT};
 use crate::value::{Ref, Span, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
 pub(crate) const ALLOWANCE: usize = 1 << 20;
-/// How many levels of arguments of arguments are ripened, and how many once much is alive.
-const DEPTH: u32 = 3;
-const DEEPEST: u32 = 8;
-/// One attempt makes no more parts than this, since a lazy structure may have no end.
-const PARTS: u32 = 96;
+/// How many levels of arguments of arguments are ripened while little is alive.
+const DEPTH: u32 = 1;
+/// Once much is, all the new parts are. But a lazy structure may have no end, so if they are more
+/// than [`PARTS`], only so many levels are from then on.
+const SHALLOW: u32 = 3;
+const PARTS: u32 = 256;
 
 /// The elements that may be new: all of a short tuple, and the last of a long one.
 fn newest(tuple: Span) -> std::ops::Range<usize> {
@@ -190,7 +191,7 @@ impl Machine {
     }
 
     /// The number that the computed decoratees of `object` end in, or [`Value::Unset`].
-    fn known_end(&self, mut object: Ref) -> Value {
+    pub(super) fn known_end(&self, mut object: Ref) -> Value {
         for _ in 0..4 {
             match self.shape_of(object).decoratee.cell().map(|cell| self.stored(object, cell)) {
                 Some(Value::Object(next)) => object = next,
@@ -231,14 +232,28 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn ripened(&mut self, value: Value) -> Value {
         let Value::Object(object) = value else { return value };
-        self.ripen(value, self.heap.header(object).low(), 0);
-        let (omits, shape) = (self.omits, self.shape_of(object));
-        match shape.decoratee.cell().map(|cell| self.heap.get(object + cell)) {
-            Some(data)
-                if data.is_scalar()
-                    && shape.is_opaque
-                    && omits.opaque
-                    && is_saturated(&self.heap, object, shape) =>
+        let id = self.heap.header(object).low();
+        let &Shape { body, last_cell, is_record, .. } = self.program.shape(id);
+        if !self.begin_attempt(id, 0) {
+            return value;
+        }
+        // Most such copies are calls that give data at once.
+        let next = if body == FREE || is_record {
+            Ok(value)
+        } else {
+            self.compute(object, last_cell, body, Need::DATA.private())
+        };
+        let ripened = match next {
+            Ok(data) if data.is_scalar() => Ok(()),
+            next => next.and_then(|_| self.ripen_parts(value, id, 0, object)),
+        };
+        self.end_attempt(id, 0, ripened);
+        let (omits, shape) = (self.omits, self.program.shape(id));
+        match self.heap.get(object + last_cell as usize) {
+            data if data.is_scalar()
+                && shape.is_opaque
+                && omits.opaque
+                && is_saturated(&self.heap, object, shape) =>
             {
                 data
             }
@@ -253,36 +268,59 @@ impl Machine {
         let (top, young) = (self.heap.cells.top(), self.heap.young);
         let since = std::mem::replace(&mut self.backoff(shape, cell).top, top);
         let since = if since > top { young } else { since };
-        if !self.is_unripe(value, since)
-            || !self.mode.unseen
-            || self.must_pause()
-            || !self.backoff(shape, cell).is_due()
-        {
-            return;
+        if self.is_unripe(value, since) && self.begin_attempt(shape, cell) {
+            let ripened = self.ripen_parts(value, shape, cell, since);
+            self.end_attempt(shape, cell, ripened);
         }
-        self.survey_shapes();
-        let depth = if self.has_large_heap() { DEEPEST } else { DEPTH };
-        self.attempts += 1;
-        let ripened = self.ripen_to(value, since, depth, &mut { PARTS });
+    }
+
+    #[inline(always)]
+    fn begin_attempt(&mut self, shape: ShapeId, cell: usize) -> bool {
+        let may_begin = self.mode.unseen && !self.must_pause() && self.backoff(shape, cell).is_due();
+        if may_begin {
+            self.survey_shapes();
+            self.attempts += 1;
+        }
+        may_begin
+    }
+
+    #[inline(always)]
+    fn end_attempt(&mut self, shape: ShapeId, cell: usize, ripened: Outcome<()>) {
         self.attempts -= 1;
-        let is_crowded = self.overdraft > 0;
+        let patience = if ripened.is_err() { self.take_back() } else { 0 };
+        if self.overdraft > 0 && !self.is_speculating() {
+            self.floor = usize::MAX;
+        }
+        self.backoff(shape, cell).note(ripened.is_ok(), patience);
+    }
+
+    /// Leaves an interrupted attempt as if it had not been made, and tells how many such ends are to be forgiven.
+    #[cold]
+    fn take_back(&mut self) -> u32 {
         // A loop that was cut short keeps the steps that it has done, so the next attempt goes on with it.
         let is_looping = |frame: &Frame| matches!(frame, Frame::Send { walk, .. } | Frame::Dataize { walk, .. } if walk.hops > 64);
         let goes_on =
             self.overdraft > ALLOWANCE && self.fault.is_none() && self.unwound.iter().any(is_looping);
-        if ripened.is_err() {
-            while let Some(frame) = self.unwound.pop() {
-                self.abandon(frame);
-            }
-            (self.fault, self.next) = (None, Next::Fail);
+        while let Some(frame) = self.unwound.pop() {
+            self.abandon(frame);
         }
-        if is_crowded && !self.is_speculating() {
-            self.floor = usize::MAX;
-        }
-        let patience = (self.limits.memory / ALLOWANCE / 8) as u32;
-        self.backoff(shape, cell).note(ripened.is_ok(), if goes_on { patience } else { 0 });
+        (self.fault, self.next) = (None, Next::Fail);
+        if goes_on { (self.limits.memory / ALLOWANCE / 8) as u32 } else { 0 }
     }
 
+    #[inline(always)]
+    fn ripen_parts(&mut self, value: Value, shape: ShapeId, cell: usize, since: Ref) -> Outcome<()> {
+        let deepest = if self.backoff(shape, cell).is_shallow { SHALLOW } else { PARTS };
+        let depth = if self.has_grown { deepest } else { DEPTH };
+        let mut parts_left = PARTS;
+        self.ripen_to(value, since, depth, &mut parts_left)?;
+        if parts_left == 0 {
+            self.backoff(shape, cell).is_shallow = true;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
     pub(super) fn backoff(&mut self, shape: ShapeId, cell: usize) -> &mut Backoff {
         &mut self.program.shapes[shape as usize].backoffs[cell]
     }
@@ -314,9 +352,8 @@ impl Machine {
     }
 
     fn ripen_to(&mut self, value: Value, since: Ref, depth: u32, parts_left: &mut u32) -> Outcome<()> {
-        let top = self.heap.cells.top();
         let end = self.ripen_whole(value)?;
-        *parts_left = parts_left.saturating_sub(u32::from(self.heap.cells.top() > top));
+        *parts_left -= 1;
         let parts = match end {
             _ if depth == 0 => return Ok(()),
             Value::Object(object) if object >= since => {

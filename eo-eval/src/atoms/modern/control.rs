@@ -79,25 +79,31 @@ fn seq(call: &mut Call) -> Outcome {
 
 fn repeat(call: &mut Call) -> Outcome {
     let condition = call.evaluated(call.argument(0))?;
-    if !holds(call, condition, 0)? {
+    if !call.applied_data(condition, &[call.count(0)]).map(|verdict| holds(call, verdict))? {
         return Ok(Value::False);
     }
     let body = call.evaluated(call.argument(1))?;
-    let turns = call.progress(Value::Int(0));
+    let (condition, body) = (call.function(condition, 1), call.function(body, 1));
+    // Each turn takes two steps: the condition of the next turn, and its own body.
+    let steps = call.progress(Value::Int(0));
     loop {
-        let turn = call.step(turns);
-        if !holds(call, condition, turn + 1)? {
-            return call.apply(body, &[call.count(turn)]);
+        let step = call.step(steps);
+        let turn = call.count(step / 2);
+        if step.is_multiple_of(2) {
+            let verdict = call.step_data(&condition, &[call.count(step / 2 + 1)])?;
+            if !holds(call, verdict) {
+                return call.machine.apply_function(&body, &[turn]);
+            }
+            call.remember(steps, Value::Int(step as i64 + 1));
         }
-        call.applied_data(body, &[call.count(turn)])?;
-        call.next_step(turns)?;
+        call.step_data(&body, &[turn])?;
+        call.advance(steps, Value::Int((step as i64 | 1) + 1))?;
     }
 }
 
 #[inline(always)]
-fn holds(call: &mut Call, condition: Value, turn: usize) -> Outcome<bool> {
-    let verdict = call.applied_data(condition, &[call.count(turn)])?;
-    Ok(verdict == Value::True || *call.view(verdict) == [1])
+fn holds(call: &Call, verdict: Value) -> bool {
+    matches!(verdict, Value::True) || *call.view(verdict) == [1]
 }
 
 fn at(call: &mut Call) -> Outcome {
@@ -140,27 +146,28 @@ fn walk(call: &mut Call, function: usize) -> Outcome<(Span, Value)> {
 fn each(call: &mut Call, arguments: Arguments) -> Outcome {
     let (tuple, function) = walk(call, 1)?;
     let Some(last) = tuple.len().checked_sub(1) else { return Ok(Value::True) };
-    let done = call.progress(Value::Int(0));
+    let (done, function) = (call.progress(Value::Int(0)), call.function(function, arguments.count()));
     while call.step(done) < last {
         let given = arguments.at(call, tuple, call.step(done));
-        call.applied_data(function, &given[..arguments.count()])?;
+        call.step_data(&function, &given[..arguments.count()])?;
         call.next_step(done)?;
     }
     let given = arguments.at(call, tuple, last);
-    call.apply(function, &given[..arguments.count()])
+    call.machine.apply_function(&function, &given[..arguments.count()])
 }
 
 /// The elements are tried from the last to the first, as the official library does.
 fn filtered(call: &mut Call, arguments: Arguments) -> Outcome {
     let (tuple, function) = walk(call, 1)?;
     let (kept, done) = (call.progress(Value::EMPTY_TUPLE), call.progress(Value::Int(0)));
+    let function = call.function(function, arguments.count());
     loop {
         let Value::Tuple(found) = call.state(kept) else { unreachable!("it starts as a tuple") };
         let Some(index) = tuple.len().checked_sub(call.step(done) + 1) else {
             return Ok(call.new_tuple(call.machine.heap.elements(found).into_iter().rev()));
         };
         let given = arguments.at(call, tuple, index);
-        let verdict = call.applied_data(function, &given[..arguments.count()])?;
+        let verdict = call.step_data(&function, &given[..arguments.count()])?;
         if call.as_truth(verdict)? {
             let found = call.machine.heap.with(found, given[0]);
             call.remember(kept, Value::Tuple(found));

@@ -61,7 +61,7 @@ impl Builder<'_> {
         self.deliver(Held::Ready(found, payload), sink);
     }
 
-    fn require_ready(&mut self, tag: ir::Value, otherwise: Block) {
+    pub fn require_ready(&mut self, tag: ir::Value, otherwise: Block) {
         let is_ready = self.compare(IntCC::UnsignedGreaterThanOrEqual, tag, TRUE.into());
         self.require(is_ready, otherwise, &[]);
     }
@@ -147,10 +147,12 @@ impl Builder<'_> {
             Code::Send(send) => (Some(send.receiver), send.args),
             Code::Call(call) => (None, call.args),
             Code::Tuple(args) | Code::Sequence { steps: args, .. } => (None, args),
+            Code::Cases { chain, .. } => (Some(chain), Default::default()),
+            Code::Applied { head, args, .. } => (Some(head), args),
             Code::Dataized(operand) => (Some(operand), Default::default()),
             _ => return 1,
         };
-        let parts = first.into_iter().chain(self.codes(args));
+        let parts = first.into_iter().chain(self.machine.program.codes(args));
         parts.fold(1, |size, part| if size > most { size } else { size + self.size_of(part, most - size) })
     }
 }

@@ -71,6 +71,25 @@ pub(super) enum Sink {
     },
 }
 
+impl Sink {
+    /// A bit for each tag that has a block of its own.
+    pub fn tags(self) -> u32 {
+        match self {
+            Sink::Typed { tag, .. } => 1 << tag,
+            Sink::Branch { .. } => 1 << TRUE | 1 << FALSE,
+            _ => 0,
+        }
+    }
+
+    pub fn with_other(self, other: Block) -> Sink {
+        match self {
+            Sink::Typed { tag, hit, .. } => Sink::Typed { tag, hit, other },
+            Sink::Branch { yes, no, .. } => Sink::Branch { yes, no, other },
+            _ => Sink::Any { other },
+        }
+    }
+}
+
 /// Makes one function. Each method that takes a [`Sink`] ends the block that it is called in.
 pub(super) struct Builder<'a> {
     pub function: FunctionBuilder<'a>,
@@ -361,11 +380,17 @@ impl Builder<'_> {
 
     /// The collector is not told of this.
     pub fn set(&mut self, node: ir::Value, cell: usize, held: Held) {
+        let address = self.address(node);
+        self.set_at(address, cell, held);
+    }
+
+    /// The same for the cells that start at `address`.
+    pub fn set_at(&mut self, address: ir::Value, cell: usize, held: Held) {
         let [tag, payload] = match held {
             Held::Typed(tag, payload) => [self.word(tag.into()), payload],
             _ => self.words(held),
         };
-        let (address, offset) = (self.address(node), (cell * CELL_SIZE) as i32);
+        let offset = (cell * CELL_SIZE) as i32;
         self.function.ins().istore8(ACCESS, tag, address, offset);
         self.function.ins().store(ACCESS, payload, address, offset + 1);
     }

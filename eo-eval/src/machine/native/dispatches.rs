@@ -10,7 +10,7 @@ use super::attributes::Slot;
 use super::builder::*;
 use super::expressions::LONGEST_LIST;
 use super::{Task, services};
-use crate::code::{CodeId, FREE, Kind, Need, Operation, Send, ShapeId};
+use crate::code::{CodeId, Kind, Send, ShapeId};
 use crate::machine::dataize::LOOP_HOPS;
 use crate::machine::lookup::Answer;
 use crate::value::Value;
@@ -26,6 +26,16 @@ pub(super) struct Dispatch<'a> {
     pub rest: Block,
 }
 
+impl Dispatch<'_> {
+    pub fn task_of_operand(&self) -> Task {
+        if let Task::Run(need) = self.task {
+            Task::Run(need.of_operand(self.send.operation))
+        } else {
+            self.task
+        }
+    }
+}
+
 /// The part of a walk that machine code does itself.
 struct Walk {
     /// The shapes that the dispatch is known to pass, and that keep their decoratees.
@@ -36,7 +46,8 @@ struct Walk {
 }
 
 /// The data that has methods, by tag.
-const KINDS: [(u8, Kind); 6] = [
+const KINDS: [(u8, Kind); 7] = [
+    (OCTETS, Kind::Bytes),
     (NUMBER, Kind::Number),
     (INT, Kind::Int),
     (BYTES, Kind::Bytes),
@@ -88,7 +99,7 @@ impl Builder<'_> {
             None => Sink::Any { other },
         };
         let first = if data.is_none() && has_shapes { objects } else { for_data(other) };
-        let data_tags = data.map_or(0, |tag| if tag == TRUE { 1 << TRUE | 1 << FALSE } else { 1 << tag });
+        let data_tags = for_data(rest).tags();
         self.rare(rest, met & !data_tags & !(u32::from(has_shapes) << OBJECT) & !(1 << UNSET) != 0);
         let effects = is_moving.then(|| self.effects());
         walk.iter().for_each(|walk| self.restart(walk));
@@ -128,9 +139,8 @@ impl Builder<'_> {
         };
         let mut origin = self.word(0);
         if let Some(walk) = &walk {
-            let (hops, byte) = (self.function.use_var(walk.hops), self.word(8));
-            let hops = self.function.ins().ishl(hops, byte);
-            (tag, origin) = (self.function.ins().bor(tag, hops), self.function.use_var(walk.origin));
+            let hops = self.function.use_var(walk.hops);
+            (tag, origin) = (self.with_hops(tag, hops), self.function.use_var(walk.origin));
         }
         let words =
             [self.fixed(code, task, stops), self.env, self.with_effects(tag, effects), payload, origin];
@@ -156,30 +166,21 @@ impl Builder<'_> {
 
     /// Moves a walk from `object` to its decoratee, which goes to `next`. A loop is left to the service.
     fn pass(&mut self, dispatch: Dispatch, object: ir::Value, shape: ShapeId, walk: &Walk, next: Sink) {
-        let (layout, receiver) = (self.machine.program.shape(shape), Held::Typed(OBJECT, object));
-        let (hops, tag) = (self.function.use_var(walk.hops), self.tag_in(object, layout.last_cell as usize));
+        let (receiver, hops) = (Held::Typed(OBJECT, object), self.function.use_var(walk.hops));
         let is_short = self.compare(IntCC::UnsignedLessThan, hops, (LOOP_HOPS - 1).into());
         self.require_receiver(dispatch, is_short, receiver);
+        let (other, stop) = (self.block_for_any(), self.rare_block());
+        let task = if dispatch.task == Task::Guess { Task::Guess } else { Task::Run(dispatch.send.need) };
+        self.decoratee(object, shape, task, false, stop, Sink::Any { other });
+        self.enter(stop);
+        self.deliver(receiver, Sink::Any { other: dispatch.rest });
+        let [tag, payload] = self.enter_with_any(other);
         let (origin, one) = (self.function.use_var(walk.origin), self.word(1));
         let (origin, hops) =
             (self.function.ins().select(hops, origin, object), self.function.ins().iadd(hops, one));
-        let advance = |builder: &mut Self| {
-            builder.function.def_var(walk.origin, origin);
-            builder.function.def_var(walk.hops, hops);
-        };
-        if layout.body != FREE && dispatch.task != Task::Guess {
-            let is_set = self.block();
-            self.require_equal(tag, UNSET.into(), is_set, &[]);
-            advance(self);
-            let slot = Slot { object, cell: layout.last_cell };
-            self.compute(slot, layout.body, Task::Run(dispatch.send.need.private()), next);
-            self.enter(is_set);
-        }
-        let is_ready = self.compare(IntCC::UnsignedGreaterThanOrEqual, tag, TRUE.into());
-        self.require_receiver(dispatch, is_ready, receiver);
-        advance(self);
-        let payload = self.payload_in(I64, object, layout.last_cell as usize);
-        self.deliver(Held::Ready(tag, payload), next);
+        self.function.def_var(walk.origin, origin);
+        self.function.def_var(walk.hops, hops);
+        self.deliver(Held::Any(tag, payload), next);
     }
 
     /// One word for a tag and a count of effects.
@@ -210,19 +211,13 @@ impl Builder<'_> {
     /// The plain data that the dispatch has taken a method from, with the answer for it.
     fn method_of_data(
         &self,
-        Dispatch { code, send, task, .. }: Dispatch,
+        Dispatch { code, task, .. }: Dispatch,
         cases: &[(ShapeId, Answer)],
     ) -> Option<(u8, Answer)> {
-        let (met, Task::Run(need)) = (self.machine.routine(code).receivers, task) else { return None };
+        let met = if task == Task::Guess { 0 } else { self.machine.routine(code).holders };
         KINDS.into_iter().filter(|(tag, _)| met & 1 << tag != 0).find_map(|(tag, kind)| {
-            let is_never_fused = match (send.operation, tag) {
-                (Operation::None, _) | (Operation::At | Operation::Length, TEXT) => true,
-                (Operation::Get | Operation::Read | Operation::Write, CHUNK) => !need.is_once(),
-                (Operation::Put, CHUNK) => !need.is_private(),
-                _ => need == Need::OBJECT,
-            };
             let &(_, answer) = cases.iter().find(|case| Some(case.0) == self.machine.kinds[kind as usize])?;
-            (is_never_fused && !matches!(answer, Answer::Cell(_))).then_some((tag, answer))
+            (!matches!(answer, Answer::Cell(_))).then_some((tag, answer))
         })
     }
 

@@ -2,16 +2,17 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, Block, InstBuilder};
+use cranelift_codegen::ir::{self, Block, InstBuilder, StackSlotData, StackSlotKind};
 use eo_syntax::Rule;
 
 use super::attributes::Slot;
 use super::builder::*;
+use super::walks::Route;
 use super::{Task, Watch, services};
-use crate::code::{Args, Code, CodeId, Construction, Need, Owner, ShapeId, Site};
-use crate::heap::{HOME, PARENT, WAITING};
+use crate::code::{Args, Code, CodeId, Construction, NOWHERE, Need, Owner, ShapeId, Site};
+use crate::heap::{CELL_SIZE, HOME, PARENT, WAITING};
 use crate::machine::Machine;
 use crate::value::{Pair, Value};
 
@@ -122,21 +123,29 @@ impl<'a> Builder<'a> {
                 return self.deliver_constant(Value::EMPTY_TUPLE, sink);
             }
             (Code::Tuple(items), Task::Run(_)) if !items.is_irregular && items.len <= LONGEST_LIST => {
-                let start = self.word(0);
-                let tuple = self.codes(items).fold(start, |tuple, item| self.append(tuple, item));
-                return self.deliver(Held::Typed(TUPLE, tuple), sink);
+                return self.tuple(items, sink);
             }
             (Code::Sequence { steps, .. }, Task::Run(need))
                 if need.is_private() && steps.len <= LONGEST_LIST =>
             {
                 return self.sequence(code, steps, task, sink);
             }
-            (Code::Dataized(operand), Task::Run(_)) => {
-                let [tag, payload] = self.any(operand, Task::Run(Need::ONCE));
-                let words = [self.fixed(code, task, 0), tag, payload];
-                return self.leave_to(services::dataized(), &words, sink);
+            (Code::Cases { chain, .. }, Task::Run(need)) if need.is_private() => {
+                return self.expression(chain, task, sink);
             }
-            (Code::Sequence { .. } | Code::Dataized(_) | Code::Global(_) | Code::Tuple(_), Task::Guess) => {
+            (Code::Applied { head, args, site }, Task::Run(_)) => {
+                return self.applied(code, head, args, site, sink);
+            }
+            (Code::Dataized(operand), Task::Run(_)) => return self.dataized(code, operand, sink),
+            (
+                Code::Sequence { .. }
+                | Code::Cases { .. }
+                | Code::Applied { .. }
+                | Code::Dataized(_)
+                | Code::Global(_)
+                | Code::Tuple(_),
+                Task::Guess,
+            ) => {
                 return self.deliver_constant(Value::Unset, sink);
             }
             // An application may yet be rewritten, and then has another routine.
@@ -145,11 +154,6 @@ impl<'a> Builder<'a> {
         }
         self.enter(unusual);
         self.routine(code, task, true, sink);
-    }
-
-    pub fn codes(&self, args: Args) -> impl Iterator<Item = CodeId> + use<'a> {
-        let program = &self.machine.program;
-        (args.start..args.start + args.len).map(|index| program.argument(index).code)
     }
 
     /// The tag and the payload of what `code` gives.
@@ -208,7 +212,7 @@ impl<'a> Builder<'a> {
 
     /// Gives a new copy the arguments after its first `given`, and delivers it.
     pub fn fill(&mut self, object: ir::Value, given: usize, args: Args, sink: Sink) {
-        for (cell, code) in (self.machine.outwards + 1 + given..).zip(self.codes(args)) {
+        for (cell, code) in (self.machine.outwards + 1 + given..).zip(self.machine.program.codes(args)) {
             let argument = self.delay(code);
             self.set(object, cell, argument);
         }
@@ -257,19 +261,89 @@ impl<'a> Builder<'a> {
         self.call(services::append(), &[tuple, tag, payload])[1]
     }
 
+    /// The items are gathered on the native stack.
+    fn tuple(&mut self, items: Args, sink: Sink) {
+        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, items.len * CELL_SIZE as u32, 0);
+        let slot = self.function.create_sized_stack_slot(slot);
+        for (cell, code) in self.machine.program.codes(items).enumerate() {
+            let (item, address) = (self.delay(code), self.function.ins().stack_addr(I64, slot, 0));
+            self.set_at(address, cell, item);
+        }
+        let words = [self.function.ins().stack_addr(I64, slot, 0), self.word(items.len.into())];
+        let [_, tuple] = self.call(services::tuple(), &words);
+        self.deliver(Held::Typed(TUPLE, tuple), sink);
+    }
+
+    /// An application of what was last a formation with no arguments yet.
+    fn applied(&mut self, code: CodeId, head: CodeId, args: Args, site: Site, sink: Sink) {
+        let (machine, rest) = (self.machine, self.block_for_any());
+        let fits = |&shape: &ShapeId| {
+            machine.takes_plainly(shape, 0, args)
+                && machine.program.shape(shape).free_count() == args.len as usize
+        };
+        match self.watch(head).and_then(|watch| watch.shape).filter(fits).filter(|_| args.len <= LONGEST_LIST)
+        {
+            Some(shape) => {
+                let (hit, other) = (self.block_for(OBJECT), self.rare(rest, false));
+                self.expression(head, Task::Run(Need::OBJECT), Sink::Typed { tag: OBJECT, hit, other });
+                let original = self.enter_with(hit);
+                let (found, words) = (self.shape_of(original), self.words(Held::Typed(OBJECT, original)));
+                self.require_equal(found, shape, rest, &words);
+                for cell in (machine.outwards + 1..).take(args.len as usize) {
+                    let tag = self.tag_in(original, cell);
+                    self.require_equal(tag, UNSET.into(), rest, &words);
+                }
+                let copy =
+                    self.allocate(machine.program.shape(shape).size(), Value::Header(Pair::new(shape, site)));
+                for cell in PARENT..=machine.outwards {
+                    let link = Held::Ready(self.tag_in(original, cell), self.payload_in(I64, original, cell));
+                    self.set(copy, cell, link);
+                }
+                if site == NOWHERE {
+                    let header = self.payload_in(I64, original, 0);
+                    self.set(copy, 0, Held::Typed(Value::DROPPED.tag(), header));
+                }
+                self.fill(copy, 0, args, sink);
+            }
+            None => self.expression(head, Task::Run(Need::OBJECT), Sink::Any { other: rest }),
+        }
+        let [tag, payload] = self.enter_with_any(rest);
+        let words = [self.fixed(code, Task::Guess, 0), self.env, tag, payload];
+        self.leave_to(services::apply(), &words, sink);
+    }
+
+    fn dataized(&mut self, code: CodeId, operand: CodeId, sink: Sink) {
+        let (result, route) =
+            (self.any(operand, Task::Run(Need::ONCE)), Route::Data(self.machine.site_of(code)));
+        let other = self.block_for_any();
+        if self.machine.follows(Rule::CachingConstants) {
+            return self.data_of(operand, result, route, sink);
+        }
+        let hit = self.block_for(NUMBER);
+        self.data_of(operand, result, route, Sink::Typed { tag: NUMBER, hit, other });
+        let number = self.enter_with(hit);
+        let words = self.words(Held::Typed(NUMBER, number));
+        let is_number = self.function.ins().fcmp(FloatCC::Ordered, number, number);
+        self.require(is_number, other, &words);
+        self.deliver(Held::Typed(OCTETS, words[1]), sink);
+        let words = self.enter_with_any(other);
+        self.leave_to(services::dataized(), &words, sink);
+    }
+
     fn sequence(&mut self, code: CodeId, steps: Args, task: Task, sink: Sink) {
-        for (count, step) in (1..).zip(self.codes(steps)) {
+        for (count, step) in (1..).zip(self.machine.program.codes(steps)) {
             if count == steps.len {
                 return self.expression(step, task, sink);
             }
-            let [tag, payload] = self.any(step, Task::Run(Need::ONCE));
-            let (first, done) = (self.word(TRUE.into()), self.block());
-            let offset = self.function.ins().isub(tag, first);
-            let is_no_scalar = self.compare(IntCC::UnsignedGreaterThan, offset, (TEXT - TRUE).into());
-            self.require(is_no_scalar, done, &[]);
-            let words = [self.fixed(code, task, count), self.env, tag, payload];
-            let [tag, payload] = self.call(services::end_step(), &words);
-            self.require_equal(tag, services::INTERRUPTED.into(), done, &[]);
+            let (result, other, done) =
+                (self.any(step, Task::Run(Need::ONCE)), self.block_for_any(), self.block());
+            self.data_of(step, result, Route::Data(NOWHERE), Sink::Any { other });
+            let ([tag, _], interrupted) = (self.enter_with_any(other), self.rare_block());
+            let is_data = self.compare(IntCC::NotEqual, tag, services::INTERRUPTED.into());
+            self.function.ins().brif(is_data, done, &[], interrupted, &[]);
+            self.enter(interrupted);
+            let words = [self.fixed(code, task, count), self.env];
+            let [_, payload] = self.call(services::wait_for_step(), &words);
             self.deliver(Held::Typed(services::INTERRUPTED, payload), sink);
             self.enter(done);
         }

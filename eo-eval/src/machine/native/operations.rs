@@ -5,16 +5,17 @@ use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 use eo_syntax::Rule;
 
-use super::attributes::Slot;
 use super::builder::*;
 use super::dispatches::Dispatch;
+use super::walks::Route;
 use super::{Task, services};
 use crate::arithmetic::ALWAYS_WHOLE;
 use crate::code::Operation::{
     self, And, AsBool, AsNumber, At, Concat, Div, Eq, Floor, Gt, Gte, If, Length, Lt, Lte, Minus, Mod, Neg,
     Not, Or, Plus, Put, Read, Times, With, Write,
 };
-use crate::code::{Code, CodeId, FREE, Need};
+use crate::code::{Code, CodeId, NOWHERE, Need};
+use crate::heap::Parts;
 use crate::value::Value;
 
 impl Builder<'_> {
@@ -26,14 +27,17 @@ impl Builder<'_> {
         let is_fused = |&tag: &u8| match (send.operation, tag) {
             (If, TRUE) | (Length | At, TUPLE) => need.is_walked(),
             _ if !need.is_computed() => false,
+            (_, CHUNK) if task == Task::Guess => false,
             (And | Or | Not, TRUE) | (Neg, NUMBER | INT) => true,
             (Mod, NUMBER) => !has_integers,
             (operation, NUMBER | INT) if operation.is_arithmetic() => true,
             (With, TUPLE) => !matches!(machine.program.code(send.operands[0]), Code::Formation(_)),
             (Put, CHUNK) => need.is_private(),
             (Read | Write, CHUNK) => need.is_once(),
-            (AsNumber, NUMBER | OCTETS) => is_loose && !has_integers,
-            (AsBool, TRUE) | (Floor, NUMBER) | (Eq | Concat, OCTETS | BYTES | TEXT) => is_loose,
+            (AsNumber, NUMBER | OCTETS | CHUNK) => is_loose && !has_integers,
+            (AsBool, TRUE | CHUNK) | (Eq, TRUE) | (Floor, NUMBER) | (Eq | Concat, OCTETS | BYTES | TEXT) => {
+                is_loose
+            }
             _ => false,
         };
         // In a deep recursion, no walk may have come to its data yet.
@@ -48,21 +52,27 @@ impl Builder<'_> {
     }
 
     pub fn on_truth(&mut self, dispatch: Dispatch, yes: Block, no: Block) {
-        let Dispatch { send, task, sink, .. } = dispatch;
+        let Dispatch { code, send, task, sink, rest } = dispatch;
         for (truth, block) in [(true, yes), (false, no)] {
             self.enter(block);
+            let receiver = self.constant(Value::truth(truth));
             match (send.operation, truth) {
                 (If, _) => self.expression(send.operands[usize::from(!truth)], task, sink),
-                (And, true) | (Or, false) => {
-                    let receiver = self.constant(Value::truth(truth));
+                // The code of the operand is made only once.
+                (Eq, _) if truth != (self.machine.routine(code).receivers & 1 << TRUE != 0) => {
+                    self.deliver(receiver, Sink::Any { other: rest });
+                }
+                (And, true) | (Or, false) | (Eq, _) => {
                     let (yes, no, other) = (self.block(), self.block(), self.block_for_any());
-                    let effects =
-                        self.operand(dispatch, Sink::Branch { yes, no, other }, 1 << TRUE | 1 << FALSE);
-                    for (result, block) in [(Value::True, yes), (Value::False, no)] {
-                        self.enter(block);
-                        self.deliver_constant(result, sink);
-                    }
-                    self.rest_of_operation(dispatch, receiver, other, effects);
+                    self.with_operand(dispatch, receiver, Sink::Branch { yes, no, other }, |builder| {
+                        for (result, block) in [(true, yes), (false, no)] {
+                            builder.enter(block);
+                            builder.deliver_constant(
+                                Value::truth(result == (truth || send.operation != Eq)),
+                                sink,
+                            );
+                        }
+                    });
                 }
                 _ => self.deliver_constant(Value::truth(truth != (send.operation == Not)), sink),
             }
@@ -85,8 +95,22 @@ impl Builder<'_> {
             (With, _) => Held::Typed(TUPLE, self.append(payload, dispatch.send.operands[0])),
             (Neg, INT) => Held::Typed(INT, self.function.ins().ineg(payload)),
             (Neg, _) => Held::Typed(NUMBER, self.function.ins().fneg(payload)),
+            (AsBool, _) => {
+                let [tag, bytes] = self.call(services::content(), &[payload]);
+                let is_short = self.compare(IntCC::Equal, tag, BYTES.into());
+                self.require_receiver(dispatch, is_short, receiver);
+                let one = Value::few_bytes(&[1]).map_or(0, Parts::payload_of);
+                Held::Truth(self.compare(IntCC::Equal, bytes, one as i64))
+            }
             (AsNumber, _) => {
-                let number = self.cast(F64, payload);
+                let mut bits = payload;
+                if tag == CHUNK {
+                    let [tag, bytes] = self.call(services::content(), &[payload]);
+                    let is_eight = self.compare(IntCC::Equal, tag, OCTETS.into());
+                    self.require_receiver(dispatch, is_eight, receiver);
+                    bits = bytes;
+                }
+                let number = self.cast(F64, bits);
                 let is_number = self.function.ins().fcmp(FloatCC::Ordered, number, number);
                 self.require_receiver(dispatch, is_number, receiver);
                 Held::Typed(NUMBER, number)
@@ -101,8 +125,16 @@ impl Builder<'_> {
                 Held::Typed(NUMBER, self.function.ins().fcvt_from_sint(F64, whole))
             }
             (Put | Concat, _) => {
-                let other = self.block_for_any();
-                let effects = self.operand(dispatch, Sink::Any { other }, 0);
+                let (evaluated, other) = (self.block_for_any(), self.block_for_any());
+                let effects = self.operand(dispatch, Sink::Any { other: evaluated });
+                let operand @ [tag, data] = self.enter_with_any(evaluated);
+                if dispatch.send.operation == Put {
+                    let [is_done, _] = self.call(services::put(), &[payload, tag, data]);
+                    self.require(is_done, other, &operand);
+                    self.deliver(receiver, dispatch.sink);
+                } else {
+                    self.jump(other, &operand);
+                }
                 return self.rest_of_operation(dispatch, receiver, other, effects);
             }
             _ => return self.binary(dispatch, tag, payload),
@@ -110,17 +142,9 @@ impl Builder<'_> {
         self.deliver(result, dispatch.sink);
     }
 
-    /// Evaluates the operand, and gives the count of effects before that. `handled` has the tags that `sink` hits.
-    fn operand(
-        &mut self,
-        Dispatch { send, task, .. }: Dispatch,
-        sink: Sink,
-        handled: u32,
-    ) -> Option<ir::Value> {
-        let task = if let Task::Run(need) = task { Task::Run(need.of_operand(send.operation)) } else { task };
-        if let Sink::Typed { other, .. } | Sink::Branch { other, .. } = sink {
-            self.rare(other, self.tags_of(send.operands[0], task) & !handled & !(1 << UNSET) != 0);
-        }
+    /// Evaluates the operand, and gives the count of effects before that.
+    fn operand(&mut self, dispatch: Dispatch, sink: Sink) -> Option<ir::Value> {
+        let (send, task) = (dispatch.send, dispatch.task_of_operand());
         // The count matters only for an operand that is an object.
         let is_literal = matches!(self.machine.program.code(send.operands[0]), Code::Literal(_));
         let effects = (task != Task::Guess && !is_literal).then(|| self.effects());
@@ -216,42 +240,101 @@ impl Builder<'_> {
         self.leave_to(services::force(), &words, sink);
     }
 
-    /// Takes an operand that is a call one step towards its data. One that then has none goes to `other` as it came.
-    fn call_operand(
+    /// Gives `sink` the operand or its data, has `finish` fill the blocks that it hits, and leaves the rest to services.
+    fn with_operand(
         &mut self,
         dispatch: Dispatch,
         receiver: Held,
-        effects: Option<ir::Value>,
-        from: Block,
         sink: Sink,
+        finish: impl FnOnce(&mut Self),
     ) {
-        let (Sink::Typed { tag, hit, other }, Held::Typed(kind, _)) = (sink, receiver) else {
+        let (Sink::Typed { other: rest, .. } | Sink::Branch { other: rest, .. }, Held::Typed(kind, _)) =
+            (sink, receiver)
+        else {
             unreachable!("the tags are known")
         };
-        let operand @ [found, object] = self.enter_with_any(from);
-        let shape = self.watch(dispatch.send.operands[0]).and_then(|watch| watch.shape).unwrap_or_default();
-        self.require_equal(found, OBJECT.into(), other, &operand);
-        let (found, layout) = (self.shape_of(object), self.machine.program.shape(shape));
-        self.require_equal(found, shape, other, &operand);
-        let (slot, computed) = (Slot { object, cell: layout.last_cell }, self.block());
-        if let Some(effects) = effects.filter(|_| layout.body != FREE) {
-            let (state, stepped) = (self.tag_in(object, slot.cell as usize), self.block_for_any());
-            self.require_equal(state, UNSET.into(), computed, &[]);
-            self.compute(slot, layout.body, Task::Run(Need::DATA.private()), Sink::Any { other: stepped });
-            let [state, _] = self.enter_with_any(stepped);
-            self.require_equal(state, services::INTERRUPTED.into(), computed, &[]);
-            let (fixed, [_, receiver]) =
-                (self.fixed(dispatch.code, dispatch.task, kind.into()), self.words(receiver));
-            let [_, payload] =
-                self.call(services::wait_for_operand(), &[fixed, self.env, receiver, effects, object]);
-            self.deliver(Held::Typed(services::INTERRUPTED, payload), dispatch.sink);
-            self.enter(computed);
+        let (send, is_loose) = (dispatch.send, !self.machine.follows(Rule::TypedData));
+        let route = match send.operation {
+            Eq if !is_loose => None,
+            Eq if kind != NUMBER => Some(Route::Bytes),
+            And | Or if is_loose => Some(Route::Bytes),
+            _ => Some(Route::Data(NOWHERE)),
+        };
+        let met = self.tags_of(send.operands[0], dispatch.task_of_operand());
+        let route = route.filter(|_| met & 1 << OBJECT != 0);
+        let (handled, first) = (sink.tags() | 1 << UNSET, self.block_for_any());
+        self.rare(first, met & !handled != 0);
+        self.rare(rest, met & !handled & !(u32::from(route.is_some()) << OBJECT) != 0);
+        let effects = self.operand(dispatch, sink.with_other(first));
+        let operand @ [tag, payload] = self.enter_with_any(first);
+        // The bytes of `x!` serve as a number.
+        if is_loose
+            && met & 1 << OCTETS != 0
+            && matches!(sink, Sink::Typed { tag: NUMBER | INT, .. })
+            && kind != TUPLE
+        {
+            let next = self.block();
+            self.require_equal(tag, OCTETS.into(), next, &[]);
+            self.deliver(Held::Typed(kind, payload), sink);
+            self.enter(next);
         }
-        let found = self.tag_in(object, slot.cell as usize);
-        self.require_equal(found, tag.into(), other, &operand);
-        effects.iter().for_each(|&effects| self.require_no_effect(effects, other, &operand));
-        let data = self.payload_in(if tag == NUMBER { F64 } else { I64 }, object, slot.cell as usize);
-        self.jump(hit, &[data]);
+        match (route, effects) {
+            (Some(route), Some(effects)) => {
+                self.require_equal(tag, OBJECT.into(), rest, &operand);
+                self.walk_operand(dispatch, receiver, payload, effects, route, sink);
+            }
+            (Some(Route::Data(_)), None)
+                if let Some(shape) = self.passed_shape(send.operands[0], Route::Data(NOWHERE)) =>
+            {
+                let (unknown, other) = (self.block(), self.block_for_any());
+                self.require_equal(tag, OBJECT.into(), unknown, &[]);
+                let found = self.shape_of(payload);
+                self.require_equal(found, shape, unknown, &[]);
+                self.decoratee(payload, shape, Task::Guess, true, unknown, sink.with_other(other));
+                self.enter(other);
+                self.jump(unknown, &[]);
+                self.enter(unknown);
+                self.jump(rest, &operand);
+            }
+            _ => self.jump(rest, &operand),
+        }
+        finish(self);
+        self.rest_of_operation(dispatch, receiver, rest, effects);
+    }
+
+    /// Gives `sink` the data of an operand that is an object, unless the operation then needs an object of its own.
+    fn walk_operand(
+        &mut self,
+        dispatch: Dispatch,
+        receiver: Held,
+        object: ir::Value,
+        effects: ir::Value,
+        route: Route,
+        sink: Sink,
+    ) {
+        let (Dispatch { code, send, task, .. }, Held::Typed(kind, _)) = (dispatch, receiver) else {
+            unreachable!("the receiver's tag has been tested")
+        };
+        let (walked, other, operand) =
+            (self.block_for_any(), self.block_for_any(), self.words(Held::Typed(OBJECT, object)));
+        self.data_of(send.operands[0], operand, route, Sink::Any { other: walked });
+        let data @ [tag, payload] = self.enter_with_any(walked);
+        if task != Task::Run(Need::ONCE) {
+            self.require_no_effect(effects, other, &data);
+        }
+        self.deliver(Held::Any(tag, payload), sink.with_other(other));
+
+        self.rare(other, false);
+        let ([tag, payload], interrupted) = (self.enter_with_any(other), self.rare_block());
+        let (fixed, [_, receiver]) = (self.fixed(code, task, kind.into()), self.words(receiver));
+        let is_data = self.compare(IntCC::NotEqual, tag, services::INTERRUPTED.into());
+        self.require(is_data, interrupted, &[]);
+        let words = [fixed, receiver, object, self.with_effects(tag, Some(effects)), payload];
+        self.leave_to(services::operate_on_data(), &words, dispatch.sink);
+        self.enter(interrupted);
+        let [_, payload] =
+            self.call(services::wait_for_operand(), &[fixed, self.env, receiver, effects, object]);
+        self.deliver(Held::Typed(services::INTERRUPTED, payload), dispatch.sink);
     }
 
     /// An operation whose operand has the tag of its receiver, or is an index.
@@ -259,23 +342,23 @@ impl Builder<'_> {
         let (operation, receiver) = (dispatch.send.operation, Held::Typed(kind, left));
         let tag = if operation == At { self.counting() } else { kind };
         let (hit, other, unusual) = (self.block_for(tag), self.block_for_any(), self.rare_block());
-        let shape = self.watch(dispatch.send.operands[0]).and_then(|watch| watch.shape);
-        // The other kinds of `eq` do not take the data of their argument.
-        let calls = shape.is_some_and(|shape| self.machine.program.shape(shape).last_cell != 0)
-            && (operation != Eq || kind == NUMBER && !self.machine.follows(Rule::TypedData));
-        let first = if calls { self.block_for_any() } else { other };
-        let effects = self.operand(dispatch, Sink::Typed { tag, hit, other: first }, 1 << tag);
-        if calls {
-            self.call_operand(dispatch, receiver, effects, first, Sink::Typed { tag, hit, other });
-        }
-        let right = self.enter_with(hit);
+        self.with_operand(dispatch, receiver, Sink::Typed { tag, hit, other }, |builder| {
+            let right = builder.enter_with(hit);
+            builder.on_both(dispatch, kind, [left, right], unusual);
+            builder.enter(unusual);
+            builder.deliver(Held::Typed(tag, right), Sink::Any { other });
+        });
+    }
+
+    fn on_both(&mut self, dispatch: Dispatch, kind: u8, [left, right]: [ir::Value; 2], unusual: Block) {
+        let operation = dispatch.send.operation;
         let result = match kind {
             TUPLE => None,
             NUMBER => Some(self.on_numbers(operation, left, right, unusual)),
             INT => Some(self.on_ints(operation, left, right, unusual)),
             _ => {
                 // Short bytes are their own payloads, which have their top bit set.
-                if tag != OCTETS {
+                if kind != OCTETS {
                     let both = self.function.ins().band(left, right);
                     let are_short = self.compare(IntCC::SignedLessThan, both, 0);
                     self.require(are_short, unusual, &[]);
@@ -287,9 +370,6 @@ impl Builder<'_> {
             Some(result) => self.deliver(result, dispatch.sink),
             None => self.element(dispatch, left, right, unusual),
         }
-        self.enter(unusual);
-        self.deliver(Held::Typed(tag, right), Sink::Any { other });
-        self.rest_of_operation(dispatch, receiver, other, effects);
     }
 
     fn compare_float(&mut self, condition: FloatCC, left: ir::Value, right: f64) -> ir::Value {

@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::super::dispatch::Dispatch;
 use super::super::lookup::Answer;
 use super::super::routines::specialized;
-use super::super::{Frame, Interrupt, Machine, Next, Outcome, Walk, Want, operations, speculation};
-use crate::code::{CodeId, Need, Operation};
+use super::super::{Frame, Interrupt, Machine, Next, Outcome, Walk, operations, speculation};
+use crate::code::{AS_BYTES, CodeId, NOWHERE, Need, Operation};
 use crate::heap::{Packed, Parts};
 use crate::value::{Ref, Span, Value};
 
@@ -145,7 +145,11 @@ pub(super) fn guess() -> Service {
 pub(super) fn attribute() -> Service {
     running(|machine, [fixed, object, ..]| {
         let Fixed { code, need, extra } = Fixed::of(fixed);
-        parts(machine.attribute(object as Ref, extra, need, code))
+        let object = object as Ref;
+        parts(match machine.heap.get(object + extra as usize) {
+            Value::Thunk(thunk) => machine.argument(object, extra, thunk, need.shared()),
+            _ => machine.attribute(object, extra, need, code),
+        })
     })
 }
 
@@ -203,23 +207,89 @@ pub(super) fn walk() -> Service {
     })
 }
 
-/// `(fixed, env, receiver, effects, operand)`: the first step to the data of an operand has been interrupted.
+/// `(fixed, env, receiver, effects, operand)`: the walk to the data of an operand has been interrupted.
 pub(super) fn wait_for_operand() -> Service {
     service(|machine, [fixed, env, receiver, effects, operand]| {
-        let (Fixed { code, need, extra }, origin) = (Fixed::of(fixed), operand as Ref);
-        machine.wait(Frame::Dataize {
-            want: Want::Data,
-            walk: Walk { origin, hops: 1, site: machine.heap.header(origin).high() },
-        });
-        let [receiver, operand] = [value(extra.into(), receiver), Value::Object(origin)].map(Packed::new);
-        parts(Err(machine.wait(Frame::Operand {
-            code,
-            env: env as Ref,
-            need,
-            receiver,
-            operand,
-            effects: effects as u32,
-        })))
+        let (Fixed { code, need, extra }, env, effects) = (Fixed::of(fixed), env as Ref, effects as u32);
+        let [receiver, operand] =
+            [value(extra.into(), receiver), Value::Object(operand as Ref)].map(Packed::new);
+        parts(Err(machine.wait(Frame::Operand { code, env, need, receiver, operand, effects })))
+    })
+}
+
+/// `(fixed, receiver, operand, tag and effects, payload)`: the rest of an operation, which has the data of its operand.
+pub(super) fn operate_on_data() -> Service {
+    running(|machine, [fixed, receiver, operand, tag, payload]| {
+        let Fixed { code, need, extra } = Fixed::of(fixed);
+        let values = [value(extra.into(), receiver), Value::Object(operand as Ref), value(tag, payload)];
+        parts(machine.with_data(code, need, values, (tag >> 32) as u32))
+    })
+}
+
+/// `(fixed, tag and hops, payload, origin, last object)`: the rest of a walk to data, after at most
+/// two hops. The code is the site that it began with. With an `extra`, it goes by `as-bytes`.
+pub(super) fn data() -> Service {
+    running(|machine, [fixed, tag, payload, origin, last]| {
+        let (Fixed { code, extra, .. }, hops) = (Fixed::of(fixed), (tag >> 8) as u32);
+        let mut walk = Walk { origin: if hops == 0 { 0 } else { origin as Ref }, hops, site: code };
+        if extra != 0 {
+            let dispatch =
+                Dispatch { code: AS_BYTES, env: 0, need: Need::DATA, walk, effects: machine.effects as u32 };
+            let found = given(tag, payload).map_err(|_| machine.wait_in(&dispatch));
+            let bytes = found.and_then(|value| machine.send(value, dispatch));
+            return parts(machine.data_of_taken(bytes));
+        }
+        if hops > 0 {
+            let sites = [last, origin].map(|object| machine.heap.header(object as Ref).high());
+            walk.site = sites.into_iter().find(|&site| site != NOWHERE).unwrap_or(code);
+        }
+        parts(machine.data_once(given(tag, payload), walk))
+    })
+}
+
+/// `(fixed, object)`: the result of an atom, for a walk that with an `extra` dataizes.
+pub(super) fn atom() -> Service {
+    running(|machine, [fixed, object, ..]| {
+        let (Fixed { need, extra, .. }, object) = (Fixed::of(fixed), object as Ref);
+        parts(machine.enter_atom(object, machine.shape_of(object).last_cell, need, extra != 0))
+    })
+}
+
+/// `(fixed, env, tag, payload)`: the rest of an application, whose head is evaluated.
+pub(super) fn apply() -> Service {
+    running(|machine, [fixed, env, tag, payload, _]| {
+        parts(machine.after_head(given(tag, payload), Fixed::of(fixed).code, env as Ref))
+    })
+}
+
+/// `(address, count)`: a tuple of the cells at that address.
+pub(super) fn tuple() -> Service {
+    service(|machine, [address, count, ..]| {
+        // SAFETY: machine code has just written so many cells there.
+        let items = unsafe {
+            std::slice::from_raw_parts(std::ptr::with_exposed_provenance(address as usize), count as usize)
+        };
+        let tuple = Value::Tuple(machine.heap.with_all(Span::EMPTY, items));
+        Parts::of(machine.made(tuple))
+    })
+}
+
+/// `(block)`: its bytes, or unset if that is left to the routine.
+pub(super) fn content() -> Service {
+    service(|machine, [block, ..]| {
+        let bytes =
+            if machine.is_speculating() { None } else { machine.heap.block(block, &mut machine.effects) };
+        Parts::of(bytes.and_then(|bytes| Value::few_bytes(bytes)).unwrap_or(Value::Unset))
+    })
+}
+
+/// `(block, tag, payload)`: unset if `put` is left to the routine.
+pub(super) fn put() -> Service {
+    service(|machine, [block, tag, payload, ..]| {
+        let is_done = !machine.is_speculating()
+            && given(tag, payload)
+                .is_ok_and(|data| matches!(machine.put(Value::Chunk(block), data), Ok(true)));
+        Parts::of(if is_done { Value::True } else { Value::Unset })
     })
 }
 
@@ -287,17 +357,15 @@ pub(super) fn append() -> Service {
     })
 }
 
-/// `(fixed, env, tag, payload)`: the data of the step of a `seq` before the one that `extra` counts.
-pub(super) fn end_step() -> Service {
-    running(|machine, [fixed, env, tag, payload, _]| {
-        let Fixed { code, need, extra } = Fixed::of(fixed);
-        parts(machine.end_step(code, env as Ref, need, extra, given(tag, payload)))
+/// `(fixed, env)`: the step of a `seq` before the one that `extra` counts has been interrupted.
+pub(super) fn wait_for_step() -> Service {
+    service(|machine, [fixed, env, ..]| {
+        let Fixed { code, need, extra: next } = Fixed::of(fixed);
+        parts(Err(machine.wait(Frame::Sequence { code, env: env as Ref, need, next })))
     })
 }
 
-/// `(fixed, tag, payload)`: the rest of `x!`, whose operand is evaluated.
+/// `(tag, payload)`: `x!`, of the data of `x`.
 pub(super) fn dataized() -> Service {
-    running(|machine, [fixed, tag, payload, ..]| {
-        parts(machine.dataized(Fixed::of(fixed).code, given(tag, payload)))
-    })
+    service(|machine, [tag, payload, ..]| parts(machine.dataized(given(tag, payload))))
 }
