@@ -71,15 +71,20 @@ pub(crate) enum Code {
     /// What an [`Code::Apply`] becomes once its head is known to be a formation with room for the
     /// arguments. It cannot fail, and evaluates nothing.
     Call(Construction),
-    /// What it becomes if the head is the library's `seq`, and the steps are written out.
-    Sequence {
-        steps: Args,
+    /// What it becomes if the head is the library's `seq`, `switch` or `while`, and the arguments are
+    /// written out. Where the object is walked and never copied, `short` does its work without it.
+    Fused {
+        short: CodeId,
         application: CodeId,
     },
-    /// What it becomes if the head is the library's `switch`, and the cases are written out.
-    Cases {
-        chain: CodeId,
-        application: CodeId,
+    /// The steps of such a `seq`.
+    Sequence(Args),
+    /// Such a `while`, with the code of its turns.
+    Loop(CodeId),
+    /// One turn. Its parts are calls, which still lack the number of the turn.
+    Turn {
+        condition: CodeId,
+        body: CodeId,
     },
     /// What it becomes in any other case.
     Applied {

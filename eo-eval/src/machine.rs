@@ -7,22 +7,24 @@
 mod application;
 mod atom_calls;
 mod call;
-mod cases;
 mod chains;
 mod dataize;
 mod dispatch;
 mod evaluate;
 mod frames;
+mod fusion;
 mod globals;
+mod guesses;
 mod limits;
 mod lookup;
+mod loops;
 mod memory;
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "machine/no_native.rs")]
 mod native;
 mod objects;
 mod operations;
+mod ripening;
 mod routines;
-mod speculation;
 mod stack;
 pub(crate) mod unwind;
 
@@ -115,7 +117,7 @@ pub(crate) struct Machine {
     chains: Chains,
     /// The bytes that they have taken beyond what would have started a collection.
     overdraft: usize,
-    /// A full collection has left much alive, which lazy arguments may be the cause of.
+    /// A collection has left much alive, which lazy arguments may be the cause of.
     has_grown: bool,
     /// It is made when it is first needed, which a short run never comes to.
     survey: Option<Survey>,
@@ -127,6 +129,8 @@ pub(crate) struct Machine {
     has_copied: bool,
     aged: Aged,
     thresholds: Thresholds,
+    /// The number of the [`Code::Turn`] that is about to be evaluated.
+    turn: usize,
     /// Counts the turns of the atoms' loops.
     turns: u32,
     deadline: Option<Instant>,
@@ -182,6 +186,7 @@ impl Machine {
             has_copied: false,
             aged: Aged::default(),
             thresholds: Thresholds::default(),
+            turn: 0,
             turns: 0,
             deadline: None,
         }

@@ -40,6 +40,7 @@ impl Machine {
                 Frame::Apply { code, env }
                 | Frame::Operand { code, env, .. }
                 | Frame::Sequence { code, env, .. } => tracer.enter(env, code),
+                Frame::Condition(turn) | Frame::Loop(turn) => tracer.enter(turn.env, turn.code),
                 Frame::Send { code, env, walk, .. } => {
                     tracer.chain(walk);
                     tracer.enter(env, code);

@@ -48,10 +48,12 @@ impl Need {
     }
 
     /// What a dispatch of `name` needs of its receiver. The names are those of the attributes that
-    /// the library's objects for the [`Operation`]s, `seq` and `switch` have in any version.
+    /// the library's objects for the [`Operation`]s, `seq`, `switch` and `while` have in any version.
     pub fn of_receiver(name: &str) -> Need {
         match name {
-            "^" | "@" | "&" | "<" | "i" | "steps" | "cases" | "fallback" => Need::OBJECT,
+            "^" | "@" | "&" | "<" | "i" | "steps" | "cases" | "fallback" | "condition" | "body" => {
+                Need::OBJECT
+            }
             "x" | "b" | "num" | "object" => Need::CHOICE,
             _ => Need::DATA,
         }

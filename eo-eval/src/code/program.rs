@@ -57,6 +57,8 @@ pub(crate) struct Program {
     pub origins: Vec<Option<Origin>>,
     pub arguments: Vec<Argument>,
     pub shapes: Vec<Shape>,
+    /// For each cell of each shape, how ripening has fared.
+    pub backoffs: Vec<Backoff>,
     pub places: Vec<Place>,
     pub units: Vec<CompiledUnit>,
     pub names: Vec<Name>,
@@ -74,6 +76,7 @@ impl Program {
             origins: vec![None; 2],
             arguments: Vec::new(),
             shapes: Vec::new(),
+            backoffs: Vec::new(),
             places: Vec::new(),
             units: Vec::new(),
             names: Vec::new(),

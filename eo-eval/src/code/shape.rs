@@ -57,8 +57,8 @@ pub(crate) struct Shape {
     pub wraps: Option<Kind>,
     /// An atom of the library that only chooses or orders its arguments.
     pub transparent: bool,
-    /// For each cell, how ripening has fared.
-    pub backoffs: Vec<Backoff>,
+    /// Where [`Program::backoffs`](super::Program::backoffs) has its cells.
+    pub first_backoff: usize,
 }
 
 /// What the machine must know of an atom.
@@ -87,8 +87,8 @@ pub(crate) enum Keeps {
 pub(crate) struct Backoff {
     /// The top of the heap at the last attempt.
     pub top: usize,
-    /// Some attempt has met more new parts than it may look at, so the next ones stay near the top.
-    pub is_shallow: bool,
+    /// It rises with each attempt that meets more new parts than it may look at, and slowly falls again.
+    pub excess: u32,
     failures: u32,
     skips: u32,
     /// How many failures have been forgiven.

@@ -73,7 +73,7 @@ impl Compiler<'_> {
             unnamed: naming == Naming::Unnamed,
             wraps: kind.filter(is_wrapper),
             transparent: false,
-            backoffs: Vec::new(),
+            first_backoff: 0,
         };
         self.program.shapes.push(shape.clone());
         for &attr_id in module.attrs_of(formation) {
@@ -130,7 +130,8 @@ impl Compiler<'_> {
             shape.decoratee = Decoratee::Variable;
         }
         shape.last_cell = shape.decoratee.cell().filter(|_| shape.wraps.is_none()).unwrap_or(0) as u32;
-        shape.backoffs = vec![Backoff::default(); shape.size()];
+        shape.first_backoff = self.program.backoffs.len();
+        self.program.backoffs.resize(shape.first_backoff + shape.size(), Backoff::default());
         self.program.shapes[id as usize] = shape;
         id
     }

@@ -41,23 +41,6 @@ impl Machine {
         self.evaluate(code, env, need)
     }
 
-    /// The code for `call`, which leaves out the `seq` that runs once, and `switch`, where it can.
-    fn fused(&mut self, call: Construction, origin: Option<Origin>) -> Code {
-        let shape = self.program.shape(call.shape);
-        if shape.id == "seq"
-            && shape.transparent
-            && self.mode.unseen
-            && call.args.len == 1
-            && let Some(steps) = self.program.written_items(self.program.argument(call.args.start).code)
-        {
-            return Code::Sequence { steps, application: self.program.add(Code::Call(call), origin) };
-        }
-        match self.chain_of_cases(call, origin) {
-            Some(chain) => Code::Cases { chain, application: self.program.add(Code::Call(call), origin) },
-            None => Code::Call(call),
-        }
-    }
-
     /// The formation that `head` is always a new copy of, if any.
     fn fixed_head(&mut self, head: CodeId) -> Outcome<Option<(ShapeId, Owner)>> {
         Ok(match *self.program.code(head) {
@@ -88,7 +71,7 @@ impl Machine {
     }
 
     #[inline]
-    fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
+    pub(super) fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
         let owner = match owner {
             Owner::Up(up) => Value::Object(self.up(env, up)),
             Owner::Package(place) => Value::Package(place as usize),

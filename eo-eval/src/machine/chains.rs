@@ -98,12 +98,13 @@ impl Machine {
     /// Evaluates a [`Code::Eager`].
     pub(super) fn eager(&mut self, code: CodeId, env: Ref, need: Need) -> Outcome {
         let Some((cell, body)) = self.eager_parts(code) else { unreachable!("it is run as eager code") };
-        let (shape, argument) = (self.heap.header(env).low(), self.heap.get(env + cell as usize));
+        let (record, argument) =
+            (self.record(self.heap.header(env).low(), cell as usize), self.heap.get(env + cell as usize));
         if self.stack.len() < self.chains.found_at / 2 {
             self.chains.found_at = usize::MAX;
         } else if matches!(argument, Value::Thunk(_) | Value::Object(_))
             && (self.is_speculating() || self.chains.credit >= CREDIT / 4)
-            && self.backoff(shape, cell as usize).is_due()
+            && self.program.backoffs[record].is_due()
         {
             if !self.is_speculating() {
                 self.chains.size = self.size();
@@ -113,7 +114,7 @@ impl Machine {
             let ripened = self.ripen_whole(argument);
             self.attempts -= 1;
             ripened.map_err(|_| self.wait(Frame::Attempt { code, env, need }))?;
-            self.backoff(shape, cell as usize).note(true, 0);
+            self.program.backoffs[record].note(true, 0);
         }
         self.evaluate(body, env, need)
     }
@@ -138,7 +139,8 @@ impl Machine {
             match self.pop() {
                 Frame::Attempt { code, env, need } if !self.is_speculating() => {
                     let Some((cell, body)) = self.eager_parts(code) else { continue };
-                    self.backoff(self.heap.header(env).low(), cell as usize).note(false, 0);
+                    let record = self.record(self.heap.header(env).low(), cell as usize);
+                    self.program.backoffs[record].note(false, 0);
                     self.next = Next::Evaluate(body, env, need);
                 }
                 frame => self.abandon(frame),

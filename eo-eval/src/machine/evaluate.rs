@@ -2,6 +2,7 @@
 
 use eo_syntax::Rule;
 
+use super::loops::Turn;
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want, unwind};
 use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need, ShapeId};
 use crate::collector;
@@ -22,14 +23,6 @@ pub(super) fn call(machine: &mut Machine, code: CodeId, env: Ref, need: Need) ->
         return Err(machine.suspend(Next::Evaluate(code, env, need)));
     }
     Ok(machine.call_of(code, env))
-}
-
-pub(super) fn sequence(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
-    if !need.is_private() || machine.must_pause() {
-        return other(machine, code, env, need);
-    }
-    let last = machine.steps(code, env, need, 0)?;
-    machine.evaluate(last, env, need)
 }
 
 /// Code of any other form.
@@ -58,9 +51,10 @@ impl Machine {
             Code::Outer { up, take } => self.outer(env, up, take, need, code),
             Code::Global(place) => self.global(place, self.site_of(code)),
             Code::Apply { head, .. } => self.application(code, head, env, need),
-            Code::Sequence { application, .. } => self.evaluate(application, env, need),
-            Code::Cases { chain, application } => {
-                self.evaluate(if need.is_private() { chain } else { application }, env, need)
+            Code::Sequence(_) => self.steps(code, env, need, 0),
+            Code::Loop(turn) => self.turns(Turn { code: turn, env, need, number: 0 }),
+            Code::Fused { short, application } => {
+                self.evaluate(if need.is_private() { short } else { application }, env, need)
             }
             Code::Applied { head, .. } => {
                 let head = self.evaluate(head, env, Need::OBJECT);
@@ -91,7 +85,7 @@ impl Machine {
                 let reason = self.program.name(reason).to_string();
                 Err(self.interrupt(FailureKind::Invalid, self.site_of(code), reason))
             }
-            Code::Attribute { .. } | Code::Literal(_) | Code::Send(_) | Code::Call(_) => {
+            Code::Attribute { .. } | Code::Turn { .. } | Code::Literal(_) | Code::Send(_) | Code::Call(_) => {
                 self.evaluate(code, env, need)
             }
         }
@@ -116,10 +110,10 @@ impl Machine {
         }
     }
 
-    /// Dataizes the steps of a `seq` from `first` on, and gives the code of the last, which it leaves.
+    /// Dataizes the steps of a `seq` from `first` on, and evaluates the last.
     #[inline(always)]
-    pub(super) fn steps(&mut self, code: CodeId, env: Ref, need: Need, first: u32) -> Outcome<CodeId> {
-        let Code::Sequence { steps: Args { start, len, .. }, .. } = *self.program.code(code) else {
+    pub(super) fn steps(&mut self, code: CodeId, env: Ref, need: Need, first: u32) -> Outcome {
+        let Code::Sequence(Args { start, len, .. }) = *self.program.code(code) else {
             unreachable!("only a sequence has steps")
         };
         for index in first..len - 1 {
@@ -128,7 +122,7 @@ impl Machine {
                 return Err(self.wait(Frame::Sequence { code, env, need, next: index + 1 }));
             }
         }
-        Ok(self.program.argument(start + len - 1).code)
+        self.evaluate(self.program.argument(start + len - 1).code, env, need)
     }
 
     /// The value in a cell, after a finished call there has been replaced by its result.

@@ -1,5 +1,6 @@
 //! Computations that wait for a value, once they have left the native stack.
 
+use super::loops::Turn;
 use crate::code::{CodeId, Kind, Need, Site, Symbol};
 use crate::heap::Packed;
 use crate::value::{Ref, Value};
@@ -54,6 +55,10 @@ pub(crate) enum Frame {
         need: Need,
         next: u32,
     },
+    /// A `while` waits for the condition of that turn.
+    Condition(Turn),
+    /// It goes on with that turn, whatever it is given.
+    Loop(Turn),
     /// The [`Code::Eager`](crate::code::Code::Eager) waits for a step of its attempt.
     Attempt {
         code: CodeId,
@@ -151,6 +156,8 @@ impl Frame {
             | Frame::Atom { object, .. }
             | Frame::Apply { env: object, .. }
             | Frame::Attempt { env: object, .. }
+            | Frame::Condition(Turn { env: object, .. })
+            | Frame::Loop(Turn { env: object, .. })
             | Frame::Sequence { env: object, .. } => update_node(Value::Object, object, update),
             Frame::Update { thunk } => update_node(Value::Thunk, thunk, update),
             Frame::Extend { receiver } => *receiver = Packed::new(update(receiver.get())),

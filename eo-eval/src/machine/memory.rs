@@ -1,6 +1,6 @@
 //! Making room for new nodes, and deciding when to collect and how much.
 
-use super::{Frame, Machine, Next, speculation};
+use super::{Frame, Machine, Next, ripening};
 use crate::code::{CodeId, Decoratee, ShapeId, Site, Symbol};
 use crate::collector::{self, Roots};
 use crate::heap::{CELL_SIZE, PARENT, WAITING};
@@ -80,7 +80,7 @@ impl Machine {
     #[cold]
     fn crowd(&mut self, excess: usize) {
         self.overdraft += excess;
-        if !self.is_speculating() || self.overdraft > speculation::ALLOWANCE {
+        if !self.is_speculating() || self.overdraft > ripening::ALLOWANCE {
             self.floor = usize::MAX;
         }
     }
@@ -178,11 +178,11 @@ impl Machine {
         self.heap.cells.prepare(NURSERY / CELL_SIZE);
         (self.overdraft, self.thresholds.outside) = (0, self.heap.outside + NURSERY);
         let live = self.heap.size() + frames;
+        self.has_grown |= self.heap.cells.top() * CELL_SIZE > NURSERY / 4;
         if is_full {
             let room = (live / 2).min(self.limits.memory.saturating_sub(live) + self.limits.memory / 8);
             self.thresholds.heap = SMALLEST_HEAP.max(self.heap.size() + room);
             self.thresholds.is_small = live < SMALL;
-            self.has_grown |= self.heap.size() > SMALLEST_HEAP / 2;
         }
         (if is_full { live } else { frames }) <= self.limits.memory
     }

@@ -8,6 +8,7 @@ mod attributes;
 mod builder;
 mod dispatches;
 mod expressions;
+mod loops;
 mod module;
 mod operations;
 mod services;
@@ -88,7 +89,11 @@ impl Task {
             (Code::Send(send), _) => self != Task::Guess || send.is_guessed,
             (Code::Call(_), _) => true,
             (
-                Code::Sequence { .. } | Code::Cases { .. } | Code::Dataized(_) | Code::Applied { .. },
+                Code::Sequence(_)
+                | Code::Turn { .. }
+                | Code::Fused { .. }
+                | Code::Dataized(_)
+                | Code::Applied { .. },
                 Task::Run(_),
             ) => true,
             (Code::Tuple(items), Task::Run(_)) => items.len > 0 && !items.is_irregular,

@@ -273,7 +273,13 @@ impl Machine {
     /// A size or an offset that is at hand.
     #[inline(always)]
     fn guess_size(&mut self, code: CodeId, env: Ref) -> Option<usize> {
-        match self.guess(code, env) {
+        let size = self.guess(code, env);
+        self.size_in(size)
+    }
+
+    #[inline(always)]
+    pub(crate) fn size_in(&self, value: Value) -> Option<usize> {
+        match value {
             Value::Number(size) if !self.follows(Rule::Integers) => {
                 let whole = size.get() as u32;
                 (f64::from(whole) == size.get()).then_some(whole as usize)
@@ -313,7 +319,7 @@ impl Machine {
 
     /// Tells whether `data` is a scalar that the block has room for.
     #[inline(always)]
-    pub(super) fn write_part(&mut self, block: u64, offset: usize, data: Value) -> bool {
+    pub(crate) fn write_part(&mut self, block: u64, offset: usize, data: Value) -> bool {
         let room = self
             .heap
             .block(block, &mut self.effects)

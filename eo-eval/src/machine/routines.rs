@@ -2,13 +2,13 @@
 //! form of that code, so that what is known by then is never asked again.
 
 use super::lookup::{NOTHING_SEEN, Seen};
-use super::{Machine, Outcome, evaluate, operations, speculation};
+use super::{Machine, Outcome, evaluate, guesses, operations};
 use crate::code::{Code, CodeId, Need, Send};
 use crate::value::{Ref, Value};
 
 /// Evaluates the code in an object.
 pub(super) type Run = fn(&mut Machine, CodeId, Ref, Need) -> Outcome;
-/// Gives the code's value where that is at hand, or [`Value::Unset`]. See [`speculation`].
+/// Gives the code's value where that is at hand, or [`Value::Unset`]. See [`guesses`].
 pub(super) type Guess = fn(&mut Machine, CodeId, Ref) -> Value;
 
 pub(super) struct Routine {
@@ -98,19 +98,19 @@ impl Machine {
         self.admit_code();
         self.routines[code as usize] = match *self.program.code(code) {
             Code::Literal(_) => Routine::new(
-                |machine, code, env, _| Ok(speculation::literal(machine, code, env)),
-                speculation::literal,
+                |machine, code, env, _| Ok(guesses::literal(machine, code, env)),
+                guesses::literal,
             ),
-            Code::Attribute { .. } => Routine::new(evaluate::attribute, speculation::other),
+            Code::Attribute { .. } => Routine::new(evaluate::attribute, guesses::other),
             Code::Send(Send { operation, is_guessed, .. }) => {
                 specialized!(operation, OPERATION => Routine::new(
                     operations::run::<OPERATION>,
-                    if is_guessed { speculation::dispatch::<OPERATION> } else { speculation::nothing },
+                    if is_guessed { guesses::dispatch::<OPERATION> } else { guesses::nothing },
                 ))
             }
-            Code::Call(_) => Routine::new(evaluate::call, speculation::call),
-            Code::Sequence { .. } => Routine::new(evaluate::sequence, speculation::nothing),
-            _ => Routine::new(evaluate::other, speculation::other),
+            Code::Call(_) => Routine::new(evaluate::call, guesses::call),
+            Code::Turn { .. } => Routine::new(Machine::one_turn, guesses::nothing),
+            _ => Routine::new(evaluate::other, guesses::other),
         };
         self.watch(code);
     }

@@ -197,10 +197,14 @@ impl Machine {
                     operand => self.with_data(code, need, [receiver.get(), operand, value], effects),
                 };
             }
-            Frame::Sequence { code, env, need, next } => {
-                let last = self.steps(code, env, need, next)?;
-                return self.evaluate(last, env, need);
+            Frame::Sequence { code, env, need, next } => return self.steps(code, env, need, next),
+            Frame::Condition(turn) => {
+                return match self.after_condition(turn, value)? {
+                    Value::Unset => self.turns(turn.next()),
+                    end => Ok(end),
+                };
             }
+            Frame::Loop(turn) => return self.turns(turn),
             Frame::Attempt { code, env, need } => return self.eager(code, env, need),
             Frame::Atom { .. } => {
                 self.answers.push(value);

@@ -4,7 +4,7 @@ use super::Call;
 use crate::failure::FailureKind;
 use crate::heap::LONGEST_DATA;
 use crate::host::{Effect, Stream};
-use crate::machine::speculation::ALLOWANCE;
+use crate::machine::ripening::ALLOWANCE;
 use crate::machine::{Fault, Interrupt, Outcome};
 use crate::system::System;
 use crate::value::Value;

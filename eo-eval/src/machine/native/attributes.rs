@@ -137,8 +137,7 @@ impl Builder<'_> {
             return self.deliver(unset, sink);
         }
         let words = [self.fixed(code, task, cell), object];
-        let [_, payload] = self.call(services::wait_to_store(), &words);
-        self.deliver(Held::Typed(services::INTERRUPTED, payload), sink);
+        self.interrupt(services::wait_to_store(), &words, sink);
     }
 
     /// How many pieces `code` has, counted no further than just past `most`.
@@ -146,10 +145,11 @@ impl Builder<'_> {
         let (first, args) = match *self.machine.program.code(code) {
             Code::Send(send) => (Some(send.receiver), send.args),
             Code::Call(call) => (None, call.args),
-            Code::Tuple(args) | Code::Sequence { steps: args, .. } => (None, args),
-            Code::Cases { chain, .. } => (Some(chain), Default::default()),
+            Code::Tuple(args) | Code::Sequence(args) => (None, args),
+            Code::Fused { short, .. } => (Some(short), Default::default()),
             Code::Applied { head, args, .. } => (Some(head), args),
             Code::Dataized(operand) => (Some(operand), Default::default()),
+            Code::Loop(_) => return most + 1,
             _ => return 1,
         };
         let parts = first.into_iter().chain(self.machine.program.codes(args));

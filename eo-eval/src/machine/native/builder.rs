@@ -311,6 +311,12 @@ impl Builder<'_> {
         [0, 1].map(|index| self.function.inst_results(call)[index])
     }
 
+    /// Delivers an interrupt, for which a service leaves what is needed.
+    pub fn interrupt(&mut self, service: Service, words: &[ir::Value], sink: Sink) {
+        let [_, payload] = self.call(service, words);
+        self.deliver(Held::Typed(services::INTERRUPTED, payload), sink);
+    }
+
     /// Delivers what a service gives.
     pub fn leave_to(&mut self, service: Service, words: &[ir::Value], sink: Sink) {
         let [tag, payload] = self.call(service, words);
@@ -336,6 +342,13 @@ impl Builder<'_> {
         let now = self.effects();
         let is_same = self.function.ins().icmp(IntCC::Equal, now, before);
         self.require(is_same, otherwise, words);
+    }
+
+    /// Goes on here unless the native stack is below the address that the machine has at `offset`.
+    pub fn require_room(&mut self, offset: usize, otherwise: Block) {
+        let (position, floor) = (self.function.ins().get_stack_pointer(I64), self.field(offset));
+        let has_room = self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, floor);
+        self.require(has_room, otherwise, &[]);
     }
 
     pub fn effects(&mut self) -> ir::Value {

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder, StackSlotData, StackSlotKind};
 use eo_syntax::Rule;
@@ -22,14 +22,15 @@ const LARGEST: usize = 150;
 pub(super) const LONGEST_LIST: u32 = 32;
 
 impl<'a> Builder<'a> {
-    /// The whole function. It pauses at its start, which every loop and every recursion passes.
+    /// The whole function. It pauses at its start, which every recursion passes. A loop does at each turn.
     pub fn root(&mut self, code: CodeId, task: Task) {
         let floor =
             if task == Task::Guess { offset_of!(Machine, deepest) } else { offset_of!(Machine, floor) };
-        let (position, floor) = (self.function.ins().get_stack_pointer(I64), self.field(floor));
-        let (may_go_on, pause) =
-            (self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, floor), self.rare_block());
-        self.require(may_go_on, pause, &[]);
+        if let Code::Turn { .. } = self.machine.program.code(code) {
+            return self.include(code, task, Sink::Return);
+        }
+        let pause = self.rare_block();
+        self.require_room(floor, pause);
         self.include(code, task, Sink::Return);
         self.enter(pause);
         if task == Task::Guess {
@@ -125,21 +126,27 @@ impl<'a> Builder<'a> {
             (Code::Tuple(items), Task::Run(_)) if !items.is_irregular && items.len <= LONGEST_LIST => {
                 return self.tuple(items, sink);
             }
-            (Code::Sequence { steps, .. }, Task::Run(need))
-                if need.is_private() && steps.len <= LONGEST_LIST =>
-            {
+            (Code::Loop(turn), Task::Run(_)) if self.watch(turn).is_some() => {
+                let first = self.word(0);
+                self.included.push(turn);
+                self.turns(turn, first, task, unusual, sink);
+            }
+            (Code::Turn { .. }, _) => {
+                let first = self.field(offset_of!(Machine, turn));
+                self.turns(code, first, task, unusual, sink);
+            }
+            (Code::Sequence(steps), Task::Run(_)) if steps.len <= LONGEST_LIST => {
                 return self.sequence(code, steps, task, sink);
             }
-            (Code::Cases { chain, .. }, Task::Run(need)) if need.is_private() => {
-                return self.expression(chain, task, sink);
+            (Code::Fused { short, application }, Task::Run(need)) => {
+                return self.expression(if need.is_private() { short } else { application }, task, sink);
             }
             (Code::Applied { head, args, site }, Task::Run(_)) => {
                 return self.applied(code, head, args, site, sink);
             }
             (Code::Dataized(operand), Task::Run(_)) => return self.dataized(code, operand, sink),
             (
-                Code::Sequence { .. }
-                | Code::Cases { .. }
+                Code::Fused { .. }
                 | Code::Applied { .. }
                 | Code::Dataized(_)
                 | Code::Global(_)
@@ -192,12 +199,16 @@ impl<'a> Builder<'a> {
         unusual: Block,
         sink: Sink,
     ) {
-        let parent = match owner {
-            Owner::Up(up) => Held::Typed(OBJECT, self.up(up, unusual)),
-            Owner::Package(place) => self.constant(Value::Package(place as usize)),
-        };
+        let parent = self.owner(owner, unusual);
         let object = self.instantiate(shape, parent, site);
         self.fill(object, 0, args, sink);
+    }
+
+    pub fn owner(&mut self, owner: Owner, unusual: Block) -> Held {
+        match owner {
+            Owner::Up(up) => Held::Typed(OBJECT, self.up(up, unusual)),
+            Owner::Package(place) => self.constant(Value::Package(place as usize)),
+        }
     }
 
     pub fn instantiate(&mut self, shape: ShapeId, parent: Held, site: Site) -> ir::Value {
@@ -317,10 +328,10 @@ impl<'a> Builder<'a> {
             (self.any(operand, Task::Run(Need::ONCE)), Route::Data(self.machine.site_of(code)));
         let other = self.block_for_any();
         if self.machine.follows(Rule::CachingConstants) {
-            return self.data_of(operand, result, route, sink);
+            return self.data_of(self.last_shape(operand), result, route, sink);
         }
         let hit = self.block_for(NUMBER);
-        self.data_of(operand, result, route, Sink::Typed { tag: NUMBER, hit, other });
+        self.data_of(self.last_shape(operand), result, route, Sink::Typed { tag: NUMBER, hit, other });
         let number = self.enter_with(hit);
         let words = self.words(Held::Typed(NUMBER, number));
         let is_number = self.function.ins().fcmp(FloatCC::Ordered, number, number);
@@ -328,25 +339,6 @@ impl<'a> Builder<'a> {
         self.deliver(Held::Typed(OCTETS, words[1]), sink);
         let words = self.enter_with_any(other);
         self.leave_to(services::dataized(), &words, sink);
-    }
-
-    fn sequence(&mut self, code: CodeId, steps: Args, task: Task, sink: Sink) {
-        for (count, step) in (1..).zip(self.machine.program.codes(steps)) {
-            if count == steps.len {
-                return self.expression(step, task, sink);
-            }
-            let (result, other, done) =
-                (self.any(step, Task::Run(Need::ONCE)), self.block_for_any(), self.block());
-            self.data_of(step, result, Route::Data(NOWHERE), Sink::Any { other });
-            let ([tag, _], interrupted) = (self.enter_with_any(other), self.rare_block());
-            let is_data = self.compare(IntCC::NotEqual, tag, services::INTERRUPTED.into());
-            self.function.ins().brif(is_data, done, &[], interrupted, &[]);
-            self.enter(interrupted);
-            let words = [self.fixed(code, task, count), self.env];
-            let [_, payload] = self.call(services::wait_for_step(), &words);
-            self.deliver(Held::Typed(services::INTERRUPTED, payload), sink);
-            self.enter(done);
-        }
     }
 }
 

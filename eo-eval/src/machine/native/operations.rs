@@ -1,7 +1,7 @@
 //! Machine code for the operations on plain data. It has the usual cases of `machine/operations.rs`.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 use eo_syntax::Rule;
 
@@ -87,10 +87,7 @@ impl Builder<'_> {
             (Length, _) => {
                 let half = self.word(32);
                 let length = self.function.ins().ushr(payload, half);
-                match self.machine.follows(Rule::Integers) {
-                    true => Held::Typed(INT, length),
-                    false => Held::Typed(NUMBER, self.function.ins().fcvt_from_sint(F64, length)),
-                }
+                self.count(length)
             }
             (With, _) => Held::Typed(TUPLE, self.append(payload, dispatch.send.operands[0])),
             (Neg, INT) => Held::Typed(INT, self.function.ins().ineg(payload)),
@@ -175,11 +172,15 @@ impl Builder<'_> {
         if self.machine.follows(Rule::Integers) { INT } else { NUMBER }
     }
 
+    pub fn count(&mut self, count: ir::Value) -> Held {
+        let tag = self.counting();
+        Held::Typed(tag, if tag == INT { count } else { self.function.ins().fcvt_from_sint(F64, count) })
+    }
+
     /// The payload of such a number, as a position or a size.
     fn position(&mut self, count: ir::Value, unusual: Block) -> ir::Value {
         if self.counting() == NUMBER {
-            let whole = self.whole(count, 0, unusual);
-            return self.function.ins().uextend(I64, whole);
+            return self.whole(count, 0, i32::MAX as u64, unusual);
         }
         let is_small = self.compare(IntCC::UnsignedLessThanOrEqual, count, u32::MAX.into());
         self.require(is_small, unusual, &[]);
@@ -187,6 +188,11 @@ impl Builder<'_> {
     }
 
     fn guess_position(&mut self, code: CodeId, unusual: Block) -> ir::Value {
+        if let Code::Literal(literal) = *self.machine.program.code(code)
+            && let Some(size) = self.machine.size_in(literal)
+        {
+            return self.word(size as u64);
+        }
         let (tag, other) = (self.counting(), self.block_for_any());
         let (hit, other) = (self.block_for(tag), self.rare(other, false));
         self.expression(code, Task::Guess, Sink::Typed { tag, hit, other });
@@ -284,7 +290,8 @@ impl Builder<'_> {
                 self.walk_operand(dispatch, receiver, payload, effects, route, sink);
             }
             (Some(Route::Data(_)), None)
-                if let Some(shape) = self.passed_shape(send.operands[0], Route::Data(NOWHERE)) =>
+                if let Some(shape) = self.last_shape(send.operands[0])
+                    && self.passes(shape, Route::Data(NOWHERE)) =>
             {
                 let (unknown, other) = (self.block(), self.block_for_any());
                 self.require_equal(tag, OBJECT.into(), unknown, &[]);
@@ -317,7 +324,7 @@ impl Builder<'_> {
         };
         let (walked, other, operand) =
             (self.block_for_any(), self.block_for_any(), self.words(Held::Typed(OBJECT, object)));
-        self.data_of(send.operands[0], operand, route, Sink::Any { other: walked });
+        self.data_of(self.last_shape(send.operands[0]), operand, route, Sink::Any { other: walked });
         let data @ [tag, payload] = self.enter_with_any(walked);
         if task != Task::Run(Need::ONCE) {
             self.require_no_effect(effects, other, &data);
@@ -325,16 +332,16 @@ impl Builder<'_> {
         self.deliver(Held::Any(tag, payload), sink.with_other(other));
 
         self.rare(other, false);
-        let ([tag, payload], interrupted) = (self.enter_with_any(other), self.rare_block());
+        let [tag, payload] = self.enter_with_any(other);
         let (fixed, [_, receiver]) = (self.fixed(code, task, kind.into()), self.words(receiver));
-        let is_data = self.compare(IntCC::NotEqual, tag, services::INTERRUPTED.into());
-        self.require(is_data, interrupted, &[]);
+        self.unless_interrupted(
+            tag,
+            services::wait_for_operand(),
+            &[fixed, self.env, receiver, effects, object],
+            dispatch.sink,
+        );
         let words = [fixed, receiver, object, self.with_effects(tag, Some(effects)), payload];
         self.leave_to(services::operate_on_data(), &words, dispatch.sink);
-        self.enter(interrupted);
-        let [_, payload] =
-            self.call(services::wait_for_operand(), &[fixed, self.env, receiver, effects, object]);
-        self.deliver(Held::Typed(services::INTERRUPTED, payload), dispatch.sink);
     }
 
     /// An operation whose operand has the tag of its receiver, or is an index.
@@ -399,7 +406,7 @@ impl Builder<'_> {
             Times => return Held::Typed(NUMBER, self.function.ins().fmul(left, right)),
             Div => return Held::Typed(NUMBER, self.function.ins().fdiv(left, right)),
             Mod => {
-                let [dividend, divisor] = [left, right].map(|number| self.whole(number, 1, unusual));
+                let [dividend, divisor] = [left, right].map(|number| self.whole(number, 1, 1 << 50, unusual));
                 let remainder = self.function.ins().urem(dividend, divisor);
                 return Held::Typed(NUMBER, self.function.ins().fcvt_from_sint(F64, remainder));
             }
@@ -412,14 +419,20 @@ impl Builder<'_> {
         Held::Truth(self.function.ins().fcmp(condition, left, right))
     }
 
-    /// A number as an integer of 32 bits, if it is one and is at least `least`.
-    fn whole(&mut self, number: ir::Value, least: i64, unusual: Block) -> ir::Value {
-        let whole = self.function.ins().fcvt_to_sint_sat(I32, number);
-        let back = self.function.ins().fcvt_from_sint(F64, whole);
+    /// A number as an integer, if it is one from `least` up to `end`, which is no more than half of [`ALWAYS_WHOLE`].
+    fn whole(&mut self, number: ir::Value, least: u64, end: u64, unusual: Block) -> ir::Value {
+        // The sum is rounded to a whole number, which is then in its low bits.
+        let shift = self.function.ins().f64const(ALWAYS_WHOLE);
+        let shifted = self.function.ins().fadd(number, shift);
+        let back = self.function.ins().fsub(shifted, shift);
         let is_whole = self.function.ins().fcmp(FloatCC::Equal, back, number);
         self.require(is_whole, unusual, &[]);
-        let is_enough = self.compare(IntCC::SignedGreaterThanOrEqual, whole, least);
-        self.require(is_enough, unusual, &[]);
+        let (bits, zero, least_word) =
+            (self.cast(I64, shifted), self.word(ALWAYS_WHOLE.to_bits()), self.word(least));
+        let whole = self.function.ins().isub(bits, zero);
+        let offset = self.function.ins().isub(whole, least_word);
+        let is_within = self.compare(IntCC::UnsignedLessThan, offset, (end - least) as i64);
+        self.require(is_within, unusual, &[]);
         whole
     }
 

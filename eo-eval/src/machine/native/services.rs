@@ -4,8 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::super::dispatch::Dispatch;
 use super::super::lookup::Answer;
+use super::super::loops::Turn;
 use super::super::routines::specialized;
-use super::super::{Frame, Interrupt, Machine, Next, Outcome, Walk, operations, speculation};
+use super::super::{Frame, Interrupt, Machine, Next, Outcome, Walk, guesses, operations};
 use crate::code::{AS_BYTES, CodeId, NOWHERE, Need, Operation};
 use crate::heap::{Packed, Parts};
 use crate::value::{Ref, Span, Value};
@@ -338,7 +339,7 @@ pub(super) fn operate(operation: Operation) -> Service {
 /// `(fixed, env, tag, payload)`: the rest of the guess of a dispatch.
 pub(super) fn guess_send(operation: Operation) -> Service {
     specialized!(operation, OPERATION => service(|machine, [fixed, env, tag, payload, _]| {
-        Parts::of(speculation::on_receiver::<OPERATION>(machine, Fixed::of(fixed).code, env as Ref, value(tag, payload)))
+        Parts::of(guesses::on_receiver::<OPERATION>(machine, Fixed::of(fixed).code, env as Ref, value(tag, payload)))
     }))
 }
 
@@ -362,6 +363,33 @@ pub(super) fn wait_for_step() -> Service {
     service(|machine, [fixed, env, ..]| {
         let Fixed { code, need, extra: next } = Fixed::of(fixed);
         parts(Err(machine.wait(Frame::Sequence { code, env: env as Ref, need, next })))
+    })
+}
+
+fn turn([fixed, env, number, ..]: [u64; 5]) -> Turn {
+    let Fixed { code, need, .. } = Fixed::of(fixed);
+    Turn { code, env: env as Ref, need, number: number as usize }
+}
+
+/// `(fixed, env, number)`
+pub(super) fn pause_before_turn() -> Service {
+    service(|machine, words| parts(Err(machine.pause_before(turn(words)))))
+}
+
+/// `(fixed, env, number)`: the body before that turn has been interrupted.
+pub(super) fn wait_for_turn() -> Service {
+    service(|machine, words| parts(Err(machine.wait(Frame::Loop(turn(words))))))
+}
+
+/// `(fixed, env, number)`
+pub(super) fn wait_for_condition() -> Service {
+    service(|machine, words| parts(Err(machine.wait(Frame::Condition(turn(words))))))
+}
+
+/// `(tag, payload)`: data as a bool.
+pub(super) fn holds() -> Service {
+    service(|machine, [tag, payload, ..]| {
+        Parts::of(Value::truth(*machine.heap.view(value(tag, payload)) == [1]))
     })
 }
 

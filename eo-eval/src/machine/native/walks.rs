@@ -50,18 +50,25 @@ impl Builder<'_> {
         }
     }
 
-    /// The shape that `code` has last given, if machine code can pass that on `route`.
-    pub fn passed_shape(&self, code: CodeId, route: Route) -> Option<ShapeId> {
-        let (machine, shape) = (self.machine, self.watch(code)?.shape?);
-        let as_bytes = (shape, machine.program.send(AS_BYTES).name, true);
-        let passes = route != Route::Bytes || matches!(machine.lookups.get(&as_bytes), Some(Answer::Passes));
-        (passes && machine.program.shape(shape).last_cell != 0).then_some(shape)
+    /// The shape of the last object that `code` has given.
+    pub fn last_shape(&self, code: CodeId) -> Option<ShapeId> {
+        self.watch(code)?.shape
     }
 
-    /// Delivers the data of the `result` of `code`, which may be an interrupt too.
-    pub fn data_of(&mut self, code: CodeId, result: [ir::Value; 2], route: Route, sink: Sink) {
-        let first = self.passed_shape(code, route);
-        let second = first.and_then(|first| self.passed_shape(self.machine.program.shape(first).body, route));
+    /// Whether machine code can pass a copy of `shape` on `route`.
+    pub fn passes(&self, shape: ShapeId, route: Route) -> bool {
+        let as_bytes = (shape, self.machine.program.send(AS_BYTES).name, true);
+        let passes =
+            route != Route::Bytes || matches!(self.machine.lookups.get(&as_bytes), Some(Answer::Passes));
+        passes && self.machine.program.shape(shape).last_cell != 0
+    }
+
+    /// Delivers the data of a `result`, which may be an interrupt too. It is expected to have that `shape`.
+    pub fn data_of(&mut self, shape: Option<ShapeId>, result: [ir::Value; 2], route: Route, sink: Sink) {
+        let passes = |&shape: &ShapeId| self.passes(shape, route);
+        let first = shape.filter(passes);
+        let second =
+            first.and_then(|first| self.last_shape(self.machine.program.shape(first).body)).filter(passes);
         // The service takes what the walk has come to, the count of its hops, and the last object passed.
         let (further, data) = (self.block_for_any(), self.block_for_any());
         let [hops, last] = [(); 2].map(|()| self.function.append_block_param(further, I64));

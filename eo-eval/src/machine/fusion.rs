@@ -1,0 +1,74 @@
+//! The code that does the work of `seq`, `switch` and `while`, where their arguments are written out.
+
+use super::Machine;
+use crate::code::*;
+use crate::value::Value;
+
+impl Machine {
+    /// The code for `call`, which leaves its object out where it can.
+    pub(super) fn fused(&mut self, call: Construction, origin: Option<Origin>) -> Code {
+        let shape = self.program.shape(call.shape);
+        let short = match shape.id.as_str() {
+            _ if !self.mode.unseen => None,
+            // The `seq` of some versions runs again each time, and is not transparent.
+            "seq" if shape.transparent => self.sequence_of(call, origin),
+            "while" if shape.transparent => self.loop_of(call, origin),
+            "switch" if self.program.is_built_in(shape) => self.chain_of_cases(call, origin),
+            _ => None,
+        };
+        match short {
+            Some(short) => Code::Fused { short, application: self.program.add(Code::Call(call), origin) },
+            None => Code::Call(call),
+        }
+    }
+
+    fn sequence_of(&mut self, call: Construction, origin: Option<Origin>) -> Option<CodeId> {
+        let [steps] = self.program.codes(call.args).collect::<Vec<_>>()[..] else { return None };
+        let steps = self.program.written_items(steps)?;
+        Some(self.program.add(Code::Sequence(steps), origin))
+    }
+
+    fn loop_of(&mut self, call: Construction, origin: Option<Origin>) -> Option<CodeId> {
+        let part = |code| match *self.program.code(code) {
+            Code::Member { up, shape }
+                if self.program.shape(shape).free_count() == 1 && self.program.shape(shape).varargs == 0 =>
+            {
+                Some(Code::Call(Construction {
+                    shape,
+                    owner: Owner::Up(up),
+                    args: Args::default(),
+                    site: self.site_of(code),
+                }))
+            }
+            _ => None,
+        };
+        let parts: [Code; 2] =
+            self.program.codes(call.args).map(part).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+        let [condition, body] = parts.map(|part| self.program.add(part, origin));
+        let turn = self.program.add(Code::Turn { condition, body }, origin);
+        Some(self.program.add(Code::Loop(turn), origin))
+    }
+
+    /// A chain of `if`, which takes no tuples, and tries the cases as the library does.
+    fn chain_of_cases(&mut self, call: Construction, origin: Option<Origin>) -> Option<CodeId> {
+        let program = &self.program;
+        let [cases] = program.codes(call.args).collect::<Vec<_>>()[..] else { return None };
+        let pair = |case| program.codes(program.written_items(case)?).collect::<Vec<_>>().try_into().ok();
+        let cases: Vec<[CodeId; 2]> =
+            program.codes(program.written_items(cases)?).map(pair).collect::<Option<_>>()?;
+
+        let program = &mut self.program;
+        let [yes, no] = [Value::True, Value::False].map(|truth| program.add(Code::Literal(truth), origin));
+        // What happens when no case holds differs by version, so the library is given one that does not.
+        let failing = [(); 2].into_iter().fold(vec![no, no], |items, ()| {
+            let items = program.add_arguments(&items);
+            vec![program.add(Code::Tuple(items), origin)]
+        });
+        let args = program.add_arguments(&failing);
+        let last = program.add(Code::Call(Construction { args, ..call }), origin);
+        Some(cases.into_iter().rfold(last, |otherwise, [condition, value]| {
+            let holds = program.add_operation(yes, "eq", &[condition], origin);
+            program.add_operation(holds, "if", &[value, otherwise], origin)
+        }))
+    }
+}

@@ -1,0 +1,260 @@
+//! Evaluating an argument before anybody asks for it, where nothing can tell.
+//!
+//! Lazy arguments cost memory: a loop that passes `add sum i` on would keep all its steps until the
+//! end. So in loops the evaluator *ripens* them: it evaluates them in the usual way, but gives up,
+//! and leaves no trace, at the first effect, at a failure, or when that takes too much.
+
+use super::{Frame, Interrupt, Machine, Next, Outcome, Walk};
+use crate::code::{Decoratee, FREE, Need, Shape, ShapeId};
+use crate::collector::is_saturated;
+use crate::value::{Ref, Span, Value};
+
+/// The bytes that one attempt may take beyond what would have started a collection.
+pub(crate) const ALLOWANCE: usize = 1 << 20;
+/// How many levels of arguments of arguments are ripened while little is alive.
+const DEPTH: u32 = 1;
+/// Once much is, all the new parts are, up to so many.
+const PARTS: u32 = 256;
+/// A lazy structure may have no end. Where they are often more, most attempts take only so many levels.
+const SHALLOW: u32 = 3;
+
+/// How often one attempt may start again from further down a chain.
+const RESTARTS: usize = 256;
+
+/// The place of a [`Backoff`](crate::code::Backoff) in the program.
+pub(super) type Record = usize;
+
+/// The elements that may be new: all of a short tuple, and the last of a long one.
+fn newest(tuple: Span) -> std::ops::Range<usize> {
+    (if tuple.len() <= 16 { 0 } else { tuple.len() - 1 })..tuple.len()
+}
+
+impl Machine {
+    #[inline(always)]
+    pub(crate) fn is_speculating(&self) -> bool {
+        self.attempts > 0
+    }
+
+    /// Comes before every effect, and every read of what can change.
+    #[inline(always)]
+    pub(crate) fn act(&mut self) -> Outcome<()> {
+        if self.is_speculating() { Err(self.suspend(Next::Fail)) } else { Ok(()) }
+    }
+
+    /// Ripens the arguments of one step of a loop.
+    #[inline(always)]
+    pub(super) fn ripen_arguments(&mut self, object: Ref) {
+        let (id, shape) = (self.heap.header(object).low(), self.shape_of(object));
+        for cell in shape.first_free..shape.first_bound {
+            match self.heap.get(object + cell) {
+                Value::Tuple(tuple) if !self.heap.has_references(tuple) => {}
+                argument @ (Value::Tuple(_) | Value::Thunk(_) | Value::Object(_)) => {
+                    self.ripen(argument, id, cell)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Ripens a new copy, and gives its data instead if nothing could tell the two apart.
+    #[inline(always)]
+    pub(crate) fn ripened(&mut self, value: Value) -> Value {
+        let Value::Object(object) = value else { return value };
+        let &Shape { body, last_cell, is_record, first_backoff: record, .. } = self.shape_of(object);
+        if !self.begin_attempt(record) {
+            return value;
+        }
+        // Most such copies are calls that give data at once.
+        let is_call = body != FREE && !is_record && self.heap.get(object + last_cell as usize).is_unset();
+        let ripened = match if is_call {
+            self.compute(object, last_cell, body, Need::DATA.private())
+        } else {
+            Ok(value)
+        } {
+            Ok(next @ (Value::Object(_) | Value::Tuple(_))) => self.ripen_parts(next, record, object),
+            end => end.map(drop),
+        };
+        self.end_attempt(record, ripened);
+        let (omits, shape) = (self.omits, self.shape_of(object));
+        match self.heap.get(object + last_cell as usize) {
+            data if data.is_scalar()
+                && shape.is_opaque
+                && omits.opaque
+                && is_saturated(&self.heap, object, shape) =>
+            {
+                data
+            }
+            _ => value,
+        }
+    }
+
+    /// Tries to evaluate `value`, and to walk its decoratees. After attempts for that `cell` of that
+    /// `shape` have been given up, ever more of the next ones are left out.
+    #[inline(never)]
+    pub(crate) fn ripen(&mut self, value: Value, shape: ShapeId, cell: usize) {
+        let (top, young, record) = (self.heap.cells.top(), self.heap.young, self.record(shape, cell));
+        // A collection may have come since the last attempt.
+        let since = std::mem::replace(&mut self.program.backoffs[record].top, top);
+        let since = if since > top { young } else { since.max(young) };
+        if self.is_unripe(value, since) {
+            self.attempt(value, record, since);
+        }
+    }
+
+    #[inline(never)]
+    fn attempt(&mut self, value: Value, record: Record, since: Ref) {
+        if self.begin_attempt(record) {
+            let ripened =
+                self.ripen_parts(value, record, since).or_else(|_| self.ripen_chain(value, record, since));
+            self.end_attempt(record, ripened);
+        }
+    }
+
+    /// An attempt that has met a chain too long for the native stack works it off from its far end.
+    #[cold]
+    fn ripen_chain(&mut self, value: Value, record: Record, since: Ref) -> Outcome<()> {
+        let mut links = Vec::new();
+        for _ in 0..RESTARTS {
+            let is_deep =
+                self.fault.is_none() && !matches!(self.next, Next::Fail) && self.floor != usize::MAX;
+            let farthest = self.unwound.iter().find_map(|frame| match *frame {
+                Frame::Update { thunk } => Some(Value::Thunk(thunk)),
+                Frame::Store { object, .. } if !self.shape_of(object).is_record => {
+                    Some(Value::Object(object))
+                }
+                _ => None,
+            });
+            let Some(farthest) = farthest.filter(|it| is_deep && self.has_grown && links.last() != Some(it))
+            else {
+                break;
+            };
+            self.take_back();
+            links.push(farthest);
+            while links.last().is_some_and(|&link| self.ripen_whole(link).is_ok()) {
+                links.pop();
+            }
+            if links.is_empty() && self.ripen_parts(value, record, since).is_ok() {
+                return Ok(());
+            }
+        }
+        Err(Interrupt)
+    }
+
+    #[inline(always)]
+    pub(super) fn record(&self, shape: ShapeId, cell: usize) -> Record {
+        self.program.shape(shape).first_backoff + cell
+    }
+
+    #[inline(always)]
+    fn begin_attempt(&mut self, record: Record) -> bool {
+        let may_begin = self.mode.unseen && !self.must_pause() && self.program.backoffs[record].is_due();
+        if may_begin {
+            self.survey_shapes();
+            self.attempts += 1;
+        }
+        may_begin
+    }
+
+    #[inline(always)]
+    fn end_attempt(&mut self, record: Record, ripened: Outcome<()>) {
+        self.attempts -= 1;
+        let patience = if ripened.is_err() { self.take_back() } else { 0 };
+        if self.overdraft > 0 && !self.is_speculating() {
+            self.floor = usize::MAX;
+        }
+        self.program.backoffs[record].note(ripened.is_ok(), patience);
+    }
+
+    /// Leaves an interrupted attempt as if it had not been made, and tells how many such ends are to be forgiven.
+    #[cold]
+    fn take_back(&mut self) -> u32 {
+        // A loop or a chain that was cut short keeps the steps that it has done, so the next attempt goes on with it.
+        let is_looping = |frame: &Frame| matches!(frame, Frame::Send { walk, .. } | Frame::Dataize { walk, .. } if walk.hops > 64);
+        let links = self.unwound.iter().filter(|frame| matches!(frame, Frame::Update { .. })).count();
+        let goes_on = self.overdraft > ALLOWANCE
+            && self.fault.is_none()
+            && (self.unwound.iter().any(is_looping) || self.has_grown && links > 64);
+        while let Some(frame) = self.unwound.pop() {
+            self.abandon(frame);
+        }
+        (self.fault, self.next) = (None, Next::Fail);
+        if goes_on { (self.limits.memory / ALLOWANCE / 8) as u32 } else { 0 }
+    }
+
+    #[inline(always)]
+    fn ripen_parts(&mut self, value: Value, record: Record, since: Ref) -> Outcome<()> {
+        let end = self.ripen_whole(value)?;
+        if end.is_scalar() {
+            return Ok(());
+        }
+        let (excess, mut parts_left) = (self.program.backoffs[record].excess, PARTS);
+        let deepest = if excess > PARTS { SHALLOW } else { PARTS };
+        self.ripen_inside(end, since, if self.has_grown { deepest } else { DEPTH }, &mut parts_left)?;
+        self.program.backoffs[record].excess =
+            if parts_left == 0 { excess.min(PARTS) + PARTS / 4 } else { excess.saturating_sub(1) };
+        Ok(())
+    }
+
+    /// A loop hands many of its arguments on as they are. An object from before `since` has had its chance.
+    #[inline(always)]
+    fn is_unripe(&mut self, value: Value, since: Ref) -> bool {
+        match self.heap.known(value) {
+            Value::Thunk(_) => true,
+            Value::Object(object) => object >= since,
+            Value::Tuple(tuple) => self.heap.has_references(tuple) && self.has_unripe(tuple, since),
+            _ => false,
+        }
+    }
+
+    #[inline(never)]
+    fn has_unripe(&mut self, tuple: Span, since: Ref) -> bool {
+        newest(tuple).any(|index| {
+            let item = self.heap.item(tuple, index);
+            match self.heap.known(item) {
+                Value::Object(object) => object >= since,
+                item => matches!(item, Value::Thunk(_)),
+            }
+        })
+    }
+
+    /// Evaluates `value`, and walks on to a record, or to whatever ends the chain. An attempt that is
+    /// interrupted is given up or starts again, so the walk leaves no frame.
+    #[inline(always)]
+    pub(super) fn ripen_whole(&mut self, value: Value) -> Outcome {
+        let (mut value, mut walk) = (self.force(value, Need::DATA)?, Walk::default());
+        while let Value::Object(call) = value
+            && let shape = self.shape_of(call)
+            && !shape.is_record
+            && !matches!(shape.decoratee, Decoratee::None)
+        {
+            value = self.pass(call, self.heap.header(call), &mut walk, Need::DATA, true)?;
+        }
+        Ok(value)
+    }
+
+    /// Ripens the arguments of a new object, or the elements of a tuple, `depth` levels down.
+    fn ripen_inside(&mut self, whole: Value, since: Ref, depth: u32, parts_left: &mut u32) -> Outcome<()> {
+        let parts = match whole {
+            Value::Object(object) if object >= since => {
+                self.shape_of(object).first_free..self.shape_of(object).first_bound
+            }
+            Value::Tuple(tuple) if self.heap.has_references(tuple) => newest(tuple),
+            _ => return Ok(()),
+        };
+        for index in parts {
+            let part = match whole {
+                Value::Tuple(tuple) => self.heap.item(tuple, index),
+                Value::Object(object) => self.heap.get(object + index),
+                _ => break,
+            };
+            if self.is_unripe(part, since) && *parts_left > 0 {
+                *parts_left -= 1;
+                let end = self.ripen_whole(part)?;
+                if depth > 1 && !end.is_scalar() {
+                    self.ripen_inside(end, since, depth - 1, parts_left)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
