@@ -13,9 +13,10 @@ use crate::value::{Ref, Span, Value};
 pub(crate) const ALLOWANCE: usize = 1 << 20;
 /// How many levels of arguments of arguments are ripened while little is alive.
 const DEPTH: u32 = 1;
-/// Once much is, all the new parts are, up to so many.
-const PARTS: u32 = 256;
-/// A lazy structure may have no end. Where they are often more, most attempts take only so many levels.
+/// Once much is, all the new parts are, up to so many levels and so many in all.
+const DEEPEST: u32 = 64;
+const PARTS: u32 = 1 << 14;
+/// A lazy structure may have no end. Where attempts often go past those bounds, most take only so many levels.
 const SHALLOW: u32 = 3;
 
 /// How often one attempt may start again from further down a chain.
@@ -23,6 +24,15 @@ const RESTARTS: usize = 256;
 
 /// The place of a [`Backoff`](crate::code::Backoff) in the program.
 pub(super) type Record = usize;
+
+/// How far one attempt has come among the parts of a value.
+struct Search {
+    /// An object from before this cell has had its chance.
+    since: Ref,
+    parts: u32,
+    /// It has met one of the bounds.
+    is_cut: bool,
+}
 
 /// The elements that may be new: all of a short tuple, and the last of a long one.
 fn newest(tuple: Span) -> std::ops::Range<usize> {
@@ -187,15 +197,20 @@ impl Machine {
         if end.is_scalar() {
             return Ok(());
         }
-        let (excess, mut parts_left) = (self.program.backoffs[record].excess, PARTS);
-        let deepest = if excess > PARTS { SHALLOW } else { PARTS };
-        self.ripen_inside(end, since, if self.has_grown { deepest } else { DEPTH }, &mut parts_left)?;
+        let (excess, mut search) =
+            (self.program.backoffs[record].excess, Search { since, parts: 0, is_cut: false });
+        let depth = match self.has_grown {
+            false => DEPTH,
+            true if excess > 4 * DEEPEST => SHALLOW,
+            true => DEEPEST,
+        };
+        self.ripen_inside(end, depth, depth == DEEPEST, &mut search)?;
         self.program.backoffs[record].excess =
-            if parts_left == 0 { excess.min(PARTS) + PARTS / 4 } else { excess.saturating_sub(1) };
+            if search.is_cut { excess + search.parts } else { excess.saturating_sub(1) };
         Ok(())
     }
 
-    /// A loop hands many of its arguments on as they are. An object from before `since` has had its chance.
+    /// A loop hands many of its arguments on as they are.
     #[inline(always)]
     fn is_unripe(&mut self, value: Value, since: Ref) -> bool {
         match self.heap.known(value) {
@@ -233,7 +248,14 @@ impl Machine {
     }
 
     /// Ripens the arguments of a new object, or the elements of a tuple, `depth` levels down.
-    fn ripen_inside(&mut self, whole: Value, since: Ref, depth: u32, parts_left: &mut u32) -> Outcome<()> {
+    fn ripen_inside(
+        &mut self,
+        whole: Value,
+        depth: u32,
+        is_thorough: bool,
+        search: &mut Search,
+    ) -> Outcome<()> {
+        let since = search.since;
         let parts = match whole {
             Value::Object(object) if object >= since => {
                 self.shape_of(object).first_free..self.shape_of(object).first_bound
@@ -247,11 +269,12 @@ impl Machine {
                 Value::Object(object) => self.heap.get(object + index),
                 _ => break,
             };
-            if self.is_unripe(part, since) && *parts_left > 0 {
-                *parts_left -= 1;
+            if self.is_unripe(part, since) && !search.is_cut {
+                search.parts += 1;
+                search.is_cut = search.parts == PARTS || is_thorough && depth == 1;
                 let end = self.ripen_whole(part)?;
                 if depth > 1 && !end.is_scalar() {
-                    self.ripen_inside(end, since, depth - 1, parts_left)?;
+                    self.ripen_inside(end, depth - 1, is_thorough, search)?;
                 }
             }
         }
