@@ -139,6 +139,10 @@ seq (* one.size (one.with (T "unused") 3).value) => 3
 (map *).with 1 2 > one
 seq (* one.size (one.found 5).get) => fails: The map has no key with the bytes 40-14
 
+[] > item
+  7 > code
+((map (* (map.entry 1 item))).found 1).get.code => 7
+
 [known i] > counted
   known.found ("k%d".printf (* (i.mod 7))) > entry
   (i.eq 30000).if known (counted (known.with entry.key (entry.exists.if (entry.get.plus 1) 1)) (i.plus 1)) > @
