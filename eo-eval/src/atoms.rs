@@ -5,6 +5,7 @@ mod classic;
 mod formats;
 mod modern;
 pub(crate) mod pattern;
+mod quick;
 mod walks;
 
 use std::sync::OnceLock;
@@ -106,22 +107,36 @@ fn index() -> &'static Index {
 
 /// The atom with that id, as it is in one version.
 fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
+    let whole = id;
     let mut families = FAMILIES.iter().zip(&index().families);
     let (id, family) =
         families.find_map(|((package, _), family)| Some((id.strip_prefix(package)?, family)))?;
     let &(role, atom, body) = family.get(id)?;
     let repeats = atom.repeats_under.is_some_and(|rule| profile.follows(rule));
     let keeps = if repeats { Keeps::PureResult } else { atom.keeps };
-    Some((role, code::Atom { body, keeps, is_pure: atom.is_pure || role == Role::Computing }))
+    Some((
+        role,
+        code::Atom {
+            body,
+            keeps,
+            is_pure: atom.is_pure || role == Role::Computing,
+            speed: quick::speed_of(whole),
+        },
+    ))
 }
 
 pub(crate) fn registry() -> Registry {
-    Registry { bodies: &index().bodies, atoms: Atoms { declared, shortcut, is_variable } }
+    Registry {
+        bodies: &index().bodies,
+        atoms: Atoms { declared, shortcut, is_variable, may_be_quick: quick::is_named },
+    }
 }
 
 fn declared(id: &str, profile: Profile) -> code::Atom {
-    registered(id, profile)
-        .map_or(code::Atom { body: 0, keeps: MISSING.keeps, is_pure: false }, |(_, atom)| atom)
+    registered(id, profile).map_or(
+        code::Atom { body: 0, keeps: MISSING.keeps, is_pure: false, speed: code::Speed::Unknown },
+        |(_, atom)| atom,
+    )
 }
 
 fn shortcut(id: &str, profile: Profile) -> Option<code::Atom> {

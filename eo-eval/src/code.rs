@@ -8,7 +8,7 @@ mod shape;
 pub(crate) use self::need::Need;
 pub(crate) use self::operation::Operation;
 pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program};
-pub(crate) use self::shape::{Atom, Backoff, Decoratee, Keeps, Kind, Member, Shape, is_data_type};
+pub(crate) use self::shape::{Atom, Backoff, Decoratee, Keeps, Kind, Member, Shape, Speed, is_data_type};
 pub(crate) use crate::sources::joined;
 use crate::value::Value;
 
@@ -115,7 +115,7 @@ pub(crate) enum Code {
 impl Code {
     /// Whether an attribute with this code is worth guessing when it is passed on before its first use.
     pub fn is_guessed_as_attribute(&self) -> bool {
-        matches!(self, Code::Send(_) | Code::Call(_) | Code::Literal(_))
+        matches!(self, Code::Send(_) | Code::Call(_) | Code::Literal(_) | Code::Dataized(_))
     }
 }
 

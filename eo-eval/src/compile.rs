@@ -46,6 +46,8 @@ pub(crate) struct Atoms {
     pub shortcut: fn(&str, Profile) -> Option<Atom>,
     /// Whether the built-in object holds something that `write` replaces.
     pub is_variable: fn(&str) -> bool,
+    /// Whether some data has a method of that name which is [quick](Speed).
+    pub may_be_quick: fn(&str) -> bool,
 }
 
 /// All that the compiler reads, beside the file.
@@ -347,7 +349,10 @@ impl Compiler<'_> {
         let is_guessed = is_cheap(receiver) && operation == Operation::None && !inspected;
         let is_cheap = is_cheap(receiver)
             && match operation {
-                Operation::None => args.len == 0 && !inspected,
+                Operation::None if args.len > 0 => {
+                    (self.atoms.may_be_quick)(name) && self.program.codes(args).all(is_cheap)
+                }
+                Operation::None => !inspected,
                 Operation::Put | Operation::Read | Operation::Write => false,
                 Operation::If => {
                     !operands.iter().any(|&it| matches!(self.program.code(it), Code::Formation(_)))

@@ -53,3 +53,11 @@ fn no_atom_is_registered_twice() {
         assert!(seen.insert(id.clone()), "{id}");
     }
 }
+
+#[test]
+fn quick_atoms_only_compute() {
+    let computing = registered(&[Role::Computing]);
+    for (owner, name, _) in super::quick::all() {
+        assert!(computing.contains(&format!("{owner}.{name}")), "{owner}.{name}");
+    }
+}

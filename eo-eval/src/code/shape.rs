@@ -69,6 +69,15 @@ pub(crate) struct Atom {
     pub keeps: Keeps,
     /// It has no effect of its own, and reads nothing that can change.
     pub is_pure: bool,
+    pub speed: Speed,
+}
+
+/// Whether an atom takes so little time that it is run when its arguments are guessed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Speed {
+    Quick,
+    QuickWhenShort,
+    Unknown,
 }
 
 /// Whether one copy of an atom runs again when it is used again.
@@ -159,6 +168,10 @@ impl Shape {
     /// Its path in a message.
     pub fn title(&self) -> &str {
         self.name.trim_start_matches("org.eolang.")
+    }
+
+    pub fn speed(&self) -> Speed {
+        if let Decoratee::Atom(_, atom) = self.decoratee { atom.speed } else { Speed::Unknown }
     }
 
     pub fn has_methods(&self) -> bool {

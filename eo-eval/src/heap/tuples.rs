@@ -18,6 +18,8 @@ pub(crate) struct Segment {
     pub items: Vec<Packed>,
     /// While it [has grown](Segment::has_grown), the items before this one refer to nothing young.
     pub seen: u32,
+    /// The items before this one have had their chance to be ripened.
+    ripe: u32,
     /// It is listed in [`Heap::grown`].
     pub has_grown: bool,
     /// Some item may refer to something.
@@ -162,6 +164,28 @@ impl Heap {
         self.segments[tuple.buffer()].has_nodes
     }
 
+    /// Whether [`Heap::see_elements`] may find some.
+    #[inline(always)]
+    pub fn has_unseen(&self, tuple: Span) -> bool {
+        let segment = &self.segments[tuple.buffer()];
+        (segment.has_nodes || segment.ripe == 0 && segment.start > 0)
+            && segment.start() + (segment.ripe as usize) < tuple.len()
+    }
+
+    /// A range that has each element which may be an object or a thunk, and has not been in such a range before.
+    #[inline]
+    pub fn see_elements(&mut self, mut tuple: Span) -> Range<usize> {
+        let mut unseen = 0..0;
+        while self.has_unseen(tuple) {
+            let segment = &mut self.segments[tuple.buffer()];
+            if segment.has_nodes {
+                unseen = segment.start() + segment.ripe as usize..unseen.end.max(tuple.len());
+            }
+            (segment.ripe, tuple) = ((tuple.len() - segment.start()) as u32, segment.base());
+        }
+        unseen
+    }
+
     /// Whether an element is an unnamed formation that no object has taken yet.
     pub fn has_orphans(&self, tuple: Span) -> bool {
         let mut has_orphans = false;
@@ -291,6 +315,7 @@ impl Buffer for Segment {
     #[inline]
     fn empty(&mut self) {
         self.items.clear();
+        self.ripe = 0;
         if self.items.capacity() > 16 {
             self.items = Vec::new();
         }

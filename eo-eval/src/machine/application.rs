@@ -28,7 +28,7 @@ impl Machine {
         let (args, site) = self.arguments_of(code);
         let fixed = self.fixed_head(head).map_err(|_| self.wait(Frame::Apply { code, env }))?;
         self.program.code[code as usize] = match fixed {
-            Some((shape, owner)) if self.takes_plainly(shape, 0, args) => {
+            Some((shape, owner)) if self.program.shape(shape).has_room(0, args) => {
                 self.fused(Construction { shape, owner, args, site }, self.program.origins[code as usize])
             }
             Some((shape, owner)) => {
@@ -67,7 +67,8 @@ impl Machine {
     #[inline(always)]
     pub(super) fn call_of(&mut self, code: CodeId, env: Ref) -> Value {
         let Code::Call(call) = *self.program.code(code) else { unreachable!("it is run as a call") };
-        Value::Object(self.call(call, env))
+        let object = self.call(call, env);
+        self.unwrapped(object)
     }
 
     #[inline]
@@ -130,7 +131,7 @@ impl Machine {
     pub(super) fn fill(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
         let shape = self.shape_of(object);
         let end = if shape.varargs == 0 { shape.first_bound } else { shape.varargs };
-        let (first, wraps) = (shape.first_free + given, shape.wraps);
+        let first = shape.first_free + given;
         let adopts = self.follows(Rule::HomeLink) && !self.follows(Rule::MovingParent);
         for index in args.start..args.start + args.len {
             let Argument { code, target, .. } = self.program.arguments[index as usize];
@@ -150,17 +151,16 @@ impl Machine {
                 _ => self.bind(object, target, value, args.len as usize + given, site)?,
             }
         }
-        Ok(match wraps {
-            Some(kind) => self.unwrapped(object, kind),
-            None => Value::Object(object),
-        })
+        Ok(self.unwrapped(object))
     }
 
-    /// `number x` and `string x` are plain values when `x` is.
-    #[inline(never)]
-    pub(super) fn unwrapped(&mut self, object: Ref, kind: Kind) -> Value {
-        let data = self.heap.known(self.heap.get(object + self.shape_of(object).first_free));
-        self.typed(data, kind).unwrap_or(Value::Object(object))
+    /// A new copy, or the plain value that `number x` and `string x` are when `x` is one.
+    #[inline(always)]
+    pub(super) fn unwrapped(&mut self, object: Ref) -> Value {
+        let &Shape { wraps: Some(kind), first_free, .. } = self.shape_of(object) else {
+            return Value::Object(object);
+        };
+        self.typed(self.heap.known(self.heap.get(object + first_free)), kind).unwrap_or(Value::Object(object))
     }
 
     /// `data` as the plain value of a `kind` that wraps bytes, if it can be one.

@@ -89,8 +89,7 @@ impl Machine {
             }
             (Value::Object(object), _)
                 if operation != Operation::None
-                    && let Some(kind) = self.shape_of(object).wraps
-                    && let data = self.unwrapped(object, kind)
+                    && let data = self.unwrapped(object)
                     && data.is_scalar() =>
             {
                 self.send_to_value(data, dispatch)

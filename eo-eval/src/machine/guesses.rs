@@ -7,9 +7,12 @@ use eo_syntax::Rule;
 
 use super::Machine;
 use super::lookup::Answer;
-use crate::code::{Code, CodeId, Operation, Send, ShapeId};
+use crate::code::{Code, CodeId, Kind, Need, Operation, Send, ShapeId, Speed};
 use crate::heap::PARENT;
 use crate::value::{Ref, Value};
+
+/// The most bytes that an argument may have for an atom that is quick only on short ones.
+const SHORT: usize = 64;
 
 pub(super) fn nothing(_: &mut Machine, _: CodeId, _: Ref) -> Value {
     Value::Unset
@@ -43,6 +46,10 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
             let owner = Value::Object(machine.up(env, up));
             Value::Object(machine.instantiate(shape, owner, machine.site_of(code)))
         }
+        Code::Dataized(operand) if !machine.follows(Rule::CachingConstants) && !machine.is_deep() => {
+            let operand = machine.guess(operand, env);
+            machine.guess_constant(operand)
+        }
         Code::This => Value::Object(env),
         Code::Tuple(args) if args.len == 0 => Value::EMPTY_TUPLE,
         Code::Parent => machine.stored(env, PARENT),
@@ -57,6 +64,16 @@ pub(super) fn dispatch<const OPERATION: u8>(machine: &mut Machine, code: CodeId,
     }
     let receiver = machine.guess(machine.program.send(code).receiver, env);
     on_receiver::<OPERATION>(machine, code, env, receiver)
+}
+
+/// Whether the dispatch of `operation` on `data` is left to the library.
+#[inline(always)]
+pub(super) fn takes_method(operation: Operation, data: Value) -> bool {
+    use Operation::{And, At, Length, Not, Or};
+    matches!(
+        (operation, data),
+        (Operation::None, _) | (At | Length, Value::Text(_)) | (And | Or | Not, Value::Octets(_))
+    )
 }
 
 /// The rest of that, once its receiver is guessed.
@@ -80,7 +97,7 @@ pub(super) fn on_receiver<const OPERATION: u8>(
     }
     machine.note_receiver(code, receiver);
     match (operation, receiver) {
-        (Operation::None, _) => Value::Unset,
+        _ if takes_method(operation, receiver) => machine.guess_method_of_data(receiver, code, env),
         (Operation::If, Value::True) => machine.guess(operands[0], env),
         (Operation::If, Value::False) => machine.guess(operands[1], env),
         (Operation::If, _) => Value::Unset,
@@ -101,7 +118,14 @@ impl Machine {
     pub(super) fn guess_with(&mut self, operation: Operation, receiver: Value, operand: Value) -> Value {
         match operand {
             Value::Unset => Value::Unset,
-            Value::Object(object) if operation != Operation::Eq || matches!(receiver, Value::Number(_)) => {
+            // `eq`, `and` and `or` take `as-bytes` from their argument, which no atom has itself.
+            Value::Object(object)
+                if matches!(receiver, Value::Number(_) | Value::Tuple(_)) || self.is_plain_result(object) =>
+            {
+                let data = self.known_end(object);
+                self.binary(operation, receiver, data)
+            }
+            Value::Object(object) if operation != Operation::Eq && matches!(receiver, Value::Int(_)) => {
                 let data = self.known_end(object);
                 self.binary(operation, receiver, data)
             }
@@ -150,7 +174,7 @@ impl Machine {
                 Some(Answer::Formation(method, 0))
                     if self.takes_plainly(method, 0, self.program.send(code).args) =>
                 {
-                    return Ok(self.guess_method(method, object, code, env));
+                    return Ok(Value::Object(self.guess_method(method, Value::Object(object), code, env)));
                 }
                 Some(Answer::Passes) => {
                     match self.program.shape(shape).decoratee.cell().map(|cell| self.stored(object, cell)) {
@@ -166,19 +190,92 @@ impl Machine {
 
     /// A new copy of a formation of `holder`, which evaluates nothing.
     #[inline(never)]
-    fn guess_method(&mut self, method: ShapeId, holder: Ref, code: CodeId, env: Ref) -> Value {
+    fn guess_method(&mut self, method: ShapeId, holder: Value, code: CodeId, env: Ref) -> Ref {
         let &Send { args, site, .. } = self.program.send(code);
-        let object = self.instantiate(method, Value::Object(holder), site);
+        let object = self.instantiate(method, holder, site);
         self.fill_from(object + self.outwards + 1, args, env);
+        object
+    }
+
+    /// The same for a method that the dispatch has taken from such data before.
+    #[inline(never)]
+    fn guess_method_of_data(&mut self, data: Value, code: CodeId, env: Ref) -> Value {
+        let &Send { args, site, .. } = self.program.send(code);
+        let shape =
+            Kind::of(data).filter(|_| data != Value::EMPTY_TUPLE).and_then(|kind| self.kinds[kind as usize]);
+        let object = match shape.and_then(|shape| self.known_answer(shape, code)) {
+            Some(Answer::Formation(method, 0) | Answer::Method(method))
+                if self.takes_plainly(method, 0, args) =>
+            {
+                self.guess_method(method, data, code, env)
+            }
+            Some(Answer::Function(function, package)) if self.takes_plainly(function, 1, args) => {
+                let object = self.instantiate(function, Value::Package(package as usize), site);
+                self.heap.cells.set(object + self.outwards + 1, data);
+                self.fill_from(object + self.outwards + 2, args, env);
+                object
+            }
+            _ => return Value::Unset,
+        };
+        self.routines[code as usize].holders |= 1 << data.tag();
+        self.guess_result(object)
+    }
+
+    /// Runs a new copy of an atom that is [quick](Speed), if the data of its arguments is known.
+    /// Gives the result where nothing could tell that from the copy.
+    #[inline(always)]
+    pub(super) fn guess_result(&mut self, object: Ref) -> Value {
+        let shape = self.shape_of(object);
+        let longest = match shape.speed() {
+            Speed::Quick => usize::MAX,
+            Speed::QuickWhenShort => SHORT,
+            Speed::Unknown => return Value::Object(object),
+        };
+        let (mut is_saturated, cell, is_opaque) = (true, shape.last_cell, shape.is_opaque);
+        for cell in PARENT..shape.first_bound {
+            let data = match self.heap.get(object + cell) {
+                Value::Object(argument) => self.known_end(argument),
+                Value::Package(_) => continue,
+                Value::Unset => {
+                    is_saturated = false;
+                    continue;
+                }
+                data => data,
+            };
+            if !data.is_scalar() || longest == SHORT && data.size() > SHORT {
+                return Value::Object(object);
+            }
+        }
+        self.attempts += 1;
+        let result = self.start_atom(object, cell, Need::DATA, true);
+        self.attempts -= 1;
+        match result {
+            Ok(data) if data.is_scalar() && is_saturated && is_opaque && self.omits.opaque => return data,
+            Ok(_) => {}
+            Err(_) => drop(self.take_back()),
+        }
         Value::Object(object)
     }
 
-    /// The number that the computed decoratees of `object` end in, or [`Value::Unset`].
+    /// `x!`, where `x` is guessed.
+    #[inline(always)]
+    pub(super) fn guess_constant(&mut self, operand: Value) -> Value {
+        let data = if let Value::Object(object) = operand { self.known_end(object) } else { operand };
+        if data.is_scalar() { self.heap.untyped(data) } else { Value::Unset }
+    }
+
+    /// Whether `object` is a quick atom that has given plain data.
+    fn is_plain_result(&self, object: Ref) -> bool {
+        let shape = self.shape_of(object);
+        shape.speed() != Speed::Unknown && self.heap.get(object + shape.last_cell as usize).is_scalar()
+    }
+
+    /// The data that the computed decoratees of `object` end in, or [`Value::Unset`].
     pub(super) fn known_end(&self, mut object: Ref) -> Value {
         for _ in 0..4 {
             match self.shape_of(object).decoratee.cell().map(|cell| self.stored(object, cell)) {
                 Some(Value::Object(next)) => object = next,
-                Some(number @ (Value::Number(_) | Value::Int(_))) => return number,
+                Some(data) if data.is_scalar() => return data,
                 _ => break,
             }
         }

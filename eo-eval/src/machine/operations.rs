@@ -223,11 +223,13 @@ impl Machine {
         effects: u32,
     ) -> Outcome {
         let operation = self.program.send(code).operation;
-        // A call that has kept a number for its result has had its effects. Only a copy of it would have them again.
+        // A call that has kept data for its result has had its effects. Only a copy of it would have them again.
+        let is_dataized = matches!(receiver, Value::Number(_) | Value::Int(_) | Value::Tuple(_))
+            && !self.follows(Rule::SharedObjects);
         let is_kept = |object| (need.is_private() || self.omits.opaque) && !self.known_end(object).is_unset();
         let is_settled = operand.is_scalar()
             || effects == self.effects as u32
-            || matches!(operand, Value::Object(object) if is_kept(object) && !self.follows(Rule::SharedObjects));
+            || matches!(operand, Value::Object(object) if is_kept(object) && is_dataized);
         match self.binary(operation, receiver, data) {
             Value::Unset => self.object_of(code, receiver, &[if is_settled { operand } else { data }]),
             result if is_settled || need.is_once() => self.force(result, need),

@@ -7,7 +7,7 @@
 use super::{Frame, Interrupt, Machine, Next, Outcome, Walk};
 use crate::code::{Decoratee, FREE, Need, Shape, ShapeId};
 use crate::collector::is_saturated;
-use crate::value::{Ref, Span, Value};
+use crate::value::{Ref, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
 pub(crate) const ALLOWANCE: usize = 1 << 20;
@@ -19,6 +19,8 @@ const PARTS: u32 = 1 << 14;
 /// A lazy structure may have no end. Where attempts often go past those bounds, most take only so many levels.
 const SHALLOW: u32 = 3;
 
+/// While little is alive, only so many of a tuple's last elements are.
+const NEWEST: usize = 16;
 /// How often one attempt may start again from further down a chain.
 const RESTARTS: usize = 256;
 
@@ -32,11 +34,6 @@ struct Search {
     parts: u32,
     /// It has met one of the bounds.
     is_cut: bool,
-}
-
-/// The elements that may be new: all of a short tuple, and the last of a long one.
-fn newest(tuple: Span) -> std::ops::Range<usize> {
-    (if tuple.len() <= 16 { 0 } else { tuple.len() - 1 })..tuple.len()
 }
 
 impl Machine {
@@ -57,7 +54,7 @@ impl Machine {
         let (id, shape) = (self.heap.header(object).low(), self.shape_of(object));
         for cell in shape.first_free..shape.first_bound {
             match self.heap.get(object + cell) {
-                Value::Tuple(tuple) if !self.heap.has_references(tuple) => {}
+                Value::Tuple(tuple) if !self.heap.has_unseen(tuple) => {}
                 argument @ (Value::Tuple(_) | Value::Thunk(_) | Value::Object(_)) => {
                     self.ripen(argument, id, cell)
                 }
@@ -177,7 +174,7 @@ impl Machine {
 
     /// Leaves an interrupted attempt as if it had not been made, and tells how many such ends are to be forgiven.
     #[cold]
-    fn take_back(&mut self) -> u32 {
+    pub(super) fn take_back(&mut self) -> u32 {
         // A loop or a chain that was cut short keeps the steps that it has done, so the next attempt goes on with it.
         let is_looping = |frame: &Frame| matches!(frame, Frame::Send { walk, .. } | Frame::Dataize { walk, .. } if walk.hops > 64);
         let links = self.unwound.iter().filter(|frame| matches!(frame, Frame::Update { .. })).count();
@@ -216,20 +213,9 @@ impl Machine {
         match self.heap.known(value) {
             Value::Thunk(_) => true,
             Value::Object(object) => object >= since,
-            Value::Tuple(tuple) => self.heap.has_references(tuple) && self.has_unripe(tuple, since),
+            Value::Tuple(tuple) => self.heap.has_unseen(tuple),
             _ => false,
         }
-    }
-
-    #[inline(never)]
-    fn has_unripe(&mut self, tuple: Span, since: Ref) -> bool {
-        newest(tuple).any(|index| {
-            let item = self.heap.item(tuple, index);
-            match self.heap.known(item) {
-                Value::Object(object) => object >= since,
-                item => matches!(item, Value::Thunk(_)),
-            }
-        })
     }
 
     /// Evaluates `value`, and walks on to a record, or to whatever ends the chain. An attempt that is
@@ -247,7 +233,7 @@ impl Machine {
         Ok(value)
     }
 
-    /// Ripens the arguments of a new object, or the elements of a tuple, `depth` levels down.
+    /// Ripens the arguments of a new object, or the new elements of a tuple, `depth` levels down.
     fn ripen_inside(
         &mut self,
         whole: Value,
@@ -260,7 +246,11 @@ impl Machine {
             Value::Object(object) if object >= since => {
                 self.shape_of(object).first_free..self.shape_of(object).first_bound
             }
-            Value::Tuple(tuple) if self.heap.has_references(tuple) => newest(tuple),
+            Value::Tuple(tuple) => {
+                let unseen = self.heap.see_elements(tuple);
+                unseen.start.max(if self.has_grown { 0 } else { unseen.end.saturating_sub(NEWEST) })
+                    ..unseen.end
+            }
             _ => return Ok(()),
         };
         for index in parts {

@@ -74,7 +74,10 @@ impl Machine {
         loop {
             outcome = match outcome {
                 Ok(value) => match self.pop() {
-                    Frame::Caller => return Ok(value),
+                    Frame::Caller => {
+                        self.native.resume_panic();
+                        return Ok(value);
+                    }
                     frame => self.resume(frame, value),
                 },
                 Err(Interrupt) => {

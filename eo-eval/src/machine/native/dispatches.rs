@@ -10,7 +10,7 @@ use super::attributes::Slot;
 use super::builder::*;
 use super::expressions::LONGEST_LIST;
 use super::{Task, services};
-use crate::code::{CodeId, Kind, Send, ShapeId};
+use crate::code::{CodeId, Kind, Send, ShapeId, Speed};
 use crate::machine::dataize::LOOP_HOPS;
 use crate::machine::lookup::Answer;
 use crate::value::Value;
@@ -200,8 +200,7 @@ impl Builder<'_> {
         match answer {
             Answer::Cell(_) => send.args.len == 0 && program.shape(shape).wraps.is_none(),
             Answer::Formation(method, 0) => takes(method, 0),
-            _ if task == Task::Guess => false,
-            Answer::Formation(..) if send.args.len == 0 => false,
+            Answer::Formation(..) if send.args.len == 0 || task == Task::Guess => false,
             Answer::Formation(method, _) | Answer::Method(method) => takes(method, 0),
             Answer::Function(method, _) => takes(method, 1),
             _ => false,
@@ -211,10 +210,10 @@ impl Builder<'_> {
     /// The plain data that the dispatch has taken a method from, with the answer for it.
     fn method_of_data(
         &self,
-        Dispatch { code, task, .. }: Dispatch,
+        Dispatch { code, .. }: Dispatch,
         cases: &[(ShapeId, Answer)],
     ) -> Option<(u8, Answer)> {
-        let met = if task == Task::Guess { 0 } else { self.machine.routine(code).holders };
+        let met = self.machine.routine(code).holders;
         KINDS.into_iter().filter(|(tag, _)| met & 1 << tag != 0).find_map(|(tag, kind)| {
             let &(_, answer) = cases.iter().find(|case| Some(case.0) == self.machine.kinds[kind as usize])?;
             (!matches!(answer, Answer::Cell(_))).then_some((tag, answer))
@@ -228,7 +227,15 @@ impl Builder<'_> {
             self.require_receiver(dispatch, payload, Held::Typed(tag, payload));
         }
         let (object, given) = self.new_method(dispatch, Held::Typed(tag, payload), answer);
-        self.fill(object, given, dispatch.send.args, dispatch.sink);
+        let (Answer::Formation(shape, _) | Answer::Method(shape) | Answer::Function(shape, _)) = answer
+        else {
+            unreachable!("only a formation is copied")
+        };
+        if dispatch.task != Task::Guess || self.machine.program.shape(shape).speed() == Speed::Unknown {
+            return self.fill(object, given, dispatch.send.args, dispatch.sink);
+        }
+        self.fill_cells(object, given, dispatch.send.args);
+        self.leave_to(services::guess_result(), &[object], dispatch.sink);
     }
 
     /// Leaves `receiver` to the service unless `condition` holds.

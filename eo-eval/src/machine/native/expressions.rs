@@ -145,6 +145,10 @@ impl<'a> Builder<'a> {
                 return self.applied(code, head, args, site, sink);
             }
             (Code::Dataized(operand), Task::Run(_)) => return self.dataized(code, operand, sink),
+            (Code::Dataized(operand), Task::Guess) if !machine.follows(Rule::CachingConstants) => {
+                let words = self.any(operand, task);
+                return self.leave_to(services::guess_constant(), &words, sink);
+            }
             (
                 Code::Fused { .. }
                 | Code::Applied { .. }
@@ -201,7 +205,12 @@ impl<'a> Builder<'a> {
     ) {
         let parent = self.owner(owner, unusual);
         let object = self.instantiate(shape, parent, site);
-        self.fill(object, 0, args, sink);
+        if args.len == 0 || self.machine.program.shape(shape).wraps.is_none() {
+            return self.fill(object, 0, args, sink);
+        }
+        self.fill_cells(object, 0, args);
+        let [tag, payload] = self.call(services::unwrapped(), &[object]);
+        self.deliver(Held::Ready(tag, payload), sink);
     }
 
     pub fn owner(&mut self, owner: Owner, unusual: Block) -> Held {
@@ -223,11 +232,15 @@ impl<'a> Builder<'a> {
 
     /// Gives a new copy the arguments after its first `given`, and delivers it.
     pub fn fill(&mut self, object: ir::Value, given: usize, args: Args, sink: Sink) {
+        self.fill_cells(object, given, args);
+        self.deliver(Held::Typed(OBJECT, object), sink);
+    }
+
+    pub fn fill_cells(&mut self, object: ir::Value, given: usize, args: Args) {
         for (cell, code) in (self.machine.outwards + 1 + given..).zip(self.machine.program.codes(args)) {
             let argument = self.delay(code);
             self.set(object, cell, argument);
         }
-        self.deliver(Held::Typed(OBJECT, object), sink);
     }
 
     /// An argument: its value where that is at hand, otherwise a thunk.

@@ -93,6 +93,15 @@ fn service<F: Fn(&mut Machine, [u64; 5]) -> Parts>(_: F) -> Service {
 
 /// A service that may run anything. A panic in it is an interrupt, until the machine code has returned.
 fn running<F: Fn(&mut Machine, [u64; 5]) -> Parts>(work: F) -> Service {
+    catching::<INTERRUPTED, F>(work)
+}
+
+/// The same for a guess, which cannot be interrupted. It fails, and the machine pauses at the next chance.
+fn guessing<F: Fn(&mut Machine, [u64; 5]) -> Parts>(work: F) -> Service {
+    catching::<{ Value::Unset.tag() }, F>(work)
+}
+
+fn catching<const TAG: u8, F: Fn(&mut Machine, [u64; 5]) -> Parts>(work: F) -> Service {
     service(
         #[inline(always)]
         move |machine, words| {
@@ -101,11 +110,26 @@ fn running<F: Fn(&mut Machine, [u64; 5]) -> Parts>(work: F) -> Service {
                 || work(machine, words),
             ))
             .unwrap_or_else(|panic| {
-                machine.native.panic = Some(panic);
-                parts(Err(Interrupt))
+                (machine.native.panic, machine.floor) = (Some(panic), usize::MAX);
+                Parts::new(TAG, 0)
             })
         },
     )
+}
+
+/// `(object)`: a new copy of a quick atom.
+pub(super) fn guess_result() -> Service {
+    guessing(|machine, [object, ..]| Parts::of(machine.guess_result(object as Ref)))
+}
+
+/// `(tag, payload)`
+pub(super) fn guess_constant() -> Service {
+    service(|machine, [tag, payload, ..]| Parts::of(machine.guess_constant(value(tag, payload))))
+}
+
+/// `(object)`: a new copy of a type that wraps data.
+pub(super) fn unwrapped() -> Service {
+    service(|machine, [object, ..]| Parts::of(machine.unwrapped(object as Ref)))
 }
 
 /// `(size)`
@@ -135,7 +159,7 @@ pub(super) fn evaluate() -> Service {
 
 /// The same for a guess.
 pub(super) fn guess() -> Service {
-    service(|machine, [fixed, env, ..]| {
+    guessing(|machine, [fixed, env, ..]| {
         let Fixed { code, extra, .. } = Fixed::of(fixed);
         let guess = if extra == 0 { machine.routine(code).guess } else { machine.watch_of(code).guess };
         Parts::of(guess(machine, code, env as Ref))
@@ -338,7 +362,7 @@ pub(super) fn operate(operation: Operation) -> Service {
 
 /// `(fixed, env, tag, payload)`: the rest of the guess of a dispatch.
 pub(super) fn guess_send(operation: Operation) -> Service {
-    specialized!(operation, OPERATION => service(|machine, [fixed, env, tag, payload, _]| {
+    specialized!(operation, OPERATION => guessing(|machine, [fixed, env, tag, payload, _]| {
         Parts::of(guesses::on_receiver::<OPERATION>(machine, Fixed::of(fixed).code, env as Ref, value(tag, payload)))
     }))
 }
