@@ -157,7 +157,7 @@ impl Machine {
         for cell in shape.first_free..shape.first_bound {
             let argument = self.heap.get(original + cell);
             if !argument.is_unset() {
-                self.has_copied |= !argument.is_scalar();
+                self.has_copied |= !argument.is_scalar() && !matches!(argument, Value::Orphan(_));
                 self.omits.opaque &= !self.has_copied;
                 let argument =
                     if self.follows(Rule::SharedObjects) { argument } else { self.lazy_copy(argument) };

@@ -30,7 +30,7 @@ fn generated(version: Version) -> impl Iterator<Item = (String, String, Runnable
     let mut overrides = Overrides::default();
     overrides.dialect = Some(version);
     let mut db = Database::new(overrides);
-    (0..PROGRAMS).map(move |seed| {
+    (0..eo_testing::rounds(PROGRAMS)).map(move |seed| {
         let name = format!("p{seed}");
         let text = programs::program(&name, seed, version == Version::CLASSIC);
         let file = db.open_untitled(&name, &text);
@@ -40,7 +40,7 @@ fn generated(version: Version) -> impl Iterator<Item = (String, String, Runnable
     })
 }
 
-/// The data in hexadecimal or `FAILED`, a space, and the output in hexadecimal, of the last of `runs`.
+/// The data in hexadecimal or `FAILED` and the message between tabs, a space, and the output in hexadecimal, of the last of `runs`.
 fn outcome(program: &Runnable, runs: usize, prepare: fn(Runner) -> Runner) -> String {
     let output = Capture::default();
     let mut runner =
@@ -49,10 +49,18 @@ fn outcome(program: &Runnable, runs: usize, prepare: fn(Runner) -> Runner) -> St
         _ = (runner.bytes(&program.main().unwrap()), output.take());
     }
     let data = runner.bytes(&program.main().unwrap()).map_or_else(
-        |failure| if failure.kind == FailureKind::Program { "FAILED".into() } else { failure.message },
+        |failure| match failure.kind {
+            FailureKind::Program => format!("FAILED\t{}\t", failure.message),
+            _ => failure.message,
+        },
         |bytes| hex(&bytes),
     );
     format!("{data} {}", hex(output.take().as_bytes()))
+}
+
+/// The same without the message.
+fn unworded(outcome: &str) -> String {
+    outcome.rsplit_once('\t').map_or(outcome.into(), |(_, output)| format!("FAILED{output}"))
 }
 
 #[test]
@@ -65,7 +73,8 @@ fn short_cuts_and_observers_change_nothing() {
                 outcome(&program, 1, |runner| runner.observed(Box::new(Bystander), Observing::Lines));
             let fast = outcome(&program, 1, |runner| runner);
             let compiled = outcome(&program, 3, Runner::stressed);
-            if fast != plain || observed != plain || compiled != plain {
+            // A short cut fails in its own name, and the EO body that it stands for in that of another object.
+            if unworded(&fast) != unworded(&plain) || observed != fast || compiled != fast {
                 differences += &format!(
                     "{text}plain: {plain}\nfast: {fast}\nobserved: {observed}\ncompiled: {compiled}\n\n"
                 );
@@ -111,6 +120,7 @@ fn agrees_with(variable: &str, version: Version) {
     eprintln!("{} programs of {version} are compared", answered.len());
     let differences = answered.iter().filter_map(|(name, _, program)| {
         let (ours, theirs) = (outcome(program, 1, |runner| runner), official[name.as_str()]);
+        let ours = unworded(&ours);
         (ours != theirs).then(|| format!("{name}: {ours}, but officially {theirs}"))
     });
     assert_eq!(differences.collect::<Vec<_>>().join("\n"), "");

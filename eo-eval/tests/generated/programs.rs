@@ -22,13 +22,16 @@ const CURRENT: Grammar = Grammar {
              (box N).twice|(wrapper (box N)).twice|(wrapper N).plus N|(wrapper (box N)).inner|add N:b N:a|sum 3 N
              L.at 0|L.at -1|L.length|L.reduced N add|S.length|Y.size|S.index-of S|seq (* E N)|seq (* E E N)
              recovered N N|recovered (L.at 5) N|L.at 9 (always N)|number N.as-bytes|(dataized N).as-number|N.power 2
-             7.mod N|(malloc.for N doubled).as-number|switch (* (* B N) (* B N) (* true N))|(pair N).sum.^",
+             7.mod N|(malloc.for N doubled).as-number|switch (* (* B N) (* B N) (* true N))|(pair N).sum.^
+             N.mod N|N.sqrt|L.at N|N.plus (box N)|(kept N).twice|N.as-i64.as-number|thrice double|thrice (add N)|S.at N (always N)
+             switch (* (* B N) (* (box B) N))|(while below-two double).plus N|(m.read 0 8).as-number|N.plus (m.read 0 8)",
         ),
         (
             'B',
             "true|false
              N.lt N|N.gt N|N.lte N|N.gte N|N.eq N|B.and B|B.or B|B.not|S.eq S|S.contains S|S.starts-with S|Y.eq Y
-             L.is-empty|L.contains N|L.eq L|seq (* E B)|N.is-finite|N.is-nan|B.if B B|S.is-alpha",
+             L.is-empty|L.contains N|L.eq L|seq (* E B)|N.is-finite|N.is-nan|B.if B B|S.is-alpha
+             B.eq B|B.and (box B)|B.or (positive N)|S.eq (box S)|m.as-bool|Y.as-bool|(S.at 0).eq S|(malloc.for B flipped).as-bool",
         ),
         (
             'S',
@@ -50,7 +53,8 @@ const CURRENT: Grammar = Grammar {
         (
             'E',
             r#"tick|(stdout ".")
-             stdout S|m.put N|m.put (m.as-number.plus N)|N.plus 0|while below-two tock|seq (* E E)|B.if E E|(* 1 2).each tock"#,
+             stdout S|m.put N|m.put (m.as-number.plus N)|N.plus 0|while below-two tock|seq (* E E)|B.if E E|(* 1 2).each tock
+             m.write 0 N|box (m.write 0 N)|m.put (box N)|while before-three tock|switch (* (* B E) (* B E))"#,
         ),
     ],
     frame: "[] > {name}
@@ -62,6 +66,15 @@ const CURRENT: Grammar = Grammar {
         seq (* (m.put (m.as-number.plus 1)) m.as-number) > @
       [i] > tock
         m.put (m.as-number.plus i) > @
+      [i] > before-three
+        (i.lt 3).and (m.as-number.lt 9) > @
+  [v] > kept
+    v > once!
+    once.as-number.plus once > twice
+  [f] > thrice
+    ((f 1).plus (f 2)).plus (f 3) > @
+  [c] > flipped
+    c.put c.as-bool.not > @
   [a b] > add
     a.plus b > @
   [x] > double

@@ -2,6 +2,7 @@
 
 mod classic;
 mod collections;
+mod compiled;
 mod current;
 mod java;
 mod limits;

@@ -270,6 +270,46 @@ fn lazy_arguments_do_not_pile_up() {
 }
 
 #[test]
+fn lazy_structures_do_not_pile_up() {
+    let fits = |megabytes: usize, text: &str| {
+        limited(text, CURRENT, &Limits { memory: megabytes << 20, ..Limits::default() }).unwrap()
+    };
+    let tree = "[] > leaf\n  0 > count\n  node new leaf leaf > [new] > put\n\
+                [key left right] > node\n  (left.count.plus right.count).plus 1 > count\n  [new] > put\n    \
+                (new.lt key).if (node key (left.put new) right) ((new.gt key).if (node key left (right.put new)) ^) > @\n\
+                [tree n] > grown\n  (n.gt 0).if (grown (tree.put ((n.times 7919).mod 2003)) (n.minus 1)) tree > @\n\
+                (grown leaf 60000).count";
+    assert_eq!(fits(4, tree), "2003");
+    // An `if` that has an object of its own must not make the collector keep what it otherwise drops.
+    let swaps = "[] > page\n  1 > body\n[items n] > turns\n  \
+                 (n.gt 0).if (turns (((items.back 2).with (items.at 0)).concat (items.front 0)) (n.minus 1)) items > @\n\
+                 seq (* (true.if page 0).body (turns (* 1 2 3) 60000))";
+    assert_eq!(fits(4, swaps), "* 1 2 3");
+}
+
+#[test]
+fn a_state_that_a_recursion_hands_on_does_not_pile_up() {
+    let moves = |counted: &str, depth: usize| {
+        format!(
+            "[count] > state\n  {counted} > [] > next\n\
+             [n now] > moved\n  (n.eq 0).if now.next (moved (n.minus 1) (moved (n.minus 1) now).next).next > @\n\
+             (moved {depth} (state 0)).count"
+        )
+    };
+    let small = Limits { memory: 6 << 20, ..Limits::default() };
+    assert_eq!(limited(&moves("state (count.plus 1)", 17), CURRENT, &small).unwrap(), "393214");
+    let loud =
+        moves("(count.eq 20000).if (seq (* (stdout \"once \") (state 20001))) (state (count.plus 1))", 13);
+    let failing = moves("(count.eq 20000).if (T \"stopped\") (state (count.plus 1))", 13);
+    check(CURRENT, &format!("{loud} => once 24574\n\n{failing} => fails: stopped"));
+    // The argument that made the chain is not needed in the end, and has no end.
+    let unneeded = "[n] > endless\n  (endless n).plus 1 > @\n\
+                    [n v] > add\n  (n.eq 0).if 0 ((n.eq 1).if (v.plus (add 0 (endless 0))) (add (n.minus 1) (add (n.minus 1) v).neg.neg).neg.neg) > @\n\
+                    add 14 5 => 5";
+    check(CURRENT, unneeded);
+}
+
+#[test]
 fn a_copy_has_its_effects_anew_after_a_collection() {
     check(
         CURRENT,
