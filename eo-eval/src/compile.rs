@@ -301,11 +301,13 @@ impl Compiler<'_> {
         Code::Invalid(self.program.symbol(reason))
     }
 
+    /// Each version that has regex literals pastes them into a string of Java, so `\\d` in one means `\d`.
     fn literal(&mut self, literal: &Literal) -> Value {
         let value = match literal {
             Literal::Int(int) => Value::Int(*int),
             Literal::Float(bits) => Value::number(f64::from_bits(*bits)),
-            Literal::String(text) | Literal::Regex(text) => Value::Text(self.heap.span(text.as_bytes())),
+            Literal::String(text) => Value::Text(self.heap.span(text.as_bytes())),
+            Literal::Regex(text) => Value::Text(self.heap.span(eo_java::unescaped(text).as_bytes())),
             Literal::Bytes(bytes) => self.heap.bytes(bytes),
             Literal::Bool(truth) => Value::truth(*truth),
             Literal::Char(char) => Value::Char(u64::from(*char)),

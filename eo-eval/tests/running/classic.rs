@@ -112,3 +112,10 @@ goto
 "#,
     );
 }
+
+#[test]
+fn a_regex_literal_has_the_escapes_of_a_java_string() {
+    for version in [Version(0, 23, 6), Version(0, 23, 10)] {
+        super::check(version, "/[0-9]\\\\d+/ > digits\n(digits.match \"275 3\").length => 1");
+    }
+}
