@@ -65,11 +65,18 @@ pub(crate) fn is_whole(number: f64) -> bool {
     number.is_finite() && floor(number) == number
 }
 
+/// The number as an integer, if it is whole, not negative and fits 32 bits.
+#[inline(always)]
+pub(crate) fn small_natural(number: f64) -> Option<u32> {
+    // The sum has such a number in its low bits. A cast would take longer, since it looks for overflow.
+    let natural = (number + ALWAYS_WHOLE).to_bits() as u32;
+    (f64::from(natural) == number).then_some(natural)
+}
+
 /// The `mod` of modern EO, unless the divisor is zero.
 #[inline]
 pub(crate) fn modulo(dividend: f64, divisor: f64, profile: Profile) -> Option<f64> {
-    let (whole, step) = (dividend as u32, divisor as u32);
-    if whole > 0 && step > 0 && f64::from(whole) == dividend && f64::from(step) == divisor {
+    if let (Some(whole @ 1..), Some(step @ 1..)) = (small_natural(dividend), small_natural(divisor)) {
         return Some((whole % step).into());
     }
     let is_exact = profile.follows(Rule::RefinedNumbers);
@@ -92,17 +99,8 @@ pub(crate) fn index_in(index: f64, len: usize) -> Option<usize> {
     ((index as usize) < len && index as usize as f64 == index).then_some(index as usize)
 }
 
-/// The bytes shifted to the right, or for a negative `bits` to the left, and filled with zeros.
-pub(crate) fn shifted(bytes: &[u8], bits: i64) -> Vec<u8> {
-    let (whole, part) = (bits.div_euclid(8), bits.rem_euclid(8));
-    let byte =
-        |index: i64| usize::try_from(index).ok().and_then(|it| bytes.get(it)).map_or(0, |&it| u16::from(it));
-    (0..bytes.len() as i64)
-        .map(|index| ((byte(index - whole - 1) << 8 | byte(index - whole)) >> part) as u8)
-        .collect()
-}
-
 /// Where `needle` first occurs in `haystack`.
+#[inline(always)]
 pub(crate) fn find(haystack: &[u8], needle: &[u8]) -> Option<usize> {
     match *needle {
         [byte] if haystack.len() <= 16 => haystack.iter().position(|&it| it == byte),
@@ -115,21 +113,38 @@ pub(crate) fn find(haystack: &[u8], needle: &[u8]) -> Option<usize> {
 #[derive(Clone, Copy)]
 pub(crate) struct IntegerType {
     pub name: &'static str,
+    /// The attribute that turns an object into it.
+    pub conversion: &'static str,
     pub size: usize,
+    is_signed: bool,
 }
 
 impl IntegerType {
-    pub(crate) fn named(name: &str) -> Option<IntegerType> {
-        const ALL: [&str; 8] = ["i8", "u8", "i16", "u16", "i32", "u32", "i64", "u64"];
-        ALL.iter()
-            .position(|&it| it == name)
-            .map(|index| IntegerType { name: ALL[index], size: 1 << (index / 2) })
+    /// The type with such a name as `i8` or `u64`.
+    pub(crate) const fn named(name: &str) -> Option<IntegerType> {
+        let (conversion, size) = match name.as_bytes() {
+            b"i8" => ("as-i8", 1),
+            b"u8" => ("as-u8", 1),
+            b"i16" => ("as-i16", 2),
+            b"u16" => ("as-u16", 2),
+            b"i32" => ("as-i32", 4),
+            b"u32" => ("as-u32", 4),
+            b"i64" => ("as-i64", 8),
+            b"u64" => ("as-u64", 8),
+            _ => return None,
+        };
+        let name = conversion.split_at("as-".len()).1;
+        Some(IntegerType { name, conversion, size, is_signed: name.as_bytes()[0] == b'i' })
     }
 
     /// The value of bytes of the right size.
+    #[inline(always)]
     pub(crate) fn read(self, bytes: &[u8]) -> Option<i128> {
-        let is_negative = self.name.starts_with('i') && *bytes.first()? >= 0x80;
-        let sign = if is_negative { -1 } else { 0 };
-        (bytes.len() == self.size).then(|| bytes.iter().fold(sign, |int, &byte| int << 8 | i128::from(byte)))
+        if bytes.len() != self.size {
+            return None;
+        }
+        let short = |_| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        let (word, unused) = (bytes.try_into().map_or_else(short, u64::from_be_bytes), 64 - 8 * self.size);
+        Some(if self.is_signed { ((word << unused) as i64 >> unused).into() } else { word.into() })
     }
 }

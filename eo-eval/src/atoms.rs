@@ -1,6 +1,7 @@
 //! The registry of atoms: each is entered once, under the id of its declaration in the library.
 //! The kinds of data that it takes and gives stand in that declaration.
 
+mod bits;
 mod classic;
 mod formats;
 mod modern;

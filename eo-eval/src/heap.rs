@@ -54,8 +54,8 @@ pub(crate) struct Heap {
     pub vertices: FxHashMap<Ref, i64>,
     /// Room for [`Heap::written`].
     scratch: Vec<u8>,
-    /// Room for [`Heap::adjacent`].
-    unpacked: Vec<Value>,
+    /// Room for [`Heap::spare_items`].
+    spare: Vec<Packed>,
     /// The last search of a table since the last collection. A program mostly asks about one key a few times.
     pub last_lookup: Option<Lookup>,
 }
@@ -73,7 +73,7 @@ impl Heap {
             outside: 0,
             vertices: FxHashMap::default(),
             scratch: Vec::new(),
-            unpacked: Vec::new(),
+            spare: Vec::new(),
             last_lookup: None,
         }
     }

@@ -98,6 +98,7 @@ pub(crate) struct Machine {
     /// The pauses so far of a run that is [stressed](crate::Runner::stressed).
     pub stress: Option<usize>,
     registry: Registry,
+    named: Vec<globals::Named>,
     /// The cell that leads from an object to the one around it in the source.
     outwards: usize,
     /// For each piece of code, the functions that run it.
@@ -168,6 +169,7 @@ impl Machine {
             counts: FxHashMap::default(),
             stress: None,
             registry,
+            named: Vec::new(),
             outwards: if mode.profile.follows(Rule::HomeLink) { HOME } else { PARENT },
             routines: Vec::new(),
             lookups: Answers::default(),

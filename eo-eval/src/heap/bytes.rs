@@ -16,7 +16,7 @@ pub(crate) enum View<'a> {
 
 impl View<'_> {
     /// The bytes of a value that is neither bytes nor a text.
-    #[inline]
+    #[inline(always)]
     fn of_word(value: Value) -> View<'static> {
         match value {
             Value::True => View::Stored(&[1]),
@@ -24,20 +24,24 @@ impl View<'_> {
             Value::Number(number) => View::Short(number.octets().to_be_bytes(), 8),
             Value::Int(int) => View::Short(int.to_be_bytes(), 8),
             Value::Octets(bits) => View::Short(bits.to_be_bytes(), 8),
-            Value::Char(code) => {
-                let mut bytes = [0; 8];
-                let len = char::from_u32(code as u32).unwrap_or_default().encode_utf8(&mut bytes).len();
-                View::Short(bytes, len)
-            }
+            Value::Char(code) => View::Short(encoded(code), value.size()),
             _ => View::Stored(&[]),
         }
     }
 }
 
+/// A character in UTF-8, and zeros after it.
+#[inline(never)]
+fn encoded(code: u64) -> [u8; 8] {
+    let mut bytes = [0; 8];
+    char::from_u32(code as u32).unwrap_or_default().encode_utf8(&mut bytes);
+    bytes
+}
+
 impl Deref for View<'_> {
     type Target = [u8];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[u8] {
         match self {
             View::Short(bytes, len) => &bytes[..*len],
@@ -73,6 +77,7 @@ impl Heap {
     }
 
     /// A scalar as plain `bytes`.
+    #[inline]
     pub fn untyped(&mut self, value: Value) -> Value {
         match value {
             Value::True => self.bytes(&[1]),
@@ -109,6 +114,7 @@ impl Heap {
         (bytes, view.len())
     }
 
+    #[inline]
     pub fn bytes(&mut self, bytes: &[u8]) -> Value {
         match bytes.try_into() {
             Ok(octets) => Value::Octets(u64::from_be_bytes(octets)),
@@ -131,6 +137,20 @@ impl Heap {
         let mut bytes = self.scratch();
         write(self, &mut bytes);
         self.span_of(bytes)
+    }
+
+    /// The same as plain `bytes`.
+    #[inline(never)]
+    pub fn written_bytes(&mut self, write: impl FnOnce(&Heap, &mut Vec<u8>)) -> Value {
+        let mut bytes = self.scratch();
+        write(self, &mut bytes);
+        match Value::few_bytes(&bytes) {
+            Some(few) => {
+                self.give_back(bytes);
+                few
+            }
+            None => Value::Bytes(self.span_of(bytes)),
+        }
     }
 
     /// Empty room to write bytes in, which [`Heap::span_of`] or [`Heap::give_back`] takes back.

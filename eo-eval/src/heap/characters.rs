@@ -17,6 +17,11 @@ pub(crate) struct Index {
     units: Vec<(u32, u32)>,
 }
 
+#[inline(never)]
+fn starts_with_ascii(blob: &Blob, count: usize) -> bool {
+    blob.bytes()[..count].is_ascii()
+}
+
 impl Heap {
     /// Whether the first `count` bytes of `text` are ASCII, as far as that is quick to tell.
     #[inline(always)]
@@ -26,7 +31,20 @@ impl Heap {
             _ if count > span.len() => false,
             (Some(bytes), _) => u64::from_le_bytes(bytes) & 0x0080_8080_8080_8080 == 0,
             (_, Blob::Large { characters: Some(index), .. }) => count <= index.ascii,
-            (_, blob) => count <= STRIDE && blob.bytes()[..count].is_ascii(),
+            (_, blob) => count <= STRIDE && starts_with_ascii(blob, count),
+        }
+    }
+
+    /// The byte at `offset`, if it and all before it are known to be ASCII.
+    #[inline(always)]
+    pub fn ascii_at(&self, text: Value, offset: usize) -> Option<u8> {
+        let (Value::Text(span) | Value::Bytes(span)) = text else { return None };
+        if offset >= span.len() || !self.is_known_ascii(text, offset + 1) {
+            return None;
+        }
+        match span.as_short() {
+            Some(bytes) => Some((u64::from_le_bytes(bytes) >> (8 * offset)) as u8),
+            None => self.blobs[span.buffer()].bytes().get(offset).copied(),
         }
     }
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{Age, Buffer, CELL_SIZE, Heap, Packed};
 use crate::value::{Span, Value};
 
-/// The longest tuple that [`Heap::adjacent`] unpacks.
-const LONGEST_UNPACKED: usize = 256;
+/// Room for more items than this is not kept for another tuple.
+const LARGEST_SPARE: usize = 32;
 
 /// The elements of a tuple that follow those of its base. It only grows, at either end.
 #[derive(Clone, Default)]
@@ -67,22 +67,25 @@ impl Heap {
             return Span::EMPTY;
         }
         let index = self.fresh_segment(Span::EMPTY);
-        self.segments[index].items = items;
+        let unused = std::mem::replace(&mut self.segments[index].items, items);
+        self.give_back_items(unused);
         self.note_items(index, 0)
     }
 
-    /// A new tuple of the items that `write` adds, which may come from the heap itself.
-    #[inline]
-    pub fn written_tuple(&mut self, len: usize, write: impl FnOnce(&Heap, &mut Vec<Packed>)) -> Span {
-        if len == 0 {
-            return Span::EMPTY;
-        }
-        let index = self.fresh_segment(Span::EMPTY);
-        let mut items = std::mem::take(&mut self.segments[index].items);
+    /// Empty room for `len` items, which [`Heap::tuple_of`] or [`Heap::give_back_items`] takes back.
+    #[inline(always)]
+    pub fn spare_items(&mut self, len: usize) -> Vec<Packed> {
+        let mut items = std::mem::take(&mut self.spare);
+        items.clear();
         items.reserve_exact(len);
-        write(self, &mut items);
-        self.segments[index].items = items;
-        self.note_items(index, 0)
+        items
+    }
+
+    #[inline(always)]
+    pub fn give_back_items(&mut self, items: Vec<Packed>) {
+        if items.capacity() <= LARGEST_SPARE {
+            self.spare = items;
+        }
     }
 
     /// The tuple with one more element, in constant time.
@@ -108,6 +111,7 @@ impl Heap {
     }
 
     /// The tuple with more elements, in a time that does not grow with its own length.
+    #[inline]
     pub fn with_all(&mut self, tuple: Span, items: &[Packed]) -> Span {
         if items.is_empty() {
             return tuple;
@@ -136,7 +140,9 @@ impl Heap {
     fn note_items(&mut self, index: usize, offset: usize) -> Span {
         let segment = &self.segments[index];
         let (items, len) = (&segment.items[offset..], segment.start() + segment.items.len());
-        let mut references = items.iter().map(|item| item.get()).filter(|item| !item.is_plain());
+        // Numbers are the most common items, and the quickest to tell.
+        let others = items.iter().map(|item| item.get()).skip_while(|item| matches!(item, Value::Number(_)));
+        let mut references = others.filter(|item| !item.is_plain());
         let has_nodes = references.next().map(|first| is_node(first) || references.any(is_node));
         self.outside += size_of_val(items);
         if let Some(has_nodes) = has_nodes {
@@ -186,13 +192,10 @@ impl Heap {
         unseen
     }
 
-    /// Whether an element is an unnamed formation that no object has taken yet.
-    pub fn has_orphans(&self, tuple: Span) -> bool {
-        let mut has_orphans = false;
-        self.each_run(tuple, 0..tuple.len(), |run| {
-            has_orphans |= run.iter().any(|item| matches!(item.get(), Value::Orphan(_)));
-        });
-        has_orphans
+    /// Whether some element, as it is stored, passes the test.
+    #[inline]
+    pub fn has_item(&self, tuple: Span, test: impl Fn(Value) -> bool) -> bool {
+        self.runs(tuple, 0..tuple.len()).any(|run| run.iter().any(|item| test(item.get())))
     }
 
     /// All but the last element of a tuple that is not empty.
@@ -256,42 +259,39 @@ impl Heap {
         self.note_items(index, 0);
     }
 
-    /// The elements of a tuple, if it is short enough for a quick look at them all.
-    pub fn adjacent(&mut self, tuple: Span) -> Option<&[Value]> {
-        let segment = &self.segments[tuple.buffer()];
-        let items = segment
-            .items
-            .get(..tuple.len())
-            .filter(|it| segment.start == 0 && it.len() <= LONGEST_UNPACKED)?;
-        self.unpacked.clear();
-        self.unpacked.extend(items.iter().map(|item| item.get()));
-        Some(&self.unpacked)
-    }
-
     pub fn elements(&self, tuple: Span) -> Vec<Value> {
-        let mut elements = Vec::with_capacity(tuple.len());
-        self.each_run(tuple, 0..tuple.len(), |run| elements.extend(run.iter().map(|item| item.get())));
+        let (mut elements, mut end) = (vec![Value::Unset; tuple.len()], tuple.len());
+        for run in self.runs(tuple, 0..tuple.len()) {
+            end -= run.len();
+            elements[end..].iter_mut().zip(run).for_each(|(element, item)| *element = item.get());
+        }
         elements
     }
 
     /// Adds the elements of `tuple` in `range` to `items`.
-    #[inline]
+    #[inline(always)]
     pub fn copy_items(&self, tuple: Span, range: Range<usize>, items: &mut Vec<Packed>) {
-        self.each_run(tuple, range, |run| items.extend_from_slice(run));
+        let mut end = items.len() + range.len();
+        for run in self.runs(tuple, range.clone()) {
+            if run.len() == range.len() {
+                return items.extend_from_slice(run);
+            }
+            items.resize(items.len().max(end), Packed::new(Value::Unset));
+            items[end - run.len()..end].copy_from_slice(run);
+            end -= run.len();
+        }
     }
 
-    /// Visits the elements in `range`, in order, as the runs of them that lie side by side.
-    #[inline]
-    fn each_run(&self, tuple: Span, range: Range<usize>, mut visit: impl FnMut(&[Packed])) {
-        let (mut rest, mut later) = (self.front(tuple, range.end), Vec::new());
-        while rest.len() > range.start {
-            let segment = &self.segments[rest.buffer()];
-            let run =
-                &segment.items[range.start.saturating_sub(segment.start())..rest.len() - segment.start()];
+    /// The elements in `range` as the runs of them that lie side by side, the last run first.
+    #[inline(always)]
+    fn runs(&self, tuple: Span, range: Range<usize>) -> impl Iterator<Item = &[Packed]> {
+        let mut rest = if range.is_empty() { Span::EMPTY } else { self.front(tuple, range.end) };
+        std::iter::from_fn(move || {
+            let (segment, end) = (&self.segments[rest.buffer()], rest.len());
             rest = segment.base();
-            if rest.len() > range.start { later.push(run) } else { visit(run) }
-        }
-        later.into_iter().rev().for_each(visit);
+            (end > range.start)
+                .then(|| &segment.items[range.start.saturating_sub(segment.start())..end - segment.start()])
+        })
     }
 
     #[inline]
@@ -316,7 +316,7 @@ impl Buffer for Segment {
     fn empty(&mut self) {
         self.items.clear();
         self.ripe = 0;
-        if self.items.capacity() > 16 {
+        if self.items.capacity() > LARGEST_SPARE {
             self.items = Vec::new();
         }
         (self.has_grown, self.has_references, self.has_nodes, self.rows) = (false, false, false, None);

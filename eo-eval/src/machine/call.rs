@@ -144,6 +144,7 @@ impl Call<'_> {
     }
 
     /// Whether no question has been answered that it has yet to ask.
+    #[inline(always)]
     pub fn is_first_run(&self) -> bool {
         self.cursor == self.machine.answers.len()
     }
@@ -158,7 +159,8 @@ impl Call<'_> {
     #[inline(always)]
     pub fn data(&mut self, value: Value) -> Outcome {
         // Replay needs every answer, for by then a collection may have turned a thunk into its data.
-        if value.is_scalar() && self.is_first_run() { self.answered(value) } else { self.any_data(value) }
+        let known = self.machine.heap.known(value);
+        if known.is_scalar() && self.is_first_run() { self.answered(known) } else { self.any_data(value) }
     }
 
     #[inline(never)]
@@ -270,19 +272,24 @@ impl Call<'_> {
     }
 
     /// A copy of the library's formation with that `id`, with arguments. This too is done at once.
-    pub fn global(&mut self, id: &str, arguments: &[Value]) -> Outcome {
+    #[inline(always)]
+    pub fn global(&mut self, id: &'static str, arguments: &[Value]) -> Outcome {
         let object = self.machine.instantiate_global(id, self.object)?;
         self.machine.fill_with(object, arguments, self.site())?;
         Ok(Value::Object(object))
     }
 
     /// The elements of a tuple, or of an object that is built like one. They stay lazy.
+    #[inline(always)]
     pub fn tuple(&mut self, value: Value) -> Outcome<Span> {
-        if let Value::Tuple(tuple) = value
-            && self.is_first_run()
-        {
-            return self.answered(value).map(|_| tuple);
+        match value {
+            Value::Tuple(tuple) if self.is_first_run() => self.answered(value).map(|_| tuple),
+            _ => self.any_tuple(value),
         }
+    }
+
+    #[inline(never)]
+    fn any_tuple(&mut self, value: Value) -> Outcome<Span> {
         let end = if self.follows(Rule::TypedData) { self.data(value)? } else { self.end(value)? };
         let end = match end {
             Value::Object(_) => self.linked_tuple(end)?,
@@ -323,8 +330,7 @@ impl Call<'_> {
     /// The data of every element of a tuple, in order.
     pub fn all_data(&mut self, value: Value) -> Outcome<Vec<Value>> {
         let tuple = self.tuple(value)?;
-        let is_data = |items: &[Value]| items.iter().all(|item| item.is_scalar());
-        let is_done = self.is_first_run() && self.machine.heap.adjacent(tuple).is_some_and(is_data);
+        let is_done = self.is_first_run() && !self.machine.heap.has_item(tuple, |item| !item.is_scalar());
         let done = self.progress(if is_done { Value::Tuple(tuple) } else { Value::EMPTY_TUPLE });
         loop {
             let Value::Tuple(found) = self.state(done) else { unreachable!("it starts as a tuple") };

@@ -11,6 +11,15 @@ use crate::failure::FailureKind;
 use crate::sources::{Unit, internal, is_internal};
 use crate::value::{Ref, Value};
 
+/// A formation of the library that an atom has asked for by its id.
+#[derive(Clone, Copy)]
+pub(super) struct Named {
+    atom: ShapeId,
+    id: &'static str,
+    shape: ShapeId,
+    package: PlaceId,
+}
+
 impl Machine {
     /// The index of `source` among the compiled files.
     pub(crate) fn load(&mut self, source: &Arc<Unit>, ambient: Option<ShapeId>) -> usize {
@@ -117,12 +126,26 @@ impl Machine {
     }
 
     /// A new copy of the library's formation with that id, as the file of `atom` sees it.
-    pub(crate) fn instantiate_global(&mut self, id: &str, atom: Ref) -> Outcome<Ref> {
-        let is_built_in = self.program.is_built_in(self.shape_of(atom));
+    #[inline(always)]
+    pub(crate) fn instantiate_global(&mut self, id: &'static str, atom: Ref) -> Outcome<Ref> {
+        let header = self.heap.header(atom);
+        let is_wanted = |it: &&Named| it.atom == header.low() && std::ptr::eq(it.id, id);
+        let Named { shape, package, .. } = match self.named.iter().find(is_wanted) {
+            Some(&named) => named,
+            None => self.find_named(id, header.low())?,
+        };
+        Ok(self.instantiate(shape, Value::Package(package as usize), header.high()))
+    }
+
+    #[cold]
+    fn find_named(&mut self, id: &'static str, atom: ShapeId) -> Outcome<Named> {
+        let is_built_in = self.program.is_built_in(self.program.shape(atom));
         let path = if is_built_in { internal(id) } else { self.sources.path_of(id) };
         let place = self.program.place(&path);
-        let ((shape, package), site) = (self.global_shape(place)?, self.heap.header(atom).high());
-        Ok(self.instantiate(shape, Value::Package(package as usize), site))
+        let (shape, package) = self.global_shape(place)?;
+        let named = Named { atom, id, shape, package };
+        self.named.push(named);
+        Ok(named)
     }
 
     fn global_shape(&mut self, place: PlaceId) -> Outcome<(ShapeId, PlaceId)> {

@@ -4,8 +4,7 @@ use eo_syntax::Rule;
 
 use super::numbers::{AS_BYTES, EQ};
 use super::{operands, refuse};
-use crate::arithmetic;
-use crate::atoms::{Call, Table, each_time};
+use crate::atoms::{Call, Table, bits, each_time};
 use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
@@ -116,29 +115,27 @@ fn concat(call: &mut Call) -> Outcome {
 }
 
 /// The result is as long as the receiver; a shorter operand leaves the rest of it alone.
-fn bitwise(call: &mut Call, combine: fn(u8, u8) -> u8) -> Outcome {
+fn bitwise(call: &mut Call, combine: fn(u64, u64) -> u64) -> Outcome {
     let (receiver, operands) = (call.data(call.receiver())?, operands(call)?);
-    let mut bytes = call.view(receiver).to_vec();
+    let mut bytes =
+        if receiver.is_scalar() { call.machine.heap.untyped(receiver) } else { call.new_bytes(&[]) };
     for operand in operands {
         if !is_bytes(call, operand) {
             return Err(call.mistyped(operand, "bytes"));
         }
-        bytes
-            .iter_mut()
-            .zip(call.view(operand).iter())
-            .for_each(|(ours, &theirs)| *ours = combine(*ours, theirs));
+        bytes = bits::combined(&mut call.machine.heap, bytes, operand, combine);
     }
-    Ok(call.new_bytes(&bytes))
+    Ok(bytes)
 }
 
 fn not(call: &mut Call) -> Outcome {
-    let flipped: Vec<u8> = call.bytes(call.receiver())?.into_iter().map(|byte| !byte).collect();
-    Ok(call.new_bytes(&flipped))
+    let data = call.bytes_data(call.receiver())?;
+    Ok(bits::inverted(&mut call.machine.heap, data))
 }
 
 fn right(call: &mut Call) -> Outcome {
-    let (bytes, bits) = (call.bytes(call.receiver())?, call.int(call.argument(0))?);
-    Ok(call.new_bytes(&arithmetic::shifted(&bytes, (bits as i32).into())))
+    let (data, count) = (call.bytes_data(call.receiver())?, call.int(call.argument(0))?);
+    Ok(bits::shifted(&mut call.machine.heap, data, (count as i32).into()))
 }
 
 fn as_string(call: &mut Call) -> Outcome {

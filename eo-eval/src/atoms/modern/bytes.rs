@@ -2,9 +2,8 @@
 
 use eo_syntax::Rule;
 
-use crate::arithmetic;
-use crate::atoms::{Call, Table, each_time, once};
-use crate::machine::Outcome;
+use crate::atoms::{Call, Table, bits, each_time, once};
+use crate::machine::{Interrupt, Outcome};
 use crate::render::dashed;
 use crate::value::Value;
 
@@ -17,10 +16,7 @@ pub(super) const ATOMS: Table = &[
     ("bytes.concat", each_time(concat)),
     ("bytes.eq", each_time(eq)),
     ("bytes.not", each_time(not)),
-    (
-        "bytes.size",
-        each_time(|call| call.data(call.receiver()).map(|data| call.count(call.view(data).len()))),
-    ),
+    ("bytes.size", each_time(|call| call.data(call.receiver()).map(|data| call.count(data.size())))),
     ("bytes.slice", each_time(slice)),
     ("bytes.array", once(array)),
     ("bytes.as-bool", once(as_bool)),
@@ -34,32 +30,32 @@ pub(super) const OFFICIAL: Table = &[
     ("bytes.as-string", once(|call| call.data(call.argument(0)).map(|data| call.machine.heap.as_text(data)))),
 ];
 
-fn bitwise(call: &mut Call, left: Value, right: Value, combine: fn(u8, u8) -> u8) -> Outcome {
+fn bitwise(call: &mut Call, left: Value, right: Value, combine: impl Fn(u64, u64) -> u64) -> Outcome {
     let (left, right) = (call.data(left)?, call.data(right)?);
-    let (left, right) = (call.view(left), call.view(right));
-    if left.len() != right.len() {
-        let (name, sizes) = (&call.shape().name, (left.len(), right.len()));
-        return Err(call.fail(format!(
-            "`{name}` needs operands of one size, but got {} and {} bytes",
-            sizes.0, sizes.1
-        )));
+    if left.size() != right.size() {
+        return Err(unlike_sizes(call, left.size(), right.size()));
     }
-    let bytes: Vec<u8> = left.iter().zip(right.iter()).map(|(&left, &right)| combine(left, right)).collect();
-    Ok(call.new_bytes(&bytes))
+    Ok(bits::combined(&mut call.machine.heap, left, right, combine))
 }
 
-fn shift(call: &mut Call, bytes: Value, bits: Value, direction: i64) -> Outcome {
-    let (data, bits) = (call.data(bytes)?, call.int(bits)?);
-    if i32::try_from(bits).is_err() {
-        return Err(call.mistyped(Value::Int(bits), "a count of bits that fits in 32 bits"));
+#[cold]
+fn unlike_sizes(call: &mut Call, left: usize, right: usize) -> Interrupt {
+    let name = &call.shape().name;
+    call.fail(format!("`{name}` needs operands of one size, but got {left} and {right} bytes"))
+}
+
+#[inline(always)]
+fn shift(call: &mut Call, bytes: Value, count: Value, direction: i64) -> Outcome {
+    let (data, count) = (call.data(bytes)?, call.int(count)?);
+    if i32::try_from(count).is_err() {
+        return Err(call.mistyped(Value::Int(count), "a count of bits that fits in 32 bits"));
     }
-    let bytes = arithmetic::shifted(&call.view(data), bits * direction);
-    Ok(call.new_bytes(&bytes))
+    Ok(bits::shifted(&mut call.machine.heap, data, count * direction))
 }
 
 fn concat(call: &mut Call) -> Outcome {
     let (left, right) = (call.data(call.receiver())?, call.data(call.argument(0))?);
-    call.reserve(call.view(left).len() + call.view(right).len())?;
+    call.reserve(left.size() + right.size())?;
     Ok(call.machine.heap.concat(left, right))
 }
 
@@ -69,16 +65,19 @@ fn eq(call: &mut Call) -> Outcome {
 }
 
 fn not(call: &mut Call) -> Outcome {
-    let flipped: Vec<u8> = call.bytes(call.receiver())?.into_iter().map(|byte| !byte).collect();
-    Ok(call.new_bytes(&flipped))
+    let data = call.bytes_data(call.receiver())?;
+    Ok(bits::inverted(&mut call.machine.heap, data))
 }
 
 fn slice(call: &mut Call) -> Outcome {
     let data = call.data(call.receiver())?;
     let (start, len) = (call.natural(call.argument(0))?, call.natural(call.argument(1))?);
-    let size = call.view(data).len();
-    match call.view(data).get(start..start.saturating_add(len)).map(<[u8]>::to_vec) {
-        Some(bytes) => Ok(call.new_bytes(&bytes)),
+    let size = data.size();
+    match start.checked_add(len).filter(|&end| end <= size) {
+        Some(end) => Ok(call
+            .machine
+            .heap
+            .written_bytes(|heap, out| out.extend_from_slice(&heap.view(data)[start..end]))),
         None => call.fallback(
             2,
             &format!("cannot slice '{len}' bytes from offset '{start}' of bytes of size {size}"),

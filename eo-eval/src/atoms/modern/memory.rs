@@ -2,6 +2,7 @@
 
 use eo_syntax::Rule;
 
+use crate::arithmetic::small_natural;
 use crate::atoms::{Call, Table, each_time, once};
 use crate::heap::Block;
 use crate::machine::{Fault, Interrupt, Outcome, unwind};
@@ -101,9 +102,12 @@ fn scoped(
 
 #[inline(always)]
 fn identifier(call: &mut Call) -> Outcome<u64> {
-    if let Value::Chunk(id) = call.receiver() {
-        return Ok(id);
-    }
+    if let Value::Chunk(id) = call.receiver() { Ok(id) } else { written_identifier(call) }
+}
+
+/// That of a block which is an object with an `id`.
+#[inline(never)]
+fn written_identifier(call: &mut Call) -> Outcome<u64> {
     let id = call.take(call.receiver(), "id")?;
     Ok(call.natural(id)? as u64)
 }
@@ -148,7 +152,22 @@ fn resize(call: &mut Call, id: u64, size: usize) -> Outcome<()> {
     Ok(())
 }
 
+/// Mostly nothing is left to ask.
 fn write(call: &mut Call) -> Outcome {
+    let [offset, data] = [0, 1].map(|index| call.machine.heap.known(call.argument(index)));
+    if let (Value::Chunk(id), Value::Number(offset)) = (call.receiver(), offset)
+        && let Some(offset) = small_natural(offset.get())
+        && data.is_scalar()
+        && !call.follows(Rule::Integers)
+        && call.machine.write_part(id, offset as usize, data)
+    {
+        return Ok(Value::True);
+    }
+    any_write(call)
+}
+
+#[inline(never)]
+fn any_write(call: &mut Call) -> Outcome {
     let (id, offset) = (identifier(call)?, call.natural(call.argument(0))?);
     let data = call.data(call.argument(1))?;
     store(call, id, offset, data)?;
@@ -157,12 +176,12 @@ fn write(call: &mut Call) -> Outcome {
 
 #[inline(always)]
 fn store(call: &mut Call, id: u64, offset: usize, data: Value) -> Outcome<()> {
-    if let Some(bits) = data.octets()
-        && let Some(room) = content(call, id)?.get_mut(offset..).and_then(<[u8]>::first_chunk_mut)
-    {
-        *room = bits.to_be_bytes();
-        return Ok(());
-    }
+    if call.machine.write_part(id, offset, data) { Ok(()) } else { store_beyond(call, id, offset, data) }
+}
+
+/// A write that the block has no room for, if there still is a block.
+#[cold]
+fn store_beyond(call: &mut Call, id: u64, offset: usize, data: Value) -> Outcome<()> {
     let end = offset.saturating_add(data.size());
     let size = content(call, id)?.len();
     if size < end && !call.follows(Rule::BlocksGrow) {

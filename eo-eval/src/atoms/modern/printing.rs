@@ -165,10 +165,13 @@ fn as_number(call: &mut Call) -> Outcome {
 }
 
 fn as_ascii(call: &mut Call) -> Outcome {
-    match *call.bytes(call.argument(0))? {
+    let character = call.bytes_data(call.argument(0))?;
+    match *call.view(character) {
         [byte] => Ok(Value::count(byte.into())),
-        ref bytes => call
-            .fallback(1, &format!("Only a character of one byte has an ASCII code, not {}", dashed(bytes))),
+        ref bytes => {
+            let reason = format!("Only a character of one byte has an ASCII code, not {}", dashed(bytes));
+            call.fallback(1, &reason)
+        }
     }
 }
 

@@ -72,27 +72,12 @@ impl Series {
         if sine < 0.0 || self.is_refined && sine.is_sign_negative() { -angle } else { angle }
     }
 
-    pub fn ln(self, mut x: f64) -> f64 {
-        if !x.is_finite() || x <= 0.0 {
-            return x.ln();
+    pub fn ln(self, x: f64) -> f64 {
+        match x > 0.0 && x < f64::INFINITY {
+            true if self.is_refined => scaled_ln(x, &POWERS_OF_E),
+            true => scaled_ln(x, &[(E, 1.0)]),
+            false => x.ln(),
         }
-        // `x` is brought near 1 by powers of e, each of which has a step and a count of them.
-        let powers = &POWERS_OF_E[if self.is_refined { 0 } else { POWERS_OF_E.len() - 1 }..];
-        let mut scalings = [(0.0, 0); POWERS_OF_E.len()];
-        for (&(power, exponent), scaling) in powers.iter().zip(&mut scalings) {
-            while x >= power {
-                (x, *scaling) = (x / power, (exponent, scaling.1 + 1));
-            }
-            while x < 1.0 && x < 1.0 / power {
-                (x, *scaling) = (x * power, (-exponent, scaling.1 + 1));
-            }
-        }
-        let t = (x - 1.0) / (x + 1.0);
-        let mut logarithm = 2.0 * (t * odd_sum(t * t));
-        for &(step, count) in scalings[..powers.len()].iter().rev() {
-            (0..count).for_each(|_| logarithm += step);
-        }
-        logarithm
     }
 
     pub fn sqrt(self, x: f64) -> f64 {
@@ -123,19 +108,40 @@ impl Series {
     }
 }
 
+/// `x` is brought near 1 by `powers` of e, each of which has a step and a count of them.
+fn scaled_ln<const COUNT: usize>(mut x: f64, powers: &[(f64, f64); COUNT]) -> f64 {
+    let mut scalings = [(0.0, 0); COUNT];
+    for (&(power, exponent), scaling) in powers.iter().zip(&mut scalings) {
+        while x >= power {
+            (x, *scaling) = (x / power, (exponent, scaling.1 + 1));
+        }
+        while x < 1.0 && x < 1.0 / power {
+            (x, *scaling) = (x * power, (-exponent, scaling.1 + 1));
+        }
+    }
+    let t = (x - 1.0) / (x + 1.0);
+    let mut logarithm = 2.0 * (t * odd_sum(t * t));
+    for (step, count) in scalings.into_iter().rev() {
+        (0..count).for_each(|_| logarithm += step);
+    }
+    logarithm
+}
+
 /// The sum of each of [`ODD_RECIPROCALS`] times that power of `square`, which is below a quarter,
 /// added up from the last term.
 fn odd_sum(square: f64) -> f64 {
-    let sum = |terms: &[f64], rests: [f64; 2]| {
-        terms.iter().rev().fold(rests, |rests, term| rests.map(|rest| term + square * rest))
-    };
-    // The later terms add up to between once and twice the first of them, and rounding keeps
-    // order. So where both bounds lead to the same bits, those terms need not be added.
-    let count = if square < 0.04 { 12 } else { 23 };
-    match sum(&ODD_RECIPROCALS[..count], [ODD_RECIPROCALS[count], ODD_RECIPROCALS[count] * 2.0]) {
+    // Rounding keeps order. So where both bounds have the same bits, the later terms need not be added.
+    match if square < 0.04 { bounds::<12>(square) } else { bounds::<23>(square) } {
         [low, high] if low == high => low,
-        _ => sum(&ODD_RECIPROCALS, [0.0; 2])[0],
+        _ => ODD_RECIPROCALS.iter().rev().fold(0.0, |rest, term| term + square * rest),
     }
+}
+
+/// Bounds of that sum from `COUNT` terms. The later ones add up to between once and twice the first of them.
+#[inline(never)]
+fn bounds<const COUNT: usize>(square: f64) -> [f64; 2] {
+    let rests = [ODD_RECIPROCALS[COUNT], ODD_RECIPROCALS[COUNT] * 2.0];
+    ODD_RECIPROCALS[..COUNT].iter().rev().fold(rests, |rests, term| rests.map(|rest| term + square * rest))
 }
 
 /// By squaring, from the highest bit of the exponent down.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use eo_syntax::Rule;
 
-use crate::arithmetic::{find, index_in, is_whole};
+use crate::arithmetic::{find, index_in, is_whole, small_natural};
 use crate::atoms::{Call, Table, once};
 use crate::heap::Packed;
 use crate::machine::Outcome;
@@ -68,10 +68,17 @@ fn skip(text: &[u8], mut offset: usize, count: usize) -> Result<(usize, usize), 
 }
 
 /// The number of characters, or the terminator.
+#[inline(always)]
 fn count(call: &mut Call, text: Value, bytes: usize) -> Value {
     if call.machine.heap.is_known_ascii(text, bytes) {
-        return call.count(bytes);
+        call.count(bytes)
+    } else {
+        count_by_reading(call, text, bytes)
     }
+}
+
+#[inline(never)]
+fn count_by_reading(call: &mut Call, text: Value, bytes: usize) -> Value {
     let (offset, before) =
         if bytes == text.size() { call.machine.heap.near_character(text, usize::MAX) } else { (0, 0) };
     match skip(&call.view(text)[..bytes], offset, usize::MAX) {
@@ -94,10 +101,8 @@ fn length(call: &mut Call) -> Outcome {
 /// The character at `index`, where it is known to be the byte at that offset.
 #[inline(always)]
 fn ascii_at(call: &Call, text: Value, index: f64) -> Option<Value> {
-    let offset = index as u32;
-    let is_byte = f64::from(offset) == index
-        && call.machine.heap.is_known_ascii(text, (offset as usize).saturating_add(1));
-    is_byte.then(|| Span::short(&[call.view(text)[offset as usize]])).flatten().map(Value::Text)
+    let byte = call.machine.heap.ascii_at(text, small_natural(index)? as usize)?;
+    Span::short(&[byte]).map(Value::Text)
 }
 
 fn at(call: &mut Call) -> Outcome {
@@ -168,7 +173,7 @@ fn bytes_of(call: &mut Call, text: Value, start: usize, len: usize) -> Result<Ra
     }
 }
 
-fn relation(call: &mut Call, holds: fn(&[u8], &[u8]) -> bool) -> Outcome {
+fn relation(call: &mut Call, holds: impl Fn(&[u8], &[u8]) -> bool) -> Outcome {
     let (text, part) = (call.data(call.argument(0))?, call.data(call.argument(1))?);
     Ok(Value::truth(holds(&call.view(text), &call.view(part))))
 }
@@ -193,14 +198,14 @@ fn index(call: &mut Call, search: fn(&[u8], &[u8]) -> Option<usize>) -> Outcome 
         .map_or(Value::number(-1.0), |offset| count(call, text, offset)))
 }
 
-fn all_are(call: &mut Call, class: fn(&u8) -> bool) -> Outcome {
+fn all_are(call: &mut Call, class: impl Fn(&u8) -> bool) -> Outcome {
     let text = call.data(call.argument(0))?;
     Ok(Value::truth(text.size() > 0 && call.view(text).iter().all(class)))
 }
 
 fn is_ascii(call: &mut Call) -> Outcome {
-    let text = call.bytes(call.argument(0))?;
-    Ok(Value::truth(text.is_ascii() && (!text.is_empty() || call.follows(Rule::LooseText))))
+    let text = call.bytes_data(call.argument(0))?;
+    Ok(Value::truth(call.view(text).is_ascii() && (text.size() > 0 || call.follows(Rule::LooseText))))
 }
 
 fn recased(call: &mut Call, change: fn(&mut [u8])) -> Outcome {

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use crate::arithmetic::small_natural;
 use crate::atoms::{Call, Table, once};
 use crate::heap::{CELL_SIZE, Packed};
 use crate::machine::Outcome;
@@ -39,21 +40,18 @@ fn list(call: &mut Call) -> Outcome<Option<Span>> {
     Ok(if let Value::Tuple(list) = list { Some(list) } else { None })
 }
 
-/// The argument at `index`, if it is a whole number that is at hand, and not the negative zero.
-#[inline(always)]
-fn position(call: &mut Call, index: usize) -> Outcome<Option<i64>> {
-    let position = call.once(|call| Ok(call.ripe_argument(call.object, index)))?;
-    let whole = position.as_number().map(|number| number as i32);
-    Ok(whole.filter(|&whole| Value::number(whole.into()) == position).map(i64::from))
-}
-
-/// The same for one that is not negative.
+/// The argument at `index`, if it is a whole number that is at hand, and has no minus sign.
 #[inline(always)]
 fn offset(call: &mut Call, index: usize) -> Outcome<Option<usize>> {
-    Ok(position(call, index)?.and_then(|position| position.try_into().ok()))
+    let position = call.once(|call| Ok(call.ripe_argument(call.object, index)))?;
+    let natural = position.as_number().and_then(small_natural);
+    Ok(natural
+        .filter(|&it| Value::number(it.into()) == position && it <= i32::MAX as u32)
+        .map(|it| it as usize))
 }
 
 /// A tuple of the elements of `list` in two ranges, with `between` between them.
+#[inline(always)]
 fn spliced(
     call: &mut Call,
     list: Span,
@@ -63,28 +61,34 @@ fn spliced(
 ) -> Outcome {
     let len = first.len() + usize::from(between.is_some()) + last.len();
     call.reserve(len * CELL_SIZE)?;
-    let made = call.machine.heap.written_tuple(len, |heap, items| {
-        heap.copy_items(list, first, items);
-        items.extend(between.map(Packed::new));
-        heap.copy_items(list, last, items);
-    });
-    Ok(Value::Tuple(adopted(call, made, list)))
+    let heap = &mut call.machine.heap;
+    let mut items = heap.spare_items(len);
+    heap.copy_items(list, first, &mut items);
+    items.extend(between.map(Packed::new));
+    heap.copy_items(list, last, &mut items);
+    settle(call, &mut items, list);
+    Ok(Value::Tuple(call.machine.heap.tuple_of(items)))
 }
 
-/// The same elements, of which each unnamed formation has `owner` for its `^`, as `at` would give it.
-fn adopted(call: &mut Call, tuple: Span, owner: Span) -> Span {
-    if !call.machine.heap.has_orphans(tuple) {
-        return tuple;
+/// Readies elements of `owner` for another tuple. An unnamed formation gets `owner` for its `^`, as
+/// `at` would give it, and an element that has been computed to data becomes that data.
+#[inline(always)]
+fn settle(call: &mut Call, items: &mut [Packed], owner: Span) {
+    for item in items {
+        match item.get() {
+            Value::Orphan(shape) => *item = Packed::new(call.machine.adopt(shape, Value::Tuple(owner))),
+            thunk @ Value::Thunk(_)
+                if let data = call.machine.heap.known(thunk)
+                    && data.is_scalar() =>
+            {
+                *item = Packed::new(data)
+            }
+            _ => {}
+        }
     }
-    let elements = call.machine.heap.elements(tuple);
-    let adopt = |item| match item {
-        Value::Orphan(shape) => call.machine.adopt(shape, Value::Tuple(owner)),
-        _ => item,
-    };
-    let items: Vec<Value> = elements.into_iter().map(adopt).collect();
-    call.machine.heap.tuple(items)
 }
 
+#[inline(always)]
 fn part(call: &mut Call, list: Span, start: usize, end: usize) -> Outcome {
     let end = end.min(list.len());
     spliced(call, list, start.min(end)..end, None, 0..0)
@@ -137,15 +141,20 @@ fn concat(call: &mut Call) -> Outcome {
     if call.machine.heap.has_references(passed) {
         let (shape, cell) = (call.machine.heap.header(call.object).low(), call.shape().first_free + 1);
         call.machine.ripen(Value::Tuple(passed), shape, cell);
-        for item in call.machine.heap.elements(passed) {
+        // That takes only the last elements of a long tuple.
+        for index in 0..passed.len() {
+            let item = call.machine.heap.item(passed, index);
             if let Value::Thunk(_) = call.machine.heap.known(item) {
                 call.machine.ripen(item, shape, cell);
             }
         }
     }
-    let (passed, mut items) = (adopted(call, passed, passed), Vec::with_capacity(passed.len()));
+    let mut items = call.machine.heap.spare_items(passed.len());
     call.machine.heap.copy_items(passed, 0..passed.len(), &mut items);
-    Ok(Value::Tuple(call.machine.heap.with_all(list, &items)))
+    settle(call, &mut items, passed);
+    let whole = call.machine.heap.with_all(list, &items);
+    call.machine.heap.give_back_items(items);
+    Ok(Value::Tuple(whole))
 }
 
 fn index(call: &Call, found: Option<usize>) -> Value {

@@ -3,7 +3,7 @@
 use eo_syntax::Rule;
 
 use super::Call;
-use crate::arithmetic::is_whole;
+use crate::arithmetic::{is_whole, small_natural};
 use crate::code::Operation;
 use crate::collector::stand_in;
 use crate::heap::View;
@@ -17,19 +17,23 @@ impl Call<'_> {
     }
 
     /// A `number`, or a classic `float`.
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, value: Value) -> Outcome<f64> {
         let data = self.data(value)?;
         self.as_number(data)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn as_number(&mut self, data: Value) -> Outcome<f64> {
-        match data {
-            Value::Number(number) => Ok(number.get()),
-            _ if self.checks_types() => Err(self.mistyped(data, "a float")),
-            _ => self.as_number_of_size(data).ok_or_else(|| self.mistyped(data, "a number")),
+        if let Value::Number(number) = data { Ok(number.get()) } else { self.as_loose_number(data) }
+    }
+
+    #[inline(never)]
+    fn as_loose_number(&mut self, data: Value) -> Outcome<f64> {
+        if self.checks_types() {
+            return Err(self.mistyped(data, "a float"));
         }
+        self.as_number_of_size(data).ok_or_else(|| self.mistyped(data, "a number"))
     }
 
     /// Any data of eight bytes, as a number.
@@ -43,14 +47,16 @@ impl Call<'_> {
         match self.data(value)? {
             Value::Int(int) => Ok(int),
             Value::Number(number)
-                if number.get() as i32 as f64 == number.get() && !self.follows(Rule::Integers) =>
+                if !self.follows(Rule::Integers)
+                    && let Some(natural) = small_natural(number.get()) =>
             {
-                Ok((number.get() as i32).into())
+                Ok(natural.into())
             }
             data => self.as_int(data),
         }
     }
 
+    #[inline(never)]
     pub fn as_int(&mut self, data: Value) -> Outcome<i64> {
         match data {
             Value::Int(int) => Ok(int),
@@ -67,7 +73,7 @@ impl Call<'_> {
     }
 
     /// A count or an index, of the kind that this version counts with. It may have a fraction.
-    #[inline]
+    #[inline(always)]
     pub fn amount(&mut self, value: Value) -> Outcome<f64> {
         if self.follows(Rule::Integers) { self.int(value).map(|int| int as f64) } else { self.number(value) }
     }
@@ -93,12 +99,19 @@ impl Call<'_> {
         }
     }
 
-    pub fn bytes(&mut self, value: Value) -> Outcome<Vec<u8>> {
+    /// Data that may be read as bytes.
+    #[inline(always)]
+    pub fn bytes_data(&mut self, value: Value) -> Outcome {
         let data = self.data(value)?;
         if self.checks_types() && !matches!(data, Value::Bytes(_) | Value::Octets(_)) {
             return Err(self.mistyped(data, "bytes"));
         }
-        Ok(self.view(data).to_vec())
+        Ok(data)
+    }
+
+    /// A copy of its bytes.
+    pub fn bytes(&mut self, value: Value) -> Outcome<Vec<u8>> {
+        self.bytes_data(value).map(|data| self.view(data).to_vec())
     }
 
     pub fn text(&mut self, value: Value) -> Outcome<String> {
