@@ -72,6 +72,22 @@ fn elements_keep_their_kind() {
 }
 
 #[test]
+fn a_switch_gives_the_value_of_a_case() {
+    for version in ["0.45.0", "current", "latest"] {
+        let sum = |last: &str| {
+            program(version, &format!("1.plus (switch (* (* (args.length.eq 1) 2) (* {last}))) > @"))
+        };
+        sum("true 3").finds(&[]);
+        sum("(args.length.eq 1).not 3").finds(&[]);
+        sum("true \"three\"").finds(&["4 Warning wrong-kind"]);
+        sum("true true").finds(&["4 Warning wrong-kind"]);
+    }
+    program("classic", "1.plus (switch (* (args.length.eq 1) 2) (* TRUE 3)) > @").finds(&[]);
+    current("(switch (* (* true 2))).missing > @", &["4 Error missing-attribute"]);
+    current("switch (* (* 1.missing 2)) > @", &["4 Warning missing-attribute"]);
+}
+
+#[test]
 fn only_what_must_fail_is_an_error() {
     current(
         "1.plus \"two\" > @",

@@ -17,6 +17,7 @@ pub(super) enum Known {
     /// `bool.and` and `bool.or`
     Logic,
     Seq,
+    Switch,
     /// `recovered`: the first argument may fail.
     Recovered,
     /// Classic `try` and `nop`: nothing in them is a fault.
@@ -38,6 +39,7 @@ impl Known {
             ("bool.if", 2) if is_atom => Known::If,
             ("bool.and" | "bool.or", 1) if classic.is_none() => Known::Logic,
             ("seq" | "seq-of-tuple", 1) => Known::Seq,
+            ("switch", 1 | 2) => Known::Switch,
             ("recovered", 2) if is_atom => Known::Recovered,
             ("try", 3) | ("nop", 1) => Known::Opaque,
             ("error", 1) if is_atom => Known::Failure,
@@ -203,6 +205,10 @@ impl<'db> Engine<'db> {
                 Value::either([attempt, self.argument(object, 1)], true)
             }
             Known::Seq => self.sequence(object),
+            Known::Switch => self
+                .chosen_case(object)
+                .or_else(|| self.written_decoratee(object))
+                .unwrap_or_else(Value::unknown),
             Known::At => self.element_at(object),
             Known::With => self.with_element(object),
             Known::Walk(walk) => self.walk(object, walk),

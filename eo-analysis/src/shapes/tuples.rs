@@ -222,6 +222,38 @@ impl<'db> Engine<'db> {
         (if doubtful { last.flagged(Flags::UNKNOWN | Flags::LOOSE) } else { last }).after(&faults)
     }
 
+    /// `switch`, where each case is known to be a condition and a value. What it gives when no case
+    /// holds is left unknown, since the conditions may well cover everything.
+    pub fn chosen_case(&mut self, call: ObjectId) -> Option<Value> {
+        let cases = self.argument(call, 0);
+        let Elements { values: cases, extent, mut faults } = self.elements(&cases);
+        let (mut values, mut is_covered) = (Vec::new(), false);
+        let truth = self.library_value("true");
+        for case in cases {
+            let parts = self.elements(&case);
+            let [condition, value] = <[Value; 2]>::try_from(parts.values).ok()?;
+            if parts.extent != Extent::Exactly {
+                return None;
+            }
+            // Only the first condition is sure to be asked.
+            let is_asked = values.is_empty() && extent == Extent::Exactly;
+            let met = parts.faults.into_iter().chain(self.dataize(&condition).0);
+            faults.extend(met.map(|fault| Fault { certain: fault.certain && is_asked, ..fault }));
+            values.push(value);
+            is_covered = extent == Extent::Exactly
+                && !condition.is_unknown()
+                && matches!((&condition.choices[..], &truth.choices[..]), ([ours], [truth]) if ours.object == truth.object);
+            if is_covered {
+                break;
+            }
+        }
+        if values.is_empty() {
+            return None;
+        }
+        values.extend((!is_covered).then(Value::unknown));
+        Some(Value::either(values, extent != Extent::Exactly).after(&faults))
+    }
+
     pub fn walk(&mut self, call: ObjectId, walk: Walk) -> Value {
         let Elements { values, extent, mut faults } = match walk.takes_tuple {
             true => {
