@@ -18,31 +18,46 @@ use std::process::{Command, Stdio};
 use wait4::Wait4;
 
 /// Each program with its size, at which CPython takes about a third of a second.
-const PROGRAMS: [(&str, u32); 23] = [
+const PROGRAMS: [(&str, u32); 36] = [
     ("bounce", 8_000),
+    ("bubble", 3_000),
+    ("cells", 200_000),
+    ("collatz", 50_000),
     ("counting", 5_000_000),
     ("decorators", 20_000),
+    ("distance", 35),
     ("fibonacci", 32),
+    ("formulas", 5_000),
+    ("hashing", 3_000_000),
     ("json", 20_000),
     ("life", 150),
     ("lists", 500),
+    ("mandelbrot", 300),
+    ("matrices", 170),
     ("nbody", 12_000),
-    ("permute", 8),
+    ("permute", 9),
     ("printing", 1_000_000),
     ("queens", 11),
+    ("quicksort", 150_000),
     ("recursion", 1_000_000),
     ("richards", 20_000),
+    ("searching", 50_000),
     ("sieve", 2_000_000),
     ("sorting", 100_000),
-    ("spectral", 200),
+    ("spectral", 300),
     ("storage", 10),
+    ("streams", 300_000),
     ("strings", 1_000_000),
+    ("swapping", 500_000),
     ("tak", 9),
     ("towers", 18),
     ("trees", 19),
     ("tuples", 1_000_000),
+    ("vowels", 300_000),
     ("words", 1_000_000),
 ];
+
+const RUNS: usize = 5;
 
 /// The least that any of several runs took, and what they print.
 struct Cost {
@@ -72,7 +87,7 @@ fn python() {
     for (name, size) in PROGRAMS {
         let mut twin = Command::new("python3");
         twin.arg("-E").arg(folder().join("peers.py")).args([name, &size.to_string()]);
-        let (ours, theirs) = (run(&program(name), size), cost(&mut twin, 3));
+        let [ours, theirs] = costs([running(&program(name), size), twin]);
         assert!(ours.output == theirs.output, "the twins of {name} disagree");
         ratios.push(ours.seconds / theirs.seconds);
         println!(
@@ -91,11 +106,11 @@ fn harmless_edits() {
     let edited = tempfile::tempdir().unwrap();
     std::fs::copy(folder().join("programs/eo.toml"), edited.path().join("eo.toml")).unwrap();
     for (name, size) in PROGRAMS {
-        let (text, plain) = (std::fs::read_to_string(program(name)).unwrap(), run(&program(name), size));
+        let text = std::fs::read_to_string(program(name)).unwrap();
         let ratios = edits::ALL.map(|(what, edit)| {
             let path = edited.path().join(format!("{name}.eo"));
             std::fs::write(&path, edit(&text, name)).unwrap();
-            let cost = run(&path, size);
+            let [plain, cost] = costs([running(&program(name), size), running(&path, size)]);
             assert!(cost.output == plain.output, "{what} changes {name}");
             format!("{what} {:.2}", cost.seconds / plain.seconds)
         });
@@ -110,7 +125,7 @@ fn versions() {
         let paths =
             versions.iter().map(|version| (version.file_name(), version.path().join(format!("{name}.eo"))));
         for (version, path) in paths.filter(|(_, path)| path.exists()) {
-            let (current, other) = (run(&program(name), size), run(&path, size));
+            let [current, other] = costs([running(&program(name), size), running(&path, size)]);
             assert_eq!(other.output, current.output);
             println!(
                 "{name} in {}: {:.2} times the time",
@@ -123,7 +138,8 @@ fn versions() {
 
 fn scaling() {
     for path in eo_testing::eo_files(&folder().join("scaling")) {
-        let [small, middle, large] = [10_000, 100_000, 1_000_000].map(|size| run(&path, size).seconds);
+        let [small, middle, large] =
+            costs([10_000, 100_000, 1_000_000].map(|size| running(&path, size))).map(|cost| cost.seconds);
         let name = path.file_stem().unwrap().display();
         println!(
             "{name}: {:.1} and {:.1} times the time, up to {:.0} ms",
@@ -163,7 +179,7 @@ fn official() {
     for (name, size) in [("tak", 3), ("queens", 4)] {
         let theirs = |size: u32| eo_testing::timed(|| official.run(name, &[&size.to_string()], b"").unwrap());
         let ((start, _), (whole, printed)) = (theirs(0), theirs(size));
-        let ours = run(&programs.join(format!("{name}.eo")), size);
+        let [ours] = costs([running(&programs.join(format!("{name}.eo")), size)]);
         assert_eq!(String::from_utf8_lossy(&printed.stdout).lines().next(), Some(ours.output.as_str()));
         let (theirs, ours) = (whole.saturating_sub(start).as_secs_f64(), ours.seconds);
         println!(
@@ -188,28 +204,36 @@ fn eo(command: &str) -> Command {
     eo
 }
 
-fn run(path: &Path, size: u32) -> Cost {
-    cost(eo("run").arg(path).args(["--", &size.to_string()]), 3)
+fn running(path: &Path, size: u32) -> Command {
+    let mut command = eo("run");
+    command.arg(path).args(["--", &size.to_string()]);
+    command
+}
+
+/// The commands take turns, so that a host whose speed drifts treats them alike.
+fn costs<const COUNT: usize>(mut commands: [Command; COUNT]) -> [Cost; COUNT] {
+    let mut least = commands.each_mut().map(cost);
+    for _ in 1..RUNS {
+        for (least, cost) in least.iter_mut().zip(commands.each_mut().map(cost)) {
+            (least.seconds, least.megabytes) =
+                (least.seconds.min(cost.seconds), least.megabytes.min(cost.megabytes));
+        }
+    }
+    least
 }
 
 /// A twin tells its own time on the standard error, so that the start of CPython is not counted.
 #[allow(clippy::zombie_processes, reason = "wait4 reaps it")]
-fn cost(command: &mut Command, runs: usize) -> Cost {
+fn cost(command: &mut Command) -> Cost {
     let files = tempfile::tempdir().unwrap();
     let [output, errors] = ["output", "errors"].map(|name| files.path().join(name));
-    let (mut seconds, mut megabytes) = (f64::MAX, f64::MAX);
-    for _ in 0..runs {
-        let [stdout, stderr] = [&output, &errors].map(|path| std::fs::File::create(path).unwrap());
-        let used =
-            command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).spawn().unwrap().wait4().unwrap();
-        let told = std::fs::read_to_string(&errors).unwrap();
-        assert!(used.status.success(), "{command:?}: {told}");
-        seconds =
-            seconds.min(told.trim().parse().unwrap_or((used.rusage.utime + used.rusage.stime).as_secs_f64()));
-        megabytes = megabytes.min(used.rusage.maxrss as f64 / 1e6);
-    }
+    let [stdout, stderr] = [&output, &errors].map(|path| std::fs::File::create(path).unwrap());
+    let used = command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).spawn().unwrap().wait4().unwrap();
+    let told = std::fs::read_to_string(&errors).unwrap();
+    assert!(used.status.success(), "{command:?}: {told}");
+    let seconds = told.trim().parse().unwrap_or((used.rusage.utime + used.rusage.stime).as_secs_f64());
     // A child's peak starts from what this process holds, so only the end of a long output is read.
     let last_line =
         std::io::BufRead::lines(std::io::BufReader::new(std::fs::File::open(output).unwrap())).last();
-    Cost { seconds, megabytes, output: last_line.unwrap().unwrap() }
+    Cost { seconds, megabytes: used.rusage.maxrss as f64 / 1e6, output: last_line.unwrap().unwrap() }
 }

@@ -1,5 +1,5 @@
 //! The interpreter and its atoms, in the sandbox and in both dialects. A run must keep within its
-//! limits, and must end the same way when every object is made as when some are left out.
+//! limits, and must end the same way when every object is made as when some are left out, or its code is compiled.
 //!
 //! An input that names an object is run as it is. Any other input chooses two generated programs:
 //! one from the whole library, and one that the reference evaluator must agree on.
@@ -88,6 +88,7 @@ fn run(Dialect { db, file, .. }: &mut Dialect, text: &str) {
                 limited_as(&program, |it| it.observed(Box::new(Bystander), observing), value)
             });
             compare(&fast, &lazy, text, place);
+            compare(&fast, &compiled(&program, value), text, place);
             compare(&fast, &plain, text, |failure| failure.location().map(|place| place.line));
         }
     }
@@ -116,6 +117,25 @@ fn compare<T: PartialEq + Debug>(fast: &Outcome, plain: &Outcome, text: &str, pl
     }
 }
 
+/// The third run of a stressed runner is in machine code that is made for what the first has met.
+fn compiled(program: &Runnable, work: impl Fn(&mut Runner) -> Result<String, Failure>) -> Outcome {
+    let capture = Capture::default();
+    let mut runner = Runner::new(program, Host::sandbox(&capture), limits(LONGEST_RUN)).stressed();
+    let [.., last] = [(); 3].map(|()| (work(&mut runner), capture.take()));
+    last
+}
+
+fn limits(time: Duration) -> Limits {
+    Limits {
+        time: Some(time),
+        memory: MEMORY,
+        output: Some(OUTPUT),
+        depth: 4_000,
+        chain: 20_000,
+        ..Limits::default()
+    }
+}
+
 fn limited<T>(program: &Runnable, work: impl FnOnce(&mut Runner) -> T) -> (T, String) {
     limited_as(program, |runner| runner, work)
 }
@@ -125,9 +145,8 @@ fn limited_as<T>(
     prepare: impl FnOnce(Runner) -> Runner,
     work: impl FnOnce(&mut Runner) -> T,
 ) -> (T, String) {
-    let (time, output, capture) = (Some(TIME), Some(OUTPUT), Capture::default());
-    let limits = Limits { time, memory: MEMORY, output, depth: 4_000, chain: 20_000, ..Limits::default() };
-    let mut runner = prepare(Runner::new(program, Host::sandbox(&capture), limits));
+    let capture = Capture::default();
+    let mut runner = prepare(Runner::new(program, Host::sandbox(&capture), limits(TIME)));
     let (started, before) = (Instant::now(), IN_USE.load(Relaxed));
     PEAK.store(before, Relaxed);
     let result = work(&mut runner);
