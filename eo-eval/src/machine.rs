@@ -146,9 +146,9 @@ pub(crate) type Outcome<T = Value> = Result<T, Interrupt>;
 impl Machine {
     pub fn new(sources: Sources, registry: Registry, mode: Mode, host: Host, limits: Limits) -> Machine {
         Machine {
+            program: Program::new(&sources),
             sources,
             mode,
-            program: Program::new(),
             heap: Heap::new(),
             host,
             limits,

@@ -37,7 +37,8 @@ impl Runner {
                 || matches!(sources.id_at(path), Some("true" | "false"))
                 || path.rsplit_once('.').is_some_and(is_operation)
         };
-        let operations = !sources.user_paths().any(|path| changes_data(path));
+        let operations =
+            sources.has_official_library() || !sources.user_paths().any(|path| changes_data(path));
         let mode = Mode {
             profile,
             operations,

@@ -1,6 +1,7 @@
 //! What a run needs of the analysis, copied out so that the run does not hold the database.
 
 mod library;
+mod official;
 mod reach;
 
 use std::path::Path;
@@ -20,6 +21,8 @@ pub(crate) struct Unit {
     /// None for a file of the built-in library.
     file: Option<File>,
     pub built_in: bool,
+    /// It is a pulled file of the official library, unchanged.
+    is_released: bool,
     /// It is a file of the library that no program can name.
     pub is_internal: bool,
     /// The version that it is written in.
@@ -116,12 +119,15 @@ impl Unit {
             Some((attr, file.library_id(db, &path)?.clone()))
         };
         let (ids, profile) = (module.objects().iter().filter_map(id).collect(), file.profile(db));
+        let is_released = file.origin(db) == Origin::Pulled
+            && official::is_released(&text.text, &module, profile.version());
         let (file, source_map) = ((!built_in).then_some(file), file.source_map(db).clone());
         Unit {
             profile,
             ids,
             file,
             built_in,
+            is_released,
             is_internal,
             version,
             names,
@@ -367,6 +373,33 @@ impl Sources {
 
     pub fn user_units(&self) -> impl Iterator<Item = &Arc<Unit>> {
         self.user.units.values()
+    }
+
+    /// Whether all that stands in for the built-in library is the official one, of this very version.
+    pub fn has_official_library(&self) -> bool {
+        self.user_units().all(|unit| {
+            unit.ids.is_empty() || unit.is_released && unit.profile.version() == self.profile.version()
+        })
+    }
+
+    /// The attributes of the formations, in what stands in for the library, whose names `is_chosen` takes.
+    pub fn attributes_in_library(&self, is_chosen: impl Fn(&str) -> bool) -> FxHashSet<Name> {
+        let mut names = FxHashSet::default();
+        for module in self.user_units().filter(|unit| !unit.ids.is_empty()).map(|unit| unit.module()) {
+            for formation in
+                module.attrs.values().filter(|attr| is_chosen(&attr.name)).filter_map(|attr| attr.value())
+            {
+                names.extend(
+                    module
+                        .attrs_of(formation)
+                        .iter()
+                        .map(|&attr| &module.attrs[attr])
+                        .filter(|attr| !attr.is_test())
+                        .map(|attr| attr.name.clone()),
+                );
+            }
+        }
+        names
     }
 
     pub fn is_package(&self, path: &str) -> bool {

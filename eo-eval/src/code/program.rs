@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eo_syntax::{ExprId, Name};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
 use crate::sources::{Definer, Sources, Unit, internal};
@@ -62,6 +62,8 @@ pub(crate) struct Program {
     pub places: Vec<Place>,
     pub units: Vec<CompiledUnit>,
     pub names: Vec<Name>,
+    /// The attributes that a pulled library gives the objects which the machine may leave out.
+    pulled_names: FxHashSet<Name>,
     symbols: FxHashMap<Name, Symbol>,
     places_by_path: FxHashMap<Name, PlaceId>,
     takes: FxHashMap<Symbol, CodeId>,
@@ -70,7 +72,8 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub fn new() -> Program {
+    pub fn new(sources: &Sources) -> Program {
+        let is_left_out = |name: &str| Operation::named(name).is_some() || matches!(name, "seq" | "while");
         let mut program = Program {
             code: vec![Code::This; 2],
             origins: vec![None; 2],
@@ -80,6 +83,7 @@ impl Program {
             places: Vec::new(),
             units: Vec::new(),
             names: Vec::new(),
+            pulled_names: sources.attributes_in_library(is_left_out),
             symbols: FxHashMap::default(),
             places_by_path: FxHashMap::default(),
             takes: FxHashMap::default(),
@@ -177,7 +181,8 @@ impl Program {
 
     /// A dispatch with no arguments and no site.
     pub fn plain_send(&self, receiver: CodeId, name: Symbol) -> Send {
-        let (args, operation, need) = (Args::default(), Operation::None, Need::of_receiver(self.name(name)));
+        let (args, operation, text) = (Args::default(), Operation::None, self.name(name));
+        let need = if self.pulled_names.contains(text) { Need::OBJECT } else { Need::of_receiver(text) };
         Send {
             receiver,
             name,

@@ -140,8 +140,11 @@ impl Compiler<'_> {
         if self.module.formation(shape.formation)?.atom.is_some() {
             return Some((self.atoms.declared)(&shape.id, self.mode.profile));
         }
-        (self.atoms.shortcut)(&shape.id, self.mode.profile)
-            .filter(|_| named && self.mode.shortcuts && self.source.built_in)
+        let shortcut =
+            (self.atoms.shortcut)(&shape.id, self.mode.profile).filter(|_| named && self.mode.shortcuts)?;
+        // The official `seq` and `while` are ours in all but their words. Other short cuts know how ours are built.
+        let is_alike = shortcut.keeps == Keeps::Continuation && self.sources.has_official_library();
+        (self.source.built_in || is_alike).then_some(shortcut)
     }
 }
 

@@ -179,7 +179,7 @@ const PLAIN: Grammar = Grammar {
             N.plus N|N.minus N|N.times N|N.div N|N.plus N|N.neg|B.if N N|B.if N N|add N N|(add N) N|N.plus m
             (box N).twice|(wrapper (box N)).twice|(wrapper N).plus N|(wrapper (box N)).inner|sum 3 N|sum 20 N
             L.at 0|L.at -1|L.at N|L.length|L.reduced N add|L.reduced N (skew N)|S.size|seq (* E N)|seq (* E E N)
-            recovered N N|recovered (L.at 5) N|N.as-bytes.as-number|(pair N).sum|(kept N).twice|(thrice (add N))
+            recovered N N|recovered (L.at 5) N|N.as-bytes.as-number|(pair N).sum|(kept N).twice|thrice (add N)
             carry 12 N N|(walk 15 (point N N)).x|(walk 15 (point N N)).y|noisy 11 N|(links 12 N nil).total|churn N
             B.if N (T "given up")|B.if N (T "given up")|B.if (box N).nope N|B.if N (add N)|B.if N (0.plus (pair N))
             (odd N).plus N|N.plus (odd N)|again N|deep 700 N|(malloc.for 2 doubled).as-number|(point N N).same.y

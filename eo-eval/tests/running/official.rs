@@ -128,6 +128,62 @@ releases! {
     v63: "93e80c95c0", "0.63.0", 1803, in_place;
 }
 
+/// The suite of a release in a project that has pulled its library, which then gets the machine's faster forms.
+fn passes_pulled(tag: &str, count: usize) {
+    let (version, objects) =
+        (tag.parse().unwrap(), eo_testing::corpus(&format!("home/{tag}/objects")).unwrap());
+    let project = lifted(&eo_testing::corpus(&format!("eo-{tag}/eo-runtime/src")).unwrap(), version);
+    pull(&objects, project.path());
+    passes(&format!("{tag}-in-place"), project.path(), version, count);
+}
+
+fn pull(objects: &Path, project: &Path) {
+    std::fs::write(project.join("eo.toml"), "").unwrap();
+    for file in eo_testing::eo_files(objects) {
+        let copy = project.join(".eoc/2-pull").join(file.strip_prefix(objects).unwrap());
+        std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        std::fs::copy(file, copy).unwrap();
+    }
+}
+
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.45.0", "$EO_CORPUS/home/0.45.0/tests")]
+fn an_older_suite_passes_on_its_pulled_library() {
+    passes_pulled("0.45.0", 926);
+}
+
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.57.3", "$EO_CORPUS/home/0.57.3/objects")]
+fn a_middle_suite_passes_on_its_pulled_library() {
+    passes_pulled("0.57.3", 916);
+}
+
+#[eo_testing::test_needing("$EO_CORPUS/eo-0.62.1", "$EO_CORPUS/home/0.62.1/objects")]
+fn the_current_suite_passes_on_its_pulled_library() {
+    passes_pulled("0.62.1", 1456);
+}
+
+/// Without the faster forms, each step of the loop would be kept.
+#[eo_testing::test_needing("$EO_CORPUS/home/0.45.0/objects")]
+fn a_pulled_library_is_fast_until_it_is_changed() {
+    let project = tempfile::tempdir().unwrap();
+    pull(&eo_testing::corpus("home/0.45.0/objects").unwrap(), project.path());
+    let value = |steps: usize| {
+        let (mut db, path) = (database("0.45.0".parse().unwrap()), project.path().join("app.eo"));
+        let sum = "  [n made] > sum\n    (n.gt 0).if (sum (n.plus -1) (made.plus n.neg)) made > @\n";
+        std::fs::write(&path, format!("[] > app\n  sum {steps} 0 > @\n{sum}")).unwrap();
+        let file = db.load(&[&path]).files[0];
+        let (program, limits) =
+            (Runnable::new(&db, file).unwrap(), Limits { memory: 4 << 20, ..Limits::default() });
+        Runner::new(&program, Host::sandbox(&Capture::default()), limits)
+            .value(&program.main().unwrap(), &[])
+            .unwrap()
+    };
+    assert_eq!(value(100_000), "-5000050000");
+    let number = project.path().join(".eoc/2-pull/org/eolang/number.eo");
+    std::fs::write(&number, std::fs::read_to_string(&number).unwrap().replace("times -1", "times -2"))
+        .unwrap();
+    assert_eq!(value(3), "-12");
+}
+
 /// The tests that run foreign code are left out of the count.
 #[test]
 #[ignore = "it needs eo-<tag> in EO_CORPUS for each release to try, and minutes"]
