@@ -102,20 +102,19 @@ fn start_of(value: Value) -> Ref {
 #[inline(always)]
 pub(crate) fn stand_in(heap: &Heap, shapes: &[Shape], mut value: Value, links: &mut usize) -> Value {
     let shape_of = |object: Ref| trusted(shapes, heap.header(object).low() as usize);
+    let Value::Object(mut object) = value else { return value };
+    let mut shape = shape_of(object);
     // Applying it could only fail, so its result must take no argument either.
-    let is_finished = |value: Value| match value {
-        Value::Object(object) => is_saturated(heap, object, shape_of(object)),
-        Value::Bottom(_) | Value::Package(_) => false,
-        _ => true,
-    };
-    while let Value::Object(object) = value
-        && shape_of(object).is_opaque
-        && *links > 0
-        && let Some(next) = decoratee(heap, object, shape_of(object))
-        && is_finished(value)
-        && is_finished(next)
-    {
-        value = next;
+    if !shape.is_opaque || !is_saturated(heap, object, shape) {
+        return value;
+    }
+    while shape.is_opaque && *links > 0 {
+        let next = match decoratee(heap, object, shape) {
+            Some(Value::Object(next)) if is_saturated(heap, next, shape_of(next)) => next,
+            None | Some(Value::Object(_) | Value::Bottom(_) | Value::Package(_)) => break,
+            Some(end) => return end,
+        };
+        (object, shape, value) = (next, shape_of(next), Value::Object(next));
         *links -= 1;
     }
     value
@@ -129,7 +128,11 @@ pub(crate) fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
 /// The decoratee of `object`, if it is computed and will stay the same.
 #[inline(always)]
 pub(crate) fn decoratee(heap: &Heap, object: Ref, shape: &Shape) -> Option<Value> {
-    Some(heap.known(heap.get(object + shape.decoratee.cell()?))).filter(|it| it.is_ready())
+    // Without a cell, this reads the header.
+    match heap.get(object + shape.last_cell as usize) {
+        next if next.is_ready() => Some(next),
+        _ => Some(heap.known(heap.get(object + shape.decoratee.cell()?))).filter(|it| it.is_ready()),
+    }
 }
 
 impl<'a> Collector<'a> {

@@ -4,7 +4,7 @@ use eo_syntax::Rule;
 
 use super::loops::Turn;
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want, unwind};
-use crate::code::{Args, COPY_OF, Code, CodeId, FREE, Need, ShapeId};
+use crate::code::*;
 use crate::collector;
 use crate::failure::FailureKind;
 use crate::heap::{DONE, HOME, PARENT};
@@ -49,7 +49,7 @@ impl Machine {
                 Ok(Value::Object(self.instantiate(shape, Value::Object(env), self.site_of(code))))
             }
             Code::Outer { up, take } => self.outer(env, up, take, need, code),
-            Code::Global(place) => self.global(place, self.site_of(code)),
+            Code::Global(place) => self.named_global(code, place),
             Code::Apply { head, .. } => self.application(code, head, env, need),
             Code::Sequence(_) => self.steps(code, env, need, 0),
             Code::Loop(turn) => self.turns(Turn { code: turn, env, need, number: 0 }),
@@ -89,6 +89,21 @@ impl Machine {
                 self.evaluate(code, env, need)
             }
         }
+    }
+
+    /// Evaluates a [`Code::Global`]. One that is a new copy each time is rewritten for the next.
+    fn named_global(&mut self, code: CodeId, place: PlaceId) -> Outcome {
+        let (site, top) = (self.site_of(code), self.heap.cells.top());
+        let value = self.global(place, site)?;
+        let Place { object, parent, .. } = self.program.places[place as usize];
+        if let Some(Global { member: Member { cell: 0, formation: Some(shape), .. }, .. }) = object
+            && value == Value::Object(top)
+        {
+            let call = Construction { shape, owner: Owner::Package(parent), args: Args::default(), site };
+            self.program.code[code as usize] = Code::Call(call);
+            self.choose(code);
+        }
+        Ok(value)
     }
 
     /// The data of what has been evaluated for [`Need::ONCE`].

@@ -4,20 +4,25 @@
 //! Each routine is *watched* at first: its runs are counted, and the kinds of its results noted.
 //! When it is hot, Cranelift compiles it, with the code inside it, for the need that it then has.
 
+mod arithmetic;
 mod attributes;
 mod builder;
+mod convention;
 mod dispatches;
 mod expressions;
 mod loops;
+mod memory;
 mod module;
+mod operands;
 mod operations;
 mod services;
 mod walks;
 
 use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use self::convention::Entry;
 use self::module::Module;
-use self::services::Entry;
 use super::routines::{Guess, Run};
 use super::{Machine, Outcome};
 use crate::code::{Code, CodeId, Need, ShapeId};
@@ -161,7 +166,7 @@ fn noted_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
 
 fn compiled_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     match machine.watch_of(code).entries[need.index()] {
-        Some(entry) => services::outcome(entry(machine, env)),
+        Some(entry) => convention::outcome(entry(machine, env)),
         None => watched_run(machine, code, env, need),
     }
 }
@@ -273,11 +278,15 @@ impl Machine {
     fn compile_natively(&mut self, code: CodeId, task: Task) -> Option<Entry> {
         self.survey_shapes();
         let mut module = self.native.module.take().or_else(|| Module::new().map(Box::new));
-        // Cranelift needs more of the native stack than the evaluator keeps spare.
-        let compiled = module
-            .as_mut()
-            .and_then(|it| stacker::maybe_grow(1 << 20, 4 << 20, || it.compile(self, code, task)));
+        // Cranelift needs more of the native stack than the evaluator keeps spare. If it panics, the
+        // module must stay, since earlier functions of it may be running.
+        let compile = || stacker::maybe_grow(1 << 20, 4 << 20, || module.as_mut()?.compile(self, code, task));
+        let compiled = catch_unwind(AssertUnwindSafe(compile));
         self.native.module = module;
+        let compiled = compiled.unwrap_or_else(|panic| {
+            self.native.panic = cfg!(debug_assertions).then_some(panic);
+            None
+        });
         self.native.is_refused = compiled.is_none();
         let (entry, included) = compiled?;
         for code in included {

@@ -134,7 +134,7 @@ impl Machine {
     ) -> Outcome {
         let effects = self.effects as u32;
         let operand = self.evaluate(operand, env, need.of_operand(operation));
-        self.after_operand(operation, code, env, need, receiver, operand, effects)
+        self.after_operand(operation, code, env, need, (receiver, operand), effects)
     }
 
     /// The rest of that. `effects` is the count from before the operand was evaluated.
@@ -145,8 +145,7 @@ impl Machine {
         code: CodeId,
         env: Ref,
         need: Need,
-        receiver: Value,
-        operand: Outcome,
+        (receiver, operand): (Value, Outcome),
         effects: u32,
     ) -> Outcome {
         let Ok(operand) = operand else {

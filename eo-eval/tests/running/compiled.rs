@@ -135,3 +135,19 @@ fn a_compiled_loop_keeps_to_its_limits() {
     let growing = "[made] > grow\n  (made.length.lt 0).if 0 (grow (made.with 1)) > @\ngrow *";
     assert_eq!(limited(growing, CURRENT, &small).unwrap_err().kind, FailureKind::Limit);
 }
+
+#[test]
+fn a_runner_with_machine_code_goes_on_in_another_thread() {
+    let (mut db, text) = (
+        super::database(CURRENT),
+        "[] > app\n  down 20000 > @\n  (n.gt 0).if (down (n.minus 1)) 7 > [n] > down\n",
+    );
+    let file = db.open_untitled("app", text);
+    let program = eo_eval::Runnable::new(&db, file).unwrap();
+    let (mut runner, main) = (
+        Runner::new(&program, Host::sandbox(&Default::default()), Limits::default()),
+        program.main().unwrap(),
+    );
+    assert_eq!(runner.value(&main, &[]).unwrap(), "7");
+    assert_eq!(std::thread::spawn(move || runner.value(&main, &[]).unwrap()).join().unwrap(), "7");
+}

@@ -7,6 +7,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 
 use super::builder::*;
+use super::convention;
 use super::{Task, services};
 use crate::code::{Code, CodeId, FREE, ShapeId};
 use crate::machine::Machine;
@@ -115,7 +116,7 @@ impl Builder<'_> {
         if task == Task::Guess {
             self.require_ready(tag, failed);
         } else {
-            let is_value = self.compare(IntCC::NotEqual, tag, services::INTERRUPTED.into());
+            let is_value = self.compare(IntCC::NotEqual, tag, convention::INTERRUPTED.into());
             self.require(is_value, failed, &[]);
         }
         self.set(object, cell as usize, Held::Ready(tag, payload));

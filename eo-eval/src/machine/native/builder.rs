@@ -1,19 +1,18 @@
-//! The small steps that machine code is made of: values, where they go, and the heap.
-
-use std::mem::offset_of;
+//! The small steps that machine code is made of: values, blocks, and calls of services.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{
     self, AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, SigRef, Signature, Type,
 };
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::{FunctionBuilder, Variable};
 
-use super::services::{self, Fixed, Service};
-use super::{CALLS, Task};
+use super::Task;
+use super::convention;
+use super::convention::{Fixed, Service};
 use crate::code::{CodeId, Need};
-use crate::heap::{CELL_SIZE, Cells, Parts};
+use crate::heap::Parts;
 use crate::machine::Machine;
 use crate::value::{Span, Value};
 
@@ -29,10 +28,6 @@ pub(super) const TEXT: u8 = Value::Text(Span::EMPTY).tag();
 pub(super) const TUPLE: u8 = Value::EMPTY_TUPLE.tag();
 pub(super) const CHUNK: u8 = Value::Chunk(0).tag();
 pub(super) const OBJECT: u8 = Value::Object(0).tag();
-
-const CELLS: usize = offset_of!(Machine, heap.cells);
-/// Cells are not aligned, and no access can fail.
-const ACCESS: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// A value in registers.
 #[derive(Clone, Copy)]
@@ -98,9 +93,9 @@ pub(super) struct Builder<'a> {
     pub env: ir::Value,
     pub included: Vec<CodeId>,
     /// The address of the machine.
-    this: ir::Value,
+    pub this: ir::Value,
     /// The address of the cells, which any service may change.
-    cells: Variable,
+    pub cells: Variable,
     convention: CallConv,
     /// By the number of words that a service takes.
     signatures: [Option<SigRef>; 6],
@@ -314,114 +309,12 @@ impl Builder<'_> {
     /// Delivers an interrupt, for which a service leaves what is needed.
     pub fn interrupt(&mut self, service: Service, words: &[ir::Value], sink: Sink) {
         let [_, payload] = self.call(service, words);
-        self.deliver(Held::Typed(services::INTERRUPTED, payload), sink);
+        self.deliver(Held::Typed(convention::INTERRUPTED, payload), sink);
     }
 
     /// Delivers what a service gives.
     pub fn leave_to(&mut self, service: Service, words: &[ir::Value], sink: Sink) {
         let [tag, payload] = self.call(service, words);
         self.deliver(Held::Any(tag, payload), sink);
-    }
-}
-
-/// The machine and its heap.
-impl Builder<'_> {
-    /// The word at `offset` in the machine.
-    pub fn field(&mut self, offset: usize) -> ir::Value {
-        self.function.ins().load(I64, ACCESS, self.this, offset as i32)
-    }
-
-    /// The word that is at `place` when the function runs.
-    pub fn word_at<T>(&mut self, place: &T) -> ir::Value {
-        let address = self.word(std::ptr::from_ref(place).expose_provenance() as u64);
-        self.function.ins().load(I64, ACCESS, address, 0)
-    }
-
-    /// Goes on here if the count of effects is still `before`.
-    pub fn require_no_effect(&mut self, before: ir::Value, otherwise: Block, words: &[ir::Value]) {
-        let now = self.effects();
-        let is_same = self.function.ins().icmp(IntCC::Equal, now, before);
-        self.require(is_same, otherwise, words);
-    }
-
-    /// Goes on here unless the native stack is below the address that the machine has at `offset`.
-    pub fn require_room(&mut self, offset: usize, otherwise: Block) {
-        let (position, floor) = (self.function.ins().get_stack_pointer(I64), self.field(offset));
-        let has_room = self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, floor);
-        self.require(has_room, otherwise, &[]);
-    }
-
-    pub fn effects(&mut self) -> ir::Value {
-        self.field(offset_of!(Machine, effects))
-    }
-
-    fn find_cells(&mut self) {
-        let cells = self.field(CELLS + Cells::ADDRESS);
-        self.function.def_var(self.cells, cells);
-    }
-
-    fn address(&mut self, node: ir::Value) -> ir::Value {
-        const { assert!(CELL_SIZE == 9) };
-        let (cells, three) = (self.function.use_var(self.cells), self.word(3));
-        let eightfold = self.function.ins().ishl(node, three);
-        let offset = self.function.ins().iadd(node, eightfold);
-        self.function.ins().iadd(cells, offset)
-    }
-
-    pub fn tag_in(&mut self, node: ir::Value, cell: usize) -> ir::Value {
-        let address = self.address(node);
-        self.function.ins().uload8(I64, ACCESS, address, (cell * CELL_SIZE) as i32)
-    }
-
-    pub fn payload_in(&mut self, kind: Type, node: ir::Value, cell: usize) -> ir::Value {
-        let address = self.address(node);
-        self.function.ins().load(kind, ACCESS, address, (cell * CELL_SIZE + 1) as i32)
-    }
-
-    pub fn shape_of(&mut self, object: ir::Value) -> ir::Value {
-        self.payload_in(I32, object, 0)
-    }
-
-    /// The cell that holds the result of `object` if it is a call, or else 0.
-    pub fn result_cell(&mut self, object: ir::Value) -> ir::Value {
-        let (shape, last) = (self.shape_of(object), self.word(CALLS as u64 - 1));
-        let shape = self.function.ins().uextend(I64, shape);
-        let index = self.function.ins().umin(shape, last);
-        let address = self.function.ins().iadd(self.this, index);
-        self.function.ins().uload8(I64, ACCESS, address, offset_of!(Machine, native.calls) as i32)
-    }
-
-    /// The collector is not told of this.
-    pub fn set(&mut self, node: ir::Value, cell: usize, held: Held) {
-        let address = self.address(node);
-        self.set_at(address, cell, held);
-    }
-
-    /// The same for the cells that start at `address`.
-    pub fn set_at(&mut self, address: ir::Value, cell: usize, held: Held) {
-        let [tag, payload] = match held {
-            Held::Typed(tag, payload) => [self.word(tag.into()), payload],
-            _ => self.words(held),
-        };
-        let offset = (cell * CELL_SIZE) as i32;
-        self.function.ins().istore8(ACCESS, tag, address, offset);
-        self.function.ins().store(ACCESS, payload, address, offset + 1);
-    }
-
-    /// A node of `size` cells with that header. The others are unset.
-    pub fn allocate(&mut self, size: usize, header: Value) -> ir::Value {
-        let (node, size) = (self.field(CELLS + Cells::TOP), self.word(size as u64));
-        let (top, end) = (self.function.ins().iadd(node, size), self.field(CELLS + Cells::END));
-        let (is_full, full, next) =
-            (self.function.ins().icmp(IntCC::UnsignedGreaterThan, top, end), self.rare_block(), self.block());
-        self.function.ins().brif(is_full, full, &[], next, &[]);
-        self.enter(full);
-        self.call(services::make_room(), &[size]);
-        self.jump(next, &[]);
-        self.enter(next);
-        self.function.ins().store(ACCESS, top, self.this, (CELLS + Cells::TOP) as i32);
-        let header = self.constant(header);
-        self.set(node, 0, header);
-        node
     }
 }

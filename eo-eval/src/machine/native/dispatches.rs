@@ -8,6 +8,7 @@ use eo_syntax::Rule;
 
 use super::attributes::Slot;
 use super::builder::*;
+use super::convention;
 use super::expressions::LONGEST_LIST;
 use super::{Task, services};
 use crate::code::{CodeId, Kind, Send, ShapeId, Speed};
@@ -127,31 +128,41 @@ impl Builder<'_> {
             }
         }
 
+        let stops = data_tags | u32::from(!is_moving && !cases.is_empty()) << OBJECT;
+        let back = walks.then_some((first, if may_stop { stops } else { 0 }));
+        self.rest_of_dispatch(dispatch, walk.as_ref(), effects, back);
+    }
+
+    /// Leaves to a service the receivers that have no machine code. Where the dispatch is known to
+    /// walk, `back` has the sink for what a walk comes to, and a bit for each tag that it hits.
+    fn rest_of_dispatch(
+        &mut self,
+        dispatch: Dispatch,
+        walk: Option<&Walk>,
+        effects: Option<ir::Value>,
+        back: Option<(Sink, u32)>,
+    ) {
+        let Dispatch { code, send, task, sink, rest } = dispatch;
         let [mut tag, payload] = self.enter_with_any(rest);
         if task == Task::Guess {
             let words = [self.fixed(code, task, 0), self.env, tag, payload];
             return self.leave_to(services::guess_send(send.operation), &words, sink);
         }
-        let stops = if walks && may_stop {
-            data_tags | u32::from(!is_moving && !cases.is_empty()) << OBJECT
-        } else {
-            0
-        };
-        let mut origin = self.word(0);
-        if let Some(walk) = &walk {
+        let (mut origin, stops) = (self.word(0), back.map_or(0, |back| back.1));
+        if let Some(walk) = walk {
             let hops = self.function.use_var(walk.hops);
             (tag, origin) = (self.with_hops(tag, hops), self.function.use_var(walk.origin));
         }
         let words =
             [self.fixed(code, task, stops), self.env, self.with_effects(tag, effects), payload, origin];
-        let service = if walks { services::walk() } else { services::send(send.operation) };
+        let service = if back.is_some() { services::walk() } else { services::send(send.operation) };
         let [tag, payload] = self.call(service, &words);
-        if stops != 0 {
-            let (arrived, ended) = (self.word(services::ARRIVED.into()), self.block());
+        if let Some((first, 1..)) = back {
+            let (arrived, ended) = (self.word(convention::ARRIVED.into()), self.block());
             let has_arrived = self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, tag, arrived);
             self.require(has_arrived, ended, &[]);
             let found = self.function.ins().isub(tag, arrived);
-            walk.iter().for_each(|walk| self.restart(walk));
+            walk.inspect(|walk| self.restart(walk));
             self.deliver(Held::Ready(found, payload), first);
             self.enter(ended);
         }

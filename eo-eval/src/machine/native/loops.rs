@@ -7,7 +7,9 @@ use cranelift_codegen::ir::{self, Block, InstBuilder};
 
 use super::Task;
 use super::builder::*;
-use super::services::{self, Service};
+use super::convention;
+use super::convention::Service;
+use super::services;
 use super::walks::Route;
 use crate::code::{Args, CodeId, Construction, NOWHERE, Need};
 use crate::machine::Machine;
@@ -32,7 +34,7 @@ impl Builder<'_> {
     /// Goes on here if `tag` is that of a value. Otherwise `service` leaves a frame, and the interrupt goes to `sink`.
     pub fn unless_interrupted(&mut self, tag: ir::Value, service: Service, words: &[ir::Value], sink: Sink) {
         let (is_value, next, interrupted) = (
-            self.compare(IntCC::NotEqual, tag, services::INTERRUPTED.into()),
+            self.compare(IntCC::NotEqual, tag, convention::INTERRUPTED.into()),
             self.block(),
             self.rare_block(),
         );

@@ -10,7 +10,7 @@ use cranelift_module::{Module as _, default_libcall_names};
 
 use super::Task;
 use super::builder::{Builder, signature};
-use super::services::Entry;
+use super::convention::Entry;
 use crate::code::CodeId;
 use crate::machine::Machine;
 
@@ -24,8 +24,13 @@ impl Module {
     pub fn new() -> Option<Module> {
         let mut flags = settings::builder();
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-        for (name, value) in [("opt_level", "speed"), ("enable_verifier", verifies), ("unwind_info", "false")]
-        {
+        for (name, value) in [
+            ("opt_level", "speed"),
+            ("enable_verifier", verifies),
+            ("unwind_info", "false"),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+        ] {
             flags.set(name, value).ok()?;
         }
         let processor = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
@@ -46,7 +51,8 @@ impl Module {
         let id = self.code.declare_anonymous_function(&self.context.func.signature).ok()?;
         let defined = self.code.define_function(id, &mut self.context);
         debug_assert!(defined.is_ok(), "{defined:?}\n{}", self.context.func);
-        defined.and_then(|()| self.code.finalize_definitions()).ok()?;
+        defined.ok()?;
+        self.code.finalize_definitions().ok()?;
         // SAFETY: the function has the signature of an entry, and lives as long as the machine that calls it.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(self.code.get_finalized_function(id)) };
         Some((entry, included))

@@ -7,14 +7,12 @@ use eo_syntax::Rule;
 
 use super::builder::*;
 use super::dispatches::Dispatch;
-use super::walks::Route;
 use super::{Task, services};
 use crate::arithmetic::ALWAYS_WHOLE;
 use crate::code::Operation::{
-    self, And, AsBool, AsNumber, At, Concat, Div, Eq, Floor, Gt, Gte, If, Length, Lt, Lte, Minus, Mod, Neg,
-    Not, Or, Plus, Put, Read, Times, With, Write,
+    And, AsBool, AsNumber, At, Concat, Eq, Floor, If, Length, Mod, Neg, Not, Or, Put, Read, With, Write,
 };
-use crate::code::{Code, CodeId, NOWHERE, Need};
+use crate::code::{Code, CodeId, Need};
 use crate::heap::Parts;
 use crate::value::Value;
 
@@ -139,54 +137,6 @@ impl Builder<'_> {
         self.deliver(result, dispatch.sink);
     }
 
-    /// Evaluates the operand, and gives the count of effects before that.
-    fn operand(&mut self, dispatch: Dispatch, sink: Sink) -> Option<ir::Value> {
-        let (send, task) = (dispatch.send, dispatch.task_of_operand());
-        // The count matters only for an operand that is an object.
-        let is_literal = matches!(self.machine.program.code(send.operands[0]), Code::Literal(_));
-        let effects = (task != Task::Guess && !is_literal).then(|| self.effects());
-        self.expression(send.operands[0], task, sink);
-        effects
-    }
-
-    /// Leaves the operand that `other` takes to the service.
-    fn rest_of_operation(
-        &mut self,
-        dispatch: Dispatch,
-        receiver: Held,
-        other: Block,
-        effects: Option<ir::Value>,
-    ) {
-        let (Dispatch { code, send, task, sink, .. }, Held::Typed(kind, _)) = (dispatch, receiver) else {
-            unreachable!("the receiver's tag has been tested")
-        };
-        let [tag, payload] = self.enter_with_any(other);
-        let (fixed, [_, receiver]) = (self.fixed(code, task, kind.into()), self.words(receiver));
-        let words = [fixed, self.env, receiver, self.with_effects(tag, effects), payload];
-        let service = if task == Task::Guess { services::guess_operation } else { services::operate };
-        self.leave_to(service(send.operation), &words, sink);
-    }
-
-    /// The tag of the numbers that this version counts with.
-    fn counting(&self) -> u8 {
-        if self.machine.follows(Rule::Integers) { INT } else { NUMBER }
-    }
-
-    pub fn count(&mut self, count: ir::Value) -> Held {
-        let tag = self.counting();
-        Held::Typed(tag, if tag == INT { count } else { self.function.ins().fcvt_from_sint(F64, count) })
-    }
-
-    /// The payload of such a number, as a position or a size.
-    fn position(&mut self, count: ir::Value, unusual: Block) -> ir::Value {
-        if self.counting() == NUMBER {
-            return self.whole(count, 0, i32::MAX as u64, unusual);
-        }
-        let is_small = self.compare(IntCC::UnsignedLessThanOrEqual, count, u32::MAX.into());
-        self.require(is_small, unusual, &[]);
-        count
-    }
-
     fn guess_position(&mut self, code: CodeId, unusual: Block) -> ir::Value {
         if let Code::Literal(literal) = *self.machine.program.code(code)
             && let Some(size) = self.machine.size_in(literal)
@@ -246,104 +196,6 @@ impl Builder<'_> {
         self.leave_to(services::force(), &words, sink);
     }
 
-    /// Gives `sink` the operand or its data, has `finish` fill the blocks that it hits, and leaves the rest to services.
-    fn with_operand(
-        &mut self,
-        dispatch: Dispatch,
-        receiver: Held,
-        sink: Sink,
-        finish: impl FnOnce(&mut Self),
-    ) {
-        let (Sink::Typed { other: rest, .. } | Sink::Branch { other: rest, .. }, Held::Typed(kind, _)) =
-            (sink, receiver)
-        else {
-            unreachable!("the tags are known")
-        };
-        let (send, is_loose) = (dispatch.send, !self.machine.follows(Rule::TypedData));
-        let route = match send.operation {
-            Eq if !is_loose => None,
-            Eq if kind != NUMBER => Some(Route::Bytes),
-            And | Or if is_loose => Some(Route::Bytes),
-            _ => Some(Route::Data(NOWHERE)),
-        };
-        let met = self.tags_of(send.operands[0], dispatch.task_of_operand());
-        let route = route.filter(|_| met & 1 << OBJECT != 0);
-        let (handled, first) = (sink.tags() | 1 << UNSET, self.block_for_any());
-        self.rare(first, met & !handled != 0);
-        self.rare(rest, met & !handled & !(u32::from(route.is_some()) << OBJECT) != 0);
-        let effects = self.operand(dispatch, sink.with_other(first));
-        let operand @ [tag, payload] = self.enter_with_any(first);
-        // The bytes of `x!` serve as a number.
-        if is_loose
-            && met & 1 << OCTETS != 0
-            && matches!(sink, Sink::Typed { tag: NUMBER | INT, .. })
-            && kind != TUPLE
-        {
-            let next = self.block();
-            self.require_equal(tag, OCTETS.into(), next, &[]);
-            self.deliver(Held::Typed(kind, payload), sink);
-            self.enter(next);
-        }
-        match (route, effects) {
-            (Some(route), Some(effects)) => {
-                self.require_equal(tag, OBJECT.into(), rest, &operand);
-                self.walk_operand(dispatch, receiver, payload, effects, route, sink);
-            }
-            (Some(Route::Data(_)), None)
-                if let Some(shape) = self.last_shape(send.operands[0])
-                    && self.passes(shape, Route::Data(NOWHERE)) =>
-            {
-                let (unknown, other) = (self.block(), self.block_for_any());
-                self.require_equal(tag, OBJECT.into(), unknown, &[]);
-                let found = self.shape_of(payload);
-                self.require_equal(found, shape, unknown, &[]);
-                self.decoratee(payload, shape, Task::Guess, true, unknown, sink.with_other(other));
-                self.enter(other);
-                self.jump(unknown, &[]);
-                self.enter(unknown);
-                self.jump(rest, &operand);
-            }
-            _ => self.jump(rest, &operand),
-        }
-        finish(self);
-        self.rest_of_operation(dispatch, receiver, rest, effects);
-    }
-
-    /// Gives `sink` the data of an operand that is an object, unless the operation then needs an object of its own.
-    fn walk_operand(
-        &mut self,
-        dispatch: Dispatch,
-        receiver: Held,
-        object: ir::Value,
-        effects: ir::Value,
-        route: Route,
-        sink: Sink,
-    ) {
-        let (Dispatch { code, send, task, .. }, Held::Typed(kind, _)) = (dispatch, receiver) else {
-            unreachable!("the receiver's tag has been tested")
-        };
-        let (walked, other, operand) =
-            (self.block_for_any(), self.block_for_any(), self.words(Held::Typed(OBJECT, object)));
-        self.data_of(self.last_shape(send.operands[0]), operand, route, Sink::Any { other: walked });
-        let data @ [tag, payload] = self.enter_with_any(walked);
-        if task != Task::Run(Need::ONCE) {
-            self.require_no_effect(effects, other, &data);
-        }
-        self.deliver(Held::Any(tag, payload), sink.with_other(other));
-
-        self.rare(other, false);
-        let [tag, payload] = self.enter_with_any(other);
-        let (fixed, [_, receiver]) = (self.fixed(code, task, kind.into()), self.words(receiver));
-        self.unless_interrupted(
-            tag,
-            services::wait_for_operand(),
-            &[fixed, self.env, receiver, effects, object],
-            dispatch.sink,
-        );
-        let words = [fixed, receiver, object, self.with_effects(tag, Some(effects)), payload];
-        self.leave_to(services::operate_on_data(), &words, dispatch.sink);
-    }
-
     /// An operation whose operand has the tag of its receiver, or is an index.
     fn binary(&mut self, dispatch: Dispatch, kind: u8, left: ir::Value) {
         let (operation, receiver) = (dispatch.send.operation, Held::Typed(kind, left));
@@ -377,84 +229,5 @@ impl Builder<'_> {
             Some(result) => self.deliver(result, dispatch.sink),
             None => self.element(dispatch, left, right, unusual),
         }
-    }
-
-    fn compare_float(&mut self, condition: FloatCC, left: ir::Value, right: f64) -> ir::Value {
-        let right = self.function.ins().f64const(right);
-        self.function.ins().fcmp(condition, left, right)
-    }
-
-    fn on_numbers(
-        &mut self,
-        operation: Operation,
-        left: ir::Value,
-        right: ir::Value,
-        unusual: Block,
-    ) -> Held {
-        if operation == Eq {
-            let are_numbers = self.function.ins().fcmp(FloatCC::Ordered, left, right);
-            self.require(are_numbers, unusual, &[]);
-        }
-        if matches!(operation, Eq | Lte | Gte | Div) && self.machine.follows(Rule::Integers) {
-            let size = self.function.ins().fabs(right);
-            let is_no_zero = self.compare_float(FloatCC::GreaterThan, size, 0.0);
-            self.require(is_no_zero, unusual, &[]);
-        }
-        let condition = match operation {
-            Plus => return Held::Typed(NUMBER, self.function.ins().fadd(left, right)),
-            Minus => return Held::Typed(NUMBER, self.function.ins().fsub(left, right)),
-            Times => return Held::Typed(NUMBER, self.function.ins().fmul(left, right)),
-            Div => return Held::Typed(NUMBER, self.function.ins().fdiv(left, right)),
-            Mod => {
-                let [dividend, divisor] = [left, right].map(|number| self.whole(number, 1, 1 << 50, unusual));
-                let remainder = self.function.ins().urem(dividend, divisor);
-                return Held::Typed(NUMBER, self.function.ins().fcvt_from_sint(F64, remainder));
-            }
-            Lt => FloatCC::LessThan,
-            Lte => FloatCC::LessThanOrEqual,
-            Gt => FloatCC::GreaterThan,
-            Gte => FloatCC::GreaterThanOrEqual,
-            _ => FloatCC::Equal,
-        };
-        Held::Truth(self.function.ins().fcmp(condition, left, right))
-    }
-
-    /// A number as an integer, if it is one from `least` up to `end`, which is no more than half of [`ALWAYS_WHOLE`].
-    fn whole(&mut self, number: ir::Value, least: u64, end: u64, unusual: Block) -> ir::Value {
-        // The sum is rounded to a whole number, which is then in its low bits.
-        let shift = self.function.ins().f64const(ALWAYS_WHOLE);
-        let shifted = self.function.ins().fadd(number, shift);
-        let back = self.function.ins().fsub(shifted, shift);
-        let is_whole = self.function.ins().fcmp(FloatCC::Equal, back, number);
-        self.require(is_whole, unusual, &[]);
-        let (bits, zero, least_word) =
-            (self.cast(I64, shifted), self.word(ALWAYS_WHOLE.to_bits()), self.word(least));
-        let whole = self.function.ins().isub(bits, zero);
-        let offset = self.function.ins().isub(whole, least_word);
-        let is_within = self.compare(IntCC::UnsignedLessThan, offset, (end - least) as i64);
-        self.require(is_within, unusual, &[]);
-        whole
-    }
-
-    fn on_ints(&mut self, operation: Operation, left: ir::Value, right: ir::Value, unusual: Block) -> Held {
-        if matches!(operation, Div | Mod) {
-            for (int, least) in [(left, 0), (right, 1)] {
-                let is_enough = self.compare(IntCC::SignedGreaterThanOrEqual, int, least);
-                self.require(is_enough, unusual, &[]);
-            }
-        }
-        let condition = match operation {
-            Plus => return Held::Typed(INT, self.function.ins().iadd(left, right)),
-            Minus => return Held::Typed(INT, self.function.ins().isub(left, right)),
-            Times => return Held::Typed(INT, self.function.ins().imul(left, right)),
-            Div => return Held::Typed(INT, self.function.ins().udiv(left, right)),
-            Mod => return Held::Typed(INT, self.function.ins().urem(left, right)),
-            Lt => IntCC::SignedLessThan,
-            Lte => IntCC::SignedLessThanOrEqual,
-            Gt => IntCC::SignedGreaterThan,
-            Gte => IntCC::SignedGreaterThanOrEqual,
-            _ => IntCC::Equal,
-        };
-        Held::Truth(self.function.ins().icmp(condition, left, right))
     }
 }
