@@ -21,8 +21,7 @@ pub(crate) struct Unit {
     /// None for a file of the built-in library.
     file: Option<File>,
     pub built_in: bool,
-    /// It is a pulled file of the official library, unchanged.
-    is_released: bool,
+    is_pulled: bool,
     /// It is a file of the library that no program can name.
     pub is_internal: bool,
     /// The version that it is written in.
@@ -55,6 +54,7 @@ pub(crate) struct Sources {
 struct UserSources {
     units: FxHashMap<File, Arc<Unit>>,
     objects: FxHashMap<Name, File>,
+    is_official: OnceLock<bool>,
     packages: FxHashSet<Name>,
     /// The names of the attributes inside their objects.
     attributes: OnceLock<FxHashSet<Name>>,
@@ -119,15 +119,14 @@ impl Unit {
             Some((attr, file.library_id(db, &path)?.clone()))
         };
         let (ids, profile) = (module.objects().iter().filter_map(id).collect(), file.profile(db));
-        let is_released = file.origin(db) == Origin::Pulled
-            && official::is_released(&text.text, &module, profile.version());
+        let origin = file.origin(db);
         let (file, source_map) = ((!built_in).then_some(file), file.source_map(db).clone());
         Unit {
             profile,
             ids,
             file,
             built_in,
-            is_released,
+            is_pulled: origin == Origin::Pulled,
             is_internal,
             version,
             names,
@@ -375,17 +374,23 @@ impl Sources {
         self.user.units.values()
     }
 
-    /// Whether all that stands in for the built-in library is the official one, of this very version.
+    /// Whether all that stands in for the built-in library, if anything does, is the official one as it was pulled.
     pub fn has_official_library(&self) -> bool {
-        self.user_units().all(|unit| {
-            unit.ids.is_empty() || unit.is_released && unit.profile.version() == self.profile.version()
+        *self.user.is_official.get_or_init(|| {
+            let units: Vec<_> = self.user_units().filter(|unit| !unit.ids.is_empty()).collect();
+            units.is_empty()
+                || units.iter().all(|unit| unit.is_pulled)
+                    && official::are_released(
+                        units.iter().map(|unit| &*unit.text.text),
+                        self.profile.version(),
+                    )
         })
     }
 
-    /// The attributes of the formations, in what stands in for the library, whose names `is_chosen` takes.
+    /// The attributes of the formations, in the files that were pulled, whose names `is_chosen` takes.
     pub fn attributes_in_library(&self, is_chosen: impl Fn(&str) -> bool) -> FxHashSet<Name> {
         let mut names = FxHashSet::default();
-        for module in self.user_units().filter(|unit| !unit.ids.is_empty()).map(|unit| unit.module()) {
+        for module in self.user_units().filter(|unit| unit.is_pulled).map(|unit| unit.module()) {
             for formation in
                 module.attrs.values().filter(|attr| is_chosen(&attr.name)).filter_map(|attr| attr.value())
             {

@@ -163,7 +163,10 @@ impl Machine {
         // A small heap is collected whole. Otherwise its dead objects would keep all that they were given since.
         let is_full =
             self.heap.size() > self.thresholds.heap + NURSERY || self.thresholds.is_small && frames < SMALL;
-        self.survey_shapes();
+        // Where only the steps of loops can be left out, a short run is not worth a survey.
+        if self.mode.unseen || self.heap.size() > SMALLEST_HEAP {
+            self.survey_shapes();
+        }
         let (omits, aged) = (self.omits, if is_full { &Aged::default() } else { &self.aged });
         let first_answer = aged.answers.min(self.answers.len());
         let answers = &mut self.answers[first_answer..];

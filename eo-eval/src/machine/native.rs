@@ -276,7 +276,9 @@ impl Machine {
     }
 
     fn compile_natively(&mut self, code: CodeId, task: Task) -> Option<Entry> {
-        self.survey_shapes();
+        if self.mode.unseen {
+            self.survey_shapes();
+        }
         let mut module = self.native.module.take().or_else(|| Module::new().map(Box::new));
         // Cranelift needs more of the native stack than the evaluator keeps spare. If it panics, the
         // module must stay, since earlier functions of it may be running.

@@ -3,15 +3,33 @@
 //! The machine's faster forms do what the official library does. They may stand in for a pulled
 //! copy of it only if that is still the official one.
 
-use eo_syntax::{Module, Version};
+use std::collections::BTreeSet;
 
-/// For each release of objectionary/home from 0.36, the [`fingerprint`] of each file that no earlier line has.
-const RELEASED: &str = include_str!("official.txt");
+use eo_syntax::Version;
 
-/// Whether `text` is that of a file of the official library of `version`.
-pub(super) fn is_released(text: &str, module: &Module, version: Version) -> bool {
-    let mut stamps = module.metas.iter().filter(|meta| meta.head == "version").flat_map(|meta| &meta.parts);
-    stamps.any(|stamp| stamp.parse().ok() == Some(version)) && RELEASED.contains(&fingerprint(text))
+/// A line for each release of objectionary/home from 0.36: its version, and the [`fingerprint`]s
+/// that it has and the one before has not, or the other way round.
+const RELEASES: &str = include_str!("official.txt");
+
+/// Whether each of `texts` is that of a file of the official library of `version`.
+pub(super) fn are_released<'a>(mut texts: impl Iterator<Item = &'a str>, version: Version) -> bool {
+    let released = released(version);
+    texts.all(|text| released.contains(&*fingerprint(text)))
+}
+
+/// A version that has no line has the library before it, unless it is newer than them all.
+fn released(version: Version) -> BTreeSet<&'static str> {
+    let mut released = BTreeSet::new();
+    for mut words in RELEASES.lines().map(str::split_whitespace) {
+        let release: Option<Version> = words.next().and_then(|word| word.parse().ok());
+        if release <= Some(version) {
+            released = &released ^ &words.collect();
+        }
+        if release >= Some(version) {
+            return released;
+        }
+    }
+    BTreeSet::new()
 }
 
 /// FNV-1a of the lines that bear on what a file does. The metas that name a release do not.
@@ -23,34 +41,33 @@ fn fingerprint(text: &str) -> String {
     let bytes = text.lines().filter(is_code).flat_map(|line| line.bytes().chain([b'\n']));
     let hash = bytes
         .fold(0xCBF2_9CE4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3));
-    format!(" {:010x}", hash >> 24)
+    format!("{:010x}", hash >> 24)
 }
 
 #[cfg(test)]
 mod tests {
-    use eo_syntax::Version;
+    use super::*;
 
-    /// It prints the lines that a new release needs.
+    /// It prints the line that a new release needs.
     #[eo_testing::test_needing("$EO_CORPUS/home/0.62.1/objects")]
     fn each_release_is_known() {
         let tags = std::fs::read_dir(eo_testing::corpus("home").unwrap()).unwrap().flatten();
         let mut tags: Vec<(Version, _)> =
             tags.map(|tag| (tag.file_name().to_str().unwrap().parse().unwrap(), tag.path())).collect();
         tags.sort();
-        let mut known = super::RELEASED.to_owned();
+        let mut before = BTreeSet::new();
+        let mut lacking = String::new();
         for (version, folder) in tags.iter().filter(|tag| tag.0 >= "0.36.0".parse().unwrap()) {
-            let start = known.len();
-            for file in eo_testing::eo_files(&folder.join("objects")) {
-                let fingerprint = super::fingerprint(&std::fs::read_to_string(file).unwrap());
-                if !known.contains(&fingerprint) {
-                    known += &fingerprint;
-                }
+            let files = eo_testing::eo_files(&folder.join("objects")).into_iter();
+            let found: BTreeSet<String> =
+                files.map(|file| fingerprint(&std::fs::read_to_string(file).unwrap())).collect();
+            if !found.iter().eq(released(*version)) {
+                lacking +=
+                    &(&found ^ &before).into_iter().fold(version.to_string(), |line, it| line + " " + &it);
+                lacking += "\n";
             }
-            if known.len() > start {
-                known.insert_str(start, &version.to_string());
-                known.push('\n');
-            }
+            before = found;
         }
-        assert!(known == super::RELEASED, "official.txt lacks:\n{}", &known[super::RELEASED.len()..]);
+        assert!(lacking.is_empty(), "official.txt lacks:\n{lacking}");
     }
 }
