@@ -82,6 +82,13 @@ fn a_switch_gives_the_value_of_a_case() {
         sum("true \"three\"").finds(&["4 Warning wrong-kind"]);
         sum("true true").finds(&["4 Warning wrong-kind"]);
     }
+    let steps = "[n count] > steps
+  switch > @
+    *
+      * (n.eq 1) count
+      * ((n.mod 2).eq 0) (steps (n.div 2) (count.plus 1))
+      * true (steps ((n.times 3).plus 1) (count.plus 1))";
+    current(&format!("1.plus (steps (args.length.plus 1) 0) > @\n{steps}"), &[]);
     program("classic", "1.plus (switch (* (args.length.eq 1) 2) (* TRUE 3)) > @").finds(&[]);
     current("(switch (* (* true 2))).missing > @", &["4 Error missing-attribute"]);
     current("switch (* (* 1.missing 2)) > @", &["4 Warning missing-attribute"]);

@@ -222,7 +222,7 @@ impl<'db> Engine<'db> {
         (if doubtful { last.flagged(Flags::UNKNOWN | Flags::LOOSE) } else { last }).after(&faults)
     }
 
-    /// `switch`, where each case is known to be a condition and a value. What it gives when no case
+    /// `switch`, if it has cases, each a condition and a value. What it gives when no case
     /// holds is left unknown, since the conditions may well cover everything.
     pub fn chosen_case(&mut self, call: ObjectId) -> Option<Value> {
         let cases = self.argument(call, 0);
@@ -231,10 +231,10 @@ impl<'db> Engine<'db> {
         let truth = self.library_value("true");
         for case in cases {
             let parts = self.elements(&case);
-            let [condition, value] = <[Value; 2]>::try_from(parts.values).ok()?;
-            if parts.extent != Extent::Exactly {
-                return None;
-            }
+            let [condition, value] = match <[Value; 2]>::try_from(parts.values) {
+                Ok(pair) if parts.extent == Extent::Exactly => pair,
+                _ => [Value::unknown(), Value::unknown().flagged(Flags::LOOSE)],
+            };
             // Only the first condition is sure to be asked.
             let is_asked = values.is_empty() && extent == Extent::Exactly;
             let met = parts.faults.into_iter().chain(self.dataize(&condition).0);
