@@ -170,6 +170,12 @@ impl Shape {
         self.name.trim_start_matches("org.eolang.")
     }
 
+    /// Whether it has a decoratee, and no attribute of its own has been taken so far.
+    #[inline(always)]
+    pub fn is_only_called(&self) -> bool {
+        !self.is_record && !matches!(self.decoratee, Decoratee::None)
+    }
+
     pub fn speed(&self) -> Speed {
         if let Decoratee::Atom(_, atom) = self.decoratee { atom.speed } else { Speed::Unknown }
     }

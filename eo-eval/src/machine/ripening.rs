@@ -5,7 +5,7 @@
 //! and leaves no trace, at the first effect, at a failure, or when that takes too much.
 
 use super::{Frame, Interrupt, Machine, Next, Outcome, Walk};
-use crate::code::{Decoratee, FREE, Need, Shape, ShapeId};
+use crate::code::{FREE, Need, Shape, ShapeId};
 use crate::collector::is_saturated;
 use crate::value::{Ref, Value};
 
@@ -222,15 +222,21 @@ impl Machine {
     /// interrupted is given up or starts again, so the walk leaves no frame.
     #[inline(always)]
     pub(super) fn ripen_whole(&mut self, value: Value) -> Outcome {
-        let (mut value, mut walk) = (self.force(value, Need::DATA)?, Walk::default());
-        while let Value::Object(call) = value
-            && let shape = self.shape_of(call)
-            && !shape.is_record
-            && !matches!(shape.decoratee, Decoratee::None)
-        {
-            value = self.pass(call, self.heap.header(call), &mut walk, Need::DATA, true)?;
+        match self.force(value, Need::DATA)? {
+            Value::Object(call) if self.shape_of(call).is_only_called() => self.end_of_calls(call),
+            end => Ok(end),
         }
-        Ok(value)
+    }
+
+    #[inline(never)]
+    fn end_of_calls(&mut self, mut call: Ref) -> Outcome {
+        let mut walk = Walk::default();
+        loop {
+            match self.pass(call, self.heap.header(call), &mut walk, Need::DATA, true)? {
+                Value::Object(next) if self.shape_of(next).is_only_called() => call = next,
+                end => return Ok(end),
+            }
+        }
     }
 
     /// Ripens the arguments of a new object, or the new elements of a tuple, `depth` levels down.
