@@ -5,7 +5,7 @@ use crate::code::Speed;
 
 /// Their time depends on no argument.
 const ALWAYS: [(&str, &[&str]); 3] = [
-    ("string", &["length", "at", "as-ascii"]),
+    ("string", &["as-ascii"]),
     ("number", &["abs", "sqrt", "floor", "mod", "is-nan", "is-finite", "is-integer", "as-i64", "as-char"]),
     ("bytes", &["as-i64", "as-number", "as-bool"]),
 ];

@@ -54,7 +54,7 @@ impl Need {
             "^" | "@" | "&" | "<" | "i" | "steps" | "cases" | "fallback" | "condition" | "body" => {
                 Need::OBJECT
             }
-            "x" | "b" | "num" | "object" => Need::CHOICE,
+            "x" | "b" | "num" | "object" | "text" => Need::CHOICE,
             _ => Need::DATA,
         }
     }

@@ -69,11 +69,8 @@ pub(super) fn dispatch<const OPERATION: u8>(machine: &mut Machine, code: CodeId,
 /// Whether the dispatch of `operation` on `data` is left to the library.
 #[inline(always)]
 pub(super) fn takes_method(operation: Operation, data: Value) -> bool {
-    use Operation::{And, At, Length, Not, Or};
-    matches!(
-        (operation, data),
-        (Operation::None, _) | (At | Length, Value::Text(_)) | (And | Or | Not, Value::Octets(_))
-    )
+    use Operation::{And, Not, Or};
+    matches!((operation, data), (Operation::None, _) | (And | Or | Not, Value::Octets(_)))
 }
 
 /// The rest of that, once its receiver is guessed.
@@ -98,6 +95,7 @@ pub(super) fn on_receiver<const OPERATION: u8>(
     machine.note_receiver(code, receiver);
     match (operation, receiver) {
         _ if takes_method(operation, receiver) => machine.guess_method_of_data(receiver, code, env),
+        (Operation::At | Operation::Length, Value::Text(_)) if !machine.knows_texts(code) => Value::Unset,
         (Operation::If, Value::True) => machine.guess(operands[0], env),
         (Operation::If, Value::False) => machine.guess(operands[1], env),
         (Operation::If, _) => Value::Unset,

@@ -79,6 +79,10 @@ impl Machine {
             }
             (Length | Head | Tail, Value::Tuple(_)) => self.unary(operation, receiver),
             _ if !need.is_computed() => Value::Unset,
+            (At | Length, Value::Text(_)) if !self.knows_texts(code) => Value::Unset,
+            (At, Value::Text(_)) => {
+                return self.operate_on(receiver, operation, operands[0], code, env, need);
+            }
             (Get, Value::Chunk(block)) if need.is_once() => return self.read_block(block),
             (Read, Value::Chunk(block)) if need.is_once() => self.read(block, operands, env)?,
             (Write, Value::Chunk(_)) if need.is_once() && self.guess_size(operands[0], env).is_some() => {
@@ -108,6 +112,13 @@ impl Machine {
             Value::Unset => otherwise(self),
             result => self.force(result, need),
         }
+    }
+
+    /// Whether texts have the attribute of the dispatch `code`, as far as it has found out. That differs by version.
+    #[inline(always)]
+    pub(super) fn knows_texts(&self, code: CodeId) -> bool {
+        self.routine(code).holders & 1 << Value::Text(Span::EMPTY).tag() != 0
+            && !self.follows(Rule::SharedObjects)
     }
 
     #[inline(always)]
@@ -405,6 +416,9 @@ impl Machine {
     pub(super) fn unary(&mut self, operation: Operation, receiver: Value) -> Value {
         match (operation, receiver) {
             (Length, Value::Tuple(tuple)) => self.count(tuple.len()),
+            (Length, Value::Text(text)) if self.heap.is_known_ascii(receiver, text.len()) => {
+                self.count(text.len())
+            }
             (Head, Value::Tuple(tuple)) if tuple.len() > 0 => self.element(tuple, tuple.len() - 1),
             (Tail, Value::Tuple(tuple)) if tuple.len() > 0 => Value::Tuple(self.heap.tail(tuple)),
             (Not, Value::True | Value::False) => Value::truth(receiver == Value::False),
@@ -439,6 +453,10 @@ impl Machine {
                     _ => data.as_number().and_then(|index| arithmetic::index_in(index, tuple.len())),
                 };
                 index.map_or(Value::Unset, |index| self.element(tuple, index))
+            }
+            (At, Value::Text(_), _) => {
+                let byte = self.size_in(data).and_then(|index| self.heap.ascii_at(receiver, index));
+                byte.and_then(|byte| Span::short(&[byte])).map_or(Value::Unset, Value::Text)
             }
             (And, Value::True, Value::True | Value::False)
             | (Or, Value::False, Value::True | Value::False) => data,

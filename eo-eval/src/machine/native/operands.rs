@@ -42,7 +42,7 @@ impl Builder<'_> {
         if is_loose
             && met & 1 << OCTETS != 0
             && matches!(sink, Sink::Typed { tag: NUMBER | INT, .. })
-            && kind != TUPLE
+            && matches!(kind, NUMBER | INT)
         {
             let next = self.block();
             self.require_equal(tag, OCTETS.into(), next, &[]);

@@ -26,6 +26,7 @@ impl Builder<'_> {
             (If, TRUE) | (Length | At, TUPLE) => need.is_walked(),
             _ if !need.is_computed() => false,
             (_, CHUNK) if task == Task::Guess => false,
+            (At | Length, TEXT) => machine.knows_texts(code),
             (And | Or | Not, TRUE) | (Neg, NUMBER | INT) => true,
             (Mod, NUMBER) => !has_integers,
             (operation, NUMBER | INT) if operation.is_arithmetic() => true,
@@ -82,6 +83,11 @@ impl Builder<'_> {
         let payload = self.enter_with(hit);
         let receiver = Held::Typed(tag, payload);
         let result = match (dispatch.send.operation, tag) {
+            (Length, TEXT) => {
+                let [tag, length] = self.call(services::length(), &[payload]);
+                self.require_receiver(dispatch, tag, receiver);
+                Held::Typed(self.counting(), length)
+            }
             (Length, _) => {
                 let half = self.word(32);
                 let length = self.function.ins().ushr(payload, half);
@@ -213,6 +219,12 @@ impl Builder<'_> {
         let operation = dispatch.send.operation;
         let result = match kind {
             TUPLE => None,
+            TEXT if operation == At => {
+                let index = self.position(right, unusual);
+                let [tag, character] = self.call(services::character(), &[left, index]);
+                self.require(tag, unusual, &[]);
+                Some(Held::Typed(TEXT, character))
+            }
             NUMBER => Some(self.on_numbers(operation, left, right, unusual)),
             INT => Some(self.on_ints(operation, left, right, unusual)),
             _ => {

@@ -217,6 +217,20 @@ pub(super) fn element() -> Service {
     service(|machine, [tuple, index, ..]| Parts::of(machine.element(Span::from_bits(tuple), index as usize)))
 }
 
+/// `(text)`: unset if it is left to the routine.
+pub(super) fn length() -> Service {
+    service(|machine, [text, ..]| {
+        Parts::of(machine.unary(Operation::Length, Value::Text(Span::from_bits(text))))
+    })
+}
+
+/// `(text, index)`: unset if it is left to the routine.
+pub(super) fn character() -> Service {
+    service(|machine, [text, index, ..]| {
+        Parts::of(machine.binary(Operation::At, Value::Text(Span::from_bits(text)), Value::Int(index as i64)))
+    })
+}
+
 /// `(fixed, thunk)`
 pub(super) fn force() -> Service {
     running(|machine, [fixed, thunk, ..]| {
