@@ -5,9 +5,9 @@
 
 use eo_syntax::Rule;
 
-use super::Machine;
 use super::lookup::Answer;
-use crate::code::{Code, CodeId, Kind, Need, Operation, Send, ShapeId, Speed};
+use super::{Call, Machine};
+use crate::code::{Atom, Code, CodeId, Decoratee, Kind, Operation, Send, ShapeId, Speed};
 use crate::heap::PARENT;
 use crate::value::{Ref, Value};
 
@@ -224,32 +224,39 @@ impl Machine {
     #[inline(always)]
     pub(super) fn guess_result(&mut self, object: Ref) -> Value {
         let shape = self.shape_of(object);
-        let longest = match shape.speed() {
-            Speed::Quick => usize::MAX,
-            Speed::QuickWhenShort => SHORT,
-            Speed::Unknown => return Value::Object(object),
+        let Decoratee::Atom(cell, Atom { body, speed: speed @ (Speed::Quick | Speed::QuickWhenShort), .. }) =
+            shape.decoratee
+        else {
+            return Value::Object(object);
         };
-        let (mut is_saturated, cell, is_opaque) = (true, shape.last_cell, shape.is_opaque);
-        for cell in PARENT..shape.first_bound {
-            let data = match self.heap.get(object + cell) {
-                Value::Object(argument) => self.known_end(argument),
-                Value::Package(_) => continue,
-                Value::Unset => {
-                    is_saturated = false;
-                    continue;
+        let first = if matches!(self.heap.get(object + PARENT), Value::Package(_)) {
+            shape.first_free
+        } else {
+            PARENT
+        };
+        let mut may_replace = shape.is_opaque && self.omits.opaque;
+        for cell in first..shape.first_bound {
+            let argument = self.heap.get(object + cell);
+            match if let Value::Object(argument) = argument { self.known_end(argument) } else { argument } {
+                Value::Bytes(span) | Value::Text(span)
+                    if speed == Speed::QuickWhenShort && span.len() > SHORT =>
+                {
+                    return Value::Object(object);
                 }
-                data => data,
-            };
-            if !data.is_scalar() || longest == SHORT && data.size() > SHORT {
-                return Value::Object(object);
+                data if data.is_scalar() => {}
+                // An optional argument may yet be given.
+                _ if argument.is_unset() => may_replace = false,
+                _ => return Value::Object(object),
             }
         }
+        let (body, answers) = (self.registry.bodies[body as usize], self.answers.len());
         self.attempts += 1;
-        let result = self.start_atom(object, cell, Need::DATA, true);
+        let result = body(&mut Call::new(self, object, answers));
         self.attempts -= 1;
-        match result {
-            Ok(data) if data.is_scalar() && is_saturated && is_opaque && self.omits.opaque => return data,
-            Ok(_) => {}
+        self.answers.truncate(answers);
+        match result.map(|result| self.made(result)) {
+            Ok(data) if data.is_scalar() && may_replace => return data,
+            Ok(result) => self.heap.cells.set(object + cell as usize, result),
             Err(_) => drop(self.take_back()),
         }
         Value::Object(object)

@@ -36,6 +36,8 @@ fn numbers_at_the_edges_of_the_usual_cases() {
         "((v.eq v).if (v.lte 3) (v.gte 3)).or (v.lt 0)",
         "(* 10 20 30 40).at v",
         "\"héllo\".at v",
+        "(\"hello\".at v).length.plus (\"abc\".repeated (v.abs.mod 30)).length",
+        "v.as-i64.as-bytes.xor (v.sqrt.as-bytes.right 3)",
     ];
     let values = [
         "0.times -1",
