@@ -14,7 +14,7 @@ use crate::machine::Machine;
 use crate::value::Value;
 
 /// The code of an attribute is copied into the function that computes it if it has no more pieces than this.
-const SMALL: usize = 16;
+const SMALL: usize = 8;
 
 /// A cell of an object.
 #[derive(Clone, Copy)]

@@ -17,7 +17,7 @@ use crate::machine::Machine;
 use crate::value::{Pair, Value};
 
 /// A function includes no more pieces of code than this. The others get functions of their own.
-const LARGEST: usize = 150;
+const LARGEST: usize = 48;
 /// A longer list of arguments or of steps is left to its routine.
 pub(super) const LONGEST_LIST: u32 = 32;
 
