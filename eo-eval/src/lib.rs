@@ -14,6 +14,11 @@
 //! assert_eq!(output.take(), "Hi");
 //! ```
 
+#![cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "aarch64")),
+    allow(dead_code, unused_imports, reason = "some items serve only the making of machine code")
+)]
+
 mod arithmetic;
 mod atoms;
 mod code;
