@@ -32,11 +32,14 @@ fn released(version: Version) -> BTreeSet<&'static str> {
     BTreeSet::new()
 }
 
-/// FNV-1a of the lines that bear on what a file does. The metas that name a release do not.
+/// FNV-1a of the lines that bear on what a file does. Comments and the metas that name a release do
+/// not, and Maven's copy of a release differs in both from that of objectionary/home.
 fn fingerprint(text: &str) -> String {
+    let mut is_in_text_block = false;
     let is_code = |line: &&str| {
+        is_in_text_block ^= line.trim_start().starts_with(r#"""""#);
         let is_stamp = ["+version ", "+rt ", "+spdx "].iter().any(|meta| line.starts_with(meta));
-        !is_stamp && !line.is_empty() && !line.starts_with('#')
+        is_in_text_block || !is_stamp && !line.is_empty() && !line.trim_start().starts_with('#')
     };
     let bytes = text.lines().filter(is_code).flat_map(|line| line.bytes().chain([b'\n']));
     let hash = bytes
@@ -47,6 +50,15 @@ fn fingerprint(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_what_a_file_does_counts() {
+        let plain = fingerprint("[] > a\n  1 > b\n");
+        assert_eq!(fingerprint("+version 0.1\n\n# One.\n[] > a\r\n  # Two.\n  1 > b"), plain);
+        assert_ne!(fingerprint("[] > a\n  2 > b\n"), plain);
+        let with_text = |text| fingerprint(&format!("[] > a\n  \"\"\"\n{text}  \"\"\" > b\n"));
+        assert_ne!(with_text("  # One.\n"), with_text(""));
+    }
 
     /// It prints the line that a new release needs.
     #[eo_testing::test_needing("$EO_CORPUS/home/0.62.1/objects")]
