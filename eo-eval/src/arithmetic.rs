@@ -144,7 +144,13 @@ impl IntegerType {
             return None;
         }
         let short = |_| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-        let (word, unused) = (bytes.try_into().map_or_else(short, u64::from_be_bytes), 64 - 8 * self.size);
-        Some(if self.is_signed { ((word << unused) as i64 >> unused).into() } else { word.into() })
+        Some(self.of_word(bytes.try_into().map_or_else(short, u64::from_be_bytes)))
+    }
+
+    /// The value of the low bytes of `word`.
+    #[inline(always)]
+    pub(crate) fn of_word(self, word: u64) -> i128 {
+        let unused = 64 - 8 * self.size;
+        if self.is_signed { ((word << unused) as i64 >> unused).into() } else { word.into() }
     }
 }

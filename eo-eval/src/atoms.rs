@@ -108,11 +108,10 @@ fn index() -> &'static Index {
 
 /// The atom with that id, as it is in one version.
 fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
-    let whole = id;
     let mut families = FAMILIES.iter().zip(&index().families);
-    let (id, family) =
+    let (short, family) =
         families.find_map(|((package, _), family)| Some((id.strip_prefix(package)?, family)))?;
-    let &(role, atom, body) = family.get(id)?;
+    let &(role, atom, body) = family.get(short)?;
     let repeats = atom.repeats_under.is_some_and(|rule| profile.follows(rule));
     let keeps = if repeats { Keeps::PureResult } else { atom.keeps };
     Some((
@@ -121,7 +120,7 @@ fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
             body,
             keeps,
             is_pure: atom.is_pure || role == Role::Computing,
-            speed: quick::speed_of(whole),
+            speed: quick::speed_of(id),
         },
     ))
 }

@@ -162,6 +162,13 @@ pub(crate) struct Args {
     pub is_irregular: bool,
 }
 
+impl Args {
+    /// Whether a tuple of them takes little more than a thunk for it would.
+    pub fn is_short(self) -> bool {
+        self.len <= 4 && !self.is_irregular
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Argument {
     pub code: CodeId,

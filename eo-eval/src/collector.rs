@@ -100,28 +100,57 @@ fn start_of(value: Value) -> Ref {
 
 /// An object that was only called is of no more use than its result. Each one passed takes a link.
 #[inline(always)]
-pub(crate) fn stand_in(heap: &Heap, shapes: &[Shape], mut value: Value, links: &mut usize) -> Value {
-    let shape_of = |object: Ref| trusted(shapes, heap.header(object).low() as usize);
-    let Value::Object(mut object) = value else { return value };
-    let mut shape = shape_of(object);
-    // Applying it could only fail, so its result must take no argument either.
-    if !shape.is_opaque || !is_saturated(heap, object, shape) {
-        return value;
+pub(crate) fn stand_in(heap: &Heap, shapes: &[Shape], value: Value, links: &mut usize) -> Value {
+    match after_calls(heap, shapes, value, links) {
+        Value::Object(object) if shape_in(heap, shapes, object).wraps.is_some() => {
+            unwrapped(heap, shapes, object, links)
+        }
+        end => end,
     }
-    while shape.is_opaque && *links > 0 {
-        let next = match decoratee(heap, object, shape) {
-            Some(Value::Object(next)) if is_saturated(heap, next, shape_of(next)) => next,
-            None | Some(Value::Object(_) | Value::Bottom(_) | Value::Package(_)) => break,
-            Some(end) => return end,
-        };
-        (object, shape, value) = (next, shape_of(next), Value::Object(next));
-        *links -= 1;
-    }
-    value
 }
 
 #[inline(always)]
-pub(crate) fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
+fn shape_in<'a>(heap: &Heap, shapes: &'a [Shape], object: Ref) -> &'a Shape {
+    trusted(shapes, heap.header(object).low() as usize)
+}
+
+#[inline(always)]
+fn after_calls(heap: &Heap, shapes: &[Shape], value: Value, links: &mut usize) -> Value {
+    let Value::Object(first) = value else { return value };
+    let (mut before, mut object, mut shape) = (first, first, shape_in(heap, shapes, first));
+    if !shape.is_opaque || !is_saturated(heap, first, shape) {
+        return value;
+    }
+    let mut left = *links;
+    while shape.is_opaque && left > 0 {
+        match decoratee(heap, object, shape) {
+            Some(Value::Object(next)) => {
+                (before, object, shape) = (object, next, shape_in(heap, shapes, next))
+            }
+            None | Some(Value::Bottom(_) | Value::Package(_)) => break,
+            Some(end) => {
+                *links = left;
+                return end;
+            }
+        }
+        left -= 1;
+    }
+    *links = left;
+    // Applying the first could only fail, so what stands for it must take no argument either.
+    let is_full = |&object: &Ref| is_saturated(heap, object, shape_in(heap, shapes, object));
+    Value::Object([object, before].into_iter().find(is_full).unwrap_or(first))
+}
+
+/// The plain value that `number x` or `string x` is, once `x` has turned out to be data.
+#[inline(never)]
+fn unwrapped(heap: &Heap, shapes: &[Shape], object: Ref, links: &mut usize) -> Value {
+    let shape = shape_in(heap, shapes, object);
+    let inside = after_calls(heap, shapes, heap.known(heap.get(object + shape.first_free)), links);
+    shape.wraps.and_then(|kind| kind.typed(inside)).unwrap_or(Value::Object(object))
+}
+
+#[inline(always)]
+fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
     (shape.first_free..shape.first_bound).all(|cell| !heap.get(object + cell).is_unset())
 }
 
@@ -138,7 +167,7 @@ pub(crate) fn decoratee(heap: &Heap, object: Ref, shape: &Shape) -> Option<Value
 impl<'a> Collector<'a> {
     #[inline(always)]
     fn shape_of(&self, object: Ref) -> &'a Shape {
-        trusted(self.shapes, self.heap.header(object).low() as usize)
+        shape_in(self.heap, self.shapes, object)
     }
 
     #[inline(always)]

@@ -346,6 +346,7 @@ impl Compiler<'_> {
         let is_cheap = |code: CodeId| match *self.program.code(code) {
             Code::Literal(_) | Code::Attribute { .. } | Code::Parent => true,
             Code::Send(send) => send.is_cheap,
+            Code::Tuple(items) => items.is_short(),
             _ => false,
         };
         let is_guessed = is_cheap(receiver) && operation == Operation::None && !inspected;

@@ -23,6 +23,7 @@ mod memory;
 mod native;
 mod objects;
 mod operations;
+mod quick;
 mod ripening;
 mod routines;
 mod stack;

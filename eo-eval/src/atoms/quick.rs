@@ -4,10 +4,11 @@
 use crate::code::Speed;
 
 /// Their time depends on no argument.
-const ALWAYS: [(&str, &[&str]); 3] = [
+const ALWAYS: [(&str, &[&str]); 4] = [
     ("string", &["as-ascii"]),
     ("number", &["abs", "sqrt", "floor", "mod", "is-nan", "is-finite", "is-integer", "as-i64", "as-char"]),
     ("bytes", &["as-i64", "as-number", "as-bool"]),
+    ("i64", &["as-number", "plus", "minus", "times", "div", "neg", "lt", "lte", "gt", "gte"]),
 ];
 
 /// Their time depends on the sizes of their arguments alone.
@@ -15,6 +16,7 @@ const WHEN_SHORT: [(&str, &[&str]); 2] = [
     (
         "string",
         &[
+            "printf",
             "slice",
             "contains",
             "starts-with",

@@ -272,6 +272,13 @@ impl Program {
         trusted(&self.shapes, shape as usize)
     }
 
+    /// Whether the `@` of `shape` is its first free attribute, as that of `i64` is.
+    #[inline(always)]
+    pub fn decorates_argument(&self, shape: &Shape) -> bool {
+        matches!(*self.code(shape.body), Code::Attribute { up: 0, cell } if cell as usize == shape.first_free)
+            && shape.free_count() > 0
+    }
+
     pub fn is_built_in(&self, shape: &Shape) -> bool {
         self.units[shape.unit].source.built_in
     }

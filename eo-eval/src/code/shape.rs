@@ -28,6 +28,8 @@ pub(crate) struct Shape {
     pub varargs: usize,
     pub members: FxHashMap<Symbol, Member>,
     pub decoratee: Decoratee,
+    /// That of its atom, where the run may compute early.
+    pub speed: Speed,
     /// The same as [`Decoratee::cell`]; 0 if there is none, or if the shape wraps data.
     pub last_cell: u32,
     /// The code of a decoratee that is an attribute which only walks can see; otherwise [`FREE`](super::FREE).
@@ -72,7 +74,7 @@ pub(crate) struct Atom {
     pub speed: Speed,
 }
 
-/// Whether an atom takes so little time that it is run when its arguments are guessed.
+/// Whether an atom takes so little time that it is run as soon as the data of its arguments is known.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Speed {
     Quick,
@@ -176,8 +178,10 @@ impl Shape {
         !self.is_record && !matches!(self.decoratee, Decoratee::None)
     }
 
-    pub fn speed(&self) -> Speed {
-        if let Decoratee::Atom(_, atom) = self.decoratee { atom.speed } else { Speed::Unknown }
+    /// The cells that an atom reads as its first argument and as its second.
+    #[inline(always)]
+    pub fn argument_cells(&self) -> [usize; 2] {
+        [self.first_argument, self.first_free.max(self.first_argument + 1)]
     }
 
     pub fn has_methods(&self) -> bool {
@@ -245,6 +249,18 @@ impl Kind {
             Value::Chunk(_) => Kind::Chunk,
             _ => return None,
         })
+    }
+
+    /// `data` as a plain value of this kind, if it can be one without a new buffer.
+    #[inline(always)]
+    pub fn typed(self, data: Value) -> Option<Value> {
+        match (self, data) {
+            (Kind::Number, _) => data.as_number().filter(|number| !number.is_nan()).map(Value::number),
+            (Kind::Int, Value::Int(_)) => Some(data),
+            (Kind::Int, Value::Octets(bits)) => Some(Value::Int(bits as i64)),
+            (Kind::Text, Value::Bytes(span) | Value::Text(span)) => Some(Value::Text(span)),
+            _ => None,
+        }
     }
 
     /// The id of its object in the library of that version.

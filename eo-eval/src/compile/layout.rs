@@ -59,6 +59,7 @@ impl Compiler<'_> {
             varargs: 0,
             members: FxHashMap::default(),
             decoratee: Decoratee::None,
+            speed: Speed::Unknown,
             last_cell: 0,
             body: FREE,
             package,
@@ -123,6 +124,9 @@ impl Compiler<'_> {
                 _ => shape.add_cell(),
             };
             shape.decoratee = Decoratee::Atom(cell, atom);
+            if self.mode.unseen {
+                shape.speed = atom.speed;
+            }
         } else if self.follows(Rule::TypedData) && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
             shape.decoratee = Decoratee::Attribute(shape.add_cell());
         }

@@ -37,6 +37,18 @@ impl Blob {
         }
     }
 
+    /// Appends the first `count` of `more`. Copying them all is quicker than copying some.
+    #[inline(always)]
+    pub fn push_few(&mut self, more: [u8; 8], count: usize) {
+        match self {
+            Blob::Large { bytes, .. } => {
+                bytes.extend_from_slice(&more);
+                bytes.truncate(bytes.len() - more.len() + count);
+            }
+            Blob::Small { .. } => self.push(&more[..count]),
+        }
+    }
+
     /// Appends its own first `count` bytes.
     pub fn repeat(&mut self, count: usize) {
         match self {

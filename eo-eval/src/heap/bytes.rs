@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::{Age, Blob, Heap};
+use super::{Age, Blob, Heap, LONGEST_DATA};
 use crate::value::{Span, Value};
 
 /// Longer bytes keep the room that they were written in.
@@ -194,7 +194,9 @@ impl Heap {
     /// buffer copies only what is new, so a text that is built piece by piece takes linear time.
     pub fn concat(&mut self, left: Value, right: Value) -> Value {
         let len = left.size() + right.size();
-        if len <= 8 {
+        if let Some(whole) = self.appended(left, right) {
+            return whole;
+        } else if len <= 8 {
             let mut short = [0; 8];
             let (ours, theirs) = (self.view(left), self.view(right));
             short[..ours.len()].copy_from_slice(&ours);
@@ -206,11 +208,6 @@ impl Heap {
         match right {
             Value::Bytes(span) | Value::Text(span) if span.buffer() == blob => {
                 self.blobs[blob].repeat(span.len())
-            }
-            Value::Bytes(span) | Value::Text(span)
-                if let (Some(bytes), Some(_)) = (span.as_short(), growing) =>
-            {
-                self.blobs[blob].push(&bytes[..span.len()])
             }
             _ => {
                 let mut bytes = std::mem::take(&mut self.blobs[blob]);
@@ -226,7 +223,21 @@ impl Heap {
         Value::Bytes(Span::new(blob, len))
     }
 
+    /// The same in the usual case, which is a few bytes for the newest end of a buffer.
+    #[inline(always)]
+    pub fn appended(&mut self, left: Value, right: Value) -> Option<Value> {
+        let (Value::Bytes(more) | Value::Text(more)) = right else { return None };
+        let (bytes, blob) = (more.as_short()?, self.growing(left)?);
+        let len = self.blobs[blob].bytes().len() + more.len();
+        (9..=LONGEST_DATA).contains(&len).then(|| {
+            self.blobs[blob].push_few(bytes, more.len());
+            self.outside += more.len();
+            Value::Bytes(Span::new(blob, len))
+        })
+    }
+
     /// The buffer of `value`, if more bytes may be put right after it.
+    #[inline(always)]
     pub fn growing(&self, value: Value) -> Option<usize> {
         let (Value::Bytes(span) | Value::Text(span)) = value else { return None };
         let blob = span.buffer();

@@ -192,6 +192,15 @@ impl Heap {
         unseen
     }
 
+    /// Leaves the newest `count` elements out of the next such range, if it would have no others.
+    #[inline(always)]
+    pub(super) fn see_last(&mut self, tuple: Span, count: usize) {
+        let segment = &mut self.segments[tuple.buffer()];
+        if segment.ripe > 0 && segment.ripe as usize + count == segment.items.len() {
+            segment.ripe += count as u32;
+        }
+    }
+
     /// Whether some element, as it is stored, passes the test.
     #[inline]
     pub fn has_item(&self, tuple: Span, test: impl Fn(Value) -> bool) -> bool {

@@ -68,7 +68,11 @@ impl Machine {
     pub(super) fn call_of(&mut self, code: CodeId, env: Ref) -> Value {
         let Code::Call(call) = *self.program.code(code) else { unreachable!("it is run as a call") };
         let object = self.call(call, env);
-        self.unwrapped(object)
+        if self.program.shape(call.shape).wraps.is_some() {
+            self.unwrapped(object)
+        } else {
+            self.finished(object)
+        }
     }
 
     #[inline]
@@ -160,18 +164,13 @@ impl Machine {
         let &Shape { wraps: Some(kind), first_free, .. } = self.shape_of(object) else {
             return Value::Object(object);
         };
-        self.typed(self.heap.known(self.heap.get(object + first_free)), kind).unwrap_or(Value::Object(object))
+        self.typed(self.seen_through(self.heap.get(object + first_free)), kind)
+            .unwrap_or(Value::Object(object))
     }
 
     /// `data` as the plain value of a `kind` that wraps bytes, if it can be one.
     pub(super) fn typed(&mut self, data: Value, kind: Kind) -> Option<Value> {
-        match (kind, data) {
-            (Kind::Number, _) => data.as_number().filter(|number| !number.is_nan()).map(Value::number),
-            (Kind::Int, Value::Int(_)) => Some(data),
-            (Kind::Int, Value::Octets(bits)) => Some(Value::Int(bits as i64)),
-            (Kind::Text, _) if data.is_scalar() => Some(self.heap.as_text(data)),
-            _ => None,
-        }
+        kind.typed(data).or_else(|| (kind == Kind::Text && data.is_scalar()).then(|| self.heap.as_text(data)))
     }
 
     /// Binds one of `count` arguments, in every case but the plainest.

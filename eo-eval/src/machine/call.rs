@@ -24,8 +24,12 @@ pub(crate) struct Call<'a> {
     pub machine: &'a mut Machine,
     /// The copy of the atom that is run.
     pub object: Ref,
+    /// The cells of its first argument and of its second, and the end of them all.
+    arguments: [Ref; 3],
     /// Where the answer to the next question is, or will be.
     cursor: usize,
+    /// Nobody has asked for the result yet, so it must be small.
+    is_early: bool,
     /// The failures that the question which was interrupted takes for an answer.
     pub(super) catches: Catches,
 }
@@ -38,7 +42,14 @@ pub(crate) struct Progress(usize);
 impl<'a> Call<'a> {
     #[inline(always)]
     pub fn new(machine: &'a mut Machine, object: Ref, answers: usize) -> Call<'a> {
-        Call { machine, object, cursor: answers, catches: Catches::Nothing }
+        let (shape, [first, second]) = (machine.shape_of(object), machine.shape_of(object).argument_cells());
+        let arguments = [first, second, shape.first_bound].map(|cell| object + cell);
+        Call { machine, object, arguments, cursor: answers, is_early: false, catches: Catches::Nothing }
+    }
+
+    #[inline(always)]
+    pub fn early(self) -> Call<'a> {
+        Call { is_early: true, ..self }
     }
 
     #[inline(always)]
@@ -70,14 +81,10 @@ impl<'a> Call<'a> {
     /// The free attribute at `index`; a tuple for `x...`, and [`Value::Unset`] if it has no argument.
     #[inline(always)]
     pub fn argument(&self, index: usize) -> Value {
-        let shape = self.shape();
-        let cell = match shape.first_argument {
-            PARENT if index > 0 => shape.first_free + index - 1,
-            first => first + index,
-        };
-        match if cell < shape.first_bound { self.machine.heap.get(self.object + cell) } else { Value::Unset }
-        {
-            Value::Unset if cell == shape.varargs => Value::EMPTY_TUPLE,
+        let [first, second, end] = self.arguments;
+        let cell = if index == 0 { first } else { second + index - 1 };
+        match if cell < end { self.machine.heap.get(cell) } else { Value::Unset } {
+            Value::Unset if cell - self.object == self.shape().varargs => Value::EMPTY_TUPLE,
             argument => argument,
         }
     }
@@ -165,7 +172,16 @@ impl Call<'_> {
 
     #[inline(never)]
     fn any_data(&mut self, value: Value) -> Outcome {
-        self.data_of(|_| Ok(value))
+        match self.machine.heap.known(value) {
+            Value::Object(object)
+                if let data = self.machine.known_end(object)
+                    && data.is_scalar()
+                    && self.is_first_run() =>
+            {
+                self.answered(data)
+            }
+            _ => self.data_of(|_| Ok(value)),
+        }
     }
 
     /// Dataizes what `make` makes, which it does only when there is no answer yet.
@@ -276,6 +292,20 @@ impl Call<'_> {
     pub fn global(&mut self, id: &'static str, arguments: &[Value]) -> Outcome {
         let object = self.machine.instantiate_global(id, self.object)?;
         self.machine.fill_with(object, arguments, self.site())?;
+        Ok(Value::Object(object))
+    }
+
+    /// The same with `data` for its one argument. A copy that decorates that has its `@` computed.
+    #[inline(always)]
+    pub fn global_around(&mut self, id: &'static str, data: Value) -> Outcome {
+        let object = self.machine.instantiate_global(id, self.object)?;
+        let shape @ &Shape { first_free, last_cell, .. } = self.machine.shape_of(object);
+        if self.machine.program.decorates_argument(shape) {
+            self.machine.heap.cells.set(object + first_free, data);
+            self.machine.heap.cells.set(object + last_cell as usize, data);
+        } else {
+            self.machine.fill_with(object, &[data], self.site())?;
+        }
         Ok(Value::Object(object))
     }
 

@@ -119,10 +119,6 @@ impl Machine {
         self.evaluate(body, env, need)
     }
 
-    fn size(&self) -> usize {
-        self.heap.size() + size_of_val(self.stack.as_slice())
-    }
-
     /// Whether the attempts on the stack cannot go on, or have taken too much.
     pub(super) fn must_give_up(&self) -> bool {
         self.is_speculating()

@@ -136,28 +136,21 @@ impl Machine {
         })
     }
 
-    /// A new copy of a formation that `holder` has, with the arguments of the dispatch `code`.
+    /// A new copy of the formation in `answer`, with the arguments of the dispatch `code`. It evaluates
+    /// nothing. It is [`Value::Unset`] for any other answer, and unless the arguments go one by one.
     #[inline(never)]
-    fn method(&mut self, shape: ShapeId, holder: Value, code: CodeId, env: Ref) -> Outcome {
+    pub(super) fn plain_method(&mut self, holder: Value, answer: Answer, code: CodeId, env: Ref) -> Value {
         let &Send { args, site, .. } = self.program.send(code);
-        let object = self.instantiate(shape, holder, site);
-        self.fill_new(object, 0, args, env, site)
-    }
-
-    /// The same for a formation of a package, which takes `receiver` before those arguments.
-    #[inline(never)]
-    fn function(
-        &mut self,
-        shape: ShapeId,
-        package: PlaceId,
-        receiver: Value,
-        code: CodeId,
-        env: Ref,
-    ) -> Outcome {
-        let &Send { args, site, .. } = self.program.send(code);
-        let object = self.instantiate(shape, Value::Package(package as usize), site);
-        self.fill_with(object, &[receiver], site)?;
-        self.fill_new(object, 1, args, env, site)
+        let Some((shape, parent, given)) = answer.method_of(holder) else { return Value::Unset };
+        if !self.takes_plainly(shape, given, args) {
+            return Value::Unset;
+        }
+        let object = self.instantiate(shape, parent, site);
+        if given > 0 {
+            self.heap.cells.set(object + self.outwards + 1, holder);
+        }
+        self.fill_from(object + self.outwards + 1 + given, args, env);
+        self.finished(object)
     }
 
     /// Looks for the attribute in the library's object that plain data stands for. `passed` is the
@@ -286,13 +279,10 @@ impl Machine {
             (Answer::Cell(cell), Value::Object(object)) if args.len == 0 => {
                 self.attribute(object, cell, dispatch.need, dispatch.code)
             }
-            (Answer::Formation(shape, 0) | Answer::Method(shape), _) => {
-                self.method(shape, holder, dispatch.code, dispatch.env)
-            }
-            (Answer::Function(shape, package), _) => {
-                self.function(shape, package, holder, dispatch.code, dispatch.env)
-            }
-            _ => self.answer_rare(holder, answer, dispatch),
+            _ => match self.plain_method(holder, answer, dispatch.code, dispatch.env) {
+                Value::Unset => self.answer_rare(holder, answer, dispatch),
+                method => Ok(method),
+            },
         }
     }
 
@@ -301,6 +291,11 @@ impl Machine {
         let &Send { name, args, site, .. } = self.program.send(dispatch.code);
         let need = if args.len == 0 { dispatch.need } else { Need::OBJECT };
         let attribute = match (answer, holder) {
+            _ if let Some((shape, parent, given)) = answer.method_of(holder) => {
+                let object = self.instantiate(shape, parent, site);
+                self.fill_with(object, &[holder][..given], site)?;
+                return self.fill(object, given, args, dispatch.env, site);
+            }
             (Answer::Cell(cell), _) => {
                 let object = if let Value::Object(object) = holder { object } else { self.boxed(holder) };
                 self.attribute(object, cell, need, dispatch.code)

@@ -140,6 +140,17 @@ impl Machine {
         self.evaluate(self.program.argument(start + len - 1).code, env, need)
     }
 
+    /// `value`, or what it has been computed to where nothing can tell the two apart.
+    #[inline(always)]
+    pub(crate) fn seen_through(&self, value: Value) -> Value {
+        match self.heap.known(value) {
+            call @ Value::Object(_) if self.omits.opaque => {
+                collector::stand_in(&self.heap, &self.program.shapes, call, &mut 8)
+            }
+            value => value,
+        }
+    }
+
     /// The value in a cell, after a finished call there has been replaced by its result.
     #[inline(never)]
     pub(super) fn settled(&mut self, object: Ref, cell: usize) -> Value {
@@ -147,13 +158,28 @@ impl Machine {
         if cell <= self.outwards {
             return held;
         }
-        let value = collector::stand_in(&self.heap, &self.program.shapes, held, &mut 8);
+        let mut value = self.seen_through(held);
+        if let Value::Object(wrapper) = value
+            && self.shape_of(wrapper).wraps.is_some()
+        {
+            value = self.settled_inside(wrapper);
+        }
         match held {
             // Copies that lack an optional argument can still be applied, so they must stay.
             Value::Object(call) if value == held => self.note_call(self.heap.header(call).low(), false),
             _ => self.heap.store(object, cell, value),
         }
         value
+    }
+
+    /// The same for `string x` and the like, where `x` is mostly a loop with many finished steps.
+    #[cold]
+    fn settled_inside(&mut self, wrapper: Ref) -> Value {
+        let (cell, mut links) = (self.shape_of(wrapper).first_free, 1024);
+        let inside = self.heap.known(self.heap.get(wrapper + cell));
+        let inside = collector::stand_in(&self.heap, &self.program.shapes, inside, &mut links);
+        self.heap.store(wrapper, cell, inside);
+        self.unwrapped(wrapper)
     }
 
     pub(super) fn note_call(&mut self, shape: ShapeId, is_call: bool) {

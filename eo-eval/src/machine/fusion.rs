@@ -60,11 +60,11 @@ impl Machine {
         let program = &mut self.program;
         let [yes, no] = [Value::True, Value::False].map(|truth| program.add(Code::Literal(truth), origin));
         // What happens when no case holds differs by version, so the library is given one that does not.
-        let failing = [(); 2].into_iter().fold(vec![no, no], |items, ()| {
-            let items = program.add_arguments(&items);
-            vec![program.add(Code::Tuple(items), origin)]
-        });
-        let args = program.add_arguments(&failing);
+        let case = Code::Tuple(program.add_arguments(&[no, no]));
+        let case = program.add(case, origin);
+        let failing = Code::Tuple(program.add_arguments(&[case]));
+        let failing = program.add(failing, origin);
+        let args = program.add_arguments(&[failing]);
         let last = program.add(Code::Call(Construction { args, ..call }), origin);
         Some(cases.into_iter().rfold(last, |otherwise, [condition, value]| {
             let holds = program.add_operation(yes, "eq", &[condition], origin);

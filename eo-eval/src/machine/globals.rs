@@ -137,6 +137,14 @@ impl Machine {
         Ok(self.instantiate(shape, Value::Package(package as usize), header.high()))
     }
 
+    /// The shape and the `^` of the formation with that id, if `atom` has made one and it decorates its argument.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    pub(super) fn made_by(&self, atom: ShapeId, id: &str) -> Option<(ShapeId, Value)> {
+        let &Named { shape, package, .. } = self.named.iter().find(|it| it.atom == atom && it.id == id)?;
+        let decorates = self.program.decorates_argument(self.program.shape(shape));
+        decorates.then_some((shape, Value::Package(package as usize)))
+    }
+
     #[cold]
     fn find_named(&mut self, id: &'static str, atom: ShapeId) -> Outcome<Named> {
         let is_built_in = self.program.is_built_in(self.program.shape(atom));

@@ -5,14 +5,11 @@
 
 use eo_syntax::Rule;
 
+use super::Machine;
 use super::lookup::Answer;
-use super::{Call, Machine};
-use crate::code::{Atom, Code, CodeId, Decoratee, Kind, Operation, Send, ShapeId, Speed};
+use crate::code::{Code, CodeId, Kind, Operation, Send, Speed};
 use crate::heap::PARENT;
 use crate::value::{Ref, Value};
-
-/// The most bytes that an argument may have for an atom that is quick only on short ones.
-const SHORT: usize = 64;
 
 pub(super) fn nothing(_: &mut Machine, _: CodeId, _: Ref) -> Value {
     Value::Unset
@@ -51,7 +48,9 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
             machine.guess_constant(operand)
         }
         Code::This => Value::Object(env),
-        Code::Tuple(args) if args.len == 0 => Value::EMPTY_TUPLE,
+        Code::Tuple(items) if items.is_short() && !machine.is_deep() => {
+            machine.tuple(items, env).unwrap_or(Value::Unset)
+        }
         Code::Parent => machine.stored(env, PARENT),
         _ => Value::Unset,
     }
@@ -73,7 +72,7 @@ pub(super) fn takes_method(operation: Operation, data: Value) -> bool {
     matches!((operation, data), (Operation::None, _) | (And | Or | Not, Value::Octets(_)))
 }
 
-/// The rest of that, once its receiver is guessed.
+/// The rest of [`dispatch`], once its receiver is guessed.
 #[inline(never)]
 pub(super) fn on_receiver<const OPERATION: u8>(
     machine: &mut Machine,
@@ -118,12 +117,10 @@ impl Machine {
             Value::Unset => Value::Unset,
             // `eq`, `and` and `or` take `as-bytes` from their argument, which no atom has itself.
             Value::Object(object)
-                if matches!(receiver, Value::Number(_) | Value::Tuple(_)) || self.is_plain_result(object) =>
+                if matches!(receiver, Value::Number(_) | Value::Tuple(_))
+                    || matches!(receiver, Value::Int(_)) && operation != Operation::Eq
+                    || self.is_plain_result(object) =>
             {
-                let data = self.known_end(object);
-                self.binary(operation, receiver, data)
-            }
-            Value::Object(object) if operation != Operation::Eq && matches!(receiver, Value::Int(_)) => {
                 let data = self.known_end(object);
                 self.binary(operation, receiver, data)
             }
@@ -169,10 +166,13 @@ impl Machine {
                         value => value,
                     });
                 }
-                Some(Answer::Formation(method, 0))
-                    if self.takes_plainly(method, 0, self.program.send(code).args) =>
-                {
-                    return Ok(Value::Object(self.guess_method(method, Value::Object(object), code, env)));
+                Some(_) if self.program.shape(shape).wraps.is_some() => {
+                    return Err(Some(self.unwrapped(object))
+                        .filter(|it| it.is_scalar())
+                        .unwrap_or(Value::Unset));
+                }
+                Some(answer @ (Answer::Formation(..) | Answer::Method(_) | Answer::Function(..))) => {
+                    return Ok(self.plain_method(Value::Object(object), answer, code, env));
                 }
                 Some(Answer::Passes) => {
                     match self.program.shape(shape).decoratee.cell().map(|cell| self.stored(object, cell)) {
@@ -186,80 +186,17 @@ impl Machine {
         Ok(Value::Unset)
     }
 
-    /// A new copy of a formation of `holder`, which evaluates nothing.
-    #[inline(never)]
-    fn guess_method(&mut self, method: ShapeId, holder: Value, code: CodeId, env: Ref) -> Ref {
-        let &Send { args, site, .. } = self.program.send(code);
-        let object = self.instantiate(method, holder, site);
-        self.fill_from(object + self.outwards + 1, args, env);
-        object
-    }
-
-    /// The same for a method that the dispatch has taken from such data before.
+    /// A new copy of a method that the dispatch has taken from such data before.
     #[inline(never)]
     fn guess_method_of_data(&mut self, data: Value, code: CodeId, env: Ref) -> Value {
-        let &Send { args, site, .. } = self.program.send(code);
         let shape =
             Kind::of(data).filter(|_| data != Value::EMPTY_TUPLE).and_then(|kind| self.kinds[kind as usize]);
-        let object = match shape.and_then(|shape| self.known_answer(shape, code)) {
-            Some(Answer::Formation(method, 0) | Answer::Method(method))
-                if self.takes_plainly(method, 0, args) =>
-            {
-                self.guess_method(method, data, code, env)
-            }
-            Some(Answer::Function(function, package)) if self.takes_plainly(function, 1, args) => {
-                let object = self.instantiate(function, Value::Package(package as usize), site);
-                self.heap.cells.set(object + self.outwards + 1, data);
-                self.fill_from(object + self.outwards + 2, args, env);
-                object
-            }
-            _ => return Value::Unset,
+        let Some(answer) = shape.and_then(|shape| self.known_answer(shape, code)) else {
+            return Value::Unset;
         };
-        self.routines[code as usize].holders |= 1 << data.tag();
-        self.guess_result(object)
-    }
-
-    /// Runs a new copy of an atom that is [quick](Speed), if the data of its arguments is known.
-    /// Gives the result where nothing could tell that from the copy.
-    #[inline(always)]
-    pub(super) fn guess_result(&mut self, object: Ref) -> Value {
-        let shape = self.shape_of(object);
-        let Decoratee::Atom(cell, Atom { body, speed: speed @ (Speed::Quick | Speed::QuickWhenShort), .. }) =
-            shape.decoratee
-        else {
-            return Value::Object(object);
-        };
-        let first = if matches!(self.heap.get(object + PARENT), Value::Package(_)) {
-            shape.first_free
-        } else {
-            PARENT
-        };
-        let mut may_replace = shape.is_opaque && self.omits.opaque;
-        for cell in first..shape.first_bound {
-            let argument = self.heap.get(object + cell);
-            match if let Value::Object(argument) = argument { self.known_end(argument) } else { argument } {
-                Value::Bytes(span) | Value::Text(span)
-                    if speed == Speed::QuickWhenShort && span.len() > SHORT =>
-                {
-                    return Value::Object(object);
-                }
-                data if data.is_scalar() => {}
-                // An optional argument may yet be given.
-                _ if argument.is_unset() => may_replace = false,
-                _ => return Value::Object(object),
-            }
-        }
-        let (body, answers) = (self.registry.bodies[body as usize], self.answers.len());
-        self.attempts += 1;
-        let result = body(&mut Call::new(self, object, answers));
-        self.attempts -= 1;
-        self.answers.truncate(answers);
-        match result.map(|result| self.made(result)) {
-            Ok(data) if data.is_scalar() && may_replace => return data,
-            Ok(result) => self.heap.cells.set(object + cell as usize, result),
-            Err(_) => drop(self.take_back()),
-        }
-        Value::Object(object)
+        let method = self.plain_method(data, answer, code, env);
+        self.routines[code as usize].holders |= u32::from(!method.is_unset()) << data.tag();
+        method
     }
 
     /// `x!`, where `x` is guessed.
@@ -272,15 +209,17 @@ impl Machine {
     /// Whether `object` is a quick atom that has given plain data.
     fn is_plain_result(&self, object: Ref) -> bool {
         let shape = self.shape_of(object);
-        shape.speed() != Speed::Unknown && self.heap.get(object + shape.last_cell as usize).is_scalar()
+        shape.speed != Speed::Unknown && self.heap.get(object + shape.last_cell as usize).is_scalar()
     }
 
     /// The data that the computed decoratees of `object` end in, or [`Value::Unset`].
+    #[inline(always)]
     pub(super) fn known_end(&self, mut object: Ref) -> Value {
         for _ in 0..4 {
-            match self.shape_of(object).decoratee.cell().map(|cell| self.stored(object, cell)) {
-                Some(Value::Object(next)) => object = next,
-                Some(data) if data.is_scalar() => return data,
+            // Without a cell, this reads the header.
+            match self.stored(object, self.shape_of(object).last_cell as usize) {
+                Value::Object(next) => object = next,
+                data if data.is_scalar() => return data,
                 _ => break,
             }
         }

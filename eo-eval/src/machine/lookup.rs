@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Machine, Outcome};
 use crate::code::*;
+use crate::value::Value;
 
 #[derive(Clone, Copy)]
 pub(super) enum Answer {
@@ -22,6 +23,18 @@ pub(super) enum Answer {
     Global(PlaceId),
     /// `@`, `^`, `&` or `<`.
     Own,
+}
+
+impl Answer {
+    /// For a method that is copied at each use: its shape, its `^`, and whether `holder` is its first argument, as 0 or 1.
+    #[inline(always)]
+    pub fn method_of(self, holder: Value) -> Option<(ShapeId, Value, usize)> {
+        match self {
+            Answer::Formation(shape, 0) | Answer::Method(shape) => Some((shape, holder, 0)),
+            Answer::Function(shape, package) => Some((shape, Value::Package(package as usize), 1)),
+            _ => None,
+        }
+    }
 }
 
 /// By shape, by name, and by whether the library asks, which sees more methods than a user does.

@@ -157,6 +157,11 @@ impl Machine {
         self.surveyed = self.program.shapes.len();
     }
 
+    /// The bytes that the heap and the frames take.
+    pub(super) fn size(&self) -> usize {
+        self.heap.size() + size_of_val(self.stack.as_slice())
+    }
+
     /// Collects garbage, and tells whether what lives is within the limit on memory.
     pub(super) fn collect(&mut self) -> bool {
         let frames = size_of_val(self.stack.as_slice());
@@ -180,7 +185,7 @@ impl Machine {
         self.aged = Aged { frames: self.stack.len(), answers: self.answers.len() };
         self.heap.cells.prepare(NURSERY / CELL_SIZE);
         (self.overdraft, self.thresholds.outside) = (0, self.heap.outside + NURSERY);
-        let live = self.heap.size() + frames;
+        let live = self.size();
         self.has_grown |= self.heap.cells.top() * CELL_SIZE > NURSERY / 4;
         if is_full {
             let room = (live / 2).min(self.limits.memory.saturating_sub(live) + self.limits.memory / 8);

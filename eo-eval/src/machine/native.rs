@@ -17,6 +17,7 @@ mod operands;
 mod operations;
 mod services;
 mod walks;
+mod words;
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -293,8 +293,7 @@ impl Machine {
     pub(crate) fn size_in(&self, value: Value) -> Option<usize> {
         match value {
             Value::Number(size) if !self.follows(Rule::Integers) => {
-                let whole = size.get() as u32;
-                (f64::from(whole) == size.get()).then_some(whole as usize)
+                arithmetic::small_natural(size.get()).map(|size| size as usize)
             }
             Value::Int(size) => u32::try_from(size).ok().map(|size| size as usize),
             _ => Option::None,
@@ -483,6 +482,9 @@ impl Machine {
     /// A long copy is left to the atom, which minds the limits.
     #[inline(never)]
     fn concatenated(&mut self, left: Value, right: Value) -> Value {
+        if let Some(whole) = self.heap.appended(left, right) {
+            return self.made(whole);
+        }
         let copied = right.size() + self.heap.growing(left).map_or(left.size(), |_| 0);
         if copied > 4096 || left.size() > LONGEST_DATA - copied {
             return Value::Unset;

@@ -6,7 +6,6 @@
 
 use super::{Frame, Interrupt, Machine, Next, Outcome, Walk};
 use crate::code::{FREE, Need, Shape, ShapeId};
-use crate::collector::is_saturated;
 use crate::value::{Ref, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
@@ -32,6 +31,8 @@ struct Search {
     /// An object from before this cell has had its chance.
     since: Ref,
     parts: u32,
+    /// It is meant to reach every new part.
+    is_thorough: bool,
     /// It has met one of the bounds.
     is_cut: bool,
 }
@@ -82,17 +83,7 @@ impl Machine {
             end => end.map(drop),
         };
         self.end_attempt(record, ripened);
-        let (omits, shape) = (self.omits, self.shape_of(object));
-        match self.heap.get(object + last_cell as usize) {
-            data if data.is_scalar()
-                && shape.is_opaque
-                && omits.opaque
-                && is_saturated(&self.heap, object, shape) =>
-            {
-                data
-            }
-            _ => value,
-        }
+        if self.heap.get(object + last_cell as usize).is_scalar() { self.seen_through(value) } else { value }
     }
 
     /// Tries to evaluate `value`, and to walk its decoratees. After attempts for that `cell` of that
@@ -194,14 +185,14 @@ impl Machine {
         if end.is_scalar() {
             return Ok(());
         }
-        let (excess, mut search) =
-            (self.program.backoffs[record].excess, Search { since, parts: 0, is_cut: false });
+        let excess = self.program.backoffs[record].excess;
         let depth = match self.has_grown {
             false => DEPTH,
             true if excess > 4 * DEEPEST => SHALLOW,
             true => DEEPEST,
         };
-        self.ripen_inside(end, depth, depth == DEEPEST, &mut search)?;
+        let mut search = Search { since, parts: 0, is_thorough: depth == DEEPEST, is_cut: false };
+        self.ripen_inside(end, depth, &mut search)?;
         self.program.backoffs[record].excess =
             if search.is_cut { excess + search.parts } else { excess.saturating_sub(1) };
         Ok(())
@@ -240,13 +231,7 @@ impl Machine {
     }
 
     /// Ripens the arguments of a new object, or the new elements of a tuple, `depth` levels down.
-    fn ripen_inside(
-        &mut self,
-        whole: Value,
-        depth: u32,
-        is_thorough: bool,
-        search: &mut Search,
-    ) -> Outcome<()> {
+    fn ripen_inside(&mut self, whole: Value, depth: u32, search: &mut Search) -> Outcome<()> {
         let since = search.since;
         let parts = match whole {
             Value::Object(object) if object >= since => {
@@ -267,10 +252,10 @@ impl Machine {
             };
             if self.is_unripe(part, since) && !search.is_cut {
                 search.parts += 1;
-                search.is_cut = search.parts == PARTS || is_thorough && depth == 1;
+                search.is_cut = search.parts == PARTS || search.is_thorough && depth == 1;
                 let end = self.ripen_whole(part)?;
                 if depth > 1 && !end.is_scalar() {
-                    self.ripen_inside(end, depth - 1, is_thorough, search)?;
+                    self.ripen_inside(end, depth - 1, search)?;
                 }
             }
         }

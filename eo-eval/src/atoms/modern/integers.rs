@@ -48,7 +48,11 @@ impl IntegerType {
     #[inline(always)]
     fn value(&self, call: &mut Call, int: Value) -> Outcome<i128> {
         let data = call.data(int)?;
-        self.read(&call.view(data)).ok_or_else(|| self.mistyped(call, data))
+        let value = match data {
+            Value::Octets(word) if self.size == 8 => Some(self.of_word(word)),
+            _ => self.read(&call.view(data)),
+        };
+        value.ok_or_else(|| self.mistyped(call, data))
     }
 
     #[cold]
@@ -57,18 +61,21 @@ impl IntegerType {
     }
 
     /// An object of this type, with the bits of `int` that fit.
+    #[inline(always)]
     fn make(&self, call: &mut Call, int: i128) -> Outcome {
         let bytes = call.new_bytes(&int.to_be_bytes()[16 - self.size..]);
-        call.global(self.name, &[bytes])
+        call.global_around(self.name, bytes)
     }
 
     /// An operand is first converted to this type; for `i64` its bytes are taken as they are.
+    #[inline(always)]
     fn operand(&self, call: &mut Call, operand: Value) -> Outcome<i128> {
         let operand = if self.name == "i64" { operand } else { call.take(operand, self.conversion)? };
         self.value(call, operand)
     }
 }
 
+#[inline(always)]
 fn as_number(call: &mut Call, kind: &IntegerType) -> Outcome {
     let int = kind.value(call, call.receiver())?;
     // The processor converts 64 bits itself, but not 128.
@@ -80,6 +87,7 @@ fn neg(call: &mut Call, kind: &IntegerType) -> Outcome {
     kind.make(call, -int)
 }
 
+#[inline(always)]
 fn arithmetic(call: &mut Call, kind: &IntegerType, compute: fn(i128, i128) -> i128) -> Outcome {
     let (left, right) = (kind.value(call, call.receiver())?, kind.operand(call, call.argument(0))?);
     kind.make(call, compute(left, right))
@@ -117,12 +125,18 @@ fn converted(call: &mut Call, from: &IntegerType, to: &IntegerType) -> Outcome {
     call.fallback(0, &format!("Can't convert {from} number {int} to {to} because it's out of {to} bounds"))
 }
 
+#[inline(always)]
 fn from_bytes(call: &mut Call, &IntegerType { name, size, .. }: &IntegerType) -> Outcome {
     let data = call.data(call.argument(0))?;
     if data.size() == size {
         let bytes = call.machine.heap.untyped(data);
-        return call.global(name, &[bytes]);
+        return call.global_around(name, bytes);
     }
+    unlike_size(call, data, name, size)
+}
+
+#[cold]
+fn unlike_size(call: &mut Call, data: Value, name: &str, size: usize) -> Outcome {
     let reason =
         format!("Can't convert non {size} length bytes to {name}, bytes are {}", dashed(&call.view(data)));
     call.fallback(1, &reason)

@@ -166,13 +166,16 @@ fn as_i64(call: &mut Call) -> Outcome {
     let number = call.number(call.argument(0))?;
     let is_clamped = number.is_finite() && !call.follows(Rule::CheckedConversions);
     match whole_part(number).or(is_clamped.then_some(number as i64)) {
-        Some(int) => call.global("i64", &[Value::Octets(int as u64)]),
-        None => {
-            let is_short = call.follows(Rule::RefinedNumbers);
-            let number = if is_short { super::printing::scientific(number) } else { format!("{number:.6}") };
-            call.fallback(1, &format!("Can't convert number {number} to i64 because it's out of i64 bounds"))
-        }
+        Some(int) => call.global_around("i64", Value::Octets(int as u64)),
+        None => beyond_i64(call, number),
     }
+}
+
+#[cold]
+fn beyond_i64(call: &mut Call, number: f64) -> Outcome {
+    let is_short = call.follows(Rule::RefinedNumbers);
+    let number = if is_short { super::printing::scientific(number) } else { format!("{number:.6}") };
+    call.fallback(1, &format!("Can't convert number {number} to i64 because it's out of i64 bounds"))
 }
 
 /// The number rounded towards zero, if that fits.

@@ -9,6 +9,9 @@ use crate::machine::{Fault, Interrupt, Outcome};
 use crate::system::System;
 use crate::value::Value;
 
+/// So many bytes may always be made.
+const LITTLE: usize = 1024;
+
 impl Call<'_> {
     pub fn new_text(&mut self, text: impl AsRef<[u8]>) -> Value {
         Value::Text(self.machine.heap.span(text.as_ref()))
@@ -25,8 +28,13 @@ impl Call<'_> {
     /// Checks that `size` more bytes may be made, before they are.
     #[inline(always)]
     pub fn reserve(&mut self, size: usize) -> Outcome<()> {
+        if size > LITTLE { self.reserve_much(size) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn reserve_much(&mut self, size: usize) -> Outcome<()> {
         let most = if self.machine.is_speculating() { ALLOWANCE } else { LONGEST_DATA };
-        if size > self.machine.limits.memory.min(most) {
+        if self.is_early || size > self.machine.limits.memory.min(most) {
             return Err(self.machine.out_of_memory());
         }
         Ok(())

@@ -5,7 +5,6 @@ use eo_syntax::Rule;
 use super::Call;
 use crate::arithmetic::{is_whole, small_natural};
 use crate::code::Operation;
-use crate::collector::stand_in;
 use crate::heap::View;
 use crate::machine::Outcome;
 use crate::value::{Ref, Value};
@@ -126,18 +125,7 @@ impl Call<'_> {
         Ok(String::from_utf8_lossy(&self.view(data)).into_owned())
     }
 
-    /// `value`, or what it has been computed to where nothing can tell the two apart.
-    #[inline(always)]
-    pub fn seen_through(&self, value: Value) -> Value {
-        match self.machine.heap.known(value) {
-            call @ Value::Object(_) if self.machine.omits.opaque => {
-                stand_in(&self.machine.heap, &self.machine.program.shapes, call, &mut 8)
-            }
-            value => value,
-        }
-    }
-
-    /// The same for the free attribute of `object` at `index`, after an attempt to ripen it. This is no question.
+    /// The free attribute of `object` at `index`, [seen through](crate::machine::Machine::seen_through) after an attempt to ripen it. This is no question.
     #[inline(always)]
     pub fn ripe_argument(&mut self, object: Ref, index: usize) -> Value {
         let cell = self.machine.shape_of(object).first_free + index;
@@ -150,16 +138,16 @@ impl Call<'_> {
     #[inline(never)]
     fn ripened_cell(&mut self, object: Ref, cell: usize) -> Value {
         let argument = self.machine.heap.get(object + cell);
-        if let Value::Thunk(_) | Value::Object(_) = self.seen_through(argument) {
+        if let Value::Thunk(_) | Value::Object(_) = self.machine.seen_through(argument) {
             self.machine.ripen(argument, self.machine.heap.header(object).low(), cell);
         }
-        self.seen_through(argument)
+        self.machine.seen_through(argument)
     }
 
     /// Whether `left.eq right` is true, where both are computed and the machine knows that operation.
     #[inline(always)]
     pub fn known_equal(&mut self, left: Value, right: Value) -> Option<bool> {
-        let left = if left.is_scalar() { left } else { self.seen_through(left) };
+        let left = if left.is_scalar() { left } else { self.machine.seen_through(left) };
         let is_known = self.machine.mode.operations && right.is_scalar();
         match is_known.then(|| self.machine.binary(Operation::Eq, left, right))? {
             Value::Unset => None,

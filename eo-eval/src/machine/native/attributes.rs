@@ -7,7 +7,6 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 
 use super::builder::*;
-use super::convention;
 use super::{Task, services};
 use crate::code::{Code, CodeId, FREE, ShapeId};
 use crate::machine::Machine;
@@ -101,44 +100,53 @@ impl Builder<'_> {
     }
 
     /// Runs or guesses the `code` of an attribute that is unset, and keeps what it gives.
-    pub fn compute(&mut self, Slot { object, cell }: Slot, code: CodeId, task: Task, sink: Sink) {
-        let (effects, computed) = (self.effects(), self.block_for_any());
+    pub fn compute(&mut self, slot @ Slot { object, cell }: Slot, code: CodeId, task: Task, sink: Sink) {
+        let effects = self.effects();
         self.set(object, cell as usize, Held::Typed(Value::Pending(0).tag(), effects));
-        let outer = std::mem::replace(&mut self.env, object);
-        if self.size_of(code, SMALL) <= SMALL && !self.included.contains(&code) {
-            self.expression(code, task, Sink::Any { other: computed });
-        } else {
-            self.elsewhere(code, task, Sink::Any { other: computed });
-        }
-        self.env = outer;
+        let give = |builder: &mut Self, sink| {
+            let outer = std::mem::replace(&mut builder.env, object);
+            if builder.size_of(code, SMALL) <= SMALL && !builder.included.contains(&code) {
+                builder.expression(code, task, sink);
+            } else {
+                builder.elsewhere(code, task, sink);
+            }
+            builder.env = outer;
+        };
+        self.split(self.tags_of(code, task), give, |builder, held| {
+            builder.keep(slot, code, task, held, sink)
+        });
+    }
 
-        let ([tag, payload], failed) = (self.enter_with_any(computed), self.rare_block());
-        if task == Task::Guess {
-            self.require_ready(tag, failed);
-        } else {
-            let is_value = self.compare(IntCC::NotEqual, tag, convention::INTERRUPTED.into());
-            self.require(is_value, failed, &[]);
+    /// Stores what has been computed for `slot`, unless that has failed, and delivers it.
+    fn keep(&mut self, Slot { object, cell }: Slot, code: CodeId, task: Task, mut held: Held, sink: Sink) {
+        if let Held::Any(tag, payload) = held {
+            if task == Task::Guess {
+                let (is_unready, ready) =
+                    (self.compare(IntCC::UnsignedLessThan, tag, TRUE.into()), self.block());
+                self.require(is_unready, ready, &[]);
+                let unset = self.constant(Value::Unset);
+                self.set(object, cell as usize, unset);
+                self.deliver(unset, sink);
+                self.enter(ready);
+            } else {
+                let words = [self.fixed(code, task, cell), object];
+                self.unless_interrupted(tag, services::wait_to_store(), &words, sink);
+            }
+            held = Held::Ready(tag, payload);
         }
-        self.set(object, cell as usize, Held::Ready(tag, payload));
-        let (young, old, stored) =
-            (self.field(offset_of!(Machine, heap.young)), self.rare_block(), self.block());
-        let is_young = self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, object, young);
-        self.function.ins().brif(is_young, stored, &[], old, &[]);
-        self.enter(old);
-        let words = [self.fixed(code, task, cell), object];
-        self.call(services::note_change(), &words);
-        self.jump(stored, &[]);
-        self.enter(stored);
-        self.deliver(Held::Ready(tag, payload), sink);
-
-        self.enter(failed);
-        if task == Task::Guess {
-            let unset = self.constant(Value::Unset);
-            self.set(object, cell as usize, unset);
-            return self.deliver(unset, sink);
+        self.set(object, cell as usize, held);
+        if !matches!(held, Held::Typed(TRUE | FALSE | NUMBER | INT | OCTETS | CHUNK, _)) {
+            let (young, old, stored) =
+                (self.field(offset_of!(Machine, heap.young)), self.rare_block(), self.block());
+            let is_young = self.function.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, object, young);
+            self.function.ins().brif(is_young, stored, &[], old, &[]);
+            self.enter(old);
+            let words = [self.fixed(code, task, cell), object];
+            self.call(services::note_change(), &words);
+            self.jump(stored, &[]);
+            self.enter(stored);
         }
-        let words = [self.fixed(code, task, cell), object];
-        self.interrupt(services::wait_to_store(), &words, sink);
+        self.deliver(held, sink);
     }
 
     /// How many pieces `code` has, counted no further than just past `most`.

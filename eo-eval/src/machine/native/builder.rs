@@ -286,6 +286,38 @@ impl Builder<'_> {
         }
     }
 
+    /// Has `give` deliver a value, and `take` go on with it. If the values so far have had the `tags`
+    /// of one type, `take` makes its code for that type first, and so need not test for it again.
+    pub fn split(
+        &mut self,
+        tags: u32,
+        give: impl FnOnce(&mut Self, Sink),
+        mut take: impl FnMut(&mut Self, Held),
+    ) {
+        let (other, tags) = (self.block_for_any(), tags & !(1 << UNSET));
+        if tags != 0 && tags & !(1 << TRUE | 1 << FALSE) == 0 {
+            let (yes, no) = (self.block(), self.block());
+            self.rare(other, false);
+            give(self, Sink::Branch { yes, no, other });
+            for (truth, block) in [(Value::True, yes), (Value::False, no)] {
+                self.enter(block);
+                let held = self.constant(truth);
+                take(self, held);
+            }
+        } else if tags.is_power_of_two() && tags > 1 << FALSE {
+            let tag = tags.trailing_zeros() as u8;
+            let hit = self.block_for(tag);
+            self.rare(other, false);
+            give(self, Sink::Typed { tag, hit, other });
+            let payload = self.enter_with(hit);
+            take(self, Held::Typed(tag, payload));
+        } else {
+            give(self, Sink::Any { other });
+        }
+        let [tag, payload] = self.enter_with_any(other);
+        take(self, Held::Any(tag, payload));
+    }
+
     pub fn deliver_constant(&mut self, value: Value, sink: Sink) {
         let held = self.constant(value);
         self.deliver(held, sink);

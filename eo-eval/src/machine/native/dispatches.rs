@@ -11,7 +11,7 @@ use super::builder::*;
 use super::convention;
 use super::expressions::LONGEST_LIST;
 use super::{Task, services};
-use crate::code::{CodeId, Kind, Send, ShapeId, Speed};
+use crate::code::{CodeId, Kind, Send, ShapeId};
 use crate::machine::dataize::LOOP_HOPS;
 use crate::machine::lookup::Answer;
 use crate::value::Value;
@@ -238,15 +238,7 @@ impl Builder<'_> {
             self.require_receiver(dispatch, payload, Held::Typed(tag, payload));
         }
         let (object, given) = self.new_method(dispatch, Held::Typed(tag, payload), answer);
-        let (Answer::Formation(shape, _) | Answer::Method(shape) | Answer::Function(shape, _)) = answer
-        else {
-            unreachable!("only a formation is copied")
-        };
-        if dispatch.task != Task::Guess || self.machine.program.shape(shape).speed() == Speed::Unknown {
-            return self.fill(object, given, dispatch.send.args, dispatch.sink);
-        }
-        self.fill_cells(object, given, dispatch.send.args);
-        self.leave_to(services::guess_result(), &[object], dispatch.sink);
+        self.fill(object, shape_in(answer), given, dispatch.send.args, dispatch.send.site, dispatch.sink);
     }
 
     /// Leaves `receiver` to the service unless `condition` holds.
@@ -257,18 +249,13 @@ impl Builder<'_> {
 
     /// A new copy of the formation in `answer`, and how many arguments it has.
     fn new_method(&mut self, dispatch: Dispatch, holder: Held, answer: Answer) -> (ir::Value, usize) {
-        match answer {
-            Answer::Function(shape, package) => {
-                let package = self.constant(Value::Package(package as usize));
-                let object = self.instantiate(shape, package, dispatch.send.site);
-                self.set(object, self.machine.outwards + 1, holder);
-                (object, 1)
-            }
-            Answer::Formation(shape, _) | Answer::Method(shape) => {
-                (self.instantiate(shape, holder, dispatch.send.site), 0)
-            }
-            _ => unreachable!("only a formation is copied"),
-        }
+        let Answer::Function(shape, package) = answer else {
+            return (self.instantiate(shape_in(answer), holder, dispatch.send.site), 0);
+        };
+        let package = self.constant(Value::Package(package as usize));
+        let object = self.instantiate(shape, package, dispatch.send.site);
+        self.set(object, self.machine.outwards + 1, holder);
+        (object, 1)
     }
 
     fn on_shapes(
@@ -295,8 +282,12 @@ impl Builder<'_> {
                 Answer::Cell(cell) => self.attribute(code, Slot { object, cell }, Some(shape), task, sink),
                 _ => {
                     let (method, given) = self.new_method(dispatch, holder, answer);
-                    let block = *filling[given].get_or_insert_with(|| self.block_for(OBJECT));
-                    self.jump(block, &[method]);
+                    if self.is_quick(shape_in(answer)) {
+                        self.fill(method, shape_in(answer), given, send.args, send.site, sink);
+                    } else {
+                        let block = *filling[given].get_or_insert_with(|| self.block_for(OBJECT));
+                        self.jump(block, &[method]);
+                    }
                 }
             }
             self.enter(next);
@@ -313,8 +304,16 @@ impl Builder<'_> {
         for (given, block) in filling.into_iter().enumerate() {
             if let Some(block) = block {
                 let method = self.enter_with(block);
-                self.fill(method, given, send.args, sink);
+                self.fill_cells(method, given, send.args);
+                self.deliver(Held::Typed(OBJECT, method), sink);
             }
         }
+    }
+}
+
+fn shape_in(answer: Answer) -> ShapeId {
+    match answer {
+        Answer::Formation(shape, _) | Answer::Method(shape) | Answer::Function(shape, _) => shape,
+        _ => unreachable!("only a formation is copied"),
     }
 }

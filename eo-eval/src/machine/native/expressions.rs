@@ -10,8 +10,9 @@ use eo_syntax::Rule;
 use super::attributes::Slot;
 use super::builder::*;
 use super::walks::Route;
+use super::words::Quick;
 use super::{Task, Watch, services};
-use crate::code::{Args, Code, CodeId, Construction, NOWHERE, Need, Owner, ShapeId, Site};
+use crate::code::{Args, Code, CodeId, Construction, NOWHERE, Need, Owner, ShapeId, Site, Speed};
 use crate::heap::{CELL_SIZE, HOME, PARENT, WAITING};
 use crate::machine::Machine;
 use crate::value::{Pair, Value};
@@ -123,7 +124,10 @@ impl<'a> Builder<'a> {
             (Code::Tuple(items), _) if items.len == 0 => {
                 return self.deliver_constant(Value::EMPTY_TUPLE, sink);
             }
-            (Code::Tuple(items), Task::Run(_)) if !items.is_irregular && items.len <= LONGEST_LIST => {
+            (Code::Tuple(items), _)
+                if items.is_short()
+                    || task != Task::Guess && !items.is_irregular && items.len <= LONGEST_LIST =>
+            {
                 return self.tuple(items, sink);
             }
             (Code::Loop(turn), Task::Run(_)) if self.watch(turn).is_some() => {
@@ -206,7 +210,7 @@ impl<'a> Builder<'a> {
         let parent = self.owner(owner, unusual);
         let object = self.instantiate(shape, parent, site);
         if args.len == 0 || self.machine.program.shape(shape).wraps.is_none() {
-            return self.fill(object, 0, args, sink);
+            return self.fill(object, shape, 0, args, site, sink);
         }
         self.fill_cells(object, 0, args);
         let [tag, payload] = self.call(services::unwrapped(), &[object]);
@@ -230,10 +234,25 @@ impl<'a> Builder<'a> {
         object
     }
 
-    /// Gives a new copy the arguments after its first `given`, and delivers it.
-    pub fn fill(&mut self, object: ir::Value, given: usize, args: Args, sink: Sink) {
+    pub fn is_quick(&self, shape: ShapeId) -> bool {
+        self.machine.program.shape(shape).speed != Speed::Unknown
+    }
+
+    /// Gives a new copy the arguments after its first `given`, and delivers it. A quick atom runs first.
+    pub fn fill(
+        &mut self,
+        object: ir::Value,
+        shape: ShapeId,
+        given: usize,
+        args: Args,
+        site: Site,
+        sink: Sink,
+    ) {
         self.fill_cells(object, given, args);
-        self.deliver(Held::Typed(OBJECT, object), sink);
+        if !self.is_quick(shape) {
+            return self.deliver(Held::Typed(OBJECT, object), sink);
+        }
+        self.run_early(Quick { object, shape, given: given + args.len as usize, site }, sink);
     }
 
     pub fn fill_cells(&mut self, object: ir::Value, given: usize, args: Args) {
@@ -327,7 +346,8 @@ impl<'a> Builder<'a> {
                     let header = self.payload_in(I64, original, 0);
                     self.set(copy, 0, Held::Typed(Value::DROPPED.tag(), header));
                 }
-                self.fill(copy, 0, args, sink);
+                self.fill_cells(copy, 0, args);
+                self.deliver(Held::Typed(OBJECT, copy), sink);
             }
             None => self.expression(head, Task::Run(Need::OBJECT), Sink::Any { other: rest }),
         }
@@ -337,14 +357,12 @@ impl<'a> Builder<'a> {
     }
 
     fn dataized(&mut self, code: CodeId, operand: CodeId, sink: Sink) {
-        let (result, route) =
-            (self.any(operand, Task::Run(Need::ONCE)), Route::Data(self.machine.site_of(code)));
-        let other = self.block_for_any();
+        let (route, other) = (Route::Data(self.machine.site_of(code)), self.block_for_any());
         if self.machine.follows(Rule::CachingConstants) {
-            return self.data_of(self.last_shape(operand), result, route, sink);
+            return self.dataize(operand, route, sink);
         }
         let hit = self.block_for(NUMBER);
-        self.data_of(self.last_shape(operand), result, route, Sink::Typed { tag: NUMBER, hit, other });
+        self.dataize(operand, route, Sink::Typed { tag: NUMBER, hit, other });
         let number = self.enter_with(hit);
         let words = self.words(Held::Typed(NUMBER, number));
         let is_number = self.function.ins().fcmp(FloatCC::Ordered, number, number);

@@ -11,7 +11,7 @@ use super::convention;
 use super::convention::Service;
 use super::services;
 use super::walks::Route;
-use crate::code::{Args, CodeId, Construction, NOWHERE, Need};
+use crate::code::{Args, CodeId, Construction, NOWHERE};
 use crate::machine::Machine;
 use crate::value::Value;
 
@@ -23,8 +23,8 @@ impl Builder<'_> {
             if count == steps.len {
                 return self.expression(step, task, sink);
             }
-            let (result, other) = (self.any(step, Task::Run(Need::ONCE)), self.block_for_any());
-            self.data_of(self.last_shape(step), result, PLAINLY, Sink::Any { other });
+            let other = self.block_for_any();
+            self.dataize(step, PLAINLY, Sink::Any { other });
             let [tag, _] = self.enter_with_any(other);
             let words = [self.fixed(code, task, count), self.env];
             self.unless_interrupted(tag, services::wait_for_step(), &words, sink);
@@ -57,7 +57,7 @@ impl Builder<'_> {
 
         let (yes, no, other) = (self.block(), self.block(), self.block_for_any());
         let asked = self.step(condition, owners[0], number);
-        self.data_of(Some(condition.shape), asked, PLAINLY, Sink::Branch { yes, no, other });
+        self.data_of(asked, Some(condition.shape), PLAINLY, Sink::Branch { yes, no, other });
         let [tag, payload] = self.enter_with_any(other);
         self.unless_interrupted(tag, services::wait_for_condition(), &[fixed, env, number], sink);
         let [truth, _] = self.call(services::holds(), &[tag, payload]);
@@ -67,7 +67,7 @@ impl Builder<'_> {
         self.enter(yes);
         self.require(number, start, &[next]);
         let (done, other) = (self.step(body, owners[1], before), self.block_for_any());
-        self.data_of(Some(body.shape), done, PLAINLY, Sink::Any { other });
+        self.data_of(done, Some(body.shape), PLAINLY, Sink::Any { other });
         let [tag, _] = self.enter_with_any(other);
         self.unless_interrupted(tag, services::wait_for_turn(), &[fixed, env, next], sink);
         self.jump(start, &[next]);
@@ -75,7 +75,7 @@ impl Builder<'_> {
         let never = self.block();
         self.enter(no);
         self.require(number, never, &[]);
-        let [_, last] = self.step(body, owners[1], before);
+        let last = self.step(body, owners[1], before);
         self.deliver(Held::Typed(OBJECT, last), sink);
         self.enter(never);
         self.deliver_constant(Value::False, sink);
@@ -84,9 +84,9 @@ impl Builder<'_> {
     }
 
     /// The condition or the body, applied to the `number` of a turn.
-    fn step(&mut self, part: Construction, owner: Held, number: ir::Value) -> [ir::Value; 2] {
+    fn step(&mut self, part: Construction, owner: Held, number: ir::Value) -> ir::Value {
         let (object, number) = (self.instantiate(part.shape, owner, part.site), self.count(number));
         self.set(object, self.machine.outwards + 1, number);
-        self.words(Held::Typed(OBJECT, object))
+        object
     }
 }

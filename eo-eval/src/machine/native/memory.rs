@@ -22,6 +22,11 @@ impl Builder<'_> {
         self.function.ins().load(I64, ACCESS, self.this, offset as i32)
     }
 
+    /// The same for a bool.
+    pub fn flag(&mut self, offset: usize) -> ir::Value {
+        self.function.ins().uload8(I64, ACCESS, self.this, offset as i32)
+    }
+
     /// The word that is at `place` when the function runs.
     pub fn word_at<T>(&mut self, place: &T) -> ir::Value {
         let address = self.word(std::ptr::from_ref(place).expose_provenance() as u64);
@@ -71,6 +76,11 @@ impl Builder<'_> {
 
     pub fn shape_of(&mut self, object: ir::Value) -> ir::Value {
         self.payload_in(I32, object, 0)
+    }
+
+    pub fn site_in(&mut self, object: ir::Value) -> ir::Value {
+        let (header, half) = (self.payload_in(I64, object, 0), self.word(32));
+        self.function.ins().ushr(header, half)
     }
 
     /// The cell that holds the result of `object` if it is a call, or else 0.

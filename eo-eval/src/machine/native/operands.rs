@@ -97,9 +97,8 @@ impl Builder<'_> {
         let (Dispatch { code, send, task, .. }, Held::Typed(kind, _)) = (dispatch, receiver) else {
             unreachable!("the receiver's tag has been tested")
         };
-        let (walked, other, operand) =
-            (self.block_for_any(), self.block_for_any(), self.words(Held::Typed(OBJECT, object)));
-        self.data_of(self.last_shape(send.operands[0]), operand, route, Sink::Any { other: walked });
+        let (walked, other) = (self.block_for_any(), self.block_for_any());
+        self.data_of(object, self.last_shape(send.operands[0]), route, Sink::Any { other: walked });
         let data @ [tag, payload] = self.enter_with_any(walked);
         if task != Task::Run(Need::ONCE) {
             self.require_no_effect(effects, other, &data);

@@ -2,7 +2,7 @@
 //! begins with the words that it takes.
 
 use super::convention::*;
-use crate::code::{AS_BYTES, NOWHERE, Need, Operation};
+use crate::code::{AS_BYTES, NOWHERE, Need, Operation, Site};
 use crate::heap::{Packed, Parts};
 use crate::machine::dispatch::Dispatch;
 use crate::machine::lookup::Answer;
@@ -12,8 +12,13 @@ use crate::machine::{Frame, Interrupt, Next, Walk, guesses, operations};
 use crate::value::{Ref, Span, Value};
 
 /// `(object)`: a new copy of a quick atom.
-pub(super) fn guess_result() -> Service {
-    guessing(|machine, [object, ..]| Parts::of(machine.guess_result(object as Ref)))
+pub(super) fn run_early() -> Service {
+    guessing(|machine, [object, ..]| Parts::of(machine.run_early(object as Ref)))
+}
+
+/// `(object)`: unset unless its data is known.
+pub(super) fn known_end() -> Service {
+    service(|machine, [object, ..]| Parts::of(machine.known_end(object as Ref)))
 }
 
 /// `(tag, payload)`
@@ -145,12 +150,12 @@ pub(super) fn operate_on_data() -> Service {
     })
 }
 
-/// `(fixed, tag and hops, payload, origin, last object)`: the rest of a walk to data, after at most
-/// two hops. The code is the site that it began with. With an `extra`, it goes by `as-bytes`.
+/// `(fixed, tag and hops, payload, origin, last site)`: the rest of a walk to data. The code is the
+/// site that it began with. With an `extra`, it goes by `as-bytes`.
 pub(super) fn data() -> Service {
-    running(|machine, [fixed, tag, payload, origin, last]| {
+    running(|machine, [fixed, tag, payload, origin, site]| {
         let (Fixed { code, extra, .. }, hops) = (Fixed::of(fixed), (tag >> 8) as u32);
-        let mut walk = Walk { origin: if hops == 0 { 0 } else { origin as Ref }, hops, site: code };
+        let mut walk = Walk { origin: origin as Ref, hops, site: code };
         if extra != 0 {
             let dispatch =
                 Dispatch { code: AS_BYTES, env: 0, need: Need::DATA, walk, effects: machine.effects as u32 };
@@ -158,9 +163,8 @@ pub(super) fn data() -> Service {
             let bytes = found.and_then(|value| machine.send(value, dispatch));
             return parts(machine.data_of_taken(bytes));
         }
-        if hops > 0 {
-            let sites = [last, origin].map(|object| machine.heap.header(object as Ref).high());
-            walk.site = sites.into_iter().find(|&site| site != NOWHERE).unwrap_or(code);
+        if site as Site != NOWHERE {
+            walk.site = site as Site;
         }
         parts(machine.data_once(given(tag, payload), walk))
     })

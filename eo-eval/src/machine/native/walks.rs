@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self, Block, InstBuilder};
 use super::attributes::Slot;
 use super::builder::*;
 use super::{Task, services};
-use crate::code::{AS_BYTES, CodeId, Decoratee, FREE, Need, ShapeId, Site};
+use crate::code::{AS_BYTES, CodeId, Decoratee, FREE, NOWHERE, Need, ShapeId, Site};
 use crate::machine::lookup::Answer;
 
 /// How a walk comes to data.
@@ -18,6 +18,18 @@ pub(super) enum Route {
     /// It takes `as-bytes` and dataizes that.
     Bytes,
 }
+
+/// One walk to data.
+#[derive(Clone, Copy)]
+struct Walk {
+    route: Route,
+    sink: Sink,
+    /// The block that leaves it to the service. It takes the words of that, but for the first.
+    rest: Block,
+}
+
+/// The most objects that machine code passes itself.
+const HOPS: usize = 3;
 
 impl Builder<'_> {
     /// Delivers the decoratee of `object`, which has that `shape`. One that only a routine can find is left to `otherwise`.
@@ -39,6 +51,9 @@ impl Builder<'_> {
         self.enter(unready);
         match (task, layout.decoratee) {
             (Task::Run(need), Decoratee::Atom(..)) => {
+                if layout.id == "chunk.write" {
+                    self.write_by_atom(object, layout, sink);
+                }
                 let words = [self.fixed(FREE, Task::Run(need.shared()), is_dataizing.into()), object];
                 self.leave_to(services::atom(), &words, sink);
             }
@@ -63,59 +78,96 @@ impl Builder<'_> {
         passes && self.machine.program.shape(shape).last_cell != 0
     }
 
-    /// Delivers the data of a `result`, which may be an interrupt too. It is expected to have that `shape`.
-    pub fn data_of(&mut self, shape: Option<ShapeId>, result: [ir::Value; 2], route: Route, sink: Sink) {
-        let passes = |&shape: &ShapeId| self.passes(shape, route);
-        let first = shape.filter(passes);
-        let second =
-            first.and_then(|first| self.last_shape(self.machine.program.shape(first).body)).filter(passes);
-        // The service takes what the walk has come to, the count of its hops, and the last object passed.
-        let (further, data) = (self.block_for_any(), self.block_for_any());
-        let [hops, last] = [(); 2].map(|()| self.function.append_block_param(further, I64));
-        let ([mut tag, mut payload], mut passed) = (result, result[1]);
-        for (count, shape) in [first, second, None].into_iter().enumerate() {
-            let (stop, words) = (self.block(), [tag, payload, self.word(count as u64), passed]);
-            let is_no_scalar = self.is_no_scalar(tag);
-            self.require(is_no_scalar, data, &[tag, payload]);
-            let next = shape.map(|shape| {
-                self.require_equal(tag, OBJECT.into(), stop, &[]);
-                let (found, other) = (self.shape_of(payload), self.block_for_any());
-                self.require_equal(found, shape, stop, &[]);
-                self.decoratee(
-                    payload,
-                    shape,
-                    Task::Run(Need::DATA),
-                    route != Route::Bytes,
-                    stop,
-                    Sink::Any { other },
-                );
-                other
-            });
-            if next.is_none() {
-                self.jump(stop, &[]);
-            }
-            self.enter(stop);
-            self.jump(further, &words);
-            let Some(next) = next else { break };
-            passed = payload;
-            [tag, payload] = self.enter_with_any(next);
-        }
+    /// Evaluates `code` to be dataized at once, and delivers its data.
+    pub fn dataize(&mut self, code: CodeId, route: Route, sink: Sink) {
+        let (task, walk) = (Task::Run(Need::ONCE), self.begin_walk(route, sink));
+        self.split(
+            self.tags_of(code, task),
+            |builder, sink| builder.expression(code, task, sink),
+            |builder, held| builder.walk_on(held, builder.last_shape(code), &[], walk),
+        );
+        self.end_walk(walk);
+    }
 
-        let [tag, payload] = self.enter_with_any(further);
+    /// Delivers the data of `object`, which is expected to have that `shape`.
+    pub fn data_of(&mut self, object: ir::Value, shape: Option<ShapeId>, route: Route, sink: Sink) {
+        let walk = self.begin_walk(route, sink);
+        self.walk_on(Held::Typed(OBJECT, object), shape, &[], walk);
+        self.end_walk(walk);
+    }
+
+    fn begin_walk(&mut self, route: Route, sink: Sink) -> Walk {
+        let rest = self.block_for_any();
+        for _ in 0..2 {
+            self.function.append_block_param(rest, I64);
+        }
+        Walk { route, sink, rest }
+    }
+
+    fn end_walk(&mut self, Walk { route, sink, rest }: Walk) {
+        self.enter(rest);
         let fixed = match route {
             Route::Data(site) => self.fixed(site, Task::Guess, 0),
             Route::Bytes => self.fixed(FREE, Task::Guess, 1),
         };
-        let words = [fixed, self.with_hops(tag, hops), payload, result[1], last];
+        let words = [&[fixed], self.function.block_params(rest)].concat();
         self.leave_to(services::data(), &words, sink);
-        let [tag, payload] = self.enter_with_any(data);
-        self.deliver(Held::Ready(tag, payload), sink);
     }
 
-    fn is_no_scalar(&mut self, tag: ir::Value) -> ir::Value {
+    /// Goes on with a walk that has `passed` some objects and come to `held`, which may be an interrupt too.
+    fn walk_on(&mut self, held: Held, shape: Option<ShapeId>, passed: &[ir::Value], walk: Walk) {
+        let is_usual = !self.function.current_block().is_some_and(|block| self.is_rare(block));
+        let shape = shape.filter(|&shape| is_usual && passed.len() < HOPS && self.passes(shape, walk.route));
+        match held {
+            Held::Typed(TRUE..=TEXT, _) => return self.deliver(held, walk.sink),
+            Held::Any(tag, payload) => {
+                let (is_scalar, other) = (self.is_scalar(tag), self.block());
+                self.rare(other, is_usual);
+                self.require(is_scalar, other, &[]);
+                self.deliver(Held::Ready(tag, payload), walk.sink);
+                self.enter(other);
+            }
+            _ => {}
+        }
+        let ([tag, payload], stop) = (self.words(held), self.block());
+        match (held, shape) {
+            (Held::Typed(CHUNK, _), _) if walk.route != Route::Bytes => {
+                let [tag, bytes] = self.call(services::content(), &[payload]);
+                self.require(tag, stop, &[]);
+                self.deliver(Held::Ready(tag, bytes), walk.sink);
+            }
+            (Held::Typed(OBJECT, _) | Held::Any(..), Some(shape)) => {
+                if let Held::Any(..) = held {
+                    self.require_equal(tag, OBJECT.into(), stop, &[]);
+                }
+                let (found, task) = (self.shape_of(payload), Task::Run(Need::DATA));
+                self.require_equal(found, shape, stop, &[]);
+                let (body, passed) = (self.machine.program.shape(shape).body, [passed, &[payload]].concat());
+                self.split(
+                    self.tags_of(body, task),
+                    |builder, sink| {
+                        builder.decoratee(payload, shape, task, walk.route != Route::Bytes, stop, sink)
+                    },
+                    |builder, held| builder.walk_on(held, builder.last_shape(body), &passed, walk),
+                );
+            }
+            _ => self.jump(stop, &[]),
+        }
+        self.enter(stop);
+        let (mut site, hops) = (self.word(NOWHERE.into()), self.word(passed.len() as u64));
+        let origin = passed.first().copied().unwrap_or(site);
+        for &object in passed {
+            let later = self.site_in(object);
+            site = self.function.ins().select(later, later, site);
+        }
+        let tag = self.with_hops(tag, hops);
+        self.jump(walk.rest, &[tag, payload, origin, site]);
+    }
+
+    fn is_scalar(&mut self, tag: ir::Value) -> ir::Value {
         let first = self.word(TRUE.into());
         let offset = self.function.ins().isub(tag, first);
-        self.compare(IntCC::UnsignedGreaterThan, offset, (TEXT - TRUE).into())
+        self.compare(IntCC::UnsignedLessThanOrEqual, offset, (TEXT - TRUE).into())
     }
 
     /// One word for a tag and a count of hops.
