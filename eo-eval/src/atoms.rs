@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 use eo_syntax::{Profile, Rule};
 use rustc_hash::FxHashMap;
 
-use crate::code::{self, Keeps};
+use crate::code::{self, Holds, Keeps};
 use crate::compile::Atoms;
 use crate::failure::FailureKind;
 use crate::machine::{Body, Call, Registry};
@@ -128,7 +128,7 @@ fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
 pub(crate) fn registry() -> Registry {
     Registry {
         bodies: &index().bodies,
-        atoms: Atoms { declared, shortcut, is_variable, may_be_quick: quick::is_named },
+        atoms: Atoms { declared, shortcut, variable, may_be_quick: quick::is_named },
     }
 }
 
@@ -143,8 +143,13 @@ fn shortcut(id: &str, profile: Profile) -> Option<code::Atom> {
     registered(id, profile).filter(|&(role, _)| role == Role::Shortcut).map(|(_, atom)| atom)
 }
 
-fn is_variable(id: &str) -> bool {
-    matches!(id, "org.eolang.memory" | "org.eolang.byte-cell" | "org.eolang.cage")
+fn variable(id: &str) -> Option<Holds> {
+    match id {
+        "org.eolang.memory" => Some(Holds::Data),
+        "org.eolang.byte-cell" => Some(Holds::Bytes),
+        "org.eolang.cage" => Some(Holds::Object),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

@@ -8,7 +8,9 @@ mod shape;
 pub(crate) use self::need::Need;
 pub(crate) use self::operation::Operation;
 pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program};
-pub(crate) use self::shape::{Atom, Backoff, Decoratee, Keeps, Kind, Member, Shape, Speed, is_data_type};
+pub(crate) use self::shape::{
+    Atom, Backoff, Decoratee, Holds, Keeps, Kind, Member, Shape, Speed, is_data_type,
+};
 pub(crate) use crate::sources::joined;
 use crate::value::Value;
 
@@ -72,8 +74,9 @@ pub(crate) enum Code {
     /// arguments. It cannot fail, and evaluates nothing.
     Call(Construction),
     /// What it becomes if the head is the library's `seq`, `switch` or `while`, and the arguments are
-    /// written out. Where the object is walked and never copied, `short` does its work without it.
+    /// written out. Where the object has at least the need `least`, `short` does its work without it.
     Fused {
+        least: Need,
         short: CodeId,
         application: CodeId,
     },
@@ -131,10 +134,19 @@ pub(crate) struct Send {
     pub operands: [CodeId; 2],
     /// What it needs of its receiver.
     pub need: Need,
+    /// Whether its receiver is dataized only once if it is so itself.
+    pub passes_once: bool,
     /// Whether it may turn out to be a stored attribute, or an operation on known data.
     pub is_cheap: bool,
     /// Whether it is cheap, or may be a new copy of a method of a cheap receiver.
     pub is_guessed: bool,
+}
+
+impl Send {
+    #[inline(always)]
+    pub fn need_of_receiver(&self, need: Need) -> Need {
+        if self.passes_once && need.is_once() { need } else { self.need }
+    }
 }
 
 /// A new copy of a formation, with arguments for its first free attributes.

@@ -44,8 +44,8 @@ pub(crate) struct Atoms {
     pub declared: fn(&str, Profile) -> Atom,
     /// For a built-in formation whose EO body has Rust that does the same, only faster.
     pub shortcut: fn(&str, Profile) -> Option<Atom>,
-    /// Whether the built-in object holds something that `write` replaces.
-    pub is_variable: fn(&str) -> bool,
+    /// What the built-in object holds, if `write` replaces that.
+    pub variable: fn(&str) -> Option<Holds>,
     /// Whether some data has a method of that name which is [quick](Speed).
     pub may_be_quick: fn(&str) -> bool,
 }
@@ -162,6 +162,7 @@ impl Compiler<'_> {
         match operation {
             _ if self.mode.atom_results => false,
             Operation::Head | Operation::Tail => self.follows(Rule::HeadIsLast),
+            Operation::Assign | Operation::AsInt | Operation::AsFloat => self.follows(Rule::SharedObjects),
             Operation::Floor => !self.follows(Rule::Integers),
             Operation::Mod if self.follows(Rule::ModTruncates) => false,
             Operation::Mod => {
@@ -224,6 +225,12 @@ impl Compiler<'_> {
     }
 
     fn add(&mut self, code: Code, expr: ExprId) -> CodeId {
+        let held: Vec<ShapeId> = match code {
+            Code::This => self.around().take(1).collect(),
+            Code::Parent | Code::Home | Code::Outer { .. } => self.around().skip(1).collect(),
+            _ => Vec::new(),
+        };
+        held.into_iter().for_each(|shape| self.program.shapes[shape as usize].escapes = true);
         self.program
             .add(code, Some(Origin { unit: self.unit, expr, scope: self.scope, in_test: self.in_test }))
     }
@@ -333,10 +340,9 @@ impl Compiler<'_> {
         let plain = args.iter().all(|arg| arg.binding.is_none() && !arg.spread);
         // A test's own `eq` stays an atom, which notes both sides when they differ.
         let explained = self.in_test && name == "eq";
-        let operation = Operation::named(name)
-            .filter(|&(_, arity)| self.mode.operations && plain && arity == args.len())
-            .filter(|&(operation, _)| !context.inspected && !explained && self.has(operation))
-            .map_or(Operation::None, |(operation, _)| operation);
+        let operation = Some(Operation::named(name, args.len()))
+            .filter(|&it| self.mode.operations && plain && !context.inspected && !explained && self.has(it))
+            .unwrap_or(Operation::None);
         let args = self.args(args, inner);
         let operand = |index: u32| match index < args.len && operation != Operation::None {
             true => self.program.argument(args.start + index).code,
@@ -356,7 +362,7 @@ impl Compiler<'_> {
                     (self.atoms.may_be_quick)(name) && self.program.codes(args).all(is_cheap)
                 }
                 Operation::None => !inspected,
-                Operation::Put | Operation::Read | Operation::Write => false,
+                Operation::Put | Operation::Read | Operation::Write | Operation::Assign => false,
                 Operation::If => {
                     !operands.iter().any(|&it| matches!(self.program.code(it), Code::Formation(_)))
                 }
@@ -368,7 +374,10 @@ impl Compiler<'_> {
         if !matches!(operation, Operation::None | Operation::Length) && !self.follows(Rule::SharedObjects) {
             plain.need = Need::ONCE;
         }
+        let is_computed =
+            matches!(self.program.code(receiver), Code::Send(send) if send.operation.computes());
         Code::Send(Send {
+            passes_once: is_computed && (operation.computes() || operation == Operation::If),
             args,
             site,
             operation,

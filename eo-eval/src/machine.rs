@@ -28,6 +28,7 @@ mod ripening;
 mod routines;
 mod stack;
 pub(crate) mod unwind;
+mod variables;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -115,7 +116,7 @@ pub(crate) struct Machine {
     /// What the innermost of them was about to do.
     next: Next,
     /// How many attempts to ripen an argument are under way, one inside another.
-    attempts: u32,
+    attempts: usize,
     chains: Chains,
     /// The bytes that they have taken beyond what would have started a collection.
     overdraft: usize,

@@ -209,7 +209,7 @@ impl Machine {
         for _ in 0..64 {
             let cell = match self.shape_of(object).decoratee {
                 Decoratee::Attribute(cell) | Decoratee::Atom(cell, _) => cell as usize,
-                Decoratee::Variable => self.shape_of(object).first_free,
+                Decoratee::Variable(_) => self.shape_of(object).first_free,
                 _ => return None,
             };
             match self.heap.known(self.heap.get(object + cell)) {

@@ -32,7 +32,7 @@ impl Runner {
         let is_data_type = |id: &str| Kind::ALL.iter().any(|kind| kind.id(profile) == id);
         let changes_data = |path: &str| {
             let is_data_type = |path| sources.id_at(path).is_some_and(is_data_type);
-            let is_operation = |(kind, name)| is_data_type(kind) && Operation::named(name).is_some();
+            let is_operation = |(kind, name)| is_data_type(kind) && Operation::exists(name);
             is_data_type(path)
                 || matches!(sources.id_at(path), Some("true" | "false"))
                 || path.rsplit_once('.').is_some_and(is_operation)

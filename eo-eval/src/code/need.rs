@@ -71,6 +71,12 @@ impl Need {
         Need(self.0 & (WALKED | COMPUTED))
     }
 
+    /// Whether it lets all be left out that `other` does.
+    #[inline(always)]
+    pub fn includes(self, other: Need) -> bool {
+        self.0 & other.0 == other.0
+    }
+
     /// Whether an object that only chooses another may be left out.
     #[inline(always)]
     pub fn is_walked(self) -> bool {

@@ -34,11 +34,14 @@ pub(crate) enum Operation {
     Get,
     Read,
     Write,
+    Assign,
+    AsInt,
+    AsFloat,
 }
 
 impl Operation {
     /// Each operation, in order, with its name and the number of its arguments.
-    pub const ALL: [(Operation, &str, usize); 30] = [
+    pub const ALL: [(Operation, &str, usize); 33] = [
         (Operation::Plus, "plus", 1),
         (Operation::Minus, "minus", 1),
         (Operation::Times, "times", 1),
@@ -69,6 +72,9 @@ impl Operation {
         (Operation::Get, "get", 0),
         (Operation::Read, "read", 2),
         (Operation::Write, "write", 2),
+        (Operation::Assign, "write", 1),
+        (Operation::AsInt, "as-int", 0),
+        (Operation::AsFloat, "as-float", 0),
     ];
 
     /// The operation whose number is `number`, for the functions that are generic over it.
@@ -77,8 +83,29 @@ impl Operation {
         if number == 0 { Operation::None } else { Operation::ALL[number as usize - 1].0 }
     }
 
-    pub fn named(name: &str) -> Option<(Operation, usize)> {
-        Self::ALL.iter().find(|entry| entry.1 == name).map(|&(operation, _, arity)| (operation, arity))
+    /// The operation with that name and so many arguments, or else [`Operation::None`].
+    pub fn named(name: &str, arity: usize) -> Operation {
+        Self::ALL
+            .iter()
+            .find(|entry| (entry.1, entry.2) == (name, arity))
+            .map_or(Operation::None, |entry| entry.0)
+    }
+
+    pub fn exists(name: &str) -> bool {
+        Self::ALL.iter().any(|entry| entry.1 == name)
+    }
+
+    /// Whether it makes a number or a bool of the data of its receiver.
+    #[inline(always)]
+    pub fn computes(self) -> bool {
+        use Operation::{And, AsFloat, AsInt, Neg, Not, Or};
+        self.is_arithmetic() || matches!(self, Neg | And | Or | Not | AsInt | AsFloat)
+    }
+
+    /// Whether classic EO dataizes its operand before its receiver.
+    #[inline(always)]
+    pub fn reads_receiver_last(self) -> bool {
+        matches!(self, Operation::Lt | Operation::Gte)
     }
 
     /// Whether it takes two numbers.

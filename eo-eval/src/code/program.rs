@@ -73,7 +73,7 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn new(sources: &Sources) -> Program {
-        let is_left_out = |name: &str| Operation::named(name).is_some() || matches!(name, "seq" | "while");
+        let is_left_out = |name: &str| Operation::exists(name) || matches!(name, "seq" | "while");
         let mut program = Program {
             code: vec![Code::This; 2],
             origins: vec![None; 2],
@@ -191,6 +191,7 @@ impl Program {
             operation,
             operands: [0; 2],
             need,
+            passes_once: false,
             is_cheap: false,
             is_guessed: false,
         }
@@ -212,7 +213,7 @@ impl Program {
         operands: &[CodeId],
         origin: Option<Origin>,
     ) -> CodeId {
-        let operation = Operation::named(name).map_or(Operation::None, |named| named.0);
+        let operation = Operation::named(name, operands.len());
         let (name, args) = (self.symbol(name), self.add_arguments(operands));
         let operands = [0, 1].map(|index| operands.get(index).copied().unwrap_or(0));
         let send = Send { args, operation, operands, need: Need::ONCE, ..self.plain_send(receiver, name) };
@@ -225,10 +226,13 @@ impl Program {
 
     /// The items of a tuple that is written out, if it has some and none of them needs the tuple for its `^`.
     pub fn written_items(&self, code: CodeId) -> Option<Args> {
-        let Code::Tuple(items @ Args { len: 1.., is_irregular: false, .. }) = *self.code(code) else {
-            return None;
-        };
-        self.codes(items).all(|item| !matches!(self.code(item), Code::Formation(_))).then_some(items)
+        let Code::Tuple(items) = *self.code(code) else { return None };
+        self.are_plain_items(items).then_some(items)
+    }
+
+    pub fn are_plain_items(&self, items: Args) -> bool {
+        let is_plain = |item| !matches!(self.code(item), Code::Formation(_));
+        items.len > 0 && !items.is_irregular && self.codes(items).all(is_plain)
     }
 
     pub fn without_arguments(&mut self, code: CodeId) -> CodeId {

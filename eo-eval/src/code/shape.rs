@@ -3,7 +3,7 @@
 use eo_syntax::{AttrId, ExprId, Name, Profile, Rule};
 use rustc_hash::FxHashMap;
 
-use super::{Args, CodeId, PlaceId, ShapeId, Symbol};
+use super::{Args, CodeId, Need, PlaceId, ShapeId, Symbol};
 use crate::value::Value;
 
 /// The layout that all copies of one formation share.
@@ -53,6 +53,10 @@ pub(crate) struct Shape {
     pub is_data_type: bool,
     /// Its own code names its `@`.
     pub reads_decoratee: bool,
+    /// Its own code, or that of a formation inside it, can get hold of a copy as an object.
+    pub escapes: bool,
+    /// Nothing can walk a new copy but the code that has made it.
+    pub is_sealed: bool,
     /// It has no name, and stands in an argument's place.
     pub unnamed: bool,
     /// The data type that a copy is, when its one argument is data.
@@ -142,7 +146,16 @@ pub(crate) enum Decoratee {
     /// With the cell for its result.
     Atom(u32, Atom),
     /// The first free attribute, which `write` changes: classic `memory` and `cage`.
-    Variable,
+    Variable(Holds),
+}
+
+/// What a variable keeps of the argument of its `write`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Holds {
+    Data,
+    /// No more of them than its second free attribute says.
+    Bytes,
+    Object,
 }
 
 impl Decoratee {
@@ -182,6 +195,12 @@ impl Shape {
     #[inline(always)]
     pub fn argument_cells(&self) -> [usize; 2] {
         [self.first_argument, self.first_free.max(self.first_argument + 1)]
+    }
+
+    /// The need for the body of a new copy that is dataized and then let go.
+    #[inline(always)]
+    pub fn need_when_new(&self) -> Need {
+        if self.is_sealed { Need::ONCE } else { Need::DATA.private() }
     }
 
     pub fn has_methods(&self) -> bool {

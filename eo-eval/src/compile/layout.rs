@@ -71,6 +71,8 @@ impl Compiler<'_> {
             hidden: 0,
             is_data_type: crate::code::is_data_type(&library_id),
             reads_decoratee: false,
+            escapes: false,
+            is_sealed: false,
             unnamed: naming == Naming::Unnamed,
             wraps: kind.filter(is_wrapper),
             transparent: false,
@@ -130,8 +132,8 @@ impl Compiler<'_> {
         } else if self.follows(Rule::TypedData) && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
             shape.decoratee = Decoratee::Attribute(shape.add_cell());
         }
-        if named && self.source.built_in && (self.atoms.is_variable)(&shape.id) {
-            shape.decoratee = Decoratee::Variable;
+        if let Some(holds) = (self.atoms.variable)(&shape.id).filter(|_| named && self.source.built_in) {
+            shape.decoratee = Decoratee::Variable(holds);
         }
         shape.last_cell = shape.decoratee.cell().filter(|_| shape.wraps.is_none()).unwrap_or(0) as u32;
         shape.first_backoff = self.program.backoffs.len();

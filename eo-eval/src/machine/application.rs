@@ -31,6 +31,7 @@ impl Machine {
             Some((shape, owner)) if self.program.shape(shape).has_room(0, args) => {
                 self.fused(Construction { shape, owner, args, site }, self.program.origins[code as usize])
             }
+            Some((shape, _)) if let Some(fused) = self.fused_steps(shape, code) => fused,
             Some((shape, owner)) => {
                 let object = self.call(Construction { shape, owner, args: Args::default(), site }, env);
                 return self.fill(object, 0, args, env, site);

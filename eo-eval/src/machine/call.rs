@@ -180,6 +180,12 @@ impl Call<'_> {
             {
                 self.answered(data)
             }
+            Value::Object(object)
+                if self.is_first_run()
+                    && let Some(data) = self.machine.data_in_variable(object)? =>
+            {
+                self.answered(data)
+            }
             _ => self.data_of(|_| Ok(value)),
         }
     }
@@ -188,6 +194,12 @@ impl Call<'_> {
     #[inline(always)]
     pub fn data_of(&mut self, make: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         self.attempt(Catches::Nothing, make)
+    }
+
+    /// The same, where that is a new copy which nothing keeps.
+    #[inline(always)]
+    pub fn data_of_new(&mut self, make: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        self.ask(|call| make(call).and_then(|copy| call.machine.data_of_new(copy)))
     }
 
     /// Dataizes `function` applied to `arguments`.

@@ -28,13 +28,24 @@ impl Machine {
     /// The data of `value`, which is no thunk. Most walks take one step, which is spelled out here.
     #[inline(always)]
     pub(super) fn data_of(&mut self, value: Value) -> Outcome {
+        self.data_by(value, |_| Need::DATA.private())
+    }
+
+    /// The same for a copy that has just been made, and is kept nowhere.
+    #[inline(always)]
+    pub(crate) fn data_of_new(&mut self, value: Value) -> Outcome {
+        self.data_by(value, Shape::need_when_new)
+    }
+
+    #[inline(always)]
+    fn data_by(&mut self, value: Value, need: impl FnOnce(&Shape) -> Need) -> Outcome {
         let Value::Object(object) = value else { return self.data_from(value, Walk::default()) };
         let header = self.heap.header(object);
-        let &Shape { last_cell: cell, body, .. } = self.program.shape(header.low());
+        let shape @ &Shape { last_cell: cell, body, .. } = self.program.shape(header.low());
         let walk = Walk { origin: object, hops: 1, site: header.high() };
         match self.heap.get(object + cell as usize) {
             data if data.is_scalar() => Ok(data),
-            Value::Unset if body != FREE => match self.compute(object, cell, body, Need::DATA.private()) {
+            Value::Unset if body != FREE => match self.compute(object, cell, body, need(shape)) {
                 Ok(data) if data.is_scalar() => Ok(data),
                 Ok(next) => self.data_from(next, walk),
                 Err(_) => Err(self.wait(Frame::Dataize { want: Want::Data, walk })),
@@ -221,7 +232,7 @@ impl Machine {
             Decoratee::Atom(cell, _) => self.enter_atom(object, cell, need, dataizing),
             Decoratee::Attribute(cell) => self.attribute(object, cell, need, NOWHERE),
             Decoratee::Formation(shape) => Ok(self.adopt(shape as usize, Value::Object(object))),
-            Decoratee::Variable => {
+            Decoratee::Variable(_) => {
                 let cell = shape.first_free as u32;
                 self.act()?;
                 self.effects += 1;

@@ -49,7 +49,7 @@ impl Machine {
             return Err(self.suspend(Next::Evaluate(code, env, need)));
         }
         let (effects, send) = (self.effects as u32, self.program.send(code));
-        match self.evaluate(send.receiver, env, send.need) {
+        match self.evaluate(send.receiver, env, send.need_of_receiver(need)) {
             Err(_) => Err(self.wait_for_receiver(code, env, need, effects)),
             receiver => receiver,
         }

@@ -53,8 +53,8 @@ impl Machine {
             Code::Apply { head, .. } => self.application(code, head, env, need),
             Code::Sequence(_) => self.steps(code, env, need, 0),
             Code::Loop(turn) => self.turns(Turn { code: turn, env, need, number: 0 }),
-            Code::Fused { short, application } => {
-                self.evaluate(if need.is_private() { short } else { application }, env, need)
+            Code::Fused { least, short, application } => {
+                self.evaluate(if need.includes(least) { short } else { application }, env, need)
             }
             Code::Applied { head, .. } => {
                 let head = self.evaluate(head, env, Need::OBJECT);
@@ -132,8 +132,12 @@ impl Machine {
             unreachable!("only a sequence has steps")
         };
         for index in first..len - 1 {
-            let step = self.evaluate(self.program.argument(start + index).code, env, Need::ONCE);
-            if self.data_once(step, Walk::default()).is_err() {
+            let step = self.program.argument(start + index).code;
+            let data = match self.evaluate(step, env, Need::ONCE) {
+                Ok(call) if matches!(self.program.code(step), Code::Call(_)) => self.data_of_new(call),
+                result => self.data_once(result, Walk::default()),
+            };
+            if data.is_err() {
                 return Err(self.wait(Frame::Sequence { code, env, need, next: index + 1 }));
             }
         }

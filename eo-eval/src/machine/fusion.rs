@@ -8,18 +8,40 @@ impl Machine {
     /// The code for `call`, which leaves its object out where it can.
     pub(super) fn fused(&mut self, call: Construction, origin: Option<Origin>) -> Code {
         let shape = self.program.shape(call.shape);
+        // The `seq` of some versions runs again each time that it is walked.
+        let repeats = matches!(shape.decoratee, Decoratee::Atom(_, Atom { keeps: Keeps::PureResult, .. }));
+        let least = if repeats { Need::ONCE } else { Need::CHOICE.private() };
         let short = match shape.id.as_str() {
             _ if !self.mode.unseen => None,
-            // The `seq` of some versions runs again each time, and is not transparent.
-            "seq" if shape.transparent => self.sequence_of(call, origin),
+            "seq" | "org.eolang.seq-of-tuple" if matches!(shape.decoratee, Decoratee::Atom(..)) => {
+                self.sequence_of(call, origin)
+            }
             "while" if shape.transparent => self.loop_of(call, origin),
             "switch" if self.program.is_built_in(shape) => self.chain_of_cases(call, origin),
             _ => None,
         };
         match short {
-            Some(short) => Code::Fused { short, application: self.program.add(Code::Call(call), origin) },
+            Some(short) => {
+                Code::Fused { least, short, application: self.program.add(Code::Call(call), origin) }
+            }
             None => Code::Call(call),
         }
+    }
+
+    /// The same for the [`Code::Apply`] of a classic `seq`, which takes its steps as its arguments.
+    pub(super) fn fused_steps(&mut self, shape: ShapeId, code: CodeId) -> Option<Code> {
+        let (Code::Apply { head, args, site }, origin) =
+            (*self.program.code(code), self.program.origins[code as usize])
+        else {
+            return None;
+        };
+        let shape = self.program.shape(shape);
+        let is_known = self.mode.unseen && shape.id == "org.eolang.seq" && self.program.is_built_in(shape);
+        (is_known && self.program.are_plain_items(args)).then(|| {
+            let [short, application] = [Code::Sequence(args), Code::Applied { head, args, site }]
+                .map(|it| self.program.add(it, origin));
+            Code::Fused { least: Need::ONCE, short, application }
+        })
     }
 
     fn sequence_of(&mut self, call: Construction, origin: Option<Origin>) -> Option<CodeId> {

@@ -113,7 +113,7 @@ impl Machine {
                 Err(_) => Err(self.wait(Frame::Copy)),
             };
         };
-        if member.cell == 0 || matches!(self.program.shape(shape).decoratee, Decoratee::Variable) {
+        if member.cell == 0 || matches!(self.program.shape(shape).decoratee, Decoratee::Variable(_)) {
             return Ok(Value::Object(self.instantiate(shape, package, site)));
         }
         let (root, cell) = (self.root_of(unit), member.cell as usize);

@@ -85,7 +85,7 @@ impl Machine {
     fn work_out(&mut self, id: ShapeId, name: Symbol, site: Site) -> Outcome<Answer> {
         let shape = self.program.shape(id);
         let answer = match (shape.members.get(&name), name, shape.decoratee) {
-            (_, DECORATEE, Decoratee::Variable) => Answer::Own,
+            (_, DECORATEE, Decoratee::Variable(_)) => Answer::Own,
             (Some(&Member { formation: Some(inner), cell, .. }), ..) => Answer::Formation(inner, cell),
             (Some(member), ..) => Answer::Cell(member.cell),
             (_, DECORATEE, Decoratee::None) => Answer::Nothing,

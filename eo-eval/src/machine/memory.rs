@@ -1,5 +1,7 @@
 //! Making room for new nodes, and deciding when to collect and how much.
 
+use eo_syntax::Rule;
+
 use super::{Frame, Machine, Next, ripening};
 use crate::code::{CodeId, Decoratee, ShapeId, Site, Symbol};
 use crate::collector::{self, Roots};
@@ -116,6 +118,14 @@ impl Machine {
         }
     }
 
+    /// Whether the program may copy an object together with its arguments. A copy of `t.at 0` has the
+    /// same element, while a copy of the element has its effects anew, so one cannot stand for the other.
+    #[inline(always)]
+    pub(super) fn may_copy_arguments(&mut self) -> bool {
+        !self.follows(Rule::SharedObjects)
+            && self.survey.get_or_insert_with(|| Survey::of(&self.sources)).copies
+    }
+
     #[cold]
     fn survey_new_shapes(&mut self) {
         let survey = self.survey.get_or_insert_with(|| Survey::of(&self.sources));
@@ -148,7 +158,9 @@ impl Machine {
             // An object that has lost an argument is never copied, so nothing will need its `^` either.
             let loses_argument = hidden != 0 && (hidden.trailing_zeros() as usize) < shape.first_bound;
             let hidden = hidden | u64::from(loses_argument) << PARENT;
+            let is_sealed = !is_seen && !is_library && !shape.escapes && !survey.user_takes("&");
             let shape = &mut self.program.shapes[id];
+            shape.is_sealed = is_sealed;
             (shape.is_opaque, shape.hidden) = (!is_seen && taken.is_empty(), hidden);
         }
         for id in self.surveyed as ShapeId..self.program.shapes.len() as ShapeId {

@@ -16,6 +16,7 @@ mod module;
 mod operands;
 mod operations;
 mod services;
+mod variables;
 mod walks;
 mod words;
 
@@ -54,6 +55,8 @@ pub(super) struct Native {
     is_refused: bool,
     /// For each of the first shapes that [is a call](crate::code::Shape::is_call), the cell of its result. The last stays 0.
     calls: [u8; CALLS],
+    /// What [`Machine::may_copy_arguments`] tells.
+    may_copy_arguments: bool,
     /// It is made when the first code is hot.
     module: Option<Box<Module>>,
     /// A panic cannot unwind through machine code, so it waits here until that has returned.
@@ -110,7 +113,7 @@ impl Task {
 
 impl Native {
     pub fn new() -> Native {
-        Native { is_refused: false, calls: [0; CALLS], module: None, panic: None }
+        Native { is_refused: false, calls: [0; CALLS], may_copy_arguments: false, module: None, panic: None }
     }
 
     /// `cell` is 0 for a shape that is no call.
@@ -280,6 +283,7 @@ impl Machine {
         if self.mode.unseen {
             self.survey_shapes();
         }
+        self.native.may_copy_arguments = self.may_copy_arguments();
         let mut module = self.native.module.take().or_else(|| Module::new().map(Box::new));
         // Cranelift needs more of the native stack than the evaluator keeps spare. If it panics, the
         // module must stay, since earlier functions of it may be running.

@@ -9,7 +9,7 @@ use super::dispatch::Dispatch;
 use super::{Frame, Machine, Outcome, Walk, Want};
 use crate::arithmetic;
 use crate::code::Operation::{self, *};
-use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, NOWHERE, Need};
+use crate::code::{AS_BYTES, Code, CodeId, Decoratee, Keeps, Kind, NOWHERE, Need};
 use crate::heap::{LONGEST_DATA, Packed};
 use crate::value::{Pair, Ref, Span, Value};
 
@@ -18,6 +18,9 @@ use crate::value::{Pair, Ref, Span, Value};
 pub(super) fn run<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     let effects = machine.effects as u32;
     match machine.receiver(code, env, need)? {
+        Value::Object(object) if OPERATION != 0 && need.is_once() && machine.follows(Rule::SharedObjects) => {
+            machine.on_variable(object, machine.dispatch(code, env, need, effects))
+        }
         object @ Value::Object(_) => machine.send(object, machine.dispatch(code, env, need, effects)),
         data => {
             machine.note_receiver(code, data);
@@ -190,6 +193,12 @@ impl Machine {
             _ => self.data_of(operand),
         };
         match data {
+            Ok(data)
+                if let Value::Object(variable) = receiver
+                    && (operation == Assign || operation.reads_receiver_last()) =>
+            {
+                self.with_variable(variable, code, data)
+            }
             Ok(data) if operation == Put && self.put(receiver, data)? => Ok(receiver),
             Ok(data) if operand.is_scalar() || effects == self.effects as u32 => {
                 match self.binary(operation, receiver, data) {
@@ -232,6 +241,9 @@ impl Machine {
         [receiver, operand, data]: [Value; 3],
         effects: u32,
     ) -> Outcome {
+        if let Value::Object(variable) = receiver {
+            return self.with_variable(variable, code, data);
+        }
         let operation = self.program.send(code).operation;
         // A call that has kept data for its result has had its effects. Only a copy of it would have them again.
         let is_dataized = matches!(receiver, Value::Number(_) | Value::Int(_) | Value::Tuple(_))
@@ -423,6 +435,8 @@ impl Machine {
             (Not, Value::True | Value::False) => Value::truth(receiver == Value::False),
             (Neg, Value::Number(number)) => Value::number(-number.get()),
             (Neg, Value::Int(int)) => Value::Int(int.wrapping_neg()),
+            (AsInt, Value::Octets(bits)) => Value::Int(bits as i64),
+            (AsFloat, Value::Octets(_)) => Kind::Number.typed(receiver).unwrap_or(Value::Unset),
             _ if self.follows(Rule::TypedData) || !receiver.is_scalar() => Value::Unset,
             (AsNumber, _) if !self.follows(Rule::Integers) => {
                 receiver.as_number().filter(|number| !number.is_nan()).map_or(Value::Unset, Value::number)
@@ -451,7 +465,8 @@ impl Machine {
                     _ if self.follows(Rule::Integers) => Option::None,
                     _ => data.as_number().and_then(|index| arithmetic::index_in(index, tuple.len())),
                 };
-                index.map_or(Value::Unset, |index| self.element(tuple, index))
+                let element = index.map_or(Value::Unset, |index| self.element(tuple, index));
+                if element.is_scalar() || !self.may_copy_arguments() { element } else { Value::Unset }
             }
             (At, Value::Text(_), _) => {
                 let byte = self.size_in(data).and_then(|index| self.heap.ascii_at(receiver, index));

@@ -53,7 +53,7 @@ macro_rules! specialized {
     ($operation:expr, $name:ident => $make:expr) => {
         specialized!($operation, $name in [
             None Plus Minus Times Div Mod Lt Lte Gt Gte Eq Neg Floor If And Or Not AsNumber AsBytes AsBool Size
-            Concat Length Head Tail At With Put Get Read Write
+            Concat Length Head Tail At With Put Get Read Write Assign AsInt AsFloat
         ] => $make)
     };
     ($operation:expr, $name:ident in [$($listed:ident)*] => $make:expr) => {

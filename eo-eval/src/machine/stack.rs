@@ -83,7 +83,7 @@ impl Machine {
                 Err(Interrupt) => {
                     self.native.resume_panic();
                     self.attempts +=
-                        self.unwound.iter().filter(|it| matches!(it, Frame::Attempt { .. })).count() as u32;
+                        self.unwound.iter().filter(|it| matches!(it, Frame::Attempt { .. })).count();
                     self.stack.extend(self.unwound.drain(..).rev());
                     if self.must_give_up() {
                         self.give_up();

@@ -126,7 +126,7 @@ impl Machine {
     fn absence(&self, absence: Pair) -> String {
         let (shape, name) = (self.program.shape(absence.low()), self.program.name(absence.high()));
         match shape.members.get(&absence.high()) {
-            Some(_) if matches!(shape.decoratee, Decoratee::Variable) => {
+            Some(_) if matches!(shape.decoratee, Decoratee::Variable(_)) => {
                 format!("the `{}` is read before anything is written to it", shape.short_name())
             }
             Some(&member) => {

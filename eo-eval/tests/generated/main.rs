@@ -26,13 +26,16 @@ fn hex(bytes: &[u8]) -> String {
 }
 
 /// Each program by its name, with its text.
-fn generated(version: Version) -> impl Iterator<Item = (String, String, Runnable)> {
+fn generated(
+    version: Version,
+    make: impl Fn(&str, u64) -> String,
+) -> impl Iterator<Item = (String, String, Runnable)> {
     let mut overrides = Overrides::default();
     overrides.dialect = Some(version);
     let mut db = Database::new(overrides);
     (0..eo_testing::rounds(PROGRAMS)).map(move |seed| {
         let name = format!("p{seed}");
-        let text = programs::program(&name, seed, version == Version::CLASSIC);
+        let text = make(&name, seed);
         let file = db.open_untitled(&name, &text);
         let program =
             Runnable::new(&db, file).unwrap_or_else(|_| panic!("{text}\n{:?}", file.blocking_errors(&db)));
@@ -63,26 +66,44 @@ fn unworded(outcome: &str) -> String {
     outcome.rsplit_once('\t').map_or(outcome.into(), |(_, output)| format!("FAILED{output}"))
 }
 
+fn of_any_kind(version: Version) -> impl Iterator<Item = (String, String, Runnable)> {
+    generated(version, move |name, seed| programs::program(name, seed, version == Version::CLASSIC))
+}
+
+fn run_alike(programs: impl Iterator<Item = (String, String, Runnable)>) {
+    let (mut count, mut succeeded, mut failed, mut differences) = (0, 0, String::new(), String::new());
+    for (_, text, program) in programs {
+        let plain = outcome(&program, 1, Runner::unoptimized);
+        let observed = outcome(&program, 1, |runner| runner.observed(Box::new(Bystander), Observing::Lines));
+        let fast = outcome(&program, 1, |runner| runner);
+        let compiled = outcome(&program, 3, Runner::stressed);
+        // A short cut fails in its own name, and the EO body that it stands for in that of another object.
+        if unworded(&fast) != unworded(&plain) || observed != fast || compiled != fast {
+            differences += &format!(
+                "{text}plain: {plain}\nfast: {fast}\nobserved: {observed}\ncompiled: {compiled}\n\n"
+            );
+        }
+        count += 1;
+        match plain.starts_with("FAILED") {
+            true => failed = format!("{text}{plain}"),
+            false => succeeded += 1,
+        }
+    }
+    assert!(differences.is_empty(), "{differences}");
+    assert!(succeeded > count / 2, "only {succeeded} programs give data, and not this one:\n{failed}");
+}
+
 #[test]
 fn short_cuts_and_observers_change_nothing() {
-    for version in [Version::CURRENT, Version::CLASSIC] {
-        let (mut succeeded, mut differences) = (0, String::new());
-        for (_, text, program) in generated(version) {
-            let plain = outcome(&program, 1, Runner::unoptimized);
-            let observed =
-                outcome(&program, 1, |runner| runner.observed(Box::new(Bystander), Observing::Lines));
-            let fast = outcome(&program, 1, |runner| runner);
-            let compiled = outcome(&program, 3, Runner::stressed);
-            // A short cut fails in its own name, and the EO body that it stands for in that of another object.
-            if unworded(&fast) != unworded(&plain) || observed != fast || compiled != fast {
-                differences += &format!(
-                    "{text}plain: {plain}\nfast: {fast}\nobserved: {observed}\ncompiled: {compiled}\n\n"
-                );
-            }
-            succeeded += u64::from(!plain.starts_with("FAILED"));
-        }
-        assert!(differences.is_empty(), "{differences}");
-        assert!(succeeded > PROGRAMS / 2, "only {succeeded} programs of {version} give data");
+    run_alike(of_any_kind(Version::CURRENT));
+    run_alike(of_any_kind(Version::CLASSIC));
+}
+
+#[test]
+fn classic_loops_read_and_write_in_the_same_order() {
+    for (version, holds_bytes) in [("0.28.14", false), ("0.32.0", true)] {
+        let make = |name: &str, seed| programs::looping_program(name, seed, holds_bytes);
+        run_alike(generated(version.parse().unwrap(), make).step_by(4));
     }
 }
 
@@ -103,7 +124,7 @@ fn the_reference_gives_the_same_data_output_message_and_line() {
 /// or `TIMEOUT` for a program that it has no answer for.
 fn agrees_with(variable: &str, version: Version) {
     let command = std::env::var_os(variable).unwrap();
-    let (folder, programs) = (tempfile::tempdir().unwrap(), generated(version).collect::<Vec<_>>());
+    let (folder, programs) = (tempfile::tempdir().unwrap(), of_any_kind(version).collect::<Vec<_>>());
     for (name, text, _) in &programs {
         std::fs::write(folder.path().join(format!("{name}.eo")), text).unwrap();
     }

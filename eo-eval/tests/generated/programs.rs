@@ -24,7 +24,8 @@ const CURRENT: Grammar = Grammar {
              recovered N N|recovered (L.at 5) N|L.at 9 (always N)|number N.as-bytes|(dataized N).as-number|N.power 2
              7.mod N|(malloc.for N doubled).as-number|switch (* (* B N) (* B N) (* true N))|(pair N).sum.^
              N.mod N|N.sqrt|L.at N|N.plus (box N)|(kept N).twice|N.as-i64.as-number|thrice double|thrice (add N)|S.at N (always N)
-             switch (* (* B N) (* (box B) N))|(while below-two double).plus N|(m.read 0 8).as-number|N.plus (m.read 0 8)",
+             switch (* (* B N) (* (box B) N))|(while below-two double).plus N|(m.read 0 8).as-number|N.plus (m.read 0 8)
+             (N.as-i64.times N.as-i64).as-number|(N.as-i64.div N.as-i64).as-number|(N.as-bytes.right N).as-i64.as-number|S.as-ascii",
         ),
         (
             'B',
@@ -43,7 +44,7 @@ const CURRENT: Grammar = Grammar {
             'Y',
             "01-02|FF-00|7F-80|m.get
              N.as-bytes|S.as-bytes|Y.concat Y|Y.not|Y.right 3|Y.left 5|Y.slice 0 1|Y.slice 1 40 (always Y)|01-02.xor 0F-F0
-             dataized B|recovered Y Y",
+             dataized B|recovered Y Y|N.as-bytes.xor N|N.as-bytes.or Y|(N.as-i64.minus N.as-i64).as-bytes.left N",
         ),
         (
             'L',
@@ -169,6 +170,76 @@ const CLASSIC: Grammar = Grammar {
     namings: &["{value} > {name}", "{value} > {name}!", "[] > {name}\n    {value} > @"],
 };
 
+/// The steps of a classic loop over variables, which read and write them in every order.
+const LOOPING: Grammar = Grammar {
+    rules: &[
+        (
+            'N',
+            "0|1|2|-4|7|(m.as-int)|(n.as-int)|(m.as-int)|c|tick|sum
+             N.plus N|N.minus N|N.times N|N.div N|N.neg|B.if N N|seq E N|seq E E N|(m.write N).as-int|(n.write N).as-int
+             m.as-int.plus N|add N N|(odd N).plus N|(odd N).lt N|(leaky N).again|twice N|guarded N N",
+        ),
+        (
+            'B',
+            "TRUE|FALSE|(b.as-bool)
+             N.lt N|N.gte N|m.as-int.lt N|n.as-int.gte N|m.as-int.gt N|m.as-int.lte N|n.as-int.eq N|B.and B|B.or B|B.not|seq E B
+             f.as-float.lt (seq E 2.5)|f.as-float.gt 2.5|B.if B B",
+        ),
+        ('S', "\"a\"\nseq E E S|seq (b.write B) E S"),
+        ('Y', "01-02\nseq E E E Y|seq (B.if E E) Y"),
+        ('L', "(* 1 2)\n* N N"),
+        (
+            'E',
+            "tick|(QQ.io.stdout \".\")
+             m.write N|m.write N|n.write N|b.write B|c.write N|seq E E|B.if E E|f.write (f.as-float.times -1.5)|bump N|leaky N|twice E
+             guarded (m.write \"more than eight\") (m.write 3)|n.write f|guarded (B.if (error \"no\") E) 0",
+        ),
+    ],
+    frame: r#"[] > {name}
+  memory 1 > m
+  memory 2 > n
+  memory 0 > k
+  memory 1.0 > f
+  memory TRUE > b
+  cage 2 > c
+  m.as-int.plus (n.as-int) > sum
+  while. > @
+    k.as-int.lt 6
+    [i]
+      seq > @
+        k.write (k.as-int.plus 1)
+        {result}
+        QQ.io.stdout (QQ.txt.sprintf "%s %s %s %s;" (m.as-int) (n.as-int) (f.as-float) (b.as-bool))
+{attributes}  [] > tick
+    seq (m.write (m.as-int.plus 1)) (m.as-int) > @
+  [x y] > add
+    x.plus y > @
+  [x] > bump
+    seq (n.write (n.as-int.plus x)) (m.write (n.as-int.minus 1)) > @
+  [x] > twice
+    seq x x > @
+  [x] > leaky
+    seq (m.write (m.as-int.plus x)) (n.as-int) > @
+    $ > again
+  [v] > odd
+    v > @
+    [other] > plus
+      ^.minus other > @
+    [other] > lt
+      seq other (^.times 2) > @
+  [risky otherwise] > guarded
+    try > @
+      []
+        risky > @
+      [e]
+        otherwise > @
+      []
+        TRUE > @
+"#,
+    indent: "  ",
+    namings: &["{value} > {name}", "{value} > {name}", "[] > {name}\n    {value} > @"],
+};
+
 /// The part of current EO that the reference has, with failures, and with loops and recursions
 /// that are long enough for the evaluator to ripen, to collect and to leave the native stack.
 const PLAIN: Grammar = Grammar {
@@ -274,6 +345,15 @@ const PLAIN: Grammar = Grammar {
 /// A file with one object called `name`, the same for the same seed.
 pub fn program(name: &str, seed: u64, classic: bool) -> String {
     made(if classic { &CLASSIC } else { &CURRENT }, name, seed, classic)
+}
+
+/// The same for a classic loop. Where a `memory` `holds_bytes`, each use of one names its type.
+pub fn looping_program(name: &str, seed: u64, holds_bytes: bool) -> String {
+    let text = made(&LOOPING, name, seed, true);
+    [".as-int", ".as-float", ".as-bool"]
+        .iter()
+        .filter(|_| !holds_bytes)
+        .fold(text, |text, it| text.replace(it, ""))
 }
 
 /// The same in the part of EO that the reference evaluator has.

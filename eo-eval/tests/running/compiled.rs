@@ -53,6 +53,31 @@ fn numbers_at_the_edges_of_the_usual_cases() {
 }
 
 #[test]
+fn words_at_the_edges_of_the_usual_cases() {
+    let expressions = [
+        "((v.as-bytes.and 7).concat (v.as-bytes.or 1.5)).concat (v.as-bytes.not.xor v)",
+        "(1.5.as-bytes.left v).concat (1.5.as-bytes.right v)",
+        "((v.as-i64.times v.as-i64).minus (-7.as-i64.div v.as-i64)).plus v",
+        "(v.as-i64.lt 3.as-i64).concat (v.as-bytes.as-i64.gte v.abs)",
+        "(string (string.as-char v)).as-ascii",
+        "(\"abcé\".at v).as-ascii.plus (\"%d\".printf (* v)).length",
+    ];
+    let values = [
+        "0.times -1",
+        "0.minus 2",
+        "1.plus 2",
+        "32.times 2",
+        "16.times 16",
+        "2.plus 0.5",
+        "0.div 0",
+        "2.power 63",
+        "(2.power 63).neg",
+        "\"text\".concat \"s\"",
+    ];
+    agrees(CURRENT, "1.plus 1", &expressions, &values);
+}
+
+#[test]
 fn integers_at_the_edges_of_the_usual_cases() {
     let expressions =
         ["(100.div v).plus (v.div 7)", "v.neg.times 9223372036854775807", "(* 10 20 30 40).at v"];

@@ -231,6 +231,17 @@ fn the_limits_hold() {
 }
 
 #[test]
+fn a_copy_of_at_has_the_same_element() {
+    let case = r#"
+* (seq (* (stdout "once ") 3)) > items
+a.plus b > [a b] > add
+(f 1).plus (f 2) > [f] > twice
+items.at 0 > first
+first.plus (twice (add first)) => once 12"#;
+    check(CURRENT, case);
+}
+
+#[test]
 fn an_argument_that_is_never_needed_leaves_no_trace() {
     let looped = |spare: &str| {
         format!(

@@ -79,7 +79,7 @@ fn repeat(call: &mut Call) -> Outcome {
         if !call.truth(call.receiver())? {
             return body(call, original, &[call.state(turns)]);
         }
-        call.data_of(|call| body(call, original, &[call.state(turns)]))?;
+        call.data_of_new(|call| body(call, original, &[call.state(turns)]))?;
         call.next_step(turns)?;
     }
 }
@@ -92,7 +92,7 @@ fn repeat_at_once(call: &mut Call) -> Outcome {
         if !call.truth(call.receiver())? {
             return Ok(call.state(if counts { turns } else { last }));
         }
-        let data = call.data_of(|call| body(call, original, &[call.state(turns)]))?;
+        let data = call.data_of_new(|call| body(call, original, &[call.state(turns)]))?;
         call.remember(last, data);
         call.next_step(turns)?;
     }

@@ -73,6 +73,13 @@ impl Builder<'_> {
         Held::Truth(self.function.ins().icmp(condition, left, right))
     }
 
+    /// Goes on here unless `payload` is that of a NaN.
+    pub fn require_number(&mut self, payload: ir::Value, otherwise: Block, words: &[ir::Value]) {
+        let number = self.cast(F64, payload);
+        let is_number = self.function.ins().fcmp(FloatCC::Ordered, number, number);
+        self.require(is_number, otherwise, words);
+    }
+
     pub fn compare_float(&mut self, condition: FloatCC, left: ir::Value, right: f64) -> ir::Value {
         let right = self.function.ins().f64const(right);
         self.function.ins().fcmp(condition, left, right)

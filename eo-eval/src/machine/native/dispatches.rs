@@ -61,7 +61,7 @@ impl Builder<'_> {
     pub fn dispatch(&mut self, code: CodeId, send: &Send, task: Task, sink: Sink) {
         let (machine, rest) = (self.machine, self.block_for_any());
         let dispatch = Dispatch { code, send, task, sink, rest };
-        let inner = if task == Task::Guess { task } else { Task::Run(send.need) };
+        let inner = if let Task::Run(need) = task { Task::Run(send.need_of_receiver(need)) } else { task };
         let (seen, met) = (machine.routine(code).seen, self.tags_of(send.receiver, inner));
         let walks = met & 1 << OBJECT != 0 && seen.iter().any(|seen| matches!(seen.1, Answer::Passes));
         let is_direct = |&(shape, answer): &(ShapeId, Answer)| self.is_direct(dispatch, shape, answer);
@@ -104,7 +104,10 @@ impl Builder<'_> {
         self.rare(rest, met & !data_tags & !(u32::from(has_shapes) << OBJECT) & !(1 << UNSET) != 0);
         let effects = is_moving.then(|| self.effects());
         walk.iter().for_each(|walk| self.restart(walk));
-        self.expression(send.receiver, inner, first);
+        match self.variable_of(dispatch) {
+            Some(shapes) => self.on_variable(dispatch, shapes, inner, first),
+            None => self.expression(send.receiver, inner, first),
+        }
 
         if let Some(tag) = data {
             match method {

@@ -2,7 +2,6 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder, StackSlotData, StackSlotKind};
 use eo_syntax::Rule;
@@ -142,8 +141,8 @@ impl<'a> Builder<'a> {
             (Code::Sequence(steps), Task::Run(_)) if steps.len <= LONGEST_LIST => {
                 return self.sequence(code, steps, task, sink);
             }
-            (Code::Fused { short, application }, Task::Run(need)) => {
-                return self.expression(if need.is_private() { short } else { application }, task, sink);
+            (Code::Fused { least, short, application }, Task::Run(need)) => {
+                return self.expression(if need.includes(least) { short } else { application }, task, sink);
             }
             (Code::Applied { head, args, site }, Task::Run(_)) => {
                 return self.applied(code, head, args, site, sink);
@@ -365,8 +364,7 @@ impl<'a> Builder<'a> {
         self.dataize(operand, route, Sink::Typed { tag: NUMBER, hit, other });
         let number = self.enter_with(hit);
         let words = self.words(Held::Typed(NUMBER, number));
-        let is_number = self.function.ins().fcmp(FloatCC::Ordered, number, number);
-        self.require(is_number, other, &words);
+        self.require_number(number, other, &words);
         self.deliver(Held::Typed(OCTETS, words[1]), sink);
         let words = self.enter_with_any(other);
         self.leave_to(services::dataized(), &words, sink);

@@ -22,7 +22,11 @@ impl Builder<'_> {
         self.function.ins().load(I64, ACCESS, self.this, offset as i32)
     }
 
-    /// The same for a bool.
+    pub fn set_field(&mut self, offset: usize, word: ir::Value) {
+        self.function.ins().store(ACCESS, word, self.this, offset as i32);
+    }
+
+    /// The bool at `offset` in the machine.
     pub fn flag(&mut self, offset: usize) -> ir::Value {
         self.function.ins().uload8(I64, ACCESS, self.this, offset as i32)
     }
@@ -120,7 +124,7 @@ impl Builder<'_> {
         self.call(services::make_room(), &[size]);
         self.jump(next, &[]);
         self.enter(next);
-        self.function.ins().store(ACCESS, top, self.this, (CELLS + Cells::TOP) as i32);
+        self.set_field(CELLS + Cells::TOP, top);
         let header = self.constant(header);
         self.set(node, 0, header);
         node

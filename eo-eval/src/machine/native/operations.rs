@@ -10,7 +10,8 @@ use super::dispatches::Dispatch;
 use super::{Task, services};
 use crate::arithmetic::ALWAYS_WHOLE;
 use crate::code::Operation::{
-    And, AsBool, AsNumber, At, Concat, Eq, Floor, If, Length, Mod, Neg, Not, Or, Put, Read, With, Write,
+    And, AsBool, AsFloat, AsInt, AsNumber, At, Concat, Eq, Floor, If, Length, Mod, Neg, Not, Or, Put, Read,
+    With, Write,
 };
 use crate::code::{Code, CodeId, Need, Shape};
 use crate::heap::{PARENT, Parts};
@@ -27,7 +28,7 @@ impl Builder<'_> {
             _ if !need.is_computed() => false,
             (_, CHUNK) if task == Task::Guess => false,
             (At | Length, TEXT) => machine.knows_texts(code),
-            (And | Or | Not, TRUE) | (Neg, NUMBER | INT) => true,
+            (And | Or | Not, TRUE) | (Neg, NUMBER | INT) | (AsInt | AsFloat, OCTETS) => true,
             (Mod, NUMBER) => !has_integers,
             (operation, NUMBER | INT) if operation.is_arithmetic() => true,
             (With, TUPLE) => !matches!(machine.program.code(send.operands[0]), Code::Formation(_)),
@@ -103,7 +104,8 @@ impl Builder<'_> {
                 let one = Value::few_bytes(&[1]).map_or(0, Parts::payload_of);
                 Held::Truth(self.compare(IntCC::Equal, bytes, one as i64))
             }
-            (AsNumber, _) => {
+            (AsInt, _) => Held::Typed(INT, payload),
+            (AsNumber | AsFloat, _) => {
                 let mut bits = payload;
                 if tag == CHUNK {
                     let [tag, bytes] = self.call(services::content(), &[payload]);
@@ -212,6 +214,10 @@ impl Builder<'_> {
         let is_inside = self.function.ins().icmp(IntCC::UnsignedLessThan, index, length);
         self.require(is_inside, unusual, &[]);
         let [tag, payload] = self.call(services::element(), &[tuple, index]);
+        if self.machine.native.may_copy_arguments {
+            let is_scalar = self.is_scalar(tag);
+            self.require(is_scalar, unusual, &[]);
+        }
         if task == Task::Guess {
             return self.deliver(Held::Any(tag, payload), sink);
         }

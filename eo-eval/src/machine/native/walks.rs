@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self, Block, InstBuilder};
 use super::attributes::Slot;
 use super::builder::*;
 use super::{Task, services};
-use crate::code::{AS_BYTES, CodeId, Decoratee, FREE, NOWHERE, Need, ShapeId, Site};
+use crate::code::{AS_BYTES, Code, CodeId, Decoratee, FREE, NOWHERE, Need, ShapeId, Site};
 use crate::machine::lookup::Answer;
 
 /// How a walk comes to data.
@@ -26,6 +26,8 @@ struct Walk {
     sink: Sink,
     /// The block that leaves it to the service. It takes the words of that, but for the first.
     rest: Block,
+    /// It begins at a copy that has just been made, and is kept nowhere.
+    is_of_new: bool,
 }
 
 /// The most objects that machine code passes itself.
@@ -59,7 +61,8 @@ impl Builder<'_> {
             }
             (Task::Run(need), _) if layout.body != FREE => {
                 self.require_equal(tag, UNSET.into(), otherwise, &[]);
-                self.compute(slot, layout.body, Task::Run(need.private()), sink);
+                let need = if need.is_once() && is_dataizing { need } else { need.private() };
+                self.compute(slot, layout.body, Task::Run(need), sink);
             }
             _ => self.jump(otherwise, &[]),
         }
@@ -80,7 +83,8 @@ impl Builder<'_> {
 
     /// Evaluates `code` to be dataized at once, and delivers its data.
     pub fn dataize(&mut self, code: CodeId, route: Route, sink: Sink) {
-        let (task, walk) = (Task::Run(Need::ONCE), self.begin_walk(route, sink));
+        let is_of_new = matches!(self.machine.program.code(code), Code::Call(_));
+        let (task, walk) = (Task::Run(Need::ONCE), Walk { is_of_new, ..self.begin_walk(route, sink) });
         self.split(
             self.tags_of(code, task),
             |builder, sink| builder.expression(code, task, sink),
@@ -101,10 +105,10 @@ impl Builder<'_> {
         for _ in 0..2 {
             self.function.append_block_param(rest, I64);
         }
-        Walk { route, sink, rest }
+        Walk { route, sink, rest, is_of_new: false }
     }
 
-    fn end_walk(&mut self, Walk { route, sink, rest }: Walk) {
+    fn end_walk(&mut self, Walk { route, sink, rest, .. }: Walk) {
         self.enter(rest);
         let fixed = match route {
             Route::Data(site) => self.fixed(site, Task::Guess, 0),
@@ -117,6 +121,9 @@ impl Builder<'_> {
     /// Goes on with a walk that has `passed` some objects and come to `held`, which may be an interrupt too.
     fn walk_on(&mut self, held: Held, shape: Option<ShapeId>, passed: &[ir::Value], walk: Walk) {
         let is_usual = !self.function.current_block().is_some_and(|block| self.is_rare(block));
+        let is_variable =
+            |&shape: &ShapeId| matches!(self.machine.program.shape(shape).decoratee, Decoratee::Variable(_));
+        let variable = shape.filter(is_variable).filter(|_| is_usual && walk.route != Route::Bytes);
         let shape = shape.filter(|&shape| is_usual && passed.len() < HOPS && self.passes(shape, walk.route));
         match held {
             Held::Typed(TRUE..=TEXT, _) => return self.deliver(held, walk.sink),
@@ -130,7 +137,7 @@ impl Builder<'_> {
             _ => {}
         }
         let ([tag, payload], stop) = (self.words(held), self.block());
-        match (held, shape) {
+        match (held, shape.or(variable)) {
             (Held::Typed(CHUNK, _), _) if walk.route != Route::Bytes => {
                 let [tag, bytes] = self.call(services::content(), &[payload]);
                 self.require(tag, stop, &[]);
@@ -140,16 +147,14 @@ impl Builder<'_> {
                 if let Held::Any(..) = held {
                     self.require_equal(tag, OBJECT.into(), stop, &[]);
                 }
-                let (found, task) = (self.shape_of(payload), Task::Run(Need::DATA));
+                let found = self.shape_of(payload);
                 self.require_equal(found, shape, stop, &[]);
-                let (body, passed) = (self.machine.program.shape(shape).body, [passed, &[payload]].concat());
-                self.split(
-                    self.tags_of(body, task),
-                    |builder, sink| {
-                        builder.decoratee(payload, shape, task, walk.route != Route::Bytes, stop, sink)
-                    },
-                    |builder, held| builder.walk_on(held, builder.last_shape(body), &passed, walk),
-                );
+                if variable.is_some() {
+                    let content = self.content(payload, shape, stop);
+                    self.deliver(content, walk.sink);
+                } else {
+                    self.pass_on(payload, shape, passed, walk, stop);
+                }
             }
             _ => self.jump(stop, &[]),
         }
@@ -164,7 +169,19 @@ impl Builder<'_> {
         self.jump(walk.rest, &[tag, payload, origin, site]);
     }
 
-    fn is_scalar(&mut self, tag: ir::Value) -> ir::Value {
+    /// Takes a walk through `object`, which has that `shape`.
+    fn pass_on(&mut self, object: ir::Value, shape: ShapeId, passed: &[ir::Value], walk: Walk, stop: Block) {
+        let layout = self.machine.program.shape(shape);
+        let need = if walk.is_of_new && passed.is_empty() { layout.need_when_new() } else { Need::DATA };
+        let (task, passed) = (Task::Run(need), [passed, &[object]].concat());
+        self.split(
+            self.tags_of(layout.body, task),
+            |builder, sink| builder.decoratee(object, shape, task, walk.route != Route::Bytes, stop, sink),
+            |builder, held| builder.walk_on(held, builder.last_shape(layout.body), &passed, walk),
+        );
+    }
+
+    pub fn is_scalar(&mut self, tag: ir::Value) -> ir::Value {
         let first = self.word(TRUE.into());
         let offset = self.function.ins().isub(tag, first);
         self.compare(IntCC::UnsignedLessThanOrEqual, offset, (TEXT - TRUE).into())

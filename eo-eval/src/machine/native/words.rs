@@ -55,7 +55,7 @@ impl Builder<'_> {
         let (method, member) = ([PARENT, first], [first, second]);
         let has = |cells: &[usize]| cells.iter().all(|&cell| cell < shape.first_free + quick.given);
         let (owner, name) = shape.id.split_once('.').filter(|_| !self.machine.follows(Rule::Integers))?;
-        let operation = Operation::named(name).map_or(Operation::None, |named| named.0);
+        let operation = Operation::named(name, 1);
         Some(match (owner, name) {
             ("bytes", "and" | "or" | "xor")
                 if let cells = (if name == "xor" { member } else { method })
@@ -164,7 +164,7 @@ impl Builder<'_> {
         let is_typed = self.compare(IntCC::NotEqual, tag, OCTETS.into());
         self.require(is_typed, found, &[]);
         self.require_equal(tag, NUMBER.into(), unusual, &[]);
-        self.require_number(word, unusual);
+        self.require_number(word, unusual, &[]);
         self.jump(found, &[]);
         self.enter(found);
         word
@@ -178,12 +178,6 @@ impl Builder<'_> {
         self.jump(found, &[]);
         self.enter(found);
         self.cast(F64, word)
-    }
-
-    fn require_number(&mut self, word: ir::Value, otherwise: Block) {
-        let number = self.cast(F64, word);
-        let is_number = self.function.ins().fcmp(FloatCC::Ordered, number, number);
-        self.require(is_number, otherwise, &[]);
     }
 
     /// A copy of a formation of the library that decorates its argument, which is `word`.

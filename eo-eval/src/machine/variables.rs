@@ -1,0 +1,128 @@
+//! Reading and writing a classic `memory`, without the objects that stand for that.
+//!
+//! `i.plus 1` reads `i` anew each time that it is dataized, so as a rule it must be an object.
+//! Where it is dataized [only once](Need::ONCE), the sum will do.
+
+use eo_syntax::Rule;
+
+use super::dispatch::Dispatch;
+use super::lookup::Answer;
+use super::{Frame, Machine, Outcome, Walk};
+use crate::code::{CodeId, Decoratee, Holds, Need, Operation, Shape};
+use crate::heap::Packed;
+use crate::value::{Ref, Value};
+
+impl Machine {
+    /// Whether the dispatch `code`, with that `need`, may be done on what a copy of `shape` holds.
+    #[inline(always)]
+    pub(super) fn works_on_content(&self, shape: &Shape, code: CodeId, need: Need) -> bool {
+        let Decoratee::Variable(holds) = shape.decoratee else { return false };
+        match self.program.send(code).operation {
+            _ if !need.is_once() => false,
+            Operation::Assign => holds != Holds::Object,
+            operation => operation.computes() || operation == Operation::If,
+        }
+    }
+
+    /// `object` if it is a variable, or else the variable that it is known to decorate. From EO 0.31
+    /// `memory` is an atom that gives one.
+    #[inline(always)]
+    fn variable_at(&self, object: Ref) -> Option<Ref> {
+        let variable = match self.heap.get(object + self.shape_of(object).last_cell as usize) {
+            Value::Object(decoratee) => decoratee,
+            _ => object,
+        };
+        matches!(self.shape_of(variable).decoratee, Decoratee::Variable(_)).then_some(variable)
+    }
+
+    /// Ends the dispatch of an operation on `receiver`, which may be a variable.
+    #[inline(never)]
+    pub(super) fn on_variable(&mut self, receiver: Ref, dispatch: Dispatch) -> Outcome {
+        let Dispatch { code, env, need, .. } = dispatch;
+        let passes =
+            matches!(self.known_answer(self.heap.header(receiver).low(), code), Some(Answer::Passes));
+        let is_reached =
+            |&it: &Ref| (it == receiver || passes) && self.works_on_content(self.shape_of(it), code, need);
+        let Some(variable) = self.variable_at(receiver).filter(is_reached) else {
+            return self.send(Value::Object(receiver), dispatch);
+        };
+        let (object, content, send) =
+            (Value::Object(variable), self.content(variable), *self.program.send(code));
+        match (self.known_answer(self.heap.header(variable).low(), code), content) {
+            (Some(_), _) if send.operation == Operation::Assign => {
+                self.operate_on(object, send.operation, send.operands[0], code, env, need)
+            }
+            (Some(Answer::Passes), Value::Int(_) | Value::Number(_))
+                if send.operation.reads_receiver_last() =>
+            {
+                self.note_receiver(code, content);
+                self.operate_on(object, send.operation, send.operands[0], code, env, need)
+            }
+            (Some(Answer::Passes), _) if content.is_scalar() => {
+                self.read_variable(variable)?;
+                self.send_to_value(content, &self.dispatch(code, env, need, self.effects as u32))
+            }
+            _ => self.send(Value::Object(receiver), dispatch),
+        }
+    }
+
+    /// The rest of an operation that comes to `variable` only when it has the `data` of its operand.
+    #[inline(never)]
+    pub(super) fn with_variable(&mut self, variable: Ref, code: CodeId, data: Value) -> Outcome {
+        let operation = self.program.send(code).operation;
+        let result = match operation {
+            Operation::Assign => self.assign(variable, data)?,
+            _ => self.read_variable(variable).map(|content| self.binary(operation, content, data))?,
+        };
+        if !result.is_unset() {
+            return Ok(result);
+        }
+        let (head, site) = (self.program.without_arguments(code), self.program.send(code).site);
+        let method = self.take_by(Value::Object(variable), head, Need::OBJECT, Walk::at(site));
+        match method {
+            Ok(method) => self.apply_to(method, &[data], site),
+            Err(_) => Err(self.wait(Frame::Extend { receiver: Packed::new(data) })),
+        }
+    }
+
+    #[inline(always)]
+    fn content(&self, variable: Ref) -> Value {
+        self.heap.get(variable + self.shape_of(variable).first_free)
+    }
+
+    /// What `object` holds, if it is a variable and that is plain data. Otherwise nothing has been read.
+    #[inline(always)]
+    pub(crate) fn data_in_variable(&mut self, object: Ref) -> Outcome<Option<Value>> {
+        match self.variable_at(object) {
+            Some(variable) if self.content(variable).is_scalar() => self.read_variable(variable).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    #[inline(always)]
+    fn read_variable(&mut self, variable: Ref) -> Outcome {
+        self.act()?;
+        self.effects += 1;
+        Ok(self.content(variable))
+    }
+
+    /// `write` in its usual cases, or else [`Value::Unset`].
+    fn assign(&mut self, variable: Ref, data: Value) -> Outcome {
+        self.act()?;
+        let &Shape { decoratee, first_free, .. } = self.shape_of(variable);
+        let (content, result) = match decoratee {
+            _ if !data.is_scalar() => return Ok(Value::Unset),
+            Decoratee::Variable(Holds::Data) => {
+                (data, if self.follows(Rule::WriteGivesData) { data } else { Value::True })
+            }
+            _ if self.heap.get(variable + first_free + 1) == Value::Int(data.size() as i64) => {
+                let bytes = self.heap.untyped(data);
+                (bytes, bytes)
+            }
+            _ => return Ok(Value::Unset),
+        };
+        self.heap.store(variable, first_free, content);
+        self.effects += 1;
+        Ok(result)
+    }
+}
