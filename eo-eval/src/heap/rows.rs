@@ -114,9 +114,6 @@ impl Heap {
         let count = self.count_keys(table) + usize::from(!key.is_unset()) - usize::from(row.is_some());
         let log = if table.len() > ROW * (4 * count + 32) { self.rewritten(table) } else { table };
         let log = self.with_each(log, [code.value(), key, value, Value::Int(count as i64)]);
-        if key.is_scalar() && value.is_scalar() {
-            self.see_last(log, ROW);
-        }
         // The index can take the row at once if it lacks no other, and so is as it was for the search.
         let segment = &mut self.segments[log.buffer()];
         if let (Some(index), Some(bucket)) =

@@ -101,6 +101,9 @@ impl Heap {
         let segment = &mut self.segments[index];
         let offset = segment.items.len();
         segment.items.extend_from_slice(&items.map(Packed::new));
+        if segment.has_nodes && segment.ripe as usize == offset && items.iter().all(|item| item.is_scalar()) {
+            segment.ripe += COUNT as u32;
+        }
         self.outside += COUNT * CELL_SIZE;
         for item in items {
             if !item.is_plain() {
@@ -192,15 +195,6 @@ impl Heap {
         unseen
     }
 
-    /// Leaves the newest `count` elements out of the next such range, if it would have no others.
-    #[inline(always)]
-    pub(super) fn see_last(&mut self, tuple: Span, count: usize) {
-        let segment = &mut self.segments[tuple.buffer()];
-        if segment.ripe > 0 && segment.ripe as usize + count == segment.items.len() {
-            segment.ripe += count as u32;
-        }
-    }
-
     /// Whether some element, as it is stored, passes the test.
     #[inline]
     pub fn has_item(&self, tuple: Span, test: impl Fn(Value) -> bool) -> bool {
@@ -266,6 +260,12 @@ impl Heap {
         (segment.below, segment.start) = (base.buffer() as u32, base.len() as u32);
         (segment.items, segment.seen, segment.rows) = (items, 0, None);
         self.note_items(index, 0);
+    }
+
+    pub fn reversed(&mut self, tuple: Span) -> Span {
+        let mut items = self.spare_items(tuple.len());
+        self.runs(tuple, 0..tuple.len()).for_each(|run| items.extend(run.iter().rev()));
+        self.tuple_of(items)
     }
 
     pub fn elements(&self, tuple: Span) -> Vec<Value> {

@@ -359,7 +359,7 @@ impl Call<'_> {
         }
         self.once(|call| {
             let Value::Tuple(found) = call.state(heads) else { return Ok(Value::EMPTY_TUPLE) };
-            Ok(call.new_tuple(call.machine.heap.elements(found).into_iter().rev()))
+            Ok(Value::Tuple(call.machine.heap.reversed(found)))
         })
     }
 

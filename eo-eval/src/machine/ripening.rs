@@ -64,7 +64,7 @@ impl Machine {
         }
     }
 
-    /// Ripens a new copy, and gives its data instead if nothing could tell the two apart.
+    /// Ripens a new copy, and gives its result instead if nothing could tell the two apart.
     #[inline(always)]
     pub(crate) fn ripened(&mut self, value: Value) -> Value {
         let Value::Object(object) = value else { return value };
@@ -79,11 +79,12 @@ impl Machine {
         } else {
             Ok(value)
         } {
+            Ok(Value::Tuple(tuple)) if !self.heap.has_unseen(tuple) => Ok(()),
             Ok(next @ (Value::Object(_) | Value::Tuple(_))) => self.ripen_parts(next, record, object),
             end => end.map(drop),
         };
         self.end_attempt(record, ripened);
-        if self.heap.get(object + last_cell as usize).is_scalar() { self.seen_through(value) } else { value }
+        self.seen_through(value)
     }
 
     /// Tries to evaluate `value`, and to walk its decoratees. After attempts for that `cell` of that

@@ -154,6 +154,41 @@ loop 30000 0 => 35"#;
 }
 
 #[test]
+fn variables_in_a_loop() {
+    let in_loop = |step: &str, result: &str| {
+        let objects = "memory 0 > k\nmemory 0 > m\nmemory 0 > hits\n[] > hit\n  hits.write (hits.plus 1) > @";
+        format!(
+            "{objects}\n[i] > turn\n  seq (k.write (k.plus 1)) {step} > @\nseq ((k.lt 20000).while turn) hits => {result}\n\n"
+        )
+    };
+    let cases = [
+        // `lt` and `gte` read their receivers last, and the others first.
+        in_loop("((m.lt (m.write (m.plus 1))).if hit 0)", "0"),
+        in_loop("((m.gte (m.write (m.plus 1))).if hit 0)", "20001"),
+        in_loop("((m.gt (m.write (m.minus 1))).if hit 0)", "20001"),
+        in_loop("(((m.plus 0).lt (m.write (m.plus 1))).if hit 0)", "20001"),
+        in_loop("(m.write ((k.eq 19000).if 0.5 1)) (m.lt 2)", "fails: needs a float"),
+        in_loop("(m.write (7.div (k.minus 19000)))", "fails: division by zero"),
+    ];
+    check(Version::CLASSIC, &cases.concat());
+}
+
+/// Such a copy is dataized twice, so the objects of its steps must be made and kept.
+#[test]
+fn a_step_that_hands_itself_on() {
+    let case = "
+memory 0 > turns
+memory 0 > steps
+cage 0 > last
+[size] > step
+  seq (last.write $) (steps.write (steps.plus size)) > @
+[i] > turn
+  seq (step 1) last (turns.write (turns.plus 1)) > @
+seq ((turns.lt 20000).while turn) (steps.div turns) => 2";
+    check(Version::CLASSIC, case);
+}
+
+#[test]
 fn a_compiled_loop_keeps_to_its_limits() {
     let brief = Limits { time: Some(std::time::Duration::from_millis(500)), ..Limits::default() };
     let endless = "true > [i] > always\nseq (* (while always always) 1)";

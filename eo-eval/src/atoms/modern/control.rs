@@ -164,7 +164,7 @@ fn filtered(call: &mut Call, arguments: Arguments) -> Outcome {
     loop {
         let Value::Tuple(found) = call.state(kept) else { unreachable!("it starts as a tuple") };
         let Some(index) = tuple.len().checked_sub(call.step(done) + 1) else {
-            return Ok(call.new_tuple(call.machine.heap.elements(found).into_iter().rev()));
+            return Ok(Value::Tuple(call.machine.heap.reversed(found)));
         };
         let given = arguments.at(call, tuple, index);
         let verdict = call.step_data(&function, &given[..arguments.count()])?;

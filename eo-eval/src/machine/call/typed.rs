@@ -84,16 +84,25 @@ impl Call<'_> {
         usize::try_from(int).map_err(|_| self.mistyped(Value::Int(int), "a number that is not negative"))
     }
 
+    #[inline(always)]
     pub fn truth(&mut self, value: Value) -> Outcome<bool> {
         let data = self.data(value)?;
         self.as_truth(data)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn as_truth(&mut self, data: Value) -> Outcome<bool> {
-        match (data, &*self.view(data)) {
-            (Value::True | Value::False, _) => Ok(data == Value::True),
-            (_, &[byte]) if !self.checks_types() => Ok(byte == 1),
+        if let Value::True | Value::False = data {
+            Ok(data == Value::True)
+        } else {
+            self.as_loose_truth(data)
+        }
+    }
+
+    #[inline(never)]
+    fn as_loose_truth(&mut self, data: Value) -> Outcome<bool> {
+        match *self.view(data) {
+            [byte] if !self.checks_types() => Ok(byte == 1),
             _ => Err(self.mistyped(data, "a bool")),
         }
     }
