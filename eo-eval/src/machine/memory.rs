@@ -14,7 +14,7 @@ const NURSERY: usize = 512 << 10;
 /// The cells that are made ready at a time before the first collection, and once one is due.
 const STEP: usize = 2048;
 /// No full collection happens in a smaller heap.
-const SMALLEST_HEAP: usize = 2 << 20;
+const SMALLEST_HEAP: usize = 1 << 20;
 /// The bytes that a full collection passes in a small part of the time that it takes to fill the nursery.
 const SMALL: usize = NURSERY / 32;
 

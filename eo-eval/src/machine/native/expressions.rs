@@ -16,8 +16,9 @@ use crate::heap::{CELL_SIZE, HOME, PARENT, WAITING};
 use crate::machine::Machine;
 use crate::value::{Pair, Value};
 
-/// A function includes no more pieces of code than this. The others get functions of their own.
-const LARGEST: usize = 48;
+/// A function with this many blocks includes no more code, which then gets functions of its own.
+/// Compiling takes a few kilobytes for each block.
+const LARGEST: usize = 250;
 /// A longer list of arguments or of steps is left to its routine.
 pub(super) const LONGEST_LIST: u32 = 32;
 
@@ -57,7 +58,7 @@ impl<'a> Builder<'a> {
             Code::Send(send) if task == Task::Guess && !send.is_guessed => {
                 self.deliver_constant(Value::Unset, sink)
             }
-            _ if self.watch(code).is_some_and(has_run) && self.included.len() < LARGEST => {
+            _ if self.watch(code).is_some_and(has_run) && self.function.func.dfg.num_blocks() < LARGEST => {
                 self.include(code, task, sink)
             }
             _ => self.elsewhere(code, task, sink),
