@@ -8,7 +8,7 @@ use crate::heap::{Heap, Packed};
 use crate::value::{Ref, Value, trusted};
 
 /// A chain of decoratees that is still growing is shortened only from this length on, so that traces show the short ones whole.
-const LONG_CHAIN: usize = 32;
+pub(crate) const LONG_CHAIN: usize = 32;
 
 /// Whatever holds references into the heap.
 pub(crate) trait Roots {

@@ -4,7 +4,7 @@ use eo_syntax::Rule;
 
 use super::{Fault, Frame, Interrupt, Machine, Next, Outcome, Walk, Want};
 use crate::code::{Decoratee, FREE, Kind, NOWHERE, Need, PlaceId, Shape};
-use crate::collector;
+use crate::collector::{self, LONG_CHAIN};
 use crate::failure::FailureKind;
 use crate::value::{Pair, Ref, Value};
 
@@ -166,7 +166,7 @@ impl Machine {
                 *walk = self.long_walk(object, *walk, dataizing)?;
             }
             if body != FREE && self.heap.get(object + cell as usize).is_unset() {
-                self.ripen_arguments(object);
+                return self.pass_steps(object, walk, need.private(), dataizing);
             }
         }
         // Without a cell, this reads the header.
@@ -183,6 +183,41 @@ impl Machine {
                 _ => self.decoratee(object, need.shared(), dataizing),
             },
         }
+    }
+
+    /// Goes on with a walk that has come to a new step of a loop, for as long as the next is a new copy of the same formation.
+    #[inline(never)]
+    fn pass_steps(&mut self, first: Ref, walk: &mut Walk, need: Need, dataizing: bool) -> Outcome {
+        let id = self.heap.header(first).low();
+        let &Shape { last_cell: cell, body, first_free, first_bound, .. } = self.program.shape(id);
+        let (mut step, mut passed, most) = (first, 0, !walk.hops % REMEMBERED_HOPS);
+        let end = loop {
+            if !(first_free..first_bound).all(|argument| self.heap.get(step + argument).is_scalar()) {
+                self.ripen_arguments(step);
+                if !self.heap.get(step + cell as usize).is_unset() {
+                    break Ok(Value::Object(step));
+                }
+            }
+            match self.compute(step, cell, body, need) {
+                Ok(Value::Object(next))
+                    if self.heap.header(next).low() == id
+                        && self.heap.get(next + cell as usize).is_unset()
+                        && passed < most =>
+                {
+                    (step, passed) = (next, passed + 1)
+                }
+                end => break end,
+            }
+        };
+        walk.hops += passed;
+        if dataizing && self.heap.header(step).high() != NOWHERE {
+            walk.site = self.heap.header(step).high();
+        }
+        // The collector would leave the steps between out too, but it would have to visit each.
+        if passed as usize > LONG_CHAIN && self.omits.steps {
+            self.heap.store(first, cell as usize, Value::Object(step));
+        }
+        end
     }
 
     /// `string x` is a plain string if `x` is known when it is made. Its data is the same if it was not.
