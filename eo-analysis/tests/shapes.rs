@@ -94,6 +94,28 @@ fn an_argument_is_blamed_for_what_the_callee_needs() {
 }
 
 #[test]
+fn a_structure_that_ends_in_another_kind_of_object() {
+    let links = "[] > nil\n  1.eq 1 > empty\n[next] > link\n  1.eq 2 > empty\n";
+    let walk = |condition: &str, arm: &str, uses: &str| {
+        format!(
+            "{links}[y] > g\n  y.empty > @\n[x] > f\n  if. > @\n    {condition}\n    x\n    {arm}\n{uses}"
+        )
+    };
+    let uses = "f nil > a\nf (link (link nil)) > b";
+    both(&walk("x.empty", "x.next", uses), &[]);
+    both(&walk("g x", "f\n      x.next", uses), &[]);
+    // Nothing asks what it is, or nothing has the attribute.
+    both(&walk("1.eq 2", "x.next", uses), &["13 Warning nonconforming-argument [nil]"]);
+    both(&walk("x.empty", "x.next", "f nil > a"), &["13 Warning nonconforming-argument [nil]"]);
+}
+
+#[test]
+fn a_range_of_numbers_is_only_for_naturals() {
+    current("(range 0 5).naturals > a\nrange 0 5 > ends\nrange.naturals ends > b", &[]);
+    current("range 0 5 > ends\nends.length > @", &["2 Warning nonconforming-argument [0]"]);
+}
+
+#[test]
 fn an_attribute_that_nothing_uses_gives_only_a_warning() {
     let car = format!("{PETS}[pet] > home\n  [times] > stroke\n    pet.purr.times times > @\n");
     both(&format!("{car}home cat > a"), &[]);

@@ -8,38 +8,104 @@ use crate::file::File;
 use crate::globals::in_library;
 use crate::names::{Names, Resolution};
 
+/// How many expressions around a dispatch, and inside a condition, are looked at. It keeps the work linear.
+const NEAR: usize = 64;
+
 #[derive(Default)]
 pub(super) struct Guards {
     /// The expressions of which nothing is reported.
     pub expected: FxHashSet<ExprId>,
     /// Those that run on only some paths: the arms of `if` and their kin.
     pub conditional: FxHashSet<ExprId>,
+    /// The dispatches among those whose path may well depend on what kind of object the receiver is.
+    pub discerning: FxHashSet<ExprId>,
 }
 
 impl Guards {
     pub fn new(db: &dyn Db, file: File) -> Guards {
-        Guards { expected: expected(db, file), conditional: conditional(file.module(db), file.names(db)) }
+        let (module, names) = (&**file.module(db), file.names(db));
+        let forks = forks(module, names);
+        let conditional = inside(module, forks.iter().flat_map(|fork| &fork.arms).copied()).collect();
+        let discerning = discerning(module, names, &forks, &conditional);
+        Guards { expected: expected(db, file), conditional, discerning }
+    }
+
+    /// A number that differs for each way in which an expression is guarded.
+    pub fn of(&self, expr: ExprId) -> u8 {
+        let sets = [&self.expected, &self.conditional, &self.discerning];
+        sets.into_iter().fold(0, |bits, set| bits << 1 | u8::from(set.contains(&expr)))
     }
 }
 
-fn conditional(module: &Module, names: &Names) -> FxHashSet<ExprId> {
-    let mut pending = Vec::new();
-    for expr in module.exprs.values() {
-        let Expr::Apply { head, args } = expr else { continue };
-        let chooses = match (names.resolution(*head), &module.exprs[*head]) {
-            (Some(Resolution::Global(path)), _) => in_library(path) == "switch",
-            (None, Expr::Dispatch { name, .. }) => ["if", "and", "or"].contains(&name.as_str()),
-            _ => false,
-        };
-        pending.extend(args.iter().filter(|_| chooses).map(|arg| arg.value));
-    }
-    let mut found = FxHashSet::default();
-    while let Some(id) = pending.pop() {
-        if found.insert(id) {
-            module.for_each_child(id, |child| pending.push(child));
+/// An `if` or one of its kin.
+struct Fork {
+    condition: Option<ExprId>,
+    arms: Vec<ExprId>,
+}
+
+fn forks(module: &Module, names: &Names) -> Vec<Fork> {
+    let fork = |expr: &Expr| {
+        let Expr::Apply { head, args } = expr else { return None };
+        let arms = || args.iter().map(|arg| arg.value).collect();
+        match (names.resolution(*head), &module.exprs[*head]) {
+            (Some(Resolution::Global(path)), _) if in_library(path) == "switch" => {
+                Some(Fork { condition: None, arms: arms() })
+            }
+            (None, Expr::Dispatch { receiver, name, .. }) if ["if", "and", "or"].contains(&name.as_str()) => {
+                Some(Fork { condition: Some(*receiver), arms: arms() })
+            }
+            _ => None,
         }
+    };
+    module.exprs.values().filter_map(fork).collect()
+}
+
+/// A list ends in an object that has no `next`, and the code that walks it asks before it takes that:
+/// `a.empty.if 0 a.next`. So these are the dispatches in an arm, on a name that the condition around it
+/// takes an attribute of, or on a free attribute of a formation that calls itself.
+fn discerning(module: &Module, names: &Names, forks: &[Fork], arms: &FxHashSet<ExprId>) -> FxHashSet<ExprId> {
+    let named = |id: ExprId| match names.resolution(id) {
+        Some(&Resolution::Attr { attr, .. }) => Some(attr),
+        _ => None,
+    };
+    let asked = |id: ExprId| match module.exprs[id] {
+        Expr::Dispatch { receiver, .. } => named(receiver),
+        _ => None,
+    };
+    let calls_itself = |id: ExprId| {
+        named(id)
+            .and_then(|attr| module.attrs[attr].value())
+            .filter(|&it| names.scopes(id).take(NEAR).any(|scope| scope == it))
+    };
+    let recursive: FxHashSet<ExprId> = module.exprs.iter().filter_map(|(id, _)| calls_itself(id)).collect();
+    let mut conditions: FxHashMap<ExprId, ExprId> = FxHashMap::default();
+    for fork in forks {
+        conditions.extend(fork.arms.iter().filter_map(|&arm| Some((arm, fork.condition?))));
     }
-    found
+    let mut parents = FxHashMap::default();
+    for &id in arms {
+        module.for_each_child(id, |child| _ = parents.insert(child, id));
+    }
+    let mut questions: FxHashMap<ExprId, FxHashSet<AttrId>> = FxHashMap::default();
+    let mut is_discerning = |id: ExprId, attr: AttrId| {
+        let around = std::iter::successors(Some(id), |it| parents.get(it).copied()).take(NEAR);
+        module.attrs[attr].is_free() && recursive.contains(&module.attrs[attr].owner)
+            || around.filter_map(|it| conditions.get(&it)).any(|&condition| {
+                let all = || inside(module, [condition]).take(NEAR).filter_map(asked).collect();
+                questions.entry(condition).or_insert_with(all).contains(&attr)
+            })
+    };
+    arms.iter().copied().filter(|&id| asked(id).is_some_and(|attr| is_discerning(id, attr))).collect()
+}
+
+/// The `roots`, and all the expressions in them.
+fn inside(module: &Module, roots: impl IntoIterator<Item = ExprId>) -> impl Iterator<Item = ExprId> {
+    let (mut pending, mut found) = (Vec::from_iter(roots), FxHashSet::default());
+    std::iter::from_fn(move || {
+        let id = std::iter::from_fn(|| pending.pop()).find(|&id| found.insert(id))?;
+        module.for_each_child(id, |child| pending.push(child));
+        Some(id)
+    })
 }
 
 fn expected(db: &dyn Db, file: File) -> FxHashSet<ExprId> {

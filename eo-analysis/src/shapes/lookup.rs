@@ -208,6 +208,18 @@ impl<'db> Engine<'db> {
         top_level && unit.file != home.file
     }
 
+    /// Whether the value may be made only for a method of its package, which takes its free attributes.
+    /// `range 1 5` is nothing by itself, but `naturals` makes a tuple of it.
+    pub fn may_only_hold(&self, value: &Value) -> bool {
+        value.choices.iter().any(|choice| {
+            let layout = self.layout(choice.object);
+            layout.has_package
+                && layout.named.len() == layout.free + 1
+                && layout.decoratee.is_some()
+                && layout.signature.is_none()
+        })
+    }
+
     /// What the object stands for: its `@`, or an atom's result. `None` when it has neither.
     pub fn decoratee(&mut self, object: ObjectId) -> Option<Value> {
         let layout = self.layout(object);

@@ -102,9 +102,7 @@ impl Parts {
             let mut hasher = FixedState::with_seed(head).build_hasher();
             for &id in parts.exprs_in(part..part + 1) {
                 parts.hash_expr(id, module, names, layouts, &mut hasher);
-                hasher.write_u8(
-                    u8::from(guards.expected.contains(&id)) + 2 * u8::from(guards.conditional.contains(&id)),
-                );
+                hasher.write_u8(guards.of(id));
             }
             parts
                 .attrs_in(part..part + 1)

@@ -40,7 +40,9 @@ pub(super) fn probe(
     let waits = |choice: &Choice| engine.shapes[choice.object].slots.contains(&Slot::Unbound);
     // A program's own value is sure to be dataized. Any other object may only be asked for attributes.
     let is_main = declared.name == "@" && engine.unit(HOME).names.scope(declared.owner) == Some(module.root);
-    if module.formation(expr).is_none() && (is_main || !value.choices.iter().any(waits)) {
+    if module.formation(expr).is_none()
+        && (is_main || !value.choices.iter().any(waits) && !engine.may_only_hold(&value))
+    {
         let found = engine.dataize(&value).0.into_iter();
         let own_gap = |fault: &Fault| {
             matches!(fault.kind, FaultKind::Unbound(_)) && value.choices.contains(&fault.culprit)

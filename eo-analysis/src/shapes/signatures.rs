@@ -160,6 +160,7 @@ impl<'db> Engine<'db> {
                 }
             }
             _ if known.is_some() => {}
+            _ if self.may_only_hold(value) => call.faults.extend(value.faults.iter().map(|it| it.doubted())),
             _ => {
                 let found = self.dataize(value).0.into_iter().filter(|fault| !fault.needs_demand());
                 call.faults.extend(found.map(Fault::doubted));

@@ -106,6 +106,15 @@ pub(super) fn trial<'db>(
             && top.and_then(|top| engine.generic(top)).is_some_and(|it| engine.is_program(it))
     };
 
+    // Other objects do fit, and the code seems to tell them apart.
+    let is_discerned = |fault: Fault, answered: &FxHashSet<ExprId>| {
+        let (unit, site) = fault.site;
+        fault.kind == FaultKind::Missing
+            && unit == HOME
+            && guards.discerning.contains(&site)
+            && answered.contains(&site)
+    };
+
     let mut report = Report::default();
     let applied: FxHashSet<ExprId> = engine.shapes.applied_formations().collect();
     for id in exprs {
@@ -117,7 +126,8 @@ pub(super) fn trial<'db>(
             continue;
         }
         match own_faults(&mut engine, id).max_by_key(|fault| fault.certain) {
-            Some(fault) if fault.partial && tested.contains(id) => {}
+            Some(fault)
+                if fault.partial && (tested.contains(id) || is_discerned(fault, &engine.answered)) => {}
             Some(fault) => {
                 let is_read = !guards.conditional.contains(&id)
                     && (!optional.contains(&id) || sure_sites.contains(&fault.site))
@@ -137,7 +147,10 @@ pub(super) fn trial<'db>(
     let (answered, fitted) = (std::mem::take(&mut engine.answered), std::mem::take(&mut engine.fitted));
     // What remains fails only because of what this file passes. Finding the argument takes a second run.
     let mut is_passed = |fault: &Fault| {
-        fault.needs_demand() || fault.site.0 != HOME || own_faults(&mut engine, fault.site.1).next().is_none()
+        (fault.certain || !is_discerned(*fault, &answered))
+            && (fault.needs_demand()
+                || fault.site.0 != HOME
+                || own_faults(&mut engine, fault.site.1).next().is_none())
     };
     let mut tracer = Engine::new(db, subject);
     tracer.tracing = true;
