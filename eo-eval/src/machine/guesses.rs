@@ -214,7 +214,7 @@ impl Machine {
 
     /// The data that the computed decoratees of `object` end in, or [`Value::Unset`].
     #[inline(always)]
-    pub(super) fn known_end(&self, mut object: Ref) -> Value {
+    pub(crate) fn known_end(&self, mut object: Ref) -> Value {
         for _ in 0..4 {
             // Without a cell, this reads the header.
             match self.stored(object, self.shape_of(object).last_cell as usize) {

@@ -231,6 +231,21 @@ fn the_limits_hold() {
 }
 
 #[test]
+fn naturals_of_any_ends() {
+    let cases = r#"
+(range 2 "5".as-number).naturals => * 2 3 4
+
+(range 3 3).naturals.concat (range 4 1).naturals => *
+
+(range -1 1.5).naturals => * -1 0 1
+
+(range 0 (seq (* (stdout "asked ") 1))).naturals => asked * 0
+
+(range 0 (T "no end")).naturals => fails: no end"#;
+    check(CURRENT, cases);
+}
+
+#[test]
 fn a_copy_of_at_has_the_same_element() {
     let case = r#"
 * (seq (* (stdout "once ") 3)) > items

@@ -1,5 +1,5 @@
-//! Short cuts for the members of `tuple` that cut, join and search. Each runs its EO body unless
-//! its positions are whole numbers that are at hand.
+//! Short cuts for the members of `tuple` that cut, join and search, and for `range.naturals`. Each
+//! runs its EO body unless its positions are whole numbers that are at hand.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
 pub(super) const SHORTCUTS: Table = &[
+    ("range.naturals", once(naturals).pure()),
     ("tuple.back", once(back).pure()),
     ("tuple.concat", once(concat).pure()),
     ("tuple.contains", once(|call| search(call, false, |_, found| Value::truth(found.is_some()))).pure()),
@@ -44,10 +45,33 @@ fn list(call: &mut Call) -> Outcome<Option<Span>> {
 #[inline(always)]
 fn offset(call: &mut Call, index: usize) -> Outcome<Option<usize>> {
     let position = call.once(|call| Ok(call.ripe_argument(call.object, index)))?;
-    let natural = position.as_number().and_then(small_natural);
-    Ok(natural
-        .filter(|&it| Value::number(it.into()) == position && it <= i32::MAX as u32)
-        .map(|it| it as usize))
+    Ok(natural(position))
+}
+
+#[inline(always)]
+fn natural(value: Value) -> Option<usize> {
+    let natural = value.as_number().and_then(small_natural);
+    natural.filter(|&it| Value::number(it.into()) == value && it <= i32::MAX as u32).map(|it| it as usize)
+}
+
+fn naturals(call: &mut Call) -> Outcome {
+    let made = call.once(|call| {
+        let Value::Object(range) = call.machine.heap.known(call.argument(0)) else { return Ok(Value::Unset) };
+        let shape = call.machine.shape_of(range);
+        if shape.id != "range" || !call.machine.program.is_built_in(shape) {
+            return Ok(Value::Unset);
+        }
+        let [start, end] = [0, 1].map(|index| match call.ripe_argument(range, index) {
+            Value::Object(end) if index == 1 && call.machine.shape_of(end).id.ends_with(".as-number") => {
+                natural(call.machine.known_end(end))
+            }
+            value => natural(value),
+        });
+        let (Some(start), Some(end)) = (start, end) else { return Ok(Value::Unset) };
+        call.reserve(end.saturating_sub(start) * CELL_SIZE)?;
+        Ok(call.new_tuple((start..end).map(Value::count)))
+    })?;
+    if made.is_unset() { call.written_body() } else { Ok(made) }
 }
 
 /// A tuple of the elements of `list` in two ranges, with `between` between them.
