@@ -18,13 +18,14 @@ use std::process::{Command, Stdio};
 use wait4::Wait4;
 
 /// Each program with its size, at which CPython takes about a third of a second.
-const PROGRAMS: [(&str, u32); 45] = [
+const PROGRAMS: [(&str, u32); 47] = [
     ("accounts", 3_000_000),
     ("bounce", 8_000),
     ("bubble", 3_000),
     ("caesar", 60_000),
     ("cells", 200_000),
     ("collatz", 50_000),
+    ("combinators", 2_000_000),
     ("counting", 5_000_000),
     ("decorators", 20_000),
     ("distance", 35),
@@ -49,6 +50,7 @@ const PROGRAMS: [(&str, u32); 45] = [
     ("ranges", 3_000_000),
     ("recursion", 1_000_000),
     ("richards", 20_000),
+    ("roman", 500_000),
     ("searching", 50_000),
     ("sieve", 2_000_000),
     ("sorting", 100_000),

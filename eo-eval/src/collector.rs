@@ -150,7 +150,7 @@ fn unwrapped(heap: &Heap, shapes: &[Shape], object: Ref, links: &mut usize) -> V
 }
 
 #[inline(always)]
-fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
+pub(crate) fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
     (shape.first_free..shape.first_bound).all(|cell| !heap.get(object + cell).is_unset())
 }
 

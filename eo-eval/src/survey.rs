@@ -1,9 +1,13 @@
 //! What a whole program can see of its objects, which tells the machine what it may leave out.
 
+use eo_analysis::Resolution;
 use eo_syntax::{Expr, ExprId, Name, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::sources::{Sources, Unit};
+
+/// How far [`lacks`] follows names and arguments.
+const DEPTH: u32 = 6;
 
 #[derive(Default)]
 pub(crate) struct Survey {
@@ -15,7 +19,7 @@ pub(crate) struct Survey {
     pub takes_decoratees: bool,
     /// Some code that can run takes `.@` or `.^` of any object, or shows one with `as-phi`.
     pub looks_inside: bool,
-    /// An object may be copied with its arguments, whose effects then happen anew.
+    /// An object may be copied with arguments that can be dataized, whose effects then happen anew.
     pub copies: bool,
 }
 
@@ -82,10 +86,36 @@ impl Survey {
             }
             Expr::Apply { head, args } => {
                 if let Expr::Name(name) | Expr::Dispatch { name, .. } = &module.exprs[*head] {
-                    self.copies |= self.arities.get(name).is_some_and(|&arity| arity > args.len());
+                    let is_partial = self.arities.get(name).is_some_and(|&arity| arity > args.len());
+                    self.copies |= is_partial && lacks(unit, expr, DEPTH) != Some(1);
                 }
             }
             _ => {}
         }
+    }
+}
+
+/// Whether `expr` [lacks] an argument.
+pub(crate) fn is_inert(unit: &Unit, expr: ExprId) -> bool {
+    lacks(unit, expr, DEPTH) > Some(0)
+}
+
+/// How many arguments `expr` lacks, if it is a formation that has got none but literals and other
+/// formations that lack some. None of those is ever replaced by a result.
+fn lacks(unit: &Unit, expr: ExprId, depth: u32) -> Option<usize> {
+    let (module, depth) = (unit.module(), depth.checked_sub(1)?);
+    match (unit.names.resolution(expr), &module.exprs[expr]) {
+        (Some(&Resolution::Attr { attr, .. }), _) => lacks(unit, module.attrs[attr].value()?, depth),
+        (_, Expr::Formation(formation)) => {
+            let attrs = formation.attrs.iter().map(|&attr| &module.attrs[attr]);
+            Some(attrs.filter(|attr| attr.is_free() && attr.name != "^").count())
+        }
+        (_, Expr::Apply { head, args }) if args.len() <= 4 => {
+            let is_inert = |it| matches!(module.exprs[it], Expr::Data(_)) || lacks(unit, it, depth) > Some(0);
+            lacks(unit, *head, depth)?
+                .checked_sub(args.len())
+                .filter(|_| args.iter().all(|arg| is_inert(arg.value)))
+        }
+        _ => None,
     }
 }

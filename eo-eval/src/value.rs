@@ -210,6 +210,14 @@ impl Span {
         (bytes.len() < 8).then(|| Span(Pair(word(bytes.len() as u64))))
     }
 
+    /// These short bytes and the `others`, if they are short together too.
+    #[inline(always)]
+    pub fn joined(self, others: Span) -> Option<Span> {
+        let (len, word) = (self.len() + others.len(), |span: Span| span.0.0 << 8 >> 8);
+        (self.is_short() && others.is_short() && len < 8)
+            .then(|| Span(Pair(word(self) | word(others) << (8 * self.len()) | (0x80 | len as u64) << 56)))
+    }
+
     /// What [`Span::short`] was made of, and more bytes after those.
     #[inline(always)]
     pub fn as_short(self) -> Option<[u8; 8]> {

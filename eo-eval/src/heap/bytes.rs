@@ -223,10 +223,15 @@ impl Heap {
         Value::Bytes(Span::new(blob, len))
     }
 
-    /// The same in the usual case, which is a few bytes for the newest end of a buffer.
+    /// The same in the usual case, which is a few bytes after a few more, or for the newest end of a buffer.
     #[inline(always)]
     pub fn appended(&mut self, left: Value, right: Value) -> Option<Value> {
         let (Value::Bytes(more) | Value::Text(more)) = right else { return None };
+        if let Value::Bytes(first) | Value::Text(first) = left
+            && let Some(whole) = first.joined(more)
+        {
+            return Some(Value::Bytes(whole));
+        }
         let (bytes, blob) = (more.as_short()?, self.growing(left)?);
         let len = self.blobs[blob].bytes().len() + more.len();
         (9..=LONGEST_DATA).contains(&len).then(|| {

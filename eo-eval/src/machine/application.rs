@@ -255,7 +255,19 @@ impl Machine {
             return self.apply_to_bottom(head, cause, args.len as usize, site);
         }
         let object = self.applicable(head, site)?;
-        let filled = self.fill(object, 0, args, env, site)?;
+        // The arguments that it has are mostly its first ones.
+        let &Shape { first_free, first_bound, varargs, .. } = self.shape_of(object);
+        let is_unset = |cell| self.heap.get(object + cell).is_unset();
+        let next = (first_free..first_bound).find(|&cell| is_unset(cell)).unwrap_or(first_bound);
+        let is_plain = varargs == 0 && (next..first_bound).all(is_unset);
+        let filled =
+            match is_plain && self.takes_plainly(self.heap.header(object).low(), next - first_free, args) {
+                true => {
+                    self.fill_from(object + next, args, env);
+                    Value::Object(object)
+                }
+                false => self.fill(object, 0, args, env, site)?,
+            };
         Ok(if let Value::Constant(_) = head { self.constant(filled) } else { filled })
     }
 
@@ -295,7 +307,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn copy_blank(&mut self, &Blank { header, links: [parent, outer], size }: &Blank) -> Ref {
+    pub(super) fn copy_blank(&mut self, &Blank { header, links: [parent, outer], size }: &Blank) -> Ref {
         let copy = self.allocate(size);
         self.heap.cells.set(copy + self.outwards, outer);
         self.heap.cells.set_all(copy, [Value::Header(header), parent]);

@@ -2,13 +2,17 @@
 
 use eo_syntax::Rule;
 
-use super::{Machine, Outcome};
+use super::{Function, Machine, Outcome};
 use crate::code::*;
+use crate::collector::is_saturated;
 use crate::failure::FailureKind;
 use crate::heap::{CONSTANT_HEADER, HOME, PARENT};
+use crate::survey::is_inert;
 use crate::value::{Pair, Ref, Span, Value};
 
 const LONGEST_COPIED_TUPLE: usize = 64;
+/// How many objects that lack an argument are copied together with one that holds them.
+const FUNCTIONS: u32 = 16;
 
 impl Machine {
     /// A new copy of a formation that `parent` has, with no arguments.
@@ -142,9 +146,16 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn copy_object(&mut self, original: Ref, site: Site) -> Ref {
+        self.copy_within(original, site, &mut { FUNCTIONS })
+    }
+
+    /// So many `functions` among its arguments, and theirs, are copied at once and not by a thunk.
+    fn copy_within(&mut self, original: Ref, site: Site, functions: &mut u32) -> Ref {
         let (header, shape) = (self.heap.header(original), self.shape_of(original));
         // It has all its arguments, and all that can be taken from it is computed.
-        if (shape.first_free..shape.first_bound).any(|cell| self.heap.get(original + cell) == Value::DROPPED)
+        if shape.hidden != 0
+            && (shape.first_free..shape.first_bound)
+                .any(|cell| self.heap.get(original + cell) == Value::DROPPED)
         {
             return original;
         }
@@ -155,16 +166,47 @@ impl Machine {
         }
         let shape = self.program.shape(header.low());
         for cell in shape.first_free..shape.first_bound {
-            let argument = self.heap.get(original + cell);
-            if !argument.is_unset() {
-                self.has_copied |= !argument.is_scalar() && !matches!(argument, Value::Orphan(_));
-                self.omits.opaque &= !self.has_copied;
-                let argument =
-                    if self.follows(Rule::SharedObjects) { argument } else { self.lazy_copy(argument) };
-                self.heap.cells.set(copy + cell, argument);
-            }
+            let argument = match self.heap.known(self.heap.get(original + cell)) {
+                Value::Unset => continue,
+                orphan @ Value::Orphan(_) => orphan,
+                head @ Value::Object(function)
+                    if let count @ 1.. = self.shape_of(function).free_count()
+                        && let Function::Blank(blank) = self.function_of(head, count, NOWHERE) =>
+                {
+                    Value::Object(self.copy_blank(&blank))
+                }
+                argument if argument.is_scalar() || self.follows(Rule::SharedObjects) => argument,
+                Value::Object(function)
+                    if *functions > 0 && !is_saturated(&self.heap, function, self.shape_of(function)) =>
+                {
+                    *functions -= 1;
+                    Value::Object(self.copy_within(function, NOWHERE, functions))
+                }
+                argument => {
+                    self.has_copied = self.has_copied || !self.will_lack_argument(argument);
+                    self.omits.opaque &= !self.has_copied;
+                    self.lazy_copy(argument)
+                }
+            };
+            self.heap.cells.set(copy + cell, argument);
         }
         copy
+    }
+
+    /// Whether `value` is a thunk for a formation that lacks an argument, and has only such ones and literals.
+    #[cold]
+    fn will_lack_argument(&self, mut value: Value) -> bool {
+        for _ in 0..FUNCTIONS {
+            let Value::Thunk(thunk) = value else { break };
+            match self.heap.header(thunk).low() {
+                COPY_OF => value = self.heap.get(thunk + 1),
+                code => {
+                    let origin = self.program.origins[code as usize];
+                    return origin.is_some_and(|it| is_inert(&self.program.units[it.unit].source, it.expr));
+                }
+            }
+        }
+        false
     }
 
     /// In current EO a copy has copies of the arguments, whose effects happen anew.

@@ -4,8 +4,12 @@
 //! end. So in loops the evaluator *ripens* them: it evaluates them in the usual way, but gives up,
 //! and leaves no trace, at the first effect, at a failure, or when that takes too much.
 
+use eo_syntax::Rule;
+
+use super::dataize::LOOP_HOPS;
 use super::{Frame, Interrupt, Machine, Next, Outcome, Walk};
 use crate::code::{FREE, Need, Shape, ShapeId};
+use crate::collector::stand_in;
 use crate::value::{Ref, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
@@ -56,12 +60,56 @@ impl Machine {
         for cell in shape.first_free..shape.first_bound {
             match self.heap.get(object + cell) {
                 Value::Tuple(tuple) if !self.heap.has_unseen(tuple) => {}
+                Value::Thunk(_) | Value::Object(_) if !self.omits.opaque => self.ripen_copyable(object, cell),
                 argument @ (Value::Tuple(_) | Value::Thunk(_) | Value::Object(_)) => {
                     self.ripen(argument, id, cell)
                 }
                 _ => {}
             }
         }
+    }
+
+    /// Ripens an argument in a program that may copy it, where a call cannot as a rule be replaced by its result.
+    /// One that is made of data, and comes to data with no effect, can: a copy of it would do just the same.
+    #[inline(never)]
+    fn ripen_copyable(&mut self, object: Ref, cell: usize) {
+        let (shape, argument) = (self.heap.header(object).low(), self.heap.get(object + cell));
+        let record = self.record(shape, cell);
+        if !self.follows(Rule::SharedObjects) && self.begin_attempt(record) {
+            let end = self.pure_result(argument);
+            let data = *end.as_ref().unwrap_or(&Value::Unset);
+            self.end_attempt(record, end.map(drop));
+            if data.is_scalar() {
+                return self.heap.store(object, cell, data);
+            }
+        }
+        self.ripen(argument, shape, cell);
+    }
+
+    /// The data of `value` if it is such a call, or else some other value.
+    fn pure_result(&mut self, value: Value) -> Outcome {
+        let call = self.force(value, Need::DATA)?;
+        let is_pure = self.effects == 0 || self.is_made_of_data(call, &mut (4 * LOOP_HOPS))?;
+        if !is_pure || call.is_scalar() {
+            return Ok(Value::Unset);
+        }
+        self.ripen_whole(call)?;
+        Ok(stand_in(&self.heap, &self.program.shapes, call, &mut 8))
+    }
+
+    /// Whether `value` is data, or one of at most so many `calls` that have not begun and have only such arguments.
+    fn is_made_of_data(&mut self, value: Value, calls: &mut u32) -> Outcome<bool> {
+        let value = self.force(value, Need::DATA)?;
+        let (Value::Object(call), 1..) = (value, *calls) else { return Ok(value.is_scalar()) };
+        let &Shape { is_opaque, body, last_cell, first_free, first_bound, .. } = self.shape_of(call);
+        let mut is_made = is_opaque && body != FREE && self.heap.get(call + last_cell as usize).is_unset();
+        *calls -= 1;
+        for argument in (first_free..first_bound).map(|cell| call + cell) {
+            is_made = is_made
+                && (self.heap.get(argument).is_unset()
+                    || self.is_made_of_data(self.heap.get(argument), calls)?);
+        }
+        Ok(is_made)
     }
 
     /// Ripens a new copy, and gives its result instead if nothing could tell the two apart.

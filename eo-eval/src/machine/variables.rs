@@ -8,7 +8,7 @@ use eo_syntax::Rule;
 use super::dispatch::Dispatch;
 use super::lookup::Answer;
 use super::{Frame, Machine, Outcome, Walk};
-use crate::code::{CodeId, Decoratee, Holds, Need, Operation, Shape};
+use crate::code::{Code, CodeId, Decoratee, Holds, Need, Operation, Shape};
 use crate::heap::Packed;
 use crate::value::{Ref, Value};
 
@@ -22,6 +22,13 @@ impl Machine {
             Operation::Assign => holds != Holds::Object,
             operation => operation.computes() || operation == Operation::If,
         }
+    }
+
+    /// Whether the operand of the dispatch `code` may write the variable before that is read.
+    pub(super) fn reads_variable_last(&self, code: CodeId) -> bool {
+        let send = self.program.send(code);
+        send.operation.reads_receiver_last()
+            && !matches!(self.program.code(send.operands[0]), Code::Literal(_))
     }
 
     /// `object` if it is a variable, or else the variable that it is known to decorate. From EO 0.31
@@ -48,17 +55,16 @@ impl Machine {
         };
         let (object, content, send) =
             (Value::Object(variable), self.content(variable), *self.program.send(code));
+        let is_read_last = self.reads_variable_last(code);
         match (self.known_answer(self.heap.header(variable).low(), code), content) {
             (Some(_), _) if send.operation == Operation::Assign => {
                 self.operate_on(object, send.operation, send.operands[0], code, env, need)
             }
-            (Some(Answer::Passes), Value::Int(_) | Value::Number(_))
-                if send.operation.reads_receiver_last() =>
-            {
+            (Some(Answer::Passes), Value::Int(_)) if is_read_last => {
                 self.note_receiver(code, content);
                 self.operate_on(object, send.operation, send.operands[0], code, env, need)
             }
-            (Some(Answer::Passes), _) if content.is_scalar() => {
+            (Some(Answer::Passes), _) if content.is_scalar() && !is_read_last => {
                 self.read_variable(variable)?;
                 self.send_to_value(content, &self.dispatch(code, env, need, self.effects as u32))
             }
@@ -72,14 +78,18 @@ impl Machine {
         let operation = self.program.send(code).operation;
         let result = match operation {
             Operation::Assign => self.assign(variable, data)?,
-            _ => self.read_variable(variable).map(|content| self.binary(operation, content, data))?,
+            _ => match self.read_variable(variable)? {
+                int @ Value::Int(_) => self.binary(operation, int, data),
+                _ => Value::Unset,
+            },
         };
         if !result.is_unset() {
             return Ok(result);
         }
         let (head, site) = (self.program.without_arguments(code), self.program.send(code).site);
-        let method = self.take_by(Value::Object(variable), head, Need::OBJECT, Walk::at(site));
-        match method {
+        // A comparison is that of the `int` which the variable held at first.
+        let holder = if operation == Operation::Assign { Value::Object(variable) } else { Value::Int(0) };
+        match self.take_by(holder, head, Need::OBJECT, Walk { origin: variable, hops: 0, site }) {
             Ok(method) => self.apply_to(method, &[data], site),
             Err(_) => Err(self.wait(Frame::Extend { receiver: Packed::new(data) })),
         }

@@ -254,6 +254,7 @@ const PLAIN: Grammar = Grammar {
             carry 12 N N|(walk 15 (point N N)).x|(walk 15 (point N N)).y|noisy 11 N|(links 12 N nil).total|churn N
             B.if N (T "given up")|B.if N (T "given up")|B.if (box N).nope N|B.if N (add N)|B.if N (0.plus (pair N))
             (odd N).plus N|N.plus (odd N)|again N|deep 700 N|(malloc.for 2 doubled).as-number|(point N N).same.y
+            thrice (both double (add 1))|thrice (both (add N) tock)|turns 12 (add N) N|turns 12 (both tock double) N
             (m.read 0 8).as-number|N.plus (m.read 0 8)|(walk 9000 (point N N)).x|(mean 9000 N).square"#,
         ),
         (
@@ -305,6 +306,10 @@ const PLAIN: Grammar = Grammar {
         other.minus v > @
     [f] > thrice
       ((f 1).plus (f 2)).plus (f 3) > @
+    [f g x] > both
+      0.plus (f (g x)) > @
+    [n f x] > turns
+      (n.gt 0).if (turns (n.minus 1) f (f x)) (f x) > @
     [v] > again
       ((v.plus tick).plus v).times v > @
     [n acc] > sum

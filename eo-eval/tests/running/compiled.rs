@@ -168,6 +168,7 @@ fn variables_in_a_loop() {
         in_loop("((m.gt (m.write (m.minus 1))).if hit 0)", "20001"),
         in_loop("(((m.plus 0).lt (m.write (m.plus 1))).if hit 0)", "20001"),
         in_loop("(m.write ((k.eq 19000).if 0.5 1)) (m.lt 2)", "fails: needs a float"),
+        in_loop("(m.gte (m.write ((k.eq 19000).if 0.5 1)))", "fails: needs an int"),
         in_loop("(m.write (7.div (k.minus 19000)))", "fails: division by zero"),
     ];
     check(Version::CLASSIC, &cases.concat());

@@ -231,6 +231,17 @@ fn the_limits_hold() {
 }
 
 #[test]
+fn loops_over_functions_that_have_some_arguments_do_not_pile_up() {
+    let objects = "a.plus x > [a x] > add\nf (g x) > [f g x] > both\n[n x] > turns";
+    for (step, sum) in [("both (add 1) (add 2)", "600000"), ("add (n.mod 2)", "100000")] {
+        let text = format!("{objects}\n  {step} > step\n  (n.gt 0).if (turns (n.minus 1) (step x)) x > @\n");
+        let limits = Limits { memory: 4 << 20, ..Limits::default() };
+        let value = limited(&format!("{text}seq (* (stdout \"\") (turns 200000 0))"), CURRENT, &limits);
+        assert_eq!(value.unwrap(), sum);
+    }
+}
+
+#[test]
 fn naturals_of_any_ends() {
     let cases = r#"
 (range 2 "5".as-number).naturals => * 2 3 4

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 use eo_syntax::Rule;
 
@@ -60,12 +60,11 @@ impl Builder<'_> {
             let found = self.shape_of(variable);
             self.require_equal(found, shape, unusual, &[]);
         }
-        match (operation, content) {
-            (Operation::Assign, _) => self.assign(dispatch, variable, shape),
-            (_, Sink::Typed { tag: tag @ (INT | NUMBER), .. }) if operation.reads_receiver_last() => {
-                self.compare_content(dispatch, variable, shape, tag, unusual);
+        match operation {
+            Operation::Assign => self.assign(dispatch, variable, shape),
+            _ if self.machine.reads_variable_last(dispatch.code) => {
+                self.compare_content(dispatch, variable, shape, unusual)
             }
-            _ if operation.reads_receiver_last() => self.jump(unusual, &[]),
             _ => {
                 let held = self.content(variable, shape, unusual);
                 self.deliver(held, content);
@@ -94,33 +93,24 @@ impl Builder<'_> {
         self.set_field(offset_of!(Machine, effects), effects);
     }
 
-    fn compare_content(
-        &mut self,
-        dispatch: Dispatch,
-        variable: ir::Value,
-        shape: ShapeId,
-        tag: u8,
-        unusual: Block,
-    ) {
+    fn compare_content(&mut self, dispatch: Dispatch, variable: ir::Value, shape: ShapeId, unusual: Block) {
         let (cell, hit, other) =
-            (self.machine.program.shape(shape).first_free, self.block_for(tag), self.block_for_any());
+            (self.machine.program.shape(shape).first_free, self.block_for(INT), self.block_for_any());
         let found = self.tag_in(variable, cell);
-        self.require_equal(found, tag.into(), unusual, &[]);
+        self.require_equal(found, INT.into(), unusual, &[]);
         self.rare(other, false);
-        self.dataize(dispatch.send.operands[0], Route::Data(NOWHERE), Sink::Typed { tag, hit, other });
+        self.dataize(dispatch.send.operands[0], Route::Data(NOWHERE), Sink::Typed { tag: INT, hit, other });
 
-        let (right, changed) = (self.enter_with(hit), self.rare_block());
-        let (found, left) = (
+        let right = self.enter_with(hit);
+        let (found, left, words) = (
             self.tag_in(variable, cell),
-            self.payload_in(if tag == INT { I64 } else { F64 }, variable, cell),
+            self.payload_in(I64, variable, cell),
+            self.words(Held::Typed(INT, right)),
         );
-        self.require_equal(found, tag.into(), changed, &[]);
-        self.act(changed, &[]);
-        let compare = if tag == INT { Self::on_ints } else { Self::on_numbers };
-        let result = compare(self, dispatch.send.operation, left, right, changed);
+        self.require_equal(found, INT.into(), other, &words);
+        self.act(other, &words);
+        let result = self.on_ints(dispatch.send.operation, left, right, unusual);
         self.deliver(result, dispatch.sink);
-        self.enter(changed);
-        self.deliver(Held::Typed(tag, right), Sink::Any { other });
         self.rest_of_operation(dispatch, Held::Typed(OBJECT, variable), other, None);
     }
 

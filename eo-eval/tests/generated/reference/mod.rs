@@ -136,9 +136,15 @@ impl Evaluator<'_> {
                 let cause = self.evaluate(args[0].value, env)?;
                 Ok(Value::Bottom((String::from_utf8(self.data(cause)?).unwrap(), line)))
             }
-            Expr::Apply { head, args } => {
-                let head = self.evaluate(*head, env)?;
-                self.apply(head, args.iter().map(|arg| lazy(arg.value)).collect(), line)
+            // XMIR has one form for `(f 1) 2` and `f 1 2`, so both make one copy.
+            Expr::Apply { .. } => {
+                let (mut head, mut all) = (id, Vec::new());
+                while let Expr::Apply { head: inner, args } = &self.module.exprs[head] {
+                    all.splice(..0, args.iter().map(|arg| lazy(arg.value)));
+                    head = *inner;
+                }
+                let head = self.evaluate(head, env)?;
+                self.apply(head, all, line)
             }
             other => panic!("the reference has no {other:?}"),
         }
