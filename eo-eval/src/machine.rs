@@ -8,6 +8,7 @@ mod application;
 mod atom_calls;
 mod call;
 mod chains;
+mod conditions;
 mod dataize;
 mod dispatch;
 mod evaluate;
@@ -37,8 +38,9 @@ use eo_syntax::Rule;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::application::Function;
-pub(crate) use self::call::Call;
+pub(crate) use self::call::{Call, Progress};
 use self::chains::Chains;
+pub(crate) use self::conditions::Comparison;
 pub(crate) use self::frames::{Catches, Frame, Walk, Want};
 pub use self::limits::Limits;
 use self::lookup::Answers;

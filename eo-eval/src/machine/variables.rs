@@ -34,7 +34,7 @@ impl Machine {
     /// `object` if it is a variable, or else the variable that it is known to decorate. From EO 0.31
     /// `memory` is an atom that gives one.
     #[inline(always)]
-    fn variable_at(&self, object: Ref) -> Option<Ref> {
+    pub(super) fn variable_at(&self, object: Ref) -> Option<Ref> {
         let variable = match self.heap.get(object + self.shape_of(object).last_cell as usize) {
             Value::Object(decoratee) => decoratee,
             _ => object,

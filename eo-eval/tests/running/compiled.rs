@@ -174,6 +174,22 @@ fn variables_in_a_loop() {
     check(Version::CLASSIC, &cases.concat());
 }
 
+#[test]
+fn a_condition_reads_its_variables_at_each_turn() {
+    let cases = "
+memory 0 > low
+memory 90 > high
+[i] > turn
+  seq (low.write (low.plus 1)) (high.write (high.minus 2)) > @
+seq ((high.gte low).while turn) low => 32
+
+memory 0 > k
+[i] > turn
+  k.write ((i.eq 5).if 0.5 (k.plus 1)) > @
+(k.lt 9).while turn => fails: needs an int";
+    check(Version::CLASSIC, cases);
+}
+
 /// Such a copy is dataized twice, so the objects of its steps must be made and kept.
 #[test]
 fn a_step_that_hands_itself_on() {

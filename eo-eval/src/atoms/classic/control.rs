@@ -6,7 +6,7 @@ use crate::atoms::{Call, Table, each_time};
 use crate::failure::FailureKind;
 use crate::heap::PARENT;
 use crate::host::Stream;
-use crate::machine::{Catches, Outcome};
+use crate::machine::{Catches, Comparison, Function, Outcome, Progress};
 use crate::value::Value;
 
 pub(super) const ATOMS: Table = &[
@@ -58,12 +58,52 @@ fn junction(call: &mut Call, decisive: bool) -> Outcome {
 fn body(call: &mut Call, original: Value, arguments: &[Value]) -> Outcome {
     let copy =
         if arguments.is_empty() { call.machine.copy(original) } else { call.apply(original, arguments)? };
+    Ok(adopted(call, copy))
+}
+
+#[inline(always)]
+fn adopted(call: &mut Call, copy: Value) -> Value {
     if let Value::Object(copy) = copy
         && call.machine.shape_of(copy).unnamed
     {
         call.machine.heap.store(copy, PARENT, Value::Object(call.object));
     }
-    Ok(copy)
+    copy
+}
+
+/// The parts of a `while`, made ready for one run of its atom.
+struct Loop {
+    comparison: Option<Comparison>,
+    /// The condition is looked at after it has been dataized, when its arguments are evaluated.
+    is_looked_at: bool,
+    body: Function,
+}
+
+impl Loop {
+    fn new(call: &Call, body: Value) -> Loop {
+        Loop { comparison: None, is_looked_at: false, body: call.function(body, 1) }
+    }
+
+    #[inline(always)]
+    fn holds(&mut self, call: &mut Call) -> Outcome<bool> {
+        if let Some(comparison) = self.comparison.as_ref().filter(|_| call.is_first_run())
+            && let verdict @ (Value::True | Value::False) = call.machine.compare(comparison)?
+        {
+            return call.once(|_| Ok(verdict)).map(|_| verdict == Value::True);
+        }
+        let holds = call.truth(call.receiver())?;
+        if !std::mem::replace(&mut self.is_looked_at, true) {
+            self.comparison = call.machine.comparison(call.receiver());
+        }
+        Ok(holds)
+    }
+
+    /// The body, applied to the number of the turn.
+    #[inline(always)]
+    fn turn(&self, call: &mut Call, turns: Progress) -> Outcome {
+        let copy = call.machine.apply_function(&self.body, &[call.state(turns)])?;
+        Ok(adopted(call, copy))
+    }
 }
 
 /// The condition is checked before the body of the turn before is dataized; the last body is the result.
@@ -75,11 +115,12 @@ fn repeat(call: &mut Call) -> Outcome {
         return Ok(Value::False);
     }
     let (original, turns) = (call.evaluated(call.argument(0))?, call.progress(Value::Int(0)));
+    let mut parts = Loop::new(call, original);
     loop {
-        if !call.truth(call.receiver())? {
-            return body(call, original, &[call.state(turns)]);
+        if !parts.holds(call)? {
+            return parts.turn(call, turns);
         }
-        call.data_of_new(|call| body(call, original, &[call.state(turns)]))?;
+        call.data_of_new(|call| parts.turn(call, turns))?;
         call.next_step(turns)?;
     }
 }
@@ -87,12 +128,12 @@ fn repeat(call: &mut Call) -> Outcome {
 fn repeat_at_once(call: &mut Call) -> Outcome {
     let original = call.evaluated(call.argument(0))?;
     let (last, turns) = (call.progress(Value::False), call.progress(Value::Int(0)));
-    let counts = call.follows(Rule::WhileCounts);
+    let (counts, mut parts) = (call.follows(Rule::WhileCounts), Loop::new(call, original));
     loop {
-        if !call.truth(call.receiver())? {
+        if !parts.holds(call)? {
             return Ok(call.state(if counts { turns } else { last }));
         }
-        let data = call.data_of_new(|call| body(call, original, &[call.state(turns)]))?;
+        let data = call.data_of_new(|call| parts.turn(call, turns))?;
         call.remember(last, data);
         call.next_step(turns)?;
     }
