@@ -18,7 +18,7 @@ use crate::value::{Pair, Value};
 
 /// A function with this many blocks includes no more code, which then gets functions of its own.
 /// Compiling takes a few kilobytes for each block.
-const LARGEST: usize = 250;
+const LARGEST: usize = 200;
 /// A longer list of arguments or of steps is left to its routine.
 pub(super) const LONGEST_LIST: u32 = 32;
 
