@@ -169,13 +169,13 @@ impl Machine {
             let argument = match self.heap.known(self.heap.get(original + cell)) {
                 Value::Unset => continue,
                 orphan @ Value::Orphan(_) => orphan,
+                argument if argument.is_scalar() || self.follows(Rule::SharedObjects) => argument,
                 head @ Value::Object(function)
                     if let count @ 1.. = self.shape_of(function).free_count()
                         && let Function::Blank(blank) = self.function_of(head, count, NOWHERE) =>
                 {
                     Value::Object(self.copy_blank(&blank))
                 }
-                argument if argument.is_scalar() || self.follows(Rule::SharedObjects) => argument,
                 Value::Object(function)
                     if *functions > 0 && !is_saturated(&self.heap, function, self.shape_of(function)) =>
                 {

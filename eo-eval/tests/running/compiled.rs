@@ -175,6 +175,18 @@ fn variables_in_a_loop() {
 }
 
 #[test]
+fn a_classic_copy_shares_an_argument_that_has_no_arguments_itself() {
+    let case = "
+[unused] > box
+  memory 0 > m
+[holder x] > put
+  holder.m.write x > @
+put box > half
+seq (half 1) (half 5) (box.m) => 5";
+    check(Version::CLASSIC, case);
+}
+
+#[test]
 fn a_condition_reads_its_variables_at_each_turn() {
     let cases = "
 memory 0 > low
