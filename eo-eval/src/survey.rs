@@ -111,10 +111,11 @@ fn lacks(unit: &Unit, expr: ExprId, depth: u32) -> Option<usize> {
             Some(attrs.filter(|attr| attr.is_free() && attr.name != "^").count())
         }
         (_, Expr::Apply { head, args }) if args.len() <= 4 => {
-            let is_inert = |it| matches!(module.exprs[it], Expr::Data(_)) || lacks(unit, it, depth) > Some(0);
+            let is_harmless =
+                |it| matches!(module.exprs[it], Expr::Data(_)) || lacks(unit, it, depth) > Some(0);
             lacks(unit, *head, depth)?
                 .checked_sub(args.len())
-                .filter(|_| args.iter().all(|arg| is_inert(arg.value)))
+                .filter(|_| args.iter().all(|arg| is_harmless(arg.value)))
         }
         _ => None,
     }

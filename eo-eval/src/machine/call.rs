@@ -42,7 +42,8 @@ pub(crate) struct Progress(usize);
 impl<'a> Call<'a> {
     #[inline(always)]
     pub fn new(machine: &'a mut Machine, object: Ref, answers: usize) -> Call<'a> {
-        let (shape, [first, second]) = (machine.shape_of(object), machine.shape_of(object).argument_cells());
+        let shape = machine.shape_of(object);
+        let [first, second] = shape.argument_cells();
         let arguments = [first, second, shape.first_bound].map(|cell| object + cell);
         Call { machine, object, arguments, cursor: answers, is_early: false, catches: Catches::Nothing }
     }
@@ -172,22 +173,15 @@ impl Call<'_> {
 
     #[inline(never)]
     fn any_data(&mut self, value: Value) -> Outcome {
-        match self.machine.heap.known(value) {
-            Value::Object(object)
-                if let data = self.machine.known_end(object)
-                    && data.is_scalar()
-                    && self.is_first_run() =>
-            {
-                self.answered(data)
+        if let (Value::Object(object), true) = (self.machine.heap.known(value), self.is_first_run()) {
+            let known = self.machine.known_end(object);
+            if known.is_scalar() {
+                return self.answered(known);
+            } else if let Some(data) = self.machine.data_in_variable(object)? {
+                return self.answered(data);
             }
-            Value::Object(object)
-                if self.is_first_run()
-                    && let Some(data) = self.machine.data_in_variable(object)? =>
-            {
-                self.answered(data)
-            }
-            _ => self.data_of(|_| Ok(value)),
         }
+        self.data_of(|_| Ok(value))
     }
 
     /// Dataizes what `make` makes, which it does only when there is no answer yet.
