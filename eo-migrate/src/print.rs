@@ -258,7 +258,9 @@ impl<'a> Printer<'a> {
                 Kind::Constant(inner) if self.has(Feature::ConstantArguments) && arg.binding.is_none() => {
                     self.term(inner)? + "!"
                 }
-                Kind::Dot { .. } if self.has(Feature::GreedyDots) => format!("({})", self.flat(&arg.value)?),
+                Kind::Dot { .. } if self.has(Feature::GreedyDots) || self.has(Feature::LateDots) => {
+                    format!("({})", self.flat(&arg.value)?)
+                }
                 _ => self.term(&arg.value)?,
             };
             Some(format!(" {}{term}{}", if arg.spread { "..." } else { "" }, label(arg)))

@@ -5,6 +5,7 @@
 
 mod application;
 mod block;
+mod dots;
 mod formation;
 mod line;
 mod reuse;

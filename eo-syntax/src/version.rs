@@ -130,8 +130,10 @@ features! {
     LooseApplications: OLDEST, Version(0, 33, LAST);
     /// `f a [x]>>`, with the formation's body on the lines below.
     ScopedFormations: Version(0, 56, 0), Version(0, 61, 0);
+    /// The dot of `f a b.c` applies to `f a b`.
+    LateDots: OLDEST, Version(0, 28, 11);
     /// The dot of `f a b.c` applies to `a b`.
-    GreedyDots: Version(0, 28, 0), Version(0, 28, LAST);
+    GreedyDots: Version(0, 28, 12), Version(0, 31, LAST);
     /// A file holds one object.
     SingleObject: Version(0, 62, 0), FUTURE;
     /// `@` is looked up like any name, so it may be that of an outer formation.
@@ -221,6 +223,20 @@ impl Version {
     /// Whether the library of some version before the current one had a package or an object of that name.
     pub fn once_had_global(name: &str) -> bool {
         crate::words::PAST_GLOBALS.split(' ').any(|past| past == name)
+    }
+
+    /// The lines that make `given` the tuple `args`, or the empty one where a program got no arguments. None in
+    /// classic EO, which has no way to tell.
+    pub fn default_for_arguments(self) -> Option<&'static str> {
+        if !self.has(Feature::FixedParent) {
+            None
+        } else if self.has(Feature::SpecifiedSyntax) {
+            Some("recovered args * > given")
+        } else {
+            Some(
+                "if. > given\n  eq.\n    0\n    try\n      args.length\n      [failure]\n        0 > @\n      1\n  *\n  args",
+            )
+        }
     }
 
     pub(crate) fn next(self) -> Version {

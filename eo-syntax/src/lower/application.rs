@@ -93,6 +93,9 @@ impl<'t> Lowering<'_, '_, 't> {
         block: Option<Node<'t>>,
         last: Option<Value>,
     ) -> Value {
+        if let Some(place) = self.late_dot(terms) {
+            return self.application_with_late_dot(holder, terms, place, receiver, block, last);
+        }
         let (head, mut beside) = (unmarked(terms[0]), &terms[1..]);
         let inverse = head.kind() == Kind::Inverse && head.children().count() == 1;
         let compact = match *beside {
@@ -182,7 +185,7 @@ impl<'t> Lowering<'_, '_, 't> {
     }
 
     /// A formation among them takes the terms after it as its body.
-    fn horizontal_arguments(&mut self, terms: &[Node<'t>]) -> Vec<Value> {
+    pub(super) fn horizontal_arguments(&mut self, terms: &[Node<'t>]) -> Vec<Value> {
         let mut values = Vec::with_capacity(terms.len());
         for (position, &term) in terms.iter().enumerate() {
             if term.kind() == Kind::Formation {
@@ -192,24 +195,6 @@ impl<'t> Lowering<'_, '_, 't> {
             values.push(self.term(term, None));
         }
         values
-    }
-
-    /// The classic parser lets a dot reach back over the arguments before it. We read what was meant, and say so.
-    fn check_classic_dots(&mut self, beside: &[Node<'t>]) {
-        let dotted = |term: &&Node<'t>| term.kind() == Kind::Chain && term.child(Kind::Method).is_some();
-        if let Some(term) =
-            beside.iter().skip(1).find(dotted).filter(|_| self.faults.has(Feature::GreedyDots))
-        {
-            let message = "the official classic parser reads `f a b.c` as `f ((a b).c)`";
-            let error = SyntaxError::new(
-                SyntaxCode::AmbiguousDot,
-                term.range(),
-                message,
-                "put this argument in parentheses",
-            );
-            let fix = Fix::replace("Add parentheses", term.range(), format!("({})", term.text()));
-            self.faults.push(error.warning().fixed(fix));
-        }
     }
 
     fn between_terms(&mut self, left: Node<'t>, right: Node<'t>) {

@@ -194,6 +194,11 @@ impl<'t> Lowering<'_, '_, 't> {
                     "object inside formation must have a name",
                     hint,
                 );
+            } else if self.scopes.len() == 1 && !self.faults.has(Feature::OneObjectInGrammar) {
+                // The official toolchain asks for names only inside a formation.
+                let message = "this object has no name, so nothing can use it";
+                self.faults
+                    .push(SyntaxError::new(SyntaxCode::NonameAttribute, range, message, hint).warning());
             } else {
                 self.misplaced(SyntaxCode::NonameAttribute, range, "this object must have a name", hint);
             }

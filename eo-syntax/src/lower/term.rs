@@ -1,5 +1,7 @@
 //! Terms: what stands between two spaces, parentheses aside.
 
+use std::ops::Range;
+
 use text_size::{TextRange, TextSize};
 
 use super::application::without_parentheses;
@@ -91,11 +93,22 @@ impl<'t> Lowering<'_, '_, 't> {
         else {
             return self.primary(node, receiver);
         };
-        let mut value = self.primary(first, receiver);
-        for (position, link) in node.children().enumerate().skip(1) {
+        let value = self.primary(first, receiver);
+        let mut value = self.links(value, node, 1..usize::MAX);
+        if node.kind() == Kind::Inverse {
+            self.dangling_dot(node.range().end());
+            value = Value::plain(self.nameless_dispatch(&value, node.range()), node.range());
+        }
+        value
+    }
+
+    /// `value` with the dots and the `'` that stand at those places of a chain.
+    pub(super) fn links(&mut self, mut value: Value, chain: Node<'t>, places: Range<usize>) -> Value {
+        let first = chain.first_child().unwrap_or(chain);
+        for (position, link) in chain.children().enumerate().take(places.end).skip(places.start) {
             if self.depth + position > MAX_NESTING {
                 self.refuse_depth(link.range());
-                return Value::plain(self.leaf(Expr::Missing, node.range()), node.range());
+                return Value::plain(self.leaf(Expr::Missing, chain.range()), chain.range());
             }
             let inner = self.refer(&value, Notation::Floated);
             let range = self.range_of(inner).cover(first.range()).cover(link.range());
@@ -107,10 +120,6 @@ impl<'t> Lowering<'_, '_, 't> {
                 _ => inner,
             };
             value = Value { expr, attr: None, form: Form::Open, ..value };
-        }
-        if node.kind() == Kind::Inverse {
-            self.dangling_dot(node.range().end());
-            value = Value::plain(self.nameless_dispatch(&value, node.range()), node.range());
         }
         value
     }
