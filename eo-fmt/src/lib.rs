@@ -70,6 +70,7 @@ impl Formatter<'_> {
         }
         let formatted = with_stack_for(text, || match Source::read(&unix, self.dialect, self.project) {
             source if !source.has_errors() => self.format_sound(&unix, source),
+            _ if eo_syntax::may_lack_space(&unix) => Err(refusal()),
             broken => repair(&broken)
                 .ok_or_else(refusal)
                 .and_then(|(tree, mended)| self.format_sound(&tree, mended)),

@@ -186,7 +186,7 @@ fn steady_levels(lines: &[Line]) -> Option<Vec<usize>> {
         .map(|line| line.indent)
         .find(|indent| !indent.is_empty())
         .unwrap_or("  ");
-    if unit == " " || unit.contains(' ') && unit.contains('\t') {
+    if unit.contains(' ') && unit.contains('\t') {
         return None;
     }
     let level_of =

@@ -135,6 +135,20 @@ fn others(count: usize, noun: &str) -> String {
     }
 }
 
+/// Whether one line alone has an odd indent, and those under it have names, so that they may be its siblings.
+/// Such a file is not known to be indented by one space a level.
+pub fn may_lack_space(tree: &Tree) -> bool {
+    may_have_lost_space(&tree.nodes().filter(|node| node.kind() == Kind::Object).collect::<Vec<_>>())
+}
+
+fn may_have_lost_space(lines: &[Node<'_>]) -> bool {
+    let mut odd = lines.iter().filter(|&&line| indent_of(line).len() % 2 == 1);
+    let (Some(line), None) = (odd.next(), odd.next()) else { return false };
+    let is_named = |line: Node<'_>| line.kind() != Kind::Object || line.child(Kind::Naming).is_some();
+    let is_sibling = |below: Node<'_>| indent_of(below) == "  " && is_named(below);
+    indent_of(*line) == " " && line.child(Kind::Block).is_some_and(|block| block.children().all(is_sibling))
+}
+
 /// One habit (tabs, or a steady wrong width) is one error; otherwise each wrong step is.
 fn check_indents(lines: &[Node<'_>], faults: &mut Faults<'_>) -> bool {
     let span = |line: Node<'_>| {
@@ -143,8 +157,9 @@ fn check_indents(lines: &[Node<'_>], faults: &mut Faults<'_>) -> bool {
     };
     let tabbed: Vec<_> = lines.iter().filter(|&&line| indent_of(line).contains('\t')).collect();
     if let Some(&&first) = tabbed.first() {
-        let hint =
-            format!("indent with two spaces a level{}; `eo fmt` can mend this", others(tabbed.len(), "line"));
+        let is_mixed = lines.iter().any(|&line| indent_of(line).contains(' '));
+        let offer = if is_mixed { "" } else { "; `eo fmt` can mend this" };
+        let hint = format!("indent with two spaces a level{}{offer}", others(tabbed.len(), "line"));
         faults.error(SyntaxCode::Indentation, span(first), "tab character in leading whitespace", &hint);
     }
     if lines.iter().any(|&line| indent_of(line).contains(|c| c != ' ')) {
@@ -159,6 +174,7 @@ fn check_indents(lines: &[Node<'_>], faults: &mut Faults<'_>) -> bool {
         lines.iter().copied().filter(|&line| step(line).map_or(width(line) != 0, |step| step != 2)).collect();
     let Some(&first) = wrong.first() else { return false };
     let steady = step(first).is_some()
+        && !may_have_lost_space(lines)
         && lines.iter().all(|&line| step(line).is_none_or(|own| Some(own) == step(first)));
     let mut reported: Vec<Node<'_>> = Vec::new();
     for line in wrong {

@@ -38,6 +38,7 @@ pub use detect::{Clues, Dialect, Doubt, ProjectClues};
 pub use encoding::{DecodeError, Encoding, MAX_FILE_SIZE, decode};
 pub use error::{Edit, Fix, Severity, SyntaxCode, SyntaxError};
 pub use incremental::IncrementalParser;
+pub use layout::may_lack_space;
 pub use line_index::LineIndex;
 pub use names::{Alias, Alone, Globals, Names, Resolution};
 pub use profile::{Profile, Rule};
