@@ -34,6 +34,12 @@ impl Survey {
                 _ => {}
             }
         }
+        // `.~0` may take any attribute.
+        if survey.taken.iter().any(|name| name.starts_with('~')) {
+            let attrs = sources.user_units().flat_map(|unit| unit.module().attrs.values());
+            survey.taken.extend(attrs.map(|attr| attr.name.clone()));
+            (survey.takes_decoratees, survey.looks_inside) = (true, true);
+        }
         for module in sources.user_units().map(|unit| unit.module()) {
             for (attr, value) in module.attrs.values().filter_map(|attr| Some((attr, attr.value()?))) {
                 let attrs = module.attrs_of(value).iter().map(|&attr| &module.attrs[attr]);

@@ -83,8 +83,10 @@ impl Machine {
 
     #[cold]
     fn work_out(&mut self, id: ShapeId, name: Symbol, site: Site) -> Outcome<Answer> {
-        let shape = self.program.shape(id);
-        let answer = match (shape.members.get(&name), name, shape.decoratee) {
+        let (shape, position) = (self.program.shape(id), self.program.name(name).strip_prefix('~'));
+        let member = position.map_or(shape.members.get(&name), |it| self.member_at(shape, it.parse().ok()?));
+        let is_positional = position.is_some();
+        let answer = match (member, name, shape.decoratee) {
             (_, DECORATEE, Decoratee::Variable(_)) => Answer::Own,
             (Some(&Member { formation: Some(inner), cell, .. }), ..) => Answer::Formation(inner, cell),
             (Some(member), ..) => Answer::Cell(member.cell),
@@ -92,12 +94,20 @@ impl Machine {
             (_, DECORATEE | PARENT_NAME | HOME_NAME | VERTEX, _) => Answer::Own,
             _ => self.method_place(id, name, site)?.map_or(Answer::Nothing, |place| self.method_at(place)),
         };
-        let decorates = !matches!(self.program.shape(id).decoratee, Decoratee::None);
+        let decorates = !is_positional && !matches!(self.program.shape(id).decoratee, Decoratee::None);
         let answer = if matches!(answer, Answer::Nothing) && decorates { Answer::Passes } else { answer };
         self.program.shapes[id as usize].is_record |=
             !matches!(answer, Answer::Passes | Answer::Nothing | Answer::Own);
         self.lookups.insert((id, name, site == NOWHERE), answer);
         Ok(answer)
+    }
+
+    /// What `.~N` takes: of a formation's own attributes that have names, the one at that position.
+    fn member_at<'a>(&self, shape: &'a Shape, position: usize) -> Option<&'a Member> {
+        let module = self.program.units[shape.unit].source.module();
+        let attrs = module.attrs_of(shape.formation).iter();
+        let wanted = attrs.filter(|&&attr| !module.attrs[attr].anonymous).nth(position)?;
+        shape.members.values().find(|member| member.attr == *wanted)
     }
 
     fn method_at(&self, place: PlaceId) -> Answer {
