@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use eo_analysis::{Database, File, Origin, Skip};
-use eo_syntax::{Encoding, MAX_FILE_SIZE};
+use eo_syntax::{Encoding, MAX_FILE_SIZE, Severity};
 
 use crate::{Status, report};
 
@@ -26,8 +26,14 @@ pub struct Paths {
 }
 
 impl Inputs {
-    /// Loads `paths`, or the current folder when there are none.
-    pub fn load(db: &mut Database, paths: &[PathBuf]) -> Inputs {
+    /// Loads `paths`, or the current folder when there are none. `None` when a wrong `eo.toml` stops the command,
+    /// which has been reported.
+    pub fn load(db: &mut Database, paths: &[PathBuf]) -> Option<Inputs> {
+        Some(Inputs::load_regardless(db, paths)).filter(|inputs| settings_are_usable(db, &inputs.paths))
+    }
+
+    /// The same for a command that reports on the settings by itself.
+    pub fn load_regardless(db: &mut Database, paths: &[PathBuf]) -> Inputs {
         let here = [PathBuf::from(".")];
         let loaded = db.load(if paths.is_empty() { &here[..] } else { paths });
         let paths = Paths::new(paths);
@@ -38,6 +44,13 @@ impl Inputs {
         let status = if loaded.unreadable.is_empty() { Status::Fine } else { Status::Unusable };
         Inputs { files: loaded.files, status, paths }
     }
+}
+
+/// Shows what is wrong with the settings of the loaded projects, and tells whether a command may go on.
+pub fn settings_are_usable(db: &Database, paths: &Paths) -> bool {
+    let notices = db.notices();
+    notices.iter().for_each(|notice| report::show(&report::Finding::of_notice(paths, notice)));
+    notices.iter().all(|notice| notice.severity != Severity::Error)
 }
 
 fn explain_emptiness(folder: &Path, skipped: &[(PathBuf, Skip)], paths: &Paths) {

@@ -5,6 +5,7 @@ mod coverage;
 mod files;
 mod fix;
 mod inputs;
+mod outputs;
 mod report;
 mod watch;
 

@@ -56,6 +56,12 @@ pub struct Notice {
     pub message: String,
 }
 
+impl std::fmt::Display for Notice {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}:{}:{}: {}", self.path.display(), self.line, self.column, self.message)
+    }
+}
+
 impl Category {
     pub fn name(self) -> &'static str {
         match self {

@@ -46,6 +46,10 @@ pub(crate) struct Project {
     #[returns(deref)]
     #[default]
     pub pins: Vec<Pin>,
+    /// The projects inside this one, each with the names of its objects and packages.
+    #[returns(deref)]
+    #[default]
+    pub nested: Vec<(PathBuf, std::collections::BTreeSet<String>)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -152,6 +156,16 @@ impl File {
 
     pub fn source_map(self, db: &dyn Db) -> &SourceMap {
         &self.parse(db).source_map
+    }
+
+    /// Advice on a name that this file lacks, if a project inside its own has an object or a package of that name.
+    pub(crate) fn nested_project_hint(self, db: &dyn Db, name: &str) -> Option<String> {
+        let (root, _) = self.project(db).nested(db).iter().find(|(_, names)| names.contains(name))?;
+        let folder = root.strip_prefix(self.project_root(db)).ok()?.display().to_string().replace('\\', "/");
+        Some(format!(
+            "`{name}` is in {folder}, which is a project of its own; to use it here, copy or link its sources \
+             into this project"
+        ))
     }
 
     pub(crate) fn project(self, db: &dyn Db) -> Project {

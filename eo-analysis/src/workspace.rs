@@ -13,7 +13,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eo_syntax::{DecodeError, IncrementalParser};
+use eo_syntax::{DecodeError, IncrementalParser, Severity};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Durability, Setter};
 
@@ -180,6 +180,12 @@ impl Database {
             }
         }
         notices
+    }
+
+    /// The first error in the settings of the project of `file`. While there is one, nothing of it is run.
+    pub fn wrong_setting(&self, file: File) -> Option<&Notice> {
+        let notices = &self.workspace.projects.get(file.project_root(self))?.read.notices;
+        notices.iter().find(|notice| notice.severity == Severity::Error)
     }
 
     pub fn set_overrides(&mut self, overrides: Overrides) {
@@ -438,6 +444,10 @@ impl Database {
         }
         if project.pulled(self) != pulled {
             project.set_pulled(self).with_durability(ON_DISK).to(pulled);
+        }
+        let nested = discover::nested_names(&scan.nested);
+        if project.nested(self) != nested {
+            project.set_nested(self).with_durability(ON_DISK).to(nested);
         }
         self.read_settings(root);
         // A folder that has become a project of its own takes its files along.

@@ -19,6 +19,8 @@ pub(crate) struct Arguments {
     program: PathBuf,
     object: Option<String>,
     test: Option<String>,
+    /// The line of the test, from 1, where several have its name.
+    line: Option<usize>,
     #[serde(default)]
     args: Vec<String>,
     cwd: Option<PathBuf>,
@@ -64,6 +66,9 @@ impl Launch {
             (Some((_, error)), None) => return Err(format!("cannot read {path}: {error}")),
             (None, None) => return Err(format!("cannot read {path}")),
         };
+        if let Some(notice) = db.wrong_setting(file) {
+            return Err(notice.to_string());
+        }
         let program = Runnable::new(db, file).map_err(|reason| match file.blocking_errors(db).first() {
             Some(error) if reason == Unrunnable::Errors => {
                 format!("{path}:{}: {}", file.lines(db).line(error.range.start()) + 1, error.full_message())
@@ -72,8 +77,10 @@ impl Launch {
         })?;
         let entry = match (&arguments.test, &arguments.object) {
             (Some(name), _) => {
-                let test = program.tests().into_iter().find(|test| test.name == *name);
-                test.ok_or_else(|| format!("{path} has no test `{name}`"))?
+                let is_there = |test: &Entry| arguments.line.is_none_or(|line| line == test.location.line);
+                let test = program.tests().into_iter().find(|test| test.name == *name && is_there(test));
+                let place = arguments.line.map(|line| format!(" on line {line}")).unwrap_or_default();
+                test.ok_or_else(|| format!("{path} has no test `{name}`{place}"))?
             }
             (None, Some(name)) => {
                 program.object(name).ok_or_else(|| format!("{path} has no object `{name}`"))?

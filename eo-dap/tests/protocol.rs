@@ -323,6 +323,16 @@ fn a_test_is_debugged() {
 }
 
 #[test]
+fn a_line_picks_one_of_two_tests_that_share_a_name() {
+    let twin = |name| format!("  [] > {name}\n\n    ++> works\n      stdout \"{name}\" > @\n");
+    let text = format!("[] > app\n{}{}", twin("left"), twin("right"));
+    for (line, printed) in [(4, "left"), (8, "right")] {
+        let client = Client::launch(&text, json!({"test": "works", "line": line}), json!([]));
+        assert_eq!(client.finish(0)[0], printed);
+    }
+}
+
+#[test]
 fn bad_requests_are_refused_and_the_session_goes_on() {
     let mut client = Client::new("[] > app\n  absent > @\n");
     assert!(client.try_ask("launch", json!({"program": client.program})).unwrap_err().contains("app.eo:2: "));

@@ -20,6 +20,21 @@ impl Fragment {
     /// The lines as the body of a formation, whose decoratee is the last expression. Without a
     /// `version` the text itself tells which.
     pub fn body(input: &str, version: Option<Version>) -> Fragment {
+        let (text, has_value) = Fragment::spelled(input, version);
+        Fragment::open(&text, version, has_value)
+    }
+
+    /// The same as a file of the current folder, which has the version of its project and sees its objects.
+    pub fn in_project(input: &str, mut db: Database) -> Fragment {
+        let file = db.open_document(Runner::FRAGMENT.as_ref(), "");
+        let dialect = file.dialect(&db);
+        let (text, has_value) = Fragment::spelled(input, dialect.is_pinned().then_some(dialect.version));
+        db.set_text(file, &text);
+        Fragment { db, file, has_value }
+    }
+
+    /// The text of the file, and whether it has a value.
+    fn spelled(input: &str, version: Option<Version>) -> (String, bool) {
         let (metas, lines): (Vec<&str>, Vec<&str>) = input.lines().partition(|line| Fragment::is_meta(line));
         let lines: Vec<&str> = lines.into_iter().filter(|line| !line.trim().is_empty()).collect();
         let margin =
@@ -44,7 +59,7 @@ impl Fragment {
         let (valued, plain) = (spell(" > @"), spell(""));
         let is_named = last.is_none_or(|last| lines[last].contains(" > ") || lines[last].contains(" >>"));
         let has_value = last.is_some() && (parses(&valued) || !is_named && !parses(&plain));
-        Fragment::open(if has_value { &valued } else { &plain }, version, has_value)
+        (if has_value { valued } else { plain }, has_value)
     }
 
     /// One expression with no formation around it, so that its `$` and `^` are those of its scope.

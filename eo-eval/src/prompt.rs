@@ -22,14 +22,6 @@ pub struct Prompt {
 }
 
 impl Prompt {
-    /// A prompt with nothing defined, unless `version` cannot be run.
-    pub fn new(version: Version, host: Host, limits: Limits) -> Result<Prompt, Failure> {
-        let Fragment { db, file, .. } = Fragment::body("", Some(version));
-        let program = Runnable::new(&db, file).map_err(|reason| invalid(reason.to_string()))?;
-        let (runner, transcript) = (open_runner(&program, host, limits), file.text(&db).into());
-        Ok(Prompt { runner, scope: None, metas: String::new(), transcript })
-    }
-
     /// A prompt inside the main object of `program`, which sees all that the object sees.
     pub fn inside(program: &Runnable, host: Host, limits: Limits) -> Result<Prompt, Failure> {
         let mut runner = open_runner(program, host, limits);

@@ -148,6 +148,15 @@ impl Runnable {
     }
 }
 
+impl Entry {
+    /// Whether a run of this object has failed on one of its own free attributes, which are the arguments of a
+    /// command line.
+    pub fn lacks_arguments(&self, failure: &crate::Failure) -> bool {
+        let name = self.name.rsplit('.').next().unwrap_or_default();
+        failure.message.ends_with(&format!("` of `{name}` was given no argument"))
+    }
+}
+
 impl fmt::Display for Unrunnable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

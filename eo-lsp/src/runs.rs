@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use eo_analysis::{File, Origin};
-use eo_eval::{Capture, Entry, Failure, FailureKind, Host, Limits, Runnable, Runner, Unrunnable, Verdict};
+use eo_eval::{Capture, Entry, Failure, FailureKind, Host, Limits, Runnable, Runner, Verdict};
 use eo_syntax::Severity;
 use serde::{Deserialize, Serialize};
 use tower_lsp_server::ls_types::notification::Notification;
@@ -75,7 +75,8 @@ struct Plan {
     file: File,
     uri: Uri,
     document: Document,
-    program: Result<Runnable, Unrunnable>,
+    /// Or why it cannot run.
+    program: Result<Runnable, String>,
     name: Option<String>,
 }
 
@@ -106,7 +107,10 @@ pub(crate) fn start(server: &Server, uri: &Uri, name: Option<String>) {
 
 fn plan(snapshot: &Snapshot, (file, name): &(File, Option<String>)) -> Option<Plan> {
     let file = Some(*file).filter(|file| file.origin(&snapshot.db) == Origin::Project)?;
-    let program = Runnable::new(&snapshot.db, file);
+    let program = match snapshot.db.wrong_setting(file) {
+        Some(notice) => Err(notice.to_string()),
+        None => Runnable::new(&snapshot.db, file).map_err(|reason| reason.to_string()),
+    };
     Some(Plan {
         file,
         uri: snapshot.uri(file)?,
@@ -165,7 +169,7 @@ impl Plan {
                 format!("needs {effect}: run it with the editor's command, or with eo run or eo test"),
             ),
             Err(Failure { kind: FailureKind::MissingAtom, message, .. }) => (Outcome::Skipped, message),
-            Err(failure) if lacks_arguments(entry, &failure) => {
+            Err(failure) if entry.is_program && entry.lacks_arguments(&failure) => {
                 (Outcome::Skipped, "needs arguments: run it with the editor's command, or with eo run".into())
             }
             Err(failure) => {
@@ -191,13 +195,6 @@ impl Plan {
         report.output += &format!("{printed}{gap}{} {}: {verdict}\n", outcome.sign(), entry.name);
         report.results.push(RunResult { name: entry.name.clone(), range, outcome, summary });
     }
-}
-
-/// Whether a program has read the arguments of its command line, of which a run on save has none.
-fn lacks_arguments(entry: &Entry, failure: &Failure) -> bool {
-    let name = entry.name.rsplit('.').next().unwrap_or_default();
-    let is_own = failure.message.ends_with(&format!("` of `{name}` was given no argument"));
-    entry.is_program && is_own
 }
 
 fn cut(text: &str, bytes: usize) -> String {

@@ -51,7 +51,9 @@ const BAR: usize = 40;
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     let mut db = Database::new(common.overrides());
-    let Inputs { files, mut status, paths } = Inputs::load(&mut db, &arguments.paths);
+    let Some(Inputs { files, mut status, paths }) = Inputs::load(&mut db, &arguments.paths) else {
+        return Ok(Status::Unusable);
+    };
     let mut rows = Vec::new();
     for (&file, connections) in files.iter().zip(db.map_files(&files, |db, file| file.connections(db))) {
         // A line that does not parse has no connections, so the figures would be too low.

@@ -27,10 +27,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     let mut db = Database::new(common.overrides());
-    let Inputs { files, status, paths } = match arguments.library {
-        true => Inputs { files: Vec::new(), status: Status::Fine, paths: Paths::new(&[]) },
+    let inputs = match arguments.library {
+        true => Some(Inputs { files: Vec::new(), status: Status::Fine, paths: Paths::new(&[]) }),
         false => Inputs::load(&mut db, &arguments.paths),
     };
+    let Some(Inputs { files, status, paths }) = inputs else { return Ok(Status::Unusable) };
     if status == Status::Unusable && files.is_empty() {
         return Ok(status);
     }
@@ -66,8 +67,9 @@ fn write(out: &Path, pages: &BTreeMap<String, String>) -> io::Result<()> {
     let is_ours = |path: &Path| {
         fs::read_to_string(path).is_ok_and(|text| text.is_empty() || text.contains(eo_doc::MARK))
     };
-    let is_foreign =
-        |name: &&String| name.ends_with(".html") && out.join(name).exists() && !is_ours(&out.join(name));
+    // A script or a style sheet has no mark, so it is ours if the site around it is.
+    let marked = |name: &str| out.join(if name.ends_with(".html") { name } else { "index.html" });
+    let is_foreign = |name: &&String| out.join(name).exists() && !is_ours(&marked(name));
     if let Some(name) = pages.keys().find(is_foreign) {
         return Err(io::Error::other(format!("its {name} is not of `eo doc`; name another folder")));
     }
@@ -81,5 +83,7 @@ fn write(out: &Path, pages: &BTreeMap<String, String>) -> io::Result<()> {
             }
         }
     }
-    pages.iter().try_for_each(|(name, text)| fs::write(out.join(name), text))
+    // The index is first, so that a run that is cut short leaves nothing that the next takes for foreign.
+    let index = pages.get_key_value("index.html");
+    index.into_iter().chain(pages).try_for_each(|(name, text)| fs::write(out.join(name), text))
 }

@@ -3,9 +3,10 @@
 use std::io;
 
 use clap::Args;
+use eo_analysis::Database;
 use eo_eval::{Fragment, Host, Limits, Runnable, Runner, Unrunnable};
 
-use crate::inputs::Paths;
+use crate::inputs::{Paths, settings_are_usable};
 use crate::{Common, Status, report};
 
 #[derive(Args)]
@@ -16,7 +17,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
-    let Fragment { db, file, has_value } = Fragment::body(&arguments.expression, common.dialect);
+    let Some(Fragment { db, file, has_value }) = fragment(&arguments.expression, common) else {
+        return Ok(Status::Unusable);
+    };
     let program = match Runnable::new(&db, file) {
         Ok(program) => program,
         Err(Unrunnable::Errors) => {
@@ -40,4 +43,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     let mut runner = Runner::new(&program, Host::real(), Limits::default());
     let value = runner.evaluate(&program, None).and_then(|scope| runner.value_of(scope));
     super::run::finish(&mut runner, value.map(Some), &Paths::new(&[]))
+}
+
+/// Typed text as a file of the project around the current folder. `None` when its settings are wrong, which has
+/// been reported.
+pub fn fragment(input: &str, common: &Common) -> Option<Fragment> {
+    let fragment = Fragment::in_project(input, Database::new(common.overrides()));
+    settings_are_usable(&fragment.db, &Paths::new(&[])).then_some(fragment)
 }

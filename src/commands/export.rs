@@ -50,7 +50,10 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         return Err(io::Error::other(format!("{} is a folder; name one file", arguments.file.display())));
     }
     let mut db = Database::new(common.overrides());
-    let Inputs { files, status, paths } = Inputs::load(&mut db, std::slice::from_ref(&arguments.file));
+    let Some(Inputs { files, status, paths }) = Inputs::load(&mut db, std::slice::from_ref(&arguments.file))
+    else {
+        return Ok(Status::Unusable);
+    };
     let (db, &[file]) = (&db, files.as_slice()) else { return Ok(status) };
     let errors = file.blocking_errors(db);
     if !errors.is_empty() {

@@ -6,10 +6,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use eo_analysis::{Category, Database, File};
-use eo_syntax::Severity;
 use similar::TextDiff;
 
-use crate::inputs::{Inputs, Paths, Piped};
+use crate::inputs::{Inputs, Paths, Piped, settings_are_usable};
 use crate::report::{self, Finding};
 use crate::{Common, Status, files};
 
@@ -49,10 +48,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
 }
 
 fn in_place(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
-    let Inputs { files, mut status, paths } = Inputs::load(db, &arguments.paths);
-    if !settings_are_usable(db, &paths) {
+    let Some(Inputs { files, mut status, paths }) = Inputs::load(db, &arguments.paths) else {
         return Ok(Status::Unusable);
-    }
+    };
     let outcomes = db.map_files(&files, |db, file| match format(db, file, true) {
         Outcome::Changed(text) if arguments.writes() => {
             match files::replace_text(file.path(db), file.text(db), &text) {
@@ -116,13 +114,6 @@ fn format(db: &Database, file: File, sees_project: bool) -> Outcome {
         Ok(text) => Outcome::Changed(text),
         Err(error) => Outcome::Refused(error),
     }
-}
-
-/// A wrong `eo.toml` stops the command: files would be written in a style that nobody asked for.
-fn settings_are_usable(db: &Database, paths: &Paths) -> bool {
-    let notices = db.notices();
-    notices.iter().for_each(|notice| report::show(&Finding::of_notice(paths, notice)));
-    notices.iter().all(|notice| notice.severity != Severity::Error)
 }
 
 /// Reports failures at once, and adds what is meant for standard output to `listing`.

@@ -11,6 +11,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::writer::BoxMakeWriter;
 use tracing_subscriber::prelude::*;
 
+use crate::outputs::Output;
 use crate::{Common, Status};
 
 #[derive(Args)]
@@ -36,6 +37,7 @@ fn start_log(arguments: &Arguments) -> io::Result<()> {
     let writer = match &arguments.log_file {
         None => BoxMakeWriter::new(io::stderr),
         Some(path) => {
+            Output::LOG.claim(path)?;
             let file = OpenOptions::new().create(true).append(true).open(path);
             let file =
                 file.map_err(|error| io::Error::other(format!("cannot write {}: {error}", path.display())))?;

@@ -36,7 +36,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     let mut db = Database::new(common.overrides());
-    let Inputs { files, mut status, paths } = Inputs::load(&mut db, &arguments.paths);
+    let Some(Inputs { files, mut status, paths }) = Inputs::load(&mut db, &arguments.paths) else {
+        return Ok(Status::Unusable);
+    };
     if status == Status::Unusable {
         return Ok(status);
     }

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use clap::Args;
-use eo_eval::{AttributeKind, Failure, Handle, Host, Limits, Prompt, Runnable};
-use eo_syntax::Version;
+use eo_eval::{AttributeKind, Failure, Fragment, Handle, Host, Limits, Prompt, Runnable};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -46,8 +45,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     ctrlc::set_handler(move || cancel.store(true, Ordering::Relaxed)).map_err(io::Error::other)?;
     let prompt = match &arguments.file {
         Some(file) => load(file, common, &limits),
-        None => Prompt::new(common.dialect.unwrap_or(Version::CURRENT), Host::real(), limits.clone())
-            .map_err(complain),
+        None => start(common, &limits),
     };
     match prompt.map(|prompt| Repl { prompt, limits, common }) {
         Ok(repl) if io::stdin().is_terminal() => on_terminal(repl).map_err(io::Error::other)?,
@@ -55,6 +53,13 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         Err(status) => return Ok(status),
     }
     Ok(Status::Fine)
+}
+
+/// A prompt with nothing defined, in the project around the current folder.
+fn start(common: &Common, limits: &Limits) -> Result<Prompt, Status> {
+    let Fragment { db, file, .. } = super::eval::fragment("", common).ok_or(Status::Unusable)?;
+    let program = super::run::prepare(&db, file, &Paths::new(&[]), Runnable::with_project)?;
+    Prompt::inside(&program, Host::real(), limits.clone()).map_err(complain)
 }
 
 fn load(file: &PathBuf, common: &Common, limits: &Limits) -> Result<Prompt, Status> {

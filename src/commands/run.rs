@@ -11,7 +11,7 @@ use clap::Args;
 use eo_analysis::{Database, File};
 use eo_eval::{Failure, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop, Unrunnable};
 
-use crate::inputs::{Inputs, Paths};
+use crate::inputs::{Inputs, Paths, settings_are_usable};
 use crate::report::{self, Finding};
 use crate::{Common, Status};
 
@@ -70,7 +70,13 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         false => runner.run(&entry, &arguments.args).map(|()| None),
     };
     let cause = outcome.as_ref().err().and_then(|failure| cause::of(failure, &paths, common));
+    let lacks_arguments =
+        arguments.args.is_empty() && outcome.as_ref().is_err_and(|it| entry.lacks_arguments(it));
     let status = finish(&mut runner, outcome, &paths)?;
+    if lacks_arguments {
+        let advice = cause::no_arguments(&arguments.file.display().to_string(), &entry, program.version());
+        _ = writeln!(anstream::stderr(), "\n{}", report::printable(&advice));
+    }
     if let Some(cause) = cause {
         _ = writeln!(anstream::stderr(), "\n`eo check` finds a likely cause:\n{cause}");
     }
@@ -87,7 +93,8 @@ pub fn load(path: &PathBuf, common: &Common, make: Make) -> Result<(Runnable, Pa
         return Err(Status::Unusable);
     }
     let mut db = Database::new(common.overrides());
-    let Inputs { files, paths, .. } = Inputs::load(&mut db, std::slice::from_ref(path));
+    let Inputs { files, paths, .. } =
+        Inputs::load(&mut db, std::slice::from_ref(path)).ok_or(Status::Unusable)?;
     let &file = files.first().ok_or(Status::Unusable)?;
     Ok((prepare(&db, file, &paths, make)?, paths))
 }
@@ -95,7 +102,11 @@ pub fn load(path: &PathBuf, common: &Common, make: Make) -> Result<(Runnable, Pa
 /// The same for the file that has the object with a full name, and that file's path.
 fn load_named(name: &str, common: &Common) -> Result<(Runnable, Paths, String), Status> {
     let (mut db, paths) = (Database::new(common.overrides()), Paths::new(&[]));
-    let file = full_name::find(&mut db, name, &paths).map_err(|reason| {
+    let found = full_name::find(&mut db, name, &paths);
+    if !settings_are_usable(&db, &paths) {
+        return Err(Status::Unusable);
+    }
+    let file = found.map_err(|reason| {
         report::complain(format_args!("{reason}"));
         Status::Unusable
     })?;
@@ -103,7 +114,7 @@ fn load_named(name: &str, common: &Common) -> Result<(Runnable, Paths, String), 
     Ok((prepare(&db, file, &paths, Runnable::new)?, paths, shown))
 }
 
-fn prepare(db: &Database, file: File, paths: &Paths, make: Make) -> Result<Runnable, Status> {
+pub fn prepare(db: &Database, file: File, paths: &Paths, make: Make) -> Result<Runnable, Status> {
     match make(db, file) {
         Ok(program) => {
             report::doubt::of_files(db, &[file], paths);

@@ -11,6 +11,7 @@ use eo_analysis::{Database, File};
 use eo_eval::{Coverage, Entry, Limits, Runnable, TestResult, Unrunnable, Verdict};
 
 use crate::inputs::{Inputs, Paths};
+use crate::outputs::Output;
 use crate::report::coverage::Row;
 use crate::report::tests::{Outcome, Record};
 use crate::watch::Watch;
@@ -68,13 +69,7 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
-    if arguments
-        .coverage
-        .as_ref()
-        .is_some_and(|path| path.is_dir() || path.extension().is_some_and(|it| it == "eo"))
-    {
-        return Err(io::Error::other("--coverage takes the name of the report to write, such as lcov.info"));
-    }
+    arguments.coverage.iter().try_for_each(|path| Output::COVERAGE.claim(path))?;
     let mut db = Database::new(common.overrides());
     if !arguments.watch {
         return test(&mut db, arguments);
@@ -83,7 +78,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
 }
 
 fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
-    let Inputs { files, status, paths } = Inputs::load(db, &arguments.paths);
+    let Some(Inputs { files, status, paths }) = Inputs::load(db, &arguments.paths) else {
+        return Ok(Status::Unusable);
+    };
     let db = &*db;
     let wanted = |test: &Entry| {
         let fits =
@@ -97,8 +94,12 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
         let tests: Vec<Entry> = Runnable::tests_of(db, file).into_iter().filter(wanted).collect();
         (!tests.is_empty() || is_broken && arguments.filter.is_none()).then_some((file, tests))
     });
-    let inputs = files;
+    let (inputs, mut status) = (files, status);
     let (files, tests): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
+    if let Some(text) = arguments.filter.as_ref().filter(|_| files.is_empty()) {
+        report::complain(format_args!("{}", no_match(db, &inputs, text, arguments)));
+        status = status.max(Status::Failed);
+    }
     let programs = Runnable::of_files(db, &files);
     let running = files.iter().zip(&programs).filter(|(_, program)| program.is_ok());
     report::doubt::of_files(db, &running.map(|(&file, _)| file).collect::<Vec<_>>(), &paths);
@@ -138,7 +139,10 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     let finished = |index: usize, TestResult { verdict, output, duration }| {
         let record = &mut records[places[index]];
         (record.output, record.duration_ms) = (output, duration.as_micros() as f64 / 1000.0);
-        if let Verdict::Failed(failure) = verdict {
+        if let Verdict::Failed(mut failure) = verdict {
+            if arguments.format == Format::Junit {
+                failure.message = report::tests::without_escapes(&failure.message);
+            }
             (record.outcome, record.details) = (Outcome::Failed, report::failure::render(&failure, &paths));
             record.message = failure.message;
             failed += 1;
@@ -153,7 +157,7 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
             _ = write!(io::stderr(), "\r{progress:<40}\r");
         }
     };
-    let (mut table, mut status) = (String::new(), status);
+    let mut table = String::new();
     if arguments.coverage.is_some() || arguments.min_coverage.is_some() {
         let rows = coverage_rows(db, &inputs, &eo_eval::run_tests_covered(&queue, &limits, finished), &paths);
         status = status.max(judge_coverage(&rows, arguments));
@@ -177,6 +181,21 @@ fn test(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     }
 }
 
+/// Says that the filter has left no test, and names the nearest.
+fn no_match(db: &Database, files: &[File], text: &str, arguments: &Arguments) -> String {
+    let names = files.iter().flat_map(|&file| Runnable::tests_of(db, file)).map(|test| test.name);
+    let scored = names.map(|name| (strsim::jaro_winkler(&name, text), name));
+    let nearest = scored.filter(|(score, _)| *score > 0.8).max_by(|left, right| left.0.total_cmp(&right.0));
+    let relation = if arguments.exact { "is" } else { "contains" };
+    let place = arguments.line.map(|line| format!(" on line {line}")).unwrap_or_default();
+    let advice =
+        nearest.filter(|(_, name)| name != text).map(|(_, name)| format!("; did you mean `{name}`?"));
+    format!(
+        "--filter matches no test: none{place} has a name that {relation} `{text}`{}",
+        advice.unwrap_or_default()
+    )
+}
+
 /// Every file of the projects of `inputs` that has anything to reach.
 fn coverage_rows(db: &Database, inputs: &[File], counts: &Coverage, paths: &Paths) -> Vec<Row> {
     let projects: BTreeMap<_, _> =
@@ -193,6 +212,8 @@ fn coverage_rows(db: &Database, inputs: &[File], counts: &Coverage, paths: &Path
 fn judge_coverage(rows: &[Row], arguments: &Arguments) -> Status {
     if let Some(path) = &arguments.coverage {
         let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+        // A test may have written the file meanwhile.
+        let folder = folder.and_then(|()| Output::COVERAGE.claim(path));
         if let Err(error) = folder.and_then(|()| fs::write(path, report::coverage::lcov(rows))) {
             report::complain(format_args!("cannot write {}: {error}", path.display()));
             return Status::Unusable;

@@ -32,7 +32,7 @@ pub fn of_files(db: &Database, files: &[File], paths: &Paths) {
     }
 }
 
-/// The same for an expression, which has no place and no project.
+/// The same for an expression, which has no place.
 pub fn of_expression(db: &Database, file: File) {
     if let Some(doubt) = file.dialect(db).doubt(file.tree(db)) {
         tell("", &doubt, "");

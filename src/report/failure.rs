@@ -59,7 +59,7 @@ fn line(activation: &Activation, paths: &Paths) -> String {
 
 /// Whether it is in text that was typed at a prompt, which is not worth quoting.
 fn is_typed(location: &Location) -> bool {
-    location.path().as_os_str() == Runner::FRAGMENT
+    location.path().ends_with(Runner::FRAGMENT)
 }
 
 fn place<'a>(location: &'a Location, paths: &Paths) -> Place<'a> {

@@ -101,12 +101,11 @@ pub fn junit(records: &[Record]) -> String {
                 xml,
                 r#"    <testcase name="{name}" classname="{file}" file="{file}" line="{line}" time="{seconds:.3}">"#
             );
-            let (message, details) =
-                (escaped(&record.message), anstream::adapter::strip_str(&record.details).to_string());
+            let message = escaped(&record.message);
             _ = match record.outcome {
                 Outcome::Passed => Ok(()),
                 Outcome::Failed => {
-                    write!(xml, r#"<failure message="{message}">{}</failure>"#, escaped(&details))
+                    write!(xml, r#"<failure message="{message}">{}</failure>"#, escaped(&record.details))
                 }
                 Outcome::Skipped => write!(xml, r#"<skipped message="{message}"/>"#),
             };
@@ -120,6 +119,12 @@ pub fn junit(records: &[Record]) -> String {
     xml + "</testsuites>\n"
 }
 
+/// The text less the sequences that steer a terminal. One that is never ended costs only the rest of its line.
+pub fn without_escapes(text: &str) -> String {
+    let plain = |line| anstream::adapter::strip_str(line).to_string();
+    text.split('\n').map(plain).collect::<Vec<_>>().join("\n")
+}
+
 /// Fit for an attribute and for text. XML has no way to hold most control characters.
 fn escaped(text: &str) -> String {
     let escape = |char: char| match char {
@@ -127,5 +132,5 @@ fn escaped(text: &str) -> String {
         '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => char::REPLACEMENT_CHARACTER.into(),
         _ => char.into(),
     };
-    text.chars().map(escape).collect()
+    without_escapes(text).chars().map(escape).collect()
 }

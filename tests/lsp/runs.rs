@@ -112,3 +112,13 @@ fn nothing_runs_for_a_client_that_does_not_trust_the_workspace() {
     let run = json!({ "command": "eo.run", "arguments": [client.uri("app.eo"), "app"] });
     assert!(client.request("workspace/executeCommand", run)["error"].is_object());
 }
+
+#[test]
+fn nothing_runs_while_the_settings_are_wrong() {
+    let mut client = Client::start(&[("app.eo", GREETER), ("eo.toml", "dialect = 0.62.1\n")]);
+    client.wait_for_errors("eo.toml", &["invalid-setting"]);
+    save(&mut client);
+    let report = client.notification("eo/runFinished");
+    assert!(outcomes(&report).is_empty(), "{report}");
+    assert!(report["output"].as_str().unwrap().contains("eo.toml:1:"), "{report}");
+}

@@ -7,23 +7,24 @@ import type { Server } from "./server";
 
 const ACTIVE_FILE = { type: "eo", request: "launch", name: "Debug EO file", program: "${file}" };
 
-/** Debugs the main object of a file, or one object or test in it. */
+/** Debugs the main object of a file, or one object or test in it. The line tells apart tests of one name. */
 export async function startDebugging(
   uri: vscode.Uri,
-  what?: Pick<Runnable, "name" | "kind">,
+  what?: Pick<Runnable, "name" | "kind"> & { line?: number },
   testRun?: vscode.TestRun,
 ): Promise<boolean> {
-  const chosen = what && { name: what.name, [what.kind === "test" ? "test" : "object"]: what.name };
+  const chosen = what && { name: what.name, line: what.line, [what.kind === "test" ? "test" : "object"]: what.name };
   const configuration = { ...ACTIVE_FILE, program: uri.fsPath, ...chosen };
   return vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(uri), configuration, { testRun });
 }
 
 export function registerDebugging(server: Server): vscode.Disposable[] {
   return [
-    vscode.commands.registerCommand("eo.debug", async (target?: vscode.Uri | string, name?: unknown, kind?: unknown) => {
+    vscode.commands.registerCommand("eo.debug", async (target?: vscode.Uri | string, name?: unknown, kind?: unknown, at?: unknown) => {
       const uri = mayRun() ? await savedFile(target) : undefined;
       if (uri) {
-        await startDebugging(uri, typeof name === "string" ? { name, kind: kind === "test" ? kind : "main" } : undefined);
+        const line = typeof at === "number" ? at : undefined;
+        await startDebugging(uri, typeof name === "string" ? { name, kind: kind === "test" ? kind : "main", line } : undefined);
       }
     }),
     vscode.commands.registerCommand("eo.debugWithArguments", async () => {

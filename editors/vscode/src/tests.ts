@@ -98,7 +98,8 @@ async function debugFile(uri: vscode.Uri, tests: vscode.TestItem[], run: vscode.
   for (const test of tests) {
     let listener: vscode.Disposable | undefined;
     const ended = new Promise((resolve) => (listener = vscode.debug.onDidTerminateDebugSession(resolve)));
-    if (!run.token.isCancellationRequested && (await startDebugging(uri, { name: test.label, kind: "test" }, run))) {
+    const line = test.range && test.range.start.line + 1;
+    if (!run.token.isCancellationRequested && (await startDebugging(uri, { name: test.label, kind: "test", line }, run))) {
       await ended;
     }
     listener?.dispose();

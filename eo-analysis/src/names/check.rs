@@ -101,6 +101,8 @@ impl Checker<'_> {
         if self.may_be_of_decoratee(id, name) {
             let hint = format!("a plain name is not looked for in the decoratee: write `$.{name}`");
             found = found.with_hint(hint).with_severity(Severity::Warning);
+        } else if let Some(hint) = self.file.nested_project_hint(self.db, name) {
+            found = found.with_hint(hint);
         } else if self.suggestions.take() {
             let attrs = self
                 .names
@@ -204,7 +206,9 @@ impl Checker<'_> {
             if package.is_empty() { "Q" } else { package }
         );
         let mut found = error("unknown-name", self.map.exprs[id].token, message).with_severity(severity);
-        if self.suggestions.take() {
+        if let Some(hint) = self.file.nested_project_hint(self.db, name) {
+            found = found.with_hint(hint);
+        } else if self.suggestions.take() {
             found = found.with_nearest(nearest(
                 name,
                 self.file.package_members(self.db, package).iter().map(Name::as_str),
@@ -303,6 +307,7 @@ impl Checker<'_> {
                 let fix = Fix::replace(format!("Change to `{new}`"), path_range, new);
                 Diagnostic { fix: Some(fix), ..found.with_hint(other.sentence(name)) }
             }
+            None if let Some(hint) = self.file.nested_project_hint(self.db, name) => found.with_hint(hint),
             None => found.with_nearest(near.as_deref()),
         });
     }

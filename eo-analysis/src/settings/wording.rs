@@ -21,7 +21,12 @@ pub(super) fn of_syntax(message: &str, text: &str, offset: usize) -> String {
         }
         _ => None,
     });
-    cause.unwrap_or_else(|| message.to_owned())
+    let unquoted = || {
+        let (key, value) = code.split_once('=').map(|(key, value)| (key.trim(), value.trim()))?;
+        let is_version = value.parse::<eo_syntax::Version>().is_ok();
+        is_version.then(|| format!("a version takes quotes: write `{key} = \"{value}\"`"))
+    };
+    cause.or_else(unquoted).unwrap_or_else(|| message.to_owned())
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Finds projects and their files on disk.
 
+use std::collections::BTreeSet;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -149,6 +150,18 @@ impl Scan {
 fn unreadable(error: walkdir::Error) -> Option<(PathBuf, io::Error)> {
     let path = error.path().filter(|path| is_source(path) || path.is_dir())?.to_owned();
     Some((path, error.into_io_error()?))
+}
+
+/// The names of the objects and packages in each of these projects, as their first files and folders spell them.
+pub(super) fn nested_names(roots: &[PathBuf]) -> Vec<(PathBuf, BTreeSet<String>)> {
+    const MOST_PROJECTS: usize = 64;
+    const MOST_ENTRIES: usize = 1000;
+    let names = |root: &PathBuf| {
+        let sources = Scan::walk(root, true, MOST_ENTRIES).sources;
+        let parts = sources.iter().filter_map(|path| path.strip_prefix(root).ok()).flatten();
+        parts.filter_map(|part| Some(part.to_str()?.trim_end_matches(".eo").to_owned())).collect()
+    };
+    roots.iter().take(MOST_PROJECTS).map(|root| (root.clone(), names(root))).collect()
 }
 
 /// What the official toolchain has pulled into the project.

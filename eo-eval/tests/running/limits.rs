@@ -219,9 +219,9 @@ fn the_library_survives_hostile_arguments() {
         (fastrand::Rng::with_seed(4), Limits { time: Some(Duration::from_millis(200)), ..small() });
     for version in [CURRENT, CLASSIC] {
         let db = super::database(version);
-        let mut prompt =
-            eo_eval::Prompt::new(version, eo_eval::Host::sandbox(&Default::default()), limits.clone())
-                .unwrap();
+        let empty = eo_eval::Fragment::body("", Some(version)).runnable().unwrap();
+        let host = eo_eval::Host::sandbox(&Default::default());
+        let mut prompt = eo_eval::Prompt::inside(&empty, host, limits.clone()).unwrap();
         let mut evaluated = 0;
         for _ in 0..rounds {
             for file in db.library_files(version) {

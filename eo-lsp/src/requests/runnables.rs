@@ -60,7 +60,9 @@ pub(crate) fn lenses(snapshot: &Snapshot, params: &CodeLensParams) -> Option<Vec
         ];
         commands.into_iter().filter(|(.., is_shown)| *is_shown).map(move |(title, command, _)| {
             let mut arguments = vec![json!(uri), json!(name)];
-            arguments.extend((command == "eo.debug").then(|| json!(kind)));
+            if command == "eo.debug" {
+                arguments.extend([json!(kind), json!(range.start.line + 1)]);
+            }
             CodeLens {
                 range,
                 command: Some(Command::new(title.into(), command.into(), Some(arguments))),

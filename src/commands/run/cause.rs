@@ -1,8 +1,8 @@
 //! What the checker knows of a failure that a run has met.
 
 use eo_analysis::{Category, Database, Diagnostic};
-use eo_eval::{Failure, FailureKind};
-use eo_syntax::TextRange;
+use eo_eval::{Entry, Failure, FailureKind};
+use eo_syntax::{TextRange, Version};
 
 use crate::Common;
 use crate::inputs::Paths;
@@ -36,4 +36,17 @@ pub fn of(failure: &Failure, paths: &Paths, common: &Common) -> Option<String> {
     let (_, found) =
         findings.filter_map(|found| Some(((rank(found)?, found.severity), found))).min_by_key(|it| it.0)?;
     Some(report::text::render(&Finding::new(&db, paths, file, found)))
+}
+
+/// What to do about a program that has read its arguments, and was given none.
+pub fn no_arguments(program: &str, entry: &Entry, version: Version) -> String {
+    let call = format!("No argument was given; they follow `--`, as in `eo run {program} -- ARG`.");
+    let idiom = match version.default_for_arguments() {
+        Some(idiom) if entry.is_program => idiom,
+        _ => return call,
+    };
+    let idiom: String = idiom.lines().map(|line| format!("\n    {line}")).collect();
+    format!(
+        "{call}\nWith none, `args` is not an empty tuple but absent. For a default, read `given` in its place:\n{idiom}"
+    )
 }
