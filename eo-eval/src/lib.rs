@@ -19,6 +19,7 @@
     allow(dead_code, unused_imports, reason = "some items serve only the making of machine code")
 )]
 
+mod answers;
 mod arithmetic;
 mod atoms;
 mod code;
@@ -43,6 +44,7 @@ mod testing;
 mod trace;
 mod value;
 
+pub use answers::Answered;
 pub use coverage::Coverage;
 pub use failure::{Activation, Failure, FailureKind};
 pub use fragment::Fragment;

@@ -99,6 +99,8 @@ pub(crate) struct Machine {
     pub fault: Option<Fault>,
     /// How often each [`Code::Counted`] has been evaluated.
     pub counts: FxHashMap<CodeId, u64>,
+    /// In a recording run, each dispatch with each shape that it has looked into.
+    pub met: Option<rustc_hash::FxHashSet<(CodeId, ShapeId)>>,
     /// The pauses so far of a run that is [stressed](crate::Runner::stressed).
     pub stress: Option<usize>,
     registry: Registry,
@@ -171,6 +173,7 @@ impl Machine {
             kinds: [None; Kind::ALL.len()],
             fault: None,
             counts: FxHashMap::default(),
+            met: None,
             stress: None,
             registry,
             named: Vec::new(),

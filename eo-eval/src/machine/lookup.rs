@@ -78,7 +78,26 @@ impl Machine {
     #[inline(never)]
     fn look_further(&mut self, shape: ShapeId, code: CodeId) -> Outcome<Answer> {
         let &Send { name, site, .. } = self.program.send(code);
+        self.met.iter_mut().for_each(|met| _ = met.insert((code, shape)));
         self.recall(shape, code).map_or_else(|| self.work_out(shape, name, site), Ok)
+    }
+
+    /// The unit and the attribute with which `shape` has answered the dispatch `code`, if it has.
+    pub(crate) fn declaration(&self, shape: ShapeId, code: CodeId) -> Option<(usize, eo_syntax::AttrId)> {
+        let (program, &Send { name, site, .. }) = (&self.program, self.program.send(code));
+        let holder = match *self.lookups.get(&(shape, name, site == NOWHERE))? {
+            Answer::Cell(_) | Answer::Formation(..) => program.shape(shape),
+            Answer::Method(method) | Answer::Function(method, _) => {
+                let unit = program.shape(method).unit;
+                let mut objects = program.shape(program.units[unit].root).members.values();
+                return objects.find(|it| it.formation == Some(method)).map(|it| (unit, it.attr));
+            }
+            Answer::Global(place) => {
+                return program.places[place as usize].object.map(|it| (it.unit, it.member.attr));
+            }
+            Answer::Passes | Answer::Nothing | Answer::Own => return None,
+        };
+        Some((holder.unit, holder.members.get(&name)?.attr))
     }
 
     #[cold]
