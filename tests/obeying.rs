@@ -108,6 +108,9 @@ fn an_early_dot_takes_the_whole_application() {
         ("5.minus 2.minus 1.neg", "-2"),
         ("* 4 5 6.length", "3"),
         ("5.minus (2.neg)", "7"),
+        ("5.minus (1.plus 1).neg", "7"),
+        ("5.minus (1.plus) 1.neg", "7"),
+        ("5.minus 1.minus (1.plus 1).neg", "6"),
     ];
     for (line, value) in cases {
         let sandbox = pinned("0.28.11", &[("app.eo", &format!("[] > app\n  {line} > @\n"))]);

@@ -49,7 +49,7 @@ impl<'t> Lowering<'_, '_, 't> {
         {
             self.redundant_line(head);
         }
-        self.application(holder, &terms, receiver, parts.block, None)
+        self.application(holder, &terms, receiver, parts.block, Vec::new())
     }
 
     /// A line with no expression. What is under it is read as the brackets on it suggest.
@@ -84,14 +84,14 @@ impl<'t> Lowering<'_, '_, 't> {
         values
     }
 
-    /// `terms` is a head and the arguments beside it; `last` is one more that is lowered already.
+    /// `terms` is a head and the arguments beside it; `last` are more that are lowered already.
     pub(super) fn application(
         &mut self,
         holder: Node<'t>,
         terms: &[Node<'t>],
         receiver: Option<Value>,
         block: Option<Node<'t>>,
-        last: Option<Value>,
+        last: Vec<Value>,
     ) -> Value {
         if let Some(place) = self.late_dot(terms) {
             return self.application_with_late_dot(holder, terms, place, receiver, block, last);

@@ -163,7 +163,7 @@ impl<'t> Lowering<'_, '_, 't> {
             ..Parts::default()
         };
         let argument = self.expression(holder, inner, None);
-        Some(self.application(holder, &parts.terms, receiver.clone(), None, Some(argument)))
+        Some(self.application(holder, &parts.terms, receiver.clone(), None, vec![argument]))
     }
 
     /// Classic `a > x.b`, which takes `.b` from the object that it has just named.
@@ -172,7 +172,7 @@ impl<'t> Lowering<'_, '_, 't> {
             Some(first) if first.leftmost().kind() == Kind::Continuation => {
                 let expr = self.refer(&value, Notation::Floated);
                 let receiver = Value { expr, attr: None, ..value.clone() };
-                let result = self.application(*first, &parts.late_terms, Some(receiver), None, None);
+                let result = self.application(*first, &parts.late_terms, Some(receiver), None, Vec::new());
                 if self.faults.has(Feature::LooseApplications) { result } else { value }
             }
             _ => value,
