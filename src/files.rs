@@ -4,11 +4,20 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-/// Replaces the text `old` of a source file by `new`, in the encoding that the file has. A file
+/// Replaces the text `old` of a source or a build file by `new`, in the encoding that the file has. A file
 /// that no longer holds `old` is left alone.
 pub fn replace_text(path: &Path, old: &str, new: &str) -> io::Result<()> {
-    match eo_syntax::decode(&fs::read(path)?) {
-        Ok((text, encoding)) if text == old => replace(path, &encoding.encode(new)),
+    replace(path, &encoding_of(path, old)?.encode(new))
+}
+
+/// Removes a file, unless it no longer holds `old`.
+pub fn remove(path: &Path, old: &str) -> io::Result<()> {
+    encoding_of(path, old).and_then(|_| fs::remove_file(path))
+}
+
+fn encoding_of(path: &Path, expected: &str) -> io::Result<eo_syntax::Encoding> {
+    match eo_syntax::decode_build_file(&fs::read(path)?) {
+        (text, encoding) if text == expected => Ok(encoding),
         _ => Err(io::Error::other("it has changed since it was read")),
     }
 }

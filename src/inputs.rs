@@ -57,16 +57,21 @@ fn explain_emptiness(folder: &Path, skipped: &[(PathBuf, Skip)], paths: &Paths) 
     let mut text = format!("there is no .eo file in {}", paths.show(folder));
     text += if skipped.is_empty() { "" } else { ", but for those left out; name one to have it read" };
     for (path, reason) in skipped.iter().take(MOST_SKIPPED) {
-        let mut reason = reason.clone();
-        if let Skip::Ignored { file, .. } = &mut reason {
-            *file = paths.show(file).into();
-        }
-        text += &format!("\n{}: {reason}", paths.show(path));
+        text += &format!("\n{}: {}", paths.show(path), shown_skip(reason, paths));
     }
     if skipped.len() > MOST_SKIPPED {
         text += &format!("\nand {} more", skipped.len() - MOST_SKIPPED);
     }
     report::warn(format_args!("{text}"));
+}
+
+/// Why a walk has left something out, with paths as the user spells them.
+pub fn shown_skip(reason: &Skip, paths: &Paths) -> String {
+    let mut reason = reason.clone();
+    if let Skip::Ignored { file, .. } = &mut reason {
+        *file = paths.show(file).into();
+    }
+    reason.to_string()
 }
 
 /// Standard input, read as a file of a project.

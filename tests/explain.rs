@@ -51,6 +51,13 @@ fn project(code: &str, body: &str, verdict: &str) -> (Sandbox, &'static str) {
     if code == "object-is-not-unique" {
         sandbox.write("price.eo", "[] > price\n  7 > @\n");
     }
+    if code == "stale-library" {
+        sandbox.write("app.eo", "# The answer.\n[] > app\n  42 > @\n");
+        sandbox.write(
+            ".eoc/pull/org/eolang/nop.eo",
+            "+package org.eolang\n+rt jvm org.eolang:eo-runtime:0.57.2\n\n[] > nop\n",
+        );
+    }
     sandbox.write("eo.toml", settings);
     let name = if info.ends_with("eo.toml") { "eo.toml" } else { "app.eo" };
     sandbox.write(name, expanded(example));

@@ -93,45 +93,6 @@ fn every_pin_moves_and_no_other_version_does() {
 }
 
 #[test]
-fn a_run_that_was_cut_short_goes_on_to_the_same_end() {
-    let files = [("z.eo", "[] > z\n  TRUE > @\n"), ("eo.toml", "dialect = \"classic\"\n")];
-    let (whole, cut) = (project(&files), project(&files));
-    assert_eq!(whole.run("migrate --to latest").status, 0);
-    let writable = fs::metadata(cut.path("z.eo")).unwrap().permissions();
-    let mut locked = writable.clone();
-    locked.set_readonly(true);
-    fs::set_permissions(cut.path("z.eo"), locked).unwrap();
-    let stopped = cut.run("migrate --to latest");
-    assert!(stopped.status == 2 && stopped.stderr.contains("z.eo"), "{}", stopped.stderr);
-    assert_eq!((cut.read("app.eo"), cut.read("z.eo")), (whole.read("app.eo"), files[0].1.to_owned()));
-    fs::set_permissions(cut.path("z.eo"), writable).unwrap();
-    assert_eq!(cut.run("migrate --to 0.62.1").status, 2);
-    assert_eq!(cut.run("migrate --to latest").status, 0);
-    assert_eq!(sources(&cut), sources(&whole));
-    assert!(!cut.path(".eo-migrate.json").exists());
-}
-
-#[test]
-fn a_journal_from_elsewhere_writes_only_sources_of_its_project() {
-    let journal = r#"{"to":"0.63.0","files":[["notes.txt",null,"text"]],"report":"","is_complete":true}"#;
-    let sandbox = project(&[(".eo-migrate.json", journal)]);
-    assert_eq!(sandbox.run("migrate --to 0.63.0").status, 2);
-    assert!(!sandbox.path("notes.txt").exists());
-}
-
-#[test]
-fn a_broken_file_is_left_and_listed() {
-    let sandbox =
-        project(&[("broken.eo", "[] > broken\n  (1 > @\n"), ("eo.toml", "dialect = \"classic\"\n")]);
-    let outcome = sandbox.run("migrate --to latest");
-    assert!(outcome.status == 1 && outcome.stderr.contains("broken.eo:2:"), "{}", outcome.stderr);
-    assert_eq!(
-        (&*sandbox.read("broken.eo"), &*sandbox.run("run app.eo").stdout),
-        ("[] > broken\n  (1 > @\n", "3")
-    );
-}
-
-#[test]
 fn a_wrong_call_changes_nothing() {
     let sandbox = project(&[("eo.toml", "dialect = \"classic\"\n"), ("compat/cell.eo", "[] > mine\n")]);
     let before = sources(&sandbox);

@@ -173,7 +173,7 @@ fn by_name(left: &Name, right: &Name) -> std::cmp::Ordering {
 
 #[salsa::tracked]
 fn index(db: &dyn Db, project: Project) -> Index {
-    let files = project.files(db).iter().chain(project.pulled(db));
+    let files = project.files(db).iter().chain(crate::workspace::usable_pulled(db, project));
     Index::new(files.flat_map(|&file| exports(db, file.0).iter().map(move |path| (path, file))))
 }
 

@@ -37,4 +37,4 @@ pub use lints::rule_names;
 pub use names::{Alias, Names, Resolution};
 pub use settings::{Level, LintSet, Overrides, Settings, VersionSource};
 pub use shapes::{Member, MemberSource};
-pub use workspace::{Loaded, SETTINGS_FILES, Skip};
+pub use workspace::{Loaded, MovedPins, PinGroup, SETTINGS_FILES, Skip};

@@ -89,6 +89,15 @@ pub enum Level {
 const KEYS: &[&str] = &["dialect", "max-coupling", "lints", "format"];
 
 impl Settings {
+    /// The `dialect` of an `eo.toml`, and where it stands between its quotes.
+    pub(crate) fn stated_dialect(text: &str) -> Option<(Version, Range<usize>)> {
+        let table = DeTable::parse(text).ok()?.into_inner();
+        let value = table.get("dialect")?;
+        let (span, version) = (value.span(), value.get_ref().as_str()?.parse().ok()?);
+        let quotes = span.len() - text[span.clone()].trim_start_matches(['"', '\'']).len();
+        Some((version, span.start + quotes..span.end - quotes))
+    }
+
     /// Reads the text of an `eo.toml`. A wrong value costs that setting alone.
     pub(crate) fn parse(path: &Path, text: &str, notices: &mut Vec<Notice>) -> Settings {
         let mut reader = Reader { path, text, lines: LineIndex::new(text), notices };

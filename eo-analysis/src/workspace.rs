@@ -3,8 +3,10 @@
 mod discover;
 mod make;
 mod maven;
+mod moving;
 mod paths;
 mod pin;
+mod pulled;
 mod skipping;
 mod watching;
 
@@ -19,8 +21,10 @@ use salsa::{Durability, Setter};
 
 pub use self::discover::SETTINGS_FILES;
 use self::discover::{Scan, is_marked, is_source, marked_root, read_source};
+pub use self::moving::{MovedPins, PinGroup};
 use self::paths::{Spellings, absolute, real};
 use self::pin::Reader;
+pub(crate) use self::pulled::usable_pulled;
 pub use self::skipping::Skip;
 use crate::database::{Database, Db};
 use crate::diagnostic::Notice;
@@ -179,6 +183,7 @@ impl Database {
                 notices.push(notice.clone());
             }
         }
+        notices.extend(self.workspace.projects.values().flat_map(|root| pulled::notices(self, root.project)));
         notices
     }
 
@@ -242,13 +247,6 @@ impl Database {
         let files: Vec<File> = files.iter().map(put).collect();
         project.set_files(self).with_durability(ON_DISK).to(files.clone());
         files
-    }
-
-    /// Whether the project of `file` has every source under its folder, so that settings there would reach no other.
-    pub fn has_whole_folder(&self, file: File) -> bool {
-        let root = file.project_root(self);
-        let is_loose = self.workspace.projects.get(root).is_none_or(|it| it.loose);
-        root.is_absolute() && (!is_loose || Scan::whole(root).sources.len() <= file.project_files(self).len())
     }
 
     /// Changes the text of an open document. The parse that follows is incremental.
@@ -438,7 +436,7 @@ impl Database {
         let paths = paths.into_iter().collect();
         let mut failures = Vec::new();
         let files = self.read_all(paths, project, Origin::Project, &mut failures);
-        let pulled = self.read_all(discover::pulled(root), project, Origin::Pulled, &mut failures);
+        let pulled = self.read_all(pulled::find(root), project, Origin::Pulled, &mut failures);
         if project.files(self) != files {
             project.set_files(self).with_durability(ON_DISK).to(files);
         }

@@ -2,13 +2,13 @@
 //! Its printer, which writes any version, also turns XMIR back into EO.
 //!
 //! ```
-//! use eo_eval::Limits;
+//! use eo_migrate::Trial;
 //! use eo_syntax::Version;
 //!
 //! let mut db = eo_analysis::Database::default();
 //! let file = db.open_untitled("app.eo", "[] > app\n  QQ.io.stdout (TRUE.if \"yes\" \"no\") > @\n");
-//! let migration = eo_migrate::migrate(&db, file, Version::LATEST, &Limits::sandbox()).unwrap();
-//! assert!(migration.changes[0].new.contains("true.if"));
+//! let migration = eo_migrate::migrate(&db, &[file], Version::LATEST, &Trial::default()).unwrap();
+//! assert!(migration.changes[0].new.as_ref().unwrap().contains("true.if"));
 //! assert!(migration.leftovers.is_empty());
 //! ```
 
@@ -19,28 +19,29 @@ mod print;
 mod project;
 mod proof;
 mod read;
+mod settling;
 mod steps;
 mod support;
 mod tree;
 mod xmir;
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use eo_analysis::{Database, File, Overrides};
-use eo_eval::Limits;
 use eo_syntax::{Severity, TextRange, Version};
 
-use crate::project::Printed;
-pub use crate::proof::Proof;
+pub use crate::proof::{Proof, Trial};
 pub use crate::xmir::{XmirError, print_xmir};
 
-/// All that moving one project takes, and what is known of the result.
+/// All that moving some projects takes, and what is known of the result.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Migration {
-    /// The sources in order of path, and then the build files.
+    /// In the order in which to write them: the sources, those that go, and last the build files.
     pub changes: Vec<Change>,
+    /// A source cannot be read, so there are no changes. The leftovers name it.
+    pub is_blocked: bool,
     /// What is left to do by hand. If there is nothing, every test and program behaves as before.
     pub leftovers: Vec<Remark>,
     /// What is good to know, and needs nothing done.
@@ -54,7 +55,8 @@ pub struct Change {
     pub path: PathBuf,
     /// None for a new file.
     pub old: Option<String>,
-    pub new: String,
+    /// None for one that goes.
+    pub new: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,6 +84,8 @@ pub enum Refusal {
     Backwards(PathBuf, Version),
     /// The migration would add a file where there is one.
     Occupied(PathBuf),
+    /// This `eo.toml` is a link to the settings of another project.
+    ForeignSettings(PathBuf),
 }
 
 impl fmt::Display for Refusal {
@@ -96,57 +100,40 @@ impl fmt::Display for Refusal {
             Refusal::Occupied(path) => {
                 write!(f, "the migration adds {}, which exists; move it away", path.display())
             }
+            Refusal::ForeignSettings(path) => {
+                write!(
+                    f,
+                    "{} is a link that leads out of the project; put a copy in its place",
+                    path.display()
+                )
+            }
         }
     }
 }
 
 impl std::error::Error for Refusal {}
 
-/// Migrates the project of `file`. Each of its tests and programs runs twice in the sandbox, under `limits`.
+/// Migrates projects, each given by one of its files. Each of their tests and programs runs twice in the sandbox.
 ///
 /// A buffer with no path stays one file, and holds the objects that a project would get as new files.
-pub fn migrate(db: &Database, file: File, to: Version, limits: &Limits) -> Result<Migration, Refusal> {
+pub fn migrate(db: &Database, projects: &[File], to: Version, trial: &Trial) -> Result<Migration, Refusal> {
     if to > Version::LATEST {
         return Err(Refusal::Unknown(to));
     }
-    let all = file.project_files(db);
-    if let Some(file) = all.iter().find(|file| file.dialect(db).oldest > to) {
+    let all = || projects.iter().flat_map(|file| file.project_files(db)).copied();
+    let own = || all().filter(|&file| db.linked_from(file).is_none());
+    if let Some(file) = own().find(|file| file.dialect(db).oldest > to) {
         return Err(Refusal::Backwards(file.path(db).to_owned(), file.dialect(db).oldest));
     }
-    let mut migration = Migration::default();
-    let (mut moving, mut kept) = (Vec::new(), Vec::new());
-    for &file in all {
-        let broken = unreadable(db, file);
-        let is_there = file.dialect(db).version >= to;
-        if broken.is_some() || is_there { &mut kept } else { &mut moving }.push(file);
-        migration.leftovers.extend(broken);
+    let leftovers: Vec<Remark> = own().filter_map(|file| unreadable(db, file)).collect();
+    let mut migration = Migration { is_blocked: !leftovers.is_empty(), leftovers, ..Migration::default() };
+    if migration.is_blocked {
+        return Ok(migration);
     }
-    if !moving.is_empty() {
-        let (mut printed, remarks) =
-            stacker::maybe_grow(8 << 20, 64 << 20, || project::rewrite(db, &moving, &kept, to));
-        for remark in remarks {
-            let Some(file) = remark.file else { continue };
-            let list = if remark.advice.is_some() { &mut migration.leftovers } else { &mut migration.notes };
-            list.push(Remark::at(db, file, remark.at, remark.reason, remark.advice));
-        }
-        if let Some(added) =
-            printed.iter().find(|it| it.input.is_none() && it.path.is_absolute() && it.path.exists())
-        {
-            return Err(Refusal::Occupied(added.path.clone()));
-        }
-        printed.extend(kept.iter().map(|&file| Printed {
-            path: file.path(db).to_owned(),
-            input: Some(file),
-            text: file.text(db).to_owned(),
-            is_untouched: true,
-        }));
-        printed.sort_by(|left, right| left.path.cmp(&right.path));
-        migration.settle(db, printed, &moving, to, limits);
+    for &file in projects {
+        stacker::maybe_grow(8 << 20, 64 << 20, || migration.move_sources(db, file, to, trial))?;
     }
-    if !moving.is_empty() || migration.leftovers.is_empty() {
-        let is_alone = || db.has_whole_folder(file);
-        migration.changes.extend(pins::changes(db, all, to, is_alone()));
-    }
+    migration.move_pins(db, projects, to)?;
     for list in [&mut migration.leftovers, &mut migration.notes] {
         list.sort();
         list.dedup();
@@ -161,11 +148,8 @@ fn unreadable(db: &Database, file: File) -> Option<Remark> {
     let error = errors.next().filter(|_| !runs).map(|error| (error.range, error.message.clone()));
     let (at, message) =
         error.or_else(|| Some((TextRange::default(), file.undecodable(db)?.message.clone())))?;
-    let reason = format!(
-        "the file is left as it was, since EO {} cannot read it: {message}",
-        file.dialect(db).version
-    );
-    Some(Remark::at(db, file, at, reason, Some("mend it and migrate again, or rewrite it by hand".into())))
+    let reason = format!("EO {} cannot read this file: {message}", file.dialect(db).version);
+    Some(Remark::at(db, file, at, reason, Some("mend it, and migrate again".into())))
 }
 
 fn database_of(version: Version) -> Database {
@@ -174,87 +158,11 @@ fn database_of(version: Version) -> Database {
     Database::new(overrides)
 }
 
-impl Migration {
-    /// Gives the new texts their last form, checks them, and runs the project before and after.
-    fn settle(
-        &mut self,
-        db: &Database,
-        printed: Vec<Printed>,
-        moving: &[File],
-        to: Version,
-        limits: &Limits,
-    ) {
-        let old_text =
-            |it: &Printed| it.input.filter(|file| file.path(db) == it.path).map(|file| file.text(db));
-        let mut after = database_of(to);
-        let texts: Vec<(&Path, &str)> = printed.iter().map(|it| (&*it.path, &*it.text)).collect();
-        let files = after.open_project("migrated", &texts);
-        let mut texts = Vec::new();
-        for (&file, printed) in files.iter().zip(&printed) {
-            let old = old_text(printed);
-            let is_kept = printed.input.is_some_and(|input| !moving.contains(&input));
-            let is_as_good = |old: &&str| {
-                let aliases = printed.input.iter().flat_map(|input| input.names(db).aliases());
-                let aliases_hold = || aliases.clone().all(|alias| file.global(&after, &alias.path).exists());
-                is_kept
-                    || printed.is_untouched
-                        && aliases_hold()
-                        && file.with_formatter(&after, |it| it.equivalent(old, &printed.text))
-            };
-            let text = old.filter(is_as_good).map(str::to_owned).unwrap_or_else(|| {
-                let style = printed.input.map(|input| input.settings(db).format).unwrap_or_default();
-                let formatted = file.with_formatter(&after, |it| {
-                    eo_fmt::Formatter { options: style, ..it }.format(file.tree(&after))
-                });
-                let text = formatted.unwrap_or_else(|_| printed.text.clone());
-                let has_windows_lines = printed.input.is_some_and(|input| input.text(db).contains("\r\n"));
-                if has_windows_lines { text.replace('\n', "\r\n") } else { text }
-            });
-            texts.push(if is_kept { text } else { pins::in_source(&text, to) });
-        }
-        files.iter().zip(&texts).for_each(|(&file, text)| after.set_text(file, text));
-        let mut pairs = Vec::new();
-        for ((&file, printed), new) in files.iter().zip(&printed).zip(texts) {
-            if printed.input.is_none_or(|input| moving.contains(&input)) {
-                self.check(
-                    &after,
-                    file,
-                    printed.input.map(|input| input.diagnostics(db)).unwrap_or_default(),
-                );
-                pairs.extend(printed.input.map(|input| (file, input)));
-            }
-            let old = old_text(printed).map(str::to_owned);
-            self.changes.extend((old.as_ref() != Some(&new)).then(|| Change {
-                path: printed.path.clone(),
-                old,
-                new,
-            }));
-        }
-        let before = || proof::run(db, &moving.iter().map(|&file| (file, file)).collect::<Vec<_>>(), limits);
-        let (proof, changed) = proof::compare(&before(), &proof::run(&after, &pairs, limits), &before);
-        self.proof = proof;
-        let advice = || Some("mend what it uses, or what it expects".to_owned());
-        self.leftovers
-            .extend(changed.into_iter().map(|(file, at, how)| Remark::at(db, file, at, how, advice())));
-    }
-
-    /// Lists the errors of a new file, but for those of a kind that it had `before`.
-    fn check(&mut self, db: &Database, file: File, before: &[eo_analysis::Diagnostic]) {
-        let is_error = |it: &&eo_analysis::Diagnostic| it.severity == Severity::Error;
-        let mut known: Vec<&str> = before.iter().filter(is_error).map(|it| it.code).collect();
-        for error in file.diagnostics(db).iter().filter(is_error) {
-            if let Some(index) = known.iter().position(|&code| code == error.code) {
-                known.swap_remove(index);
-                continue;
-            }
-            let advice = error.hint.clone().unwrap_or_else(|| format!("see `eo explain {}`", error.code));
-            let remark = Remark::at(db, file, error.range, error.message.clone(), Some(advice));
-            self.leftovers.push(Remark { is_in_result: true, ..remark });
-        }
-    }
-}
-
 impl Remark {
+    fn on_file(path: PathBuf, reason: String, advice: Option<String>) -> Remark {
+        Remark { path, line: 1, column: 1, is_in_result: false, reason, advice }
+    }
+
     fn at(db: &Database, file: File, at: TextRange, reason: String, advice: Option<String>) -> Remark {
         let (line, column) = file.lines(db).position(file.text(db), at.start());
         Remark { path: file.path(db).to_owned(), line, column, is_in_result: false, reason, advice }

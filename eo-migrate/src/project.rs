@@ -23,6 +23,8 @@ pub struct Printed {
     pub text: String,
     /// No step has changed it, so its old text is as good if the new version reads that.
     pub is_untouched: bool,
+    /// The name that its object had, if it is now named after its file.
+    pub renamed: Option<Name>,
 }
 
 struct Project<'a> {
@@ -57,6 +59,7 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Ve
         let (remarks, _) = project.take_through(unit, Some(file), None);
         project.remarks.extend(remarks);
     }
+    steps::arguments::run(&mut project.units, to, &mut project.remarks);
     project.complete();
     steps::across_files(&mut project.units, &mut project.remarks);
     project.complete();
@@ -65,6 +68,7 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Ve
     if files.iter().all(|file| file.path(db).is_relative()) {
         into_one(&mut units);
     }
+    let renamed = steps::paths::run(&mut units, files[0].project_root(db), to, &mut remarks);
     let mut paths: FxHashSet<Name> =
         units.iter().flat_map(|unit| unit.objects.iter().map(|it| unit.path_of(&it.name))).collect();
     for file in kept {
@@ -81,7 +85,13 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Ve
         let plain = || print(&unit, to, &editions[&to], &FxHashSet::default());
         let is_untouched = unit.input.is_some_and(|file| originals[&file] == plain());
         let text = print(&unit, to, &editions[&to], &paths);
-        Printed { path: unit.path, input: unit.input, text, is_untouched }
+        Printed {
+            renamed: renamed.get(&unit.path).cloned(),
+            path: unit.path,
+            input: unit.input,
+            text,
+            is_untouched,
+        }
     });
     (printed.collect(), remarks)
 }

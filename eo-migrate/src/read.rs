@@ -125,6 +125,7 @@ impl Reader<'_> {
         Attr {
             name: if attr.is_receiver() { attr.name.clone() } else { self.name(id) },
             value,
+            gathered: role == Role::Varargs,
             role,
             is_handle: !attr.is_receiver() && attr.anonymous && attr.owner != self.module.root,
             handle: None,

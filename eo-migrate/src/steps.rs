@@ -1,6 +1,7 @@
 //! The chain of steps. Each is tied to one boundary between versions, and its file opens with a before and an after,
 //! which `tests/steps.rs` checks.
 
+pub mod arguments;
 mod atoms;
 mod behaviour;
 mod bindings;
@@ -18,6 +19,7 @@ mod jumps;
 mod library;
 mod one_object;
 mod package_methods;
+pub mod paths;
 mod placement;
 mod receivers;
 mod repetition;

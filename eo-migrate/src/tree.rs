@@ -111,6 +111,8 @@ pub struct Attr {
     pub role: Role,
     /// Declared by `>> name`.
     pub is_handle: bool,
+    /// It was declared with `...`, whatever it has become.
+    pub gathered: bool,
     /// In XMIR, the handle of an attribute whose name is a generated one.
     pub handle: Option<Name>,
     pub comments: Vec<String>,
@@ -233,6 +235,7 @@ impl Attr {
             value: None,
             role,
             is_handle: false,
+            gathered: false,
             handle: None,
             comments,
             follows_blank: false,

@@ -4,8 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use eo_analysis::{Database, Overrides};
-use eo_eval::Limits;
-use eo_migrate::Migration;
+use eo_migrate::{Migration, Trial};
 use eo_syntax::Version;
 
 fn migrated(text: &str, from: Version, to: Version) -> (Migration, tempfile::TempDir) {
@@ -15,7 +14,11 @@ fn migrated(text: &str, from: Version, to: Version) -> (Migration, tempfile::Tem
     overrides.dialect = Some(from);
     let mut db = Database::new(overrides);
     let file = db.load(&[folder.path()]).files[0];
-    (eo_migrate::migrate(&db, file, to, &Limits::sandbox()).unwrap(), folder)
+    (eo_migrate::migrate(&db, &[file], to, &Trial::default()).unwrap(), folder)
+}
+
+fn first_text(migration: &Migration) -> &str {
+    migration.changes[0].new.as_deref().unwrap()
 }
 
 /// The version and the code of the block that starts at `start`, and where its lines end.
@@ -37,8 +40,12 @@ fn each_step_gives_its_after() {
         let (migration, _folder) = migrated(&before, from, to);
         let is_own =
             |path: &Path| path.extension().unwrap() == "eo" && !path.parent().unwrap().ends_with("compat");
-        let own: Vec<&str> =
-            migration.changes.iter().filter(|it| is_own(&it.path)).map(|it| &*it.new).collect();
+        let own: Vec<&str> = migration
+            .changes
+            .iter()
+            .filter(|it| is_own(&it.path))
+            .filter_map(|it| it.new.as_deref())
+            .collect();
         let result = if own.is_empty() { before } else { own.join("\n") };
         assert_eq!(migration.proof.changed, 0, "{}: {:#?}", path.display(), migration.leftovers);
         assert!(migration.leftovers.iter().all(|it| !it.is_in_result), "{:#?}", migration.leftovers);
@@ -82,6 +89,7 @@ fn programs_write_what_they_wrote() {
         // With nothing to gather, the tuple is empty.
         "[a xs...] > f\n    a.plus (xs.length) > @\n  f 5 > h\n  stdout (sprintf \"%d %d %d\" (f 1 7 8) h (h.plus 1)) > @",
         "[xs...] > f\n    xs.length > @\n  * 1 2 > two\n  stdout (sprintf \"%d %d\" (f ...two) (f.plus 0)) > @",
+        "[xs...] > f\n    xs.length > @\n  [n] > g\n    n.plus 1 > @\n  stdout (sprintf \"%d %d %d\" f (g f) (1.plus f)) > @",
     ];
     for program in programs {
         let migration = classic(&format!("[args...] > app\n  {program}\n"));
@@ -93,7 +101,7 @@ fn programs_write_what_they_wrote() {
 #[test]
 fn an_own_attribute_keeps_a_name_that_the_library_has_lost() {
     let migration = classic("[] > app\n  [] > bag\n    [x] > add\n      x > @\n  (bag.add 1).add 2 > @\n");
-    let text = &migration.changes[0].new;
+    let text = first_text(&migration);
     assert!(text.contains("bag.add 1") && text.contains("plus") && text.contains("> add"), "{text}");
     assert_eq!(migration.leftovers, []);
 }
@@ -131,7 +139,7 @@ fn comments_survive() {
     let text = "# Licence.\n\n+package p\n\n# Top.\n[] > app\n  # Inner.\n  [] > a\n    # Deep.\n    1 > @\n  seq > @\n    # Step.\n    a\n";
     for to in [Version(0, 45, 0), Version(0, 57, 2), Version::LATEST] {
         let (migration, _) = migrated(text, Version(0, 27, 0), to);
-        let new = &migration.changes[0].new;
+        let new = first_text(&migration);
         assert!(["Licence.", "Top.", "Inner.", "Deep.", "Step."].iter().all(|it| new.contains(it)), "{new}");
         assert_eq!(migration.leftovers, [], "{new}");
     }
@@ -142,15 +150,15 @@ fn a_buffer_stays_one_file() {
     let mut db = Database::default();
     let text = "[x] > twice\n  x.times 2 > @\n\n[args...] > app\n  memory 1 > m\n  seq (m.write (twice m)) (QQ.io.stdout (QQ.txt.sprintf \"%d\" m)) > @\n";
     let file = db.open_untitled("app.eo", text);
-    let migration = eo_migrate::migrate(&db, file, Version::LATEST, &Limits::sandbox()).unwrap();
+    let migration = eo_migrate::migrate(&db, &[file], Version::LATEST, &Trial::default()).unwrap();
     assert_eq!((migration.changes.len(), migration.proof.programs), (1, 1));
-    assert_eq!(migration.leftovers, [], "{}", migration.changes[0].new);
+    assert_eq!(migration.leftovers, [], "{}", first_text(&migration));
 }
 
 #[test]
 fn widths_are_kept_where_the_library_has_none() {
     let text = "[] > app\n  QQ.io.stdout (QQ.txt.sprintf \"%04d|%04d|%3d|%-3s|\" 7 -7 1 \"a\") > @\n";
     let (migration, _) = migrated(text, Version::CLASSIC, Version(0, 57, 2));
-    assert!(migration.changes[0].new.contains("\"%s|%s|%s|%s|\""), "{}", migration.changes[0].new);
+    assert!(first_text(&migration).contains("\"%s|%s|%s|%s|\""), "{}", first_text(&migration));
     assert_eq!((migration.proof.programs, migration.leftovers), (1, vec![]));
 }

@@ -13,6 +13,10 @@ pub enum Encoding {
     Utf8WithBom,
     Utf16Le,
     Utf16Be,
+    /// Only [`decode_build_file`] gives these: UTF-16 with no byte-order mark, and any code page that extends ASCII.
+    BareUtf16Le,
+    BareUtf16Be,
+    Bytewise,
 }
 
 /// Why some bytes are no source text.
@@ -49,6 +53,16 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Encoding), DecodeError> {
         Some(at) => Err(DecodeError::after(&text[..at], BINARY)),
         None => Ok((text, encoding)),
     }
+}
+
+/// The text of a POM or a makefile, of which only the ASCII counts. [`Encoding::encode`] gives its bytes back.
+pub fn decode_build_file(bytes: &[u8]) -> (String, Encoding) {
+    let decoded = match bytes {
+        [b'<', 0, ..] => utf16(bytes, u16::from_le_bytes).map(|text| (text, Encoding::BareUtf16Le)),
+        [0, b'<', ..] => utf16(bytes, u16::from_be_bytes).map(|text| (text, Encoding::BareUtf16Be)),
+        _ => decode(bytes),
+    };
+    decoded.unwrap_or_else(|_| (bytes.iter().copied().map(char::from).collect(), Encoding::Bytewise))
 }
 
 const BINARY: &str = "this is a binary file, not EO source: it has a zero byte";
@@ -88,6 +102,9 @@ impl Encoding {
             Encoding::Utf8WithBom => ["\u{FEFF}", text].concat().into_bytes(),
             Encoding::Utf16Le => units().flat_map(u16::to_le_bytes).collect(),
             Encoding::Utf16Be => units().flat_map(u16::to_be_bytes).collect(),
+            Encoding::BareUtf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Encoding::BareUtf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            Encoding::Bytewise => text.chars().map(|char| char as u8).collect(),
         }
     }
 }

@@ -35,7 +35,7 @@ use std::sync::Arc;
 
 pub use crate::core::*;
 pub use detect::{Clues, Dialect, Doubt, ProjectClues};
-pub use encoding::{DecodeError, Encoding, MAX_FILE_SIZE, decode};
+pub use encoding::{DecodeError, Encoding, MAX_FILE_SIZE, decode, decode_build_file};
 pub use error::{Edit, Fix, Severity, SyntaxCode, SyntaxError};
 pub use incremental::IncrementalParser;
 pub use layout::may_lack_space;

@@ -50,7 +50,7 @@ enum Ask {
     View { view: reading::View },
     Run { args: Vec<String>, input: String },
     Test,
-    Migrate { to: String },
+    Migrate { to: String, args: Vec<String>, input: String },
 }
 
 /// The program as the last question gave it.
@@ -111,7 +111,7 @@ impl Engine {
             Ask::View { view } => reading::view(&program, view),
             Ask::Run { args, input } => running::run(&program, &args, input),
             Ask::Test => running::test(&program),
-            Ask::Migrate { to } => migrating::migrate(&program, &to),
+            Ask::Migrate { to, args, input } => migrating::migrate(&program, &to, args, input),
         }
     }
 }

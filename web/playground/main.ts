@@ -70,7 +70,7 @@ function migrate(): true {
     editor.load({ text, version });
     editor.view.focus();
   };
-  return attempt("migrate", runs.migrate(version, replace));
+  return attempt("migrate", runs.migrate(version, args.value, input.value, replace));
 }
 
 /** Shows a program, and runs nothing. */

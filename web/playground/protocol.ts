@@ -85,7 +85,7 @@ export interface Questions {
   view: [{ view: View }, string];
   run: [{ args: string[]; input: string }, null];
   test: [object, null];
-  migrate: [{ to: string }, Migration];
+  migrate: [{ to: string; args: string[]; input: string }, Migration];
 }
 
 export type RunEvent = { printed: number[] } | { result: Result };

@@ -29,7 +29,7 @@ function report({ leftovers, notes, runs, changed, unproved }: Migration): HTMLE
   return [
     ...leftovers.map((remark) => row("failed", remark)),
     ...notes.map((remark) => row("skipped", remark)),
-    element("div", changed > 0 ? "failed" : "passed", proof, unproved > 0 ? ` and ${unproved} prove nothing in the sandbox.` : "."),
+    element("div", changed > 0 ? "failed" : "passed", proof, unproved > 0 ? ` and ${unproved} could not be compared.` : "."),
   ];
 }
 
@@ -83,12 +83,12 @@ export class Runs {
     });
   }
 
-  /** Hands the new text to `replace`, unless the program has been edited meanwhile. */
-  async migrate(to: string, replace: (text: string) => void): Promise<void> {
+  /** The runs before and after get `args` and `input`. Hands the new text to `replace`, unless the program has been edited meanwhile. */
+  async migrate(to: string, args: string, input: string, replace: (text: string) => void): Promise<void> {
     this.clear();
     const isCurrent = this.editor.watch();
     await this.stoppable("Migrating…", async () => {
-      const migration = await this.engine.ask("migrate", this.editor.program, { to });
+      const migration = await this.engine.ask("migrate", this.editor.program, { to, args: words(args), input });
       if (!isCurrent()) {
         throw new Error("the program was edited meanwhile");
       }

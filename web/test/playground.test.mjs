@@ -201,6 +201,16 @@ test("a migration keeps what a program prints, and can be undone", async () => {
   await see("#migrate:disabled");
 });
 
+test("a migration compares the runs with the arguments and the input on the page", async () => {
+  const text = '[args...] > app\n  QQ.io.stdout > @\n    QQ.txt.sprintf "%s %s" (args.at 0) (QQ.io.stdin.next-line)\n';
+  await open(link({ text, version: "0.28.14" }));
+  await press("Migrate to");
+  await see("#output", "`app` is not compared");
+  await open(link({ text, version: "0.28.14", args: "Ann", input: "Bob\n" }));
+  await press("Migrate to");
+  await see("#output", "1, of which 0 changed.");
+});
+
 test("the tabs show the graph, the term and the XML, and arrows move between them", async () => {
   await open(link({ text: SHOP }));
   await openTab("Graph");

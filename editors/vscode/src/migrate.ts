@@ -23,7 +23,8 @@ async function chooseTarget(): Promise<string | undefined> {
 async function newTexts(diff: string, folder: string): Promise<{ uri: vscode.Uri; isNew: boolean; text: string }[]> {
   const unix = (text: string): string => text.replaceAll("\r\n", "\n").replace(/^([ +-]?)\uFEFF/gm, "$1");
   const files = parsePatch(unix(diff)).map(async (patch) => {
-    const [uri, isNew] = [vscode.Uri.file(resolve(folder, patch.newFileName ?? "")), patch.oldFileName === "/dev/null"];
+    const name = patch.newFileName === "/dev/null" ? patch.oldFileName : patch.newFileName;
+    const [uri, isNew] = [vscode.Uri.file(resolve(folder, name ?? "")), patch.oldFileName === "/dev/null"];
     const old = isNew ? "" : (await vscode.workspace.openTextDocument(uri)).getText();
     // Context that the editor has decoded otherwise, as in a POM that is not UTF-8, still has its place.
     const text = applyPatch(unix(old), patch, { compareLine: () => true });

@@ -164,20 +164,6 @@ pub(super) fn nested_names(roots: &[PathBuf]) -> Vec<(PathBuf, BTreeSet<String>)
     roots.iter().take(MOST_PROJECTS).map(|root| (root.clone(), names(root))).collect()
 }
 
-/// What the official toolchain has pulled into the project.
-pub(super) fn pulled(root: &Path) -> Vec<PathBuf> {
-    let stages = [".eoc", "target/eo"]
-        .into_iter()
-        .flat_map(|home| std::fs::read_dir(root.join(home)))
-        .flatten()
-        .flatten();
-    let pulls = stages.filter(|stage| stage.file_name().to_string_lossy().contains("pull"));
-    let mut paths: Vec<PathBuf> =
-        pulls.flat_map(|stage| sources_in(&stage.path(), usize::MAX).collect::<Vec<_>>()).collect();
-    paths.sort();
-    paths
-}
-
 pub(super) fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "eo")
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use eo_syntax::Version;
 use rustc_hash::FxHashMap;
 
-use super::pin::{Reader, release};
+use super::pin::{Place, Reader, release};
 
 /// In the order in which make tries them.
 const NAMES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
@@ -19,6 +19,42 @@ const MAX_WORK: usize = 4 << 20;
 
 /// The version, and the makefile in `folder` that leads to it.
 pub(super) fn pin(folder: &Path, reader: &mut Reader) -> Option<(Version, PathBuf)> {
+    let (versions, path) = versions(folder, reader, &["--parser"])?;
+    Some((*versions.first()?, path))
+}
+
+/// Where the makefiles spell the versions of the parser and of the library: each word that, when it is changed,
+/// changes one of them. If one is not spelled out, the makefile's own path stands for them all.
+pub(super) fn places(folder: &Path) -> Result<Vec<Place>, PathBuf> {
+    const OTHER: Version = Version(0, 9999, 0);
+    let read = |reader: &mut Reader| versions(folder, reader, &["--parser", "--home-tag"]);
+    let mut reader = Reader::default();
+    let Some((found, makefile)) = read(&mut reader) else { return Ok(Vec::new()) };
+    let changed = |places: &[Place]| {
+        let mut reader = Reader { texts: Place::moved(places, OTHER), ..Reader::default() };
+        read(&mut reader).unwrap_or_default().0
+    };
+    let mut places = Vec::new();
+    for path in reader.consulted.clone() {
+        let text = reader.text(&path).unwrap_or_default();
+        let mut start = 0;
+        for piece in text.split_inclusive(|it: char| !it.is_ascii_digit() && it != '.') {
+            let word = piece.trim_end_matches(|it: char| !it.is_ascii_digit() && it != '.');
+            let version = release(word).filter(|version| found.contains(version));
+            let place = version.map(|version| Place {
+                path: path.clone(),
+                range: start..start + word.len(),
+                version,
+            });
+            places.extend(place.filter(|place| changed(std::slice::from_ref(place)).contains(&OTHER)));
+            start += piece.len();
+        }
+    }
+    if changed(&places).iter().all(|&version| version == OTHER) { Ok(places) } else { Err(makefile) }
+}
+
+/// What the commands give to these flags, in order, and the makefile in `folder` that leads to it.
+fn versions(folder: &Path, reader: &mut Reader, flags: &[&str]) -> Option<(Vec<Version>, PathBuf)> {
     // Where letter case does not count, two of the names lead to one file, so the folder is asked.
     let is_listed = |name: &&&str| {
         let entries = || std::fs::read_dir(folder).into_iter().flatten().flatten();
@@ -31,8 +67,8 @@ pub(super) fn pin(folder: &Path, reader: &mut Reader) -> Option<(Version, PathBu
     // A variable may hold the command although no recipe here uses it.
     let mut names: Vec<String> = make.variables.keys().map(|name| format!("$({name})")).collect();
     names.sort();
-    let mut commands = std::mem::take(&mut make.commands).into_iter().chain(names);
-    Some((commands.find_map(|command| make.parser_in(&command))?, path))
+    let commands = std::mem::take(&mut make.commands).into_iter().chain(names);
+    Some((commands.flat_map(|command| make.versions_in(&command, flags)).collect(), path))
 }
 
 struct Make<'a> {
@@ -226,21 +262,23 @@ impl Make<'_> {
             .map_or(UNKNOWN.to_owned(), |text| text.trim().to_owned())
     }
 
-    fn parser_in(&mut self, command: &str) -> Option<Version> {
-        self.expand(command, 0).lines().find_map(|line| {
+    fn versions_in(&mut self, command: &str, flags: &[&str]) -> Vec<Version> {
+        let mut versions = Vec::new();
+        for line in self.expand(command, 0).lines() {
             let words = line.trim_start_matches(['@', '-', '+', ' ', '\t']).split_whitespace();
             let code = words.take_while(|word| !word.starts_with('#'));
             let words = code.flat_map(|word| word.split(['=', ';', '&', '|', ')']));
             let words: Vec<&str> = words.map(|word| word.trim_matches(['"', '\''])).collect();
-            words.windows(2).filter(|pair| pair[0] == "--parser").find_map(|pair| {
+            for pair in words.windows(2).filter(|pair| flags.contains(&pair[0])) {
                 // The shell sees the variables that make exports.
                 let value = match pair[1].strip_prefix('$') {
                     Some(name) => self.expand(&format!("$({})", name.trim_matches(['{', '}'])), 0),
                     None => pair[1].to_owned(),
                 };
-                release(value.trim())
-            })
-        })
+                versions.extend(release(value.trim()));
+            }
+        }
+        versions
     }
 }
 

@@ -1,5 +1,6 @@
 //! The version of eo-maven-plugin in a module's effective POM, as Maven builds it.
 
+mod places;
 mod profiles;
 mod xml;
 
@@ -7,27 +8,29 @@ use std::path::{Path, PathBuf};
 
 use eo_syntax::Version;
 
+pub(super) use self::places::places;
 use self::profiles::Options;
 use self::xml::Element;
 use super::paths::absolute;
 use super::pin::{Reader, release};
+
+const PLUGIN: &str = "eo-maven-plugin";
 
 /// How many parents, and how many replacements in one value, are followed. Either may go in a circle.
 const MAX_STEPS: usize = 32;
 
 /// The version, and the POM of the module in `folder`.
 pub(super) fn pin(folder: &Path, reader: &mut Reader) -> Option<(Version, PathBuf)> {
+    let poms = lineage(folder, reader)?;
+    let model = Model::new(&poms, folder, reader);
+    Some((model.version(model.pin()?)?, poms[0].1.clone()))
+}
+
+/// The POM of the module in `folder` and those of its parents, each with its path.
+fn lineage(folder: &Path, reader: &mut Reader) -> Option<Vec<(Element, PathBuf)>> {
     let path = folder.join("pom.xml");
-    let own = (Element::parse(&reader.text(&path)?)?, path.clone());
-    let lineage = std::iter::successors(Some(own), |(pom, path)| parent(pom, path, reader));
-    let poms: Vec<Element> = lineage.take(MAX_STEPS).map(|(pom, _)| pom).collect();
-    let mut model = Model { own: &poms[0], layers: Vec::new(), options: Options::of(folder, reader) };
-    for (index, pom) in poms.iter().enumerate() {
-        let profiles = model.options.active(pom, folder, reader);
-        model.layers.extend(profiles.into_iter().rev().chain([pom]).map(|layer| (layer, index > 0)));
-    }
-    let version = model.plugin("build/plugins").or_else(|| model.plugin("build/pluginManagement/plugins"))?;
-    Some((release(&model.interpolate(version)?)?, path))
+    let own = (Element::parse(&reader.text(&path)?)?, path);
+    Some(std::iter::successors(Some(own), |(pom, path)| parent(pom, path, reader)).take(MAX_STEPS).collect())
 }
 
 /// The POM at `relativePath` if it is the one that is named, and else the one in the local repository.
@@ -56,27 +59,49 @@ fn coordinate<'a>(pom: &'a Element, part: &str) -> Option<&'a str> {
 }
 
 struct Model<'a> {
-    own: &'a Element,
+    poms: &'a [(Element, PathBuf)],
     /// The POMs and their active profiles, the strongest first, each with whether it is a parent's.
     layers: Vec<(&'a Element, bool)>,
     options: Options,
 }
 
-impl Model<'_> {
-    /// The version of the plugin in one list of plugins.
-    fn plugin(&self, list: &str) -> Option<&str> {
-        self.layers.iter().find_map(|&(layer, is_parent)| {
-            layer.list(list).iter().rev().find_map(|plugin| {
-                let is = |part, wanted| {
-                    plugin.value(part).map(|it| self.interpolate(it).is_some_and(|it| it == wanted))
-                };
-                let stays =
-                    plugin.value("inherited") == Some("false") && plugin.list("executions").is_empty();
-                let is_ours =
-                    is("artifactId", "eo-maven-plugin")? && is("groupId", "org.eolang") != Some(false);
-                plugin.value("version").filter(|_| is_ours && !(is_parent && stays))
+impl<'a> Model<'a> {
+    fn new(poms: &'a [(Element, PathBuf)], folder: &Path, reader: &mut Reader) -> Model<'a> {
+        let mut model = Model { poms, layers: Vec::new(), options: Options::of(folder, reader) };
+        for (index, (pom, _)) in poms.iter().enumerate() {
+            let profiles = model.options.active(pom, folder, reader);
+            model.layers.extend(profiles.into_iter().rev().chain([pom]).map(|layer| (layer, index > 0)));
+        }
+        model
+    }
+
+    /// The element that gives the plugin its version.
+    fn pin(&self) -> Option<&'a Element> {
+        self.plugins().find_map(|plugin| plugin.at("version"))
+    }
+
+    /// The declarations of the plugin that count, the strongest first.
+    fn plugins(&self) -> impl Iterator<Item = &'a Element> {
+        ["build/plugins", "build/pluginManagement/plugins"].into_iter().flat_map(move |list| {
+            self.layers.iter().flat_map(move |&(layer, is_parent)| {
+                layer.list(list).iter().rev().filter(move |plugin| {
+                    let stays =
+                        plugin.value("inherited") == Some("false") && plugin.list("executions").is_empty();
+                    self.is_artifact(plugin, &[PLUGIN]) && !(is_parent && stays)
+                })
             })
         })
+    }
+
+    /// Whether the element declares one of these artifacts of org.eolang.
+    fn is_artifact(&self, element: &Element, artifacts: &[&str]) -> bool {
+        let value = |part| element.value(part).map(|it| self.interpolate(it).unwrap_or_default());
+        value("artifactId").is_some_and(|it| artifacts.contains(&&*it))
+            && value("groupId").is_none_or(|it| it == "org.eolang")
+    }
+
+    fn version(&self, element: &Element) -> Option<Version> {
+        release(&self.interpolate(element.text())?)
     }
 
     /// Replaces each `${name}`. Maven does so after inheritance, so a child's property wins everywhere.
@@ -91,13 +116,15 @@ impl Model<'_> {
     }
 
     fn property(&self, name: &str) -> Option<String> {
-        let of_model = |path: &str| coordinate(self.own, &path.replace('.', "/")).map(String::from);
-        let declared = || {
-            let mut properties =
-                self.layers.iter().flat_map(|(layer, _)| layer.list("properties").iter().rev());
-            properties.find(|property| property.name == name).map(|property| property.text().to_owned())
-        };
+        let of_model = |path: &str| coordinate(&self.poms[0].0, &path.replace('.', "/")).map(String::from);
+        let declared = || self.declaration(name).map(|property| property.text().to_owned());
         let prefixed = name.strip_prefix("project.").or(name.strip_prefix("pom.")).and_then(of_model);
         prefixed.or_else(|| self.options.property(name)).or_else(declared).or_else(|| of_model(name))
+    }
+
+    /// The strongest of the POMs' properties that has that name.
+    fn declaration(&self, name: &str) -> Option<&'a Element> {
+        let mut properties = self.layers.iter().flat_map(|(layer, _)| layer.list("properties").iter().rev());
+        properties.find(|property| property.name == name)
     }
 }

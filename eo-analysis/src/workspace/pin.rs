@@ -1,6 +1,7 @@
 //! A project's settings: `eo.toml`, and the versions that its builds pin.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use eo_syntax::{Severity, Version};
@@ -17,20 +18,41 @@ pub(super) struct Reader {
     /// What was looked for, found or not.
     pub consulted: BTreeSet<PathBuf>,
     pub notices: Vec<Notice>,
+    /// Texts that are read in place of these files.
+    pub texts: BTreeMap<PathBuf, String>,
+}
+
+/// Where a file spells a version.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Place {
+    pub path: PathBuf,
+    /// In the file's decoded text.
+    pub range: Range<usize>,
+    pub version: Version,
+}
+
+impl Place {
+    /// The texts of the files, with `version` at these places.
+    pub fn moved(places: &[Place], version: Version) -> BTreeMap<PathBuf, String> {
+        let mut places: Vec<&Place> = places.iter().collect();
+        places.sort_by_key(|place| (&place.path, std::cmp::Reverse(place.range.start)));
+        places.dedup_by_key(|place| (&place.path, place.range.start));
+        let mut texts = BTreeMap::new();
+        for Place { path, range, .. } in places {
+            let text =
+                texts.entry(path.clone()).or_insert_with(|| Reader::default().text(path).unwrap_or_default());
+            if text.get(range.clone()).is_some() {
+                text.replace_range(range.clone(), &version.to_string());
+            }
+        }
+        texts
+    }
 }
 
 impl Reader {
     /// The settings of the project at `root`, and the pins of its `files`, the innermost first.
     pub fn settings(&mut self, root: &Path, files: &[&Path], overrides: &Overrides) -> (Settings, Vec<Pin>) {
-        // A module of a larger build takes the settings of the folders above it, within its repository.
-        let mut folders = Vec::new();
-        for folder in root.ancestors().filter(|_| root.is_absolute()) {
-            folders.push(folder);
-            if self.exists(&folder.join("eo.toml")) || folder.join(".git").exists() {
-                break;
-            }
-        }
-        let toml = folders.last().map(|folder| folder.join("eo.toml")).filter(|path| path.exists());
+        let (folders, toml) = self.way_up(root);
         let mut settings = toml.as_ref().map_or_else(Settings::default, |path| self.toml(path));
         settings.max_coupling = overrides.max_coupling.or(settings.max_coupling);
         settings.lint_set = overrides.lint_set.unwrap_or(settings.lint_set);
@@ -43,10 +65,7 @@ impl Reader {
         let stated = stated.into_iter().flatten().next();
         let mut pins = Vec::new();
         if stated.is_none() {
-            let above_files = files.iter().flat_map(|file| file.ancestors().skip(1));
-            let inner: BTreeSet<&Path> =
-                above_files.filter(|it| it.starts_with(root) && *it != root).collect();
-            for folder in inner.into_iter().rev() {
+            for folder in inner_folders(root, files) {
                 let pin = self.script_pin(folder);
                 pins.extend(pin.map(|(version, source)| Pin { folder: folder.into(), version, source }));
             }
@@ -57,18 +76,32 @@ impl Reader {
         (settings, pins)
     }
 
+    /// The folders from `root` up whose files count for it, and the `eo.toml` of the last. A module of a larger
+    /// build takes the settings of the folders above it, within its repository.
+    pub fn way_up<'a>(&mut self, root: &'a Path) -> (Vec<&'a Path>, Option<PathBuf>) {
+        let mut folders = Vec::new();
+        for folder in root.ancestors().filter(|_| root.is_absolute()) {
+            folders.push(folder);
+            if self.exists(&folder.join("eo.toml")) || folder.join(".git").exists() {
+                break;
+            }
+        }
+        let toml = folders.last().map(|folder| folder.join("eo.toml")).filter(|path| path.exists());
+        (folders, toml)
+    }
+
     pub fn exists(&mut self, path: &Path) -> bool {
         self.consulted.insert(absolute(path));
         path.exists()
     }
 
-    /// The text of a build file. One that is not Unicode is read as ISO-8859-1, which keeps its ASCII.
+    /// The text of a build file.
     pub fn text(&mut self, path: &Path) -> Option<String> {
+        if let Some(text) = self.texts.get(&absolute(path)) {
+            return Some(text.clone());
+        }
         let bytes = self.exists(path).then(|| read_bytes(path))?.ok()??;
-        Some(match eo_syntax::decode(&bytes) {
-            Ok((text, _)) => text,
-            Err(_) => bytes.iter().copied().map(char::from).collect(),
-        })
+        Some(eo_syntax::decode_build_file(&bytes).0)
     }
 
     fn toml(&mut self, path: &Path) -> Settings {
@@ -94,12 +127,24 @@ impl Reader {
     }
 
     fn script_pin(&mut self, folder: &Path) -> Option<(Version, VersionSource)> {
-        let (version, path) = make::pin(folder, self).or_else(|| {
-            let path = folder.join("eo-version.txt");
-            Some((release(self.text(&path)?.trim())?, path))
-        })?;
+        let by_file = |reader: &mut Reader| reader.version_file(folder).map(|it| (it.version, it.path));
+        let (version, path) = make::pin(folder, self).or_else(|| by_file(self))?;
         Some((version, VersionSource::File(path)))
     }
+
+    pub fn version_file(&mut self, folder: &Path) -> Option<Place> {
+        let path = folder.join("eo-version.txt");
+        let text = self.text(&path)?;
+        let range = text.len() - text.trim_start().len()..text.trim_end().len();
+        Some(Place { version: release(text.trim())?, path, range })
+    }
+}
+
+/// The folders between `root` and its `files`, the innermost first.
+pub(super) fn inner_folders<'a>(root: &Path, files: &[&'a Path]) -> impl Iterator<Item = &'a Path> + use<'a> {
+    let above_files = files.iter().flat_map(|file| file.ancestors().skip(1));
+    let inner: BTreeSet<&Path> = above_files.filter(|it| it.starts_with(root) && *it != root).collect();
+    inner.into_iter().rev()
 }
 
 /// Neither `1.0-SNAPSHOT` nor `0.0.0` is a release.

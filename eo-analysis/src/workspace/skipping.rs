@@ -78,6 +78,7 @@ impl Rules {
     pub fn skip(&mut self, path: &Path, is_folder: bool) -> Option<Skip> {
         while self.0.pop_if(|layer| !path.starts_with(&layer.folder)).is_some() {}
         match self.verdict(path, is_folder) {
+            Match::Ignore(_) if is_compat(path, is_folder) => None,
             Match::Ignore(glob) => {
                 let pattern = glob.original().replace("\\{", "{").replace("\\}", "}");
                 Some(Skip::Ignored { file: glob.from()?.to_owned(), pattern })
@@ -145,6 +146,12 @@ fn as_glob(pattern: &str) -> String {
         is_escaped = char == '\\' && !is_escaped;
     }
     glob
+}
+
+/// Whether it is the package that a migration adds, or a file of it. The project does not run without them.
+fn is_compat(path: &Path, is_folder: bool) -> bool {
+    let folder = if is_folder { Some(path) } else { path.parent().filter(|_| !is_hidden(path)) };
+    folder.is_some_and(|folder| folder.ends_with("compat") && is_package(folder))
 }
 
 pub(super) fn is_hidden(path: &Path) -> bool {

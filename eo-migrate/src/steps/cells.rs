@@ -11,17 +11,18 @@
 //!
 //! ```eo-0.62.1
 //! [] > app
-//!   malloc.of > @
-//!     16
-//!     [heap]
-//!       seq * > @
-//!         count.write
-//!           count.plus 1
-//!         count
-//!       compat.cell > count
-//!         heap
-//!         number
-//!         1
+//!   number > @
+//!     malloc.of
+//!       16
+//!       [heap]
+//!         seq * > @
+//!           count.write
+//!             count.plus 1
+//!           count
+//!         compat.cell > count
+//!           heap
+//!           number
+//!           1
 //! ```
 
 use eo_syntax::Rule;

@@ -10,12 +10,11 @@
 //! ```
 //!
 //! ```eo-0.62.1
-//! malloc.of > [] > app
-//!   16
-//!   count. > [heap]
-//!     counter
-//!       heap
-//!       1
+//! number > [] > app
+//!   malloc.of
+//!     16
+//!     count. > [heap]
+//!       counter heap 1
 //!
 //! [heap start] > counter
 //!   compat.cell > count
@@ -28,6 +27,7 @@ use eo_syntax::Name;
 use rustc_hash::FxHashSet;
 
 use super::Remark;
+use crate::known::Data;
 use crate::support;
 use crate::tree::{Attr, Formation, Kind, Node, Scope, Unit};
 
@@ -73,7 +73,14 @@ pub fn run(units: &mut [Unit], remarks: &mut Vec<Remark>) {
                 remarks.extend(file.map(|_| Remark { file, at: object.at, reason, advice }));
                 provide(formation, &name);
             } else if has_heap(value) {
+                // A block gives plain bytes. What a loop gives is taken for a truth even where it is none.
+                let data = as_formation(value).attr("@").and_then(|it| Some(it.value.as_ref()?.known.data));
                 allocate(value);
+                let body = as_formation(value).attrs.iter_mut().find(|attr| attr.name == "@");
+                let body = body.and_then(|attr| attr.value.as_mut());
+                body.into_iter()
+                    .zip(data.filter(|&it| it != Data::BOOL))
+                    .for_each(|(body, data)| *body = body.take().typed(data));
             }
         }
     }

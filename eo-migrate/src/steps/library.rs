@@ -73,7 +73,8 @@ fn dispatch(context: &mut Context, node: &mut Node, name: &str) {
     }
     if fates.len() > 1 && known.is_guess {
         // All data has an `eq`, and that of a tuple is the least likely.
-        fates.retain(|fate| *fate != Fate::Gone && (name != "eq" || *fate == Fate::Same));
+        // So is the `if` of `array.empty`.
+        fates.retain(|fate| *fate != Fate::Gone && (!["eq", "if"].contains(&name) || *fate == Fate::Same));
     }
     let may_be_own = known.targets.contains(&Target::Own);
     match &fates[..] {

@@ -1,14 +1,14 @@
 //! Until 0.36 an array was data, so `seq` could have one for a step. A tuple has no bytes; its length has.
 //!
 //! ```eo-0.28.14
-//! [items] > app
+//! [] > app
 //!   seq > @
 //!     (* 1).with 2
 //!     TRUE
 //! ```
 //!
 //! ```eo-0.62.1
-//! seq * > [items] > app
+//! seq * > [] > app
 //!   length.
 //!     with.
 //!       * 1

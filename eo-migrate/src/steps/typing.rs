@@ -1,4 +1,5 @@
-//! The shapes do not say what a cell holds. This finds that out for the later steps, and changes no code.
+//! The shapes do not say what a cell holds, or what a program is given. This finds that out for the later steps,
+//! and changes no code.
 //!
 //! ```eo-0.28.14
 //! [] > app
@@ -9,25 +10,27 @@
 //!
 //! ```eo-0.62.1
 //! [] > app
-//!   malloc.of > @
-//!     16
-//!     [heap]
-//!       as-number. > @
-//!         div.
-//!           as-i64.
-//!             left.plus right
-//!           right.as-i64
-//!       compat.cell > left
-//!         heap
-//!         number
-//!         9
-//!       compat.cell > right
-//!         heap
-//!         number
-//!         2
+//!   number > @
+//!     malloc.of
+//!       16
+//!       [heap]
+//!         as-number. > @
+//!           div.
+//!             as-i64.
+//!               left.plus right
+//!             right.as-i64
+//!         compat.cell > left
+//!           heap
+//!           number
+//!           9
+//!         compat.cell > right
+//!           heap
+//!           number
+//!           2
 //! ```
 
 use eo_analysis::AttrRef;
+use eo_syntax::Rule;
 use rustc_hash::FxHashMap;
 
 use super::Context;
@@ -45,7 +48,11 @@ const ARITHMETIC: [&str; 8] = [
     "classic.int.neg",
 ];
 
-pub fn run(_: &mut Context, unit: &mut Unit) {
+pub fn run(context: &mut Context, unit: &mut Unit) {
+    if context.was(Rule::SpreadArguments) {
+        let programs = unit.objects.iter_mut().filter(|object| super::arguments::is_main(&object.name));
+        programs.filter_map(|object| object.value.as_mut()).for_each(named_arguments);
+    }
     let mut held = FxHashMap::<AttrRef, Data>::default();
     unit.walk(&mut |node| {
         let cells = match node.head().receiver() {
@@ -62,6 +69,20 @@ pub fn run(_: &mut Context, unit: &mut Unit) {
         narrow(node.head_mut());
         if node.known.data == Data::UNKNOWN {
             node.known.data = data_of(node, &held);
+        }
+    });
+}
+
+/// What nothing else gives to a program comes from the command line, and so is text.
+fn named_arguments(program: &mut Node) {
+    let Some(formation) = program.formation() else { return };
+    let names: Vec<_> = formation.params().filter(|it| !it.gathered).map(|it| it.name.clone()).collect();
+    let scope = formation.scope;
+    program.rewrite(&mut |node| {
+        if matches!(&node.kind, Kind::Local(own, name) if *own == scope && names.contains(name))
+            && node.known.is_shapeless
+        {
+            (node.known.data, node.known.is_plain) = (Data::TEXT, true);
         }
     });
 }

@@ -19,7 +19,7 @@
 //!     2
 //! ```
 
-use eo_analysis::AttrRef;
+use eo_analysis::{AttrRef, File};
 use eo_syntax::{Feature, Notation};
 use rustc_hash::FxHashSet;
 
@@ -30,12 +30,20 @@ use crate::tree::{Arg, Attr, Kind, Node, Role, Unit};
 /// The attributes of the library that took any number of operands, and now take one.
 const CHAINED: [&str; 7] = ["plus", "minus", "times", "div", "and", "or", "xor"];
 
+/// The objects of the library that apply none of their arguments.
+const DATAIZING: [&str; 6] = [
+    "classic.seq",
+    "classic.try",
+    "classic.txt.sprintf",
+    "classic.io.stdout",
+    "classic.txt.text",
+    "classic.memory",
+];
+
 pub fn run(context: &mut Context, unit: &mut Unit) {
-    let mut applied = FxHashSet::default();
-    unit.walk(&mut |node| {
-        applied.extend(node.args().first().iter().flat_map(|_| &node.head().known.declarations))
-    });
-    unit.values_mut().for_each(|value| visit(context, value, &applied, true));
+    let applied = applied(unit);
+    let file = unit.input;
+    unit.values_mut().for_each(|value| visit(context, value, &applied, file, true));
     if !context.to.has(Feature::Varargs) {
         let programs = unit.objects.iter_mut().filter(|object| object.is_program() && !unit.is_suite);
         programs.for_each(|program| default_arguments(context, program));
@@ -74,19 +82,63 @@ fn default_arguments(context: &Context, program: &mut Attr) {
     value.formation_mut().into_iter().for_each(|it| it.attrs.push(Attr::bound(&name, given.clone())));
 }
 
+/// The attributes that get arguments somewhere, or whose value is passed to where it may.
+fn applied(unit: &Unit) -> FxHashSet<AttrRef> {
+    let (mut applied, mut flows) = (FxHashSet::default(), Vec::new());
+    unit.walk(&mut |node| {
+        applied.extend(node.args().first().iter().flat_map(|_| &node.head().known.declarations));
+        for (index, child) in node.children().into_iter().enumerate() {
+            if may_be_applied(node, index, unit.input) {
+                applied.extend(&child.known.declarations);
+            }
+            flows.push(&child.known);
+        }
+    });
+    loop {
+        let reached =
+            flows.extract_if(.., |known| known.holders.iter().any(|holder| applied.contains(holder)));
+        let found: Vec<AttrRef> = reached.flat_map(|known| &known.declarations).copied().collect();
+        if found.is_empty() {
+            return applied;
+        }
+        applied.extend(found);
+    }
+}
+
+/// Whether a part of `node` is a name that is passed to where nothing is known of what is done with it.
+fn may_be_applied(node: &Node, index: usize, file: Option<File>) -> bool {
+    let is_of_data = |target: &Target| {
+        let owners =
+            ["int", "float", "string", "bytes", "memory", "txt.text"].map(|it| format!("classic.{it}."));
+        matches!(target, Target::Library(key) if owners.iter().any(|owner| key.starts_with(owner)))
+    };
+    let targets = &node.head().known.targets;
+    let dataizes = node.calls(&DATAIZING) || !targets.is_empty() && targets.iter().all(is_of_data);
+    let passed = match &node.kind {
+        Kind::Apply(_, args) if index > 0 && !dataizes => &args[index - 1].value,
+        Kind::Tuple(items) => &items[index].value,
+        _ => return false,
+    };
+    let holders = &passed.known.holders;
+    passed.args().is_empty() && (holders.is_empty() || holders.iter().any(|holder| Some(holder.file) != file))
+}
+
 /// `applied` are the attributes that get arguments somewhere. A value that `is_whole` gets no more of them.
-fn visit(context: &mut Context, node: &mut Node, applied: &FxHashSet<AttrRef>, is_whole: bool) {
+fn visit(
+    context: &mut Context,
+    node: &mut Node,
+    applied: &FxHashSet<AttrRef>,
+    file: Option<File>,
+    is_whole: bool,
+) {
     let is_whole = is_whole && !node.known.holders.iter().any(|holder| applied.contains(holder));
     let is_applied = matches!(node.kind, Kind::Apply(..));
-    let is_passed = is_applied || matches!(node.kind, Kind::Tuple(_));
-    let is_lazy = node.calls(&["classic.seq", "classic.try"]);
+    let open: Vec<bool> = (0..node.children().len()).map(|index| may_be_applied(node, index, file)).collect();
     for (index, child) in node.children_mut().into_iter().enumerate() {
         if is_applied && index == 0 && child.args().is_empty() {
-            child.children_mut().into_iter().for_each(|inner| visit(context, inner, applied, true));
+            child.children_mut().into_iter().for_each(|inner| visit(context, inner, applied, file, true));
         } else {
-            // A name that is passed on may be applied by whoever gets it.
-            let is_function = is_passed && !is_lazy && child.args().is_empty();
-            visit(context, child, applied, !(is_function || is_applied && index == 0));
+            visit(context, child, applied, file, !(open[index] || is_applied && index == 0));
         }
     }
     if node.formation().is_none() && stops_gathering(context, node.head()) {

@@ -1,7 +1,8 @@
 //! Which profiles of a POM are active in a plain `mvn`.
 
 use std::env::consts;
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use super::xml::Element;
 use crate::workspace::pin::Reader;
@@ -9,7 +10,9 @@ use crate::workspace::pin::Reader;
 /// The options in `.mvn/maven.config`, which every call of Maven in the project gets.
 #[derive(Default)]
 pub(super) struct Options {
-    properties: Vec<(String, String)>,
+    /// Each with its value, and where that starts in `file`.
+    properties: Vec<(String, String, Option<usize>)>,
+    file: PathBuf,
     /// The ids after `-P`. One that starts with `!` or `-` is switched off.
     profiles: Vec<String>,
 }
@@ -17,9 +20,10 @@ pub(super) struct Options {
 impl Options {
     pub fn of(folder: &Path, reader: &mut Reader) -> Options {
         let home = folder.ancestors().map(|folder| folder.join(".mvn")).find(|home| home.is_dir());
-        let text = home.and_then(|home| reader.text(&home.join("maven.config"))).unwrap_or_default();
+        let file = home.map(|home| home.join("maven.config"));
+        let text = file.as_ref().and_then(|file| reader.text(file)).unwrap_or_default();
         let mut words = text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
-        let mut options = Options::default();
+        let mut options = Options { file: file.unwrap_or_default(), ..Options::default() };
         while let Some(word) = words.next() {
             let mut value = |short: &str, long: &str| {
                 let rest = word.strip_prefix(short).or(word.strip_prefix(long))?.trim_start_matches('=');
@@ -27,7 +31,8 @@ impl Options {
             };
             if let Some(property) = value("-D", "--define") {
                 let (name, value) = property.split_once('=').unwrap_or((property, "true"));
-                options.properties.push((name.to_owned(), value.to_owned()));
+                let start = value.as_bytes().first().and_then(|first| text.as_bytes().element_offset(first));
+                options.properties.push((name.to_owned(), value.to_owned(), start));
             } else if let Some(ids) = value("-P", "--activate-profiles") {
                 options
                     .profiles
@@ -39,8 +44,14 @@ impl Options {
 
     /// A property that does not come from a POM.
     pub fn property(&self, name: &str) -> Option<String> {
-        let given = self.properties.iter().rfind(|(own, _)| own == name).map(|(_, value)| value.clone());
+        let given = self.properties.iter().rfind(|(own, ..)| own == name).map(|(_, value, _)| value.clone());
         given.or_else(|| std::env::var(name.strip_prefix("env.")?).ok())
+    }
+
+    /// Where the options spell the value of a property.
+    pub fn place(&self, name: &str) -> Option<(&Path, Range<usize>)> {
+        let (_, value, start) = self.properties.iter().rfind(|(own, ..)| own == name)?;
+        start.map(|start| (&*self.file, start..start + value.len()))
     }
 
     /// The active profiles of `pom`, which is that of the module in `folder` or one of its parents.

@@ -1,5 +1,7 @@
 //! A POM as a tree of elements.
 
+use std::ops::Range;
+
 use quick_xml::events::Event;
 
 const MAX_DEPTH: usize = 64;
@@ -8,16 +10,19 @@ const MAX_DEPTH: usize = 64;
 pub(super) struct Element {
     pub name: String,
     text: String,
+    /// Where the document spells that text, without the white space around it.
+    pub range: Range<usize>,
     pub children: Vec<Element>,
 }
 
 impl Element {
     /// The root element of a well-formed document.
-    pub fn parse(text: &str) -> Option<Element> {
-        let mut reader = quick_xml::Reader::from_str(text);
+    pub fn parse(document: &str) -> Option<Element> {
+        let mut reader = quick_xml::Reader::from_str(document);
         reader.config_mut().expand_empty_elements = true;
         let mut open: Vec<Element> = Vec::new();
         loop {
+            let start = reader.buffer_position() as usize;
             let text = match reader.read_event().ok()? {
                 Event::Start(tag) if open.len() < MAX_DEPTH => {
                     open.push(Element { name: tag.local_name().as_ref().to_owned(), ..Element::default() });
@@ -39,13 +44,25 @@ impl Element {
                 Event::Start(_) | Event::Eof => return None,
                 _ => continue,
             };
-            open.last_mut().into_iter().for_each(|element| element.text.push_str(&text));
+            let Some(element) = open.last_mut() else { continue };
+            let written = document.get(start..reader.buffer_position() as usize)?;
+            if !text.trim().is_empty() {
+                let first = start + written.len() - written.trim_start().len();
+                let first = if element.range.is_empty() { first } else { element.range.start };
+                element.range = first..start + written.trim_end().len();
+            }
+            element.text.push_str(&text);
         }
     }
 
     /// The element at a path of names joined with `/`.
     pub fn at(&self, path: &str) -> Option<&Element> {
         path.split('/').try_fold(self, |element, name| element.children.iter().rfind(|it| it.name == name))
+    }
+
+    /// It and every element inside it.
+    pub fn all(&self) -> Vec<&Element> {
+        std::iter::once(self).chain(self.children.iter().flat_map(Element::all)).collect()
     }
 
     pub fn text(&self) -> &str {
