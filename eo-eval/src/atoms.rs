@@ -18,6 +18,7 @@ use crate::code::{self, Holds, Keeps};
 use crate::compile::Atoms;
 use crate::failure::FailureKind;
 use crate::machine::{Body, Call, Registry};
+use crate::sources::Traits;
 
 /// A list of atoms by id. A classic id leaves out `org.eolang`.
 pub(crate) type Table = &'static [(&'static str, Atom)];
@@ -29,20 +30,22 @@ pub(crate) struct Atom {
     is_pure: bool,
     /// In the versions that follow this rule it runs each time, whatever it keeps in the others.
     repeats_under: Option<Rule>,
+    /// All but whether it acts, which its role tells.
+    traits: Traits,
 }
 
 /// An atom that runs each time it is used.
 pub(crate) const fn each_time(run: Body) -> Atom {
-    Atom { run, keeps: Keeps::PureResult, is_pure: false, repeats_under: None }
+    Atom { run, keeps: Keeps::PureResult, is_pure: false, repeats_under: None, traits: Traits::NONE }
 }
 
 /// An atom that stands for a formation of the official library.
 pub(crate) const fn once(run: Body) -> Atom {
-    Atom { run, keeps: Keeps::Result, is_pure: false, repeats_under: None }
+    Atom { run, keeps: Keeps::Result, is_pure: false, repeats_under: None, traits: Traits::NONE }
 }
 
 pub(crate) const fn continuation(run: Body) -> Atom {
-    Atom { run, keeps: Keeps::Continuation, is_pure: false, repeats_under: None }
+    Atom { run, keeps: Keeps::Continuation, is_pure: false, repeats_under: None, traits: Traits::NONE }
 }
 
 /// What stands for an atom that only a user's Java could supply.
@@ -57,6 +60,21 @@ pub(crate) const MISSING: Atom = each_time(|call| {
 impl Atom {
     pub const fn repeating_under(self, rule: Rule) -> Atom {
         Atom { repeats_under: Some(rule), ..self }
+    }
+
+    /// Marks an atom that hands an object to another call, as a cage or a thrown error does.
+    pub const fn storing(self) -> Atom {
+        Atom { traits: Traits { stores: true, ..self.traits }, ..self }
+    }
+
+    /// Marks an atom that copies an object with its arguments.
+    pub const fn copying(self) -> Atom {
+        Atom { traits: Traits { copies: true, ..self.traits }, ..self }
+    }
+
+    /// Marks an atom that shows how an object is built.
+    pub const fn inspecting(self) -> Atom {
+        Atom { traits: Traits { inspects: true, ..self.traits }, ..self }
     }
 
     /// Marks an atom that only chooses or orders what is dataized, in a table of atoms that act.
@@ -106,12 +124,21 @@ fn index() -> &'static Index {
     })
 }
 
-/// The atom with that id, as it is in one version.
-fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
+fn row(id: &str) -> Option<(Role, Atom, u16)> {
     let mut families = FAMILIES.iter().zip(&index().families);
     let (short, family) =
         families.find_map(|((package, _), family)| Some((id.strip_prefix(package)?, family)))?;
-    let &(role, atom, body) = family.get(short)?;
+    family.get(short).copied()
+}
+
+fn traits(id: &str) -> Traits {
+    let (role, atom, _) = row(id).unwrap_or((Role::Acting, MISSING, 0));
+    Traits { acts: !atom.is_pure && role != Role::Computing, ..atom.traits }
+}
+
+/// The atom with that id, as it is in one version.
+fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
+    let (role, atom, body) = row(id)?;
     let repeats = atom.repeats_under.is_some_and(|rule| profile.follows(rule));
     let keeps = if repeats { Keeps::PureResult } else { atom.keeps };
     Some((
@@ -128,7 +155,7 @@ fn registered(id: &str, profile: Profile) -> Option<(Role, code::Atom)> {
 pub(crate) fn registry() -> Registry {
     Registry {
         bodies: &index().bodies,
-        atoms: Atoms { declared, shortcut, variable, may_be_quick: quick::is_named },
+        atoms: Atoms { declared, shortcut, variable, may_be_quick: quick::is_named, traits },
     }
 }
 

@@ -6,7 +6,7 @@ mod program;
 mod shape;
 
 pub(crate) use self::need::Need;
-pub(crate) use self::operation::Operation;
+pub(crate) use self::operation::{Form, Gives, Operation, Purity, Tags, is_own_attribute};
 pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program};
 pub(crate) use self::shape::{
     Atom, Backoff, Decoratee, Holds, Keeps, Kind, Member, Shape, Speed, is_data_type,
@@ -130,6 +130,8 @@ pub(crate) struct Send {
     pub args: Args,
     pub site: Site,
     pub operation: Operation,
+    /// The plain data on which the operation is done with no object.
+    pub receivers: Tags,
     /// The code of the arguments of an operation, or 0.
     pub operands: [CodeId; 2],
     /// What it needs of its receiver.
@@ -143,9 +145,15 @@ pub(crate) struct Send {
 }
 
 impl Send {
+    /// Whether the operation is done on `receiver` with no object, where that has this `need`.
+    #[inline(always)]
+    pub fn elides(&self, operation: Operation, receiver: u8, need: Need) -> bool {
+        need >= Need::to_elide(operation) && self.receivers >> receiver & 1 != 0
+    }
+
     #[inline(always)]
     pub fn need_of_receiver(&self, need: Need) -> Need {
-        if self.passes_once && need.is_once() { need } else { self.need }
+        if self.passes_once && need == Need::Once { need } else { self.need }
     }
 }
 

@@ -3,30 +3,29 @@
 mod layout;
 mod names;
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name, Profile, Rule};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use self::layout::Naming;
 pub(crate) use self::names::own_place;
 use crate::code::*;
+use crate::flow::Exposure;
 use crate::heap::Heap;
-use crate::sources::{Sources, Unit};
-use crate::survey::Survey;
+use crate::mechanism::{Mechanism, Mechanisms};
+use crate::sources::{Sources, Traits, Unit};
 use crate::value::Value;
 
 /// How the code is to be made. It is fixed for the life of a machine.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Mode {
     pub profile: Profile,
-    /// The data types are the built-in ones, so their [`Operation`]s are known.
-    pub operations: bool,
-    /// Rust stands in for some EO bodies of the built-in library.
-    pub shortcuts: bool,
-    /// Nobody looks at objects from outside the program, so those that the program cannot see may
-    /// be computed early or left out.
-    pub unseen: bool,
+    /// The data types are the built-in ones, so the machine knows what their attributes do.
+    pub knows_data: bool,
+    pub mechanisms: Mechanisms,
+    /// Code that is not known yet may look at any object, so none of the user's is left out or shared by a copy.
+    pub exposes_all: bool,
     /// Each expression of the user's code counts how often it is evaluated.
     pub counts: bool,
     /// Each line of the user's code tells the observer when it is evaluated.
@@ -35,6 +34,13 @@ pub(crate) struct Mode {
     pub library_steps: bool,
     /// Each atom tells the observer its result, so none is left out.
     pub atom_results: bool,
+}
+
+impl Mode {
+    #[inline(always)]
+    pub fn has(&self, mechanism: Mechanism) -> bool {
+        self.mechanisms.has(mechanism)
+    }
 }
 
 /// Finds the atom for the library's object with that id.
@@ -48,6 +54,7 @@ pub(crate) struct Atoms {
     pub variable: fn(&str) -> Option<Holds>,
     /// Whether some data has a method of that name which is [quick](Speed).
     pub may_be_quick: fn(&str) -> bool,
+    pub traits: fn(&str) -> Traits,
 }
 
 /// All that the compiler reads, beside the file.
@@ -56,6 +63,16 @@ pub(crate) struct Setting<'a> {
     pub sources: &'a Sources,
     pub atoms: Atoms,
     pub mode: Mode,
+}
+
+impl<'a> Setting<'a> {
+    pub fn exposure(self) -> &'a Exposure {
+        static TOTAL: LazyLock<Exposure> = LazyLock::new(Exposure::total);
+        match self.mode.exposes_all {
+            true => &TOTAL,
+            false => self.sources.exposure().get_or_init(|| Exposure::of(self.sources, self.atoms.traits)),
+        }
+    }
 }
 
 /// Compiles `source` and returns its index in [`Program::units`]. With an `ambient` shape, its
@@ -72,15 +89,6 @@ pub(crate) fn compile(
     let root = program.shapes.len() as ShapeId;
     program.units.push(CompiledUnit { source: source.clone(), root, package });
     let globals = FxHashMap::default();
-    // `x.@.@` needs every decoratee of the file as an object, which costs too much if it can never run.
-    let mut inspected = inspected_names(module);
-    if mode.unseen
-        && !source.built_in
-        && inspected.iter().any(|&name| name == "@")
-        && !Survey::of(sources).takes_decoratees
-    {
-        inspected.retain(|&name| name != "@");
-    }
     let mut compiler = Compiler {
         program,
         heap,
@@ -92,7 +100,7 @@ pub(crate) fn compile(
         unit,
         ambient,
         globals,
-        inspected,
+        exposure: Setting { sources, atoms, mode }.exposure(),
         scope: None,
         in_test: false,
     };
@@ -113,38 +121,14 @@ struct Compiler<'a> {
     unit: usize,
     ambient: Option<ShapeId>,
     globals: FxHashMap<AttrId, PlaceId>,
-    /// The names of the attributes whose `^`, `@`, `&` or `<` this file takes.
-    inspected: FxHashSet<&'a Name>,
+    exposure: &'a Exposure,
     /// The formation whose attributes are being compiled; none at the top level.
     scope: Option<ShapeId>,
     in_test: bool,
 }
 
-/// Where an expression stands.
-#[derive(Clone, Copy)]
-struct Context {
-    /// The line of the expression that it is a part of, when lines are observed.
-    line: Option<usize>,
-    /// Its own attributes are asked for, so it must be a real object.
-    inspected: bool,
-}
-
-/// Whether every object answers `name` itself, and never passes it on to its decoratee.
-fn is_own_attribute(name: &str) -> bool {
-    matches!(name, "^" | "@" | "&" | "<")
-}
-
-fn inspected_names(module: &Module) -> FxHashSet<&Name> {
-    let receivers = module.exprs.values().filter_map(|expr| match expr {
-        Expr::Dispatch { receiver, name, .. } if is_own_attribute(name) => Some(&module.exprs[*receiver]),
-        _ => None,
-    });
-    let names = receivers.filter_map(|receiver| match receiver {
-        Expr::Name(name) | Expr::Dispatch { name, .. } => Some(name),
-        _ => None,
-    });
-    names.collect()
-}
+/// The line of the expression that another is a part of, when lines are observed.
+type Line = Option<usize>;
 
 /// The key of an attribute among the members of its formation. No source can spell a test's.
 pub(crate) fn key(module: &Module, attr: AttrId) -> Name {
@@ -155,21 +139,6 @@ pub(crate) fn key(module: &Module, attr: AttrId) -> Name {
 impl Compiler<'_> {
     fn follows(&self, rule: Rule) -> bool {
         self.mode.profile.follows(rule)
-    }
-
-    /// Whether the data of this version has the operation, as this file sees the library.
-    fn has(&self, operation: Operation) -> bool {
-        match operation {
-            _ if self.mode.atom_results => false,
-            Operation::Head | Operation::Tail => self.follows(Rule::HeadIsLast),
-            Operation::Assign | Operation::AsInt | Operation::AsFloat => self.follows(Rule::SharedObjects),
-            Operation::Floor => !self.follows(Rule::Integers),
-            Operation::Mod if self.follows(Rule::ModTruncates) => false,
-            Operation::Mod => {
-                self.source.built_in || self.follows(Rule::TypedData) || self.sources.offers("number.mod")
-            }
-            _ => true,
-        }
     }
 
     /// Compiles the attributes of a declared formation.
@@ -188,10 +157,7 @@ impl Compiler<'_> {
                     stacker::maybe_grow(RED_ZONE, GROWTH, || self.define(inner));
                     self.add(Code::Formation(inner), value)
                 }
-                None => {
-                    let inspected = attr.written_name().is_some_and(|name| self.inspected.contains(name));
-                    self.expr(value, Context { line: None, inspected })
-                }
+                None => self.expr(value, None),
             };
             let code = match attr.kind {
                 AttrKind::Bound { constant: true, .. } if self.follows(Rule::CachingConstants) => {
@@ -240,22 +206,21 @@ impl Compiler<'_> {
         if self.source.built_in { NOWHERE } else { self.program.code.len() as Site }
     }
 
-    fn expr(&mut self, id: ExprId, context: Context) -> CodeId {
+    fn expr(&mut self, id: ExprId, around: Line) -> CodeId {
         let observed = if self.source.built_in { self.mode.library_steps } else { self.mode.steps };
         let line = observed.then(|| self.source.line_of(id));
-        let code = stacker::maybe_grow(RED_ZONE, GROWTH, || self.lower(id, Context { line, ..context }));
+        let code = stacker::maybe_grow(RED_ZONE, GROWTH, || self.lower(id, line));
         let mut added = self.add(code, id);
         if self.mode.counts && !self.source.built_in && !matches!(code, Code::Formation(_)) {
             added = self.add(Code::Counted(added), id);
         }
-        if line != context.line && !matches!(code, Code::Formation(_)) {
+        if line != around && !matches!(code, Code::Formation(_)) {
             return self.add(Code::Step(added), id);
         }
         added
     }
 
-    fn lower(&mut self, id: ExprId, context: Context) -> Code {
-        let inner = Context { inspected: false, ..context };
+    fn lower(&mut self, id: ExprId, line: Line) -> Code {
         if let Some(resolution) = self.source.names.resolution(id) {
             return self.resolved(id, resolution);
         }
@@ -269,39 +234,29 @@ impl Compiler<'_> {
                 Code::Formation(shape)
             }
             Expr::Apply { .. } => {
-                let (head, args) = self.flattened(id);
+                let (head, args) = self.source.flattened(id);
                 match &self.module.exprs[head] {
                     Expr::Dispatch { receiver, name, .. } if self.source.names.resolution(head).is_none() => {
-                        self.dispatch(*receiver, name, &args, context)
+                        self.dispatch(id, *receiver, name, &args, line)
                     }
                     _ => {
-                        let head = self.expr(head, inner);
-                        self.application(head, &args, inner)
+                        let head = self.expr(head, line);
+                        self.application(head, &args, line)
                     }
                 }
             }
-            Expr::Dispatch { receiver, name, .. } => self.dispatch(*receiver, name, &[], context),
+            Expr::Dispatch { receiver, name, .. } => self.dispatch(id, *receiver, name, &[], line),
             Expr::This => Code::This,
             Expr::Parent => Code::Parent,
             Expr::Home => Code::Home,
             Expr::Bottom => Code::Bottom,
-            Expr::Copy(operand) => Code::Copy(self.expr(*operand, Context { inspected: true, ..context })),
-            Expr::Tuple(items) => Code::Tuple(self.args(items, inner)),
+            Expr::Copy(operand) => Code::Copy(self.expr(*operand, line)),
+            Expr::Tuple(items) => Code::Tuple(self.args(items, line)),
             Expr::Data(literal) => Code::Literal(self.literal(literal)),
             Expr::Missing | Expr::Name(_) | Expr::Attr(_) | Expr::Root | Expr::Eolang => {
                 self.invalid("this line has a syntax error")
             }
         }
-    }
-
-    /// The head and the arguments of an application. `(f 1) 2` is `f 1 2`, and makes one copy.
-    fn flattened(&self, mut head: ExprId) -> (ExprId, Vec<Arg>) {
-        let mut groups = Vec::new();
-        while let Expr::Apply { head: inner, args } = &self.module.exprs[head] {
-            groups.push(args);
-            head = *inner;
-        }
-        (head, groups.into_iter().rev().flatten().cloned().collect())
     }
 
     fn invalid(&mut self, reason: &str) -> Code {
@@ -322,8 +277,7 @@ impl Compiler<'_> {
         self.heap.keep(value)
     }
 
-    fn dispatch(&mut self, receiver: ExprId, name: &Name, args: &[Arg], context: Context) -> Code {
-        let inner = Context { inspected: false, ..context };
+    fn dispatch(&mut self, id: ExprId, receiver: ExprId, name: &Name, args: &[Arg], line: Line) -> Code {
         let symbol = self.program.symbol(name);
         if let Some((up, shape)) = self.enclosing(receiver)
             && let Some(&member) = self.program.shape(shape).members.get(&symbol)
@@ -333,17 +287,21 @@ impl Compiler<'_> {
                 return code;
             }
             let head = self.add(code, receiver);
-            return self.application(head, args, inner);
+            return self.application(head, args, line);
         }
-        let inspected = is_own_attribute(name);
-        let receiver = self.expr(receiver, Context { inspected, ..context });
-        let plain = args.iter().all(|arg| arg.binding.is_none() && !arg.spread);
+        let (inspected, receiver) = (is_own_attribute(name), self.expr(receiver, line));
         // A test's own `eq` stays an atom, which notes both sides when they differ.
         let explained = self.in_test && name == "eq";
-        let operation = Some(Operation::named(name, args.len()))
-            .filter(|&it| self.mode.operations && plain && !context.inspected && !explained && self.has(it))
-            .unwrap_or(Operation::None);
-        let args = self.args(args, inner);
+        let is_elided = self.mode.knows_data
+            && self.mode.has(Mechanism::Operations)
+            && !explained
+            && !self.exposure.has(self.source, id);
+        let operation = if is_elided { Operation::written(name, args) } else { Operation::None };
+        let receivers =
+            operation.receivers(self.mode.profile, |id| self.sources.has_method(id, self.source.built_in));
+        let is_on_variable = operation == Operation::Assign && self.follows(Rule::SharedObjects);
+        let operation = if receivers != 0 || is_on_variable { operation } else { Operation::None };
+        let args = self.args(args, line);
         let operand = |index: u32| match index < args.len && operation != Operation::None {
             true => self.program.argument(args.start + index).code,
             false => 0,
@@ -362,7 +320,7 @@ impl Compiler<'_> {
                     (self.atoms.may_be_quick)(name) && self.program.codes(args).all(is_cheap)
                 }
                 Operation::None => !inspected,
-                Operation::Put | Operation::Read | Operation::Write | Operation::Assign => false,
+                _ if operation.row().purity != Purity::Pure && args.len > 0 => false,
                 Operation::If => {
                     !operands.iter().any(|&it| matches!(self.program.code(it), Code::Formation(_)))
                 }
@@ -370,9 +328,9 @@ impl Compiler<'_> {
                 _ => args.len == 0 || is_cheap(operands[0]),
             };
         let (site, mut plain) = (self.next_site(), self.program.plain_send(receiver, symbol));
-        // A classic method keeps its receiver. Of the operations, `read` has an attribute `length`.
-        if !matches!(operation, Operation::None | Operation::Length) && !self.follows(Rule::SharedObjects) {
-            plain.need = Need::ONCE;
+        // A classic method keeps its receiver.
+        if operation != Operation::None && !self.follows(Rule::SharedObjects) {
+            plain.need = Need::Once;
         }
         let is_computed =
             matches!(self.program.code(receiver), Code::Send(send) if send.operation.computes());
@@ -381,14 +339,15 @@ impl Compiler<'_> {
             args,
             site,
             operation,
+            receivers,
             operands,
             is_cheap,
-            is_guessed: is_guessed || is_cheap,
+            is_guessed: (is_guessed || is_cheap) && self.mode.has(Mechanism::Guesses),
             ..plain
         })
     }
 
-    fn application(&mut self, head: CodeId, args: &[Arg], context: Context) -> Code {
+    fn application(&mut self, head: CodeId, args: &[Arg], line: Line) -> Code {
         // Classic EO keeps a formation in a cell, but an application needs only a new copy of it.
         if let Code::Attribute { up, cell } = self.program.code[head as usize]
             && self.follows(Rule::SharedObjects)
@@ -398,15 +357,15 @@ impl Compiler<'_> {
         {
             self.program.code[head as usize] = Code::Member { up, shape };
         }
-        let args = self.args(args, context);
+        let args = self.args(args, line);
         Code::Apply { head, args, site: self.next_site() }
     }
 
-    fn args(&mut self, args: &[Arg], context: Context) -> Args {
+    fn args(&mut self, args: &[Arg], line: Line) -> Args {
         let mut position = 0;
         let mut compiled = Vec::with_capacity(args.len());
         for arg in args {
-            let code = self.expr(arg.value, context);
+            let code = self.expr(arg.value, line);
             let (code, target) = match &arg.binding {
                 Some(Binding::Name(name)) => (code, Target::Name(self.program.symbol(name))),
                 Some(Binding::Position(index)) => (code, Target::Position(*index)),

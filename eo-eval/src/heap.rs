@@ -8,6 +8,7 @@ mod characters;
 mod pool;
 mod rows;
 mod tuples;
+mod windows;
 
 use rustc_hash::FxHashMap;
 
@@ -16,7 +17,7 @@ pub(crate) use self::blocks::Block;
 pub(crate) use self::bytes::View;
 pub(crate) use self::cells::{CELL_SIZE, Cells, Packed, Parts};
 pub(crate) use self::pool::{Age, Buffer, Pool};
-pub(crate) use self::rows::{Lookup, ROW};
+pub(crate) use self::rows::{Lookup, ROW_VALUE};
 pub(crate) use self::tuples::Segment;
 use crate::value::{Pair, Ref, Value};
 

@@ -50,7 +50,7 @@ pub(crate) use self::stack::Next;
 pub(crate) use self::unwind::Fault;
 use crate::code::*;
 use crate::collector::Omits;
-use crate::compile::{Atoms, Mode};
+use crate::compile::{Atoms, Mode, Setting};
 use crate::heap::{HOME, Heap, PARENT};
 use crate::host::Host;
 use crate::inspect::Observer;
@@ -132,8 +132,6 @@ pub(crate) struct Machine {
     surveyed: usize,
     /// The objects that the program cannot miss, as far as that is known.
     omits: Omits,
-    /// Some object has been copied with its arguments.
-    has_copied: bool,
     aged: Aged,
     thresholds: Thresholds,
     /// The number of the [`Code::Turn`] that is about to be evaluated.
@@ -192,7 +190,6 @@ impl Machine {
             survey: None,
             surveyed: 0,
             omits: Omits::default(),
-            has_copied: false,
             aged: Aged::default(),
             thresholds: Thresholds::default(),
             turn: 0,
@@ -203,7 +200,8 @@ impl Machine {
 
     /// A machine with the same objects and an empty stack. Nothing that it does reaches this one.
     pub fn fork(&self, host: Host, limits: Limits) -> Machine {
-        let mode = Mode { unseen: false, ..self.mode };
+        let mut mode = self.mode;
+        mode.mechanisms.keep_objects();
         let mut fork = Machine::new(self.sources.clone(), self.registry, mode, host, limits);
         (fork.program, fork.heap) = (self.program.clone(), self.heap.clone());
         (fork.handles, fork.roots) = (self.handles.clone(), self.roots.clone());
@@ -234,6 +232,10 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn follows(&self, rule: Rule) -> bool {
         self.mode.profile.follows(rule)
+    }
+
+    fn setting(&self) -> Setting<'_> {
+        Setting { sources: &self.sources, atoms: self.registry.atoms, mode: self.mode }
     }
 
     /// A count or an index, as a number of the kind that this version counts with.

@@ -82,7 +82,8 @@ impl Prompt {
 /// A later input may look at any object, so each must be made.
 fn open_runner(program: &Runnable, host: Host, limits: Limits) -> Runner {
     let mut runner = Runner::new(program, host, limits);
-    runner.machine.mode.unseen = false;
+    runner.machine.mode.mechanisms.keep_objects();
+    runner.machine.mode.exposes_all = true;
     runner
 }
 

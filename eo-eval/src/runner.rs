@@ -9,6 +9,7 @@ use crate::failure::{Activation, Failure, FailureKind};
 use crate::host::Host;
 use crate::inspect::{Objects, Observer, Observing};
 use crate::machine::{Limits, Machine, Next, Want};
+use crate::mechanism::{Mechanism, Mechanisms};
 use crate::render;
 use crate::runnable::{Entry, Runnable};
 use crate::value::{Handle, Value};
@@ -39,11 +40,15 @@ impl Runner {
         };
         let operations =
             sources.has_official_library() || !sources.user_paths().any(|path| changes_data(path));
+        let mut mechanisms = Mechanisms::ALL;
+        if !operations {
+            mechanisms.keep_objects();
+        }
         let mode = Mode {
             profile,
-            operations,
-            shortcuts: true,
-            unseen: operations,
+            knows_data: operations,
+            mechanisms,
+            exposes_all: !operations,
             counts: false,
             steps: false,
             library_steps: false,
@@ -58,18 +63,36 @@ impl Runner {
         let mode = &mut self.machine.mode;
         (mode.steps, mode.library_steps) =
             (observing != Observing::Nothing, observing == Observing::LibraryLines);
-        mode.shortcuts &= observing != Observing::LibraryLines;
         mode.atom_results = observing == Observing::Atoms;
-        mode.unseen = false;
+        mode.mechanisms.keep_objects();
+        mode.mechanisms.remove(Mechanism::MachineCode);
+        match observing {
+            Observing::LibraryLines => mode.mechanisms.remove(Mechanism::Shortcuts),
+            Observing::Atoms => mode.mechanisms.remove(Mechanism::Operations),
+            _ => {}
+        }
         self.machine.observer = Some(observer);
         self
     }
 
-    /// A runner that takes no short cuts: it makes every object and runs every EO body of the
-    /// library. Its results are the same, which is what tests use it for.
+    /// A runner that takes no short cuts: it makes and copies every object, and runs every EO body of
+    /// the library. Its results are the same, which is what tests use it for.
     pub fn unoptimized(mut self) -> Runner {
         let mode = &mut self.machine.mode;
-        (mode.operations, mode.shortcuts, mode.unseen) = (false, false, false);
+        (mode.knows_data, mode.mechanisms, mode.exposes_all) = (false, Mechanisms::NONE, true);
+        self
+    }
+
+    /// A runner that does without one mechanism.
+    pub fn without(mut self, mechanism: Mechanism) -> Runner {
+        self.machine.mode.mechanisms.remove(mechanism);
+        self
+    }
+
+    /// A runner that counts the evaluations of each expression, as a run for coverage does.
+    pub fn counting(mut self) -> Runner {
+        self.machine.mode.counts = true;
+        self.machine.mode.mechanisms.keep_objects();
         self
     }
 
@@ -137,7 +160,7 @@ impl Runner {
         };
         let env = env.unwrap_or_else(|| machine.root_of(unit));
         machine.start_clock();
-        machine.demand(Next::Evaluate(code, env, Need::OBJECT)).map(|object| machine.handle(object))
+        machine.demand(Next::Evaluate(code, env, Need::Object)).map(|object| machine.handle(object))
     }
 
     /// The name of the object that [`Runner::evaluate`] evaluates.
@@ -154,7 +177,7 @@ impl Runner {
     /// Evaluates an attribute or an argument that has not been computed yet.
     pub fn compute(&mut self, pending: Handle) -> Result<Handle, Failure> {
         self.machine.start_clock();
-        let object = self.machine.demand(Next::Force(self.machine.held(pending), Need::OBJECT))?;
+        let object = self.machine.demand(Next::Force(self.machine.held(pending), Need::Object))?;
         Ok(self.machine.handle(object))
     }
 
@@ -207,7 +230,7 @@ impl Runner {
             code = machine.program.dispatch(code, name);
         }
         let root = machine.root_of(unit);
-        let object = machine.demand(Next::Evaluate(code, root, Need::OBJECT))?;
+        let object = machine.demand(Next::Evaluate(code, root, Need::Object))?;
         if args.is_empty() {
             return Ok(object);
         }

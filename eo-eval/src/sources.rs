@@ -1,5 +1,6 @@
 //! What a run needs of the analysis, copied out so that the run does not hold the database.
 
+mod declarations;
 mod library;
 mod official;
 mod reach;
@@ -8,12 +9,14 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use eo_analysis::{Database, Diagnostic, File, Names, Origin, Resolution};
-use eo_syntax::{AttrId, Expr, ExprId, Module, Name, Profile, Rule, SourceMap, TextRange, Version};
+use eo_syntax::{Arg, AttrId, Expr, ExprId, Module, Name, Profile, Rule, SourceMap, TextRange, Version};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::declarations::Traits;
 use self::library::Library;
 pub(crate) use self::library::{internal, is_internal};
 use self::reach::Reach;
+use crate::flow::Exposure;
 use crate::location::{Location, Text};
 
 /// One file, parsed and resolved.
@@ -21,7 +24,7 @@ pub(crate) struct Unit {
     /// None for a file of the built-in library.
     file: Option<File>,
     pub built_in: bool,
-    is_pulled: bool,
+    pub is_pulled: bool,
     /// It is a file of the library that no program can name.
     pub is_internal: bool,
     /// The version that it is written in.
@@ -59,6 +62,8 @@ struct UserSources {
     /// The names of the attributes inside their objects.
     attributes: OnceLock<FxHashSet<Name>>,
     reach: OnceLock<Option<Reach>>,
+    pulled_names: OnceLock<FxHashSet<Name>>,
+    exposure: OnceLock<Exposure>,
 }
 
 /// Who defines a global object: a user's file, or with none the built-in library.
@@ -149,6 +154,26 @@ impl Unit {
 
     pub fn module(&self) -> &Module {
         &self.module
+    }
+
+    /// The head and the arguments of an application. `(f 1) 2` is `f 1 2`, and makes one copy.
+    pub fn flattened(&self, mut head: ExprId) -> (ExprId, Vec<Arg>) {
+        let mut groups = Vec::new();
+        while let Expr::Apply { head: inner, args } = &self.module.exprs[head] {
+            groups.push(args);
+            head = *inner;
+        }
+        (head, groups.into_iter().rev().flatten().cloned().collect())
+    }
+
+    /// Whether `expr` is `$`, `^`, `^.^` and so on.
+    pub fn is_around(&self, mut expr: ExprId) -> bool {
+        while let Expr::Dispatch { receiver, name, .. } = &self.module.exprs[expr]
+            && name == "^"
+        {
+            expr = *receiver;
+        }
+        matches!(self.module.exprs[expr], Expr::This | Expr::Parent)
     }
 
     /// The library's id for a top-level object of this file; empty if it has none.
@@ -335,9 +360,13 @@ impl Sources {
         path.cloned().unwrap_or_else(|| internal(id))
     }
 
-    /// Whether programs of this version can reach the library's object with that id.
-    pub fn offers(&self, id: &str) -> bool {
-        self.library.path_of(id).is_some() || self.is_method(&internal(id))
+    /// The same for an object of the user's, as one file sees it.
+    pub fn user_object(&self, viewer: &Unit, path: &str) -> Option<(Arc<Unit>, AttrId)> {
+        self.object(path, Some(self.definer_for(viewer, path).or_else(|| self.definer(path))?))
+    }
+
+    pub fn exposure(&self) -> &OnceLock<Exposure> {
+        &self.user.exposure
     }
 
     pub fn is_method(&self, path: &str) -> bool {
@@ -349,25 +378,28 @@ impl Sources {
         !unit.built_in && (is_nested || unit.gets_parent()) && self.library.is_member(id)
     }
 
-    /// Whether the built-in library may take an attribute of that name in this program. Only a name
-    /// that the user's objects have too is worth the parsing that a close answer needs.
-    pub fn library_takes(&self, name: &str) -> bool {
+    /// The part of the library that the program can reach, if `name` is worth the parsing that this
+    /// needs: only a name that the user's objects have too is.
+    fn reach_for(&self, name: &str) -> Option<&Reach> {
         let attributes = || {
             let modules = self.user_units().map(|unit| unit.module());
             let inner =
                 modules.flat_map(|module| module.attrs.values().filter(|attr| attr.owner != module.root));
             inner.map(|attr| attr.name.clone()).collect()
         };
-        let is_spared = || {
-            self.user.attributes.get_or_init(attributes).contains(name)
-                && self
-                    .user
-                    .reach
-                    .get_or_init(|| Reach::of(self))
-                    .as_ref()
-                    .is_some_and(|reach| !reach.takes(name))
-        };
-        self.library.dotted_words().contains(name) && !is_spared()
+        let is_own = self.user.attributes.get_or_init(attributes).contains(name);
+        is_own.then(|| self.user.reach.get_or_init(|| Reach::of(self)).as_ref())?
+    }
+
+    /// Whether the built-in library may take an attribute of that name in this program.
+    pub fn library_takes(&self, name: &str) -> bool {
+        self.library.dotted_words().contains(name)
+            && self.reach_for(name).is_none_or(|reach| reach.takes(name))
+    }
+
+    /// Whether some object of the library may have one.
+    pub fn library_may_have(&self, name: &str) -> bool {
+        self.library_members(name).next().is_some() || self.reach_for(name).is_none_or(|it| it.declares(name))
     }
 
     pub fn user_units(&self) -> impl Iterator<Item = &Arc<Unit>> {
@@ -385,26 +417,6 @@ impl Sources {
                         self.profile.version(),
                     )
         })
-    }
-
-    /// The attributes of the formations, in the files that were pulled, whose names `is_chosen` takes.
-    pub fn attributes_in_library(&self, is_chosen: impl Fn(&str) -> bool) -> FxHashSet<Name> {
-        let mut names = FxHashSet::default();
-        for module in self.user_units().filter(|unit| unit.is_pulled).map(|unit| unit.module()) {
-            for formation in
-                module.attrs.values().filter(|attr| is_chosen(&attr.name)).filter_map(|attr| attr.value())
-            {
-                names.extend(
-                    module
-                        .attrs_of(formation)
-                        .iter()
-                        .map(|&attr| &module.attrs[attr])
-                        .filter(|attr| !attr.is_test())
-                        .map(|attr| attr.name.clone()),
-                );
-            }
-        }
-        names
     }
 
     pub fn is_package(&self, path: &str) -> bool {

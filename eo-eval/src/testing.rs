@@ -106,10 +106,10 @@ fn run_all(
         for (index, (program, test)) in claimed.map_while(|index| Some((index, tests.get(index)?))) {
             let host = || Host::sandbox(&capture).with_system();
             current.take_if(|(known, _)| !std::ptr::eq(*known, *program));
-            let (_, runner) =
-                current.get_or_insert_with(|| (program, Runner::new(program, host(), limits.clone())));
-            runner.machine.mode.counts = counts;
-            runner.machine.mode.unseen &= !counts;
+            let (_, runner) = current.get_or_insert_with(|| {
+                let runner = Runner::new(program, host(), limits.clone());
+                (program, if counts { runner.counting() } else { runner })
+            });
             let started = Instant::now();
             let verdict = runner.test(test);
             coverage.take_from(&mut runner.machine);

@@ -6,6 +6,7 @@ mod files;
 mod formatting;
 mod infinities;
 mod lists;
+mod maps;
 mod math;
 mod numbers;
 mod sequences;
@@ -26,6 +27,8 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Computing, formatting::ATOMS),
     (Acting, infinities::ATOMS),
     (Shortcut, lists::SHORTCUTS),
+    (Computing, maps::ATOMS),
+    (Shortcut, maps::SHORTCUTS),
     (Acting, math::ATOMS),
     (Computing, numbers::ATOMS),
     (Computing, sequences::ATOMS),

@@ -115,3 +115,9 @@ pub(super) fn push_text(text: &mut Vec<u8>, bytes: &[u8]) -> bool {
     }
     is_text
 }
+
+/// Whether `data` is a text that the result may share and not copy, so that one can grow by formats in linear time.
+#[inline(always)]
+pub(super) fn is_shared(call: &mut Call, data: Value) -> bool {
+    call.machine.heap.is_long(data) && call.machine.heap.is_utf8(data)
+}

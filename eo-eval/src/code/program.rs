@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eo_syntax::{ExprId, Name};
+use eo_syntax::{ExprId, Name, Profile};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
@@ -73,7 +73,6 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn new(sources: &Sources) -> Program {
-        let is_left_out = |name: &str| Operation::exists(name) || matches!(name, "seq" | "while");
         let mut program = Program {
             code: vec![Code::This; 2],
             origins: vec![None; 2],
@@ -83,7 +82,7 @@ impl Program {
             places: Vec::new(),
             units: Vec::new(),
             names: Vec::new(),
-            pulled_names: sources.attributes_in_library(is_left_out),
+            pulled_names: sources.pulled_names().clone(),
             symbols: FxHashMap::default(),
             places_by_path: FxHashMap::default(),
             takes: FxHashMap::default(),
@@ -99,7 +98,8 @@ impl Program {
             program.dispatch(global, name);
         }
         let (parent, name) = (program.add(Code::Parent, None), program.symbol("as-bytes"));
-        let send = Send { operation: Operation::AsBytes, ..program.plain_send(parent, name) };
+        let receivers = Operation::AsBytes.receivers(sources.profile, |_| false);
+        let send = Send { operation: Operation::AsBytes, receivers, ..program.plain_send(parent, name) };
         program.add(Code::Send(send), None);
         program
     }
@@ -182,13 +182,18 @@ impl Program {
     /// A dispatch with no arguments and no site.
     pub fn plain_send(&self, receiver: CodeId, name: Symbol) -> Send {
         let (args, operation, text) = (Args::default(), Operation::None, self.name(name));
-        let need = if self.pulled_names.contains(text) { Need::OBJECT } else { Need::of_receiver(text) };
+        let need = if is_own_attribute(text) || self.pulled_names.contains(text) {
+            Need::Object
+        } else {
+            Need::Data
+        };
         Send {
             receiver,
             name,
             args,
             site: NOWHERE,
             operation,
+            receivers: 0,
             operands: [0; 2],
             need,
             passes_once: false,
@@ -209,14 +214,22 @@ impl Program {
     pub fn add_operation(
         &mut self,
         receiver: CodeId,
-        name: &str,
+        (name, profile): (&str, Profile),
         operands: &[CodeId],
         origin: Option<Origin>,
     ) -> CodeId {
         let operation = Operation::named(name, operands.len());
         let (name, args) = (self.symbol(name), self.add_arguments(operands));
         let operands = [0, 1].map(|index| operands.get(index).copied().unwrap_or(0));
-        let send = Send { args, operation, operands, need: Need::ONCE, ..self.plain_send(receiver, name) };
+        let receivers = operation.receivers(profile, |_| false);
+        let send = Send {
+            args,
+            operation,
+            receivers,
+            operands,
+            need: Need::Once,
+            ..self.plain_send(receiver, name)
+        };
         self.add(Code::Send(send), origin)
     }
 

@@ -3,7 +3,7 @@
 use eo_syntax::{AttrId, ExprId, Name, Profile, Rule};
 use rustc_hash::FxHashMap;
 
-use super::{Args, CodeId, Need, PlaceId, ShapeId, Symbol};
+use super::{Args, CodeId, Form, Need, PlaceId, ShapeId, Symbol};
 use crate::value::Value;
 
 /// The layout that all copies of one formation share.
@@ -63,6 +63,18 @@ pub(crate) struct Shape {
     pub wraps: Option<Kind>,
     /// An atom of the library that only chooses or orders its arguments.
     pub transparent: bool,
+    /// Nothing in the program takes an attribute of such an atom, so a chain of decoratees can do without it.
+    pub is_passed: bool,
+    /// What the machine can do in place of a copy, where its arguments are written out.
+    pub form: Option<Form>,
+    /// It is the object of a form or of an operation, whose attributes the library's own code never takes.
+    pub is_intrinsic: bool,
+    /// It is that, or a mere function of the library. A copy that the library makes for itself shows a program nothing.
+    pub is_private: bool,
+    /// It is a method that has its receiver as its first free attribute, which a program knows as `^`.
+    pub is_method: bool,
+    /// A copy may have effects and be copied as an argument, and must then have them anew.
+    pub is_copied: bool,
     /// Where [`Program::backoffs`](super::Program::backoffs) has its cells.
     pub first_backoff: usize,
 }
@@ -200,7 +212,7 @@ impl Shape {
     /// The need for the body of a new copy that is dataized and then let go.
     #[inline(always)]
     pub fn need_when_new(&self) -> Need {
-        if self.is_sealed { Need::ONCE } else { Need::DATA.private() }
+        if self.is_sealed { Need::Once } else { Need::Data }
     }
 
     pub fn has_methods(&self) -> bool {
@@ -227,7 +239,7 @@ impl Shape {
     /// Whether a dispatch that passes through this object would pass through `other` too.
     pub fn hides(&self, other: &Shape) -> bool {
         std::ptr::eq(self, other)
-            || other.transparent
+            || other.is_passed
             || other.is_opaque
             || !other.has_methods() && other.members.keys().all(|name| self.members.contains_key(name))
     }

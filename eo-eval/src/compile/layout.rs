@@ -4,6 +4,7 @@ use eo_syntax::{AttrKind, ExprId, Name, Rule};
 use rustc_hash::FxHashMap;
 
 use super::{Compiler, GROWTH, RED_ZONE, key};
+use crate::Mechanism;
 use crate::code::*;
 use crate::heap::PARENT;
 use crate::sources::internal;
@@ -43,7 +44,7 @@ impl Compiler<'_> {
         let is_kind = |kind: &Kind| !library_id.is_empty() && kind.id(self.mode.profile) == library_id;
         let kind = Kind::ALL.into_iter().find(is_kind);
         let is_wrapper = |kind: &Kind| match kind {
-            Kind::Number | Kind::Int | Kind::Text => self.mode.operations,
+            Kind::Number | Kind::Int | Kind::Text => self.mode.knows_data,
             _ => false,
         };
         let mut shape = Shape {
@@ -76,7 +77,19 @@ impl Compiler<'_> {
             unnamed: naming == Naming::Unnamed,
             wraps: kind.filter(is_wrapper),
             transparent: false,
+            is_passed: false,
+            form: Form::of(&library_id),
+            is_intrinsic: false,
+            is_private: false,
+            is_method: self.source.built_in
+                && outer.is_none()
+                && self.sources.is_method(&internal(&library_id)),
+            is_copied: false,
             first_backoff: 0,
+        };
+        shape.is_copied = match self.source.built_in || self.source.is_pulled {
+            true => self.exposure.copies(shape.short_name()),
+            false => self.exposure.copies_effects() && self.exposure.has(self.source, formation),
         };
         self.program.shapes.push(shape.clone());
         for &attr_id in module.attrs_of(formation) {
@@ -126,7 +139,7 @@ impl Compiler<'_> {
                 _ => shape.add_cell(),
             };
             shape.decoratee = Decoratee::Atom(cell, atom);
-            if self.mode.unseen {
+            if self.mode.has(Mechanism::Quick) {
                 shape.speed = atom.speed;
             }
         } else if self.follows(Rule::TypedData) && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
@@ -134,6 +147,18 @@ impl Compiler<'_> {
         }
         if let Some(holds) = (self.atoms.variable)(&shape.id).filter(|_| named && self.source.built_in) {
             shape.decoratee = Decoratee::Variable(holds);
+        }
+        if self.source.built_in && !matches!(shape.decoratee, Decoratee::None | Decoratee::Variable(_)) {
+            let mut attrs = module.attrs_of(formation).iter().map(|&attr| &module.attrs[attr]);
+            // What is thrown or kept for another call is a value, and more than a call.
+            let is_value =
+                matches!(shape.decoratee, Decoratee::Atom(..)) && (self.atoms.traits)(&shape.id).stores;
+            let is_function =
+                !is_value && attrs.all(|attr| attr.is_free() || attr.anonymous || attr.name == "@");
+            // What `true` and `false` choose with is a formation at the top level of their files.
+            shape.is_intrinsic = self.sources.is_intrinsic(&shape.id) || shape.unnamed && outer.is_none();
+            shape.is_private = shape.is_intrinsic
+                || is_function && kind.is_none() && !shape.is_data_type && !shape.has_methods();
         }
         shape.last_cell = shape.decoratee.cell().filter(|_| shape.wraps.is_none()).unwrap_or(0) as u32;
         shape.first_backoff = self.program.backoffs.len();
@@ -146,8 +171,12 @@ impl Compiler<'_> {
         if self.module.formation(shape.formation)?.atom.is_some() {
             return Some((self.atoms.declared)(&shape.id, self.mode.profile));
         }
+        // The EO body of a formation runs once, so it cannot stand for an atom that runs each time.
+        let is_wanted = |atom: &Atom| {
+            self.mode.has(Mechanism::Shortcuts) || atom.keeps == Keeps::PureResult && shape.form.is_some()
+        };
         let shortcut =
-            (self.atoms.shortcut)(&shape.id, self.mode.profile).filter(|_| named && self.mode.shortcuts)?;
+            (self.atoms.shortcut)(&shape.id, self.mode.profile).filter(|it| named && is_wanted(it))?;
         // The official `seq` and `while` are ours in all but their words. Other short cuts know how ours are built.
         let is_alike = shortcut.keeps == Keeps::Continuation && self.sources.has_official_library();
         (self.source.built_in || is_alike).then_some(shortcut)

@@ -15,7 +15,7 @@ impl Compiler<'_> {
             (&Resolution::Attr { attr, .. }, _) => self.attribute(attr),
             (_, Expr::Name(name)) if let Some(code) = self.ambient_name(name) => code,
             (Resolution::Global(path), _) => match self.source.id_at(self.sources, path) {
-                Some(id @ ("true" | "false")) if self.mode.operations => {
+                Some(id @ ("true" | "false")) if self.mode.knows_data => {
                     Code::Literal(Value::truth(id == "true"))
                 }
                 _ => Code::Global(self.program.place_for(self.sources, self.source, path)),

@@ -8,6 +8,9 @@ use crate::value::{Span, Value};
 /// Longer bytes keep the room that they were written in.
 const LARGEST_SCRATCH: usize = 4096;
 
+/// A text of this many bytes is shared by one that is made of it, where that can be done.
+const LONG: usize = 256;
+
 /// The bytes of a scalar, borrowed where they are stored.
 pub(crate) enum View<'a> {
     Short([u8; 8], usize),
@@ -57,7 +60,7 @@ impl Heap {
         match value {
             Value::Bytes(span) | Value::Text(span) => match span.as_short() {
                 Some(bytes) => View::Short(bytes, span.len()),
-                None => View::Stored(&self.blobs[span.buffer()].bytes()[..span.len()]),
+                None => View::Stored(self.blobs[span.buffer()].part(span.len())),
             },
             _ => View::of_word(value),
         }
@@ -204,6 +207,11 @@ impl Heap {
             return self.bytes(&short[..len]);
         }
         let growing = self.growing(left);
+        if let (None, Value::Bytes(span) | Value::Text(span)) = (growing, right)
+            && span.len() >= LONG.max(4 * left.size())
+        {
+            return Value::Bytes(self.prepended(left, span));
+        }
         let blob = growing.unwrap_or_else(|| self.fresh_blob(len));
         match right {
             Value::Bytes(span) | Value::Text(span) if span.buffer() == blob => {
@@ -223,7 +231,55 @@ impl Heap {
         Value::Bytes(Span::new(blob, len))
     }
 
-    /// The same in the usual case, which is a few bytes after a few more, or for the newest end of a buffer.
+    /// The same for a few bytes before many. A buffer that has grown at its start may do so again.
+    fn prepended(&mut self, left: Value, right: Span) -> Span {
+        let (more, mut blob) = (self.view(left).to_vec(), right.buffer());
+        if matches!(&self.blobs[blob], it @ Blob::Backward { .. } if it.bytes().len() == right.len()) {
+            self.outside += more.len();
+        } else {
+            let bytes = self.blobs[blob].part(right.len()).to_vec();
+            blob = self.fresh_blob(more.len() + bytes.len());
+            self.blobs[blob] = Blob::of(bytes);
+        }
+        self.blobs[blob].push_front(&more);
+        Span::new(blob, more.len() + right.len())
+    }
+
+    /// Whether `data` is worth sharing as a part of a longer text, and not copying.
+    #[inline(always)]
+    pub fn is_long(&self, data: Value) -> bool {
+        data.size() >= LONG
+    }
+
+    /// The text of `bytes`, with a [long](Heap::is_long) one put in at an offset, if there is one.
+    #[inline]
+    pub fn text_around(&mut self, bytes: Vec<u8>, long: Option<(usize, Value)>) -> Value {
+        let Some((offset, mut whole)) = long else { return Value::Text(self.span_of(bytes)) };
+        let [before, after] = [&bytes[..offset], &bytes[offset..]].map(|part| self.bytes(part));
+        self.give_back(bytes);
+        if offset > 0 {
+            whole = self.concat(before, whole);
+        }
+        if after.size() > 0 {
+            whole = self.concat(whole, after);
+        }
+        self.as_text(whole)
+    }
+
+    /// The text of `items`, with `separator` between them.
+    pub fn joined(&mut self, items: &[Value], separator: Value) -> Value {
+        let (mut bytes, mut long) = (self.scratch(), None);
+        for (index, &item) in items.iter().enumerate() {
+            bytes.extend_from_slice(&self.view(if index == 0 { Value::Unset } else { separator }));
+            match long {
+                None if self.is_long(item) => long = Some((bytes.len(), item)),
+                _ => bytes.extend_from_slice(&self.view(item)),
+            }
+        }
+        self.text_around(bytes, long)
+    }
+
+    /// The same as [`Heap::concat`] in the usual case, which is a few bytes after a few more, or for the newest end of a buffer.
     #[inline(always)]
     pub fn appended(&mut self, left: Value, right: Value) -> Option<Value> {
         let (Value::Bytes(more) | Value::Text(more)) = right else { return None };
@@ -246,8 +302,9 @@ impl Heap {
     pub fn growing(&self, value: Value) -> Option<usize> {
         let (Value::Bytes(span) | Value::Text(span)) = value else { return None };
         let blob = span.buffer();
-        (self.blobs.age(blob) != Age::Permanent && self.blobs[blob].bytes().len() == span.len())
-            .then_some(blob)
+        let is_at_end = !matches!(self.blobs[blob], Blob::Backward { .. })
+            && self.blobs[blob].bytes().len() == span.len();
+        (self.blobs.age(blob) != Age::Permanent && is_at_end).then_some(blob)
     }
 
     /// An empty blob that is about to get `size` bytes.

@@ -1,5 +1,7 @@
 //! Finding the characters of a text without reading it from its start each time.
 
+use std::sync::Arc;
+
 use super::{Blob, Heap};
 use crate::value::Value;
 
@@ -15,6 +17,10 @@ pub(crate) struct Index {
     marks: Vec<u32>,
     /// For classic EO, an offset about every [`STRIDE`] bytes, with the number of UTF-16 units before it.
     units: Vec<(u32, u32)>,
+    /// How many bytes at the start are known to be UTF-8.
+    valid: usize,
+    /// The text that was last asked for as one that outlives a borrow of the heap.
+    shared: Option<Arc<str>>,
 }
 
 #[inline(never)]
@@ -31,6 +37,9 @@ impl Heap {
             _ if count > span.len() => false,
             (Some(bytes), _) => u64::from_le_bytes(bytes) & 0x0080_8080_8080_8080 == 0,
             (_, Blob::Large { characters: Some(index), .. }) => count <= index.ascii,
+            (_, Blob::Backward { characters, .. }) => {
+                characters.as_ref().is_some_and(|it| it.0 == span.len() && count <= it.1.ascii)
+            }
             (_, blob) => count <= STRIDE && starts_with_ascii(blob, count),
         }
     }
@@ -44,8 +53,45 @@ impl Heap {
         }
         match span.as_short() {
             Some(bytes) => Some((u64::from_le_bytes(bytes) >> (8 * offset)) as u8),
-            None => self.blobs[span.buffer()].bytes().get(offset).copied(),
+            None => self.blobs[span.buffer()].part(span.len()).get(offset).copied(),
         }
+    }
+
+    /// Whether the bytes of a scalar are UTF-8. Those that a buffer has been found to have are not read again.
+    pub fn is_utf8(&mut self, data: Value) -> bool {
+        let (Value::Text(span) | Value::Bytes(span)) = data else {
+            return str::from_utf8(&self.view(data)).is_ok();
+        };
+        let is_boundary = |bytes: &[u8], at: usize| bytes.get(at).is_none_or(|&byte| byte as i8 >= -0x40);
+        match &mut self.blobs[span.buffer()] {
+            _ if span.len() <= STRIDE => str::from_utf8(&self.view(data)).is_ok(),
+            Blob::Large { bytes, characters } => {
+                let valid = &mut characters.get_or_insert_default().valid;
+                *valid += bytes[*valid..].utf8_chunks().next().map_or(0, |chunk| chunk.valid().len());
+                span.len() == *valid || span.len() < *valid && is_boundary(bytes, span.len())
+            }
+            Blob::Backward { bytes, valid, .. } => {
+                let (start, known) = (bytes.len() - span.len(), bytes.len() - *valid as usize);
+                if start < known && str::from_utf8(&bytes[start..known]).is_ok() {
+                    *valid = span.len() as u32;
+                }
+                span.len() <= *valid as usize && is_boundary(bytes, start)
+            }
+            Blob::Small { .. } => str::from_utf8(&self.view(data)).is_ok(),
+        }
+    }
+
+    /// A scalar as a text, with what is no UTF-8 replaced. A long one that is asked for again is not copied again.
+    pub fn shared_text(&mut self, data: Value) -> Arc<str> {
+        let decoded = |bytes: &[u8]| Arc::from(String::from_utf8_lossy(bytes));
+        if let (Value::Text(span) | Value::Bytes(span), true) =
+            (data, self.is_long(data) && self.is_utf8(data))
+            && let Some((bytes, index)) = self.blobs[span.buffer()].indexed(span.len())
+        {
+            index.shared.take_if(|known| known.len() != bytes.len());
+            return index.shared.get_or_insert_with(|| decoded(bytes)).clone();
+        }
+        decoded(&self.view(data))
     }
 
     /// A place in `text`, as its offset and the number of characters before it, that is close before
@@ -55,8 +101,7 @@ impl Heap {
         if span.len() <= STRIDE {
             return (0, 0);
         }
-        let Blob::Large { bytes, characters } = &mut self.blobs[span.buffer()] else { return (0, 0) };
-        let (bytes, index) = (&bytes[..span.len()], characters.get_or_insert_default());
+        let Some((bytes, index)) = self.blobs[span.buffer()].indexed(span.len()) else { return (0, 0) };
         index.extend(bytes);
         let ascii = index.ascii.min(bytes.len());
         let within = match index.marks.last() {
@@ -74,9 +119,8 @@ impl Heap {
     /// The same for a text that is counted in UTF-16 units.
     pub fn near_unit(&mut self, text: Value, wanted: usize) -> (usize, usize) {
         let (Value::Text(span) | Value::Bytes(span)) = text else { return (0, 0) };
-        let Blob::Large { bytes, characters } = &mut self.blobs[span.buffer()] else { return (0, 0) };
-        let index = characters.get_or_insert_default();
-        index.extend_units(&bytes[..span.len()]);
+        let Some((bytes, index)) = self.blobs[span.buffer()].indexed(span.len()) else { return (0, 0) };
+        index.extend_units(bytes);
         let is_before =
             |&(offset, units): &(u32, u32)| offset as usize <= span.len() && units as usize <= wanted;
         let passed = &index.units[..index.units.partition_point(is_before)];

@@ -14,6 +14,7 @@ use crate::value::{Span, Value};
 /// A row is the bytes that it is found by, a key, a value, and how many keys the table then has.
 /// A row with an unset key takes its bytes out of the table.
 pub(crate) const ROW: usize = 4;
+pub(crate) const ROW_VALUE: usize = 2;
 
 /// The rows of one segment by their bytes. Rows count from the start of the segment.
 #[derive(Clone)]
@@ -77,7 +78,7 @@ impl Heap {
 
     #[inline(never)]
     fn search(&mut self, table: Span, code: Code) -> Lookup {
-        let (hash, mut part) = (self.hash(code), table);
+        let (hash, mut part) = (self.hash(code), self.behind(table).0);
         let mut lookup = Lookup { table, code, row: None, bucket: None };
         while part.len() > 0 {
             if self.segments[part.buffer()].start() > 0 {
@@ -235,7 +236,7 @@ impl Heap {
             Code::Octets(bits) => return hash_of_octets(bits),
             Code::Bytes(span) => match span.as_short() {
                 Some(bytes) => u64::from_le_bytes(bytes),
-                None => FxBuildHasher.hash_one(&self.blobs[span.buffer()].bytes()[..span.len()]),
+                None => FxBuildHasher.hash_one(self.blobs[span.buffer()].part(span.len())),
             },
         };
         mixed(word)

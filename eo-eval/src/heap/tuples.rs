@@ -27,6 +27,7 @@ pub(crate) struct Segment {
     /// Some item may refer to a node.
     pub has_nodes: bool,
     pub rows: Option<Box<super::rows::Index>>,
+    pub window: Option<Box<super::windows::Window>>,
 }
 
 impl Segment {
@@ -97,7 +98,9 @@ impl Heap {
     /// The same for a few elements.
     #[inline(always)]
     pub(super) fn with_each<const COUNT: usize>(&mut self, tuple: Span, items: [Value; COUNT]) -> Span {
-        let index = self.segment_after(tuple);
+        let Some(index) = self.segment_after(tuple) else {
+            return self.with_all_in_window(tuple, &items.map(Packed::new));
+        };
         let segment = &mut self.segments[index];
         let offset = segment.items.len();
         segment.items.extend_from_slice(&items.map(Packed::new));
@@ -119,16 +122,26 @@ impl Heap {
         if items.is_empty() {
             return tuple;
         }
-        let index = self.segment_after(tuple);
+        let Some(index) = self.segment_after(tuple) else { return self.with_all_in_window(tuple, items) };
         let offset = self.segments[index].items.len();
         self.segments[index].items.extend_from_slice(items);
         self.note_items(index, offset)
     }
 
-    /// The segment whose next item would follow the elements of `tuple`.
+    /// The segment whose next item would follow the elements of `tuple`, unless that is a window.
     #[inline(always)]
-    fn segment_after(&mut self, tuple: Span) -> usize {
-        if self.is_at_end(tuple) { tuple.buffer() } else { self.fresh_segment(tuple) }
+    fn segment_after(&mut self, tuple: Span) -> Option<usize> {
+        match self.is_at_end(tuple) {
+            true => Some(tuple.buffer()),
+            false => (!self.is_window(tuple)).then(|| self.fresh_segment(tuple)),
+        }
+    }
+
+    /// Gives a segment one more item, which refers to something.
+    pub(super) fn push_item(&mut self, index: usize, item: Value) {
+        self.segments[index].items.push(Packed::new(item));
+        self.outside += CELL_SIZE;
+        self.note_reference(index, self.segments[index].items.len() - 1, is_node(item));
     }
 
     /// Whether nothing has been added to `tuple` yet.
@@ -170,12 +183,13 @@ impl Heap {
     /// Whether one of the elements that were added last may refer to an object or a thunk.
     #[inline(always)]
     pub fn has_references(&self, tuple: Span) -> bool {
-        self.segments[tuple.buffer()].has_nodes
+        self.segments[self.behind(tuple).0.buffer()].has_nodes
     }
 
     /// Whether [`Heap::see_elements`] may find some.
     #[inline(always)]
     pub fn has_unseen(&self, tuple: Span) -> bool {
+        let (tuple, _) = self.behind(tuple);
         let segment = &self.segments[tuple.buffer()];
         (segment.has_nodes || segment.ripe == 0 && segment.start > 0)
             && segment.start() + (segment.ripe as usize) < tuple.len()
@@ -183,8 +197,8 @@ impl Heap {
 
     /// A range that has each element which may be an object or a thunk, and has not been in such a range before.
     #[inline]
-    pub fn see_elements(&mut self, mut tuple: Span) -> Range<usize> {
-        let mut unseen = 0..0;
+    pub fn see_elements(&mut self, tuple: Span) -> Range<usize> {
+        let ((mut tuple, skipped), mut unseen) = (self.behind(tuple), 0..0);
         while self.has_unseen(tuple) {
             let segment = &mut self.segments[tuple.buffer()];
             if segment.has_nodes {
@@ -192,24 +206,36 @@ impl Heap {
             }
             (segment.ripe, tuple) = ((tuple.len() - segment.start()) as u32, segment.base());
         }
-        unseen
+        unseen.start.saturating_sub(skipped)..unseen.end.saturating_sub(skipped)
     }
 
-    /// Whether some element, as it is stored, passes the test.
+    /// Whether some element, as it is stored, may pass the test.
     #[inline]
     pub fn has_item(&self, tuple: Span, test: impl Fn(Value) -> bool) -> bool {
-        self.runs(tuple, 0..tuple.len()).any(|run| run.iter().any(|item| test(item.get())))
+        self.shows_copies(tuple)
+            || self.runs(tuple, 0..tuple.len()).any(|run| run.iter().any(|item| test(item.get())))
     }
 
     /// All but the last element of a tuple that is not empty.
     #[inline]
     pub fn tail(&self, tuple: Span) -> Span {
-        self.front(tuple, tuple.len() - 1)
+        self.first(tuple, tuple.len() - 1)
     }
 
     /// The first `len` elements.
     #[inline]
-    pub fn front(&self, tuple: Span, len: usize) -> Span {
+    pub fn first(&self, tuple: Span, len: usize) -> Span {
+        if self.is_window(tuple) && len > 0 { Span::new(tuple.buffer(), len) } else { self.front(tuple, len) }
+    }
+
+    /// The tuple that has the element at `index` for its last, which is the `^` of an unnamed formation there.
+    pub fn holder(&self, tuple: Span, index: usize) -> Span {
+        self.behind(self.first(tuple, index + 1)).0
+    }
+
+    /// The same as [`Heap::first`], of the segment that `tuple` leads to if it is a window.
+    #[inline]
+    pub(super) fn front(&self, tuple: Span, len: usize) -> Span {
         let mut index = tuple.buffer();
         while index != 0 && self.segments[index].start() >= len {
             index = self.segments[index].below as usize;
@@ -229,6 +255,9 @@ impl Heap {
 
     #[inline(never)]
     fn item_of_base(&mut self, mut tuple: Span, index: usize) -> Value {
+        if self.is_window(tuple) {
+            return self.item_in_window(tuple, index);
+        }
         loop {
             self.shorten(tuple.buffer());
             let segment = &self.segments[tuple.buffer()];
@@ -264,10 +293,12 @@ impl Heap {
 
     pub fn reversed(&mut self, tuple: Span) -> Span {
         let mut items = self.spare_items(tuple.len());
-        self.runs(tuple, 0..tuple.len()).for_each(|run| items.extend(run.iter().rev()));
+        self.copy_items(tuple, 0..tuple.len(), &mut items);
+        items.reverse();
         self.tuple_of(items)
     }
 
+    /// The elements as they are stored, and so for a copy those of its original.
     pub fn elements(&self, tuple: Span) -> Vec<Value> {
         let (mut elements, mut end) = (vec![Value::Unset; tuple.len()], tuple.len());
         for run in self.runs(tuple, 0..tuple.len()) {
@@ -279,7 +310,10 @@ impl Heap {
 
     /// Adds the elements of `tuple` in `range` to `items`.
     #[inline(always)]
-    pub fn copy_items(&self, tuple: Span, range: Range<usize>, items: &mut Vec<Packed>) {
+    pub fn copy_items(&mut self, tuple: Span, range: Range<usize>, items: &mut Vec<Packed>) {
+        if self.shows_copies(tuple) {
+            return items.extend(range.map(|index| Packed::new(self.item_in_window(tuple, index))));
+        }
         let mut end = items.len() + range.len();
         for run in self.runs(tuple, range.clone()) {
             if run.len() == range.len() {
@@ -294,6 +328,8 @@ impl Heap {
     /// The elements in `range` as the runs of them that lie side by side, the last run first.
     #[inline(always)]
     fn runs(&self, tuple: Span, range: Range<usize>) -> impl Iterator<Item = &[Packed]> {
+        let (tuple, skipped) = self.behind(tuple);
+        let range = range.start + skipped..range.end + skipped;
         let mut rest = if range.is_empty() { Span::EMPTY } else { self.front(tuple, range.end) };
         std::iter::from_fn(move || {
             let (segment, end) = (&self.segments[rest.buffer()], rest.len());
@@ -304,7 +340,7 @@ impl Heap {
     }
 
     #[inline]
-    fn fresh_segment(&mut self, base: Span) -> usize {
+    pub(super) fn fresh_segment(&mut self, base: Span) -> usize {
         self.outside += size_of::<Segment>();
         let index = self.segments.take();
         let segment = &mut self.segments[index];
@@ -318,13 +354,14 @@ impl Buffer for Segment {
     fn size(&self) -> usize {
         size_of::<Segment>()
             + size_of_val(self.items.as_slice())
+            + self.window.as_ref().map_or(0, |window| size_of_val(&**window))
             + self.rows.as_ref().map_or(0, |rows| rows.size())
     }
 
     #[inline]
     fn empty(&mut self) {
         self.items.clear();
-        self.ripe = 0;
+        (self.ripe, self.window) = (0, None);
         if self.items.capacity() > LARGEST_SPARE {
             self.items = Vec::new();
         }

@@ -241,7 +241,7 @@ impl Call<'_> {
     pub fn evaluated(&mut self, value: Value) -> Outcome {
         self.ask(|call| {
             let value = call.usable(value);
-            call.machine.force(value, Need::OBJECT)
+            call.machine.force(value, Need::Object)
         })
     }
 
@@ -258,7 +258,7 @@ impl Call<'_> {
     /// Evaluates the `@` that is written in EO for an atom that is a short cut.
     pub fn written_body(&mut self) -> Outcome {
         let Decoratee::Atom(cell, _) = self.shape().decoratee else { unreachable!("only an atom is called") };
-        self.ask(|call| call.machine.evaluate(call.shape().cells[cell as usize], call.object, Need::OBJECT))
+        self.ask(|call| call.machine.evaluate(call.shape().cells[cell as usize], call.object, Need::Object))
     }
 
     /// `value.name`

@@ -9,6 +9,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Frame, Machine, Next, Outcome};
+use crate::Mechanism;
 use crate::code::{Code, CodeId, FREE, Need};
 use crate::heap::{DONE, WAITING};
 use crate::value::{Ref, Value};
@@ -49,7 +50,7 @@ impl Machine {
                 if self.is_speculating() { credit.saturating_sub(1) } else { CREDIT.min(credit + EARNED) };
         }
         self.chains.height = self.chains.height.min(height);
-        if height < self.chains.height + deep || !self.mode.unseen {
+        if height < self.chains.height + deep || !self.mode.has(Mechanism::Chains) {
             return;
         }
         self.chains.height = height;

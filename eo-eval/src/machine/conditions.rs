@@ -2,6 +2,7 @@
 //! Mostly it compares whole numbers, and is then taken apart once.
 
 use super::{Machine, Outcome};
+use crate::Mechanism;
 use crate::arithmetic::on_ints;
 use crate::code::Operation::{self, Gt, Gte, Lt, Lte};
 use crate::heap::PARENT;
@@ -28,8 +29,8 @@ impl Machine {
     /// `condition` as a comparison of constants and variables, if it is one.
     pub(crate) fn comparison(&self, condition: Value) -> Option<Comparison> {
         let Value::Object(atom) = condition else { return None };
-        let shape =
-            Some(self.shape_of(atom)).filter(|&shape| self.mode.unseen && self.program.is_built_in(shape))?;
+        let shape = Some(self.shape_of(atom))
+            .filter(|&shape| self.mode.has(Mechanism::Conditions) && self.program.is_built_in(shape))?;
         let operation = Operation::named(shape.id.strip_prefix("org.eolang.int.")?, 1);
         if !matches!(operation, Lt | Lte | Gt | Gte) {
             return None;

@@ -17,7 +17,7 @@ impl Machine {
     /// What is wanted among the decoratees of `value`, which may be a thunk.
     #[inline(always)]
     pub(crate) fn walk_for(&mut self, value: Value, want: Want) -> Outcome {
-        match self.force(value, Need::DATA) {
+        match self.force(value, Need::Data) {
             Ok(data) if data.is_scalar() => Ok(data),
             Ok(value) if want == Want::Data => self.data_of(value),
             Ok(value) => self.dataize(value, want, Walk::default()),
@@ -28,7 +28,7 @@ impl Machine {
     /// The data of `value`, which is no thunk. Most walks take one step, which is spelled out here.
     #[inline(always)]
     pub(super) fn data_of(&mut self, value: Value) -> Outcome {
-        self.data_by(value, |_| Need::DATA.private())
+        self.data_by(value, |_| Need::Data)
     }
 
     /// The same for a copy that has just been made, and is kept nowhere.
@@ -58,7 +58,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn data_from(&mut self, mut value: Value, mut walk: Walk) -> Outcome {
         while let Value::Object(object) = value {
-            let next = self.pass(object, self.heap.header(object), &mut walk, Need::DATA, true);
+            let next = self.pass(object, self.heap.header(object), &mut walk, Need::Data, true);
             value = next.map_err(|_| self.wait(Frame::Dataize { want: Want::Data, walk }))?;
         }
         match value {
@@ -76,7 +76,7 @@ impl Machine {
         loop {
             let next = match value {
                 Value::Object(object) if want == Want::Data || !self.ends_walk(object, want) => {
-                    self.pass(object, self.heap.header(object), &mut walk, Need::DATA, true)
+                    self.pass(object, self.heap.header(object), &mut walk, Need::Data, true)
                 }
                 _ if value.is_scalar() => return Ok(value),
                 Value::Constant(constant) => return self.data_of_constant(constant, want, walk),
@@ -166,12 +166,12 @@ impl Machine {
                 *walk = self.long_walk(object, *walk, dataizing)?;
             }
             if body != FREE && self.heap.get(object + cell as usize).is_unset() {
-                return self.pass_steps(object, walk, need.private(), dataizing);
+                return self.pass_steps(object, walk, need.kept(), dataizing);
             }
         }
         // Without a cell, this reads the header.
         match self.heap.get(object + cell as usize) {
-            Value::Unset if body != FREE => self.compute(object, cell, body, need.private()),
+            Value::Unset if body != FREE => self.compute(object, cell, body, need.kept()),
             Value::Object(next)
                 if self.heap.get(next + self.shape_of(next).last_cell as usize).is_ready() =>
             {
@@ -180,7 +180,7 @@ impl Machine {
             next if next.is_ready() => Ok(next),
             _ => match self.shape_of(object).wraps {
                 Some(kind) if dataizing => self.data_inside(object, kind),
-                _ => self.decoratee(object, need.shared(), dataizing),
+                _ => self.decoratee(object, need.kept(), dataizing),
             },
         }
     }
@@ -223,7 +223,7 @@ impl Machine {
     /// `string x` is a plain string if `x` is known when it is made. Its data is the same if it was not.
     #[inline(never)]
     fn data_inside(&mut self, object: Ref, kind: Kind) -> Outcome {
-        let end = match self.decoratee(object, Need::DATA, true) {
+        let end = match self.decoratee(object, Need::Data, true) {
             Ok(inside) if self.must_pause() => Err(self.suspend(Next::Dataize(inside, Want::End))),
             Ok(inside) => self.walk_for(inside, Want::End),
             Err(_) => Err(self.wait_for(Want::End)),
@@ -236,7 +236,7 @@ impl Machine {
     #[inline(always)]
     fn later(&mut self, object: Ref, next: Ref) -> Value {
         let (shape, later) = (self.shape_of(object), self.shape_of(next));
-        let is_step = std::ptr::eq(shape, later) || later.is_opaque || later.transparent;
+        let is_step = std::ptr::eq(shape, later) || later.is_opaque || later.is_passed;
         if is_step && self.omits.steps && shape.may_skip(shape.last_cell as usize) {
             return self.skip_steps(object, shape.last_cell as usize, next);
         }

@@ -24,7 +24,7 @@ impl Machine {
     /// `value.name`, where `value` may be a thunk.
     pub(crate) fn take(&mut self, value: Value, name: Symbol) -> Outcome {
         let code = self.program.take(name);
-        self.take_by(value, code, Need::OBJECT, Walk::default())
+        self.take_by(value, code, Need::Object, Walk::default())
     }
 
     /// The same with the code of a dispatch that has no arguments.
@@ -105,7 +105,12 @@ impl Machine {
         while let Value::Object(object) = value {
             let header = self.heap.header(object);
             let next = match self.lookup(header.low(), dispatch.code) {
-                Ok(Answer::Passes) => self.pass(
+                Ok(Answer::Private) if header.high() != NOWHERE => {
+                    let &Send { name, site, .. } = self.program.send(dispatch.code);
+                    self.note_answer(header.low(), dispatch.code);
+                    return Ok((value, self.declared(header.low(), name, site).unwrap_or(Answer::Nothing)));
+                }
+                Ok(Answer::Passes | Answer::Private) => self.pass(
                     object,
                     header,
                     &mut dispatch.walk,
@@ -175,6 +180,13 @@ impl Machine {
         match self.lookup(holder, dispatch.code).map_err(|_| self.wait_in(dispatch))? {
             Answer::Nothing | Answer::Passes => {}
             Answer::Own if name == DECORATEE => {}
+            // A copy of a scalar is the scalar.
+            Answer::Global(place)
+                if let Place { object: Some(global), parent, .. } = self.program.places[place as usize]
+                    && let (Some(shape), true) = (global.member.formation, value.is_scalar()) =>
+            {
+                return self.answer(value, Answer::Function(shape, parent), dispatch);
+            }
             answer => {
                 self.routines[dispatch.code as usize].holders |= 1 << value.tag();
                 return self.answer(value, answer, dispatch);
@@ -247,7 +259,7 @@ impl Machine {
             return Ok(self.heap.item(kept, index + 1));
         }
         let (code, origin) = (self.program.take(name), self.heap.get(constant + 1));
-        let attribute = self.take_by(origin, code, Need::OBJECT, Walk::from_constant(constant, site));
+        let attribute = self.take_by(origin, code, Need::Object, Walk::from_constant(constant, site));
         let attribute = attribute.map_err(|_| self.wait(Frame::KeepAttribute { constant, name }))?;
         self.keep_attribute(constant, name, attribute);
         Ok(attribute)
@@ -289,7 +301,7 @@ impl Machine {
     #[inline(never)]
     fn answer_rare(&mut self, holder: Value, answer: Answer, dispatch: &Dispatch) -> Outcome {
         let &Send { name, args, site, .. } = self.program.send(dispatch.code);
-        let need = if args.len == 0 { dispatch.need } else { Need::OBJECT };
+        let need = if args.len == 0 { dispatch.need } else { Need::Object };
         let attribute = match (answer, holder) {
             _ if let Some((shape, parent, given)) = answer.method_of(holder) => {
                 let object = self.instantiate(shape, parent, site);

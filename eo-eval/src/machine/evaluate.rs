@@ -39,7 +39,7 @@ impl Machine {
     fn work(&mut self, code: CodeId, env: Ref, need: Need) -> Outcome {
         match *self.program.code(code) {
             Code::This => Ok(Value::Object(env)),
-            Code::Parent => self.force(self.heap.get(env + PARENT), need.shared()),
+            Code::Parent => self.force(self.heap.get(env + PARENT), need.kept()),
             Code::Home => Ok(self.heap.get(env + HOME)),
             Code::Member { up, shape } => {
                 let owner = Value::Object(self.up(env, up));
@@ -54,24 +54,24 @@ impl Machine {
             Code::Sequence(_) => self.steps(code, env, need, 0),
             Code::Loop(turn) => self.turns(Turn { code: turn, env, need, number: 0 }),
             Code::Fused { least, short, application } => {
-                self.evaluate(if need.includes(least) { short } else { application }, env, need)
+                self.evaluate(if need >= least { short } else { application }, env, need)
             }
             Code::Applied { head, .. } => {
-                let head = self.evaluate(head, env, Need::OBJECT);
+                let head = self.evaluate(head, env, Need::Object);
                 self.after_head(head, code, env)
             }
             Code::Tuple(args) => self.tuple(args, env),
             Code::Bottom => Ok(self.bottom(self.site_of(code), Value::Unset, Value::Unset)),
             Code::Dataized(operand) => {
-                let operand = self.evaluate(operand, env, Need::ONCE);
+                let operand = self.evaluate(operand, env, Need::Once);
                 let data = self.data_once(operand, Walk::at(self.site_of(code)));
                 self.dataized(data)
             }
-            Code::Constant(operand) => match self.evaluate(operand, env, Need::OBJECT) {
+            Code::Constant(operand) => match self.evaluate(operand, env, Need::Object) {
                 Ok(value) => Ok(self.constant(value)),
                 Err(_) => Err(self.wait(Frame::MakeConstant)),
             },
-            Code::Copy(operand) => match self.evaluate(operand, env, Need::OBJECT) {
+            Code::Copy(operand) => match self.evaluate(operand, env, Need::Object) {
                 Ok(value) => Ok(self.copy(value)),
                 Err(_) => Err(self.wait(Frame::Copy)),
             },
@@ -106,7 +106,7 @@ impl Machine {
         Ok(value)
     }
 
-    /// The data of what has been evaluated for [`Need::ONCE`].
+    /// The data of what has been evaluated for [`Need::Once`].
     #[inline(always)]
     pub(super) fn data_once(&mut self, evaluated: Outcome, walk: Walk) -> Outcome {
         match evaluated {
@@ -133,7 +133,7 @@ impl Machine {
         };
         for index in first..len - 1 {
             let step = self.program.argument(start + index).code;
-            let data = match self.evaluate(step, env, Need::ONCE) {
+            let data = match self.evaluate(step, env, Need::Once) {
                 Ok(call) if matches!(self.program.code(step), Code::Call(_)) => self.data_of_new(call),
                 result => self.data_once(result, Walk::default()),
             };
@@ -197,7 +197,7 @@ impl Machine {
         match self.heap.get(object + cell as usize) {
             Value::Object(held) if self.is_finished_call(held) => Ok(self.settled(object, cell as usize)),
             value if value.is_ready() => Ok(value),
-            _ => self.unready(object, cell, need.shared(), used_by),
+            _ => self.unready(object, cell, need.kept(), used_by),
         }
     }
 
@@ -247,7 +247,7 @@ impl Machine {
     /// `value` itself, or what it evaluates to if it is a thunk.
     #[inline(always)]
     pub(crate) fn force(&mut self, value: Value, need: Need) -> Outcome {
-        if let Value::Thunk(thunk) = value { self.force_apart(thunk, need.shared()) } else { Ok(value) }
+        if let Value::Thunk(thunk) = value { self.force_apart(thunk, need.kept()) } else { Ok(value) }
     }
 
     #[inline(never)]
@@ -285,7 +285,8 @@ impl Machine {
     /// A thunk may copy a thunk that copies a thunk, to any depth.
     #[inline(never)]
     fn force_copy(&mut self, original: Value) -> Outcome {
-        match self.force(original, Need::OBJECT) {
+        match self.force(original, Need::Object) {
+            Ok(original) if self.is_shared(original) => Ok(original),
             Ok(original) => Ok(self.copy(original)),
             Err(_) => Err(self.wait(Frame::Copy)),
         }

@@ -1,6 +1,7 @@
 //! The code that does the work of `seq`, `switch` and `while`, where their arguments are written out.
 
 use super::Machine;
+use crate::Mechanism;
 use crate::code::*;
 use crate::value::Value;
 
@@ -10,14 +11,13 @@ impl Machine {
         let shape = self.program.shape(call.shape);
         // The `seq` of some versions runs again each time that it is walked.
         let repeats = matches!(shape.decoratee, Decoratee::Atom(_, Atom { keeps: Keeps::PureResult, .. }));
-        let least = if repeats { Need::ONCE } else { Need::CHOICE.private() };
-        let short = match shape.id.as_str() {
-            _ if !self.mode.unseen => None,
-            "seq" | "org.eolang.seq-of-tuple" if matches!(shape.decoratee, Decoratee::Atom(..)) => {
+        let least = if repeats { Need::Once } else { Need::Data };
+        let short = match self.form(call.shape, origin) {
+            Some(Form::Sequence) if matches!(shape.decoratee, Decoratee::Atom(..)) => {
                 self.sequence_of(call, origin)
             }
-            "while" if shape.transparent => self.loop_of(call, origin),
-            "switch" if self.program.is_built_in(shape) => self.chain_of_cases(call, origin),
+            Some(Form::While) if shape.transparent => self.loop_of(call, origin),
+            Some(Form::Switch) if self.program.is_built_in(shape) => self.chain_of_cases(call, origin),
             _ => None,
         };
         match short {
@@ -28,6 +28,16 @@ impl Machine {
         }
     }
 
+    /// The form that an application of `shape` is, unless the program can see its object.
+    fn form(&self, shape: ShapeId, origin: Option<Origin>) -> Option<Form> {
+        let is_seen =
+            |it: Origin| self.setting().exposure().has(&self.program.units[it.unit].source, it.expr);
+        self.program
+            .shape(shape)
+            .form
+            .filter(|_| self.mode.has(Mechanism::Forms) && !origin.is_some_and(is_seen))
+    }
+
     /// The same for the [`Code::Apply`] of a classic `seq`, which takes its steps as its arguments.
     pub(super) fn fused_steps(&mut self, shape: ShapeId, code: CodeId) -> Option<Code> {
         let (Code::Apply { head, args, site }, origin) =
@@ -35,12 +45,12 @@ impl Machine {
         else {
             return None;
         };
-        let shape = self.program.shape(shape);
-        let is_known = self.mode.unseen && shape.id == "org.eolang.seq" && self.program.is_built_in(shape);
+        let is_known = self.form(shape, origin) == Some(Form::Steps)
+            && self.program.is_built_in(self.program.shape(shape));
         (is_known && self.program.are_plain_items(args)).then(|| {
             let [short, application] = [Code::Sequence(args), Code::Applied { head, args, site }]
                 .map(|it| self.program.add(it, origin));
-            Code::Fused { least: Need::ONCE, short, application }
+            Code::Fused { least: Need::Once, short, application }
         })
     }
 
@@ -79,7 +89,7 @@ impl Machine {
         let cases: Vec<[CodeId; 2]> =
             program.codes(program.written_items(cases)?).map(pair).collect::<Option<_>>()?;
 
-        let program = &mut self.program;
+        let (program, profile) = (&mut self.program, self.mode.profile);
         let [yes, no] = [Value::True, Value::False].map(|truth| program.add(Code::Literal(truth), origin));
         // What happens when no case holds differs by version, so the library is given one that does not.
         let case = Code::Tuple(program.add_arguments(&[no, no]));
@@ -89,8 +99,8 @@ impl Machine {
         let args = program.add_arguments(&[failing]);
         let last = program.add(Code::Call(Construction { args, ..call }), origin);
         Some(cases.into_iter().rfold(last, |otherwise, [condition, value]| {
-            let holds = program.add_operation(yes, "eq", &[condition], origin);
-            program.add_operation(holds, "if", &[value, otherwise], origin)
+            let holds = program.add_operation(yes, ("eq", profile), &[condition], origin);
+            program.add_operation(holds, ("if", profile), &[value, otherwise], origin)
         }))
     }
 }

@@ -107,7 +107,7 @@ impl Machine {
         let package = Value::Package(parent as usize);
         let Some(shape) = member.formation else {
             let root = self.root_of(unit);
-            return match self.attribute(root, member.cell, Need::OBJECT, site) {
+            return match self.attribute(root, member.cell, Need::Object, site) {
                 shared if self.follows(Rule::SharedObjects) => shared,
                 Ok(original) => Ok(self.copy(original)),
                 Err(_) => Err(self.wait(Frame::Copy)),

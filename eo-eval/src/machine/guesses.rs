@@ -7,7 +7,7 @@ use eo_syntax::Rule;
 
 use super::Machine;
 use super::lookup::Answer;
-use crate::code::{Code, CodeId, Kind, Operation, Send, Speed};
+use crate::code::{Code, CodeId, Kind, Need, Operation, Send, Speed};
 use crate::heap::PARENT;
 use crate::value::{Ref, Value};
 
@@ -65,13 +65,6 @@ pub(super) fn dispatch<const OPERATION: u8>(machine: &mut Machine, code: CodeId,
     on_receiver::<OPERATION>(machine, code, env, receiver)
 }
 
-/// Whether the dispatch of `operation` on `data` is left to the library.
-#[inline(always)]
-pub(super) fn takes_method(operation: Operation, data: Value) -> bool {
-    use Operation::{And, Not, Or};
-    matches!((operation, data), (Operation::None, _) | (And | Or | Not, Value::Octets(_)))
-}
-
 /// The rest of [`dispatch`], once its receiver is guessed.
 #[inline(never)]
 pub(super) fn on_receiver<const OPERATION: u8>(
@@ -93,14 +86,14 @@ pub(super) fn on_receiver<const OPERATION: u8>(
     }
     machine.note_receiver(code, receiver);
     match (operation, receiver) {
-        _ if takes_method(operation, receiver) => machine.guess_method_of_data(receiver, code, env),
-        (Operation::At | Operation::Length, Value::Text(_)) if !machine.knows_texts(code) => Value::Unset,
-        (Operation::If, Value::True) => machine.guess(operands[0], env),
-        (Operation::If, Value::False) => machine.guess(operands[1], env),
-        (Operation::If, _) => Value::Unset,
+        // A block of memory is read when it is walked, and no sooner.
+        (_, Value::Chunk(_)) if operation != Operation::None => Value::Unset,
+        _ if OPERATION == 0 || !machine.program.send(code).elides(operation, receiver.tag(), Need::Data) => {
+            machine.guess_method_of_data(receiver, code, env)
+        }
+        (Operation::If, _) => machine.guess(operands[usize::from(receiver != Value::True)], env),
         (Operation::And, Value::False) | (Operation::Or, Value::True) => receiver,
         (Operation::With, _) => machine.appended(receiver, operands[0], env),
-        (Operation::Get, _) => Value::Unset,
         _ if operands[0] == 0 => machine.unary(operation, receiver),
         _ => {
             let operand = machine.guess(operands[0], env);

@@ -82,7 +82,10 @@ impl Machine {
     }
 
     pub(crate) fn out_of_memory(&mut self) -> Interrupt {
-        let message = format!("the memory limit of {} MiB ran out", self.limits.memory >> 20);
+        let message = match super::memory::system_has_room(self.limits.memory.min(self.size()).max(1 << 26)) {
+            true => format!("the memory limit of {} MiB ran out", self.limits.memory >> 20),
+            false => format!("the system's memory ran out, with {} MiB in use", self.size() >> 20),
+        };
         self.interrupt(FailureKind::Limit, NOWHERE, message)
     }
 }

@@ -19,10 +19,13 @@ pub(super) enum Answer {
     Method(ShapeId),
     /// A formation of that package, which takes the receiver as its first argument.
     Function(ShapeId, PlaceId),
-    /// The same, for an object that must first be evaluated.
+    /// The same in two steps, where the object must first be evaluated, or where it shows that more
+    /// arguments make a copy of the receiver.
     Global(PlaceId),
     /// `@`, `^`, `&` or `<`.
     Own,
+    /// It has the attribute, but a copy that the library has made for itself passes the name on.
+    Private,
 }
 
 impl Answer {
@@ -78,15 +81,22 @@ impl Machine {
     #[inline(never)]
     fn look_further(&mut self, shape: ShapeId, code: CodeId) -> Outcome<Answer> {
         let &Send { name, site, .. } = self.program.send(code);
+        let answer = self.recall(shape, code).map_or_else(|| self.work_out(shape, name, site), Ok)?;
+        if !matches!(answer, Answer::Private) {
+            self.note_answer(shape, code);
+        }
+        Ok(answer)
+    }
+
+    pub(super) fn note_answer(&mut self, shape: ShapeId, code: CodeId) {
         self.met.iter_mut().for_each(|met| _ = met.insert((code, shape)));
-        self.recall(shape, code).map_or_else(|| self.work_out(shape, name, site), Ok)
     }
 
     /// The unit and the attribute with which `shape` has answered the dispatch `code`, if it has.
     pub(crate) fn declaration(&self, shape: ShapeId, code: CodeId) -> Option<(usize, eo_syntax::AttrId)> {
         let (program, &Send { name, site, .. }) = (&self.program, self.program.send(code));
         let holder = match *self.lookups.get(&(shape, name, site == NOWHERE))? {
-            Answer::Cell(_) | Answer::Formation(..) => program.shape(shape),
+            Answer::Cell(_) | Answer::Formation(..) | Answer::Private => program.shape(shape),
             Answer::Method(method) | Answer::Function(method, _) => {
                 let unit = program.shape(method).unit;
                 let mut objects = program.shape(program.units[unit].root).members.values();
@@ -100,23 +110,42 @@ impl Machine {
         Some((holder.unit, holder.members.get(&name)?.attr))
     }
 
-    #[cold]
-    fn work_out(&mut self, id: ShapeId, name: Symbol, site: Site) -> Outcome<Answer> {
-        let (shape, position) = (self.program.shape(id), self.program.name(name).strip_prefix('~'));
-        let member = position.map_or(shape.members.get(&name), |it| self.member_at(shape, it.parse().ok()?));
-        let is_positional = position.is_some();
-        let answer = match (member, name, shape.decoratee) {
+    /// What `shape` declares under `name`, if anything.
+    pub(super) fn declared(&self, shape: ShapeId, name: Symbol, site: Site) -> Option<Answer> {
+        let shape = self.program.shape(shape);
+        let receiver = (shape.is_method && site != NOWHERE).then_some(shape.first_free as u32);
+        let member = match self.program.name(name).strip_prefix('~') {
+            Some(position) => Some(position.parse().ok().and_then(|it| self.member_at(shape, it))?),
+            None => shape.members.get(&name).filter(|member| Some(member.cell) != receiver),
+        };
+        Some(match (member, name, shape.decoratee) {
             (_, DECORATEE, Decoratee::Variable(_)) => Answer::Own,
+            (Some(_), ..) if shape.is_intrinsic && site == NOWHERE && name != DECORATEE => return None,
             (Some(&Member { formation: Some(inner), cell, .. }), ..) => Answer::Formation(inner, cell),
             (Some(member), ..) => Answer::Cell(member.cell),
             (_, DECORATEE, Decoratee::None) => Answer::Nothing,
-            (_, DECORATEE | PARENT_NAME | HOME_NAME | VERTEX, _) => Answer::Own,
-            _ => self.method_place(id, name, site)?.map_or(Answer::Nothing, |place| self.method_at(place)),
+            (_, PARENT_NAME, _) => receiver.map_or(Answer::Own, Answer::Cell),
+            (_, DECORATEE | HOME_NAME | VERTEX, _) => Answer::Own,
+            _ => return None,
+        })
+    }
+
+    #[cold]
+    fn work_out(&mut self, id: ShapeId, name: Symbol, site: Site) -> Outcome<Answer> {
+        let answer = match self.declared(id, name, site) {
+            Some(_) if self.program.shape(id).is_private && site != NOWHERE && name != VERTEX => {
+                Answer::Private
+            }
+            Some(answer) => answer,
+            None => self
+                .method_place(id, name, site)?
+                .map_or(Answer::Nothing, |it| self.method_at(it, name, site)),
         };
+        let is_positional = self.program.name(name).starts_with('~');
         let decorates = !is_positional && !matches!(self.program.shape(id).decoratee, Decoratee::None);
         let answer = if matches!(answer, Answer::Nothing) && decorates { Answer::Passes } else { answer };
         self.program.shapes[id as usize].is_record |=
-            !matches!(answer, Answer::Passes | Answer::Nothing | Answer::Own);
+            !matches!(answer, Answer::Passes | Answer::Nothing | Answer::Own | Answer::Private);
         self.lookups.insert((id, name, site == NOWHERE), answer);
         Ok(answer)
     }
@@ -129,13 +158,16 @@ impl Machine {
         shape.members.values().find(|member| member.attr == *wanted)
     }
 
-    fn method_at(&self, place: PlaceId) -> Answer {
-        let Place { object, parent, .. } = self.program.places[place as usize];
+    fn method_at(&self, place: PlaceId, name: Symbol, site: Site) -> Answer {
+        let Place { object, parent, is_method, .. } = self.program.places[place as usize];
+        let copies = || self.setting().exposure().copies_receiver(self.program.name(name));
         match object.map(|global| (global.member.formation, &self.program.units[global.unit].source)) {
             None => Answer::Nothing,
-            Some((None, _)) => Answer::Global(place),
             Some((Some(shape), source)) if source.gets_parent() => Answer::Method(shape),
-            Some((Some(shape), _)) => Answer::Function(shape, parent),
+            Some((Some(shape), _)) if is_method || site == NOWHERE || !copies() => {
+                Answer::Function(shape, parent)
+            }
+            Some(_) => Answer::Global(place),
         }
     }
 

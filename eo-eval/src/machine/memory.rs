@@ -3,6 +3,7 @@
 use eo_syntax::Rule;
 
 use super::{Frame, Machine, Next, ripening};
+use crate::Mechanism;
 use crate::code::{CodeId, Decoratee, ShapeId, Site, Symbol};
 use crate::collector::{self, Roots};
 use crate::heap::{CELL_SIZE, PARENT, WAITING};
@@ -57,6 +58,18 @@ impl Roots for MachineRoots<'_> {
         for value in self.values.iter_mut().flat_map(|values| values.iter_mut()).chain(sides) {
             *value = update(*value);
         }
+    }
+}
+
+/// Whether the system would give `size` more bytes, and as many again for a buffer that doubles.
+/// Where it would not, the run must end now: the allocation that fails would abort the process.
+pub(super) fn system_has_room(size: usize) -> bool {
+    size < 8 * SMALLEST_HEAP || {
+        let mut probe = Vec::<u8>::new();
+        let has_room = probe.try_reserve_exact(size.saturating_mul(2)).is_ok();
+        // An allocation that nothing uses could be left out by the compiler.
+        std::hint::black_box(&mut probe);
+        has_room
     }
 }
 
@@ -118,23 +131,18 @@ impl Machine {
         }
     }
 
-    /// Whether the program may copy an object together with its arguments. A copy of `t.at 0` has the
-    /// same element, while a copy of the element has its effects anew, so one cannot stand for the other.
-    #[inline(always)]
-    pub(super) fn may_copy_arguments(&mut self) -> bool {
-        !self.follows(Rule::SharedObjects)
-            && self.survey.get_or_insert_with(|| Survey::of(&self.sources)).copies
-    }
-
     #[cold]
     fn survey_new_shapes(&mut self) {
+        let is_inspected = self.setting().exposure().is_total();
         let survey = self.survey.get_or_insert_with(|| Survey::of(&self.sources));
         self.omits.steps = !survey.takes_decoratees && !self.mode.steps;
-        self.omits.opaque = self.mode.unseen && !self.has_copied && !survey.copies;
+        self.omits.opaque =
+            self.mode.has(Mechanism::Results) && !self.mode.profile.follows(Rule::SharedObjects);
         for id in self.surveyed..self.program.shapes.len() {
             let shape = &self.program.shapes[id];
             let is_library = !shape.id.is_empty() || self.program.is_built_in(shape);
             let is_taken = |&name: &Symbol| match (self.program.name(name), shape.decoratee) {
+                (name, _) if shape.is_intrinsic => name != "@" && survey.user_takes(name),
                 (name, Decoratee::Atom(..))
                     if is_library && shape.members.len() <= shape.free_count() + 1 =>
                 {
@@ -142,8 +150,12 @@ impl Machine {
                 }
                 (name, _) => name != "@" && survey.takes(&self.sources, name),
             };
-            let is_seen =
-                !self.mode.unseen || shape.is_data_type || shape.has_methods() || survey.looks_inside;
+            let is_seen = !self.mode.has(Mechanism::Results)
+                || shape.is_data_type
+                || shape.has_methods()
+                || survey.looks_inside
+                || is_inspected
+                || shape.is_copied;
             let taken: Vec<_> =
                 shape.members.iter().filter(|(name, _)| is_taken(name)).map(|(_, it)| it.cell).collect();
             let hides = !is_seen
@@ -160,7 +172,7 @@ impl Machine {
             let hidden = hidden | u64::from(loses_argument) << PARENT;
             let is_sealed = !is_seen && !is_library && !shape.escapes && !survey.user_takes("&");
             let shape = &mut self.program.shapes[id];
-            shape.is_sealed = is_sealed;
+            (shape.is_sealed, shape.is_passed) = (is_sealed, shape.transparent && taken.is_empty());
             (shape.is_opaque, shape.hidden) = (!is_seen && taken.is_empty(), hidden);
         }
         for id in self.surveyed as ShapeId..self.program.shapes.len() as ShapeId {
@@ -181,7 +193,7 @@ impl Machine {
         let is_full =
             self.heap.size() > self.thresholds.heap + NURSERY || self.thresholds.is_small && frames < SMALL;
         // Where only the steps of loops can be left out, a short run is not worth a survey.
-        if self.mode.unseen || self.heap.size() > SMALLEST_HEAP {
+        if self.mode.has(Mechanism::Results) || self.heap.size() > SMALLEST_HEAP {
             self.survey_shapes();
         }
         let (omits, aged) = (self.omits, if is_full { &Aged::default() } else { &self.aged });
@@ -204,6 +216,6 @@ impl Machine {
             self.thresholds.heap = SMALLEST_HEAP.max(self.heap.size() + room);
             self.thresholds.is_small = live < SMALL;
         }
-        (if is_full { live } else { frames }) <= self.limits.memory
+        (if is_full { live } else { frames }) <= self.limits.memory && system_has_room(live)
     }
 }

@@ -27,6 +27,7 @@ use self::convention::Entry;
 use self::module::Module;
 use super::routines::{Guess, Run};
 use super::{Machine, Outcome};
+use crate::Mechanism;
 use crate::code::{Code, CodeId, Need, ShapeId};
 use crate::heap::Parts;
 use crate::value::{Ref, Value};
@@ -44,7 +45,7 @@ const SAMPLED: u32 = 29;
 const CALLS: usize = 4096;
 
 /// What is asked of some code.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Task {
     Run(Need),
     Guess,
@@ -55,8 +56,6 @@ pub(super) struct Native {
     is_refused: bool,
     /// For each of the first shapes that [is a call](crate::code::Shape::is_call), the cell of its result. The last stays 0.
     calls: [u8; CALLS],
-    /// What [`Machine::may_copy_arguments`] tells.
-    may_copy_arguments: bool,
     /// It is made when the first code is hot.
     module: Option<Box<Module>>,
     /// A panic cannot unwind through machine code, so it waits here until that has returned.
@@ -82,13 +81,13 @@ pub(super) struct Watch {
 }
 
 impl Task {
-    const COUNT: usize = Need::COUNT + 1;
+    const COUNT: usize = Need::ALL.len() + 1;
 
     #[inline(always)]
     fn index(self) -> usize {
         match self {
-            Task::Run(need) => need.index(),
-            Task::Guess => Need::COUNT,
+            Task::Run(need) => need as usize,
+            Task::Guess => Need::ALL.len(),
         }
     }
 
@@ -113,7 +112,7 @@ impl Task {
 
 impl Native {
     pub fn new() -> Native {
-        Native { is_refused: false, calls: [0; CALLS], may_copy_arguments: false, module: None, panic: None }
+        Native { is_refused: false, calls: [0; CALLS], module: None, panic: None }
     }
 
     /// `cell` is 0 for a shape that is no call.
@@ -169,7 +168,7 @@ fn noted_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
 }
 
 fn compiled_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
-    match machine.watch_of(code).entries[need.index()] {
+    match machine.watch_of(code).entries[need as usize] {
         Some(entry) => convention::outcome(entry(machine, env)),
         None => watched_run(machine, code, env, need),
     }
@@ -183,9 +182,9 @@ fn compiled_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
 }
 
 impl Machine {
-    /// Starts to watch a routine that has just been chosen. An observed run is never compiled.
+    /// Starts to watch a routine that has just been chosen.
     pub(super) fn watch(&mut self, code: CodeId) {
-        if self.observer.is_some() || !self.mode.shortcuts {
+        if !self.mode.has(Mechanism::MachineCode) {
             return;
         }
         let routine = &mut self.routines[code as usize];
@@ -201,6 +200,15 @@ impl Machine {
             shape: None,
             computes_in: None,
         }));
+    }
+
+    /// What `code` has machine code of its own for.
+    pub(crate) fn compiled_tasks(&self, code: CodeId) -> impl Iterator<Item = String> {
+        let watch = self.routines.get(code as usize).and_then(|routine| routine.watch.as_deref());
+        let tasks = Need::ALL.map(Task::Run).into_iter().chain([Task::Guess]);
+        tasks
+            .filter(move |task| watch.is_some_and(|it| it.entries[task.index()].is_some()))
+            .map(|task| format!("{task:?}"))
     }
 
     /// Has everything compiled anew, since some code has been replaced. No machine code may be running.
@@ -280,10 +288,9 @@ impl Machine {
     }
 
     fn compile_natively(&mut self, code: CodeId, task: Task) -> Option<Entry> {
-        if self.mode.unseen {
+        if self.mode.has(Mechanism::Results) {
             self.survey_shapes();
         }
-        self.native.may_copy_arguments = self.may_copy_arguments();
         let mut module = self.native.module.take().or_else(|| Module::new().map(Box::new));
         // Cranelift needs more of the native stack than the evaluator keeps spare. If it panics, the
         // module must stay, since earlier functions of it may be running.

@@ -20,5 +20,9 @@ impl Native {
 impl Machine {
     pub(super) fn watch(&mut self, _: CodeId) {}
 
+    pub(crate) fn compiled_tasks(&self, _: CodeId) -> impl Iterator<Item = String> {
+        std::iter::empty()
+    }
+
     pub(super) fn forget_machine_code(&mut self) {}
 }

@@ -2,17 +2,11 @@
 
 use eo_syntax::Rule;
 
-use super::{Function, Machine, Outcome};
+use super::{Machine, Outcome};
 use crate::code::*;
-use crate::collector::is_saturated;
 use crate::failure::FailureKind;
 use crate::heap::{CONSTANT_HEADER, HOME, PARENT};
-use crate::survey::is_inert;
 use crate::value::{Pair, Ref, Span, Value};
-
-const LONGEST_COPIED_TUPLE: usize = 64;
-/// How many objects that lack an argument are copied together with one that holds them.
-const FUNCTIONS: u32 = 16;
 
 impl Machine {
     /// A new copy of a formation that `parent` has, with no arguments.
@@ -104,7 +98,7 @@ impl Machine {
             let Argument { code, target, .. } = self.program.arguments[index as usize];
             if let Target::Spread(_) = target {
                 if args.len == 1 {
-                    return self.evaluate(code, env, Need::OBJECT);
+                    return self.evaluate(code, env, Need::Object);
                 }
                 return Err(self.interrupt(
                     FailureKind::Program,
@@ -122,7 +116,7 @@ impl Machine {
     #[inline]
     pub(crate) fn element(&mut self, tuple: Span, index: usize) -> Value {
         match self.heap.item(tuple, index) {
-            Value::Orphan(shape) => self.adopt(shape, Value::Tuple(tuple)),
+            Value::Orphan(shape) => self.adopt(shape, Value::Tuple(self.heap.holder(tuple, index))),
             item => self.heap.known(item),
         }
     }
@@ -135,22 +129,12 @@ impl Machine {
                 let origin = self.copy(self.heap.get(constant + 1));
                 self.constant(origin)
             }
-            Value::Tuple(tuple) if self.is_copied(tuple) => {
-                let copies: Vec<Value> =
-                    self.heap.elements(tuple).into_iter().map(|item| self.lazy_copy(item)).collect();
-                Value::Tuple(self.heap.tuple(copies))
-            }
+            Value::Tuple(tuple) if self.copies_effects() => Value::Tuple(self.heap.copy_of(tuple)),
             _ => value,
         }
     }
 
-    #[inline(always)]
     pub(super) fn copy_object(&mut self, original: Ref, site: Site) -> Ref {
-        self.copy_within(original, site, &mut { FUNCTIONS })
-    }
-
-    /// So many `functions` among its arguments, and theirs, are copied at once and not by a thunk.
-    fn copy_within(&mut self, original: Ref, site: Site, functions: &mut u32) -> Ref {
         let (header, shape) = (self.heap.header(original), self.shape_of(original));
         // It has all its arguments, and all that can be taken from it is computed.
         if shape.hidden != 0
@@ -165,62 +149,39 @@ impl Machine {
             self.heap.cells.set(copy + HOME, self.heap.get(original + HOME));
         }
         let shape = self.program.shape(header.low());
-        for cell in shape.first_free..shape.first_bound {
-            let argument = match self.heap.known(self.heap.get(original + cell)) {
-                Value::Unset => continue,
-                orphan @ Value::Orphan(_) => orphan,
-                argument if argument.is_scalar() || self.follows(Rule::SharedObjects) => argument,
-                head @ Value::Object(function)
-                    if let count @ 1.. = self.shape_of(function).free_count()
-                        && let Function::Blank(blank) = self.function_of(head, count, NOWHERE) =>
-                {
-                    Value::Object(self.copy_blank(&blank))
-                }
-                Value::Object(function)
-                    if *functions > 0 && !is_saturated(&self.heap, function, self.shape_of(function)) =>
-                {
-                    *functions -= 1;
-                    Value::Object(self.copy_within(function, NOWHERE, functions))
-                }
-                argument => {
-                    self.has_copied = self.has_copied || !self.will_lack_argument(argument);
-                    self.omits.opaque &= !self.has_copied;
-                    self.lazy_copy(argument)
-                }
-            };
+        // The receiver of a method is its `^`, which is never copied.
+        let first_copied = shape.first_free + usize::from(shape.is_method);
+        let (arguments, copies) = (shape.first_free..shape.first_bound, self.copies_effects());
+        for cell in arguments {
+            let argument = self.heap.known(self.heap.get(original + cell));
+            let argument = if copies && cell >= first_copied { self.lazy_copy(argument) } else { argument };
             self.heap.cells.set(copy + cell, argument);
         }
         copy
     }
 
-    /// Whether `value` is a thunk for a formation that lacks an argument, and has only such ones and literals.
-    #[cold]
-    fn will_lack_argument(&self, mut value: Value) -> bool {
-        for _ in 0..FUNCTIONS {
-            let Value::Thunk(thunk) = value else { break };
-            match self.heap.header(thunk).low() {
-                COPY_OF => value = self.heap.get(thunk + 1),
-                code => {
-                    let origin = self.program.origins[code as usize];
-                    return origin.is_some_and(|it| is_inert(&self.program.units[it.unit].source, it.expr));
-                }
+    /// In modern EO a copy has copies of the arguments. That shows only where their effects happen anew.
+    #[inline(always)]
+    fn copies_effects(&self) -> bool {
+        !self.follows(Rule::SharedObjects) && self.setting().exposure().copies_effects()
+    }
+
+    /// The argument of a copy, for that of its original.
+    fn lazy_copy(&mut self, value: Value) -> Value {
+        match value {
+            Value::Object(_) | Value::Thunk(_) | Value::Tuple(_) if !self.is_shared(value) => {
+                self.thunk(COPY_OF, value)
             }
-        }
-        false
-    }
-
-    /// In current EO a copy has copies of the arguments, whose effects happen anew.
-    pub(crate) fn lazy_copy(&mut self, value: Value) -> Value {
-        match self.heap.known(value) {
-            value @ (Value::Object(_) | Value::Thunk(_)) => self.thunk(COPY_OF, value),
-            value @ Value::Tuple(tuple) if self.is_copied(tuple) => self.thunk(COPY_OF, value),
-            value => value,
+            _ => value,
         }
     }
 
-    /// A long tuple is shared by the copies of its holder, so that applying an object takes constant time.
-    fn is_copied(&self, tuple: Span) -> bool {
-        !self.follows(Rule::SharedObjects) && (1..=LONGEST_COPIED_TUPLE).contains(&tuple.len())
+    /// Whether a copy of an argument could not differ from it.
+    pub(super) fn is_shared(&self, argument: Value) -> bool {
+        let Value::Object(object) = argument else { return argument == Value::EMPTY_TUPLE };
+        let (shape, source) = (self.shape_of(object), &self.program.units[self.shape_of(object).unit].source);
+        // An object of the library may hold one that has effects, in a call that the analysis has not seen.
+        !shape.is_copied && !source.built_in && !source.is_pulled
     }
 
     pub(super) fn constant(&mut self, origin: Value) -> Value {

@@ -18,7 +18,9 @@ use crate::value::{Pair, Ref, Span, Value};
 pub(super) fn run<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outcome {
     let effects = machine.effects as u32;
     match machine.receiver(code, env, need)? {
-        Value::Object(object) if OPERATION != 0 && need.is_once() && machine.follows(Rule::SharedObjects) => {
+        Value::Object(object)
+            if OPERATION != 0 && need == Need::Once && machine.follows(Rule::SharedObjects) =>
+        {
             machine.on_variable(object, machine.dispatch(code, env, need, effects))
         }
         object @ Value::Object(_) => machine.send(object, machine.dispatch(code, env, need, effects)),
@@ -72,41 +74,25 @@ impl Machine {
         need: Need,
         otherwise: impl FnOnce(&mut Machine) -> Outcome,
     ) -> Outcome {
-        let operands = self.program.send(code).operands;
+        let send = self.program.send(code);
+        let operands = send.operands;
         let result = match (operation, receiver) {
-            _ if !need.is_walked() => Value::Unset,
-            (If, Value::True) => return self.evaluate(operands[0], env, need),
-            (If, Value::False) => return self.evaluate(operands[1], env, need),
-            (At, Value::Tuple(_)) => {
-                return self.operate_on(receiver, operation, operands[0], code, env, need);
-            }
-            (Length | Head | Tail, Value::Tuple(_)) => self.unary(operation, receiver),
-            _ if !need.is_computed() => Value::Unset,
-            (At | Length, Value::Text(_)) if !self.knows_texts(code) => Value::Unset,
-            (At, Value::Text(_)) => {
-                return self.operate_on(receiver, operation, operands[0], code, env, need);
-            }
-            (Get, Value::Chunk(block)) if need.is_once() => return self.read_block(block),
-            (Read, Value::Chunk(block)) if need.is_once() => self.read(block, operands, env)?,
-            (Write, Value::Chunk(_)) if need.is_once() && self.guess_size(operands[0], env).is_some() => {
-                return self.operate_on(receiver, operation, operands[1], code, env, need);
-            }
-            (AsNumber, Value::Chunk(block)) if !self.follows(Rule::Integers) => match self
-                .read_block(block)?
-            {
-                Value::Octets(bits) if !f64::from_bits(bits).is_nan() => Value::number(f64::from_bits(bits)),
-                bytes => return self.leave_to_library(bytes, code, env, need),
-            },
-            (AsBool, Value::Chunk(block)) => {
+            _ if operation == None || !send.elides(operation, receiver.tag(), need) => Value::Unset,
+            (If, _) => return self.evaluate(operands[usize::from(receiver != Value::True)], env, need),
+            (Get, Value::Chunk(block)) => return self.read_block(block),
+            (Read, Value::Chunk(block)) => self.read(block, operands, env)?,
+            (Write, _) if self.guess_size(operands[0], env).is_none() => Value::Unset,
+            (Write, _) => return self.operate_on(receiver, operation, operands[1], code, env, need),
+            (AsNumber | AsBool, Value::Chunk(block)) => {
                 let bytes = self.read_block(block)?;
-                self.unary(AsBool, bytes)
+                match self.unary(operation, bytes) {
+                    Value::Unset => return self.leave_to_library(bytes, code, env, need),
+                    data => data,
+                }
             }
-            (Put, Value::Chunk(_)) if need.is_private() => {
-                return self.operate_on(receiver, operation, operands[0], code, env, need);
-            }
-            (With, Value::Tuple(_)) => self.appended(receiver, operands[0], env),
+            (With, _) => self.appended(receiver, operands[0], env),
             (And, Value::False) | (Or, Value::True) => receiver,
-            _ if self.takes_operand(operation, receiver) => {
+            _ if operation.row().arity == 1 => {
                 return self.operate_on(receiver, operation, operands[0], code, env, need);
             }
             _ => self.unary(operation, receiver),
@@ -114,24 +100,6 @@ impl Machine {
         match result {
             Value::Unset => otherwise(self),
             result => self.force(result, need),
-        }
-    }
-
-    /// Whether texts have the attribute of the dispatch `code`, as far as it has found out. That differs by version.
-    #[inline(always)]
-    pub(super) fn knows_texts(&self, code: CodeId) -> bool {
-        self.routine(code).holders & 1 << Value::Text(Span::EMPTY).tag() != 0
-            && !self.follows(Rule::SharedObjects)
-    }
-
-    #[inline(always)]
-    fn takes_operand(&self, operation: Operation, receiver: Value) -> bool {
-        match (operation, receiver) {
-            (Mod, Value::Number(_)) => !self.follows(Rule::Integers),
-            (_, Value::Number(_) | Value::Int(_)) if operation.is_arithmetic() => true,
-            (And | Or, Value::True | Value::False) => true,
-            (Eq | Concat, _) => receiver.is_scalar() && !self.follows(Rule::TypedData),
-            _ => false,
         }
     }
 
@@ -216,12 +184,12 @@ impl Machine {
 
     /// `value.as-bytes`, dataized. Plain data has its own bytes.
     pub(crate) fn bytes_of(&mut self, value: Value) -> Outcome {
-        if value.is_scalar() && self.mode.operations {
+        if value.is_scalar() && self.mode.knows_data {
             return Ok(value);
         }
         let code =
-            if self.mode.operations { AS_BYTES } else { self.program.take(self.program.send(AS_BYTES).name) };
-        let bytes = self.take_by(value, code, Need::DATA, Walk::default());
+            if self.mode.knows_data { AS_BYTES } else { self.program.take(self.program.send(AS_BYTES).name) };
+        let bytes = self.take_by(value, code, Need::Data, Walk::default());
         self.data_of_taken(bytes)
     }
 
@@ -245,16 +213,16 @@ impl Machine {
             return self.with_variable(variable, code, data);
         }
         let operation = self.program.send(code).operation;
-        // A call that has kept data for its result has had its effects. Only a copy of it would have them again.
+        // A call that has kept data for its result has had its effects.
         let is_dataized = matches!(receiver, Value::Number(_) | Value::Int(_) | Value::Tuple(_))
             && !self.follows(Rule::SharedObjects);
-        let is_kept = |object| (need.is_private() || self.omits.opaque) && !self.known_end(object).is_unset();
+        let is_kept = |object| !self.known_end(object).is_unset();
         let is_settled = operand.is_scalar()
             || effects == self.effects as u32
             || matches!(operand, Value::Object(object) if is_kept(object) && is_dataized);
         match self.binary(operation, receiver, data) {
             Value::Unset => self.object_of(code, receiver, &[if is_settled { operand } else { data }]),
-            result if is_settled || need.is_once() => self.force(result, need),
+            result if is_settled || need == Need::Once => self.force(result, need),
             result => self.unsettled(code, receiver, operand, result),
         }
     }
@@ -282,7 +250,7 @@ impl Machine {
     fn object_of(&mut self, code: CodeId, receiver: Value, operands: &[Value]) -> Outcome {
         let (code, site) = (self.program.without_arguments(code), self.program.send(code).site);
         self.admit_code();
-        let dispatch = Dispatch { code, env: 0, need: Need::OBJECT, walk: Walk::at(site), effects: 0 };
+        let dispatch = Dispatch { code, env: 0, need: Need::Object, walk: Walk::at(site), effects: 0 };
         let method = self.send_to_library(receiver, &dispatch, Option::None)?;
         match method {
             Value::Object(object)
@@ -437,8 +405,7 @@ impl Machine {
             (Neg, Value::Int(int)) => Value::Int(int.wrapping_neg()),
             (AsInt, Value::Octets(bits)) => Value::Int(bits as i64),
             (AsFloat, Value::Octets(_)) => Kind::Number.typed(receiver).unwrap_or(Value::Unset),
-            _ if self.follows(Rule::TypedData) || !receiver.is_scalar() => Value::Unset,
-            (AsNumber, _) if !self.follows(Rule::Integers) => {
+            (AsNumber, _) => {
                 receiver.as_number().filter(|number| !number.is_nan()).map_or(Value::Unset, Value::number)
             }
             (Floor, Value::Number(number))
@@ -465,8 +432,7 @@ impl Machine {
                     _ if self.follows(Rule::Integers) => Option::None,
                     _ => data.as_number().and_then(|index| arithmetic::index_in(index, tuple.len())),
                 };
-                let element = index.map_or(Value::Unset, |index| self.element(tuple, index));
-                if element.is_scalar() || !self.may_copy_arguments() { element } else { Value::Unset }
+                index.map_or(Value::Unset, |index| self.element(tuple, index))
             }
             (At, Value::Text(_), _) => {
                 let byte = self.size_in(data).and_then(|index| self.heap.ascii_at(receiver, index));

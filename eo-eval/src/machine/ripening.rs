@@ -4,12 +4,9 @@
 //! end. So in loops the evaluator *ripens* them: it evaluates them in the usual way, but gives up,
 //! and leaves no trace, at the first effect, at a failure, or when that takes too much.
 
-use eo_syntax::Rule;
-
-use super::dataize::LOOP_HOPS;
 use super::{Frame, Interrupt, Machine, Next, Outcome, Walk};
+use crate::Mechanism;
 use crate::code::{FREE, Need, Shape, ShapeId};
-use crate::collector::stand_in;
 use crate::value::{Ref, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
@@ -60,7 +57,6 @@ impl Machine {
         for cell in shape.first_free..shape.first_bound {
             match self.heap.get(object + cell) {
                 Value::Tuple(tuple) if !self.heap.has_unseen(tuple) => {}
-                Value::Thunk(_) | Value::Object(_) if !self.omits.opaque => self.ripen_copyable(object, cell),
                 argument @ (Value::Tuple(_) | Value::Thunk(_) | Value::Object(_)) => {
                     self.ripen(argument, id, cell)
                 }
@@ -69,47 +65,21 @@ impl Machine {
         }
     }
 
-    /// Ripens an argument in a program that may copy it, where a call cannot as a rule be replaced by its result.
-    /// One that is made of data, and comes to data with no effect, can: a copy of it would do just the same.
-    #[inline(never)]
-    fn ripen_copyable(&mut self, object: Ref, cell: usize) {
-        let (shape, argument) = (self.heap.header(object).low(), self.heap.get(object + cell));
-        let record = self.record(shape, cell);
-        if !self.follows(Rule::SharedObjects) && self.begin_attempt(record) {
-            let end = self.pure_result(argument);
-            let data = *end.as_ref().unwrap_or(&Value::Unset);
-            self.end_attempt(record, end.map(drop));
-            if data.is_scalar() {
-                return self.heap.store(object, cell, data);
-            }
+    /// The data of `value`, if it has that with no effect and only the library's objects stand before it.
+    /// Otherwise it is [`Value::Unset`].
+    pub(crate) fn settled_data(&mut self, value: Value) -> Value {
+        self.attempts += 1;
+        let mut end = self.force(value, Need::Data);
+        let mut walk = Walk::default();
+        while let Ok(Value::Object(object)) = end
+            && let shape = self.shape_of(object)
+            && (self.program.is_built_in(shape) && shape.is_private
+                || shape.members.len() <= shape.free_count() + 1)
+        {
+            end = self.pass(object, self.heap.header(object), &mut walk, Need::Data, true);
         }
-        self.ripen(argument, shape, cell);
-    }
-
-    /// The data of `value` if it is such a call, or else some other value.
-    fn pure_result(&mut self, value: Value) -> Outcome {
-        let call = self.force(value, Need::DATA)?;
-        let is_pure = self.effects == 0 || self.is_made_of_data(call, &mut (4 * LOOP_HOPS))?;
-        if !is_pure || call.is_scalar() {
-            return Ok(Value::Unset);
-        }
-        self.ripen_whole(call)?;
-        Ok(stand_in(&self.heap, &self.program.shapes, call, &mut 8))
-    }
-
-    /// Whether `value` is data, or one of at most so many `calls` that have not begun and have only such arguments.
-    fn is_made_of_data(&mut self, value: Value, calls: &mut u32) -> Outcome<bool> {
-        let value = self.force(value, Need::DATA)?;
-        let (Value::Object(call), 1..) = (value, *calls) else { return Ok(value.is_scalar()) };
-        let &Shape { is_opaque, body, last_cell, first_free, first_bound, .. } = self.shape_of(call);
-        let mut is_made = is_opaque && body != FREE && self.heap.get(call + last_cell as usize).is_unset();
-        *calls -= 1;
-        for argument in (first_free..first_bound).map(|cell| call + cell) {
-            is_made = is_made
-                && (self.heap.get(argument).is_unset()
-                    || self.is_made_of_data(self.heap.get(argument), calls)?);
-        }
-        Ok(is_made)
+        self.attempts -= 1;
+        end.map_err(|_| self.take_back()).ok().filter(|end| end.is_scalar()).unwrap_or(Value::Unset)
     }
 
     /// Ripens a new copy, and gives its result instead if nothing could tell the two apart.
@@ -122,15 +92,12 @@ impl Machine {
         }
         // Most such copies are calls that give data at once.
         let is_call = body != FREE && !is_record && self.heap.get(object + last_cell as usize).is_unset();
-        let ripened = match if is_call {
-            self.compute(object, last_cell, body, Need::DATA.private())
-        } else {
-            Ok(value)
-        } {
-            Ok(Value::Tuple(tuple)) if !self.heap.has_unseen(tuple) => Ok(()),
-            Ok(next @ (Value::Object(_) | Value::Tuple(_))) => self.ripen_parts(next, record, object),
-            end => end.map(drop),
-        };
+        let ripened =
+            match if is_call { self.compute(object, last_cell, body, Need::Data) } else { Ok(value) } {
+                Ok(Value::Tuple(tuple)) if !self.heap.has_unseen(tuple) => Ok(()),
+                Ok(next @ (Value::Object(_) | Value::Tuple(_))) => self.ripen_parts(next, record, object),
+                end => end.map(drop),
+            };
         self.end_attempt(record, ripened);
         self.seen_through(value)
     }
@@ -194,7 +161,9 @@ impl Machine {
 
     #[inline(always)]
     fn begin_attempt(&mut self, record: Record) -> bool {
-        let may_begin = self.mode.unseen && !self.must_pause() && self.program.backoffs[record].is_due();
+        let may_begin = self.mode.has(Mechanism::Speculation)
+            && !self.must_pause()
+            && self.program.backoffs[record].is_due();
         if may_begin {
             self.survey_shapes();
             self.attempts += 1;
@@ -262,7 +231,7 @@ impl Machine {
     /// interrupted is given up or starts again, so the walk leaves no frame.
     #[inline(always)]
     pub(super) fn ripen_whole(&mut self, value: Value) -> Outcome {
-        match self.force(value, Need::DATA)? {
+        match self.force(value, Need::Data)? {
             Value::Object(call) if self.shape_of(call).is_only_called() => self.end_of_calls(call),
             end => Ok(end),
         }
@@ -272,7 +241,7 @@ impl Machine {
     fn end_of_calls(&mut self, mut call: Ref) -> Outcome {
         let mut walk = Walk::default();
         loop {
-            match self.pass(call, self.heap.header(call), &mut walk, Need::DATA, true)? {
+            match self.pass(call, self.heap.header(call), &mut walk, Need::Data, true)? {
                 Value::Object(next) if self.shape_of(next).is_only_called() => call = next,
                 end => return Ok(end),
             }

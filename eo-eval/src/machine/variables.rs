@@ -1,13 +1,14 @@
 //! Reading and writing a classic `memory`, without the objects that stand for that.
 //!
 //! `i.plus 1` reads `i` anew each time that it is dataized, so as a rule it must be an object.
-//! Where it is dataized [only once](Need::ONCE), the sum will do.
+//! Where it is dataized [only once](Need::Once), the sum will do.
 
 use eo_syntax::Rule;
 
 use super::dispatch::Dispatch;
 use super::lookup::Answer;
 use super::{Frame, Machine, Outcome, Walk};
+use crate::Mechanism;
 use crate::code::{Code, CodeId, Decoratee, Holds, Need, Operation, Shape};
 use crate::heap::Packed;
 use crate::value::{Ref, Value};
@@ -18,7 +19,7 @@ impl Machine {
     pub(super) fn works_on_content(&self, shape: &Shape, code: CodeId, need: Need) -> bool {
         let Decoratee::Variable(holds) = shape.decoratee else { return false };
         match self.program.send(code).operation {
-            _ if !need.is_once() => false,
+            _ if need != Need::Once || !self.mode.has(Mechanism::Variables) => false,
             Operation::Assign => holds != Holds::Object,
             operation => operation.computes() || operation == Operation::If,
         }
@@ -89,7 +90,7 @@ impl Machine {
         let (head, site) = (self.program.without_arguments(code), self.program.send(code).site);
         // A comparison is that of the `int` which the variable held at first.
         let holder = if operation == Operation::Assign { Value::Object(variable) } else { Value::Int(0) };
-        match self.take_by(holder, head, Need::OBJECT, Walk { origin: variable, hops: 0, site }) {
+        match self.take_by(holder, head, Need::Object, Walk { origin: variable, hops: 0, site }) {
             Ok(method) => self.apply_to(method, &[data], site),
             Err(_) => Err(self.wait(Frame::Extend { receiver: Packed::new(data) })),
         }

@@ -8,13 +8,6 @@ use eo_syntax::{Expr, Name, Rule};
 use rustc_hash::FxHashSet;
 
 use super::{Sources, Unit, internal, parent};
-use crate::code::Kind;
-
-/// The objects that an atom makes although its declaration does not name them, by the object that leads to that atom.
-const MADE_BY_ATOMS: [(&str, &str); 1] = [("directory", "file")];
-
-/// What the machine and the atoms may take from any object: the parts of a tuple in each version, and more.
-const TAKEN_BY_ATOMS: [&str; 7] = ["eq", "if", "length", "head", "tail", "prev", "value"];
 
 #[derive(Default)]
 pub(super) struct Reach {
@@ -24,6 +17,8 @@ pub(super) struct Reach {
     waiting: Vec<Name>,
     /// What they, or the user's files, take from an object that is not known before the run.
     taken: FxHashSet<Name>,
+    /// The attributes that the library's files have.
+    declared: FxHashSet<Name>,
 }
 
 impl Reach {
@@ -34,16 +29,14 @@ impl Reach {
         {
             return None;
         }
-        let mut reach =
-            Reach { taken: TAKEN_BY_ATOMS.into_iter().map(Name::from).collect(), ..Reach::default() };
-        let kinds = Kind::ALL.iter().map(|kind| kind.id(sources.profile));
-        kinds.chain(["true", "false"]).for_each(|id| reach.add(id));
+        let mut reach = Reach { taken: sources.declared_by_data().cloned().collect(), ..Reach::default() };
+        sources.data_types().for_each(|id| reach.add(id));
         sources.user_units().for_each(|unit| reach.read(sources, unit));
         loop {
             while let Some(id) = reach.waiting.pop() {
-                MADE_BY_ATOMS.iter().filter(|made| made.0 == id).for_each(|made| reach.add(made.1));
                 if let Some(unit) = sources.library.unit(&internal(&id)) {
                     reach.read(sources, unit);
+                    reach.declared.extend(unit.module().attrs.values().map(|attr| attr.name.clone()));
                 }
             }
             for object in sources.library.objects() {
@@ -64,6 +57,10 @@ impl Reach {
     /// Whether some code may take that attribute. An atom converts its operand to its own type.
     pub fn takes(&self, name: &str) -> bool {
         self.taken.contains(name) || name.strip_prefix("as-").is_some_and(|target| self.has(target))
+    }
+
+    pub fn declares(&self, name: &str) -> bool {
+        self.declared.contains(name)
     }
 
     pub fn has(&self, id: &str) -> bool {

@@ -9,7 +9,7 @@ const CURRENT: Version = Version::CURRENT;
 const NEWEST: Version = Version(0, 63, 5);
 
 /// What the lines print and give, which must be the same with the short cuts and without.
-fn agreed(text: &str, version: Version) -> String {
+pub fn agreed(text: &str, version: Version) -> String {
     let [quick, plain] = [|runner| runner, Runner::unoptimized].map(|prepare: fn(Runner) -> Runner| {
         let (value, output) = evaluate(text, version, |program, output| {
             prepare(Runner::new(program, Host::sandbox(output), Limits::default()))

@@ -51,7 +51,7 @@ fn long_loops_run_in_flat_memory() {
 #[test]
 fn a_long_chain_of_decorators_keeps_every_link_that_can_be_seen() {
     let text = "[n] > link\n  (n.gt 0).if (link (n.minus 1)) 0 > next\n  next > @\nlink 50000 > chain\nseq (* chain chain.@.@.n)";
-    assert_eq!(limited(text, CURRENT, &Limits::default()).unwrap(), "49998");
+    assert_eq!(limited(text, CURRENT, &Limits::default()).unwrap(), "49999");
 }
 
 #[test]

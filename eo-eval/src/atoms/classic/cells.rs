@@ -16,7 +16,7 @@ pub(super) const ATOMS: Table = &[
     ("byte-cell.@", each_time(|call| content(call, "content"))),
     ("byte-cell.write", each_time(write_bytes)),
     ("cage.@", each_time(|call| content(call, "enclosure"))),
-    ("cage.write", each_time(encage)),
+    ("cage.write", each_time(encage).storing()),
 ];
 
 /// The free attributes of a cell: what it holds, and how many bytes it has room for.

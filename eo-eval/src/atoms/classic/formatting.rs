@@ -3,7 +3,7 @@
 use eo_java::format::{Argument, Placeholder};
 use eo_java::regex::{Cursor, quote};
 
-use crate::atoms::formats::{Format, Part, push_integer, push_text};
+use crate::atoms::formats::{Format, Part, is_shared, push_integer, push_text};
 use crate::atoms::{Call, Table, each_time, pattern};
 use crate::machine::Outcome;
 use crate::value::Value;
@@ -12,7 +12,7 @@ pub(super) const ATOMS: Table = &[("txt.sprintf", each_time(sprintf)), ("txt.ssc
 
 fn sprintf(call: &mut Call) -> Outcome {
     let (format, args) = (Format::of(call, call.argument(0))?, call.all_data(call.argument(1))?);
-    let mut result = call.machine.heap.scratch();
+    let (mut result, mut long) = (call.machine.heap.scratch(), None);
     for part in format.parts.as_ref().map_err(|problem| call.fail(problem))? {
         match part {
             Part::Text(text) => result.extend_from_slice(text.as_bytes()),
@@ -25,6 +25,11 @@ fn sprintf(call: &mut Call) -> Outcome {
                     ('%', _) => result.extend_from_slice(placeholder.text("%").as_bytes()),
                     ('d', Some(Value::Int(int))) if field.is_bare => push_integer(&mut result, int),
                     ('s', Some(text @ Value::Text(_)))
+                        if field.is_bare && long.is_none() && is_shared(call, text) =>
+                    {
+                        long = Some((result.len(), text))
+                    }
+                    ('s', Some(text @ Value::Text(_)))
                         if field.is_bare && push_text(&mut result, &call.view(text)) => {}
                     (_, Some(data)) => result.extend_from_slice(filled(call, &placeholder, data)?.as_bytes()),
                     (_, None) => {
@@ -34,9 +39,9 @@ fn sprintf(call: &mut Call) -> Outcome {
                 }
             }
         }
-        call.reserve(result.len())?;
+        call.reserve(result.len() + long.map_or(0, |(_, data)| data.size()))?;
     }
-    Ok(Value::Text(call.machine.heap.span_of(result)))
+    Ok(call.machine.heap.text_around(result, long))
 }
 
 fn filled(call: &mut Call, placeholder: &Placeholder<'_>, data: Value) -> Outcome<String> {

@@ -16,7 +16,7 @@ pub(super) const ATOMS: Table = &[
     ("array.tail", each_time(|call| filled(call).map(|array| call.element(array, array.len() - 1)))),
     ("bytes.as-char", each_time(as_char)),
     ("bytes.eq", EQ),
-    ("bytes.size", each_time(|call| Ok(Value::Int(call.bytes(call.receiver())?.len() as i64)))),
+    ("bytes.size", each_time(|call| Ok(Value::Int(call.bytes_data(call.receiver())?.size() as i64)))),
     ("bytes.slice", each_time(slice_bytes)),
     ("bytes.concat", each_time(concat)),
     ("bytes.and", each_time(|call| bitwise(call, |ours, theirs| ours & theirs))),
@@ -93,12 +93,14 @@ fn with(call: &mut Call) -> Outcome {
 /// A slice that runs over the end is padded with zeros.
 fn slice_bytes(call: &mut Call) -> Outcome {
     let (start, len) = (call.natural(call.argument(0))?, call.natural(call.argument(1))?);
-    let bytes = call.bytes(call.receiver())?;
-    let Some(rest) = bytes.get(start..) else {
-        return Err(call.fail(format!("a slice cannot start at {start} in {} bytes", bytes.len())));
-    };
+    let data = call.bytes_data(call.receiver())?;
+    if start > data.size() {
+        return Err(call.fail(format!("a slice cannot start at {start} in {} bytes", data.size())));
+    }
     call.reserve(len)?;
-    Ok(call.new_bytes(&rest.iter().copied().chain(std::iter::repeat(0)).take(len).collect::<Vec<u8>>()))
+    Ok(call.machine.heap.written_bytes(|heap, slice| {
+        slice.extend(heap.view(data)[start..].iter().copied().chain(std::iter::repeat(0)).take(len))
+    }))
 }
 
 fn is_bytes(call: &Call, data: Value) -> bool {
@@ -139,8 +141,11 @@ fn right(call: &mut Call) -> Outcome {
 }
 
 fn as_string(call: &mut Call) -> Outcome {
-    let bytes = call.bytes(call.receiver())?;
-    Ok(call.new_text(&*String::from_utf8_lossy(&bytes)))
+    let data = call.bytes_data(call.receiver())?;
+    if call.machine.heap.is_utf8(data) {
+        return Ok(call.machine.heap.as_text(data));
+    }
+    Ok(call.new_text(String::from_utf8_lossy(&call.view(data)).into_owned()))
 }
 
 fn octets(call: &mut Call) -> Outcome<[u8; 8]> {

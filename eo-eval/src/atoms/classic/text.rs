@@ -60,8 +60,11 @@ fn compared(left: &str, right: &str) -> Value {
 fn joined(call: &mut Call) -> Outcome {
     let (separator, items) = (own(call)?, call.all_data(call.argument(0))?);
     call.reserve(items.iter().map(|&item| call.view(item).len() + separator.len()).sum())?;
-    let parts: Vec<Vec<u8>> = items.into_iter().map(|item| call.view(item).to_vec()).collect();
-    Ok(call.new_text(&*String::from_utf8_lossy(&parts.join(separator.as_bytes()))))
+    let separator = call.new_text(separator);
+    match call.machine.heap.joined(&items, separator) {
+        text if call.machine.heap.is_utf8(text) => Ok(text),
+        bytes => Ok(call.new_text(String::from_utf8_lossy(&call.view(bytes)).into_owned())),
+    }
 }
 
 fn compile(call: &mut Call, expression: &str) -> Outcome<Arc<Regex>> {

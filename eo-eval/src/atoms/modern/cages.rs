@@ -5,9 +5,9 @@ use crate::machine::Outcome;
 use crate::value::Value;
 
 pub(super) const ATOMS: Table = &[
-    ("cage.@", once(create)),
-    ("cage.encaged.@", each_time(content)),
-    ("cage.encaged.encage", each_time(encage)),
+    ("cage.@", once(create).storing()),
+    ("cage.encaged.@", each_time(content).storing()),
+    ("cage.encaged.encage", each_time(encage).storing()),
 ];
 
 fn create(call: &mut Call) -> Outcome {

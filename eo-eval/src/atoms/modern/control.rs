@@ -10,13 +10,14 @@ use crate::value::{Span, Value};
 
 pub(super) const ATOMS: Table = &[
     ("dataized", each_time(dataized).pure()),
-    ("anew", once(|call| call.evaluated(call.argument(0)).map(|object| call.machine.copy(object)))),
+    ("anew", once(|call| call.evaluated(call.argument(0)).map(|object| call.machine.copy(object))).copying()),
     ("unique", once(unique)),
     ("if", each_time(choose).pure()),
     ("rust", crate::atoms::MISSING),
     (
         "as-phi",
-        each_time(|call| call.evaluated(call.argument(0)).map(|it| call.new_text(call.machine.phi_term(it)))),
+        each_time(|call| call.evaluated(call.argument(0)).map(|it| call.new_text(call.machine.phi_term(it))))
+            .inspecting(),
     ),
 ];
 

@@ -7,8 +7,11 @@ use crate::code::{Decoratee, Keeps};
 use crate::machine::{Catches, Outcome, Want};
 use crate::value::Value;
 
-pub(super) const ATOMS: Table =
-    &[("error", each_time(error)), ("try", each_time(attempt)), ("recovered", each_time(recovered))];
+pub(super) const ATOMS: Table = &[
+    ("error", each_time(error).storing()),
+    ("try", each_time(attempt).storing()),
+    ("recovered", each_time(recovered)),
+];
 
 fn error(call: &mut Call) -> Outcome {
     let payload = call.usable(call.argument(0));

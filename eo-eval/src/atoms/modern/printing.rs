@@ -8,7 +8,7 @@ use eo_java::regex::{Cursor, quote};
 use super::numbers::whole_part;
 use super::series;
 use crate::arithmetic::floor;
-use crate::atoms::formats::{Format, Part, push_integer, push_text};
+use crate::atoms::formats::{Format, Part, is_shared, push_integer, push_text};
 use crate::atoms::{Call, Table, each_time, once, pattern};
 use crate::machine::Outcome;
 use crate::render::dashed;
@@ -33,7 +33,7 @@ fn printf(call: &mut Call) -> Outcome {
     let (parsed, arguments) = (Format::of(call, call.argument(0))?, call.tuple(call.argument(1))?);
     let Format { text: format, parts } = &*parsed;
     let parts = parts.as_ref().map_err(|reason| call.fail(format!("in the format {format:?}, {reason}")))?;
-    let mut text = call.machine.heap.scratch();
+    let (mut text, mut long) = (call.machine.heap.scratch(), None);
     for part in parts {
         let field = match part {
             Part::Text(plain) => {
@@ -61,14 +61,17 @@ fn printf(call: &mut Call) -> Outcome {
                 };
                 match (placeholder.conversion, data.as_number().and_then(whole_part)) {
                     ('d', Some(int)) if field.is_bare => push_integer(&mut text, int),
+                    ('s', _) if field.is_bare && long.is_none() && is_shared(call, data) => {
+                        long = Some((text.len(), data))
+                    }
                     ('s', _) if field.is_bare && push_text(&mut text, &call.view(data)) => {}
                     _ => text.extend_from_slice(filled(call, &placeholder, data)?.as_bytes()),
                 }
             }
         }
-        call.reserve(text.len())?;
+        call.reserve(text.len() + long.map_or(0, |(_, data)| data.size()))?;
     }
-    Ok(Value::Text(call.machine.heap.span_of(text)))
+    Ok(call.machine.heap.text_around(text, long))
 }
 
 #[inline(never)]

@@ -39,13 +39,22 @@ fn regex_of(call: &mut Call, pattern: Value) -> Outcome<Arc<Regex>> {
 fn matched_from_index(call: &mut Call) -> Outcome {
     let search = call.receiver();
     let (text, pattern) = (call.take(search, "txt")?, call.take(search, "^")?);
-    let (text, regex) = (call.text(text)?, regex_of(call, pattern)?);
+    let (data, regex) = (call.data(text)?, regex_of(call, pattern)?);
     let (position, start) = (call.usable(call.argument(0)), call.natural(call.argument(1))?);
     let matched = call.take(search, "matched")?;
     let is_refined = call.follows(Rule::RefinedText);
     let width = |char: char| if is_refined { 1 } else { char.len_utf16() };
-    let offsets = text.char_indices().flat_map(|(offset, char)| std::iter::repeat_n(offset, width(char)));
-    let found = match offsets.chain([text.len()]).nth(start) {
+    // Neither the text nor the part of it before `start` is read again for each match.
+    let heap = &mut call.machine.heap;
+    let (text, (near, before)) = match heap.is_utf8(data) {
+        true if is_refined => (heap.shared_text(data), heap.near_character(data, start)),
+        true => (heap.shared_text(data), heap.near_unit(data, start)),
+        false => (heap.shared_text(data), (0, 0)),
+    };
+    let offsets = text[near..]
+        .char_indices()
+        .flat_map(|(offset, char)| std::iter::repeat_n(near + offset, width(char)));
+    let found = match offsets.chain([text.len()]).nth(start - before) {
         Some(offset) => pattern::search(call, &regex, &text, &mut Cursor::at(offset))?,
         None if is_refined => None,
         None => return Err(call.fail(format!("a search cannot start at {start}, after the end of the text"))),
@@ -54,7 +63,7 @@ fn matched_from_index(call: &mut Call) -> Outcome {
         let nothing = call.terminator("There is no match to take this from");
         return call.apply(matched, &[position, Value::number(-1.0), nothing, nothing, nothing]);
     };
-    let index = |offset: usize| Value::count(text[..offset].chars().map(width).sum());
+    let index = |offset: usize| Value::count(before + text[near..offset].chars().map(width).sum::<usize>());
     let (from, to) = (groups.range().start, groups.range().end);
     call.reserve(pattern::size_of_groups(&groups))?;
     let groups: Vec<Value> = groups.iter().map(|group| call.new_text(group.unwrap_or_default())).collect();

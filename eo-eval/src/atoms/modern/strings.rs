@@ -240,14 +240,7 @@ fn joined(call: &mut Call) -> Outcome {
     let separator = if items.len() < 2 { Value::Unset } else { call.data(call.argument(0))? };
     let size = items.iter().map(|item| item.size() + separator.size()).sum::<usize>() - separator.size();
     call.reserve(size)?;
-    Ok(Value::Text(call.machine.heap.written(|heap, bytes| {
-        bytes.reserve(size);
-        let separator = heap.view(separator);
-        for (index, &item) in items.iter().enumerate() {
-            bytes.extend_from_slice(if index == 0 { &[] } else { &separator });
-            bytes.extend_from_slice(&heap.view(item));
-        }
-    })))
+    Ok(call.machine.heap.joined(&items, separator))
 }
 
 fn repeated(call: &mut Call) -> Outcome {

@@ -2,7 +2,7 @@
 
 use crate::atoms::{Call, Table, once};
 use crate::code::NOWHERE;
-use crate::heap::{PARENT, Packed, ROW};
+use crate::heap::{PARENT, Packed, ROW_VALUE};
 use crate::machine::Outcome;
 use crate::value::{Ref, Span, Value};
 
@@ -19,8 +19,7 @@ pub(super) const ATOMS: Table = &[
 
 const CODE: usize = 0;
 const KEY: usize = 1;
-pub(super) const VALUE: usize = 2;
-const _: () = assert!(VALUE < ROW);
+pub(super) const VALUE: usize = ROW_VALUE;
 
 /// The log of the table that the atom belongs to.
 #[inline]

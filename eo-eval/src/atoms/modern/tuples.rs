@@ -44,8 +44,17 @@ fn list(call: &mut Call) -> Outcome<Option<Span>> {
 /// The argument at `index`, if it is a whole number that is at hand, and has no minus sign.
 #[inline(always)]
 fn offset(call: &mut Call, index: usize) -> Outcome<Option<usize>> {
-    let position = call.once(|call| Ok(call.ripe_argument(call.object, index)))?;
-    Ok(natural(position))
+    position(call, index).map(natural)
+}
+
+/// The argument at `index`, as far as it can be computed early. A collection that is due comes first, since
+/// it would keep that from being tried.
+#[inline(always)]
+fn position(call: &mut Call, index: usize) -> Outcome {
+    if call.is_first_run() && call.machine.must_pause() {
+        return Err(call.again());
+    }
+    call.once(|call| Ok(call.ripe_argument(call.object, index)))
 }
 
 #[inline(always)]
@@ -84,23 +93,31 @@ fn spliced(
     last: Range<usize>,
 ) -> Outcome {
     let len = first.len() + usize::from(between.is_some()) + last.len();
-    call.reserve(len * CELL_SIZE)?;
     let heap = &mut call.machine.heap;
-    let mut items = heap.spare_items(len);
-    heap.copy_items(list, first, &mut items);
+    let (is_whole, kept) = match (first.is_empty(), last.is_empty()) {
+        (true, _) => (between.is_none(), last.clone()),
+        (_, is_whole) => (is_whole, first.clone()),
+    };
+    if is_whole && let Some(part) = heap.shared_part(list, kept) {
+        return Ok(Value::Tuple(between.map_or(part, |item| heap.with(part, item))));
+    }
+    call.reserve(len * CELL_SIZE)?;
+    let mut items = call.machine.heap.spare_items(len);
+    take(call, list, first, &mut items);
     items.extend(between.map(Packed::new));
-    heap.copy_items(list, last, &mut items);
-    settle(call, &mut items, list);
+    take(call, list, last, &mut items);
     Ok(Value::Tuple(call.machine.heap.tuple_of(items)))
 }
 
-/// Readies elements of `owner` for another tuple. An unnamed formation gets `owner` for its `^`, as
-/// `at` would give it, and an element that has been computed to data becomes that data.
+/// Adds the elements of `list` in `range` to those of another tuple. An unnamed formation gets the `^`
+/// that `at` would give it, and an element that has been computed to data becomes that data.
 #[inline(always)]
-fn settle(call: &mut Call, items: &mut [Packed], owner: Span) {
-    for item in items {
+fn take(call: &mut Call, list: Span, range: Range<usize>, items: &mut Vec<Packed>) {
+    let start = items.len();
+    call.machine.heap.copy_items(list, range.clone(), items);
+    for (index, item) in range.zip(&mut items[start..]) {
         match item.get() {
-            Value::Orphan(shape) => *item = Packed::new(call.machine.adopt(shape, Value::Tuple(owner))),
+            Value::Orphan(_) => *item = Packed::new(call.element(list, index)),
             thunk @ Value::Thunk(_)
                 if let data = call.machine.heap.known(thunk)
                     && data.is_scalar() =>
@@ -118,10 +135,17 @@ fn part(call: &mut Call, list: Span, start: usize, end: usize) -> Outcome {
     spliced(call, list, start.min(end)..end, None, 0..0)
 }
 
+/// A negative end counts from the end of the tuple.
 fn slice(call: &mut Call) -> Outcome {
-    let (Some(start), Some(end)) = (offset(call, 1)?, offset(call, 2)?) else { return call.written_body() };
     let list = call.tuple(call.argument(0))?;
-    part(call, list, start, end)
+    let place = |end: Value| match end.as_number() {
+        Some(end) if end < 0.0 => natural(Value::number(-end)).map(|back| list.len().saturating_sub(back)),
+        _ => natural(end),
+    };
+    match (place(position(call, 1)?), place(position(call, 2)?)) {
+        (Some(start), Some(end)) => part(call, list, start, end),
+        _ => call.written_body(),
+    }
 }
 
 fn front(call: &mut Call) -> Outcome {
@@ -152,8 +176,8 @@ fn inserted(call: &mut Call) -> Outcome {
 
 /// `withouti`
 fn removed(call: &mut Call) -> Outcome {
-    let Some(index) = offset(call, 1)? else { return call.written_body() };
     let list = call.tuple(call.argument(0))?;
+    let Some(index) = offset(call, 1)? else { return call.written_body() };
     spliced(call, list, 0..index.min(list.len()), None, (index + 1).min(list.len())..list.len())
 }
 
@@ -174,8 +198,7 @@ fn concat(call: &mut Call) -> Outcome {
         }
     }
     let mut items = call.machine.heap.spare_items(passed.len());
-    call.machine.heap.copy_items(passed, 0..passed.len(), &mut items);
-    settle(call, &mut items, passed);
+    take(call, passed, 0..passed.len(), &mut items);
     let whole = call.machine.heap.with_all(list, &items);
     call.machine.heap.give_back_items(items);
     Ok(Value::Tuple(whole))

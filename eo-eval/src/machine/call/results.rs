@@ -4,6 +4,7 @@ use super::Call;
 use crate::failure::FailureKind;
 use crate::heap::LONGEST_DATA;
 use crate::host::{Effect, Stream};
+use crate::machine::memory::system_has_room;
 use crate::machine::ripening::ALLOWANCE;
 use crate::machine::{Fault, Interrupt, Outcome};
 use crate::system::System;
@@ -34,7 +35,7 @@ impl Call<'_> {
     #[cold]
     fn reserve_much(&mut self, size: usize) -> Outcome<()> {
         let most = if self.machine.is_speculating() { ALLOWANCE } else { LONGEST_DATA };
-        if self.is_early || size > self.machine.limits.memory.min(most) {
+        if self.is_early || size > self.machine.limits.memory.min(most) || !system_has_room(size) {
             return Err(self.machine.out_of_memory());
         }
         Ok(())

@@ -157,7 +157,7 @@ impl Call<'_> {
     #[inline(always)]
     pub fn known_equal(&mut self, left: Value, right: Value) -> Option<bool> {
         let left = if left.is_scalar() { left } else { self.machine.seen_through(left) };
-        let is_known = self.machine.mode.operations && right.is_scalar();
+        let is_known = self.machine.mode.knows_data && right.is_scalar();
         match is_known.then(|| self.machine.binary(Operation::Eq, left, right))? {
             Value::Unset => None,
             verdict => Some(verdict == Value::True),

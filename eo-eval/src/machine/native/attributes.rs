@@ -86,7 +86,7 @@ impl Builder<'_> {
             self.enter(unready);
             self.require_unset(slot, shape, unusual);
             let Task::Run(need) = task else { unreachable!("a guess takes what is stored") };
-            self.compute(slot, code, Task::Run(need.shared()), sink);
+            self.compute(slot, code, Task::Run(need.kept()), sink);
         }
         self.enter(unusual);
         let words = [self.fixed(used_by, task, slot.cell), slot.object];

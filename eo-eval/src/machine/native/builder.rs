@@ -131,7 +131,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn fixed(&mut self, code: CodeId, task: Task, extra: u32) -> ir::Value {
-        let need = if let Task::Run(need) = task { need } else { Need::OBJECT };
+        let need = if let Task::Run(need) = task { need } else { Need::Object };
         self.word(Fixed { code, need, extra }.word())
     }
 

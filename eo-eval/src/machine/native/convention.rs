@@ -53,12 +53,16 @@ convention!("C");
 
 impl Fixed {
     pub fn word(self) -> u64 {
-        u64::from(self.code) | u64::from(self.need.bits()) << 32 | u64::from(self.extra) << 40
+        u64::from(self.code) | (self.need as u64) << 32 | u64::from(self.extra) << 40
     }
 
     #[inline(always)]
     pub fn of(word: u64) -> Fixed {
-        Fixed { code: word as u32, need: Need::from_bits((word >> 32) as u8), extra: (word >> 40) as u32 }
+        Fixed {
+            code: word as u32,
+            need: [Need::Object, Need::Data, Need::Once, Need::Once][(word >> 32) as usize & 3],
+            extra: (word >> 40) as u32,
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use super::builder::*;
 use super::convention;
 use super::expressions::LONGEST_LIST;
 use super::{Task, services};
-use crate::code::{CodeId, Kind, Send, ShapeId};
+use crate::code::{CodeId, Kind, Need, Send, ShapeId};
 use crate::machine::dataize::LOOP_HOPS;
 use crate::machine::lookup::Answer;
 use crate::value::Value;
@@ -77,7 +77,8 @@ impl Builder<'_> {
         let mut passed: Vec<ShapeId> = seen.iter().filter(is_passed).map(|seen| seen.0).collect();
         // A classic method has for its `^` what the walk began at. So only a walk to an operation is done here.
         let is_moving = task != Task::Guess && machine.follows(Rule::MovingParent);
-        let may_stop = !is_moving || fused.is_some() && matches!(task, Task::Run(need) if need.is_computed());
+        let may_stop =
+            !is_moving || fused.is_some() && matches!(task, Task::Run(need) if need != Need::Object);
         if !may_stop {
             passed.clear();
         }

@@ -143,7 +143,7 @@ impl<'a> Builder<'a> {
                 return self.sequence(code, steps, task, sink);
             }
             (Code::Fused { least, short, application }, Task::Run(need)) => {
-                return self.expression(if need.includes(least) { short } else { application }, task, sink);
+                return self.expression(if need >= least { short } else { application }, task, sink);
             }
             (Code::Applied { head, args, site }, Task::Run(_)) => {
                 return self.applied(code, head, args, site, sink);
@@ -328,7 +328,7 @@ impl<'a> Builder<'a> {
         {
             Some(shape) => {
                 let (hit, other) = (self.block_for(OBJECT), self.rare(rest, false));
-                self.expression(head, Task::Run(Need::OBJECT), Sink::Typed { tag: OBJECT, hit, other });
+                self.expression(head, Task::Run(Need::Object), Sink::Typed { tag: OBJECT, hit, other });
                 let original = self.enter_with(hit);
                 let (found, words) = (self.shape_of(original), self.words(Held::Typed(OBJECT, original)));
                 self.require_equal(found, shape, rest, &words);
@@ -349,7 +349,7 @@ impl<'a> Builder<'a> {
                 self.fill_cells(copy, 0, args);
                 self.deliver(Held::Typed(OBJECT, copy), sink);
             }
-            None => self.expression(head, Task::Run(Need::OBJECT), Sink::Any { other: rest }),
+            None => self.expression(head, Task::Run(Need::Object), Sink::Any { other: rest }),
         }
         let [tag, payload] = self.enter_with_any(rest);
         let words = [self.fixed(code, Task::Guess, 0), self.env, tag, payload];

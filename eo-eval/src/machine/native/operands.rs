@@ -100,7 +100,7 @@ impl Builder<'_> {
         let (walked, other) = (self.block_for_any(), self.block_for_any());
         self.data_of(object, self.last_shape(send.operands[0]), route, Sink::Any { other: walked });
         let data @ [tag, payload] = self.enter_with_any(walked);
-        if task != Task::Run(Need::ONCE) {
+        if task != Task::Run(Need::Once) {
             self.require_no_effect(effects, other, &data);
         }
         self.deliver(Held::Any(tag, payload), sink.with_other(other));

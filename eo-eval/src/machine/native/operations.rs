@@ -3,15 +3,14 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder};
-use eo_syntax::Rule;
 
 use super::builder::*;
 use super::dispatches::Dispatch;
 use super::{Task, services};
 use crate::arithmetic::ALWAYS_WHOLE;
 use crate::code::Operation::{
-    And, AsBool, AsFloat, AsInt, AsNumber, At, Concat, Eq, Floor, If, Length, Mod, Neg, Not, Or, Put, Read,
-    With, Write,
+    And, AsBool, AsBytes, AsFloat, AsInt, AsNumber, At, Concat, Eq, Floor, Get, Head, If, Length, Neg, Not,
+    Or, Put, Read, Size, Tail, With, Write,
 };
 use crate::code::{Code, CodeId, Need, Shape};
 use crate::heap::{PARENT, Parts};
@@ -21,28 +20,18 @@ impl Builder<'_> {
     /// The tag of the receivers that the operation is compiled for. [`TRUE`] stands for both bools.
     pub fn fused_tag(&self, Dispatch { code, send, task, .. }: Dispatch) -> Option<u8> {
         let (machine, routine) = (self.machine, self.machine.routine(code));
-        let need = if let Task::Run(need) = task { need } else { Need::DATA };
-        let (is_loose, has_integers) = (!machine.follows(Rule::TypedData), machine.follows(Rule::Integers));
-        let is_fused = |&tag: &u8| match (send.operation, tag) {
-            (If, TRUE) | (Length | At, TUPLE) => need.is_walked(),
-            _ if !need.is_computed() => false,
+        let need = if let Task::Run(need) = task { need } else { Need::Data };
+        let has_emitter = |tag: u8| match (send.operation, tag) {
             (_, CHUNK) if task == Task::Guess => false,
-            (At | Length, TEXT) => machine.knows_texts(code),
-            (And | Or | Not, TRUE) | (Neg, NUMBER | INT) | (AsInt | AsFloat, OCTETS) => true,
-            (Mod, NUMBER) => !has_integers,
-            (operation, NUMBER | INT) if operation.is_arithmetic() => true,
-            (With, TUPLE) => !matches!(machine.program.code(send.operands[0]), Code::Formation(_)),
-            (Put, CHUNK) => need.is_private(),
-            (Read | Write, CHUNK) => need.is_once(),
-            (AsNumber, NUMBER | OCTETS | CHUNK) => is_loose && !has_integers,
-            (AsBool, TRUE | CHUNK) | (Eq, TRUE) | (Floor, NUMBER) | (Eq | Concat, OCTETS | BYTES | TEXT) => {
-                is_loose
-            }
-            _ => false,
+            (With, _) => !matches!(machine.program.code(send.operands[0]), Code::Formation(_)),
+            (AsBool, _) => matches!(tag, TRUE | CHUNK),
+            (Concat, _) => matches!(tag, OCTETS | BYTES | TEXT),
+            (operation, _) => !matches!(operation, AsBytes | Size | Head | Tail | Get),
         };
+        let is_fused = |&tag: &u8| send.elides(send.operation, tag, need) && has_emitter(tag);
         // In a deep recursion, no walk may have come to its data yet.
         let has_met_nothing = routine.receivers == 0 && !routine.has_answer();
-        let usual = 1 << TRUE | 1 << if has_integers { INT } else { NUMBER };
+        let usual = 1 << TRUE | 1 << self.counting();
         let met = if has_met_nothing { usual } else { routine.receivers };
         let met = met | (met >> FALSE & 1) << TRUE;
         [TRUE, INT, NUMBER, TUPLE, TEXT, BYTES, OCTETS, CHUNK]
@@ -170,7 +159,7 @@ impl Builder<'_> {
             self.require(tag, unusual, &[]);
             self.deliver(Held::Ready(tag, payload), dispatch.sink);
         } else {
-            let ([tag, payload], failed) = (self.any(second, Task::Run(Need::ONCE)), self.block_for_any());
+            let ([tag, payload], failed) = (self.any(second, Task::Run(Need::Once)), self.block_for_any());
             let [is_done, _] = self.call(services::write(), &[block, offset, tag, payload]);
             self.rare(failed, false);
             self.require(is_done, failed, &[tag, payload]);
@@ -214,10 +203,6 @@ impl Builder<'_> {
         let is_inside = self.function.ins().icmp(IntCC::UnsignedLessThan, index, length);
         self.require(is_inside, unusual, &[]);
         let [tag, payload] = self.call(services::element(), &[tuple, index]);
-        if self.machine.native.may_copy_arguments {
-            let is_scalar = self.is_scalar(tag);
-            self.require(is_scalar, unusual, &[]);
-        }
         if task == Task::Guess {
             return self.deliver(Held::Any(tag, payload), sink);
         }

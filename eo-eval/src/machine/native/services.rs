@@ -71,7 +71,7 @@ pub(super) fn attribute() -> Service {
         let Fixed { code, need, extra } = Fixed::of(fixed);
         let object = object as Ref;
         parts(match machine.heap.get(object + extra as usize) {
-            Value::Thunk(thunk) => machine.argument(object, extra, thunk, need.shared()),
+            Value::Thunk(thunk) => machine.argument(object, extra, thunk, need.kept()),
             _ => machine.attribute(object, extra, need, code),
         })
     })
@@ -158,7 +158,7 @@ pub(super) fn data() -> Service {
         let mut walk = Walk { origin: origin as Ref, hops, site: code };
         if extra != 0 {
             let dispatch =
-                Dispatch { code: AS_BYTES, env: 0, need: Need::DATA, walk, effects: machine.effects as u32 };
+                Dispatch { code: AS_BYTES, env: 0, need: Need::Data, walk, effects: machine.effects as u32 };
             let found = given(tag, payload).map_err(|_| machine.wait_in(&dispatch));
             let bytes = found.and_then(|value| machine.send(value, dispatch));
             return parts(machine.data_of_taken(bytes));

@@ -56,12 +56,12 @@ impl Builder<'_> {
                 if layout.id == "chunk.write" {
                     self.write_by_atom(object, layout, sink);
                 }
-                let words = [self.fixed(FREE, Task::Run(need.shared()), is_dataizing.into()), object];
+                let words = [self.fixed(FREE, Task::Run(need.kept()), is_dataizing.into()), object];
                 self.leave_to(services::atom(), &words, sink);
             }
             (Task::Run(need), _) if layout.body != FREE => {
                 self.require_equal(tag, UNSET.into(), otherwise, &[]);
-                let need = if need.is_once() && is_dataizing { need } else { need.private() };
+                let need = if need == Need::Once && is_dataizing { need } else { need.kept() };
                 self.compute(slot, layout.body, Task::Run(need), sink);
             }
             _ => self.jump(otherwise, &[]),
@@ -84,7 +84,7 @@ impl Builder<'_> {
     /// Evaluates `code` to be dataized at once, and delivers its data.
     pub fn dataize(&mut self, code: CodeId, route: Route, sink: Sink) {
         let is_of_new = matches!(self.machine.program.code(code), Code::Call(_));
-        let (task, walk) = (Task::Run(Need::ONCE), Walk { is_of_new, ..self.begin_walk(route, sink) });
+        let (task, walk) = (Task::Run(Need::Once), Walk { is_of_new, ..self.begin_walk(route, sink) });
         self.split(
             self.tags_of(code, task),
             |builder, sink| builder.expression(code, task, sink),
@@ -172,7 +172,7 @@ impl Builder<'_> {
     /// Takes a walk through `object`, which has that `shape`.
     fn pass_on(&mut self, object: ir::Value, shape: ShapeId, passed: &[ir::Value], walk: Walk, stop: Block) {
         let layout = self.machine.program.shape(shape);
-        let need = if walk.is_of_new && passed.is_empty() { layout.need_when_new() } else { Need::DATA };
+        let need = if walk.is_of_new && passed.is_empty() { layout.need_when_new() } else { Need::Data };
         let (task, passed) = (Task::Run(need), [passed, &[object]].concat());
         self.split(
             self.tags_of(layout.body, task),

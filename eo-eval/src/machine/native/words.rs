@@ -10,6 +10,7 @@ use eo_syntax::Rule;
 
 use super::builder::*;
 use super::services;
+use crate::Mechanism;
 use crate::code::Operation::{self, Div, Gt, Gte, Lt, Lte, Minus, Plus, Times};
 use crate::code::{Shape, ShapeId, Site};
 use crate::heap::{PARENT, Parts};
@@ -54,7 +55,10 @@ impl Builder<'_> {
         // The receiver and the first argument, or the first two arguments.
         let (method, member) = ([PARENT, first], [first, second]);
         let has = |cells: &[usize]| cells.iter().all(|&cell| cell < shape.first_free + quick.given);
-        let (owner, name) = shape.id.split_once('.').filter(|_| !self.machine.follows(Rule::Integers))?;
+        let (owner, name) = shape
+            .id
+            .split_once('.')
+            .filter(|_| !self.machine.follows(Rule::Integers) && self.machine.mode.has(Mechanism::Words))?;
         let operation = Operation::named(name, 1);
         Some(match (owner, name) {
             ("bytes", "and" | "or" | "xor")
