@@ -3,6 +3,7 @@
 mod conversation;
 mod edits;
 mod generate;
+pub mod growth;
 mod jvm;
 mod official;
 mod projects;

@@ -1,17 +1,24 @@
-//! Generated programs give the same data and output, or fail, however they are run.
+//! Generated programs give the same data and output, or fail, however they are run: in each mode of the
+//! product, on a reference evaluator, and on the official runtime.
 
 mod programs;
+mod projects;
 mod reference;
 
-use std::collections::HashMap;
 use std::ops::ControlFlow;
-use std::process::Command;
+use std::path::Path;
 
-use eo_analysis::{Database, Overrides};
+use eo_analysis::{Database, File, Overrides};
 use eo_eval::{Capture, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop};
 use eo_syntax::Version;
 
+use self::projects::Writer;
+
 const PROGRAMS: u64 = 400;
+
+/// A release of each generation of the library and of the object model.
+const GENERATIONS: [&str; 9] =
+    ["0.28.14", "0.32.0", "0.35.0", "0.38.0", "0.45.0", "0.57.2", "0.61.3", "0.62.1", "0.63.5"];
 
 struct Bystander;
 
@@ -21,139 +28,182 @@ impl Observer for Bystander {
     }
 }
 
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
-}
+/// The data or the message of the failure with its line, and the output.
+type Outcome = (Result<Vec<u8>, (String, usize)>, String);
 
-/// Each program by its name, with its text.
-fn generated(
-    version: Version,
-    make: impl Fn(&str, u64) -> String,
-) -> impl Iterator<Item = (String, String, Runnable)> {
-    let mut overrides = Overrides::default();
-    overrides.dialect = Some(version);
-    let mut db = Database::new(overrides);
-    (0..eo_testing::rounds(PROGRAMS)).map(move |seed| {
-        let name = format!("p{seed}");
-        let text = make(&name, seed);
-        let file = db.open_untitled(&name, &text);
-        let program =
-            Runnable::new(&db, file).unwrap_or_else(|_| panic!("{text}\n{:?}", file.blocking_errors(&db)));
-        (name, text, program)
-    })
-}
+/// A way to run a program, and how many runs come before the one that counts.
+type Mode = (&'static str, fn(Runner) -> Runner, usize);
 
-/// The data in hexadecimal or `FAILED` and the message between tabs, a space, and the output in hexadecimal, of the last of `runs`.
-fn outcome(program: &Runnable, runs: usize, prepare: fn(Runner) -> Runner) -> String {
-    let output = Capture::default();
+const PLAIN: Mode = ("plain", |runner| runner, 0);
+/// The later runs are in machine code that is made for what the first has met.
+const STRESSED: Mode = ("stressed", Runner::stressed, 2);
+const DEBUGGED: Mode = ("debugged", |runner| runner.observed(Box::new(Bystander), Observing::Lines), 0);
+const TRACED: Mode = ("traced", |runner| runner.observed(Box::new(Bystander), Observing::Atoms), 0);
+const COVERED: Mode = ("covered", Runner::counting, 0);
+/// It runs the EO bodies that short cuts stand for, which fail in other words.
+const UNOPTIMIZED: Mode = ("unoptimized", Runner::unoptimized, 0);
+
+fn outcome(program: &Runnable, (_, prepare, warming): Mode, compiled: &mut usize) -> Outcome {
+    let (output, main) = (Capture::default(), program.main().unwrap());
     let mut runner =
         prepare(Runner::new(program, Host::sandbox(&output), Limits { time: None, ..Limits::sandbox() }));
-    for _ in 1..runs {
-        _ = (runner.bytes(&program.main().unwrap()), output.take());
+    for _ in 0..warming {
+        _ = (runner.bytes(&main), output.take());
     }
-    let data = runner.bytes(&program.main().unwrap()).map_or_else(
-        |failure| match failure.kind {
-            FailureKind::Program => format!("FAILED\t{}\t", failure.message),
-            _ => failure.message,
-        },
-        |bytes| hex(&bytes),
-    );
-    format!("{data} {}", hex(output.take().as_bytes()))
+    let data = runner.bytes(&main).map_err(|failure| {
+        assert!(matches!(failure.kind, FailureKind::Program | FailureKind::Invalid), "{}", failure.message);
+        (failure.message.clone(), failure.location().unwrap().line)
+    });
+    *compiled += runner.compiled_functions();
+    (data, output.take())
 }
 
-/// The same without the message.
-fn unworded(outcome: &str) -> String {
-    outcome.rsplit_once('\t').map_or(outcome.into(), |(_, output)| format!("FAILED{output}"))
+/// Collects the programs that do not run alike.
+#[derive(Default)]
+struct Comparison {
+    differences: Vec<String>,
+    count: usize,
+    succeeded: usize,
+    compiled: usize,
 }
 
-fn of_any_kind(version: Version) -> impl Iterator<Item = (String, String, Runnable)> {
-    generated(version, move |name, seed| programs::program(name, seed, version == Version::CLASSIC))
+/// How much of a failure must be the same.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Alike {
+    InFailing,
+    InWords,
+    InWordsAndLine,
 }
 
-fn run_alike(programs: impl Iterator<Item = (String, String, Runnable)>) {
-    let (mut count, mut succeeded, mut failed, mut differences) = (0, 0, String::new(), String::new());
-    for (_, text, program) in programs {
-        let plain = outcome(&program, 1, Runner::unoptimized);
-        let observed = outcome(&program, 1, |runner| runner.observed(Box::new(Bystander), Observing::Lines));
-        let fast = outcome(&program, 1, |runner| runner);
-        let compiled = outcome(&program, 3, Runner::stressed);
-        // A short cut fails in its own name, and the EO body that it stands for in that of another object.
-        if unworded(&fast) != unworded(&plain) || observed != fast || compiled != fast {
-            differences += &format!(
-                "{text}plain: {plain}\nfast: {fast}\nobserved: {observed}\ncompiled: {compiled}\n\n"
-            );
+impl Comparison {
+    /// `with_reference` tells how alike a failure on the reference must be, if the program is run there.
+    fn add(
+        &mut self,
+        db: &Database,
+        file: File,
+        text: &str,
+        modes: &[(Mode, Alike)],
+        with_reference: Option<Alike>,
+    ) {
+        let program =
+            Runnable::new(db, file).unwrap_or_else(|_| panic!("{text}\n{:?}", file.blocking_errors(db)));
+        let plain = outcome(&program, PLAIN, &mut 0);
+        let mut others: Vec<_> = modes
+            .iter()
+            .map(|&(mode, alike)| (mode.0, outcome(&program, mode, &mut self.compiled), alike))
+            .collect();
+        others.extend(with_reference.map(|alike| {
+            let (data, output) = reference::run(db, file);
+            ("reference", (data, String::from_utf8_lossy(&output).into()), alike)
+        }));
+        let essence = |(data, output): &Outcome, alike: Alike| {
+            let kept = |(words, line)| {
+                ((alike >= Alike::InWords).then_some(words), (alike > Alike::InWords).then_some(line))
+            };
+            (data.clone().map_err(kept), output.clone())
+        };
+        others.retain(|(_, other, alike)| essence(other, *alike) != essence(&plain, *alike));
+        if !others.is_empty() {
+            let others: String =
+                others.iter().map(|(name, other, _)| format!("{name}: {other:?}\n")).collect();
+            self.differences.push(format!(
+                "{}\n{}plain: {plain:?}\n{others}",
+                file.path(db).display(),
+                programs::without_frame(text)
+            ));
         }
-        count += 1;
-        match plain.starts_with("FAILED") {
-            true => failed = format!("{text}{plain}"),
-            false => succeeded += 1,
-        }
+        (self.count, self.succeeded) = (self.count + 1, self.succeeded + usize::from(plain.0.is_ok()));
     }
-    assert!(differences.is_empty(), "{differences}");
-    assert!(succeeded > count / 2, "only {succeeded} programs give data, and not this one:\n{failed}");
+
+    fn finish(self, version: Version) {
+        let Comparison { differences, count, succeeded, compiled } = self;
+        assert!(
+            differences.is_empty(),
+            "{} of {count} differ in {version}:\n{}",
+            differences.len(),
+            differences[..differences.len().min(4)].join("\n")
+        );
+        assert!(succeeded > count / 2, "only {succeeded} of {count} programs of {version} give data");
+        let has_compiler = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
+        assert!(compiled > count || !has_compiler, "only {compiled} functions have been compiled");
+    }
 }
+
+/// Compares the programs of one file that `make` makes of the seeds.
+fn compare(
+    version: Version,
+    count: u64,
+    make: impl Fn(u64) -> String,
+    modes: &[(Mode, Alike)],
+    with_reference: Option<Alike>,
+) {
+    let mut overrides = Overrides::default();
+    overrides.dialect = Some(version);
+    let (mut db, mut comparison) = (Database::new(overrides), Comparison::default());
+    let file = db.open_untitled("app.eo", "");
+    for text in (0..eo_testing::rounds(count)).map(make) {
+        db.set_text(file, &text);
+        comparison.add(&db, file, &text, modes, with_reference);
+    }
+    comparison.finish(version);
+}
+
+const MODES: [(Mode, Alike); 3] =
+    [(UNOPTIMIZED, Alike::InFailing), (DEBUGGED, Alike::InWords), (STRESSED, Alike::InWords)];
 
 #[test]
 fn short_cuts_and_observers_change_nothing() {
-    run_alike(of_any_kind(Version::CURRENT));
-    run_alike(of_any_kind(Version::CLASSIC));
+    compare(Version::CURRENT, PROGRAMS, |seed| programs::program("app", seed, false), &MODES, None);
+}
+
+#[test]
+fn classic_programs_run_as_on_the_reference() {
+    compare(
+        Version::CLASSIC,
+        PROGRAMS,
+        |seed| programs::program("app", seed, true),
+        &MODES,
+        Some(Alike::InFailing),
+    );
 }
 
 #[test]
 fn classic_loops_read_and_write_in_the_same_order() {
     for (version, holds_bytes) in [("0.28.14", false), ("0.32.0", true)] {
-        let make = |name: &str, seed| programs::looping_program(name, seed, holds_bytes);
-        run_alike(generated(version.parse().unwrap(), make).step_by(4));
+        let make = |seed| programs::looping_program("app", seed * 4, holds_bytes);
+        compare(version.parse().unwrap(), PROGRAMS / 4, make, &MODES, None);
     }
 }
 
 #[test]
 fn the_reference_gives_the_same_data_output_message_and_line() {
-    let count = eo_testing::rounds(PROGRAMS);
-    let (mut db, mut succeeded) = (Database::default(), 0);
-    let file = db.open_untitled("plain.eo", "");
-    for seed in 0..count {
-        db.set_text(file, &programs::plain_program("plain", seed));
-        succeeded += u64::from(reference::assert_agrees(&db, file));
-    }
-    assert!((count / 2..count * 19 / 20).contains(&succeeded), "{succeeded} programs give data");
+    let (modes, make) = ([(STRESSED, Alike::InWordsAndLine)], |seed| programs::plain_program("app", seed));
+    compare(Version::CURRENT, PROGRAMS, make, &modes, Some(Alike::InWordsAndLine));
 }
 
-/// The variable names a command that takes a folder of programs, runs each on the official runtime,
-/// and prints a line for each: its name, a space, and what [`outcome`] gives. It prints `UNCOMPILED`
-/// or `TIMEOUT` for a program that it has no answer for.
-fn agrees_with(variable: &str, version: Version) {
-    let command = std::env::var_os(variable).unwrap();
-    let (folder, programs) = (tempfile::tempdir().unwrap(), of_any_kind(version).collect::<Vec<_>>());
-    for (name, text, _) in &programs {
-        std::fs::write(folder.path().join(format!("{name}.eo")), text).unwrap();
-    }
-    let printed =
-        String::from_utf8(Command::new(command).arg(folder.path()).output().unwrap().stdout).unwrap();
-    let official: HashMap<&str, &str> = printed.lines().filter_map(|line| line.split_once(' ')).collect();
-    let has_answer = |name: &str| {
-        official.get(name).is_some_and(|it| !it.starts_with("UNCOMPILED") && !it.starts_with("TIMEOUT"))
-    };
-    // The parser of 0.28.14 gives a label in a row of arguments to the wrong object.
-    let is_read_right = |text: &str| version != Version::CLASSIC || !text.contains(":b ");
-    let answered: Vec<_> =
-        programs.iter().filter(|(name, text, _)| has_answer(name) && is_read_right(text)).collect();
-    eprintln!("{} programs of {version} are compared", answered.len());
-    let differences = answered.iter().filter_map(|(name, _, program)| {
-        let (ours, theirs) = (outcome(program, 1, |runner| runner), official[name.as_str()]);
-        let ours = unworded(&ours);
-        (ours != theirs).then(|| format!("{name}: {ours}, but officially {theirs}"))
+/// Writes `count` programs into `folder`, and gives the file and the text of the main object of each.
+fn project(version: Version, count: u64, folder: &Path) -> (Database, Vec<(File, String)>) {
+    let (writer, mut db) = (Writer::new(version), Database::default());
+    writer.prepare(folder);
+    let texts: Vec<String> = (0..count).map(|seed| writer.program(folder, seed)).collect();
+    let files = db.load(&[folder]).files;
+    let main =
+        |seed| *files.iter().find(|file| file.path(&db).ends_with(format!("p{seed}/main.eo"))).unwrap();
+    let programs = (0..count).map(main).zip(texts).collect();
+    (db, programs)
+}
+
+#[test]
+fn programs_that_look_inside_objects_run_alike_in_every_generation() {
+    let modes = [UNOPTIMIZED, TRACED, COVERED, DEBUGGED, STRESSED].map(|mode| (mode, Alike::InFailing));
+    let compared = GENERATIONS.map(|version| {
+        let (version, folder) = (version.parse().unwrap(), tempfile::tempdir().unwrap());
+        let ((db, programs), mut comparison) =
+            (project(version, eo_testing::rounds(30), folder.path()), Comparison::default());
+        programs
+            .iter()
+            .for_each(|(file, text)| comparison.add(&db, *file, text, &modes, Some(Alike::InFailing)));
+        std::panic::catch_unwind(|| comparison.finish(version)).is_ok()
     });
-    assert_eq!(differences.collect::<Vec<_>>().join("\n"), "");
-    assert!(answered.len() >= 300);
-}
-
-#[eo_testing::test_needing("$EO_OFFICIAL_CURRENT")]
-fn current_programs_agree_with_the_official_runtime() {
-    agrees_with("EO_OFFICIAL_CURRENT", Version::CURRENT);
-}
-
-#[eo_testing::test_needing("$EO_OFFICIAL_CLASSIC")]
-fn classic_programs_agree_with_the_official_runtime() {
-    agrees_with("EO_OFFICIAL_CLASSIC", Version::CLASSIC);
+    assert!(!compared.contains(&false));
 }

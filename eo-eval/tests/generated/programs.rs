@@ -366,32 +366,47 @@ pub fn plain_program(name: &str, seed: u64) -> String {
     made(&PLAIN, name, seed, false)
 }
 
+/// The lines of a program up to the objects that all of its kind have.
+pub fn without_frame(text: &str) -> &str {
+    text.split("[] > tick").next().unwrap_or(text)
+}
+
 fn made(grammar: &'static Grammar, name: &str, seed: u64, classic: bool) -> String {
-    let mut maker = Maker { grammar, classic, rng: Rng::with_seed(seed), names: Vec::new() };
-    let mut attributes = String::new();
-    for index in 0..maker.rng.usize(1..5) {
-        let (kind, name) = (char::from(maker.rng.choice(*b"NNNBSLEE").unwrap()), format!("a{index}"));
-        let naming = maker.rng.choice(grammar.namings).unwrap();
-        attributes +=
-            &format!("{}{}\n", grammar.indent, naming.replace("{value}", &maker.expression(kind, 2)));
-        attributes = attributes.replace("{name}", &name);
-        maker.names.push((kind, name));
-    }
+    let rules = grammar.rules.iter().map(|&(kind, rules)| (kind, rules.into())).collect();
+    let mut maker = Maker::new(rules, classic, Rng::with_seed(seed));
+    let attributes = maker.attributes("NNNBSLEE", grammar.namings, grammar.indent);
     let kind = char::from(maker.rng.choice(*b"NNNBSY").unwrap());
     let result = maker.operand(kind, 3);
     grammar.frame.replace("{name}", name).replace("{result}", &result).replace("{attributes}", &attributes)
 }
 
-struct Maker {
-    grammar: &'static Grammar,
+/// Makes expressions by the rules for each kind.
+pub struct Maker {
+    rules: Vec<(char, String)>,
     classic: bool,
     rng: Rng,
     names: Vec<(char, String)>,
 }
 
 impl Maker {
+    pub fn new(rules: Vec<(char, String)>, classic: bool, rng: Rng) -> Maker {
+        Maker { rules, classic, rng, names: Vec::new() }
+    }
+
+    /// The lines of a few attributes of some of those `kinds`, which later expressions may name.
+    pub fn attributes(&mut self, kinds: &str, namings: &[&str], indent: &str) -> String {
+        let mut attributes = String::new();
+        for index in 0..self.rng.usize(1..5) {
+            let (kind, name) = (char::from(self.rng.choice(kinds.bytes()).unwrap()), format!("a{index}"));
+            let naming = self.rng.choice(namings).unwrap().replace("{name}", &name);
+            attributes += &format!("{indent}{}\n", naming.replace("{value}", &self.expression(kind, 2)));
+            self.names.push((kind, name));
+        }
+        attributes
+    }
+
     fn expression(&mut self, kind: char, depth: usize) -> String {
-        let rules = self.grammar.rules.iter().find(|rule| rule.0 == kind).unwrap().1;
+        let rules = self.rules.iter().find(|rule| rule.0 == kind).unwrap().1.clone();
         let (leaves, branches) = rules.split_once('\n').unwrap();
         if depth == 0 || self.rng.u8(..8) == 0 {
             let names: Vec<&String> =
@@ -403,11 +418,14 @@ impl Maker {
             return leaf.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(leaf).into();
         }
         let branch = self.rng.choice(branches.split(['|', '\n']).collect::<Vec<_>>()).unwrap().trim();
+        if let [other] = branch.as_bytes() {
+            return self.expression(char::from(*other), depth);
+        }
         let (chars, mut text): (Vec<char>, _) = (format!(" {branch} ").chars().collect(), String::new());
         for around in chars.windows(3) {
             let stands_alone = !around[0].is_alphanumeric() && !around[2].is_alphanumeric();
             match around[1] {
-                kind @ ('N' | 'B' | 'S' | 'Y' | 'L' | 'E') if stands_alone => {
+                kind if stands_alone && self.rules.iter().any(|rule| rule.0 == kind) => {
                     text += &self.operand(kind, depth - 1)
                 }
                 other => text.push(other),
@@ -417,7 +435,7 @@ impl Maker {
     }
 
     /// In classic EO `a b.c` means `(a b).c`, so there a dot needs parentheses too.
-    fn operand(&mut self, kind: char, depth: usize) -> String {
+    pub fn operand(&mut self, kind: char, depth: usize) -> String {
         let text = self.expression(kind, depth);
         let (mut open, mut quoted) = (0, false);
         let is_compound = text.chars().any(|char| {

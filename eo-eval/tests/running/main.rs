@@ -4,6 +4,8 @@ mod classic;
 mod collections;
 mod compiled;
 mod current;
+mod exposure;
+mod growth;
 mod java;
 mod limits;
 mod official;

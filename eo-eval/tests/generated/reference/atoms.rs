@@ -1,258 +1,308 @@
-//! The part of EO's library that the reference has.
+//! Data as objects, and the atoms of modern EO that generated programs reach.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Answer, Body, Evaluator, Lazy, Object, Value, done, object};
+use eo_syntax::Rule;
 
-pub struct Atom {
-    pub name: &'static str,
-    /// An atom of the official library runs at each use, and a formation once.
-    pub runs_once: bool,
-    pub run: Run,
+use super::Evaluator;
+use super::objects::*;
+
+/// The atoms that stand for formations of the official library, and so run once. The others run at each use.
+const RUN_ONCE: [&str; 10] = [
+    "number.minus",
+    "number.lt",
+    "number.lte",
+    "number.gte",
+    "number.eq",
+    "number.neg",
+    "number.floor",
+    "bytes.as-bool",
+    "bytes.as-number",
+    "anew",
+];
+
+pub fn failure<T>(message: &str, atom: &Object) -> Answer<T> {
+    Err(Stop::Failure(message.into(), atom.place.line))
 }
 
-type Run = fn(&mut Evaluator, &Object) -> Answer;
-
-const fn once(name: &'static str, run: Run) -> Atom {
-    Atom { name, runs_once: true, run }
+pub fn word(bytes: &[u8], atom: &Object) -> Answer<[u8; 8]> {
+    bytes.try_into().or_else(|_| failure("these are not eight bytes", atom))
 }
 
-const fn each_time(name: &'static str, run: Run) -> Atom {
-    Atom { name, runs_once: false, run }
+/// The comparison called `name`, if it is one.
+pub fn compared<T: PartialOrd>(name: &str, left: T, right: T) -> Option<Data> {
+    Some(Data::Bool(match name {
+        "lt" => left < right,
+        "lte" => left <= right,
+        "gt" => left > right,
+        "gte" => left >= right,
+        "eq" => left == right,
+        _ => return None,
+    }))
 }
 
-static GLOBALS: [Atom; 5] = [
-    once("seq", seq),
-    once("while", repeat),
-    once("stdout", stdout),
-    each_time("recovered", recovered),
-    once("malloc", |_, _| Ok(Value::Chunk(Rc::default()))),
-];
-
-static NUMBER: [Atom; 9] = [
-    each_time("plus", |it, atom| it.numbers(atom).map(|(a, b)| Value::Number(a + b))),
-    each_time("times", |it, atom| it.numbers(atom).map(|(a, b)| Value::Number(a * b))),
-    each_time("div", |it, atom| it.numbers(atom).map(|(a, b)| Value::Number(a / b))),
-    each_time("gt", |it, atom| it.numbers(atom).map(|(a, b)| Value::Bool(a > b))),
-    once("minus", |it, atom| it.numbers(atom).map(|(a, b)| Value::Number(a - b))),
-    once("lt", |it, atom| it.numbers(atom).map(|(a, b)| Value::Bool(a < b))),
-    once("gte", |it, atom| it.numbers(atom).map(|(a, b)| Value::Bool(a >= b))),
-    once("eq", |it, atom| it.numbers(atom).map(|(a, b)| Value::Bool(a == b))),
-    once("neg", |_, atom| Ok(Value::Number(-number(&bytes(&atom.parent))))),
-];
-
-static BOOL: [Atom; 4] = [
-    once("if", |it, atom| it.force(&atom.arguments[usize::from(bytes(&atom.parent) == [0])])),
-    once("not", |_, atom| Ok(Value::Bool(bytes(&atom.parent) == [0]))),
-    each_time("and", |it, atom| {
-        Ok(Value::Bool(bytes(&atom.parent) == [1] && it.as_bytes(&atom.arguments[0])? == [1]))
-    }),
-    each_time("or", |it, atom| {
-        Ok(Value::Bool(bytes(&atom.parent) == [1] || it.as_bytes(&atom.arguments[0])? == [1]))
-    }),
-];
-
-static BYTES: [Atom; 3] = [
-    each_time("concat", |it, atom| Ok(Value::Bytes([bytes(&atom.parent), it.argument(atom, 0)?].concat()))),
-    each_time("eq", |it, atom| Ok(Value::Bool(bytes(&atom.parent) == it.as_bytes(&atom.arguments[0])?))),
-    each_time("size", |_, atom| Ok(Value::Number(bytes(&atom.parent).len() as f64))),
-];
-
-static TUPLE: [Atom; 4] = [
-    once("at", at),
-    once("with", |_, atom| Ok(Value::Tuple(Rc::new([&items(atom)[..], &atom.arguments[..]].concat())))),
-    once("mapped", mapped),
-    once("reduced", reduced),
-];
-
-static CHUNK: [Atom; 5] = [
-    each_time("read", read),
-    each_time("write", write),
-    once("put", put),
-    each_time("get", |_, atom| Ok(Value::Bytes(bytes(&atom.parent)))),
-    once("for", allocate),
-];
-
-fn find(atoms: &'static [Atom], name: &str, parent: &Value, line: usize) -> Option<Value> {
-    atoms
-        .iter()
-        .find(|atom| atom.name == name)
-        .map(|atom| object(Body::Atom(atom), parent.clone(), Vec::new(), line))
-}
-
-pub fn global(name: &str, line: usize) -> Value {
-    match name {
-        "true" | "false" => Value::Bool(name == "true"),
-        _ => find(&GLOBALS, name, &Value::Bool(false), line)
-            .unwrap_or_else(|| panic!("the reference has no {name}")),
-    }
-}
-
-/// The attribute of data, which decorates its bytes.
-pub fn attribute(value: &Value, name: &str, line: usize) -> Option<Value> {
-    let own = match (value, name) {
-        (Value::Bottom(_), _) => return Some(value.clone()),
-        (Value::Object(_), _) => return None,
-        (Value::Tuple(items), "length") => return Some(Value::Number(items.len() as f64)),
-        (Value::Tuple(_), _) => return find(&TUPLE, name, value, line),
-        (Value::Number(_), _) => find(&NUMBER, name, value, line),
-        (Value::Bool(_), _) => find(&BOOL, name, value, line),
-        (Value::Chunk(_), _) => find(&CHUNK, name, value, line),
-        _ => None,
-    };
-    own.or_else(|| match name {
-        "as-bytes" => Some(Value::Bytes(bytes(value))),
-        "as-number" => Some(Value::Number(number(&bytes(value)))),
-        _ => find(&BYTES, name, &Value::Bytes(bytes(value)), line),
+pub fn on_numbers(name: &str, left: f64, right: f64) -> Data {
+    compared(name, left, right).unwrap_or_else(|| match name {
+        "plus" => Data::Number(left + right),
+        "minus" => Data::Number(left - right),
+        "times" => Data::Number(left * right),
+        "div" => Data::Number(left / right),
+        _ => panic!("the reference has no `{name}` of numbers"),
     })
 }
 
-pub fn type_of(data: &Value) -> &'static str {
-    match data {
-        Value::Bool(_) => "bool",
-        Value::Number(_) => "number",
-        Value::Text(_) => "string",
-        Value::Tuple(_) => "tuple",
-        _ => "bytes",
-    }
+pub fn on_ints(name: &str, left: i64, right: i64, atom: &Object) -> Answer<Data> {
+    Ok(match name {
+        "plus" => Data::Int(left.wrapping_add(right)),
+        "minus" => Data::Int(left.wrapping_sub(right)),
+        "times" => Data::Int(left.wrapping_mul(right)),
+        "div" if right == 0 => return failure("division by zero", atom),
+        "div" => Data::Int(left.wrapping_div(right)),
+        _ => compared(name, left, right).unwrap_or_else(|| panic!("the reference has no `{name}` of ints")),
+    })
 }
 
-pub fn bytes(data: &Value) -> Vec<u8> {
-    match data {
-        Value::Bool(truth) => vec![u8::from(*truth)],
-        Value::Number(number) => (if number.is_nan() { f64::NAN } else { *number }).to_be_bytes().to_vec(),
-        Value::Text(bytes) | Value::Bytes(bytes) => bytes.clone(),
-        Value::Chunk(block) => block.borrow().clone(),
-        _ => panic!("this is no data"),
-    }
-}
-
-fn number(bytes: &[u8]) -> f64 {
-    f64::from_be_bytes(bytes.try_into().unwrap())
-}
-
-fn items(atom: &Object) -> Rc<Vec<Lazy>> {
-    let Value::Tuple(items) = &atom.parent else { panic!("this is no tuple") };
-    items.clone()
+/// The bits of `bytes`, moved `count` places to the right.
+pub fn shifted(bytes: &[u8], count: i64) -> Vec<u8> {
+    let bit =
+        |place: i64| usize::try_from(place).ok().and_then(|it| Some(bytes.get(it / 8)? >> (7 - it % 8) & 1));
+    let byte =
+        |first: i64| (first..first + 8).fold(0, |byte, place| byte << 1 | bit(place - count).unwrap_or(0));
+    (0..bytes.len() as i64).map(|index| byte(index * 8)).collect()
 }
 
 impl Evaluator<'_> {
-    fn data_of(&mut self, lazy: &Lazy) -> Answer<Vec<u8>> {
-        self.force(lazy).and_then(|value| self.data(value))
-    }
-
-    fn argument(&mut self, atom: &Object, index: usize) -> Answer<Vec<u8>> {
-        self.data_of(&atom.arguments[index])
-    }
-
-    fn as_bytes(&mut self, lazy: &Lazy) -> Answer<Vec<u8>> {
-        let value = self.force(lazy)?;
-        self.dispatch(value, "as-bytes", 0).and_then(|bytes| self.data(bytes))
-    }
-
-    fn numbers(&mut self, atom: &Object) -> Answer<(f64, f64)> {
-        Ok((number(&bytes(&atom.parent)), number(&self.argument(atom, 0)?)))
-    }
-
-    fn call(&mut self, function: &Lazy, arguments: Vec<Lazy>) -> Answer {
-        let function = self.force(function)?;
-        let line = if let Value::Object(function) = &function { function.line } else { 0 };
-        self.apply(function, arguments, line)
-    }
-}
-
-fn seq(it: &mut Evaluator, atom: &Object) -> Answer {
-    let Value::Tuple(steps) = it.force(&atom.arguments[0])? else { panic!("the steps are no tuple") };
-    let (last, others) = steps.split_last().unwrap();
-    others.iter().try_for_each(|step| it.data_of(step).map(drop))?;
-    it.force(last)
-}
-
-/// The condition of the next turn is asked before the body is dataized, and the last body is the result.
-fn repeat(it: &mut Evaluator, atom: &Object) -> Answer {
-    let mut last = None;
-    for turn in 0.. {
-        let turn = vec![done(Value::Number(turn.into()))];
-        let holds = it.call(&atom.arguments[0], turn.clone())?;
-        if it.data(holds)? != [1] {
-            break;
-        }
-        last.take().map(|body| it.data(body)).transpose()?;
-        last = Some(it.call(&atom.arguments[1], turn)?);
-    }
-    Ok(last.unwrap_or(Value::Bool(false)))
-}
-
-/// The text is dataized for its bytes, and again for their count.
-fn stdout(it: &mut Evaluator, atom: &Object) -> Answer {
-    let (text, count) = (it.argument(atom, 0)?, it.argument(atom, 0)?.len());
-    it.output.extend(text.into_iter().take(count));
-    Ok(Value::Bool(true))
-}
-
-/// An atom that has run to data is replaced by that data.
-fn recovered(it: &mut Evaluator, atom: &Object) -> Answer {
-    let mut normal = Value::Bool(false);
-    for argument in &atom.arguments {
-        let value = it.force(argument)?;
-        let runs_again =
-            matches!(&value, Value::Object(it) if matches!(it.body, Body::Atom(atom) if !atom.runs_once));
-        normal = match it.end(value.clone())? {
-            bottom @ Value::Bottom(_) => bottom,
-            Value::Chunk(block) if runs_again => return Ok(Value::Bytes(block.borrow().clone())),
-            Value::Object(_) | Value::Tuple(_) => return Ok(value),
-            data => return Ok(if runs_again { data } else { value }),
+    pub fn object_of(&mut self, data: Data, place: Place) -> Answer {
+        let place = Place { is_user: false, ..place };
+        let (classic, modern) = match data {
+            Data::Bool(truth) => ("bool", if truth { "true" } else { "false" }),
+            Data::Int(_) => ("int", "int"),
+            Data::Number(_) => ("float", "number"),
+            Data::Text(_) => ("string", "string"),
+            Data::Bytes(_) => ("bytes", "bytes"),
+            Data::Array(_) => ("array", ""),
         };
+        let id = if self.follows(Rule::TypedData) { format!("org.eolang.{classic}") } else { modern.into() };
+        match (self.library_object(&id, place)?, &data) {
+            (Value::Object(blank), _) if self.follows(Rule::TypedData) || modern == "bytes" => {
+                Ok(Value::Object(Rc::new(Object { data: Some(data), place, ..self.copy_object(&blank) })))
+            }
+            (truth, Data::Bool(_)) => Ok(truth),
+            (kind, _) => {
+                let bytes = self.object_of(Data::Bytes(data.bytes()), place)?;
+                self.apply(kind, vec![done(bytes)], place)
+            }
+        }
     }
-    Ok(normal)
-}
 
-fn at(it: &mut Evaluator, atom: &Object) -> Answer {
-    let (index, items) = (number(&it.argument(atom, 0)?), items(atom));
-    let index = if index < 0.0 { index + items.len() as f64 } else { index };
-    match items.get(index as usize).filter(|_| index >= 0.0 && index.fract() == 0.0) {
-        Some(item) => it.force(item),
-        None => Ok(Value::Bottom(("Given index is out of tuple bounds".into(), atom.line))),
+    pub fn count(&self, count: usize) -> Data {
+        if self.follows(Rule::Integers) { Data::Int(count as i64) } else { Data::Number(count as f64) }
     }
-}
 
-fn mapped(it: &mut Evaluator, atom: &Object) -> Answer {
-    let images = items(atom)
-        .iter()
-        .map(|item| it.call(&atom.arguments[0], vec![item.clone()]).map(done))
-        .collect::<Answer<_>>();
-    Ok(Value::Tuple(Rc::new(images?)))
-}
+    /// A modern tuple is a chain of copies of `tuple`, each with the last element and those before it.
+    pub fn tuple(&mut self, items: Vec<Lazy>, place: Place) -> Answer {
+        if self.follows(Rule::TypedData) {
+            return self.object_of(Data::Array(items), place);
+        }
+        let place = Place { is_user: false, ..place };
+        let Value::Object(link) = self.library_object("tuple", place)? else {
+            panic!("`tuple` is no formation")
+        };
+        let mut tuple = self.dispatch(Value::Object(link.clone()), "empty", place)?;
+        for (item, length) in items.into_iter().zip(1..) {
+            let mut parts = vec![done(tuple), item, done(self.object_of(self.count(length), place)?)];
+            parts.truncate(self.parameters(&link).len());
+            tuple = self.apply(Value::Object(link.clone()), parts, place)?;
+        }
+        Ok(tuple)
+    }
 
-fn reduced(it: &mut Evaluator, atom: &Object) -> Answer {
-    let step = |total, item: &Lazy| it.call(&atom.arguments[1], vec![total, item.clone()]).map(done);
-    let total = items(atom).iter().try_fold(atom.arguments[0].clone(), step)?;
-    it.force(&total)
-}
+    /// A classic atom keeps its result from a dispatch until it is dataized.
+    pub fn result(&mut self, atom: &Rc<Object>, is_dataizing: bool) -> Answer {
+        let kept = atom.result.borrow().clone();
+        let result = match kept {
+            Some(result) => result,
+            None if self.follows(Rule::SharedObjects) => self.run_classic(atom)?,
+            None => self.run_modern(atom)?,
+        };
+        let keeps = match &*atom.id {
+            "org.eolang.byte-memory" => true,
+            _ if self.follows(Rule::SharedObjects) => !is_dataizing,
+            "stdout" => !self.follows(Rule::RepeatingOutput),
+            id => RUN_ONCE.contains(&id),
+        };
+        *atom.result.borrow_mut() = keeps.then(|| result.clone());
+        Ok(result)
+    }
 
-/// The argument is dataized for its size, and again for its bytes.
-fn put(it: &mut Evaluator, atom: &Object) -> Answer {
-    let Value::Chunk(block) = &atom.parent else { panic!("this is no chunk") };
-    it.argument(atom, 0)?;
-    *block.borrow_mut() = it.argument(atom, 0)?;
-    Ok(atom.parent.clone())
-}
+    pub fn operand(&mut self, atom: &Object, index: usize) -> Answer {
+        self.argument(atom, self.parameters(atom)[index])
+    }
 
-fn read(it: &mut Evaluator, atom: &Object) -> Answer {
-    let (offset, length) = (number(&it.argument(atom, 0)?) as usize, number(&it.argument(atom, 1)?) as usize);
-    Ok(Value::Bytes(bytes(&atom.parent)[offset..offset + length].to_vec()))
-}
+    fn operand_bytes(&mut self, atom: &Object, index: usize) -> Answer<Vec<u8>> {
+        self.operand(atom, index).and_then(|operand| self.bytes(operand))
+    }
 
-fn write(it: &mut Evaluator, atom: &Object) -> Answer {
-    let Value::Chunk(block) = &atom.parent else { panic!("this is no chunk") };
-    let (offset, data) = (number(&it.argument(atom, 0)?) as usize, it.argument(atom, 1)?);
-    block.borrow_mut()[offset..offset + data.len()].copy_from_slice(&data);
-    Ok(Value::Bool(true))
-}
+    pub fn receiver(&mut self, atom: &Object) -> Answer<Data> {
+        let parent = atom.parent.borrow().clone();
+        self.data(parent)
+    }
 
-fn allocate(it: &mut Evaluator, atom: &Object) -> Answer {
-    let block = Value::Chunk(Rc::new(RefCell::new(it.argument(atom, 0)?)));
-    let scope = it.call(&atom.arguments[1], vec![done(block)])?;
-    it.data(scope).map(Value::Bytes)
+    /// `as-bytes` of the first argument, dataized.
+    pub fn peer(&mut self, atom: &Object) -> Answer<Vec<u8>> {
+        let (operand, place) = (self.operand(atom, 0)?, Place { is_user: false, ..atom.place });
+        self.dispatch(operand, "as-bytes", place).and_then(|bytes| self.bytes(bytes))
+    }
+
+    fn size(&mut self, value: Value, atom: &Object) -> Answer<usize> {
+        let word = word(&self.bytes(value)?, atom)?;
+        Ok(if self.follows(Rule::Integers) {
+            i64::from_be_bytes(word) as usize
+        } else {
+            f64::from_be_bytes(word) as usize
+        })
+    }
+
+    fn operand_size(&mut self, atom: &Object, index: usize) -> Answer<usize> {
+        self.operand(atom, index).and_then(|operand| self.size(operand, atom))
+    }
+
+    fn block(&mut self, atom: &Object) -> Answer<usize> {
+        let id = self.operand(atom.home.as_ref().unwrap(), 0)?;
+        self.size(id, atom)
+    }
+
+    fn run_modern(&mut self, atom: &Rc<Object>) -> Answer {
+        let place = Place { is_user: false, ..atom.place };
+        let data = match atom.id.split_once('.').unwrap_or(("", &atom.id)) {
+            ("number", name) => self.of_numbers(atom, name)?,
+            ("int", name) => {
+                let left = word(&self.receiver(atom)?.bytes(), atom)?;
+                let right = word(&self.operand_bytes(atom, 0)?, atom)?;
+                on_ints(name, i64::from_be_bytes(left), i64::from_be_bytes(right), atom)?
+            }
+            ("bytes", "as-number") => {
+                Data::Number(f64::from_be_bytes(word(&self.operand_bytes(atom, 0)?, atom)?))
+            }
+            ("bytes", "as-bool") => Data::Bool(self.operand_bytes(atom, 0)? == [1]),
+            ("bytes", "eq") => Data::Bool(self.peer(atom)? == self.receiver(atom)?.bytes()),
+            ("bytes", name) => self.of_bytes(atom, name)?,
+            ("chunk", name) => self.of_block(atom, name)?,
+            ("malloc", "of") => {
+                let size = self.operand_size(atom, 0)?;
+                self.blocks.push(vec![0; size]);
+                let (block, scope) = (self.blocks.len() - 1, self.operand(atom, 1)?);
+                let (chunk, id) =
+                    (self.library_object("chunk", place)?, self.object_of(self.count(block), place)?);
+                let chunk = self.apply(chunk, vec![done(id)], place)?;
+                let result = self.apply(scope, vec![done(chunk)], place).and_then(|it| self.bytes(it))?;
+                Data::Bytes(if self.follows(Rule::MallocGivesBlock) {
+                    self.blocks[block].clone()
+                } else {
+                    result
+                })
+            }
+            (_, "dataized") => Data::Bytes(self.operand_bytes(atom, 0)?),
+            (_, "seq") => return self.sequence(atom),
+            (_, "anew") => return self.operand(atom, 0).map(|original| self.copy(original)),
+            (_, "recovered") => return self.recovered(atom),
+            (_, "if") => {
+                let holds = self.operand_bytes(atom, 0)? == [1];
+                return self.operand(atom, if holds { 1 } else { 2 });
+            }
+            // The later one dataizes its text for the bytes, and again for their count.
+            (_, "stdout") => {
+                let mut text = self.operand_bytes(atom, 0)?;
+                if !self.follows(Rule::RepeatingOutput) {
+                    text.truncate(self.operand_bytes(atom, 0)?.len());
+                }
+                self.output.extend(text);
+                Data::Bool(true)
+            }
+            _ => panic!("the reference has no {}", atom.id),
+        };
+        self.object_of(data, place)
+    }
+
+    /// Some have the receiver for their `^`, and the others for their first argument.
+    fn of_numbers(&mut self, atom: &Object, name: &str) -> Answer<Data> {
+        let mut operands = Vec::from_iter(
+            atom.home.is_some().then(|| self.receiver(atom).map(|it| it.bytes())).transpose()?,
+        );
+        for index in 0..self.parameters(atom).len() {
+            operands.push(self.operand_bytes(atom, index)?);
+        }
+        let number = |bytes: &Vec<u8>| word(bytes, atom).map(f64::from_be_bytes);
+        Ok(match (name, &operands[..]) {
+            ("is-integer", [only]) => Data::Bool(number(only)?.fract() == 0.0),
+            ("neg", [only]) => Data::Number(-number(only)?),
+            ("eq", [left, right]) if right.len() != 8 => Data::Bool(left == right),
+            (_, [left, right]) => on_numbers(name, number(left)?, number(right)?),
+            _ => panic!("the reference has no {}", atom.id),
+        })
+    }
+
+    fn of_bytes(&mut self, atom: &Object, name: &str) -> Answer<Data> {
+        let bytes = self.receiver(atom)?.bytes();
+        Ok(Data::Bytes(match name {
+            "size" => return Ok(self.count(bytes.len())),
+            "concat" => [bytes, self.operand_bytes(atom, 0)?].concat(),
+            "right" => shifted(&bytes, self.operand_size(atom, 0)? as i64),
+            "and" | "or" => match self.operand_bytes(atom, 0)? {
+                other if other.len() != bytes.len() => return failure("the sizes differ", atom),
+                other => {
+                    bytes.iter().zip(other).map(|(a, b)| if name == "and" { a & b } else { a | b }).collect()
+                }
+            },
+            _ => panic!("the reference has no {}", atom.id),
+        }))
+    }
+
+    fn of_block(&mut self, atom: &Object, name: &str) -> Answer<Data> {
+        let block = self.block(atom)?;
+        if name == "size" {
+            return Ok(self.count(self.blocks[block].len()));
+        }
+        let offset = self.operand_size(atom, 0)?;
+        if name == "read" {
+            let length = self.operand_size(atom, 1)?;
+            return Ok(Data::Bytes(self.blocks[block][offset..offset + length].to_vec()));
+        }
+        let data = self.operand_bytes(atom, 1)?;
+        self.blocks[block][offset..offset + data.len()].copy_from_slice(&data);
+        Ok(Data::Bool(true))
+    }
+
+    fn sequence(&mut self, atom: &Object) -> Answer {
+        let (steps, place) = (self.operand(atom, 0)?, Place { is_user: false, ..atom.place });
+        let length =
+            self.dispatch(steps.clone(), "length", place).and_then(|length| self.size(length, atom))?;
+        let mut last = None;
+        for index in 0..length {
+            last.take().map(|step| self.data(step)).transpose()?;
+            let (at, index) =
+                (self.dispatch(steps.clone(), "at", place)?, self.object_of(self.count(index), place)?);
+            last = Some(self.apply(at, vec![done(index)], place)?);
+        }
+        Ok(last.unwrap())
+    }
+
+    /// An atom that has run is replaced by its result.
+    fn recovered(&mut self, atom: &Object) -> Answer {
+        let mut normal = Value::Package;
+        for index in 0..2 {
+            let mut value = self.operand(atom, index)?;
+            while let Value::Object(inner) = &value
+                && self.is_atom(inner)
+                && !RUN_ONCE.contains(&&*inner.id)
+            {
+                value = self.result(inner, true)?;
+            }
+            normal = self.end(value.clone())?;
+            if !matches!(normal, Value::Bottom(_)) {
+                return Ok(value);
+            }
+        }
+        Ok(normal)
+    }
 }
