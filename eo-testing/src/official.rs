@@ -105,6 +105,19 @@ impl Official {
         java.arg(object).args(args).stdin(stdin).output()
     }
 
+    /// The class path of `Probe.java`, which dataizes terms on this release's library. That is built first, from
+    /// the sources in the runtime's jar or from `library`, unless the folder has it from an earlier time.
+    pub fn prober(&self, library: Option<&Path>) -> io::Result<OsString> {
+        let ready = self.folder.join("library-is-ready");
+        if !ready.exists() {
+            self.build(library.as_slice())?;
+            fs::write(ready, "")?;
+        }
+        let classes = self.class_path("runtime.jars", "programs")?;
+        succeed(self.javac("programs").arg("-cp").arg(&classes).arg(support("Probe.java")))?;
+        Ok(classes)
+    }
+
     /// The runtime's jar has its atoms as classes, and in many releases the rest of the library only as sources.
     fn add_library(&self) -> io::Result<()> {
         let jars = self.class_path("runtime.jars", "programs")?;
