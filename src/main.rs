@@ -87,6 +87,9 @@ enum Status {
 const STACK_SIZE: usize = 256 * 1024 * 1024;
 
 fn main() -> ExitCode {
+    // A write past the limit of a file's size then fails with a reason, where the signal would end the process.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
     let cli = Cli::parse();
     let worker = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || run(cli));
     let status = match worker.map(|worker| worker.join()) {

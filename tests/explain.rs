@@ -45,7 +45,8 @@ fn project(code: &str, body: &str, verdict: &str) -> (Sandbox, &'static str) {
     }
     // An example is kept in `app.eo`, whatever its name and its package.
     settings += if settings.contains("[lints]") { "" } else { "[lints]\n" };
-    for rule in ["object-does-not-match-filename", "package-does-not-match-folder"] {
+    // The right way to declare an atom is still one that cannot be run.
+    for rule in ["object-does-not-match-filename", "package-does-not-match-folder", "foreign-atom"] {
         settings += &if rule == code { String::new() } else { format!("{rule} = \"off\"\n") };
     }
     if code == "object-is-not-unique" {

@@ -8,6 +8,7 @@
 //! assert_eq!(file.diagnostics(&db)[0].code, "unknown-name");
 //! ```
 
+mod atoms;
 mod check;
 mod coupling;
 mod database;
@@ -27,6 +28,7 @@ mod shapes;
 mod suggest;
 mod workspace;
 
+pub use atoms::OwnAtom;
 pub use coupling::Connection;
 pub use database::{Database, Db};
 pub use diagnostic::{Category, Diagnostic, Notice, Related};

@@ -6,6 +6,7 @@ mod edits;
 mod files;
 mod foreign;
 mod formats;
+mod inputs;
 mod metas;
 mod references;
 mod rules;
@@ -67,7 +68,7 @@ fn severity(rule: &Rule, settings: &Settings) -> Option<Severity> {
         Some(Level::Warning) => Some(Severity::Warning),
         Some(Level::Error) => Some(Severity::Error),
         None if settings.lint_set == LintSet::Official => Some(rule.official),
-        None => rule.finds_mistakes.then_some(Severity::Warning),
+        None => rule.finds_mistakes.then_some(rule.official.max(Severity::Warning)),
     }
 }
 

@@ -2,8 +2,10 @@
 //! The kinds of data that it takes and gives stand in that declaration.
 
 mod bits;
+mod borrowed;
 mod classic;
 mod formats;
+mod globs;
 mod modern;
 pub(crate) mod pattern;
 mod quick;
@@ -16,7 +18,6 @@ use rustc_hash::FxHashMap;
 
 use crate::code::{self, Holds, Keeps};
 use crate::compile::Atoms;
-use crate::failure::FailureKind;
 use crate::machine::{Body, Call, Registry};
 use crate::sources::Traits;
 
@@ -49,13 +50,7 @@ pub(crate) const fn continuation(run: Body) -> Atom {
 }
 
 /// What stands for an atom that only a user's Java could supply.
-pub(crate) const MISSING: Atom = each_time(|call| {
-    let message = format!(
-        "`{}` is an atom: its body is not EO but Java or another language, which cannot be run here",
-        call.shape().name
-    );
-    Err(call.stop(FailureKind::MissingAtom, message))
-});
+pub(crate) const MISSING: Atom = each_time(borrowed::run);
 
 impl Atom {
     pub const fn repeating_under(self, rule: Rule) -> Atom {

@@ -45,6 +45,13 @@ pub struct Activation {
     pub object: Option<Handle>,
 }
 
+impl FailureKind {
+    /// The kind and the message for a write to a standard stream that failed.
+    pub(crate) fn of_output(error: &io::Error) -> (FailureKind, String) {
+        (FailureKind::Output(error.kind()), format!("cannot write the output: {error}"))
+    }
+}
+
 impl Failure {
     /// A trace holds no more than this many activations, the innermost ones.
     pub const LONGEST_TRACE: usize = 200;

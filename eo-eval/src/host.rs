@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::system::System;
+use crate::system::{System, bad_descriptor};
 
 /// How long output may wait in a buffer while the program computes.
 const STALE: Duration = Duration::from_millis(50);
@@ -17,6 +17,8 @@ pub struct Host {
     errors: Box<dyn Write + Send>,
     /// When the oldest output that may still be in a buffer was written.
     unflushed: Option<Instant>,
+    /// Why the output could not be flushed, until somebody is told.
+    refusal: Option<io::Error>,
     /// The part of a line that came before the input had to be waited for.
     partial: Vec<u8>,
     /// The output so far ends inside a line.
@@ -67,7 +69,8 @@ impl Host {
         errors: impl Write + Send + 'static,
     ) -> Host {
         let (input, output, errors) = (Box::new(input), Box::new(output), Box::new(errors));
-        Host { input, output, errors, unflushed: None, partial: Vec::new(), mid_line: false, system: None }
+        let (unflushed, refusal, partial) = (None, None, Vec::new());
+        Host { input, output, errors, unflushed, refusal, partial, mid_line: false, system: None }
     }
 
     /// Lets the program use files, sockets, processes and the environment.
@@ -75,9 +78,20 @@ impl Host {
         Host { system: Some(System::default()), ..self }
     }
 
+    /// Whether the program has closed the standard stream with that descriptor.
+    pub(crate) fn is_closed(&self, descriptor: usize) -> bool {
+        self.system.as_ref().is_some_and(|system| system.closed[descriptor])
+    }
+
     pub(crate) fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        if self.is_closed(if stream == Stream::Error { 2 } else { 1 }) {
+            return Err(bad_descriptor());
+        }
         if stream == Stream::Error {
             self.flush();
+        }
+        self.refusal.take().map_or(Ok(()), Err)?;
+        if stream == Stream::Error {
             return self.errors.write_all(bytes);
         }
         self.mid_line = bytes.last().map_or(self.mid_line, |&last| last != b'\n');
@@ -88,7 +102,9 @@ impl Host {
     /// Up to `limit` bytes: all through the first `until`, or without one as many as are at hand.
     pub(crate) fn read(&mut self, limit: usize, until: Option<u8>) -> io::Result<Vec<u8>> {
         self.flush();
-        if let Some(until) = until {
+        if self.is_closed(0) {
+            return Err(bad_descriptor());
+        } else if let Some(until) = until {
             io::Read::take(&mut self.input, limit as u64).read_until(until, &mut self.partial)?;
             return Ok(std::mem::take(&mut self.partial));
         }
@@ -98,11 +114,17 @@ impl Host {
         Ok(bytes)
     }
 
-    /// A failure to flush shows at the next write; after the last there is nobody left to tell.
+    /// A failure shows at the next write, or at [`Host::finish`].
     pub(crate) fn flush(&mut self) {
         if self.unflushed.take().is_some() {
-            self.output.flush().ok();
+            self.refusal = self.output.flush().err();
         }
+    }
+
+    /// Flushes at the end of a run, and tells whether all its output was written.
+    pub(crate) fn finish(&mut self) -> io::Result<()> {
+        self.flush();
+        self.refusal.take().map_or(Ok(()), Err)
     }
 
     pub(crate) fn flush_if_stale(&mut self) {

@@ -66,7 +66,7 @@ impl Runnable {
     }
 
     /// The paths of the objects that the project of `file` defines and that a run takes from the built-in
-    /// library all the same. Only the sources of classic EO's own runtime, half of which is Java, are such.
+    /// library all the same. Those are its atoms that the library has too, and the sources of classic EO's own runtime.
     pub fn replaced_objects(db: &Database, file: File) -> Vec<eo_syntax::Name> {
         crate::sources::replaced(db, file)
     }

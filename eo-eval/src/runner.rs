@@ -170,8 +170,7 @@ impl Runner {
     pub fn value_of(&mut self, object: Handle) -> Result<String, Failure> {
         self.machine.start_clock();
         let shown = self.shown(self.machine.held(object), 0, false);
-        self.machine.host.flush();
-        shown
+        self.flushed(shown)
     }
 
     /// Evaluates an attribute or an argument that has not been computed yet.
@@ -196,6 +195,16 @@ impl Runner {
         })
     }
 
+    /// A result stands only if the output on the way to it was written.
+    fn flushed<T>(&mut self, result: Result<T, Failure>) -> Result<T, Failure> {
+        let written = self.machine.host.finish();
+        let value = result?;
+        written.map(|()| value).map_err(|error| {
+            let (kind, message) = FailureKind::of_output(&error);
+            Failure { kind, message, trace: Vec::new() }
+        })
+    }
+
     /// Does `work`, flushes its output, and gives a failure that has no place that of `entry`.
     fn finished<T>(
         &mut self,
@@ -203,8 +212,7 @@ impl Runner {
         work: impl FnOnce(&mut Runner) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let result = work(self);
-        self.machine.host.flush();
-        result.map_err(|mut failure| {
+        self.flushed(result).map_err(|mut failure| {
             if failure.location().is_none() {
                 let location = Some(entry.location.clone());
                 failure.trace.push(Activation {

@@ -33,6 +33,8 @@ pub(crate) struct Unit {
     profile: Profile,
     /// The library's id for each top-level object that is of the library, or stands in for one that is.
     ids: FxHashMap<AttrId, Name>,
+    /// For each atom of a user's, whether the built-in library has its like.
+    atoms: FxHashMap<ExprId, bool>,
     pub names: Names,
     pub source_map: SourceMap,
     module: Arc<Module>,
@@ -125,10 +127,14 @@ impl Unit {
         };
         let (ids, profile) = (module.objects().iter().filter_map(id).collect(), file.profile(db));
         let origin = file.origin(db);
+        let atoms = if origin == Origin::Project { file.own_atoms(db) } else { Vec::new() };
+        let atoms =
+            atoms.iter().filter_map(|it| Some((module.attrs[it.attr].value()?, it.is_served))).collect();
         let (file, source_map) = ((!built_in).then_some(file), file.source_map(db).clone());
         Unit {
             profile,
             ids,
+            atoms,
             file,
             built_in,
             is_pulled: origin == Origin::Pulled,
@@ -186,6 +192,11 @@ impl Unit {
         if self.built_in { Some(path) } else { sources.id_at(path) }
     }
 
+    /// Whether the built-in library runs in place of this atom, if that is a user's own.
+    pub fn serves_atom(&self, formation: ExprId) -> Option<bool> {
+        self.atoms.get(&formation).copied()
+    }
+
     /// Whether its object, as a method, gets its receiver as `^` and not as its first argument.
     pub fn gets_parent(&self) -> bool {
         !self.built_in && self.profile.follows(Rule::MethodsGetParent)
@@ -219,8 +230,14 @@ impl Unit {
 
 /// The user's file that defines `path` for `file`.
 fn definer(db: &Database, file: File, path: &str) -> Definer {
-    file.defining_file(db, path)
-        .filter(|&found| found.origin(db) != Origin::BuiltIn && !is_half_java(db, found, path))
+    let is_served = |found: File| {
+        found.origin(db) == Origin::Project
+            && found.library_id(db, path).is_some()
+            && found.own_atoms(db).iter().any(|atom| atom.is_global && atom.is_served && atom.path == path)
+    };
+    file.defining_file(db, path).filter(|&found| {
+        found.origin(db) != Origin::BuiltIn && !is_half_java(db, found, path) && !is_served(found)
+    })
 }
 
 /// Whether `file` is a part of the official classic library that cannot run without its Java, so that
@@ -230,27 +247,26 @@ fn is_half_java(db: &Database, file: File, path: &str) -> bool {
         return false;
     };
     let module = file.module(db);
-    let is_runtime = || {
-        let mut runtimes = module.metas.iter().filter(|meta| meta.head == "rt");
-        runtimes.any(|meta| meta.parts.iter().any(|part| part.starts_with("org.eolang:eo-runtime:")))
-    };
     let has_atoms =
         || module.exprs.values().any(|expr| matches!(expr, Expr::Formation(it) if it.atom.is_some()));
-    (file.origin(db) == Origin::Pulled || is_runtime()) && (has_atoms() || id == "org.eolang.linked-tuple")
+    (file.origin(db) == Origin::Pulled || file.is_of_runtime(db))
+        && (has_atoms() || id == "org.eolang.linked-tuple")
 }
 
-/// The objects of the project of `file` for which a run takes the built-in ones, in order.
+/// The objects and atoms of the project of `file` for which a run takes the built-in ones, in order.
 pub(crate) fn replaced(db: &Database, file: File) -> Vec<Name> {
-    if !file.profile(db).follows(Rule::TypedData) {
-        return Vec::new();
+    let mut paths = Vec::new();
+    for path in db.library_objects(file.profile(db).version()).filter_map(|object| object.path.as_ref()) {
+        match file.defining_file(db, path).filter(|found| found.origin(db) == Origin::Project) {
+            Some(own) if is_half_java(db, own, path) => paths.push(path.clone()),
+            Some(own) => {
+                paths.extend(own.own_atoms(db).into_iter().filter(|it| it.is_served).map(|it| it.path))
+            }
+            None => {}
+        }
     }
-    let is_replaced = |path: &Name| {
-        let own = file.defining_file(db, path).filter(|found| found.origin(db) == Origin::Project);
-        own.is_some_and(|own| is_half_java(db, own, path))
-    };
-    let paths = db.library_objects(file.profile(db).version()).filter_map(|object| object.path.clone());
-    let mut paths: Vec<Name> = paths.filter(is_replaced).collect();
     paths.sort_unstable();
+    paths.dedup();
     paths
 }
 

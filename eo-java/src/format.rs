@@ -14,6 +14,8 @@ pub enum Piece<'a> {
 pub struct Placeholder<'a> {
     /// Of its argument, from 1; 0 for `%%` and `%n`, which take none.
     pub position: usize,
+    /// It says which argument it takes, as `%2$s` does.
+    pub is_numbered: bool,
     pub flags: &'a str,
     pub width: Option<usize>,
     pub precision: Option<usize>,
@@ -51,6 +53,7 @@ pub fn pieces(mut format: &str) -> Result<Vec<Piece<'_>>, String> {
         let conversion = rest.chars().next().filter(|&char| char == '%' || char.is_ascii_alphabetic());
         let conversion =
             conversion.ok_or("a `%` must start a placeholder; write `%%` for the sign itself")?;
+        let is_numbered = position.is_some();
         let position = match position {
             Some(0) => return Err("arguments count from 1".into()),
             _ if matches!(conversion, '%' | 'n') => 0,
@@ -63,7 +66,7 @@ pub fn pieces(mut format: &str) -> Result<Vec<Piece<'_>>, String> {
             }
         };
         last = if position == 0 { last } else { position };
-        let placeholder = Placeholder { position, flags, width, precision, conversion };
+        let placeholder = Placeholder { position, is_numbered, flags, width, precision, conversion };
         placeholder.check()?;
         pieces.push(Piece::Placeholder(placeholder));
         format = &rest[1..];

@@ -13,7 +13,9 @@ mod set;
 use std::fmt;
 use std::ops::Range;
 
+use self::anchor::Anchor;
 use self::compile::Program;
+use self::parse::Node;
 
 #[derive(Debug)]
 pub struct Regex {
@@ -25,10 +27,25 @@ pub struct Regex {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Error {
-    /// Java refuses it too.
+    /// The official engine refuses it too.
     Invalid(String),
     /// Java has this construct, and we do not.
     Unsupported(String),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Syntax {
+    Java,
+    /// The part of it that EO's own engine has. It lacks look-around, back references, named and atomic
+    /// groups, classes in classes, and the rarer escapes; and its words are ASCII.
+    Plain,
+}
+
+/// How much of a text a match must cover.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Anywhere,
+    Whole,
 }
 
 /// Why a search gave no answer.
@@ -64,7 +81,15 @@ pub enum Part {
 
 impl Regex {
     pub fn new(pattern: &str) -> Result<Regex, Error> {
-        let parsed = parse::parse(pattern)?;
+        Regex::with(pattern, Syntax::Java, Extent::Anywhere)
+    }
+
+    pub fn with(pattern: &str, syntax: Syntax, extent: Extent) -> Result<Regex, Error> {
+        let mut parsed = parse::parse(pattern, syntax)?;
+        if extent == Extent::Whole {
+            parsed.root =
+                Node::Sequence(vec![Node::Anchor(Anchor::Start), parsed.root, Node::Anchor(Anchor::End)]);
+        }
         Ok(Regex { source: pattern.to_owned(), program: compile::compile(&parsed)?, names: parsed.names })
     }
 

@@ -75,7 +75,7 @@ rules! {
     SpreadArguments: Feature::Varargs.span();
     /// The last element of a tuple is its `head`, and the others are its `tail`.
     HeadIsLast: since(57, 3);
-    /// `floor` rounds down; before, it rounded towards zero.
+    /// `floor` rounds down; before, it rounded towards zero, to a number that fits in 64 bits.
     FloorRoundsDown: since(61, 1);
     /// `stdout` writes again each time that it is dataized.
     RepeatingOutput: until(38);
@@ -111,8 +111,45 @@ rules! {
     SplitKeepsEmpty: since(63, 0);
     /// Reading all the lines of the input stops at an empty one.
     EmptyLineEndsInput: (Version(0, 39, 0), until(62).1);
-    /// A walk leaves out the directory itself, and `**/` in its glob also matches no folder at all.
+    /// A walk leaves out the directory itself, follows it if it is a link, and reads its glob by the library's own rules.
     WalkSkipsRoot: since(63, 0);
+    /// A glob meets the whole absolute path; later, the path from the directory that is walked.
+    GlobMeetsAbsolutePath: until(61);
+    /// A temporary file outlives the run, and its path starts as that of its directory does.
+    TemporaryFilesStay: since(63, 0);
+    /// `rm` fails where it cannot remove; before, it was false.
+    RemovalFails: since(25, 5);
+    /// A program can make the system calls for files, and on Windows those of the C library replace the kernel's.
+    FileCalls: since(62, 0);
+    /// A program can make the system calls for links.
+    LinkCalls: since(63, 0);
+    /// `printf` is the library's own and not Java's: it has the flags `-` and `0`, and rounds as `as-fixed` does.
+    OwnFormats: since(63, 0);
+    /// A regex is the library's own and not Java's, and has no look-around, back references or named groups.
+    OwnRegexes: since(63, 2);
+    /// The smallest `i64` cannot be divided by -1; before, the quotient wrapped round.
+    CheckedDivision: since(63, 2);
+    /// `and`, `or` and `xor` refuse bytes of two sizes; before, they went as far as the second reaches.
+    SameSizeOperands: since(62, 0);
+    /// A count of bits or a place in a block must be whole and fit in 32 bits; before, the nearest that does was taken.
+    WholePositions: since(61, 1);
+    /// The same holds for the size of a block.
+    WholeSizes: since(62, 0);
+    /// `i16` and `i32` wrap round, and `lt` of `i64` is right for any two; before, the half that overflowed was
+    /// added to the other, and `lt` took the sign of a difference.
+    ExactIntegers: since(62, 0);
+    /// The size of -0 is 0; before, it kept its sign.
+    UnsignedZeroSize: since(62, 0);
+    /// A placeholder of `sprintf` may name its argument, as in `%2$s`.
+    FormatPositions: since(58, 0);
+    /// `%s` refuses what is not UTF-8, and `%d` what does not fit; before, each wrote the nearest that it could.
+    CheckedFormats: since(62, 0);
+    /// `%d` of a scan reads a sign.
+    SignedScans: since(61, 1);
+    /// A slice of bytes that reaches past their end is filled with zeros; later it is refused.
+    SlicesArePadded: (Version(0, 0, 0), Version(0, 59, 8));
+    /// An empty slice of a text must start inside it too.
+    CheckedEmptySlices: since(62, 0);
     /// The objects of a package are methods of the object that has its name.
     PackageMethods: since(62, 0);
     /// Such a method gets its receiver as `^`; before, as its first argument.
@@ -125,8 +162,10 @@ rules! {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Profile {
     version: Version,
-    rules: u64,
+    rules: u128,
 }
+
+const _: () = assert!(RULES.len() <= u128::BITS as usize, "a profile has a bit for each rule");
 
 impl Profile {
     pub fn of(version: Version) -> Profile {

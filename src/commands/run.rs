@@ -152,7 +152,7 @@ pub fn finish(
     match outcome {
         Ok(Some(value)) => writeln!(io::stdout(), "{line_break}{value}").map(|()| Status::Fine),
         Ok(None) => Ok(Status::Fine),
-        Err(Failure { kind: FailureKind::Output(kind), message, .. }) => Err(io::Error::new(kind, message)),
+        Err(Failure { kind: FailureKind::Output(kind @ io::ErrorKind::BrokenPipe), .. }) => Err(kind.into()),
         Err(failure) => {
             _ = writeln!(anstream::stderr(), "{line_break}{}", report::failure::render(&failure, paths));
             Ok(Status::Failed)

@@ -42,7 +42,7 @@ pub fn of_expression(db: &Database, file: File) {
 fn of_replaced(db: &Database, file: File) {
     let replaced = Runnable::replaced_objects(db, file);
     if !replaced.is_empty() {
-        let reason = "these objects of the project need the Java of EO's runtime, so the built-in ones run in their place";
+        let reason = "these objects of the project need Java, so the built-in ones run in their place";
         let message = format!("{reason}\n{}", replaced.join(", "));
         _ = writeln!(anstream::stderr(), "{}", super::text::headline(Severity::Warning, &message));
     }

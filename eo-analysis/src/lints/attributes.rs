@@ -231,3 +231,10 @@ pub(super) fn wrong_test_order(linter: &Linter<'_>) -> Vec<Diagnostic> {
     }
     found
 }
+
+pub(super) fn foreign_atom(linter: &Linter<'_>) -> Vec<Diagnostic> {
+    let foreign = linter.file.own_atoms(linter.db).into_iter().filter(|atom| !atom.is_served);
+    let message =
+        |path| format!("`{path}` is an atom whose body is not EO, so `eo` cannot run what needs it");
+    foreign.map(|atom| linter.at_name(atom.attr, message(atom.path))).collect()
+}

@@ -46,6 +46,22 @@ impl Comment {
     }
 }
 
+pub(super) fn ascii_only(linter: &Linter<'_>) -> Vec<Diagnostic> {
+    let check = |comment: Comment| {
+        comment.lines.iter().find_map(|&line| {
+            let (at, char) =
+                linter.text[line].char_indices().find(|&(_, char)| char < ' ' || !char.is_ascii())?;
+            let place = TextRange::at(line.start() + TextSize::new(at as u32), TextSize::of(char));
+            Some(comment.report(
+                linter,
+                place,
+                format!("the comment above has {char:?}, which is not printable ASCII"),
+            ))
+        })
+    };
+    comments(linter).into_iter().filter_map(check).collect()
+}
+
 pub(super) fn too_wide(linter: &Linter<'_>) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for comment in comments(linter) {

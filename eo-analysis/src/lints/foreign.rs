@@ -2,7 +2,7 @@
 
 pub(super) const FOREIGN_RULES: &str = "\
     abstract-decoratee alias-without-tail anonymous-objects-inside-formation application-duality \
-    application-without-as-attributes architect-duplicate ascii-only atom-and-base atom-in-atom \
+    application-without-as-attributes architect-duplicate atom-and-base atom-in-atom \
     atom-is-not-unique atom-with-data atom-with-phi base-must-be-merged broad-scope broken-alias \
     broken-aliases broken-ref broken-refs bytes-without-data compound-attribute-name correct-home-meta \
     correct-package-meta cti custom-warning data-is-not-in-bytes-object data-objects duplicate-aliases \

@@ -1,8 +1,8 @@
 //! The table of rules. docs/diagnostics.md describes each.
 
-use eo_syntax::Severity::{self, Error, Warning};
+use eo_syntax::Severity::{self, Error, Hint, Warning};
 
-use super::{Linter, attributes, comments, files, formats, metas, references, unlint};
+use super::{Linter, attributes, comments, files, formats, inputs, metas, references, unlint};
 use crate::diagnostic::Diagnostic;
 
 pub(super) struct Rule {
@@ -29,6 +29,7 @@ pub(super) const RULES: &[Rule] = &[
     strict("alias-too-long", Error, metas::alias_too_long),
     strict("anemic-getter", Warning, references::anemic_getter),
     mistake("anonymous-formation", Warning, references::anonymous_formation),
+    strict("ascii-only", Warning, comments::ascii_only),
     strict("atom-without-rt", Error, metas::atom_without_rt),
     strict("bad-test-name", Warning, attributes::bad_test_name),
     strict("broken-alias-first", Error, metas::broken_alias_first),
@@ -41,10 +42,12 @@ pub(super) const RULES: &[Rule] = &[
     strict("compound-name", Warning, attributes::compound_name),
     strict("decorated-formation", Warning, attributes::decorated_formation),
     strict("direct-phi", Error, references::direct_phi),
+    mistake("drained-input", Warning, inputs::drained_input),
     mistake("duplicate-metas", Warning, metas::duplicate_metas),
     strict("empty-alias", Error, |linter| metas::empty(linter, "alias")),
     strict("empty-object", Warning, attributes::empty_object),
     strict("empty-spdx-tail", Warning, |linter| metas::empty(linter, "spdx")),
+    mistake("foreign-atom", Hint, attributes::foreign_atom),
     strict("incorrect-architect", Warning, metas::incorrect_architect),
     strict("incorrect-home", Warning, metas::incorrect_home),
     strict("incorrect-jvm-rt-location", Warning, |linter| {

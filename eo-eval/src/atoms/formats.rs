@@ -73,14 +73,19 @@ impl Part {
         Some(match *piece {
             Piece::Text("") => return None,
             Piece::Text(text) => Part::Text(text.into()),
-            Piece::Placeholder(Placeholder { position, flags, width, precision, conversion }) => {
-                Part::Field(Field {
-                    flags: flags.into(),
-                    rest: Placeholder { position, flags: "", width, precision, conversion },
-                    padding: piece.padding(),
-                    is_bare: flags.is_empty() && width.is_none() && precision.is_none(),
-                })
-            }
+            Piece::Placeholder(Placeholder {
+                position,
+                is_numbered,
+                flags,
+                width,
+                precision,
+                conversion,
+            }) => Part::Field(Field {
+                flags: flags.into(),
+                rest: Placeholder { position, is_numbered, flags: "", width, precision, conversion },
+                padding: piece.padding(),
+                is_bare: flags.is_empty() && width.is_none() && precision.is_none(),
+            }),
         })
     }
 }

@@ -3,6 +3,7 @@
 mod bytes;
 mod cages;
 mod control;
+mod digits;
 mod failures;
 mod files;
 mod integers;
@@ -11,6 +12,7 @@ mod io;
 mod maps;
 mod memory;
 mod numbers;
+mod own_formats;
 mod printing;
 mod regex;
 mod series;
@@ -27,6 +29,7 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Computing, bytes::ATOMS),
     (Acting, cages::ATOMS),
     (Acting, control::ATOMS),
+    (Computing, digits::ATOMS),
     (Acting, failures::ATOMS),
     (Acting, files::ATOMS),
     (Official, files::OFFICIAL),

@@ -1,9 +1,9 @@
-//! Regular expressions and globs, as Java reads them.
+//! Regular expressions, as Java reads them.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eo_java::regex::{Cursor, Error, Groups, Regex, quote};
+use eo_java::regex::{Cursor, Error, Extent, Groups, Regex, Syntax};
+use eo_syntax::Rule;
 
 use super::Call;
 use crate::failure::FailureKind;
@@ -23,11 +23,22 @@ pub(crate) fn unslashed(expression: &str) -> Result<String, &'static str> {
 /// The compiled `pattern`, or what is wrong with its syntax. One that only Java could run fails, since
 /// the program must not take it for a wrong one.
 pub(crate) fn compiled(call: &mut Call, pattern: &str) -> Outcome<Result<Arc<Regex>, String>> {
+    compiled_for(call, pattern, Extent::Anywhere)
+}
+
+pub(crate) fn compiled_for(
+    call: &mut Call,
+    pattern: &str,
+    extent: Extent,
+) -> Outcome<Result<Arc<Regex>, String>> {
+    // No valid pattern starts with a star.
+    let key = if extent == Extent::Whole { &format!("*{pattern}") } else { pattern };
+    let syntax = if call.follows(Rule::OwnRegexes) { Syntax::Plain } else { Syntax::Java };
     let known = &mut call.machine.regexes;
-    if let Some(regex) = known.get(pattern) {
+    if let Some(regex) = known.get(key).filter(|regex| regex.as_str() == pattern) {
         return Ok(Ok(regex.clone()));
     }
-    let regex = match Regex::new(pattern) {
+    let regex = match Regex::with(pattern, syntax, extent) {
         Ok(regex) => Arc::new(regex),
         Err(Error::Invalid(problem)) => return Ok(Err(problem)),
         Err(other) => return Err(call.fail(format!("{other}, which the regex `{pattern}` has"))),
@@ -35,7 +46,7 @@ pub(crate) fn compiled(call: &mut Call, pattern: &str) -> Outcome<Result<Arc<Reg
     if known.len() >= REMEMBERED {
         known.clear();
     }
-    known.insert(pattern.into(), regex.clone());
+    known.insert(key.into(), regex.clone());
     Ok(Ok(regex))
 }
 
@@ -65,45 +76,4 @@ pub(crate) fn search<'t>(
 /// The memory that the groups of a match take as values. They may overlap, so this can be far more than the text.
 pub(crate) fn size_of_groups(groups: &Groups<'_>) -> usize {
     groups.iter().map(|group| size_of::<Value>() + group.map_or(0, str::len)).sum()
-}
-
-/// `root` and all under it whose path from `root` matches `glob`, each folder before its content.
-pub(crate) fn walk(root: &Path, glob: &str) -> Result<Vec<PathBuf>, String> {
-    let regex = glob_regex(glob).ok_or_else(|| format!("`{glob}` is not a valid glob pattern"))?;
-    let mut found = Vec::new();
-    for entry in walkdir::WalkDir::new(root).sort_by_file_name() {
-        let path = entry.map_err(|error| format!("cannot walk the directory: {error}"))?.into_path();
-        let relative = path.strip_prefix(root).unwrap_or(&path).to_string_lossy();
-        if regex.is_match(&relative.replace(std::path::MAIN_SEPARATOR, "/")).unwrap_or(false) {
-            found.push(path);
-        }
-    }
-    Ok(found)
-}
-
-/// Unlike in a shell, `**/x` needs a slash: it does not match a bare `x`.
-pub(crate) fn glob_regex(glob: &str) -> Option<Regex> {
-    let (mut regex, mut chars, mut in_group) = (String::from("(?s)^"), glob.chars().peekable(), false);
-    while let Some(char) = chars.next() {
-        match char {
-            '*' if chars.next_if_eq(&'*').is_some() => regex.push_str(".*"),
-            '*' => regex.push_str("[^/]*"),
-            '?' => regex.push_str("[^/]"),
-            '[' => {
-                regex.push_str(if chars.next_if_eq(&'!').is_some() { "[^/" } else { "[" });
-                while let Some(member) = Some(chars.next()?).filter(|&member| member != ']') {
-                    regex.extend("\\[^&~".contains(member).then_some('\\').into_iter().chain([member]));
-                }
-                regex.push(']');
-            }
-            '{' | '}' if in_group == (char == '}') => {
-                in_group = !in_group;
-                regex.push_str(if in_group { "(?:" } else { ")" });
-            }
-            ',' if in_group => regex.push('|'),
-            '\\' => regex.push_str(&quote(&chars.next()?.to_string())),
-            _ => regex.push_str(&quote(&char.to_string())),
-        }
-    }
-    Regex::new(&(regex + r"\z")).ok()
 }

@@ -169,7 +169,8 @@ impl Compiler<'_> {
 
     fn atom_of(&self, shape: &Shape, named: bool) -> Option<Atom> {
         if self.module.formation(shape.formation)?.atom.is_some() {
-            return Some((self.atoms.declared)(&shape.id, self.mode.profile));
+            let is_unlike = self.source.serves_atom(shape.formation) == Some(false);
+            return Some((self.atoms.declared)(if is_unlike { "" } else { &shape.id }, self.mode.profile));
         }
         // The EO body of a formation runs once, so it cannot stand for an atom that runs each time.
         let is_wanted = |atom: &Atom| {

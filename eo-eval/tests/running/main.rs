@@ -4,6 +4,7 @@ mod classic;
 mod collections;
 mod compiled;
 mod current;
+mod edges;
 mod exposure;
 mod growth;
 mod java;

@@ -22,9 +22,18 @@ pub(super) enum Anchor {
         unix: bool,
     },
     Boundary {
-        unicode: bool,
+        words: Words,
         wanted: bool,
     },
+}
+
+/// What a word is made of, for its boundary.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Words {
+    Ascii,
+    /// Letters of every script count, whatever `\w` takes, and so do the marks on them.
+    Letters,
+    Unicode,
 }
 
 pub(super) const LINE_BREAKS: [char; 5] = ['\n', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
@@ -52,22 +61,21 @@ impl Anchor {
                 let is_last = after.strip_prefix(breaks(unix)) == Some("") || !unix && after == "\r\n";
                 after.is_empty() || is_last && !splits_break(unix)
             }
-            Anchor::Boundary { unicode, wanted } => {
+            Anchor::Boundary { words, wanted } => {
                 let through_next = &text[..at + after.chars().next().map_or(0, char::len_utf8)];
-                let is_next_in_word = !after.is_empty() && ends_in_word(through_next, unicode);
-                (ends_in_word(before, unicode) != is_next_in_word) == wanted
+                let is_next_in_word = !after.is_empty() && ends_in_word(through_next, words);
+                (ends_in_word(before, words) != is_next_in_word) == wanted
             }
         }
     }
 }
 
-/// Letters of every script count, whatever `\w` takes, and so do the marks on them.
-fn ends_in_word(text: &str, is_unicode: bool) -> bool {
+fn ends_in_word(text: &str, words: Words) -> bool {
     let is_in = |set: &Option<Set>, char| set.as_ref().is_some_and(|set| set.has(char));
     match text.chars().next_back() {
         None => false,
-        Some(last) if last.is_ascii() => last.is_ascii_alphanumeric() || last == '_',
-        Some(last) if is_unicode => is_in(&WORD, last),
+        Some(last) if last.is_ascii() || words == Words::Ascii => last.is_ascii_alphanumeric() || last == '_',
+        Some(last) if words == Words::Unicode => is_in(&WORD, last),
         Some(_) => {
             text.chars().rfind(|&char| !is_in(&MARK, char)).is_some_and(|base| is_in(&LETTER_OR_DIGIT, base))
         }

@@ -2,9 +2,9 @@
 
 mod class;
 
-use super::Error;
-use super::anchor::{Anchor, LINE_BREAKS};
+use super::anchor::{Anchor, LINE_BREAKS, Words};
 use super::set::{Case, Set};
+use super::{Error, Syntax};
 
 /// Of groups and of classes. It lets every later pass recurse.
 const MAX_DEPTH: usize = 200;
@@ -64,6 +64,7 @@ struct Parser {
     chars: Vec<char>,
     at: usize,
     flags: Flags,
+    syntax: Syntax,
     depth: usize,
     groups: usize,
     names: Vec<(String, usize)>,
@@ -78,9 +79,10 @@ fn unsupported<T>(construct: &str) -> Result<T, Error> {
     Err(Error::Unsupported(construct.into()))
 }
 
-pub(super) fn parse(pattern: &str) -> Result<Parsed, Error> {
-    let (chars, flags, names) = (unquoted(pattern), Flags::default(), Vec::new());
-    let mut parser = Parser { chars, at: 0, flags, depth: 0, groups: 1, names, has_references: false };
+pub(super) fn parse(pattern: &str, syntax: Syntax) -> Result<Parsed, Error> {
+    let (chars, flags, names) = (unquoted(pattern, syntax), Flags::default(), Vec::new());
+    let mut parser =
+        Parser { chars, at: 0, flags, syntax, depth: 0, groups: 1, names, has_references: false };
     let root = parser.choice()?;
     if parser.peek().is_some() {
         return invalid("a `)` closes nothing");
@@ -89,10 +91,12 @@ pub(super) fn parse(pattern: &str) -> Result<Parsed, Error> {
 }
 
 /// With what stands between `\Q` and `\E` escaped character by character.
-fn unquoted(pattern: &str) -> Vec<char> {
-    let (mut plain, mut rest) = (Vec::new(), pattern.chars());
+fn unquoted(pattern: &str, syntax: Syntax) -> Vec<char> {
+    let (mut plain, mut rest, mut in_class) = (Vec::new(), pattern.chars(), false);
     while let Some(char) = rest.next() {
+        in_class = char == '[' || in_class && char != ']';
         if char == '\\'
+            && !(in_class && syntax == Syntax::Plain)
             && let Some(after) = rest.as_str().strip_prefix('Q')
         {
             let (quoted, after) = after.split_once("\\E").unwrap_or((after, ""));
@@ -137,6 +141,11 @@ impl Parser {
                 char => return Some(char),
             }
         }
+    }
+
+    /// Refuses a construct that the plain syntax lacks.
+    fn extension(&self, construct: &str) -> Result<(), Error> {
+        if self.syntax == Syntax::Plain { invalid(format!("{construct} are not supported")) } else { Ok(()) }
     }
 
     fn peek_raw(&self) -> Option<char> {
@@ -241,12 +250,15 @@ impl Parser {
         let node = if !self.eat('?') {
             self.capture()?
         } else if self.eat('>') {
+            self.extension("atomic groups")?;
             Node::Atomic(Box::new(self.choice()?))
         } else {
             let behind = self.eat('<');
             if let Some(sign) = ['=', '!'].into_iter().find(|&sign| self.eat(sign)) {
+                self.extension(if behind { "look-behind groups" } else { "look-ahead groups" })?;
                 Node::Look { behind, wanted: sign == '=', body: Box::new(self.choice()?) }
             } else if behind {
+                self.extension("named groups")?;
                 let name = self.name()?;
                 if self.names.iter().any(|(known, _)| *known == name) {
                     return invalid(format!("two groups are named `{name}`"));
@@ -289,6 +301,7 @@ impl Parser {
             match self.next() {
                 Some(end @ (')' | ':')) => return Ok(end),
                 Some('-') if on => on = false,
+                Some('U' | 'c') if self.syntax == Syntax::Plain => self.extension("the flags `U` and `c`")?,
                 Some('i') => self.flags.ignores_case = on,
                 Some('u') => self.flags.unicode_case = on,
                 Some('U') => (self.flags.unicode_classes, self.flags.unicode_case) = (on, on),
@@ -312,6 +325,11 @@ impl Parser {
         let Flags { unix, unicode_classes: unicode, .. } = self.flags;
         let letter = self.peek_raw().unwrap_or_default();
         self.at += 1;
+        match letter {
+            'k' | '1'..='9' => self.extension("back references")?,
+            'G' | 'R' | 'X' => self.extension(&format!("escapes such as `\\{letter}`"))?,
+            _ => {}
+        }
         let group = match letter {
             'A' => return Ok(Node::Anchor(Anchor::Start)),
             'z' => return Ok(Node::Anchor(Anchor::End)),
@@ -320,7 +338,14 @@ impl Parser {
             'b' if self.chars[self.at..].starts_with(&['{', 'g', '}']) => {
                 return unsupported("`\\b{g}`, the boundary of a grapheme cluster");
             }
-            'b' | 'B' => return Ok(Node::Anchor(Anchor::Boundary { unicode, wanted: letter == 'b' })),
+            'b' | 'B' => {
+                let words = match self.syntax {
+                    Syntax::Plain => Words::Ascii,
+                    Syntax::Java if unicode => Words::Unicode,
+                    Syntax::Java => Words::Letters,
+                };
+                return Ok(Node::Anchor(Anchor::Boundary { words, wanted: letter == 'b' }));
+            }
             'R' => return Ok(Node::LineBreak),
             'X' => return unsupported("`\\X`, a grapheme cluster"),
             'k' if self.eat('<') => {

@@ -2,26 +2,26 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 
-use crate::atoms::{Call, Table, each_time, pattern};
+use eo_syntax::Rule;
+
+use crate::atoms::{Call, Table, each_time, globs};
 use crate::host::Effect;
 use crate::machine::Outcome;
+use crate::system::paths;
 use crate::value::Value;
 
 pub(super) const ATOMS: Table = &[
-    ("fs.base-name", each_time(|call| part(call, |path| path.file_name()?.to_str()))),
-    ("fs.dir-name", each_time(|call| part(call, |path| path.parent()?.to_str()))),
+    ("fs.base-name", each_time(|call| part(call, |path| divided(path).1))),
+    ("fs.dir-name", each_time(|call| part(call, |path| divided(path).0))),
     ("fs.ext-name", each_time(|call| part(call, extension))),
     ("fs.file.resolve.joined-paths", each_time(joined)),
     ("fs.file.is-dir", each_time(|call| on_own(call, "look at", |path| Ok(path.is_dir())).map(Value::truth))),
     ("fs.file.exists", each_time(|call| on_own(call, "look at", |path| Ok(path.exists())).map(Value::truth))),
     ("fs.file.touch", each_time(|call| on_own(call, "touch", touch).map(Value::truth))),
-    ("fs.file.rm", each_time(|call| on_own(call, "remove", |path| Ok(remove(&path))).map(Value::truth))),
-    (
-        "fs.file.size",
-        each_time(|call| on_own(call, "measure", fs::metadata).map(|it| Value::Int(it.len() as i64))),
-    ),
+    ("fs.file.rm", each_time(remove)),
+    ("fs.file.size", each_time(|call| on_own(call, "measure", size).map(Value::Int))),
     ("fs.file.mv.moved", each_time(moved)),
     ("fs.file.as-output.stored", each_time(stored)),
     ("fs.file.as-input.loaded", each_time(loaded)),
@@ -52,14 +52,23 @@ fn new_path(call: &mut Call, path: &Path) -> Value {
     call.new_text(&*path.to_string_lossy())
 }
 
-fn part(call: &mut Call, take: fn(&Path) -> Option<&str>) -> Outcome {
+fn part(call: &mut Call, take: fn(&str) -> String) -> Outcome {
     let path = call.text(call.argument(0))?;
-    Ok(call.new_text(take(Path::new(&path)).unwrap_or_default()))
+    Ok(call.new_text(take(&path)))
 }
 
-fn extension(path: &Path) -> Option<&str> {
-    let name = path.file_name()?.to_str()?;
-    Some(&name[name.find('.')?..])
+/// What stands before the last separator, and what after. A run of `/`, `\` and `:` is one separator.
+fn divided(path: &str) -> (String, String) {
+    let parts: Vec<&str> = path.split(['/', '\\', ':']).collect();
+    let folders =
+        parts[..parts.len() - 1].iter().enumerate().filter(|&(at, part)| at == 0 || !part.is_empty());
+    let folders: Vec<&str> = folders.map(|(_, &part)| part).collect();
+    (folders.join(MAIN_SEPARATOR_STR), parts[parts.len() - 1].into())
+}
+
+fn extension(path: &str) -> String {
+    let name = path.rsplit(MAIN_SEPARATOR_STR).next().unwrap_or_default();
+    name.find('.').filter(|&dot| dot > 0).map_or("", |dot| &name[dot..]).into()
 }
 
 fn joined(call: &mut Call) -> Outcome {
@@ -68,48 +77,53 @@ fn joined(call: &mut Call) -> Outcome {
 }
 
 fn touch(path: PathBuf) -> io::Result<bool> {
-    let file = if path.exists() { File::open(path)? } else { File::create_new(path)? };
-    _ = file.set_modified(std::time::SystemTime::now());
-    Ok(true)
+    let file = if path.exists() { File::open(path) } else { Ok(File::create(path)?) };
+    Ok(file.and_then(|file| file.set_modified(std::time::SystemTime::now())).is_ok() || cfg!(windows))
 }
 
-fn remove(path: &Path) -> bool {
-    fs::remove_file(path).or_else(|_| fs::remove_dir(path)).is_ok()
+fn size(path: PathBuf) -> io::Result<i64> {
+    Ok(fs::metadata(path).map_or(0, |found| found.len() as i64))
+}
+
+fn remove(call: &mut Call) -> Outcome {
+    let work: fn(PathBuf) -> io::Result<bool> = match call.follows(Rule::RemovalFails) {
+        true => |path| paths::remove(&path).map(|()| true),
+        false => |path| Ok(paths::remove(&path).is_ok()),
+    };
+    on_own(call, "remove", work).map(Value::truth)
 }
 
 fn make_directory(path: PathBuf) -> io::Result<bool> {
-    if path.exists() { Ok(!path.is_dir()) } else { fs::create_dir_all(path).map(|()| true) }
+    Ok(!path.exists() && fs::create_dir_all(path).is_ok())
 }
 
 fn remove_all(path: PathBuf) -> io::Result<bool> {
-    match fs::symlink_metadata(&path) {
-        Ok(found) if found.is_dir() => fs::remove_dir_all(path)?,
-        Ok(_) => fs::remove_file(path)?,
-        Err(_) => {}
-    }
-    Ok(true)
+    let path = paths::absolute(&path)?;
+    if fs::symlink_metadata(&path)?.is_dir() { fs::remove_dir_all(path) } else { paths::remove(&path) }
+        .map(|()| true)
 }
 
 fn moved(call: &mut Call) -> Outcome {
     let (source, target) = (call.text(call.argument(0))?, call.text(call.argument(1))?);
-    on_disk(call, "move", &source, |source| fs::rename(source, &target))?;
+    on_disk(call, "move", &source, |source| paths::move_to(&source, target.as_ref()))?;
     Ok(call.new_text(target))
 }
 
+/// No mode empties the file: `a` adds to its end, any other writes over it, and `+` needs it to be there.
 fn stored(call: &mut Call) -> Outcome {
-    let (path, mode, bytes) =
-        (call.text(call.argument(0))?, call.text(call.argument(1))?, call.bytes(call.argument(2))?);
-    let appends = mode.contains('a');
+    let (path, mode) = (call.text(call.argument(0))?, call.text(call.argument(1))?);
+    let (position, bytes) = (call.natural(call.argument(2))?, call.bytes(call.argument(3))?);
     on_disk(call, "write", &path, |path| {
-        OpenOptions::new()
-            .create(true)
+        let mut file = OpenOptions::new()
+            .create(!mode.contains('+'))
             .write(true)
-            .append(appends)
-            .truncate(!appends)
-            .open(path)?
-            .write_all(&bytes)
+            .append(mode.contains('a'))
+            .open(path)?;
+        // A pipe or a terminal has no position.
+        _ = file.seek(SeekFrom::Start(position as u64));
+        file.write_all(&bytes)
     })?;
-    Ok(Value::True)
+    Ok(Value::Int((position + bytes.len()) as i64))
 }
 
 fn loaded(call: &mut Call) -> Outcome {
@@ -126,22 +140,20 @@ fn loaded(call: &mut Call) -> Outcome {
 
 fn walk(call: &mut Call) -> Outcome {
     let (root, glob) = (call.text(call.argument(0))?, call.text(call.argument(1))?);
-    let paths = on_disk(call, "walk", &root, |root| pattern::walk(&root, &glob).map_err(io::Error::other))?;
+    let paths = globs::walk(call, root.as_ref(), &glob)?;
     let paths: Vec<Value> = paths.iter().map(|path| new_path(call, path)).collect();
     Ok(call.new_tuple(paths))
 }
 
 fn temporary_file(call: &mut Call) -> Outcome {
     let directory = call.text(call.argument(0))?;
-    let (_, path) = on_disk(call, "make a file in", &directory, |directory| {
-        Ok(tempfile::Builder::new().prefix("eo").suffix(".tmp").tempfile_in(directory)?.keep()?)
-    })?;
-    Ok(new_path(call, &path))
+    match call.system(Effect::Files)?.temporary_file(directory.as_ref(), false) {
+        Ok(path) => Ok(new_path(call, &path)),
+        Err(error) => Err(call.fail(format!("cannot make a file in '{directory}': {error}"))),
+    }
 }
 
 fn temporary_directory(call: &mut Call) -> Outcome {
-    match call.system(Effect::Files)?.temporary_directory() {
-        Ok(path) => Ok(new_path(call, &path)),
-        Err(error) => Err(call.fail(format!("cannot make a temporary directory: {error}"))),
-    }
+    call.system(Effect::Files)?;
+    Ok(new_path(call, &std::env::temp_dir()))
 }

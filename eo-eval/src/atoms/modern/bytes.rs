@@ -32,7 +32,7 @@ pub(super) const OFFICIAL: Table = &[
 
 fn bitwise(call: &mut Call, left: Value, right: Value, combine: impl Fn(u64, u64) -> u64) -> Outcome {
     let (left, right) = (call.data(left)?, call.data(right)?);
-    if left.size() != right.size() {
+    if left.size() != right.size() && call.follows(Rule::SameSizeOperands) {
         return Err(unlike_sizes(call, left.size(), right.size()));
     }
     Ok(bits::combined(&mut call.machine.heap, left, right, combine))
@@ -46,7 +46,9 @@ fn unlike_sizes(call: &mut Call, left: usize, right: usize) -> Interrupt {
 
 #[inline(always)]
 fn shift(call: &mut Call, bytes: Value, count: Value, direction: i64) -> Outcome {
-    let (data, count) = (call.data(bytes)?, call.int(count)?);
+    let data = call.data(bytes)?;
+    let is_whole = call.follows(Rule::WholePositions) || call.follows(Rule::Integers);
+    let count = if is_whole { call.int(count)? } else { (call.number(count)? as i32).into() };
     if i32::try_from(count).is_err() {
         return Err(call.mistyped(Value::Int(count), "a count of bits that fits in 32 bits"));
     }
@@ -78,6 +80,12 @@ fn slice(call: &mut Call) -> Outcome {
             .machine
             .heap
             .written_bytes(|heap, out| out.extend_from_slice(&heap.view(data)[start..end]))),
+        None if start <= size && call.follows(Rule::SlicesArePadded) => {
+            call.reserve(len)?;
+            let mut piece = call.view(data)[start..].to_vec();
+            piece.resize(len, 0);
+            Ok(call.new_bytes(&piece))
+        }
         None => call.fallback(
             2,
             &format!("cannot slice '{len}' bytes from offset '{start}' of bytes of size {size}"),

@@ -11,7 +11,29 @@ pub(super) const ATOMS: Table = &[
     ("error", each_time(error).storing()),
     ("try", each_time(attempt).storing()),
     ("recovered", each_time(recovered)),
+    ("if-given", each_time(|call| Ok(given(call, 0)?.unwrap_or_else(|| call.usable(call.argument(1)))))),
+    ("closing", each_time(closing)),
 ];
+
+/// The argument at `index`, unless it stands for a free attribute that was given nothing.
+fn given(call: &mut Call, index: usize) -> Outcome<Option<Value>> {
+    if call.argument(index).is_unset() {
+        return Ok(None);
+    }
+    let value = call.evaluated(call.argument(index))?;
+    let is_absent = matches!(value, Value::Bottom(node) if !call.machine.heap.get(node + 2).is_unset());
+    Ok((!is_absent).then_some(value))
+}
+
+fn closing(call: &mut Call) -> Outcome {
+    let result = call.attempt(Catches::Everything, |call| Ok(call.argument(0)))?;
+    call.data(call.argument(1))?;
+    match result {
+        Value::Thrown(_) if given(call, 2)?.is_some() => Ok(call.usable(call.argument(3))),
+        Value::Thrown(_) => Err(call.throw(result)),
+        _ => Ok(result),
+    }
+}
 
 fn error(call: &mut Call) -> Outcome {
     let payload = call.usable(call.argument(0));

@@ -6,20 +6,21 @@ use std::path::{Path, PathBuf};
 
 use eo_syntax::Rule;
 
-use crate::atoms::{Call, Table, each_time, pattern};
+use crate::atoms::{Call, Table, each_time, globs};
 use crate::host::Effect;
 use crate::machine::Outcome;
-use crate::system::OpenFlags;
+use crate::system::paths;
 use crate::value::Value;
 
 pub(super) const ATOMS: Table = &[
     ("directory.tmpfile.touch", each_time(touch)),
     ("directory.walk", each_time(walk)),
     ("directory.listed", each_time(listed)),
+    ("move-file", each_time(|call| moved(call, call.argument(0), call.argument(1)))),
 ];
 
 pub(super) const OFFICIAL: Table = &[
-    ("directory.made.mkdir", each_time(|call| act(call, 2, |path| fs::create_dir_all(path)))),
+    ("directory.made.mkdir", each_time(|call| Ok(Value::truth(fs::create_dir_all(path(call, 2)?).is_ok())))),
     ("file.exists", each_time(|call| path(call, 1).map(|path| Value::truth(path.exists())))),
     ("file.is-directory", each_time(|call| path(call, 1).map(|path| Value::truth(path.is_dir())))),
     (
@@ -28,11 +29,8 @@ pub(super) const OFFICIAL: Table = &[
             path(call, 1).map(|it| Value::count(it.metadata().map_or(0, |it| it.len() as usize)))
         }),
     ),
-    ("file.touched.touch", each_time(|call| act(call, 2, |path| append(path, &[])))),
-    (
-        "file.deleted.delete",
-        each_time(|call| act(call, 2, |it| fs::remove_file(it).or_else(|_| fs::remove_dir(it)))),
-    ),
+    ("file.touched.touch", each_time(|call| act(call, 2, create))),
+    ("file.deleted.delete", each_time(|call| act(call, 2, paths::remove))),
     ("file.moved.move", each_time(rename)),
     ("file.open.process-file", each_time(process)),
     ("file.open.file-stream.read.chunk", each_time(read)),
@@ -62,31 +60,34 @@ fn refused(call: &mut Call, path: &Path, error: &io::Error) -> crate::machine::I
     call.fail(format!("`{name}` failed on '{}': {error}", path.display()))
 }
 
-fn append(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    OpenOptions::new().append(true).create(true).open(path)?.write_all(bytes)
+/// Leaves alone whatever is there, a link that leads nowhere too.
+fn create(path: &Path) -> io::Result<()> {
+    match fs::File::create_new(path) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+        _ => Ok(()),
+    }
 }
 
 fn touch(call: &mut Call) -> Outcome {
-    let directory = path(call, 2)?;
-    match call.system(Effect::Files)?.temporary_file(&directory) {
-        Ok(path) => Ok(call.new_text(&*path.to_string_lossy())),
-        Err(error) => Err(refused(call, &directory, &error)),
-    }
+    let (directory, stays) = (path(call, 2)?, call.follows(Rule::TemporaryFilesStay));
+    let made = call.system(Effect::Files)?.temporary_file(&directory, stays);
+    let made = made.map_err(|error| refused(call, &directory, &error))?;
+    let path = if stays { directory.join(made.file_name().unwrap_or_default()) } else { made };
+    Ok(call.new_text(&*path.to_string_lossy()))
 }
 
 fn walk(call: &mut Call) -> Outcome {
     let (glob, root) = (call.text(call.argument(0))?, path(call, 1)?);
-    let skips = call.follows(Rule::WalkSkipsRoot);
-    let root = if skips { root } else { std::path::absolute(&root).unwrap_or(root) };
-    let glob = if skips && !glob.contains('{') { glob.replace("**/", "{**/,}") } else { glob };
-    let is_open = skips && glob.rfind('[') > glob.rfind(']');
-    let glob = if is_open { glob.replace('[', "\\[") } else { glob };
+    let mut base = String::new();
+    if call.follows(Rule::WalkSkipsRoot) {
+        let normalized =
+            call.take(call.receiver(), "as-path").and_then(|path| call.take(path, "normalized"))?;
+        base = Some(call.text(normalized)?).filter(|base| base != ".").unwrap_or_default();
+    }
     let mut files = Vec::new();
-    for path in pattern::walk(&root, &glob).map_err(|reason| call.fail(reason))? {
-        if !skips || path != root {
-            let path = call.new_text(&*path.to_string_lossy());
-            files.push(call.global("file", &[path])?);
-        }
+    for path in globs::walk(call, &root, &glob)? {
+        let path = call.new_text(&*Path::new(&base).join(path).to_string_lossy());
+        files.push(call.global("file", &[path])?);
     }
     Ok(call.new_tuple(files))
 }
@@ -102,16 +103,23 @@ fn listed(call: &mut Call) -> Outcome {
 }
 
 fn rename(call: &mut Call) -> Outcome {
-    let target = call.take(call.receiver(), "target")?;
-    let target = call.text(target)?;
-    act(call, 2, |path| fs::rename(path, &target))?;
-    Ok(call.new_text(target))
+    let (file, target) = (call.take(call.receiver(), "^")?, call.take(call.receiver(), "target")?);
+    call.take(file, "path").and_then(|source| moved(call, source, target))
+}
+
+fn moved(call: &mut Call, source: Value, target: Value) -> Outcome {
+    let (source, target) = (call.text(source)?, call.text(target)?);
+    call.system(Effect::Files)?;
+    match paths::move_to(source.as_ref(), target.as_ref()) {
+        Ok(()) => Ok(call.new_text(target)),
+        Err(error) => Err(call.fail(format!("Can't move the file '{source}' to '{target}': {error}"))),
+    }
 }
 
 fn process(call: &mut Call) -> Outcome {
     let (scope, stream) = (call.take(call.receiver(), "scope")?, call.take(call.receiver(), "file-stream")?);
     let path = path(call, 2)?;
-    call.once(|call| match call.system(Effect::Files)?.open_stream(&path, OpenFlags::READ) {
+    call.once(|call| match call.system(Effect::Files)?.open_stream(&path) {
         Ok(()) => Ok(Value::True),
         Err(error) => Err(refused(call, &path, &error)),
     })?;
@@ -131,5 +139,5 @@ fn read(call: &mut Call) -> Outcome {
 
 fn write(call: &mut Call) -> Outcome {
     let bytes = call.bytes(call.argument(0))?;
-    act(call, 4, |path| append(path, &bytes))
+    act(call, 4, |path| OpenOptions::new().append(true).open(path)?.write_all(&bytes))
 }

@@ -1,5 +1,7 @@
 //! `i8` to `i64` and `u8` to `u64`.
 
+use eo_syntax::Rule;
+
 use crate::arithmetic::IntegerType;
 use crate::atoms::{Call, Table, once};
 use crate::machine::{Interrupt, Outcome};
@@ -22,8 +24,8 @@ macro_rules! integer_atoms {
             (concat!($kind, ".plus"), once(|call| arithmetic(call, kind!($kind), i128::wrapping_add))),
             (concat!($kind, ".minus"), once(|call| arithmetic(call, kind!($kind), i128::wrapping_sub))),
             (concat!($kind, ".times"), once(|call| arithmetic(call, kind!($kind), i128::wrapping_mul))),
-            (concat!($kind, ".lt"), once(|call| comparison(call, kind!($kind), i128::lt))),
-            (concat!($kind, ".lte"), once(|call| comparison(call, kind!($kind), i128::le))),
+            (concat!($kind, ".lt"), once(|call| less(call, kind!($kind), i128::lt))),
+            (concat!($kind, ".lte"), once(|call| less(call, kind!($kind), i128::le))),
             (concat!($kind, ".gt"), once(|call| comparison(call, kind!($kind), i128::gt))),
             (concat!($kind, ".gte"), once(|call| comparison(call, kind!($kind), i128::ge))),
             $((concat!($kind, ".", $name), once(|call| $body(call, kind!($kind)))),)*
@@ -90,7 +92,18 @@ fn neg(call: &mut Call, kind: &IntegerType) -> Outcome {
 #[inline(always)]
 fn arithmetic(call: &mut Call, kind: &IntegerType, compute: fn(i128, i128) -> i128) -> Outcome {
     let (left, right) = (kind.value(call, call.receiver())?, kind.operand(call, call.argument(0))?);
-    kind.make(call, compute(left, right))
+    let result = compute(left, right);
+    let overflow = result >> (8 * kind.size);
+    let folds = kind.size < 8 && !(-1..=0).contains(&overflow) && !call.follows(Rule::ExactIntegers);
+    kind.make(call, if folds { result + overflow } else { result })
+}
+
+fn less(call: &mut Call, kind: &IntegerType, holds: fn(&i128, &i128) -> bool) -> Outcome {
+    if kind.size < 8 || call.follows(Rule::ExactIntegers) {
+        return comparison(call, kind, holds);
+    }
+    let (left, right) = (kind.value(call, call.receiver())?, kind.operand(call, call.argument(0))?);
+    Ok(Value::truth(holds(&((left - right) as i64).into(), &0)))
 }
 
 fn comparison(call: &mut Call, kind: &IntegerType, holds: fn(&i128, &i128) -> bool) -> Outcome {
@@ -110,6 +123,9 @@ fn member_div(call: &mut Call, kind: &IntegerType) -> Outcome {
 fn divide(call: &mut Call, kind: &IntegerType, dividend: Value, divisor: usize) -> Outcome {
     let left = kind.value(call, dividend)?;
     match left.checked_div(kind.operand(call, call.argument(divisor))?) {
+        Some(quotient) if quotient == 1 << 63 && left < 0 && call.follows(Rule::CheckedDivision) => {
+            call.fallback(divisor + 1, "the smallest i64 divided by minus one is past the largest i64")
+        }
         Some(quotient) => kind.make(call, quotient),
         None if kind.name == "i64" => call.fallback(divisor + 1, "i64 cannot be divided by zero"),
         None => call.fallback(divisor + 1, &format!("Can't divide {left} by {} zero", kind.name)),

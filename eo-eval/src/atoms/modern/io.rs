@@ -28,11 +28,15 @@ fn read_bytes(call: &mut Call) -> Outcome {
     call.input(size, None).map(|bytes| call.new_bytes(&bytes))
 }
 
-/// The text is dataized twice, as the official library does: for its bytes, and then for their count.
+/// As the official library does, it dataizes the text and then asks for its `size`. That may be an attribute
+/// of the text's own, and a smaller one cuts the text short.
 fn print(call: &mut Call, stream: Stream) -> Outcome {
-    let text = call.data(call.argument(0))?;
-    let measured = if call.follows(Rule::RepeatingOutput) { text } else { call.data(call.argument(0))? };
-    call.print_data(stream, text, text.size().min(measured.size()))?;
+    let (argument, text) = (call.argument(0), call.data(call.argument(0))?);
+    let mut size = text.size();
+    if !argument.is_scalar() && !call.follows(Rule::RepeatingOutput) {
+        size = size.min(call.take(argument, "size").and_then(|size| call.number(size))? as usize);
+    }
+    call.print_data(stream, text, size)?;
     Ok(Value::True)
 }
 

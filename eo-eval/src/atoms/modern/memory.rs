@@ -34,14 +34,25 @@ fn size(call: &mut Call) -> Outcome {
     content(call, id).map(|bytes| bytes.len()).map(|size| call.count(size))
 }
 
+/// A size or a place, whose fraction is dropped in the versions before `rule`.
+#[inline(always)]
+fn measure(call: &mut Call, value: Value, rule: Rule) -> Outcome<usize> {
+    if call.follows(rule) || call.follows(Rule::Integers) {
+        return call.natural(value);
+    }
+    let whole = call.number(value)? as i32;
+    usize::try_from(whole)
+        .map_err(|_| call.mistyped(Value::number(whole.into()), "a number that is not negative"))
+}
+
 fn allocate(call: &mut Call) -> Outcome {
-    let size = call.natural(call.argument(0))?;
+    let size = measure(call, call.argument(0), Rule::WholeSizes)?;
     scoped(call, size, |call| call.evaluated(call.argument(1)), |_, id| Ok(Value::Chunk(id)))
 }
 
 fn allocate_for_parent(call: &mut Call) -> Outcome {
     let (size, block) = (call.take(call.receiver(), "size")?, call.take(call.receiver(), "allocated")?);
-    let size = call.natural(size)?;
+    let size = measure(call, size, Rule::WholeSizes)?;
     scoped(
         call,
         size,
@@ -54,7 +65,7 @@ fn allocate_for_parent(call: &mut Call) -> Outcome {
 fn allocate_until_freed(call: &mut Call) -> Outcome {
     let (size, block) =
         (call.take(call.receiver(), "size")?, call.take(call.receiver(), "memory-block-pointer")?);
-    let size = call.natural(size)?;
+    let size = measure(call, size, Rule::WholeSizes)?;
     let id = new_block(call, size)?;
     call.apply(block, &[call.count(id as usize)])
 }
@@ -126,7 +137,8 @@ fn content<'a>(call: &'a mut Call, id: u64) -> Outcome<&'a mut Vec<u8>> {
 
 fn read(call: &mut Call) -> Outcome {
     let id = identifier(call)?;
-    let (offset, length) = (call.natural(call.argument(0))?, call.natural(call.argument(1))?);
+    let offset = measure(call, call.argument(0), Rule::WholePositions)?;
+    let length = measure(call, call.argument(1), Rule::WholePositions)?;
     let size = call.once(|call| Ok(Value::Int(content(call, id)?.len() as i64)))?;
     match size {
         Value::Int(size) if offset.saturating_add(length) > size as usize => call.fallback(
@@ -138,7 +150,7 @@ fn read(call: &mut Call) -> Outcome {
 }
 
 fn resized(call: &mut Call) -> Outcome {
-    let (id, size) = (identifier(call)?, call.natural(call.argument(0))?);
+    let (id, size) = (identifier(call)?, measure(call, call.argument(0), Rule::WholeSizes)?);
     resize(call, id, size)?;
     Ok(call.receiver())
 }
@@ -168,7 +180,7 @@ fn write(call: &mut Call) -> Outcome {
 
 #[inline(never)]
 fn any_write(call: &mut Call) -> Outcome {
-    let (id, offset) = (identifier(call)?, call.natural(call.argument(0))?);
+    let (id, offset) = (identifier(call)?, measure(call, call.argument(0), Rule::WholePositions)?);
     let data = call.data(call.argument(1))?;
     store(call, id, offset, data)?;
     Ok(Value::True)

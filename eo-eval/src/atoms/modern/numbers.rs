@@ -25,7 +25,7 @@ pub(super) const ATOMS: Table = &[
     ("number.power", once(power)),
     ("number.as-i64", once(as_i64)),
     ("number.neg", once(|call| function(call, |number| -number))),
-    ("number.abs", once(|call| function(call, f64::abs))),
+    ("number.abs", once(abs)),
     ("number.floor", once(floor)),
     (
         "number.degrees",
@@ -50,7 +50,7 @@ pub(super) const ATOMS: Table = &[
     ("number.sqrt", once(|call| summed(call, Series::sqrt, f64::sqrt))),
     ("number.is-nan", once(|call| property(call, f64::is_nan, false))),
     ("number.is-finite", once(|call| property(call, f64::is_finite, !call.follows(Rule::RefinedNumbers)))),
-    ("number.is-integer", once(|call| Ok(Value::truth(call.number(call.argument(0))?.fract() == 0.0)))),
+    ("number.is-integer", once(is_integer)),
 ];
 
 /// Up to 0.59 these are attributes of objects that decorate their number.
@@ -109,9 +109,32 @@ fn computed(call: &mut Call, operation: Operation, left: Value, right: Value) ->
     Ok(on_numbers(operation, left, right))
 }
 
+fn abs(call: &mut Call) -> Outcome {
+    let is_unsigned = call.follows(Rule::UnsignedZeroSize);
+    function(
+        call,
+        if is_unsigned { f64::abs } else { |number| if number == 0.0 { number } else { number.abs() } },
+    )
+}
+
+fn is_integer(call: &mut Call) -> Outcome {
+    let number = call.number(call.argument(0))?;
+    Ok(Value::truth(
+        number.fract() == 0.0 && (call.follows(Rule::FloorRoundsDown) || number as i64 as f64 == number),
+    ))
+}
+
 fn floor(call: &mut Call) -> Outcome {
     let rounds_down = call.follows(Rule::FloorRoundsDown);
-    refined(call, if rounds_down { arithmetic::floor } else { |number| number.trunc() + 0.0 }, f64::floor)
+    refined(
+        call,
+        if rounds_down {
+            arithmetic::floor
+        } else {
+            |number| if number.is_finite() { number as i64 as f64 } else { number }
+        },
+        f64::floor,
+    )
 }
 
 /// A function that is computed more finely in some versions.
@@ -174,7 +197,7 @@ fn as_i64(call: &mut Call) -> Outcome {
 #[cold]
 fn beyond_i64(call: &mut Call, number: f64) -> Outcome {
     let is_short = call.follows(Rule::RefinedNumbers);
-    let number = if is_short { super::printing::scientific(number) } else { format!("{number:.6}") };
+    let number = if is_short { format!("{number:.6e}") } else { format!("{number:.6}") };
     call.fallback(1, &format!("Can't convert number {number} to i64 because it's out of i64 bounds"))
 }
 

@@ -6,8 +6,7 @@ use eo_java::format::Placeholder;
 use eo_java::regex::{Cursor, quote};
 
 use super::numbers::whole_part;
-use super::series;
-use crate::arithmetic::floor;
+use super::{own_formats, series};
 use crate::atoms::formats::{Format, Part, is_shared, push_integer, push_text};
 use crate::atoms::{Call, Table, each_time, once, pattern};
 use crate::machine::Outcome;
@@ -19,10 +18,6 @@ pub(super) const ATOMS: Table = &[
     ("string.scanf", once(scanf)),
     ("string.as-number", once(as_number)),
     ("string.as-ascii", once(as_ascii)),
-    ("number.as-char", once(as_char)),
-    ("number.as-decimal", once(as_decimal)),
-    ("number.as-fixed", once(as_fixed)),
-    ("number.as-scientific", once(as_scientific)),
     (
         "bytes.as-hex",
         once(|call| call.bytes(call.argument(0)).map(|it| call.new_bytes(dashed(&it).as_bytes()))),
@@ -30,6 +25,9 @@ pub(super) const ATOMS: Table = &[
 ];
 
 fn printf(call: &mut Call) -> Outcome {
+    if call.follows(Rule::OwnFormats) {
+        return own_formats::printf(call);
+    }
     let (parsed, arguments) = (Format::of(call, call.argument(0))?, call.tuple(call.argument(1))?);
     let Format { text: format, parts } = &*parsed;
     let parts = parts.as_ref().map_err(|reason| call.fail(format!("in the format {format:?}, {reason}")))?;
@@ -44,6 +42,13 @@ fn printf(call: &mut Call) -> Outcome {
         };
         call.reserve(text.len() + field.padding)?;
         let (placeholder, count) = (field.placeholder(), arguments.len());
+        if !field.is_bare && placeholder.flags != "<" && !call.follows(Rule::FormatFlags) {
+            let reason = "a placeholder takes no flag, width or precision before EO 0.62";
+            return Err(call.fail(format!("in the format {format:?}, {reason}")));
+        } else if placeholder.is_numbered && !call.follows(Rule::FormatPositions) {
+            return Err(call
+                .fail(format!("in the format {format:?}, a placeholder takes no position before EO 0.58")));
+        }
         match placeholder.position {
             0 if placeholder.conversion == '%' => text.extend_from_slice(placeholder.text("%").as_bytes()),
             0 => return Err(call.fail("there is no placeholder `%n`: write \\n")),
@@ -79,10 +84,14 @@ fn filled(call: &mut Call, placeholder: &Placeholder, data: Value) -> Outcome<St
     match placeholder.conversion {
         's' => match std::str::from_utf8(&call.view(data)).map(|text| placeholder.text(text)) {
             Ok(text) => Ok(text),
+            Err(_) if !call.follows(Rule::CheckedFormats) => call.as_text(data),
             Err(_) => Err(call.mistyped(data, "text in UTF-8 for `%s`")),
         },
         'd' => match whole_part(call.as_number(data)?) {
             Some(int) => Ok(placeholder.integer(int)),
+            None if !call.follows(Rule::CheckedFormats) => {
+                Ok(placeholder.integer(call.as_number(data)? as i64))
+            }
             None => Err(call.mistyped(data, "a number that fits in 64 bits for `%d`")),
         },
         'f' => Ok(placeholder.fraction(call.as_number(data)?)),
@@ -103,7 +112,8 @@ fn scanf(call: &mut Call) -> Outcome {
         let conversion = if char == '%' { chars.next() } else { Some('%') };
         expression += &match conversion {
             Some('%') => quote(&char.to_string()),
-            Some('d') => r"([+-]?\d+)".into(),
+            Some('d') if call.follows(Rule::SignedScans) => r"([+-]?\d+)".into(),
+            Some('d') => r"(\d+)".into(),
             Some('f') if is_refined => format!("({DECIMAL}(?:[eE][+-]?\\d+)?)"),
             Some('f') => format!("({DECIMAL})"),
             Some('s') if is_refined => r"(\S*)".into(),
@@ -121,16 +131,19 @@ fn scanf(call: &mut Call) -> Outcome {
         return Ok(Value::EMPTY_TUPLE);
     };
     let found = groups.iter().skip(1).map(Option::unwrap_or_default);
-    let values: Vec<Value> = (conversions.into_iter().zip(found))
-        .map(|(conversion, word)| match conversion {
+    let mut values = Vec::new();
+    for (conversion, word) in conversions.into_iter().zip(found) {
+        values.push(match conversion {
             's' => call.new_text(word),
             'd' if word.parse::<i64>().is_err() => {
-                call.terminator(&format!("{word} does not fit in 64 bits for `%d`"))
+                let reason = format!("{word} does not fit in 64 bits for `%d`");
+                if is_loose { return Err(call.fail(reason)) } else { call.terminator(&reason) }
             }
+            'd' if is_loose => Value::number(word.parse::<i64>().unwrap_or_default() as f64),
             _ if is_loose => Value::number(word.parse().unwrap_or(f64::NAN)),
             _ => Value::number(decimal(word)),
-        })
-        .collect();
+        });
+    }
     Ok(call.new_tuple(values))
 }
 
@@ -176,75 +189,4 @@ fn as_ascii(call: &mut Call) -> Outcome {
             call.fallback(1, &reason)
         }
     }
-}
-
-fn as_scientific(call: &mut Call) -> Outcome {
-    call.number(call.argument(0)).map(|number| call.new_bytes(scientific(number).as_bytes()))
-}
-
-/// A number below one keeps the exponent zero, as in the official library.
-pub(super) fn scientific(number: f64) -> String {
-    match number {
-        _ if number.is_nan() => "nan".into(),
-        f64::INFINITY => "infinity".into(),
-        f64::NEG_INFINITY => "-infinity".into(),
-        _ if number.abs() < 1.0 => format!("{number:.6}e0"),
-        _ => format!("{number:.6e}"),
-    }
-}
-
-fn as_char(call: &mut Call) -> Outcome {
-    let code = call.data(call.argument(0))?;
-    if call.follows(Rule::RefinedNumbers) && call.as_number(code).map(|it| f64::from(it as u8) != it)? {
-        return Ok(call.terminator("The code of a character must be a whole number from 0 to 255"));
-    }
-    let code = call
-        .as_number(code)
-        .and_then(|it| whole_part(it).ok_or_else(|| call.mistyped(code, "a character code")))?;
-    Ok(call.new_bytes(&[code as u8]))
-}
-
-fn as_decimal(call: &mut Call) -> Outcome {
-    let number = call.number(call.argument(0))?;
-    if !number.is_finite() {
-        return Ok(call.terminator("Can't write a non-finite number as decimal"));
-    } else if call.follows(Rule::RefinedNumbers) && whole_part(number).is_none() {
-        return Ok(call.terminator("Can't write a number as decimal when it does not fit in 64 bits"));
-    }
-    Ok(call.new_bytes(format!("{:.0}", number.trunc() + 0.0).as_bytes()))
-}
-
-fn as_fixed(call: &mut Call) -> Outcome {
-    let places = call.number(call.argument(1))?;
-    if !(0.0..9007199254740992.0).contains(&places) || places.fract() != 0.0 {
-        return call
-            .fallback(2, &format!("Can't write a fixed-point decimal with {places:.6} fraction places"));
-    }
-    let number = call.number(call.argument(0))?;
-    let scale = (0..places.min(400.0) as u32).fold(1.0, |scale, _| scale * 10.0);
-    if call.follows(Rule::RefinedNumbers) && f64::is_finite(scale) {
-        return fixed_by_parts(call, number, places as usize, scale);
-    }
-    let scaled = floor(number.abs() * scale + 0.5);
-    if !scaled.is_finite() {
-        return Ok(call.terminator("Can't write a non-finite number as decimal"));
-    }
-    let mut digits = format!("{scaled:0width$.0}", width = places as usize + 1);
-    if places > 0.0 {
-        digits.insert(digits.len() - places as usize, '.');
-    }
-    let sign = if number < 0.0 && scaled != 0.0 { "-" } else { "" };
-    Ok(call.new_bytes(format!("{sign}{digits}").as_bytes()))
-}
-
-/// The whole part and the fraction are written apart, so that a large number keeps its digits.
-fn fixed_by_parts(call: &mut Call, number: f64, places: usize, scale: f64) -> Outcome {
-    if !number.is_finite() {
-        return call.fallback(2, "Can't write a non-finite number as a fixed-point decimal");
-    }
-    let (whole, digits) = (number.abs().floor(), floor(number.abs().fract() * scale + 0.5));
-    let (whole, digits) = if digits == scale { (whole + 1.0, 0.0) } else { (whole, digits) };
-    let sign = if number.is_sign_negative() && (whole + digits > 0.0 || number == 0.0) { "-" } else { "" };
-    let fraction = if places == 0 { String::new() } else { format!(".{digits:0places$.0}") };
-    Ok(call.new_bytes(format!("{sign}{whole:.0}{fraction}").as_bytes()))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eo_java::regex::{Cursor, Regex};
+use eo_java::regex::{Cursor, Extent, Regex};
 use eo_syntax::Rule;
 
 use crate::atoms::{Call, Table, each_time, once, pattern};
@@ -12,6 +12,7 @@ use crate::value::Value;
 pub(super) const ATOMS: Table = &[
     ("string.regex.compile", each_time(compile)),
     ("string.regex.pattern.match.matched-from-index", each_time(matched_from_index)),
+    ("matches-whole", each_time(matches_whole)),
     ("string.replaced", once(replaced)),
 ];
 
@@ -20,14 +21,27 @@ pub(super) const OFFICIAL: Table =
 
 fn compile(call: &mut Call) -> Outcome {
     let expression = call.take(call.receiver(), "expression")?;
-    match pattern::unslashed(&call.text(expression)?) {
-        Ok(text) if pattern::compiled(call, &text)?.is_ok() => {
+    let text = match pattern::unslashed(&call.text(expression)?) {
+        Ok(text) => text,
+        Err(reason) => return call.fallback(0, reason),
+    };
+    match pattern::compiled(call, &text)? {
+        Ok(_) => {
             let (pattern, text) = (call.take(call.receiver(), "pattern")?, call.new_bytes(text.as_bytes()));
             call.apply(pattern, &[text])
         }
-        Ok(_) => call.fallback(0, "regex syntax is invalid"),
-        Err(reason) => call.fallback(0, reason),
+        Err(problem) if call.follows(Rule::OwnRegexes) => {
+            call.fallback(0, &format!("regex syntax is invalid: {problem}"))
+        }
+        Err(_) => call.fallback(0, "regex syntax is invalid"),
     }
+}
+
+fn matches_whole(call: &mut Call) -> Outcome {
+    let (serialized, text) = (call.text(call.argument(0))?, call.text(call.argument(1))?);
+    let regex =
+        pattern::compiled_for(call, &serialized, Extent::Whole)?.map_err(|problem| call.fail(problem))?;
+    Ok(Value::truth(pattern::search(call, &regex, &text, &mut Cursor::at(0))?.is_some()))
 }
 
 fn regex_of(call: &mut Call, pattern: Value) -> Outcome<Arc<Regex>> {

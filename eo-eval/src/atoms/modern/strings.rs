@@ -126,7 +126,7 @@ fn any_at(call: &mut Call) -> Outcome {
     }
     let needed = if index < 0.0 { usize::MAX } else { (index as usize).saturating_add(1) };
     match skip_first(call, text, needed).map(|(_, length)| index_in(index, length)) {
-        Ok(Some(index)) => Ok(characters(call, text, index, 1)),
+        Ok(Some(index)) => characters(call, text, index, 1),
         Ok(None) => call.fallback(2, &format!("Given index {} is out of text bounds", index as i64)),
         Err(reason) => Ok(call.terminator(&reason)),
     }
@@ -134,30 +134,32 @@ fn any_at(call: &mut Call) -> Outcome {
 
 fn slice(call: &mut Call) -> Outcome {
     let (start, len) = (call.amount(call.argument(1))?, call.amount(call.argument(2))?);
-    if let Some(wrong) = [start, len].into_iter().find(|&it| it < 0.0 || !is_whole(it)) {
+    if len == 0.0 && (start >= 0.0 || start.is_nan()) && !call.follows(Rule::CheckedEmptySlices) {
+        return Ok(call.new_text(""));
+    } else if let Some(wrong) = [start, len].into_iter().find(|&it| it < 0.0 || !is_whole(it)) {
         let wrong = crate::render::number(wrong);
         return Ok(call.terminator(&format!(
             "The start and the length of a slice must be 0 or more and whole, not {wrong}"
         )));
     }
     let text = call.data(call.argument(0))?;
-    Ok(characters(call, text, start as usize, len as usize))
+    characters(call, text, start as usize, len as usize)
 }
 
-fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Value {
+fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Outcome {
     let end = start.saturating_add(len);
     let piece = if call.machine.heap.is_known_ascii(text, end) {
         Ok(start..end)
     } else {
         bytes_of(call, text, start, len)
     };
-    match piece {
+    Ok(match piece {
         Ok(piece) if let Some(short) = Span::short(&call.view(text)[piece.clone()]) => Value::Text(short),
         Ok(piece) => {
             Value::Text(call.machine.heap.written(|heap, out| out.extend_from_slice(&heap.view(text)[piece])))
         }
-        Err(reason) => call.terminator(&reason),
-    }
+        Err(reason) => return Err(call.fail(reason)),
+    })
 }
 
 /// Where `len` characters from the one at `start` lie.

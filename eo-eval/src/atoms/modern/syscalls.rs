@@ -1,25 +1,37 @@
-//! `posix` and `win32`: calls to the system by name, carried out with Rust's portable library.
+//! `posix` and `win32`: calls to the system by name.
 
-use std::io;
-use std::net::{Ipv4Addr, SocketAddrV4};
-use std::time::{SystemTime, UNIX_EPOCH};
+mod windows;
+
+use std::net::SocketAddrV4;
+use std::path::PathBuf;
+use std::time::{Duration, UNIX_EPOCH};
+use std::{fs, io};
 
 use eo_syntax::Rule;
 
 use crate::atoms::{Call, Table, each_time};
-use crate::host::{Effect, Stream};
-use crate::machine::Outcome;
-use crate::system::{OpenFlags, System};
+use crate::host::Effect::{self, Environment, Files, Network, Processes};
+use crate::host::Stream;
+use crate::machine::{Interrupt, Outcome};
+use crate::system::{System, bad_descriptor, paths};
 use crate::value::{Span, Value};
 
-pub(super) const ATOMS: Table =
-    &[("posix.@", each_time(|call| dispatch(call, false))), ("win32.@", each_time(win32))];
+pub(super) const ATOMS: Table = &[
+    ("syscall.@", each_time(|call| dispatch(call, |call| call.on_posix(&call.name.clone())))),
+    ("posix.@", each_time(|call| dispatch(call, |call| call.of_program()))),
+    ("win32.@", each_time(win32)),
+];
+
+const INVALID_ARGUMENT: i32 = 22;
+
+/// The `code` and the `output` of a call.
+type Answer = Outcome<(Value, Value)>;
 
 fn win32(call: &mut Call) -> Outcome {
     if !cfg!(windows) {
         return Err(call.fail("`win32` calls work only on Windows"));
     }
-    dispatch(call, true)
+    dispatch(call, |call| call.on_windows())
 }
 
 /// One call, with its arguments still lazy.
@@ -27,58 +39,66 @@ struct Syscall<'a, 'b> {
     call: &'a mut Call<'b>,
     name: String,
     arguments: Span,
-    windows: bool,
 }
 
-fn dispatch(call: &mut Call, windows: bool) -> Outcome {
+fn dispatch(call: &mut Call, make: fn(&mut Syscall) -> Answer) -> Outcome {
     let (name, arguments) = (call.take(call.receiver(), "name")?, call.take(call.receiver(), "args")?);
     let (name, arguments) = (call.text(name)?, call.tuple(arguments)?);
     let result = call.take(call.receiver(), "return")?;
-    let (code, output) = Syscall { call, name, arguments, windows }.make()?;
+    let (code, output) = make(&mut Syscall { call, name, arguments })?;
     call.apply(result, &[code, output])
 }
 
 impl Syscall<'_, '_> {
-    fn make(&mut self) -> Outcome<(Value, Value)> {
-        use Effect::{Environment, Files, Network, Processes};
+    /// A program has only the calls of its version. The built-in library has them all.
+    fn of_program(&mut self) -> Answer {
         let name = self.name.clone();
-        match if self.windows { posix_name(&name) } else { &name } {
-            "read" => self.read(),
-            "write" => self.write(),
+        let exists = match &*name {
+            "open" | "creat" | "access" | "stat" | "mkdir" | "rmdir" | "unlink" | "rename" => {
+                self.call.follows(Rule::FileCalls)
+            }
+            "lstat" | "symlink" => self.call.follows(Rule::LinkCalls),
+            _ => true,
+        };
+        if exists { self.on_posix(&name) } else { Err(self.unknown()) }
+    }
+
+    fn on_posix(&mut self, name: &str) -> Answer {
+        match name {
+            "read" | "recv" => self.int(0).and_then(|descriptor| self.read(descriptor)),
+            "write" | "send" => self.int(0).and_then(|descriptor| self.write(descriptor)),
             "open" => {
-                let (path, flags, mode) = (self.text(0)?, self.int(1)?, self.int(2)?);
-                let flags = OpenFlags::decode(flags, self.windows);
-                self.status(Files, |system| system.open(path.as_ref(), flags, mode as u32))
+                let (path, flags, mode) = (self.path(0)?, self.int(1)?, self.int(2)?);
+                self.status(Files, |system| Ok(system.keep_file(paths::open(&path, flags, mode)?)))
             }
             "creat" => {
-                let (path, mode) = (self.text(0)?, self.int(1)?);
-                self.status(Files, |system| system.open(path.as_ref(), OpenFlags::CREATE, mode as u32))
+                let flags = self.call.global("syscall", &[]).and_then(|own| self.call.take(own, "fresh"))?;
+                let (path, flags, mode) = (self.path(0)?, self.call.int(flags)?, self.int(1)?);
+                self.status(Files, |system| Ok(system.keep_file(paths::open(&path, flags, mode)?)))
             }
             "close" => {
                 self.int(0).and_then(|descriptor| self.status(Files, |system| system.close(descriptor)))
             }
             "access" => {
-                let (path, wanted) = (self.text(0)?, self.int(1)?);
-                self.status(Files, |system| system.access(path.as_ref(), wanted as u32))
+                let (path, wanted) = (self.path(0)?, self.int(1)?);
+                self.done(|| paths::access(&path, wanted))
             }
-            "stat" => self.stat(true),
-            "lstat" => self.stat(false),
+            "stat" | "lstat" => {
+                let record =
+                    self.call.global("syscall", &[]).and_then(|own| self.call.take(own, "status"))?;
+                self.stat(record, name == "stat")
+            }
             "mkdir" => {
-                self.text(0).and_then(|path| self.status(Files, |_| std::fs::create_dir(path).map(|()| 0)))
+                let (path, mode) = (self.path(0)?, self.int(1)?);
+                self.done(|| paths::make_directory(&path, mode))
             }
-            "rmdir" => {
-                self.text(0).and_then(|path| self.status(Files, |_| std::fs::remove_dir(path).map(|()| 0)))
-            }
-            "unlink" => {
-                self.text(0).and_then(|path| self.status(Files, |_| std::fs::remove_file(path).map(|()| 0)))
-            }
-            "rename" => {
-                let (from, to) = (self.text(0)?, self.text(1)?);
-                self.status(Files, |_| std::fs::rename(from, to).map(|()| 0))
-            }
-            "symlink" => {
-                let (target, link) = (self.text(0)?, self.text(1)?);
-                self.status(Files, |system| system.link(target.as_ref(), link.as_ref()))
+            "rmdir" => self.path(0).and_then(|path| self.done(|| fs::remove_dir(path))),
+            "unlink" => self.path(0).and_then(|path| self.done(|| fs::remove_file(path))),
+            "rename" | "symlink" => {
+                let (from, to) = (self.path(0)?, self.path(1)?);
+                self.done(
+                    || if name == "rename" { paths::rename(&from, &to) } else { paths::link(&from, &to) },
+                )
             }
             "getenv" => {
                 let name = self.text(0)?;
@@ -86,10 +106,13 @@ impl Syscall<'_, '_> {
                 Ok((Value::truth(value.is_some()), self.call.new_text(value.unwrap_or_default())))
             }
             "getpid" => self.status(Processes, |_| Ok(std::process::id().into())),
-            "gettimeofday" => self.time(),
+            "gettimeofday" => {
+                let (record, now) = (self.call.take(self.call.receiver(), "timeval")?, self.now());
+                Ok((Value::count(0), self.record(record, &[now.as_secs(), now.subsec_micros().into()])?))
+            }
             "inet_addr" => {
                 let address =
-                    self.text(0)?.parse::<Ipv4Addr>().map_or(-1, |it| i32::from_le_bytes(it.octets()));
+                    internet_address(&self.text(0)?).map_or(-1, |it| i32::from_le_bytes(it.to_be_bytes()));
                 Ok((Value::number(address.into()), self.call.new_text("")))
             }
             "socket" => {
@@ -109,16 +132,19 @@ impl Syscall<'_, '_> {
                 self.status(Network, |system| system.listen(socket, backlog as i32))
             }
             "accept" => self.int(0).and_then(|socket| self.status(Network, |system| system.accept(socket))),
-            "errno" => self.status(Files, |system| Ok(system.errno.into())),
+            "errno" => self.status(Files, |system| {
+                Ok(system.error.as_ref().map_or(0, |it| it.raw_os_error().unwrap_or(INVALID_ARGUMENT)).into())
+            }),
             "strerror" => {
                 let reason = reason(&io::Error::from_raw_os_error(self.int(0)? as i32));
                 Ok((self.call.new_text(reason), self.call.new_text("")))
             }
-            "recv" => self.read(),
-            "send" => self.write(),
-            "WSAStartup" | "WSACleanup" if self.windows => self.status(Network, |_| Ok(0)),
-            _ => Err(self.call.fail(format!("there is no system call named `{name}`"))),
+            _ => Err(self.unknown()),
         }
+    }
+
+    fn unknown(&mut self) -> Interrupt {
+        self.call.fail(format!("this version of EO has no system call named `{}`", self.name))
     }
 
     fn argument(&mut self, index: usize) -> Outcome {
@@ -136,6 +162,10 @@ impl Syscall<'_, '_> {
         self.argument(index).and_then(|argument| self.call.text(argument))
     }
 
+    fn path(&mut self, index: usize) -> Outcome<PathBuf> {
+        self.text(index).map(PathBuf::from)
+    }
+
     /// A `sockaddr-in`, whose numbers are in the byte order of the network.
     fn address(&mut self, index: usize) -> Outcome<SocketAddrV4> {
         let address = self.argument(index)?;
@@ -148,114 +178,107 @@ impl Syscall<'_, '_> {
         }
     }
 
-    /// Does `work` on the system. A call that would wait is tried again after the limits are checked.
+    /// Does `work` on the system, and gives its result or the reason that it failed. A call that would wait
+    /// is tried again after the limits are checked.
     fn attempt<T>(
         &mut self,
         effect: Effect,
         work: impl FnOnce(&mut System) -> io::Result<T>,
-    ) -> Outcome<io::Result<T>> {
+    ) -> Outcome<Result<T, String>> {
         let system = self.call.system(effect)?;
         match work(system) {
             Err(error) if System::is_still_waiting(&error) => {
                 self.call.machine.host.flush();
                 Err(self.call.again())
             }
-            Err(error) => {
-                system.errno = error.raw_os_error().unwrap_or(System::INVALID_ARGUMENT);
-                Ok(Err(error))
-            }
-            done => Ok(done),
+            Err(error) => Ok(Err(reason(system.error.insert(error)))),
+            Ok(result) => Ok(Ok(result)),
         }
     }
 
     /// The code of `work`, or -1 with the reason.
-    fn status(
-        &mut self,
-        effect: Effect,
-        work: impl FnOnce(&mut System) -> io::Result<i64>,
-    ) -> Outcome<(Value, Value)> {
+    fn status(&mut self, effect: Effect, work: impl FnOnce(&mut System) -> io::Result<i64>) -> Answer {
         Ok(match self.attempt(effect, work)? {
             Ok(code) => (Value::number(code as f64), self.call.new_text("")),
-            Err(error) => (Value::number(-1.0), self.call.new_text(reason(&error))),
+            Err(reason) => (Value::number(-1.0), self.call.new_text(reason)),
         })
     }
 
-    fn effect(&self) -> Effect {
-        if matches!(&*self.name, "send" | "recv") { Effect::Network } else { Effect::Files }
+    /// The same for work on files whose code is 0.
+    fn done(&mut self, work: impl FnOnce() -> io::Result<()>) -> Answer {
+        self.status(Files, |_| work().map(|()| 0))
     }
 
-    fn read(&mut self) -> Outcome<(Value, Value)> {
+    fn effect(&self) -> Effect {
+        if matches!(&*self.name, "send" | "recv") { Network } else { Files }
+    }
+
+    fn is_open_stream(&self, descriptor: i64) -> bool {
+        (0..3).contains(&descriptor) && !self.call.machine.host.is_closed(descriptor as usize)
+    }
+
+    fn read(&mut self, descriptor: i64) -> Answer {
         let size = self.argument(1).and_then(|size| self.call.natural(size))?;
-        let bytes = match self.int(0)? {
-            0 => self.call.input(size, None)?,
-            descriptor => {
-                self.call.reserve(size)?;
-                match self.attempt(self.effect(), |system| system.read(descriptor, size))? {
-                    Ok(bytes) => bytes,
-                    Err(_) => return Ok((Value::number(-1.0), self.call.new_bytes(&[]))),
-                }
+        let bytes = if descriptor == 0 && self.is_open_stream(0) {
+            self.call.input(size, None)?
+        } else {
+            self.call.reserve(size)?;
+            match self.attempt(self.effect(), |system| system.read(descriptor, size))? {
+                Ok(bytes) => bytes,
+                Err(_) => return Ok((Value::number(-1.0), self.call.new_bytes(&[]))),
             }
         };
         Ok((Value::count(bytes.len()), self.call.new_bytes(&bytes)))
     }
 
-    fn write(&mut self) -> Outcome<(Value, Value)> {
-        let descriptor = self.int(0)?;
+    fn write(&mut self, descriptor: i64) -> Answer {
         let mut bytes = self.argument(1).and_then(|buffer| self.call.bytes(buffer))?;
         let count = self.int(2)?;
         if !(0..=bytes.len() as i64).contains(&count) && self.call.follows(Rule::CheckedWrites) {
             return Err(self.call.fail(format!("{count} bytes cannot be written of {}", bytes.len())));
         }
-        bytes.truncate(count.max(0) as usize);
+        bytes.truncate(count as usize);
         match descriptor {
-            1 => self.call.print(Stream::Output, &bytes)?,
-            2 => self.call.print(Stream::Error, &bytes)?,
+            _ if count < 0 => return self.status(Files, |_| Err(bad_descriptor())),
+            1 if self.is_open_stream(1) => self.call.print(Stream::Output, &bytes)?,
+            2 if self.is_open_stream(2) => self.call.print(Stream::Error, &bytes)?,
             _ => return self.status(self.effect(), |system| system.write(descriptor, &bytes)),
         }
         Ok((Value::count(bytes.len()), self.call.new_text("")))
     }
 
-    fn stat(&mut self, follows: bool) -> Outcome<(Value, Value)> {
-        let (path, record) = (self.text(0)?, self.record("stat", "stat64")?);
-        let (code, (mode, size)) =
-            match self.attempt(Effect::Files, |system| system.status(path.as_ref(), follows))? {
-                Ok(status) => (0.0, status),
-                Err(_) => (-1.0, (0, 0)),
-            };
-        Ok((
-            Value::number(code),
-            self.call.apply(record, &[Value::number(mode.into()), Value::number(size as f64)])?,
-        ))
+    fn stat(&mut self, record: Value, follows: bool) -> Answer {
+        let path = self.path(0)?;
+        let status = self.attempt(Files, |_| paths::status(&path, follows))?;
+        let (code, (mode, size)) = status.map_or((-1.0, (0, 0)), |status| (0.0, status));
+        Ok((Value::number(code), self.record(record, &[mode.into(), size])?))
     }
 
-    fn time(&mut self) -> Outcome<(Value, Value)> {
-        let record = self.record("timeval", "timeb")?;
+    fn now(&mut self) -> Duration {
         self.call.effect();
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        let part = if self.windows { now.subsec_millis() } else { now.subsec_micros() };
-        Ok((
-            Value::count(0),
-            self.call.apply(record, &[Value::number(now.as_secs() as f64), Value::number(part.into())])?,
-        ))
+        UNIX_EPOCH.elapsed().unwrap_or_default()
     }
 
-    fn record(&mut self, posix: &str, windows: &str) -> Outcome {
-        self.call.take(self.call.receiver(), if self.windows { windows } else { posix })
+    fn record(&mut self, formation: Value, fields: &[u64]) -> Outcome {
+        let fields: Vec<Value> = fields.iter().map(|&field| Value::number(field as f64)).collect();
+        self.call.apply(formation, &fields)
     }
 }
 
-fn posix_name(windows: &str) -> &str {
-    match windows {
-        "_stat64" => "stat",
-        "_ftime32_s" => "gettimeofday",
-        "closesocket" => "close",
-        "ReadFile" => "read",
-        "WriteFile" => "write",
-        "GetEnvironmentVariable" => "getenv",
-        "GetCurrentProcessId" => "getpid",
-        "WSAGetLastError" => "errno",
-        _ => windows.strip_prefix('_').unwrap_or(windows),
-    }
+/// `inet_addr` of C: up to four numbers in base 8, 10 or 16, of which the last fills the bytes that are left.
+fn internet_address(text: &str) -> Option<u32> {
+    let number =
+        |part: &str| match (part.strip_prefix("0x").or(part.strip_prefix("0X")), part.starts_with('0')) {
+            _ if part.contains('+') => None,
+            (Some(digits), _) => u32::from_str_radix(digits, 16).ok(),
+            (None, is_octal) => u32::from_str_radix(part, if is_octal { 8 } else { 10 }).ok(),
+        };
+    let word = text.split(|char: char| char.is_ascii_whitespace()).next()?;
+    let parts: Vec<u32> = word.split('.').map(number).collect::<Option<_>>()?;
+    let (&last, first) = parts.split_last()?;
+    let fits =
+        first.len() < 4 && first.iter().all(|&byte| byte < 256) && last <= u32::MAX >> (8 * first.len());
+    fits.then(|| first.iter().zip([24, 16, 8]).map(|(byte, shift)| byte << shift).sum::<u32>() + last)
 }
 
 /// The system's own words, without the number that Rust adds.

@@ -115,7 +115,8 @@ impl Call<'_> {
         self.machine.written += allowed;
         match self.machine.host.write(stream, &bytes[..allowed]) {
             Err(error) => {
-                Err(self.stop(FailureKind::Output(error.kind()), format!("cannot write the output: {error}")))
+                let (kind, message) = FailureKind::of_output(&error);
+                Err(self.stop(kind, message))
             }
             Ok(()) if allowed == bytes.len() => Ok(()),
             Ok(()) => {

@@ -94,6 +94,7 @@ impl Builder<'_> {
                 let word = self.word_in(object, PARENT, unusual);
                 Held::Typed(NUMBER, self.function.ins().fcvt_from_sint(F64, word))
             }
+            ("i64", "lt" | "lte") if !self.machine.follows(Rule::ExactIntegers) => return None,
             ("i64", _) if matches!(operation, Lt | Lte | Gt | Gte) && has(&method) => {
                 let [left, right] = method.map(|cell| self.word_in(object, cell, unusual));
                 self.on_ints(operation, left, right, unusual)
@@ -124,7 +125,7 @@ impl Builder<'_> {
                 let word = self.function.ins().fcvt_to_sint_sat(I64, number);
                 self.around(made, word, quick.site)
             }
-            ("number", "abs") => {
+            ("number", "abs") if self.machine.follows(Rule::UnsignedZeroSize) => {
                 let number = self.number_in(object, first, unusual);
                 Held::Typed(NUMBER, self.function.ins().fabs(number))
             }

@@ -28,6 +28,9 @@ impl Parser {
             let is_last = char == ']' && !(sides.is_empty() && members.is_empty());
             if is_last || self.chars[self.at..].starts_with(&['&', '&']) {
                 self.at += if is_last { 1 } else { 2 };
+                if !is_last {
+                    self.extension("intersections of classes")?;
+                }
                 if members.is_empty() || !is_last && self.peek() == Some('&') {
                     return unsupported("`&&` with nothing on one side");
                 }
@@ -36,6 +39,7 @@ impl Parser {
                     return Ok(Set::All(sides).negated_if(is_negated));
                 }
             } else if self.eat('[') {
+                self.extension("nested classes")?;
                 members.push(self.nested(Parser::class)?);
             } else {
                 members.push(self.range()?);
@@ -61,6 +65,7 @@ impl Parser {
             // At either end of a range, `\v` has its old meaning.
             Some('\\')
                 if self.peek_raw() == Some('v')
+                    && self.extension("").is_ok()
                     && (ends_range || self.chars.get(self.at + 1) == Some(&'-')) =>
             {
                 self.at += 1;
@@ -76,6 +81,9 @@ impl Parser {
     pub(super) fn escaped(&mut self) -> Result<Member, Error> {
         let Some(letter) = self.peek_raw() else { return invalid("a backslash ends the pattern") };
         self.at += 1;
+        if "c0uNpPhHvV".contains(letter) || letter == 'x' && self.peek_raw() == Some('{') {
+            self.extension(&format!("escapes such as `\\{letter}`"))?;
+        }
         let code = match letter {
             'a' => Some(7),
             'e' => Some(27),
