@@ -67,6 +67,11 @@ impl Atom {
         Atom { traits: Traits { copies: true, ..self.traits }, ..self }
     }
 
+    /// Marks an atom that passes what a function gives to that function again.
+    pub const fn folding(self) -> Atom {
+        Atom { traits: Traits { folds: true, ..self.traits }, ..self }
+    }
+
     /// Marks an atom that shows how an object is built.
     pub const fn inspecting(self) -> Atom {
         Atom { traits: Traits { inspects: true, ..self.traits }, ..self }
@@ -83,6 +88,8 @@ impl Atom {
 enum Role {
     /// They have no effect, and read nothing that can change.
     Computing,
+    /// The same, but they may take any time, so they are never run early.
+    Searching,
     /// They have effects, or choose what is dataized.
     Acting,
     /// They do what the EO body of a built-in formation does, only faster.
@@ -128,7 +135,7 @@ fn row(id: &str) -> Option<(Role, Atom, u16)> {
 
 fn traits(id: &str) -> Traits {
     let (role, atom, _) = row(id).unwrap_or((Role::Acting, MISSING, 0));
-    Traits { acts: !atom.is_pure && role != Role::Computing, ..atom.traits }
+    Traits { acts: !atom.is_pure && !matches!(role, Role::Computing | Role::Searching), ..atom.traits }
 }
 
 /// The atom with that id, as it is in one version.

@@ -29,7 +29,10 @@ enum Node<'a> {
     Passed(Site),
     /// What an application applies.
     Head(Site),
+    /// The arguments of a call of the library, what it may pass to them, and what it may give back.
+    Given(Site),
     Pool(Site),
+    Result(Site),
     /// `$` and `^` of a formation.
     This(Site),
     Parent(Site),
@@ -47,6 +50,17 @@ enum Abstract {
     Storing,
     /// A copy of a formation with so many arguments, or with none where that is not known.
     Copy(Site, Option<usize>),
+    /// The same, once the library has taken it as a function. Only a call that is given it again applies it.
+    Spent(Site, Option<usize>),
+}
+
+impl Abstract {
+    fn formation(self) -> Option<(Site, Option<usize>)> {
+        match self {
+            Abstract::Copy(formation, given) | Abstract::Spent(formation, given) => Some((formation, given)),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -163,7 +177,7 @@ impl<'a> Graph<'a> {
     /// A user's atom may do what the library does.
     fn decoratee(&self, formation @ (unit, expr): Site) -> Option<Node<'a>> {
         match self.module(unit).formation(expr)?.atom {
-            Some(_) => Some(Node::Pool(formation)),
+            Some(_) => Some(Node::Result(formation)),
             None => self.attribute(formation, "@").map(|attr| Node::Attr(unit, attr)),
         }
     }
@@ -241,7 +255,7 @@ impl<'a> Graph<'a> {
 
     fn note_traits(&mut self, site: Site, traits: Traits) {
         self.inspects |= traits.inspects;
-        self.acting.extend(traits.acts.then_some(Node::Expr(site)));
+        self.acting.extend([Node::Expr(site), Node::Pool(site)].into_iter().filter(|_| traits.acts));
         if traits.stores {
             self.add(Node::Expr(site), Abstract::Storing);
         }
@@ -332,15 +346,30 @@ impl<'a> Graph<'a> {
             *steps = left;
             next.into_iter().for_each(|next| self.add(next, value));
             match (node, value) {
-                (Node::Passed(site), Abstract::Copy(formation, _)) => self.dispatch(site, formation),
-                (Node::Passed(site), _) => self.dispatch_in_library(site, value),
-                (Node::Head(site), Abstract::Copy(formation, given)) => self.apply(site, formation, given),
-                (Node::Head(site), _) => self.call_library(site, node, Gives::Anything),
-                (Node::Pool(_), Abstract::Copy(formation, given)) => {
-                    self.use_in_library(node, formation, given)
+                (Node::Passed(site), _) => match value.formation() {
+                    Some((formation, _)) => self.dispatch(site, formation),
+                    None => self.dispatch_in_library(site, value),
+                },
+                (Node::Head(site), _) => match value.formation() {
+                    Some((formation, given)) => self.apply(site, formation, given),
+                    None => self.call_library(site, node, Gives::Anything),
+                },
+                (Node::Given(site), _) => match value.formation() {
+                    Some((formation, given)) if self.is_function(value) && self.callee(site).calls => {
+                        self.apply_in_library(site, formation, given);
+                        self.add(Node::Pool(site), Abstract::Spent(formation, given));
+                    }
+                    _ => self.add(Node::Pool(site), value),
+                },
+                (Node::Pool(site) | Node::Result(site), Abstract::Copy(formation, given)) => {
+                    if self.is_function(value) && self.callee(site).calls {
+                        self.apply_in_library(site, formation, given);
+                    }
+                    self.take_in_library(node, formation);
                 }
-                (Node::Pool(_), Abstract::Storing) => {
-                    self.edge(node, Node::Store);
+                (Node::Pool(site), Abstract::Storing) => {
+                    self.edge(node, Node::Result(site));
+                    self.edge(Node::Result(site), Node::Store);
                     self.edge(Node::Store, node);
                 }
                 _ => {}
@@ -414,28 +443,79 @@ impl<'a> Graph<'a> {
             self.call_library(site, Node::Passed(site), operation.gives());
         } else if self.sources.library_may_have(name) {
             self.call_library(site, Node::Passed(site), Gives::Anything);
-            for id in self.sources.library_members(name) {
+            // Any other object that has an acting method comes from a global one that acts.
+            for id in self.sources.library_members(name).filter(|id| self.sources.is_member_of_data(id)) {
                 self.note_traits(site, (self.traits)(id));
             }
         }
     }
 
+    /// What the library's object that is called at `site` may do. Of a method inside another object nothing is known.
+    fn callee(&self, site: Site) -> Traits {
+        let any = Traits { calls: true, folds: true, ..Traits::NONE };
+        match self.calls.get(&site).and_then(|call| call.name) {
+            Some(name)
+                if self.sources.profile.follows(Rule::PackageMethods) && !self.members.contains_key(name) =>
+            {
+                self.sources.library_members(name).map(self.traits).reduce(Traits::or).unwrap_or(any)
+            }
+            Some(_) => any,
+            None => self.applied_global(site).map_or(any, self.traits),
+        }
+    }
+
     /// A call of the library on `subject`, with the arguments at `site`.
     fn call_library(&mut self, site: Site, subject: Node<'a>, gives: Gives) {
-        let (node, pool) = (Node::Expr(site), Node::Pool(site));
-        let arguments: Vec<_> = self.arguments(site).collect();
+        let (node, pool, result) = (Node::Expr(site), Node::Pool(site), Node::Result(site));
         self.add(node, Abstract::Library);
-        let (parts, whole) = match gives {
-            Gives::Operand => (arguments, node),
-            Gives::Part => (vec![subject], node),
-            Gives::Whole => ([arguments, vec![subject]].concat(), node),
-            Gives::Data | Gives::Anything => ([arguments, vec![subject]].concat(), pool),
-        };
-        parts.into_iter().for_each(|part| self.edge(part, whole));
-        self.add(pool, Abstract::Library);
-        if gives == Gives::Anything {
-            self.edge(pool, node);
+        if matches!(gives, Gives::Part | Gives::Whole) {
+            self.edge(subject, node);
         }
+        for argument in Vec::from_iter(self.arguments(site)) {
+            match gives {
+                Gives::Part => {}
+                Gives::Operand | Gives::Whole => self.edge(argument, node),
+                Gives::Data | Gives::Anything => self.give(site, argument),
+            }
+        }
+        if matches!(gives, Gives::Data | Gives::Anything) {
+            self.add(pool, Abstract::Library);
+            self.edge(subject, pool);
+        }
+        let callee = if gives == Gives::Anything { self.callee(site) } else { Traits::NONE };
+        if callee.calls {
+            self.edge(pool, result);
+            self.edge(result, node);
+        }
+        if callee.folds {
+            self.edge(result, pool);
+        }
+    }
+
+    /// The effects of a function are not those of what it is passed.
+    fn give(&mut self, site: Site, argument: Node<'a>) {
+        let Node::Expr((unit, expr)) = argument else { return };
+        if self.edges.contains(&(argument, Node::Given(site))) {
+            return;
+        }
+        self.edge(argument, Node::Given(site));
+        let written = match self.units[unit].names.resolution(expr) {
+            Some(&Resolution::Attr { attr, .. }) => self.module(unit).attrs[attr].value().unwrap_or(expr),
+            _ => expr,
+        };
+        let taker = if self.parameters((unit, written)).next().is_some() {
+            Node::Result(site)
+        } else {
+            Node::Pool(site)
+        };
+        self.depends(taker, argument);
+        self.facts.entry(taker).or_default().previous.push(argument);
+    }
+
+    fn is_function(&self, value: Abstract) -> bool {
+        value
+            .formation()
+            .is_some_and(|(formation, given)| given.unwrap_or(0) < self.parameters(formation).count())
     }
 
     fn arguments(&self, site: Site) -> impl Iterator<Item = Node<'a>> + '_ {
@@ -480,13 +560,17 @@ impl<'a> Graph<'a> {
         self.copied.extend(self.parameters(formation).take(held).map(|attr| Node::Attr(formation.0, attr)));
     }
 
-    fn use_in_library(&mut self, pool: Node<'a>, formation @ (unit, expr): Site, given: Option<usize>) {
-        let module = self.module(unit);
+    fn apply_in_library(&mut self, site: Site, formation: Site, given: Option<usize>) {
         self.note_copy(formation, given);
         for attr in self.parameters(formation).skip(given.unwrap_or(0)) {
-            self.edge(pool, Node::Attr(unit, attr));
+            self.edge(Node::Pool(site), Node::Attr(formation.0, attr));
         }
-        self.add(pool, Abstract::Copy(formation, Some(self.parameters(formation).count())));
+        self.add(Node::Result(site), Abstract::Copy(formation, Some(self.parameters(formation).count())));
+    }
+
+    /// The library may take from an object in `pool` any attribute that its code names.
+    fn take_in_library(&mut self, pool: Node<'a>, formation @ (unit, expr): Site) {
+        let module = self.module(unit);
         self.decoratee(formation).into_iter().for_each(|decoratee| self.edge(decoratee, pool));
         for &attr in module.attrs_of(expr) {
             if self.sources.library_takes(&module.attrs[attr].name) {

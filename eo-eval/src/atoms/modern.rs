@@ -45,11 +45,11 @@ pub(super) const TABLES: &[(Role, Table)] = &[
     (Acting, memory::ATOMS),
     (Computing, numbers::ATOMS),
     (Computing, printing::ATOMS),
-    (Acting, regex::ATOMS),
+    (Searching, regex::ATOMS),
     (Computing, strings::ATOMS),
     (Acting, syscalls::ATOMS),
     (Computing, tables::ATOMS),
     (Shortcut, maps::SHORTCUTS),
     (Shortcut, tuples::SHORTCUTS),
-    (Acting, uri::ATOMS),
+    (Searching, uri::ATOMS),
 ];

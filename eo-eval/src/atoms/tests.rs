@@ -39,7 +39,7 @@ fn registered(roles: &[Role]) -> Vec<String> {
 #[test]
 fn declarations_and_atoms_match() {
     let [atoms, formations] = declared();
-    let bodies = BTreeSet::from_iter(registered(&[Role::Computing, Role::Acting]));
+    let bodies = BTreeSet::from_iter(registered(&[Role::Computing, Role::Searching, Role::Acting]));
     assert_eq!(bodies.symmetric_difference(&atoms).collect::<Vec<_>>(), [""; 0]);
     for id in registered(&[Role::Shortcut]) {
         assert!(formations.contains(&id), "{id} is a short cut for no formation");
@@ -49,7 +49,7 @@ fn declarations_and_atoms_match() {
 #[test]
 fn no_atom_is_registered_twice() {
     let mut seen = BTreeSet::new();
-    for id in registered(&[Role::Computing, Role::Acting, Role::Shortcut, Role::Official]) {
+    for id in registered(&[Role::Computing, Role::Searching, Role::Acting, Role::Shortcut, Role::Official]) {
         assert!(seen.insert(id.clone()), "{id}");
     }
 }

@@ -7,7 +7,7 @@ use eo_syntax::{Expr, ExprId, Name, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Abstract, Graph, Node, Site};
-use crate::code::{Form, Gives, Operation, is_own_attribute};
+use crate::code::{Form, Gives, Kind, Operation, is_own_attribute};
 use crate::sources::{Sources, Traits, Unit};
 
 /// The analysis gives up after so many steps for each expression of the program.
@@ -102,7 +102,7 @@ impl Exposure {
 
 impl<'a> Graph<'a> {
     /// The id of the library's object that the call at `site` applies by its name.
-    fn applied_global(&self, site: Site) -> Option<&'a str> {
+    pub(super) fn applied_global(&self, site: Site) -> Option<&'a str> {
         let call = self.calls.get(&site).filter(|call| call.name.is_none())?;
         match self.units[site.0].names.resolution(call.subject)? {
             Resolution::Global(path) => self.sources.id_at(path),
@@ -158,17 +158,14 @@ impl<'a> Graph<'a> {
         exposed.extend(expressions(&self.upstream(heads)).filter(gives_object));
 
         let general = self.calls.iter().filter(|&(&site, call)| {
-            call.operation == Operation::None && self.edges.contains(&(Node::Pool(site), Node::Expr(site)))
+            call.operation == Operation::None && self.edges.contains(&(Node::Result(site), Node::Expr(site)))
         });
         let arguments = general.flat_map(|(&site, _)| self.arguments(site));
         let given = self.closure(arguments, |node, facts, waiting| match node {
             Node::Expr(site) if self.is_container(site) => {}
             _ => waiting.extend(&facts.previous),
         });
-        let is_function = |value| match value {
-            Abstract::Copy(formation, given) => given.unwrap_or(0) < self.parameters(formation).count(),
-            _ => false,
-        };
+        let is_function = |value| matches!(value, Abstract::Copy(..)) && self.is_function(value);
         let functions = expressions(&given).filter(|&site| self.values(Node::Expr(site)).any(is_function));
         exposed.extend(functions.filter(gives_object));
     }
@@ -179,7 +176,7 @@ impl<'a> Graph<'a> {
             Some(call) => {
                 call.operation.gives() == Gives::Whole
                     || self.elided(site).is_none()
-                        && self.edges.contains(&(Node::Pool(site), Node::Expr(site)))
+                        && self.edges.contains(&(Node::Result(site), Node::Expr(site)))
             }
             None => matches!(self.module(site.0).exprs[site.1], Expr::Tuple(_)),
         }
@@ -198,9 +195,7 @@ impl<'a> Graph<'a> {
 
     /// Exposes each object that may have effects and be copied as an argument of another, or as its element.
     fn expose_copied(&self, exposed: &mut FxHashSet<Site>, exposure: &mut Exposure) {
-        let acting = self.closure(self.acting.iter().copied(), |_, facts, waiting| {
-            waiting.extend(facts.next.iter().chain(&facts.dependents))
-        });
+        let acting = self.acting();
         let mut copied: Vec<Node> = self.copied.iter().copied().collect();
         for (&site, call) in &self.calls {
             // An object of the library that has some of its arguments gets more.
@@ -225,10 +220,7 @@ impl<'a> Graph<'a> {
             waiting.extend(self.parameters(site).map(|attr| Node::Attr(unit, attr)));
             if self.calls.contains_key(&site) {
                 waiting.extend(self.arguments(site));
-                let made = self.values(node).filter_map(|it| match it {
-                    Abstract::Copy(formation, _) => Some(Node::Expr(formation)),
-                    _ => None,
-                });
+                let made = self.values(node).filter_map(|it| Some(Node::Expr(it.formation()?.0)));
                 waiting.extend(made);
             }
         });
@@ -236,6 +228,43 @@ impl<'a> Graph<'a> {
             let own = self.calls.get(&site).and_then(|call| call.name.or(self.applied_global(site)));
             exposure.copied_names.insert(own.and_then(|id| id.rsplit('.').next()).unwrap_or_default().into());
             exposed.insert(site);
+        }
+    }
+
+    /// What the container that is made at `site` is given to hold.
+    fn parts(&self, site: Site) -> impl Iterator<Item = Node<'a>> + '_ {
+        self.facts[&Node::Expr(site)].previous.iter().copied().filter(|part| !matches!(part, Node::Passed(_)))
+    }
+
+    /// The nodes whose objects may have effects. An element does not have those that it took to find its tuple.
+    fn acting(&self) -> FxHashSet<Node<'a>> {
+        let tuple = Kind::Tuple.id(self.sources.profile);
+        let is_of_tuple = |name| {
+            let mut members = self.sources.library_members(name).peekable();
+            members.peek().is_some() && members.all(|id| id.rsplit_once('.').is_some_and(|it| it.0 == tuple))
+        };
+        let walks = self.calls.iter().filter(|(_, call)| call.name.is_some_and(is_of_tuple));
+        let (mut walks, mut starts): (FxHashSet<Site>, _) =
+            (walks.map(|it| *it.0).collect(), self.acting.clone());
+        loop {
+            let acting = self.closure(starts.clone(), |node, facts, waiting| {
+                let spared = match node {
+                    Node::Passed(site) if walks.contains(&site) => Some(Node::Pool(site)),
+                    _ => None,
+                };
+                waiting
+                    .extend(facts.next.iter().chain(&facts.dependents).filter(|&&next| Some(next) != spared))
+            });
+            let has_acting_part = |site: &Site| {
+                acting.contains(&Node::Passed(*site))
+                    && expressions(&self.upstream([Node::Passed(*site)]))
+                        .any(|it| self.is_container(it) && self.parts(it).any(|part| acting.contains(&part)))
+            };
+            let found: Vec<Site> = walks.extract_if(has_acting_part).collect();
+            if found.is_empty() {
+                return acting;
+            }
+            starts.extend(found.into_iter().map(Node::Pool));
         }
     }
 
@@ -257,14 +286,10 @@ impl<'a> Graph<'a> {
                 self.sources.library_members(name).filter_map(|id| Some(id.rsplit_once('.')?.0)).collect();
             let holds = |&site: &Site| match self.applied_global(site) {
                 Some(id) if owners.contains(&id) => true,
-                _ => owners.contains(&crate::code::Kind::Tuple.id(profile)) && self.is_container(site),
+                _ => owners.contains(&Kind::Tuple.id(profile)) && self.is_container(site),
             };
             let passed = if owners.is_empty() { FxHashSet::default() } else { self.upstream(parts.clone()) };
-            *parts = expressions(&passed)
-                .filter(holds)
-                .flat_map(|it| &self.facts[&Node::Expr(it)].previous)
-                .copied()
-                .collect();
+            *parts = expressions(&passed).filter(holds).flat_map(|site| self.parts(site)).collect();
         }
         receivers
     }

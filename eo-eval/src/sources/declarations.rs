@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eo_analysis::Resolution;
-use eo_syntax::{AttrId, Expr, Module, Name, Rule};
+use eo_syntax::{Annotation, Attr, AttrId, AttrKind, Expr, Module, Name, Rule};
 use rustc_hash::FxHashSet;
 
 use super::{Sources, Unit, internal, joined, parent};
@@ -19,17 +19,24 @@ pub(crate) struct Traits {
     pub copies: bool,
     /// It shows how they are built.
     pub inspects: bool,
+    /// It may apply them, or give them back. An atom that only makes data of data does neither.
+    pub calls: bool,
+    /// It may pass what one of them gives to one of them.
+    pub folds: bool,
 }
 
 impl Traits {
-    pub const NONE: Traits = Traits { acts: false, stores: false, copies: false, inspects: false };
+    pub const NONE: Traits =
+        Traits { acts: false, stores: false, copies: false, inspects: false, calls: false, folds: false };
 
-    fn or(self, other: Traits) -> Traits {
+    pub fn or(self, other: Traits) -> Traits {
         Traits {
             acts: self.acts | other.acts,
             stores: self.stores | other.stores,
             copies: self.copies | other.copies,
             inspects: self.inspects | other.inspects,
+            calls: self.calls | other.calls,
+            folds: self.folds | other.folds,
         }
     }
 }
@@ -43,7 +50,7 @@ fn public_names(module: &Module, attr: AttrId) -> impl Iterator<Item = &Name> {
 impl Sources {
     /// The traits of the library's object with that id: those of its `atoms`, and of all that it names.
     pub fn traits(&self, id: &str, atoms: fn(&str) -> Traits) -> Traits {
-        let mut traits = Traits { acts: id.is_empty(), ..Traits::NONE };
+        let mut traits = Traits { acts: id.is_empty(), calls: !self.makes_data(id), ..Traits::NONE };
         let (mut seen, mut waiting) = (FxHashSet::default(), vec![Name::from(id)]);
         while let Some(id) = waiting.pop() {
             let Some(unit) = self.library.unit(&internal(&id)).filter(|_| seen.insert(id.clone())) else {
@@ -54,7 +61,9 @@ impl Sources {
                 let Some(formation) = module.attrs[attr].value().and_then(|it| module.formation(it)) else {
                     continue;
                 };
-                traits = if formation.atom.is_some() { traits.or(atoms(&id)) } else { traits };
+                // Whether a formation acts is seen from the atoms that it names.
+                let own = atoms(&id);
+                traits = traits.or(Traits { acts: own.acts && formation.atom.is_some(), ..own });
                 let inner =
                     |&it: &AttrId| (joined(&id, module.attrs[it].written_name().map_or("[]", |it| it)), it);
                 formations.extend(formation.attrs.iter().map(inner));
@@ -65,6 +74,18 @@ impl Sources {
             }));
         }
         traits
+    }
+
+    /// Whether the object with that id is an atom that is declared to give data, and to take no function.
+    fn makes_data(&self, id: &str) -> bool {
+        let Some(module) = self.library.unit(&internal(id)).map(|unit| unit.module()) else { return false };
+        let formation = module.attrs[module.objects()[0]].value().and_then(|value| module.formation(value));
+        let is_data = |made: &str| self.data_types().any(|it| it == made);
+        let takes_function = |attr: &Attr| {
+            matches!(attr.kind, AttrKind::Free { annotation: Some(Annotation::Callback(_)), .. })
+        };
+        formation.and_then(|it| it.atom.as_ref()?.strip_prefix("Q.")).is_some_and(is_data)
+            && !module.attrs.values().any(takes_function)
     }
 
     /// The ids of the library's objects that a dispatch of `name` may find in a package.
@@ -103,6 +124,10 @@ impl Sources {
     /// The attributes that the types of plain data declare. The machine and the atoms may take those from any object.
     pub(super) fn declared_by_data(&self) -> impl Iterator<Item = &Name> {
         self.data_units().flat_map(|unit| public_names(unit.module(), unit.module().objects()[0]))
+    }
+
+    pub fn is_member_of_data(&self, id: &str) -> bool {
+        parent(id).is_some_and(|owner| self.data_types().any(|it| it == owner))
     }
 
     pub fn is_declared_by_data(&self, name: &str) -> bool {

@@ -20,7 +20,7 @@ const RULES: [(char, &str); 7] = [
         'N',
         "1|2|3|5|8
          R|R.{one}|R.{two}|first R|second R|first R|second R|P|P|parent P|P.^|operand P|inner P|inner R|(inner (box R)).{one}
-         B.if N N|same N|loud N|loud N|twice F|twice F|F N|partly add N|L.length|folded L|carried 12 P|(holder P).held.^
+         B.if N N|same N|loud N|loud N|twice F|twice F|once F N|partly add N|L.length|folded L|carried 12 P|(holder P).held.^
          operand ((* P P).at 1)|parent (same P).@|hot R|{seq} E N{end}",
     ),
     ('P', "(1.plus 2)|(4.times 2)\nN.plus N|N.plus N|N.times N|N.minus N|N.plus (loud N)|(holder P).held"),
@@ -43,7 +43,8 @@ const RULES: [(char, &str); 7] = [
 const FUNCTIONS: &str = "(add 1)\nadd N|add (loud N)|add R|picked L|picked L";
 
 /// The objects that all programs share, each in a file of its own.
-const KIT: [(&str, &str); 13] = [
+const KIT: [(&str, &str); 14] = [
+    ("once", "[action given] > once\n  action given > @"),
     ("same", "[given] > same\n  given > @"),
     ("box", "[content] > box\n  content > @"),
     ("holder", "[held] > holder\n  0 > @"),
@@ -149,7 +150,10 @@ impl Writer {
         for (name, text) in
             OWN.map(|(name, text)| (name, named(text))).into_iter().chain([("main", main.clone())])
         {
-            self.write(folder, &package, name, &text);
+            // Each file costs the official compiler a second.
+            if main.contains(name) || name == "cell" || name == "first" && main.contains("hot") {
+                self.write(folder, &package, name, &text);
+            }
         }
         format!("{}\n{main}", named(OWN[0].1))
     }

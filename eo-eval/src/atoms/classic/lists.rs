@@ -12,7 +12,7 @@ use crate::value::{Span, Value};
 
 /// Each of these has an EO body too, which the analysis reads and a test runs in its place.
 pub(super) const SHORTCUTS: Table = &[
-    ("collections.list.reduced", once(|call| reduced(call, Arguments::Element))),
+    ("collections.list.reduced", once(|call| reduced(call, Arguments::Element)).folding()),
     (
         "collections.list.reducedi",
         once(|call| {

@@ -37,8 +37,8 @@ pub(super) const SHORTCUTS: Table = &[
     ("tuple.filteredi", once(|call| filtered(call, Arguments::PositionLast)).pure()),
     ("tuple.mapped", once(|call| mapped(call, Arguments::Element)).pure()),
     ("tuple.mappedi", once(|call| mapped(call, Arguments::PositionLast)).pure()),
-    ("tuple.reduced", once(|call| reduced(call, Arguments::Element)).pure()),
-    ("tuple.reducedi", once(|call| reduced(call, Arguments::PositionLast)).pure()),
+    ("tuple.reduced", once(|call| reduced(call, Arguments::Element)).pure().folding()),
+    ("tuple.reducedi", once(|call| reduced(call, Arguments::PositionLast)).pure().folding()),
 ];
 
 fn dataized(call: &mut Call) -> Outcome {
