@@ -5,7 +5,7 @@ mod names;
 
 use std::sync::{Arc, LazyLock};
 
-use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name, Profile, Rule};
+use eo_syntax::{Arg, AttrId, AttrKind, Binding, Expr, ExprId, Literal, Module, Name, Profile};
 use rustc_hash::FxHashMap;
 
 use self::layout::Naming;
@@ -14,6 +14,7 @@ use crate::code::*;
 use crate::flow::Exposure;
 use crate::heap::Heap;
 use crate::mechanism::{Mechanism, Mechanisms};
+use crate::model::ObjectModel;
 use crate::sources::{Sources, Traits, Unit};
 use crate::value::Value;
 
@@ -21,6 +22,7 @@ use crate::value::Value;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Mode {
     pub profile: Profile,
+    pub model: ObjectModel,
     /// The data types are the built-in ones, so the machine knows what their attributes do.
     pub knows_data: bool,
     pub mechanisms: Mechanisms,
@@ -137,10 +139,6 @@ pub(crate) fn key(module: &Module, attr: AttrId) -> Name {
 }
 
 impl Compiler<'_> {
-    fn follows(&self, rule: Rule) -> bool {
-        self.mode.profile.follows(rule)
-    }
-
     /// Compiles the attributes of a declared formation.
     fn define(&mut self, id: ShapeId) {
         let formation = self.program.shape(id).formation;
@@ -160,7 +158,7 @@ impl Compiler<'_> {
                 None => self.expr(value, None),
             };
             let code = match attr.kind {
-                AttrKind::Bound { constant: true, .. } if self.follows(Rule::CachingConstants) => {
+                AttrKind::Bound { constant: true, .. } if self.mode.model.caches_constants => {
                     self.add(Code::Constant(code), value)
                 }
                 AttrKind::Bound { constant: true, .. } => self.add(Code::Dataized(code), value),
@@ -299,7 +297,7 @@ impl Compiler<'_> {
         let operation = if is_elided { Operation::written(name, args) } else { Operation::None };
         let receivers =
             operation.receivers(self.mode.profile, |id| self.sources.has_method(id, self.source.built_in));
-        let is_on_variable = operation == Operation::Assign && self.follows(Rule::SharedObjects);
+        let is_on_variable = operation == Operation::Assign && self.mode.model.shares_objects;
         let operation = if receivers != 0 || is_on_variable { operation } else { Operation::None };
         let args = self.args(args, line);
         let operand = |index: u32| match index < args.len && operation != Operation::None {
@@ -329,7 +327,7 @@ impl Compiler<'_> {
             };
         let (site, mut plain) = (self.next_site(), self.program.plain_send(receiver, symbol));
         // A classic method keeps its receiver.
-        if operation != Operation::None && !self.follows(Rule::SharedObjects) {
+        if operation != Operation::None && !self.mode.model.shares_objects {
             plain.need = Need::Once;
         }
         let is_computed =
@@ -350,7 +348,7 @@ impl Compiler<'_> {
     fn application(&mut self, head: CodeId, args: &[Arg], line: Line) -> Code {
         // Classic EO keeps a formation in a cell, but an application needs only a new copy of it.
         if let Code::Attribute { up, cell } = self.program.code[head as usize]
-            && self.follows(Rule::SharedObjects)
+            && self.mode.model.shares_objects
             && let Some(owner) = { self.around().nth(up as usize) }
             && let Some(member) = self.program.shape(owner).members.values().find(|it| it.cell == cell)
             && let Some(shape) = member.formation
@@ -377,7 +375,7 @@ impl Compiler<'_> {
             position += u32::from(arg.binding.is_none());
         }
         let start = self.program.arguments.len() as u32;
-        let adopts = self.follows(Rule::HomeLink) && !self.follows(Rule::MovingParent);
+        let adopts = self.mode.model.has_home && !self.mode.model.moves_parent;
         let is_irregular = compiled.iter().zip(0..).any(|(argument, index)| {
             !matches!(argument.target, Target::Position(position) if position == index)
                 || adopts && matches!(self.program.code(argument.code), Code::Formation(_))

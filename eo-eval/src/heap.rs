@@ -5,6 +5,7 @@ mod blocks;
 mod bytes;
 mod cells;
 mod characters;
+pub(crate) mod collector;
 mod pool;
 mod rows;
 mod tuples;

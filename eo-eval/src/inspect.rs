@@ -5,8 +5,6 @@ use std::ops::ControlFlow;
 use eo_analysis::{Database, File};
 use eo_syntax::{AttrKind, ExprId};
 
-use eo_syntax::Rule;
-
 use crate::code::{Code, CodeId, Decoratee, NOWHERE, Site};
 use crate::failure::{Activation, Failure, FailureKind};
 use crate::heap::{HOME, PARENT};
@@ -226,7 +224,7 @@ impl Objects<'_> {
 
     /// The objects around `object` in the source, the nearest first.
     pub fn homes(&mut self, object: Handle) -> Vec<Handle> {
-        let link = if self.machine.follows(Rule::HomeLink) { HOME } else { PARENT };
+        let link = if self.machine.mode.model.has_home { HOME } else { PARENT };
         let heap = &self.machine.heap;
         let outwards = std::iter::successors(Some(self.machine.held(object)), |&inner| match inner {
             Value::Object(inner) => Some(heap.get(inner + link)),
@@ -314,7 +312,7 @@ impl Machine {
             found.push(("@".into(), AttributeKind::Bound, result));
         }
         found.push(("^".into(), AttributeKind::Parent, self.heap.get(object + PARENT)));
-        if self.follows(Rule::HomeLink) && self.heap.get(object + HOME) != self.heap.get(object + PARENT) {
+        if self.mode.model.has_home && self.heap.get(object + HOME) != self.heap.get(object + PARENT) {
             found.push(("&".into(), AttributeKind::Parent, self.heap.get(object + HOME)));
         }
         found

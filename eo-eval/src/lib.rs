@@ -14,6 +14,7 @@
 //! assert_eq!(output.take(), "Hi");
 //! ```
 
+#![deny(unsafe_code)]
 #![cfg_attr(
     not(any(target_arch = "x86_64", target_arch = "aarch64")),
     allow(dead_code, unused_imports, reason = "some items serve only the making of machine code")
@@ -23,12 +24,12 @@ mod answers;
 mod arithmetic;
 mod atoms;
 mod code;
-mod collector;
 mod compile;
 mod coverage;
 mod failure;
 mod flow;
 mod fragment;
+#[allow(unsafe_code, reason = "a cell is a value without its padding")]
 mod heap;
 mod host;
 mod inspect;
@@ -36,6 +37,7 @@ mod listing;
 mod location;
 mod machine;
 mod mechanism;
+mod model;
 mod prompt;
 mod render;
 mod runnable;

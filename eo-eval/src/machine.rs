@@ -8,7 +8,6 @@ mod application;
 mod atom_calls;
 mod call;
 mod chains;
-mod conditions;
 mod dataize;
 mod dispatch;
 mod evaluate;
@@ -21,6 +20,7 @@ mod lookup;
 mod loops;
 mod memory;
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "machine/no_native.rs")]
+#[allow(unsafe_code, reason = "it makes machine code and calls it")]
 mod native;
 mod objects;
 mod operations;
@@ -40,7 +40,6 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::application::Function;
 pub(crate) use self::call::{Call, Progress};
 use self::chains::Chains;
-pub(crate) use self::conditions::Comparison;
 pub(crate) use self::frames::{Catches, Frame, Walk, Want};
 pub use self::limits::Limits;
 use self::lookup::Answers;
@@ -49,9 +48,9 @@ use self::routines::Routine;
 pub(crate) use self::stack::Next;
 pub(crate) use self::unwind::Fault;
 use crate::code::*;
-use crate::collector::Omits;
 use crate::compile::{Atoms, Mode, Setting};
-use crate::heap::{HOME, Heap, PARENT};
+use crate::heap::Heap;
+use crate::heap::collector::Omits;
 use crate::host::Host;
 use crate::inspect::Observer;
 use crate::sources::Sources;
@@ -105,8 +104,6 @@ pub(crate) struct Machine {
     pub stress: Option<usize>,
     registry: Registry,
     named: Vec<globals::Named>,
-    /// The cell that leads from an object to the one around it in the source.
-    outwards: usize,
     /// For each piece of code, the functions that run it.
     routines: Vec<Routine>,
     lookups: Answers,
@@ -175,7 +172,6 @@ impl Machine {
             stress: None,
             registry,
             named: Vec::new(),
-            outwards: if mode.profile.follows(Rule::HomeLink) { HOME } else { PARENT },
             routines: Vec::new(),
             lookups: Answers::default(),
             native: native::Native::new(),
@@ -241,7 +237,7 @@ impl Machine {
     /// A count or an index, as a number of the kind that this version counts with.
     #[inline(always)]
     pub(crate) fn count(&self, count: usize) -> Value {
-        if self.follows(Rule::Integers) { Value::Int(count as i64) } else { Value::count(count) }
+        if self.mode.model.has_integers { Value::Int(count as i64) } else { Value::count(count) }
     }
 
     /// `code` as a site: itself where a user wrote it.

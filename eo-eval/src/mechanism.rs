@@ -18,14 +18,14 @@ pub enum Mechanism {
     /// A finished call is replaced by its result.
     Results,
     MachineCode,
-    Quick,
+    /// A pure atom whose time is known runs as soon as the data of its arguments is.
+    QuickAtoms,
+    /// Speculation is also tried for an argument that thousands of calls on the stack are waiting for.
     Chains,
-    Conditions,
-    Words,
 }
 
 impl Mechanism {
-    pub const ALL: [Mechanism; 12] = {
+    pub const ALL: [Mechanism; 10] = {
         use Mechanism::*;
         [
             Operations,
@@ -36,10 +36,8 @@ impl Mechanism {
             Speculation,
             Results,
             MachineCode,
-            Quick,
+            QuickAtoms,
             Chains,
-            Conditions,
-            Words,
         ]
     };
 }
@@ -64,6 +62,6 @@ impl Mechanisms {
     /// Leaves those that keep each object that a user's code makes, and compute nothing before its time.
     pub fn keep_objects(&mut self) {
         use Mechanism::*;
-        [Forms, Speculation, Results, Quick, Chains, Conditions].into_iter().for_each(|it| self.remove(it));
+        [Forms, Speculation, Results, QuickAtoms, Chains].into_iter().for_each(|it| self.remove(it));
     }
 }

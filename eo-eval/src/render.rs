@@ -1,6 +1,6 @@
 //! Values as text, for people. Nothing here evaluates anything.
 
-use eo_syntax::{AttrKind, Feature, Rule};
+use eo_syntax::{AttrKind, Feature};
 
 use crate::arithmetic::IntegerType;
 use crate::code::{Decoratee, Member, Shape, joined};
@@ -70,7 +70,7 @@ impl Machine {
             }
             Value::True | Value::False => (data == Value::True).to_string(),
             Value::Int(int) => int.to_string(),
-            Value::Number(float) if self.follows(Rule::Integers) => format!("{:?}", float.get()),
+            Value::Number(float) if self.mode.model.has_integers => format!("{:?}", float.get()),
             Value::Number(float) => number(float.get()),
             Value::Char(_) => format!("'{}'", String::from_utf8_lossy(shown)),
             Value::Text(_) if std::str::from_utf8(&bytes).is_ok() => {
@@ -87,7 +87,7 @@ impl Machine {
             .ok()
             .filter(|it| !it.chars().any(|c| c.is_control() && !c.is_whitespace()));
         match (data, text) {
-            (Value::Bytes(_) | Value::Octets(_), _) if self.follows(Rule::TypedData) || bytes.is_empty() => {
+            (Value::Bytes(_) | Value::Octets(_), _) if self.mode.model.has_typed_data || bytes.is_empty() => {
                 literal
             }
             (Value::Bytes(_) | Value::Octets(_), Some(text)) => {
@@ -105,8 +105,8 @@ impl Machine {
     pub(crate) fn describe(&self, value: Value) -> String {
         let noun = match value {
             Value::True | Value::False => "the bool",
-            Value::Int(_) if self.follows(Rule::Integers) => "the int",
-            Value::Number(_) if self.follows(Rule::Integers) => "the float",
+            Value::Int(_) if self.mode.model.has_integers => "the int",
+            Value::Number(_) if self.mode.model.has_integers => "the float",
             Value::Int(_) | Value::Number(_) => "the number",
             Value::Char(_) => "the char",
             Value::Text(_) => "the string",

@@ -10,6 +10,7 @@ use crate::host::Host;
 use crate::inspect::{Objects, Observer, Observing};
 use crate::machine::{Limits, Machine, Next, Want};
 use crate::mechanism::{Mechanism, Mechanisms};
+use crate::model::ObjectModel;
 use crate::render;
 use crate::runnable::{Entry, Runnable};
 use crate::value::{Handle, Value};
@@ -46,6 +47,7 @@ impl Runner {
         }
         let mode = Mode {
             profile,
+            model: ObjectModel::of(profile),
             knows_data: operations,
             mechanisms,
             exposes_all: !operations,

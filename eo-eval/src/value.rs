@@ -3,16 +3,6 @@
 /// Where a node starts in the heap. It is valid until the next collection.
 pub(crate) type Ref = usize;
 
-/// An item at an index that the compiler or the allocator has given out. Checking each of those
-/// would take a fifth of a run, so only a debug build does it.
-#[inline(always)]
-pub(crate) fn trusted<T>(items: &[T], index: usize) -> &T {
-    debug_assert!(index < items.len());
-    // SAFETY: code, shapes and arguments are never removed, and a node's cells lie below the top
-    // until a collection, which updates every reference that outlives it.
-    unsafe { items.get_unchecked(index) }
-}
-
 /// Every payload is one word, so that a value travels in two registers. The variants that are not
 /// [ready](Value::is_ready) stand together, and so do the scalars, which makes those tests one comparison.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,13 +66,6 @@ impl Value {
     pub const EMPTY_TUPLE: Value = Value::Tuple(Span::EMPTY);
 
     pub const ZERO: Value = Value::Number(Float(0));
-
-    /// The number of its variant.
-    #[inline(always)]
-    pub const fn tag(self) -> u8 {
-        // SAFETY: `#[repr(u64)]` puts the tag first.
-        unsafe { *(&raw const self).cast::<u64>() as u8 }
-    }
 
     pub fn number(number: f64) -> Value {
         Value::Number(Float(number.to_bits()))

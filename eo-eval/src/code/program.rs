@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
 use crate::sources::{Definer, Sources, Unit, internal};
-use crate::value::trusted;
 
 /// A dotted path from the root: a global object, a package, or in current EO both.
 #[derive(Clone)]
@@ -261,16 +260,14 @@ impl Program {
 
     #[inline(always)]
     pub fn code(&self, code: CodeId) -> &Code {
-        trusted(&self.code, code as usize)
+        &self.code[code as usize]
     }
 
     #[inline(always)]
     pub fn send(&self, code: CodeId) -> &Send {
         match self.code(code) {
             Code::Send(send) => send,
-            _ if cfg!(debug_assertions) => unreachable!("only a dispatch sends"),
-            // SAFETY: only the routines and the frames of a dispatch ask, and a dispatch is never rewritten.
-            _ => unsafe { std::hint::unreachable_unchecked() },
+            _ => unreachable!("only a dispatch sends"),
         }
     }
 
@@ -281,12 +278,12 @@ impl Program {
 
     #[inline(always)]
     pub fn argument(&self, index: u32) -> Argument {
-        *trusted(&self.arguments, index as usize)
+        self.arguments[index as usize]
     }
 
     #[inline(always)]
     pub fn shape(&self, shape: ShapeId) -> &Shape {
-        trusted(&self.shapes, shape as usize)
+        &self.shapes[shape as usize]
     }
 
     /// Whether the `@` of `shape` is its first free attribute, as that of `i64` is.

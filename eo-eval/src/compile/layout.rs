@@ -1,6 +1,6 @@
 //! Gives each attribute of a formation its cell.
 
-use eo_syntax::{AttrKind, ExprId, Name, Rule};
+use eo_syntax::{AttrKind, ExprId, Name};
 use rustc_hash::FxHashMap;
 
 use super::{Compiler, GROWTH, RED_ZONE, key};
@@ -26,9 +26,9 @@ impl Compiler<'_> {
         outer: Option<ShapeId>,
         naming: Naming,
     ) -> ShapeId {
-        let (module, shares) = (self.module, self.follows(Rule::SharedObjects));
+        let (module, shares) = (self.module, self.mode.model.shares_objects);
         let id = self.program.shapes.len() as ShapeId;
-        let first_free = if self.follows(Rule::HomeLink) { 3 } else { 2 };
+        let first_free = if self.mode.model.has_home { 3 } else { 2 };
         let free = module
             .attrs_of(formation)
             .iter()
@@ -36,7 +36,7 @@ impl Compiler<'_> {
             .filter(|attr| attr.is_free() && attr.name != "^")
             .count();
         let named = naming == Naming::Attribute;
-        let is_package = named && self.follows(Rule::PackageMethods) && self.sources.is_package(&name);
+        let is_package = named && self.mode.model.has_package_methods && self.sources.is_package(&name);
         let package = is_package.then(|| self.program.place(&name));
         let methods =
             Some(internal(&library_id)).filter(|it| !library_id.is_empty() && self.sources.is_package(it));
@@ -139,10 +139,10 @@ impl Compiler<'_> {
                 _ => shape.add_cell(),
             };
             shape.decoratee = Decoratee::Atom(cell, atom);
-            if self.mode.has(Mechanism::Quick) {
+            if self.mode.has(Mechanism::QuickAtoms) {
                 shape.speed = atom.speed;
             }
-        } else if self.follows(Rule::TypedData) && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
+        } else if self.mode.model.has_typed_data && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
             shape.decoratee = Decoratee::Attribute(shape.add_cell());
         }
         if let Some(holds) = (self.atoms.variable)(&shape.id).filter(|_| named && self.source.built_in) {

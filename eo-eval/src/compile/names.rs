@@ -1,7 +1,7 @@
 //! Turns resolved names into cells and places.
 
 use eo_analysis::Resolution;
-use eo_syntax::{AttrId, Expr, ExprId, Name, Rule};
+use eo_syntax::{AttrId, Expr, ExprId, Name};
 use rustc_hash::FxHashMap;
 
 use super::{Compiler, key};
@@ -74,7 +74,7 @@ impl Compiler<'_> {
             let owner = &mut self.program.shapes[owner as usize];
             (owner.reads_decoratee, owner.body) = (true, FREE);
         }
-        if !self.follows(Rule::HomeLink)
+        if !self.mode.model.has_home
             && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
         {
             return Code::Outer { up, take: self.program.take(name) };
@@ -106,7 +106,7 @@ impl Compiler<'_> {
             _ => return None,
         };
         let inner = self.program.shape(inner);
-        inner.outer.filter(|_| !self.follows(Rule::HomeLink) && !inner.unnamed).map(|outer| (up + 1, outer))
+        inner.outer.filter(|_| !self.mode.model.has_home && !inner.unnamed).map(|outer| (up + 1, outer))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::mem::{MaybeUninit, offset_of, transmute};
 
-use crate::value::{Pair, Ref, Value, trusted};
+use crate::value::{Pair, Ref, Value};
 
 /// A [`Value`] without its padding.
 #[derive(Clone, Copy)]
@@ -31,6 +31,15 @@ pub(crate) struct Cells {
     end: Ref,
 }
 
+impl Value {
+    /// The number of its variant.
+    #[inline(always)]
+    pub const fn tag(self) -> u8 {
+        // SAFETY: `#[repr(u64)]` puts the tag first.
+        unsafe { *(&raw const self).cast::<u64>() as u8 }
+    }
+}
+
 impl Parts {
     #[inline(always)]
     pub fn new(tag: u8, payload: u64) -> Parts {
@@ -43,9 +52,11 @@ impl Parts {
         unsafe { transmute::<Value, Parts>(value) }
     }
 
-    /// Only for parts that have come from a value, or from machine code that makes one.
+    /// # Safety
+    ///
+    /// They have come from a value, or from machine code that makes one.
     #[inline(always)]
-    pub fn value(self) -> Value {
+    pub unsafe fn value(self) -> Value {
         debug_assert!(self.tag <= Value::Thrown(0).tag().into());
         // SAFETY: the tag is that of a variant, and any word is a payload.
         unsafe { transmute::<Parts, Value>(self) }
@@ -72,15 +83,20 @@ impl Packed {
     /// The header in a cell that starts a node.
     #[inline(always)]
     pub fn header(self) -> Pair {
-        debug_assert!(matches!(self.get(), Value::Header(_)));
-        // SAFETY: the payload of a header is a pair.
-        unsafe { transmute::<MaybeUninit<u64>, Pair>(self.payload) }
+        if let Value::Header(header) = self.get() { header } else { no_header() }
     }
 
     #[inline(always)]
     pub fn get(self) -> Value {
-        Parts { tag: self.tag.into(), payload: self.payload }.value()
+        // SAFETY: a cell is made of a value, or is written by machine code as one.
+        unsafe { Parts { tag: self.tag.into(), payload: self.payload }.value() }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn no_header() -> ! {
+    unreachable!("a node starts with its header")
 }
 
 impl Clone for Cells {
@@ -105,12 +121,12 @@ impl Cells {
 
     #[inline(always)]
     pub fn get(&self, cell: usize) -> Value {
-        trusted(&self.cells, cell).get()
+        self.cells[cell].get()
     }
 
     #[inline(always)]
     pub fn header(&self, node: Ref) -> Pair {
-        trusted(&self.cells, node).header()
+        self.cells[node].header()
     }
 
     /// Only for a node that was just made, or for a value that refers to nothing. Any other change
@@ -118,15 +134,13 @@ impl Cells {
     #[inline(always)]
     pub fn set(&mut self, cell: usize, value: Value) {
         debug_assert!(cell < self.top);
-        // SAFETY: as for `trusted`.
-        *unsafe { self.cells.get_unchecked_mut(cell) } = Packed::new(value);
+        self.cells[cell] = Packed::new(value);
     }
 
     #[inline(always)]
     pub fn set_all<const SIZE: usize>(&mut self, first: usize, values: [Value; SIZE]) {
         debug_assert!(first + SIZE <= self.top);
-        // SAFETY: as for `trusted`.
-        let cells = unsafe { self.cells.get_unchecked_mut(first..first + SIZE) };
+        let cells = &mut self.cells[first..first + SIZE];
         cells.iter_mut().zip(values).for_each(|(cell, value)| *cell = Packed::new(value));
     }
 

@@ -2,8 +2,6 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::value::trusted;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Age {
     /// The next collection frees it, unless something leads to it.
@@ -57,7 +55,7 @@ impl<T: Buffer> Pool<T> {
 
     #[inline(always)]
     pub fn age(&self, index: usize) -> Age {
-        *trusted(&self.ages, index)
+        self.ages[index]
     }
 
     pub fn make_permanent(&mut self, index: usize) {
@@ -113,7 +111,7 @@ impl<T> Index<usize> for Pool<T> {
 
     #[inline(always)]
     fn index(&self, index: usize) -> &T {
-        trusted(&self.buffers, index)
+        &self.buffers[index]
     }
 }
 

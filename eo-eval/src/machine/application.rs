@@ -83,7 +83,7 @@ impl Machine {
             Owner::Package(place) => Value::Package(place as usize),
         };
         let object = self.instantiate(shape, owner, site);
-        self.fill_from(object + self.outwards + 1, args, env);
+        self.fill_from(object + self.mode.model.outwards + 1, args, env);
         object
     }
 
@@ -125,7 +125,7 @@ impl Machine {
         site: Site,
     ) -> Outcome {
         if self.takes_plainly(self.heap.header(object).low(), given, args) {
-            self.fill_from(object + self.outwards + 1 + given, args, env);
+            self.fill_from(object + self.mode.model.outwards + 1 + given, args, env);
             return Ok(Value::Object(object));
         }
         self.fill(object, given, args, env, site)
@@ -137,7 +137,7 @@ impl Machine {
         let shape = self.shape_of(object);
         let end = if shape.varargs == 0 { shape.first_bound } else { shape.varargs };
         let first = shape.first_free + given;
-        let adopts = self.follows(Rule::HomeLink) && !self.follows(Rule::MovingParent);
+        let adopts = self.mode.model.has_home && !self.mode.model.moves_parent;
         for index in args.start..args.start + args.len {
             let Argument { code, target, .. } = self.program.arguments[index as usize];
             let value = self.delay(code, env);
@@ -281,7 +281,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn function_of(&self, head: Value, count: usize, site: Site) -> Function {
         let Value::Object(object) = head else { return Function::Other(head, site) };
-        let (header, first) = (self.heap.header(object), object + self.outwards + 1);
+        let (header, first) = (self.heap.header(object), object + self.mode.model.outwards + 1);
         let shape = self.program.shape(header.low());
         if shape.free_count() != count
             || shape.varargs != 0
@@ -290,7 +290,7 @@ impl Machine {
             return Function::Other(head, site);
         }
         let header = Pair::new(header.low(), if site == NOWHERE { header.high() } else { site });
-        let links = [PARENT, self.outwards].map(|cell| self.heap.get(object + cell));
+        let links = [PARENT, self.mode.model.outwards].map(|cell| self.heap.get(object + cell));
         Function::Blank(Blank { header, links, size: shape.size() })
     }
 
@@ -298,7 +298,7 @@ impl Machine {
     pub(crate) fn apply_function(&mut self, function: &Function, args: &[Value]) -> Outcome {
         match *function {
             Function::Blank(ref blank) => {
-                let (copy, first) = (self.copy_blank(blank), self.outwards + 1);
+                let (copy, first) = (self.copy_blank(blank), self.mode.model.outwards + 1);
                 (first..).zip(args).for_each(|(cell, &argument)| self.heap.cells.set(copy + cell, argument));
                 Ok(Value::Object(copy))
             }
@@ -309,7 +309,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn copy_blank(&mut self, &Blank { header, links: [parent, outer], size }: &Blank) -> Ref {
         let copy = self.allocate(size);
-        self.heap.cells.set(copy + self.outwards, outer);
+        self.heap.cells.set(copy + self.mode.model.outwards, outer);
         self.heap.cells.set_all(copy, [Value::Header(header), parent]);
         copy
     }

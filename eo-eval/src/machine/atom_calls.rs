@@ -1,7 +1,5 @@
 //! Running atoms, and keeping their results.
 
-use eo_syntax::Rule;
-
 use super::{Call, Catches, Frame, Interrupt, Machine, Next, Outcome, unwind};
 use crate::code::{Decoratee, Keeps, NOWHERE, Need, Site};
 use crate::failure::FailureKind;
@@ -11,7 +9,7 @@ impl Machine {
     /// The result of an atom, which is kept in `cell` where running it again could not differ.
     #[inline(always)]
     pub(super) fn enter_atom(&mut self, object: Ref, cell: u32, need: Need, dataizing: bool) -> Outcome {
-        let (cell, shares) = (cell as usize, self.follows(Rule::SharedObjects));
+        let (cell, shares) = (cell as usize, self.mode.model.shares_objects);
         let result = match self.heap.get(object + cell) {
             Value::Pending(effects) if effects == self.effects || self.is_speculating() => {
                 let site = self.heap.header(object).high();
@@ -68,7 +66,7 @@ impl Machine {
         self.answers.truncate(answers as usize);
         let kept = if atom.keeps != Keeps::PureResult || effects == self.effects as u32 {
             result
-        } else if self.follows(Rule::SharedObjects) && !dataizing {
+        } else if self.mode.model.shares_objects && !dataizing {
             Value::Recent(self.node([Value::Header(Pair::new(0, NOWHERE)), result]))
         } else {
             Value::Unset

@@ -76,7 +76,7 @@ impl<'a> Call<'a> {
 
     /// The object that the atom is declared in.
     pub fn home(&self) -> Value {
-        self.machine.heap.get(self.object + if self.follows(Rule::HomeLink) { HOME } else { PARENT })
+        self.machine.heap.get(self.object + if self.machine.mode.model.has_home { HOME } else { PARENT })
     }
 
     /// The free attribute at `index`; a tuple for `x...`, and [`Value::Unset`] if it has no argument.
@@ -326,7 +326,7 @@ impl Call<'_> {
 
     #[inline(never)]
     fn any_tuple(&mut self, value: Value) -> Outcome<Span> {
-        let end = if self.follows(Rule::TypedData) { self.data(value)? } else { self.end(value)? };
+        let end = if self.machine.mode.model.has_typed_data { self.data(value)? } else { self.end(value)? };
         let end = match end {
             Value::Object(_) => self.linked_tuple(end)?,
             Value::Bottom(_) => self.data(end)?,
@@ -334,7 +334,8 @@ impl Call<'_> {
         };
         match end {
             Value::Tuple(tuple) => Ok(tuple),
-            _ => Err(self.mistyped(end, if self.follows(Rule::TypedData) { "an array" } else { "a tuple" })),
+            _ => Err(self
+                .mistyped(end, if self.machine.mode.model.has_typed_data { "an array" } else { "a tuple" })),
         }
     }
 

@@ -1,11 +1,9 @@
 //! Walking from an object to its decoratee, and on until there is data.
 
-use eo_syntax::Rule;
-
 use super::{Fault, Frame, Interrupt, Machine, Next, Outcome, Walk, Want};
 use crate::code::{Decoratee, FREE, Kind, NOWHERE, Need, PlaceId, Shape};
-use crate::collector::{self, LONG_CHAIN};
 use crate::failure::FailureKind;
+use crate::heap::collector::{self, LONG_CHAIN};
 use crate::value::{Pair, Ref, Value};
 
 /// After this many hops a walk lets go of its start, so that the steps behind it can be freed.
@@ -107,7 +105,7 @@ impl Machine {
                 self.fault = Some(Fault::Terminated(value, NOWHERE));
                 Err(Interrupt)
             }
-            Value::Tuple(_) if want == Want::Data && !self.follows(Rule::TypedData) => Err(self.interrupt(
+            Value::Tuple(_) if want == Want::Data && !self.mode.model.has_typed_data => Err(self.interrupt(
                 FailureKind::Program,
                 NOWHERE,
                 "a tuple has no data: take an element of it",
@@ -285,7 +283,7 @@ impl Machine {
     #[cold]
     fn long_walk(&mut self, object: Ref, mut walk: Walk, dataizing: bool) -> Outcome<Walk> {
         let Walk { hops, site, .. } = walk;
-        if dataizing || !self.follows(Rule::MovingParent) {
+        if dataizing || !self.mode.model.moves_parent {
             walk.origin = 0;
         }
         let later = std::iter::successors(self.known_decoratee(object), |&it| self.known_decoratee(it));

@@ -128,7 +128,7 @@ impl Machine {
     /// A classic method reads its receiver anew each time, so one that can change must stay an object.
     #[inline(always)]
     pub(super) fn has_changing_receiver(&self, dispatch: &Dispatch) -> bool {
-        dispatch.effects != self.effects as u32 && dispatch.walk.hops > 0 && self.follows(Rule::MovingParent)
+        dispatch.effects != self.effects as u32 && dispatch.walk.hops > 0 && self.mode.model.moves_parent
     }
 
     #[inline(never)]
@@ -152,9 +152,9 @@ impl Machine {
         }
         let object = self.instantiate(shape, parent, site);
         if given > 0 {
-            self.heap.cells.set(object + self.outwards + 1, holder);
+            self.heap.cells.set(object + self.mode.model.outwards + 1, holder);
         }
-        self.fill_from(object + self.outwards + 1 + given, args, env);
+        self.fill_from(object + self.mode.model.outwards + 1 + given, args, env);
         self.finished(object)
     }
 
@@ -193,7 +193,7 @@ impl Machine {
             }
         }
         match value {
-            _ if self.follows(Rule::TypedData) && !self.follows(Rule::LooseData) => {
+            _ if self.mode.model.has_typed_data && !self.mode.model.has_loose_data => {
                 self.absent(value, dispatch, passed)
             }
             Value::Chunk(block) => {
@@ -339,7 +339,7 @@ impl Machine {
     /// it was asked of, not its holder.
     fn shared_formation(&mut self, holder: Value, shape: ShapeId, cell: u32, dispatch: &Dispatch) -> Outcome {
         let &Send { args, site, .. } = self.program.send(dispatch.code);
-        let parent = dispatch.walk.start().filter(|_| self.follows(Rule::MovingParent)).unwrap_or(holder);
+        let parent = dispatch.walk.start().filter(|_| self.mode.model.moves_parent).unwrap_or(holder);
         if let (Value::Object(object), 1.., 0) = (holder, cell, args.len) {
             if self.heap.get(object + cell as usize).is_unset() {
                 let made = Value::Object(self.instantiate(shape, holder, site));
@@ -366,7 +366,7 @@ impl Machine {
         Ok(Value::Int(match value {
             Value::Object(object) => *self.heap.vertices.entry(object).or_insert(fresh),
             Value::Tuple(_) => fresh,
-            _ if self.follows(Rule::LooseData) => fresh,
+            _ if self.mode.model.has_loose_data => fresh,
             _ => {
                 let key = (Kind::of(value).map(|kind| kind as u8), self.heap.view(value).to_vec());
                 (rustc_hash::FxBuildHasher.hash_one(key) >> 2 | 1 << 61) as i64
@@ -403,7 +403,7 @@ impl Machine {
 
     fn missing(&mut self, site: Site, shape: ShapeId, name: Symbol) -> Outcome {
         let bottom = self.bottom(site, Value::Unset, Value::Header(Pair::new(shape, name)));
-        if self.follows(Rule::ImmediateFailures) {
+        if self.mode.model.fails_at_once {
             self.fault = Some(Fault::Terminated(bottom, site));
             return Err(Interrupt);
         }

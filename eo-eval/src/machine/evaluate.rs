@@ -1,12 +1,10 @@
 //! Evaluating code to an object, at most once for each attribute and each argument.
 
-use eo_syntax::Rule;
-
 use super::loops::Turn;
 use super::{Fault, Frame, Machine, Next, Outcome, Walk, Want, unwind};
 use crate::code::*;
-use crate::collector;
 use crate::failure::FailureKind;
+use crate::heap::collector;
 use crate::heap::{DONE, HOME, PARENT};
 use crate::value::{Pair, Ref, Value};
 
@@ -119,7 +117,7 @@ impl Machine {
     /// `x!`, of the data of `x`.
     pub(super) fn dataized(&mut self, data: Outcome) -> Outcome {
         match data {
-            _ if self.follows(Rule::CachingConstants) => data,
+            _ if self.mode.model.caches_constants => data,
             Ok(data) => Ok(self.heap.untyped(data)),
             Err(_) => Err(self.wait(Frame::Untype)),
         }
@@ -159,7 +157,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn settled(&mut self, object: Ref, cell: usize) -> Value {
         let held = self.heap.get(object + cell);
-        if cell <= self.outwards {
+        if cell <= self.mode.model.outwards {
             return held;
         }
         let mut value = self.seen_through(held);

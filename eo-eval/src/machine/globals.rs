@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eo_syntax::{Name, Rule};
+use eo_syntax::Name;
 
 use super::{Frame, Machine, Outcome};
 use crate::code::*;
@@ -86,7 +86,7 @@ impl Machine {
     pub(crate) fn global(&mut self, place: PlaceId, site: Site) -> Outcome {
         // An object that is a package too stands for both, where the package's members can be named.
         let is_both =
-            self.follows(Rule::PackageMethods) || is_internal(&self.program.places[place as usize].path);
+            self.mode.model.has_package_methods || is_internal(&self.program.places[place as usize].path);
         let linked = self.link(place, site)?;
         if linked.is_package && (is_both || linked.object.is_none()) {
             return Ok(Value::Package(place as usize));
@@ -108,7 +108,7 @@ impl Machine {
         let Some(shape) = member.formation else {
             let root = self.root_of(unit);
             return match self.attribute(root, member.cell, Need::Object, site) {
-                shared if self.follows(Rule::SharedObjects) => shared,
+                shared if self.mode.model.shares_objects => shared,
                 Ok(original) => Ok(self.copy(original)),
                 Err(_) => Err(self.wait(Frame::Copy)),
             };
@@ -135,14 +135,6 @@ impl Machine {
             None => self.find_named(id, header.low())?,
         };
         Ok(self.instantiate(shape, Value::Package(package as usize), header.high()))
-    }
-
-    /// The shape and the `^` of the formation with that id, if `atom` has made one and it decorates its argument.
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    pub(super) fn made_by(&self, atom: ShapeId, id: &str) -> Option<(ShapeId, Value)> {
-        let &Named { shape, package, .. } = self.named.iter().find(|it| it.atom == atom && it.id == id)?;
-        let decorates = self.program.decorates_argument(self.program.shape(shape));
-        decorates.then_some((shape, Value::Package(package as usize)))
     }
 
     #[cold]

@@ -3,8 +3,6 @@
 //! A guess evaluates no thunk, has no effect and cannot fail, so nothing can tell. It saves the
 //! thunk, and with it all that the thunk would keep alive. One that finds nothing gives [`Value::Unset`].
 
-use eo_syntax::Rule;
-
 use super::Machine;
 use super::lookup::Answer;
 use crate::code::{Code, CodeId, Kind, Need, Operation, Send, Speed};
@@ -35,7 +33,7 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
                 _ => machine.stored(object, cell as usize),
             }
         }
-        Code::Formation(shape) if !machine.follows(Rule::HomeLink) => Value::Orphan(shape as usize),
+        Code::Formation(shape) if !machine.mode.model.has_home => Value::Orphan(shape as usize),
         Code::Formation(shape) => {
             Value::Object(machine.instantiate(shape, Value::Object(env), machine.site_of(code)))
         }
@@ -43,7 +41,7 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
             let owner = Value::Object(machine.up(env, up));
             Value::Object(machine.instantiate(shape, owner, machine.site_of(code)))
         }
-        Code::Dataized(operand) if !machine.follows(Rule::CachingConstants) && !machine.is_deep() => {
+        Code::Dataized(operand) if !machine.mode.model.caches_constants && !machine.is_deep() => {
             let operand = machine.guess(operand, env);
             machine.guess_constant(operand)
         }

@@ -68,7 +68,7 @@ impl Machine {
 
     fn step_of(&mut self, part: Construction, env: Ref, number: usize) -> Value {
         let object = self.call(part, env);
-        self.heap.cells.set(object + self.outwards + 1, self.count(number));
+        self.heap.cells.set(object + self.mode.model.outwards + 1, self.count(number));
         Value::Object(object)
     }
 }

@@ -1,11 +1,9 @@
 //! Making room for new nodes, and deciding when to collect and how much.
 
-use eo_syntax::Rule;
-
 use super::{Frame, Machine, Next, ripening};
 use crate::Mechanism;
 use crate::code::{CodeId, Decoratee, ShapeId, Site, Symbol};
-use crate::collector::{self, Roots};
+use crate::heap::collector::{self, Roots};
 use crate::heap::{CELL_SIZE, PARENT, WAITING};
 use crate::survey::Survey;
 use crate::value::{Pair, Ref, Value};
@@ -136,8 +134,7 @@ impl Machine {
         let is_inspected = self.setting().exposure().is_total();
         let survey = self.survey.get_or_insert_with(|| Survey::of(&self.sources));
         self.omits.steps = !survey.takes_decoratees && !self.mode.steps;
-        self.omits.opaque =
-            self.mode.has(Mechanism::Results) && !self.mode.profile.follows(Rule::SharedObjects);
+        self.omits.opaque = self.mode.has(Mechanism::Results) && !self.mode.model.shares_objects;
         for id in self.surveyed..self.program.shapes.len() {
             let shape = &self.program.shapes[id];
             let is_library = !shape.id.is_empty() || self.program.is_built_in(shape);

@@ -18,7 +18,6 @@ mod operations;
 mod services;
 mod variables;
 mod walks;
-mod words;
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -29,8 +28,22 @@ use super::routines::{Guess, Run};
 use super::{Machine, Outcome};
 use crate::Mechanism;
 use crate::code::{Code, CodeId, Need, ShapeId};
-use crate::heap::Parts;
 use crate::value::{Ref, Value};
+
+/// Where the native stack has come to, as machine code sees it too. It grows downwards.
+#[inline(always)]
+pub(super) fn native_position() -> usize {
+    let position;
+    // SAFETY: the instruction only copies the stack pointer. Taking the address of a local would keep
+    // the compiler from turning calls into jumps.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        std::arch::asm!("mov {}, rsp", out(reg) position, options(nomem, nostack, preserves_flags));
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!("mov {}, sp", out(reg) position, options(nomem, nostack, preserves_flags));
+    }
+    position
+}
 
 /// So many runs take about as long as compiling does, so no program loses much by either choice.
 const HOT: u32 = 8000;
@@ -176,7 +189,7 @@ fn compiled_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Ou
 
 fn compiled_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
     match machine.watch_of(code).entries[Task::Guess.index()] {
-        Some(entry) => Parts::value(entry(machine, env)),
+        Some(entry) => convention::outcome(entry(machine, env)).unwrap_or(Value::Unset),
         None => watched_guess(machine, code, env),
     }
 }
@@ -220,9 +233,7 @@ impl Machine {
 
     #[inline(always)]
     fn watch_of(&self, code: CodeId) -> &Watch {
-        debug_assert!(self.routine(code).watch.is_some());
-        // SAFETY: only the functions that `watch` puts in a routine ask, and the code compiled for those.
-        unsafe { self.routine(code).watch.as_deref().unwrap_unchecked() }
+        self.routine(code).watch.as_deref().expect("the code is watched")
     }
 
     #[inline(always)]

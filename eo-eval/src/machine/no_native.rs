@@ -3,6 +3,13 @@
 use super::Machine;
 use crate::code::{CodeId, ShapeId};
 
+/// Where the native stack has come to. It grows downwards on every platform that Rust has.
+#[inline(always)]
+pub(super) fn native_position() -> usize {
+    let marker = std::mem::MaybeUninit::<u8>::uninit();
+    (&raw const marker).addr()
+}
+
 pub(super) struct Native;
 
 pub(super) enum Watch {}

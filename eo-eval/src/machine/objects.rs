@@ -1,7 +1,5 @@
 //! Making objects: copies of formations, and plain values seen as objects.
 
-use eo_syntax::Rule;
-
 use super::{Machine, Outcome};
 use crate::code::*;
 use crate::failure::FailureKind;
@@ -15,7 +13,7 @@ impl Machine {
         let size = self.program.shape(shape).size();
         let object = self.allocate(size);
         self.heap.cells.set_all(object, [Value::Header(Pair::new(shape, site)), parent]);
-        if self.outwards == HOME {
+        if self.mode.model.outwards == HOME {
             self.heap.cells.set(object + HOME, parent);
         }
         object
@@ -30,7 +28,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn up(&mut self, mut object: Ref, count: u32) -> Ref {
         for _ in 0..count {
-            object = match self.heap.get(object + self.outwards) {
+            object = match self.heap.get(object + self.mode.model.outwards) {
                 Value::Object(outer) => outer,
                 data => self.boxed(data),
             };
@@ -44,7 +42,7 @@ impl Machine {
         let shape = Kind::of(data).and_then(|kind| self.kind_shape(kind).ok());
         let shape = shape.expect("only data stands where a home is expected");
         let object = self.instantiate(shape, Value::Package(ROOT as usize), NOWHERE);
-        if self.follows(Rule::TypedData) || self.program.shape(shape).free_count() == 0 {
+        if self.mode.model.has_typed_data || self.program.shape(shape).free_count() == 0 {
             if let Decoratee::Attribute(cell) = self.program.shape(shape).decoratee {
                 self.heap.cells.set(object + cell as usize, data);
             }
@@ -145,7 +143,7 @@ impl Machine {
         }
         let site = if site == NOWHERE { header.high() } else { site };
         let copy = self.instantiate(header.low(), self.heap.get(original + PARENT), site);
-        if self.follows(Rule::HomeLink) {
+        if self.mode.model.has_home {
             self.heap.cells.set(copy + HOME, self.heap.get(original + HOME));
         }
         let shape = self.program.shape(header.low());
@@ -163,7 +161,7 @@ impl Machine {
     /// In modern EO a copy has copies of the arguments. That shows only where their effects happen anew.
     #[inline(always)]
     fn copies_effects(&self) -> bool {
-        !self.follows(Rule::SharedObjects) && self.setting().exposure().copies_effects()
+        !self.mode.model.shares_objects && self.setting().exposure().copies_effects()
     }
 
     /// The argument of a copy, for that of its original.

@@ -3,8 +3,6 @@
 //! An operation is done this way only when its object is about to be walked, so nothing runs
 //! sooner than it would have. Whatever is unusual is left to the library's object.
 
-use eo_syntax::Rule;
-
 use super::dispatch::Dispatch;
 use super::{Frame, Machine, Outcome, Walk, Want};
 use crate::arithmetic;
@@ -19,7 +17,7 @@ pub(super) fn run<const OPERATION: u8>(machine: &mut Machine, code: CodeId, env:
     let effects = machine.effects as u32;
     match machine.receiver(code, env, need)? {
         Value::Object(object)
-            if OPERATION != 0 && need == Need::Once && machine.follows(Rule::SharedObjects) =>
+            if OPERATION != 0 && need == Need::Once && machine.mode.model.shares_objects =>
         {
             machine.on_variable(object, machine.dispatch(code, env, need, effects))
         }
@@ -155,9 +153,9 @@ impl Machine {
             _ if operand.is_scalar() => Ok(operand),
             // Some versions dataize the argument of `put` twice.
             Put => return self.object_of(code, receiver, &[operand]),
-            Eq if self.follows(Rule::TypedData) => return self.object_of(code, receiver, &[operand]),
+            Eq if self.mode.model.has_typed_data => return self.object_of(code, receiver, &[operand]),
             Eq if matches!(receiver, Value::Number(_)) => self.data_of(operand),
-            Eq | And | Or if !self.follows(Rule::TypedData) => self.bytes_of(operand),
+            Eq | And | Or if !self.mode.model.has_typed_data => self.bytes_of(operand),
             _ => self.data_of(operand),
         };
         match data {
@@ -215,7 +213,7 @@ impl Machine {
         let operation = self.program.send(code).operation;
         // A call that has kept data for its result has had its effects.
         let is_dataized = matches!(receiver, Value::Number(_) | Value::Int(_) | Value::Tuple(_))
-            && !self.follows(Rule::SharedObjects);
+            && !self.mode.model.shares_objects;
         let is_kept = |object| !self.known_end(object).is_unset();
         let is_settled = operand.is_scalar()
             || effects == self.effects as u32
@@ -272,7 +270,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn size_in(&self, value: Value) -> Option<usize> {
         match value {
-            Value::Number(size) if !self.follows(Rule::Integers) => {
+            Value::Number(size) if !self.mode.model.has_integers => {
                 arithmetic::small_natural(size.get()).map(|size| size as usize)
             }
             Value::Int(size) => u32::try_from(size).ok().map(|size| size as usize),
@@ -381,10 +379,10 @@ impl Machine {
         match operation {
             Eq if left.is_nan() || right.is_nan() => Value::Unset,
             // The versions with integers compare zeros and NaNs by their bytes.
-            Eq | Lte | Gte | Div if self.follows(Rule::Integers) && (right == 0.0 || right.is_nan()) => {
+            Eq | Lte | Gte | Div if self.mode.model.has_integers && (right == 0.0 || right.is_nan()) => {
                 Value::Unset
             }
-            Mod if self.follows(Rule::Integers) => Value::Unset,
+            Mod if self.mode.model.has_integers => Value::Unset,
             Mod => arithmetic::modulo(left, right, self.mode.profile).map_or(Value::Unset, Value::number),
             _ => arithmetic::on_numbers(operation, left, right),
         }
@@ -424,12 +422,12 @@ impl Machine {
     /// An operation on the `data` of its argument, or [`Value::Unset`]. An element that is found may be a thunk.
     #[inline(always)]
     pub(super) fn binary(&mut self, operation: Operation, receiver: Value, data: Value) -> Value {
-        let is_loose = !self.follows(Rule::TypedData);
+        let is_loose = !self.mode.model.has_typed_data;
         match (operation, receiver, data) {
             (At, Value::Tuple(tuple), _) => {
                 let index = match data {
                     Value::Int(index) => usize::try_from(index).ok().filter(|&index| index < tuple.len()),
-                    _ if self.follows(Rule::Integers) => Option::None,
+                    _ if self.mode.model.has_integers => Option::None,
                     _ => data.as_number().and_then(|index| arithmetic::index_in(index, tuple.len())),
                 };
                 index.map_or(Value::Unset, |index| self.element(tuple, index))

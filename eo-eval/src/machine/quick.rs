@@ -44,8 +44,7 @@ impl Machine {
                 _ => return Value::Object(object),
             }
         }
-        let (body, answers) =
-            (*crate::value::trusted(self.registry.bodies, atom.body as usize), self.answers.len());
+        let (body, answers) = (self.registry.bodies[atom.body as usize], self.answers.len());
         self.attempts += 1;
         let result = body(&mut Call::new(self, object, answers).early());
         self.attempts -= 1;

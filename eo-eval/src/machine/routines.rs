@@ -82,7 +82,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn routine(&self, code: CodeId) -> &Routine {
-        crate::value::trusted(&self.routines, code as usize)
+        &self.routines[code as usize]
     }
 
     /// Makes the code that has been added to the program ready to run.

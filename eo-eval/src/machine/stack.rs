@@ -7,6 +7,7 @@
 
 use super::dispatch::Dispatch;
 use super::frames::update_node;
+use super::native::native_position;
 use super::{Catches, Frame, Interrupt, Machine, Outcome, Walk, Want};
 use crate::code::{CodeId, Need, Symbol};
 use crate::failure::{Failure, FailureKind};
@@ -36,27 +37,6 @@ pub(crate) enum Next {
     Ran(Ref, Value, Need),
     /// Unwinds the stack for [`Machine::fault`].
     Fail,
-}
-
-/// Where the native stack has come to. It grows downwards on every platform that Rust has.
-#[inline(always)]
-fn native_position() -> usize {
-    // Taking the address of a local would keep the compiler from turning calls into jumps.
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: the instruction only copies the stack pointer.
-    unsafe {
-        let position;
-        #[cfg(target_arch = "x86_64")]
-        std::arch::asm!("mov {}, rsp", out(reg) position, options(nomem, nostack, preserves_flags));
-        #[cfg(target_arch = "aarch64")]
-        std::arch::asm!("mov {}, sp", out(reg) position, options(nomem, nostack, preserves_flags));
-        position
-    }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    {
-        let marker = std::mem::MaybeUninit::<u8>::uninit();
-        (&raw const marker).addr()
-    }
 }
 
 impl Machine {

@@ -59,7 +59,7 @@ const KIT: [(&str, &str); 14] = [
     ("carried", "[turns given] > carried\n  (turns.gt 0).if (carried (turns.minus 1) given) given > @"),
     (
         "show",
-        "[given] > show\n  given.as-bytes > bits!\n  stdout ((letters (bits.right 4)).concat (letters bits)){text} > @\n  \
+        "[given] > show\n  (0.plus given).as-bytes > bits!\n  stdout ((letters (bits.right 4)).concat (letters bits)){text} > @\n  \
          [word] > letters\n    (word.and 0F-0F-0F-0F-0F-0F-0F-0F).or 40-40-40-40-40-40-40-40 > @",
     ),
 ];
@@ -175,7 +175,7 @@ impl Writer {
         let aliases: String = paths.iter().map(|path| format!("+alias {path}\n")).collect();
         // Some official parsers demand a long comment on each named formation.
         let is_commented = (Version(0, 35, 0)..Version(0, 60, 0)).contains(&self.version);
-        let line = |line: &str| match line.trim_start().starts_with('[') && is_commented {
+        let line = |line: &str| match line.trim_start().starts_with('[') && line.contains("] > ") && is_commented {
             true => format!(
                 "{}# {}\n{line}\n",
                 &line[..line.find('[').unwrap()],

@@ -6,7 +6,7 @@ use crate::atoms::{Call, Table, each_time};
 use crate::failure::FailureKind;
 use crate::heap::PARENT;
 use crate::host::Stream;
-use crate::machine::{Catches, Comparison, Function, Outcome, Progress};
+use crate::machine::{Catches, Function, Outcome, Progress};
 use crate::value::Value;
 
 pub(super) const ATOMS: Table = &[
@@ -71,39 +71,11 @@ fn adopted(call: &mut Call, copy: Value) -> Value {
     copy
 }
 
-/// The parts of a `while`, made ready for one run of its atom.
-struct Loop {
-    comparison: Option<Comparison>,
-    /// The condition is looked at after it has been dataized, when its arguments are evaluated.
-    is_looked_at: bool,
-    body: Function,
-}
-
-impl Loop {
-    fn new(call: &Call, body: Value) -> Loop {
-        Loop { comparison: None, is_looked_at: false, body: call.function(body, 1) }
-    }
-
-    #[inline(always)]
-    fn holds(&mut self, call: &mut Call) -> Outcome<bool> {
-        if let Some(comparison) = self.comparison.as_ref().filter(|_| call.is_first_run())
-            && let verdict @ (Value::True | Value::False) = call.machine.compare(comparison)?
-        {
-            return call.once(|_| Ok(verdict)).map(|_| verdict == Value::True);
-        }
-        let holds = call.truth(call.receiver())?;
-        if !std::mem::replace(&mut self.is_looked_at, true) {
-            self.comparison = call.machine.comparison(call.receiver());
-        }
-        Ok(holds)
-    }
-
-    /// The body, applied to the number of the turn.
-    #[inline(always)]
-    fn turn(&self, call: &mut Call, turns: Progress) -> Outcome {
-        let copy = call.machine.apply_function(&self.body, &[call.state(turns)])?;
-        Ok(adopted(call, copy))
-    }
+/// The body of a `while`, applied to the number of the turn.
+#[inline(always)]
+fn turn(call: &mut Call, body: &Function, turns: Progress) -> Outcome {
+    let copy = call.machine.apply_function(body, &[call.state(turns)])?;
+    Ok(adopted(call, copy))
 }
 
 /// The condition is checked before the body of the turn before is dataized; the last body is the result.
@@ -115,12 +87,12 @@ fn repeat(call: &mut Call) -> Outcome {
         return Ok(Value::False);
     }
     let (original, turns) = (call.evaluated(call.argument(0))?, call.progress(Value::Int(0)));
-    let mut parts = Loop::new(call, original);
+    let body = call.function(original, 1);
     loop {
-        if !parts.holds(call)? {
-            return parts.turn(call, turns);
+        if !call.truth(call.receiver())? {
+            return turn(call, &body, turns);
         }
-        call.data_of_new(|call| parts.turn(call, turns))?;
+        call.data_of_new(|call| turn(call, &body, turns))?;
         call.next_step(turns)?;
     }
 }
@@ -128,12 +100,12 @@ fn repeat(call: &mut Call) -> Outcome {
 fn repeat_at_once(call: &mut Call) -> Outcome {
     let original = call.evaluated(call.argument(0))?;
     let (last, turns) = (call.progress(Value::False), call.progress(Value::Int(0)));
-    let (counts, mut parts) = (call.follows(Rule::WhileCounts), Loop::new(call, original));
+    let (counts, body) = (call.follows(Rule::WhileCounts), call.function(original, 1));
     loop {
-        if !parts.holds(call)? {
+        if !call.truth(call.receiver())? {
             return Ok(call.state(if counts { turns } else { last }));
         }
-        let data = call.data_of_new(|call| parts.turn(call, turns))?;
+        let data = call.data_of_new(|call| turn(call, &body, turns))?;
         call.remember(last, data);
         call.next_step(turns)?;
     }

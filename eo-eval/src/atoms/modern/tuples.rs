@@ -31,7 +31,7 @@ fn list(call: &mut Call) -> Outcome<Option<Span>> {
         for _ in 0..8 {
             let Value::Object(object) = list else { break };
             let shape = call.machine.shape_of(object);
-            match crate::collector::decoratee(&call.machine.heap, object, shape) {
+            match crate::heap::collector::decoratee(&call.machine.heap, object, shape) {
                 Some(next) if shape.id.starts_with("tuple.") => list = next,
                 _ => break,
             }
@@ -70,12 +70,7 @@ fn naturals(call: &mut Call) -> Outcome {
         if shape.id != "range" || !call.machine.program.is_built_in(shape) {
             return Ok(Value::Unset);
         }
-        let [start, end] = [0, 1].map(|index| match call.ripe_argument(range, index) {
-            Value::Object(end) if index == 1 && call.machine.shape_of(end).id.ends_with(".as-number") => {
-                natural(call.machine.known_end(end))
-            }
-            value => natural(value),
-        });
+        let [start, end] = [0, 1].map(|index| natural(call.ripe_argument(range, index)));
         let (Some(start), Some(end)) = (start, end) else { return Ok(Value::Unset) };
         call.reserve(end.saturating_sub(start) * CELL_SIZE)?;
         Ok(call.new_tuple((start..end).map(Value::count)))

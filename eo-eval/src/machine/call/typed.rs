@@ -1,7 +1,5 @@
 //! Questions for data of one type. Current EO reads any bytes of the right size; classic EO checks.
 
-use eo_syntax::Rule;
-
 use super::Call;
 use crate::arithmetic::{is_whole, small_natural};
 use crate::code::Operation;
@@ -12,7 +10,7 @@ use crate::value::{Ref, Value};
 impl Call<'_> {
     #[inline]
     pub fn checks_types(&self) -> bool {
-        self.follows(Rule::TypedData) && !self.follows(Rule::LooseData)
+        self.machine.mode.model.has_typed_data && !self.machine.mode.model.has_loose_data
     }
 
     /// A `number`, or a classic `float`.
@@ -46,7 +44,7 @@ impl Call<'_> {
         match self.data(value)? {
             Value::Int(int) => Ok(int),
             Value::Number(number)
-                if !self.follows(Rule::Integers)
+                if !self.machine.mode.model.has_integers
                     && let Some(natural) = small_natural(number.get()) =>
             {
                 Ok(natural.into())
@@ -60,7 +58,7 @@ impl Call<'_> {
         match data {
             Value::Int(int) => Ok(int),
             _ if self.checks_types() => Err(self.mistyped(data, "an int")),
-            _ if self.follows(Rule::Integers) => {
+            _ if self.machine.mode.model.has_integers => {
                 let int = (*self.view(data)).try_into().map(i64::from_be_bytes);
                 int.map_err(|_| self.mistyped(data, "an int"))
             }
@@ -74,7 +72,11 @@ impl Call<'_> {
     /// A count or an index, of the kind that this version counts with. It may have a fraction.
     #[inline(always)]
     pub fn amount(&mut self, value: Value) -> Outcome<f64> {
-        if self.follows(Rule::Integers) { self.int(value).map(|int| int as f64) } else { self.number(value) }
+        if self.machine.mode.model.has_integers {
+            self.int(value).map(|int| int as f64)
+        } else {
+            self.number(value)
+        }
     }
 
     /// A size or an offset.

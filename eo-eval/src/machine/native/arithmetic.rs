@@ -3,7 +3,6 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder};
-use eo_syntax::Rule;
 
 use super::builder::*;
 use crate::arithmetic::ALWAYS_WHOLE;
@@ -21,7 +20,7 @@ impl Builder<'_> {
             let are_numbers = self.function.ins().fcmp(FloatCC::Ordered, left, right);
             self.require(are_numbers, unusual, &[]);
         }
-        if matches!(operation, Eq | Lte | Gte | Div) && self.machine.follows(Rule::Integers) {
+        if matches!(operation, Eq | Lte | Gte | Div) && self.machine.mode.model.has_integers {
             let size = self.function.ins().fabs(right);
             let is_no_zero = self.compare_float(FloatCC::GreaterThan, size, 0.0);
             self.require(is_no_zero, unusual, &[]);
@@ -104,7 +103,7 @@ impl Builder<'_> {
 
     /// The tag of the numbers that this version counts with.
     pub fn counting(&self) -> u8 {
-        if self.machine.follows(Rule::Integers) { INT } else { NUMBER }
+        if self.machine.mode.model.has_integers { INT } else { NUMBER }
     }
 
     pub fn count(&mut self, count: ir::Value) -> Held {

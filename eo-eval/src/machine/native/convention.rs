@@ -66,9 +66,11 @@ impl Fixed {
     }
 }
 
+/// What machine code has given. This module takes words from nowhere else.
 #[inline(always)]
 pub(super) fn outcome(parts: Parts) -> Outcome {
-    if parts.tag == u64::from(INTERRUPTED) { Err(Interrupt) } else { Ok(parts.value()) }
+    // SAFETY: a lower tag is that of a variant, and machine code gives each with a payload.
+    if parts.tag >= u64::from(INTERRUPTED) { Err(Interrupt) } else { Ok(unsafe { parts.value() }) }
 }
 
 #[inline(always)]
@@ -84,7 +86,7 @@ pub(super) fn given(tag: u64, payload: u64) -> Outcome {
 
 #[inline(always)]
 pub(super) fn value(tag: u64, payload: u64) -> Value {
-    Parts::new(tag as u8, payload).value()
+    given(tag, payload).unwrap_or(Value::Unset)
 }
 
 pub(super) fn service<F: Fn(&mut Machine, [u64; 5]) -> Parts>(_: F) -> Service {

@@ -4,7 +4,6 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 use cranelift_frontend::Variable;
-use eo_syntax::Rule;
 
 use super::attributes::Slot;
 use super::builder::*;
@@ -76,7 +75,7 @@ impl Builder<'_> {
         };
         let mut passed: Vec<ShapeId> = seen.iter().filter(is_passed).map(|seen| seen.0).collect();
         // A classic method has for its `^` what the walk began at. So only a walk to an operation is done here.
-        let is_moving = task != Task::Guess && machine.follows(Rule::MovingParent);
+        let is_moving = task != Task::Guess && machine.mode.model.moves_parent;
         let may_stop =
             !is_moving || fused.is_some() && matches!(task, Task::Run(need) if need != Need::Object);
         if !may_stop {
@@ -242,7 +241,7 @@ impl Builder<'_> {
             self.require_receiver(dispatch, payload, Held::Typed(tag, payload));
         }
         let (object, given) = self.new_method(dispatch, Held::Typed(tag, payload), answer);
-        self.fill(object, shape_in(answer), given, dispatch.send.args, dispatch.send.site, dispatch.sink);
+        self.fill(object, shape_in(answer), given, dispatch.send.args, dispatch.sink);
     }
 
     /// Leaves `receiver` to the service unless `condition` holds.
@@ -258,7 +257,7 @@ impl Builder<'_> {
         };
         let package = self.constant(Value::Package(package as usize));
         let object = self.instantiate(shape, package, dispatch.send.site);
-        self.set(object, self.machine.outwards + 1, holder);
+        self.set(object, self.machine.mode.model.outwards + 1, holder);
         (object, 1)
     }
 
@@ -287,7 +286,7 @@ impl Builder<'_> {
                 _ => {
                     let (method, given) = self.new_method(dispatch, holder, answer);
                     if self.is_quick(shape_in(answer)) {
-                        self.fill(method, shape_in(answer), given, send.args, send.site, sink);
+                        self.fill(method, shape_in(answer), given, send.args, sink);
                     } else {
                         let block = *filling[given].get_or_insert_with(|| self.block_for(OBJECT));
                         self.jump(block, &[method]);

@@ -4,12 +4,10 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder, StackSlotData, StackSlotKind};
-use eo_syntax::Rule;
 
 use super::attributes::Slot;
 use super::builder::*;
 use super::walks::Route;
-use super::words::Quick;
 use super::{Task, Watch, services};
 use crate::code::{Args, Code, CodeId, Construction, NOWHERE, Need, Owner, ShapeId, Site, Speed};
 use crate::heap::{CELL_SIZE, HOME, PARENT, WAITING};
@@ -111,7 +109,7 @@ impl<'a> Builder<'a> {
                     );
                 }
             }
-            (Code::Formation(shape), Task::Guess) if !machine.follows(Rule::HomeLink) => {
+            (Code::Formation(shape), Task::Guess) if !machine.mode.model.has_home => {
                 return self.deliver_constant(Value::Orphan(shape as usize), sink);
             }
             (Code::Formation(shape), _) => {
@@ -149,7 +147,7 @@ impl<'a> Builder<'a> {
                 return self.applied(code, head, args, site, sink);
             }
             (Code::Dataized(operand), Task::Run(_)) => return self.dataized(code, operand, sink),
-            (Code::Dataized(operand), Task::Guess) if !machine.follows(Rule::CachingConstants) => {
+            (Code::Dataized(operand), Task::Guess) if !machine.mode.model.caches_constants => {
                 let words = self.any(operand, task);
                 return self.leave_to(services::guess_constant(), &words, sink);
             }
@@ -181,9 +179,9 @@ impl<'a> Builder<'a> {
     /// The object `count` formations out, unless plain data stands for one on the way.
     fn up(&mut self, count: u32, otherwise: Block) -> ir::Value {
         (0..count).fold(self.env, |object, _| {
-            let tag = self.tag_in(object, self.machine.outwards);
+            let tag = self.tag_in(object, self.machine.mode.model.outwards);
             self.require_equal(tag, OBJECT.into(), otherwise, &[]);
-            self.payload_in(I64, object, self.machine.outwards)
+            self.payload_in(I64, object, self.machine.mode.model.outwards)
         })
     }
 
@@ -210,7 +208,7 @@ impl<'a> Builder<'a> {
         let parent = self.owner(owner, unusual);
         let object = self.instantiate(shape, parent, site);
         if args.len == 0 || self.machine.program.shape(shape).wraps.is_none() {
-            return self.fill(object, shape, 0, args, site, sink);
+            return self.fill(object, shape, 0, args, sink);
         }
         self.fill_cells(object, 0, args);
         let [tag, payload] = self.call(services::unwrapped(), &[object]);
@@ -228,7 +226,7 @@ impl<'a> Builder<'a> {
         let object =
             self.allocate(self.machine.program.shape(shape).size(), Value::Header(Pair::new(shape, site)));
         self.set(object, PARENT, parent);
-        if self.machine.outwards == HOME {
+        if self.machine.mode.model.outwards == HOME {
             self.set(object, HOME, parent);
         }
         object
@@ -239,24 +237,18 @@ impl<'a> Builder<'a> {
     }
 
     /// Gives a new copy the arguments after its first `given`, and delivers it. A quick atom runs first.
-    pub fn fill(
-        &mut self,
-        object: ir::Value,
-        shape: ShapeId,
-        given: usize,
-        args: Args,
-        site: Site,
-        sink: Sink,
-    ) {
+    pub fn fill(&mut self, object: ir::Value, shape: ShapeId, given: usize, args: Args, sink: Sink) {
         self.fill_cells(object, given, args);
         if !self.is_quick(shape) {
             return self.deliver(Held::Typed(OBJECT, object), sink);
         }
-        self.run_early(Quick { object, shape, given: given + args.len as usize, site }, sink);
+        self.leave_to(services::run_early(), &[object], sink);
     }
 
     pub fn fill_cells(&mut self, object: ir::Value, given: usize, args: Args) {
-        for (cell, code) in (self.machine.outwards + 1 + given..).zip(self.machine.program.codes(args)) {
+        for (cell, code) in
+            (self.machine.mode.model.outwards + 1 + given..).zip(self.machine.program.codes(args))
+        {
             let argument = self.delay(code);
             self.set(object, cell, argument);
         }
@@ -332,13 +324,13 @@ impl<'a> Builder<'a> {
                 let original = self.enter_with(hit);
                 let (found, words) = (self.shape_of(original), self.words(Held::Typed(OBJECT, original)));
                 self.require_equal(found, shape, rest, &words);
-                for cell in (machine.outwards + 1..).take(args.len as usize) {
+                for cell in (machine.mode.model.outwards + 1..).take(args.len as usize) {
                     let tag = self.tag_in(original, cell);
                     self.require_equal(tag, UNSET.into(), rest, &words);
                 }
                 let copy =
                     self.allocate(machine.program.shape(shape).size(), Value::Header(Pair::new(shape, site)));
-                for cell in PARENT..=machine.outwards {
+                for cell in PARENT..=machine.mode.model.outwards {
                     let link = Held::Ready(self.tag_in(original, cell), self.payload_in(I64, original, cell));
                     self.set(copy, cell, link);
                 }
@@ -358,7 +350,7 @@ impl<'a> Builder<'a> {
 
     fn dataized(&mut self, code: CodeId, operand: CodeId, sink: Sink) {
         let (route, other) = (Route::Data(self.machine.site_of(code)), self.block_for_any());
-        if self.machine.follows(Rule::CachingConstants) {
+        if self.machine.mode.model.caches_constants {
             return self.dataize(operand, route, sink);
         }
         let hit = self.block_for(NUMBER);

@@ -86,7 +86,7 @@ impl Builder<'_> {
     /// The condition or the body, applied to the `number` of a turn.
     fn step(&mut self, part: Construction, owner: Held, number: ir::Value) -> ir::Value {
         let (object, number) = (self.instantiate(part.shape, owner, part.site), self.count(number));
-        self.set(object, self.machine.outwards + 1, number);
+        self.set(object, self.machine.mode.model.outwards + 1, number);
         object
     }
 }

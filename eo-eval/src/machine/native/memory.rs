@@ -26,11 +26,6 @@ impl Builder<'_> {
         self.function.ins().store(ACCESS, word, self.this, offset as i32);
     }
 
-    /// The bool at `offset` in the machine.
-    pub fn flag(&mut self, offset: usize) -> ir::Value {
-        self.function.ins().uload8(I64, ACCESS, self.this, offset as i32)
-    }
-
     /// The word that is at `place` when the function runs.
     pub fn word_at<T>(&mut self, place: &T) -> ir::Value {
         let address = self.word(std::ptr::from_ref(place).expose_provenance() as u64);

@@ -1,7 +1,6 @@
 //! Machine code that takes the operand of an operation to its data.
 
 use cranelift_codegen::ir::{self, Block};
-use eo_syntax::Rule;
 
 use super::builder::*;
 use super::dispatches::Dispatch;
@@ -24,7 +23,7 @@ impl Builder<'_> {
         else {
             unreachable!("the tags are known")
         };
-        let (send, is_loose) = (dispatch.send, !self.machine.follows(Rule::TypedData));
+        let (send, is_loose) = (dispatch.send, !self.machine.mode.model.has_typed_data);
         let route = match send.operation {
             Eq if !is_loose => None,
             Eq if kind != NUMBER => Some(Route::Bytes),

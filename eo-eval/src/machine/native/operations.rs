@@ -12,8 +12,8 @@ use crate::code::Operation::{
     And, AsBool, AsBytes, AsFloat, AsInt, AsNumber, At, Concat, Eq, Floor, Get, Head, If, Length, Neg, Not,
     Or, Put, Read, Size, Tail, With, Write,
 };
-use crate::code::{Code, CodeId, Need, Shape};
-use crate::heap::{PARENT, Parts};
+use crate::code::{Code, CodeId, Need};
+use crate::heap::Parts;
 use crate::value::Value;
 
 impl Builder<'_> {
@@ -168,27 +168,6 @@ impl Builder<'_> {
         }
         self.enter(unusual);
         self.deliver(receiver, Sink::Any { other: dispatch.rest });
-    }
-
-    /// Does the work of a copy of `chunk.write`. In an unusual case it goes on here instead.
-    pub fn write_by_atom(&mut self, atom: ir::Value, shape: &Shape, sink: Sink) {
-        let (unusual, [offset, data]) = (self.rare_block(), shape.argument_cells());
-        for (cell, wanted) in [(shape.last_cell as usize, UNSET), (PARENT, CHUNK), (offset, self.counting())]
-        {
-            let tag = self.tag_in(atom, cell);
-            self.require_equal(tag, wanted.into(), unusual, &[]);
-        }
-        let offset = self.payload_in(if self.counting() == INT { I64 } else { F64 }, atom, offset);
-        let words = [
-            self.payload_in(I64, atom, PARENT),
-            self.position(offset, unusual),
-            self.tag_in(atom, data),
-            self.payload_in(I64, atom, data),
-        ];
-        let [is_done, _] = self.call(services::write(), &words);
-        self.require(is_done, unusual, &[]);
-        self.deliver_constant(Value::True, sink);
-        self.enter(unusual);
     }
 
     fn element(

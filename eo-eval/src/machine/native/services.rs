@@ -16,11 +16,6 @@ pub(super) fn run_early() -> Service {
     guessing(|machine, [object, ..]| Parts::of(machine.run_early(object as Ref)))
 }
 
-/// `(object)`: unset unless its data is known.
-pub(super) fn known_end() -> Service {
-    service(|machine, [object, ..]| Parts::of(machine.known_end(object as Ref)))
-}
-
 /// `(tag, payload)`
 pub(super) fn guess_constant() -> Service {
     service(|machine, [tag, payload, ..]| Parts::of(machine.guess_constant(value(tag, payload))))

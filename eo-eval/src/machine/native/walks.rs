@@ -53,9 +53,6 @@ impl Builder<'_> {
         self.enter(unready);
         match (task, layout.decoratee) {
             (Task::Run(need), Decoratee::Atom(..)) => {
-                if layout.id == "chunk.write" {
-                    self.write_by_atom(object, layout, sink);
-                }
                 let words = [self.fixed(FREE, Task::Run(need.kept()), is_dataizing.into()), object];
                 self.leave_to(services::atom(), &words, sink);
             }

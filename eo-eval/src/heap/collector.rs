@@ -5,7 +5,7 @@
 
 use crate::code::Shape;
 use crate::heap::{Heap, Packed};
-use crate::value::{Ref, Value, trusted};
+use crate::value::{Ref, Value};
 
 /// A chain of decoratees that is still growing is shortened only from this length on, so that traces show the short ones whole.
 pub(crate) const LONG_CHAIN: usize = 32;
@@ -111,7 +111,7 @@ pub(crate) fn stand_in(heap: &Heap, shapes: &[Shape], value: Value, links: &mut 
 
 #[inline(always)]
 fn shape_in<'a>(heap: &Heap, shapes: &'a [Shape], object: Ref) -> &'a Shape {
-    trusted(shapes, heap.header(object).low() as usize)
+    &shapes[heap.header(object).low() as usize]
 }
 
 #[inline(always)]
@@ -234,7 +234,7 @@ impl<'a> Collector<'a> {
 
     #[inline(always)]
     fn is_shell(&self, cell: usize) -> bool {
-        trusted(&self.shells, cell / 64) >> (cell % 64) & 1 != 0
+        self.shells[cell / 64] >> (cell % 64) & 1 != 0
     }
 
     /// Lets go of the cells that were not marked from.
@@ -255,7 +255,7 @@ impl<'a> Collector<'a> {
 
     #[inline(always)]
     fn is_marked(&self, cell: usize) -> bool {
-        trusted(&self.marks, cell / 64) >> (cell % 64) & 1 != 0
+        self.marks[cell / 64] >> (cell % 64) & 1 != 0
     }
 
     /// Marks what a node or a segment holds.
@@ -405,8 +405,8 @@ impl<'a> Collector<'a> {
     #[inline(always)]
     fn target(&self, node: Ref) -> Ref {
         let Some(cell) = node.checked_sub(self.heap.young) else { return node };
-        let before = trusted(&self.marks, cell / 64) & ((1 << (cell % 64)) - 1);
-        trusted(&self.targets, cell / 64) + before.count_ones() as usize
+        let before = self.marks[cell / 64] & ((1 << (cell % 64)) - 1);
+        self.targets[cell / 64] + before.count_ones() as usize
     }
 
     #[inline(always)]
