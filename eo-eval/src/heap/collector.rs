@@ -3,7 +3,7 @@
 //! Most collections look only at the young nodes, which are those made since the last one. A full
 //! collection is the same work with every node taken as young. Neither uses the native stack.
 
-use crate::code::Shape;
+use crate::code::{Kind, Shape};
 use crate::heap::{Heap, Packed};
 use crate::value::{Ref, Value};
 
@@ -141,12 +141,12 @@ fn after_calls(heap: &Heap, shapes: &[Shape], value: Value, links: &mut usize) -
     Value::Object([object, before].into_iter().find(is_full).unwrap_or(first))
 }
 
-/// The plain value that `number x` or `string x` is, once `x` has turned out to be data.
+/// The plain value that `number x` or `string x` is, once `x` has turned out to be plain bytes.
 #[inline(never)]
 fn unwrapped(heap: &Heap, shapes: &[Shape], object: Ref, links: &mut usize) -> Value {
     let shape = shape_in(heap, shapes, object);
     let inside = after_calls(heap, shapes, heap.known(heap.get(object + shape.first_free)), links);
-    shape.wraps.and_then(|kind| kind.typed(inside)).unwrap_or(Value::Object(object))
+    shape.wraps.filter(|_| Kind::of(inside) == Some(Kind::Bytes)).and_then(|kind| kind.typed(inside)).unwrap_or(Value::Object(object))
 }
 
 #[inline(always)]

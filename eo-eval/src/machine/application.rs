@@ -159,14 +159,30 @@ impl Machine {
         Ok(self.unwrapped(object))
     }
 
-    /// A new copy, or the plain value that `number x` and `string x` are when `x` is one.
+    /// A new copy, or the plain value that `number x` and `string x` are when `x` is plain bytes. Any
+    /// other `x` has attributes that the copy shows, or gives as its `as-bytes`.
     #[inline(always)]
     pub(super) fn unwrapped(&mut self, object: Ref) -> Value {
-        let &Shape { wraps: Some(kind), first_free, .. } = self.shape_of(object) else {
-            return Value::Object(object);
-        };
-        self.typed(self.seen_through(self.heap.get(object + first_free)), kind)
-            .unwrap_or(Value::Object(object))
+        match self.wrapped(object) {
+            Some((kind, bytes @ (Value::Bytes(_) | Value::Octets(_)))) => self.typed(bytes, kind),
+            _ => None,
+        }
+        .unwrap_or(Value::Object(object))
+    }
+
+    /// What stands for `object` as the receiver of `operation`.
+    #[inline(always)]
+    pub(super) fn unwrapped_for(&mut self, object: Ref, operation: Operation) -> Value {
+        match self.wrapped(object) {
+            Some((kind, data)) if Kind::of(data) == Some(kind) && operation != Operation::AsBytes => data,
+            _ => self.unwrapped(object),
+        }
+    }
+
+    #[inline(always)]
+    fn wrapped(&self, object: Ref) -> Option<(Kind, Value)> {
+        let &Shape { wraps, first_free, .. } = self.shape_of(object);
+        wraps.map(|kind| (kind, self.seen_through(self.heap.get(object + first_free))))
     }
 
     /// `data` as the plain value of a `kind` that wraps bytes, if it can be one.

@@ -89,7 +89,7 @@ impl Machine {
             }
             (Value::Object(object), _)
                 if operation != Operation::None
-                    && let data = self.unwrapped(object)
+                    && let data = self.unwrapped_for(object, operation)
                     && data.is_scalar() =>
             {
                 self.send_to_value(data, dispatch)

@@ -158,7 +158,8 @@ impl Machine {
                     });
                 }
                 Some(_) if self.program.shape(shape).wraps.is_some() => {
-                    return Err(Some(self.unwrapped(object))
+ let operation = self.program.send(code).operation;
+                    return Err(Some(if operation == Operation::None { self.unwrapped(object) } else { self.unwrapped_for(object, operation) })
                         .filter(|it| it.is_scalar())
                         .unwrap_or(Value::Unset));
                 }

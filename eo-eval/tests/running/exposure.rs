@@ -26,6 +26,8 @@ summed 0 0 => 20000
   made.steps.length > @
 size (seq (* 1 2 (plan *))) => 3
 
+* (string "abc").as-bytes.length ((number 5).as-bytes.plus 1) ((string 5).plus 1) => * 3 6 6
+
 [fallen] > reason
   "own" > @
 (* 1).at 4 > missing

@@ -70,7 +70,10 @@ fn naturals(call: &mut Call) -> Outcome {
         if shape.id != "range" || !call.machine.program.is_built_in(shape) {
             return Ok(Value::Unset);
         }
-        let [start, end] = [0, 1].map(|index| natural(call.ripe_argument(range, index)));
+        let [start, end] = [0, 1].map(|index| {
+            let end = call.ripe_argument(range, index);
+            natural(call.machine.settled_data(end))
+        });
         let (Some(start), Some(end)) = (start, end) else { return Ok(Value::Unset) };
         call.reserve(end.saturating_sub(start) * CELL_SIZE)?;
         Ok(call.new_tuple((start..end).map(Value::count)))
