@@ -27,7 +27,7 @@ impl Runner {
     /// What has answered in all the runs so far. A dot that the compiler resolves, such as `^.x`, is left out.
     pub fn answers(&self) -> Vec<Answered> {
         let program = &self.machine.program;
-        let answered = |&(code, shape)| {
+        let answered = |&(code, layout)| {
             let origin = program.origins[code as usize]?;
             let asker = &program.units[origin.unit].source;
             let mut expr = origin.expr;
@@ -35,7 +35,7 @@ impl Runner {
                 expr = head;
             }
             let dot = ExprRef { file: asker.file()?, expr };
-            let (unit, attr) = self.machine.declaration(shape, code)?;
+            let (unit, attr) = self.machine.declaration(layout, code)?;
             Some(Answered { dot, path: program.units[unit].source.path().into(), attr })
         };
         self.machine.met.iter().flatten().filter_map(answered).collect()

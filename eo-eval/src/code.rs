@@ -1,21 +1,21 @@
 //! The form that the machine runs: the core form with names turned into cells.
 
+mod layout;
 mod need;
 mod operation;
 mod program;
-mod shape;
 
+pub(crate) use self::layout::{
+    Atom, Backoff, Decoratee, Holds, Keeps, Kind, Layout, Member, Speed, is_data_type,
+};
 pub(crate) use self::need::Need;
 pub(crate) use self::operation::{Form, Gives, Operation, Purity, Tags, is_own_attribute};
 pub(crate) use self::program::{CompiledUnit, Global, Origin, Place, Program};
-pub(crate) use self::shape::{
-    Atom, Backoff, Decoratee, Holds, Keeps, Kind, Member, Shape, Speed, is_data_type,
-};
 pub(crate) use crate::sources::joined;
 use crate::value::Value;
 
 pub(crate) type CodeId = u32;
-pub(crate) type ShapeId = u32;
+pub(crate) type LayoutId = u32;
 pub(crate) type PlaceId = u32;
 /// An interned name.
 pub(crate) type Symbol = u32;
@@ -55,14 +55,14 @@ pub(crate) enum Code {
     /// A new copy of a formation that is an attribute of the object `up` formations out.
     Member {
         up: u32,
-        shape: ShapeId,
+        layout: LayoutId,
     },
     /// A name that is reached through the `^` of an unnamed formation, which only the run knows.
     Outer {
         up: u32,
         take: CodeId,
     },
-    Formation(ShapeId),
+    Formation(LayoutId),
     Global(PlaceId),
     Send(Send),
     Apply {
@@ -160,7 +160,7 @@ impl Send {
 /// A new copy of a formation, with arguments for its first free attributes.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Construction {
-    pub shape: ShapeId,
+    pub layout: LayoutId,
     pub owner: Owner,
     pub args: Args,
     pub site: Site,

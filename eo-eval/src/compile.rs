@@ -77,18 +77,18 @@ impl<'a> Setting<'a> {
     }
 }
 
-/// Compiles `source` and returns its index in [`Program::units`]. With an `ambient` shape, its
-/// top-level expressions are evaluated in a copy of that shape, and see the names around it.
+/// Compiles `source` and returns its index in [`Program::units`]. With an `ambient` layout, its
+/// top-level expressions are evaluated in a copy of that layout, and see the names around it.
 pub(crate) fn compile(
     program: &mut Program,
     heap: &mut Heap,
     Setting { sources, atoms, mode }: Setting,
     source: &Arc<Unit>,
-    ambient: Option<ShapeId>,
+    ambient: Option<LayoutId>,
 ) -> usize {
     let (module, unit) = (source.module(), program.units.len());
     let package = program.place(module.package().map_or("", Name::as_str));
-    let root = program.shapes.len() as ShapeId;
+    let root = program.layouts.len() as LayoutId;
     program.units.push(CompiledUnit { source: source.clone(), root, package });
     let globals = FxHashMap::default();
     let mut compiler = Compiler {
@@ -121,11 +121,11 @@ struct Compiler<'a> {
     source: &'a Unit,
     module: &'a Module,
     unit: usize,
-    ambient: Option<ShapeId>,
+    ambient: Option<LayoutId>,
     globals: FxHashMap<AttrId, PlaceId>,
     exposure: &'a Exposure,
     /// The formation whose attributes are being compiled; none at the top level.
-    scope: Option<ShapeId>,
+    scope: Option<LayoutId>,
     in_test: bool,
 }
 
@@ -140,8 +140,8 @@ pub(crate) fn key(module: &Module, attr: AttrId) -> Name {
 
 impl Compiler<'_> {
     /// Compiles the attributes of a declared formation.
-    fn define(&mut self, id: ShapeId) {
-        let formation = self.program.shape(id).formation;
+    fn define(&mut self, id: LayoutId) {
+        let formation = self.program.layout(id).formation;
         let scope = if formation == self.module.root { self.ambient } else { Some(id) };
         let outer_scope = std::mem::replace(&mut self.scope, scope);
         let is_suite = formation == self.module.root && crate::sources::is_suite(self.module);
@@ -165,36 +165,36 @@ impl Compiler<'_> {
                 _ => code,
             };
             if member.cell != 0 {
-                self.program.shapes[id as usize].cells[member.cell as usize] = code;
+                self.program.layouts[id as usize].cells[member.cell as usize] = code;
             }
             self.in_test = outside_test;
         }
         self.scope = outer_scope;
-        let shape = &mut self.program.shapes[id as usize];
-        if let Decoratee::Attribute(cell) = shape.decoratee
-            && shape.last_cell == cell
-            && shape.may_skip(cell as usize)
+        let layout = &mut self.program.layouts[id as usize];
+        if let Decoratee::Attribute(cell) = layout.decoratee
+            && layout.last_cell == cell
+            && layout.may_skip(cell as usize)
         {
-            shape.body = shape.cells[cell as usize];
+            layout.body = layout.cells[cell as usize];
         }
     }
 
-    fn member(&mut self, shape: ShapeId, attr: AttrId) -> Option<Member> {
+    fn member(&mut self, layout: LayoutId, attr: AttrId) -> Option<Member> {
         let symbol = self.program.symbol(&key(self.module, attr));
         // A short cut may fall back on the `@` that it stands for.
-        if let (DECORATEE, Decoratee::Atom(cell, _)) = (symbol, self.program.shape(shape).decoratee) {
+        if let (DECORATEE, Decoratee::Atom(cell, _)) = (symbol, self.program.layout(layout).decoratee) {
             return self.source.built_in.then_some(Member { cell, formation: None, attr });
         }
-        self.program.shape(shape).members.get(&symbol).copied().filter(|member| member.attr == attr)
+        self.program.layout(layout).members.get(&symbol).copied().filter(|member| member.attr == attr)
     }
 
     fn add(&mut self, code: Code, expr: ExprId) -> CodeId {
-        let held: Vec<ShapeId> = match code {
+        let held: Vec<LayoutId> = match code {
             Code::This => self.around().take(1).collect(),
             Code::Parent | Code::Home | Code::Outer { .. } => self.around().skip(1).collect(),
             _ => Vec::new(),
         };
-        held.into_iter().for_each(|shape| self.program.shapes[shape as usize].escapes = true);
+        held.into_iter().for_each(|layout| self.program.layouts[layout as usize].escapes = true);
         self.program
             .add(code, Some(Origin { unit: self.unit, expr, scope: self.scope, in_test: self.in_test }))
     }
@@ -225,11 +225,11 @@ impl Compiler<'_> {
         match &self.module.exprs[id] {
             Expr::Formation(_) => {
                 let outer =
-                    self.scope.map_or(Name::default(), |scope| self.program.shape(scope).name.clone());
-                let shape =
+                    self.scope.map_or(Name::default(), |scope| self.program.layout(scope).name.clone());
+                let layout =
                     self.declare(id, joined(&outer, "[]"), Name::default(), self.scope, Naming::Unnamed);
-                self.define(shape);
-                Code::Formation(shape)
+                self.define(layout);
+                Code::Formation(layout)
             }
             Expr::Apply { .. } => {
                 let (head, args) = self.source.flattened(id);
@@ -277,10 +277,10 @@ impl Compiler<'_> {
 
     fn dispatch(&mut self, id: ExprId, receiver: ExprId, name: &Name, args: &[Arg], line: Line) -> Code {
         let symbol = self.program.symbol(name);
-        if let Some((up, shape)) = self.enclosing(receiver)
-            && let Some(&member) = self.program.shape(shape).members.get(&symbol)
+        if let Some((up, layout)) = self.enclosing(receiver)
+            && let Some(&member) = self.program.layout(layout).members.get(&symbol)
         {
-            let code = self.access(up, shape, symbol, member);
+            let code = self.access(up, layout, symbol, member);
             if args.is_empty() {
                 return code;
             }
@@ -350,10 +350,10 @@ impl Compiler<'_> {
         if let Code::Attribute { up, cell } = self.program.code[head as usize]
             && self.mode.model.shares_objects
             && let Some(owner) = { self.around().nth(up as usize) }
-            && let Some(member) = self.program.shape(owner).members.values().find(|it| it.cell == cell)
-            && let Some(shape) = member.formation
+            && let Some(member) = self.program.layout(owner).members.values().find(|it| it.cell == cell)
+            && let Some(layout) = member.formation
         {
-            self.program.code[head as usize] = Code::Member { up, shape };
+            self.program.code[head as usize] = Code::Member { up, layout };
         }
         let args = self.args(args, line);
         Code::Apply { head, args, site: self.next_site() }

@@ -105,12 +105,12 @@ impl<'m> Stop<'m> {
 
     /// The attribute of the stopped object whose value starts here, such as `@`.
     pub fn attribute(&self) -> Option<&str> {
-        let shape = self.machine.shape_of(Some(self.object).filter(|&object| object != 0)?);
+        let layout = self.machine.layout_of(Some(self.object).filter(|&object| object != 0)?);
         let starts_here = |&code: &CodeId| match self.machine.program.code[code as usize] {
             Code::Dataized(operand) | Code::Constant(operand) => operand == self.code,
             _ => code == self.code,
         };
-        shape.cells.iter().position(starts_here).map(|cell| self.machine.program.name_of_cell(shape, cell))
+        layout.cells.iter().position(starts_here).map(|cell| self.machine.program.name_of_cell(layout, cell))
     }
 
     /// The stopped object with its arguments, such as `fibo(n: 3)`. For an atom, its `^` comes first.
@@ -119,7 +119,7 @@ impl<'m> Stop<'m> {
             return String::new();
         }
         let call = self.machine.call_summary(self.object, 2);
-        match (self.machine.shape_of(self.object).decoratee, self.machine.heap.get(self.object + PARENT)) {
+        match (self.machine.layout_of(self.object).decoratee, self.machine.heap.get(self.object + PARENT)) {
             (_, Value::Package(_)) => call,
             (Decoratee::Atom(..), parent) => format!("{}.{call}", self.machine.brief(parent)),
             _ => call,
@@ -167,7 +167,7 @@ impl Objects<'_> {
     /// The dotted path of the object's formation.
     pub fn name(&self, object: Handle) -> String {
         match self.machine.held(object) {
-            Value::Object(object) => self.machine.shape_of(object).name.to_string(),
+            Value::Object(object) => self.machine.layout_of(object).name.to_string(),
             other => self.machine.summary(other),
         }
     }
@@ -175,8 +175,8 @@ impl Objects<'_> {
     /// Where the object's formation is written.
     pub fn formation(&self, object: Handle) -> Option<Location> {
         let Value::Object(object) = self.machine.held(object) else { return None };
-        let shape = self.machine.shape_of(object);
-        Some(self.machine.program.units[shape.unit].source.location_of(shape.formation))
+        let layout = self.machine.layout_of(object);
+        Some(self.machine.program.units[layout.unit].source.location_of(layout.formation))
     }
 
     /// Plain data as the copy of the library's object that it stands for; anything else as it is.
@@ -191,9 +191,9 @@ impl Objects<'_> {
     /// The members of the object's package, which act as its methods, in order.
     pub fn methods(&self, object: Handle) -> Vec<String> {
         match self.machine.held(object) {
-            Value::Object(object) if self.machine.shape_of(object).package.is_some() => {
-                let shape = self.machine.shape_of(object);
-                self.machine.sources.methods_of(&shape.name, &shape.id)
+            Value::Object(object) if self.machine.layout_of(object).package.is_some() => {
+                let layout = self.machine.layout_of(object);
+                self.machine.sources.methods_of(&layout.name, &layout.id)
             }
             _ => Vec::new(),
         }
@@ -277,10 +277,10 @@ impl Machine {
 
     /// What is not computed yet is given as a thunk that nothing else refers to.
     fn attributes_of(&mut self, object: Ref) -> Vec<(String, AttributeKind, Value)> {
-        let (shape, this) = (self.shape_of(object).clone(), Value::Object(object));
-        let source = self.program.units[shape.unit].source.clone();
+        let (layout, this) = (self.layout_of(object).clone(), Value::Object(object));
+        let source = self.program.units[layout.unit].source.clone();
         let mut found = Vec::new();
-        for member in self.members_in_order(&shape) {
+        for member in self.members_in_order(&layout) {
             let attr = &source.module().attrs[member.attr];
             let Some(name) = attr.written_name() else { continue };
             let kind = if let AttrKind::Free { .. } = attr.kind {
@@ -293,7 +293,7 @@ impl Machine {
             let value = match (stored, member.formation) {
                 (Value::Unset | Value::Pending(_), Some(inner)) => self.adopt(inner as usize, this),
                 (Value::Unset | Value::Pending(_), None) if kind == AttributeKind::Bound => {
-                    let code = shape.cells[member.cell as usize];
+                    let code = layout.cells[member.cell as usize];
                     self.literal_of(code).unwrap_or_else(|| self.lazy_attribute(this, &attr.name))
                 }
                 (Value::Orphan(inner), _) => self.adopt(inner, this),
@@ -302,7 +302,7 @@ impl Machine {
             };
             found.push((name.to_string(), kind, value));
         }
-        if let Decoratee::Atom(cell, _) = shape.decoratee {
+        if let Decoratee::Atom(cell, _) = layout.decoratee {
             let result = match self.heap.get(object + cell as usize) {
                 Value::Unset | Value::Pending(_) | Value::Recent(_) | Value::Fresh(_) => {
                     self.lazy_attribute(this, "@")

@@ -18,12 +18,12 @@ impl Runner {
                     let kind = if send.operation == Operation::None { "Send" } else { "Operation" };
                     format!("{kind} #{}.{}{}", send.receiver, program.name(send.name), codes(send.args))
                 }
-                Code::Call(call) => format!("Call {}{}", program.shape(call.shape).name, codes(call.args)),
+                Code::Call(call) => format!("Call {}{}", program.layout(call.layout).name, codes(call.args)),
                 Code::Apply { head, args, .. } | Code::Applied { head, args, .. } => {
                     format!("Apply #{head}{}", codes(args))
                 }
-                Code::Formation(shape) | Code::Member { shape, .. } => {
-                    format!("Formation {}", program.shape(shape).name)
+                Code::Formation(layout) | Code::Member { layout, .. } => {
+                    format!("Formation {}", program.layout(layout).name)
                 }
                 Code::Global(place) => format!("Global {}", program.places[place as usize].path),
                 Code::Tuple(items) => format!("Tuple{}", codes(items)),

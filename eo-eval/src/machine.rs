@@ -25,8 +25,8 @@ mod native;
 mod objects;
 mod operations;
 mod quick;
-mod ripening;
 mod routines;
+mod speculation;
 mod stack;
 pub(crate) mod unwind;
 mod variables;
@@ -94,12 +94,12 @@ pub(crate) struct Machine {
     pub regexes: FxHashMap<String, Arc<eo_java::regex::Regex>>,
     pub written: usize,
     pub last_identifier: u64,
-    pub kinds: [Option<ShapeId>; Kind::ALL.len()],
+    pub kinds: [Option<LayoutId>; Kind::ALL.len()],
     pub fault: Option<Fault>,
     /// How often each [`Code::Counted`] has been evaluated.
     pub counts: FxHashMap<CodeId, u64>,
-    /// In a recording run, each dispatch with each shape that it has looked into.
-    pub met: Option<rustc_hash::FxHashSet<(CodeId, ShapeId)>>,
+    /// In a recording run, each dispatch with each layout that it has looked into.
+    pub met: Option<rustc_hash::FxHashSet<(CodeId, LayoutId)>>,
     /// The pauses so far of a run that is [stressed](crate::Runner::stressed).
     pub stress: Option<usize>,
     registry: Registry,
@@ -116,7 +116,7 @@ pub(crate) struct Machine {
     unwound: Vec<Frame>,
     /// What the innermost of them was about to do.
     next: Next,
-    /// How many attempts to ripen an argument are under way, one inside another.
+    /// How many attempts to evaluate an argument early are under way, one inside another.
     attempts: usize,
     chains: Chains,
     /// The bytes that they have taken beyond what would have started a collection.
@@ -125,7 +125,7 @@ pub(crate) struct Machine {
     has_grown: bool,
     /// It is made when it is first needed, which a short run never comes to.
     survey: Option<Survey>,
-    /// How many of the shapes know what the survey says of them.
+    /// How many of the layouts know what the survey says of them.
     surveyed: usize,
     /// The objects that the program cannot miss, as far as that is known.
     omits: Omits,
@@ -221,8 +221,8 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(crate) fn shape_of(&self, object: Ref) -> &Shape {
-        self.program.shape(self.heap.header(object).low())
+    pub(crate) fn layout_of(&self, object: Ref) -> &Layout {
+        self.program.layout(self.heap.header(object).low())
     }
 
     #[inline(always)]

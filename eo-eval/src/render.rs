@@ -3,7 +3,7 @@
 use eo_syntax::{AttrKind, Feature};
 
 use crate::arithmetic::IntegerType;
-use crate::code::{Decoratee, Member, Shape, joined};
+use crate::code::{Decoratee, Layout, Member, joined};
 use crate::heap::PARENT;
 use crate::machine::Machine;
 use crate::value::{Ref, Value};
@@ -120,7 +120,7 @@ impl Machine {
                     if tuple.len() == 1 { "" } else { "s" }
                 );
             }
-            Value::Object(object) => return format!("the object `{}`", self.shape_of(object).short_name()),
+            Value::Object(object) => return format!("the object `{}`", self.layout_of(object).short_name()),
             Value::Constant(constant) => return self.describe(self.heap.get(constant + 1)),
             _ => "the object",
         };
@@ -191,25 +191,25 @@ impl Machine {
 
     /// `name(x: 1, y: …)`
     pub(crate) fn call_summary(&self, object: Ref, depth: usize) -> String {
-        let shape = self.shape_of(object);
-        let cells = shape.first_free..shape.first_bound.min(shape.first_free + BRIEF_LIST);
+        let layout = self.layout_of(object);
+        let cells = layout.first_free..layout.first_bound.min(layout.first_free + BRIEF_LIST);
         let given = cells.filter(|cell| depth > 0 && !self.heap.get(object + cell).is_unset()).map(|cell| {
             let argument = self.summary_to(self.heap.get(object + cell), depth - 1);
-            format!("{}: {argument}", self.program.name_of_cell(shape, cell))
+            format!("{}: {argument}", self.program.name_of_cell(layout, cell))
         });
         match given.collect::<Vec<_>>().join(", ") {
-            _ if shape.short_name() == "@" => "[]".into(),
-            arguments if arguments.is_empty() => shape.short_name().into(),
-            arguments => format!("{}({arguments})", shape.short_name()),
+            _ if layout.short_name() == "@" => "[]".into(),
+            arguments if arguments.is_empty() => layout.short_name().into(),
+            arguments => format!("{}({arguments})", layout.short_name()),
         }
     }
 
     /// The data that `object` is known to decorate.
     pub(crate) fn known_data(&self, mut object: Ref) -> Option<Value> {
         for _ in 0..64 {
-            let cell = match self.shape_of(object).decoratee {
+            let cell = match self.layout_of(object).decoratee {
                 Decoratee::Attribute(cell) | Decoratee::Atom(cell, _) => cell as usize,
-                Decoratee::Variable(_) => self.shape_of(object).first_free,
+                Decoratee::Variable(_) => self.layout_of(object).first_free,
                 _ => return None,
             };
             match self.heap.known(self.heap.get(object + cell)) {
@@ -222,9 +222,9 @@ impl Machine {
     }
 
     /// The attributes of a formation in the order of the source, without its tests.
-    pub(crate) fn members_in_order(&self, shape: &Shape) -> Vec<Member> {
-        let module = self.program.units[shape.unit].source.module();
-        let mut members: Vec<Member> = shape.members.values().copied().collect();
+    pub(crate) fn members_in_order(&self, layout: &Layout) -> Vec<Member> {
+        let module = self.program.units[layout.unit].source.module();
+        let mut members: Vec<Member> = layout.members.values().copied().collect();
         members.retain(|member| !matches!(module.attrs[member.attr].kind, AttrKind::Test { .. }));
         members.sort_by_key(|member| (!module.attrs[member.attr].is_free(), member.attr));
         members
@@ -233,20 +233,20 @@ impl Machine {
     /// An object as a term of φ-calculus, as far as it has been computed.
     pub(crate) fn phi_term(&self, value: Value) -> String {
         let Value::Object(object) = value else { return format!("⟦ Δ ↦ {} ⟧", self.summary(value)) };
-        let shape = self.shape_of(object);
-        let bindings = self.members_in_order(shape).into_iter().map(|member| {
+        let layout = self.layout_of(object);
+        let bindings = self.members_in_order(layout).into_iter().map(|member| {
             let name = self
                 .program
-                .written_name(shape, member)
+                .written_name(layout, member)
                 .map_or("α", |name| if name == "@" { "φ" } else { name });
             let term = match self.heap.get(object + member.cell as usize) {
                 _ if member.formation.is_some() => "⟦ … ⟧".into(),
-                Value::Unset if (member.cell as usize) < shape.first_bound => "∅".into(),
+                Value::Unset if (member.cell as usize) < layout.first_bound => "∅".into(),
                 value => self.summary_to(value, 1),
             };
             format!("{name} ↦ {term}")
         });
         let parent = format!("ρ ↦ {}", self.summary_to(self.heap.get(object + PARENT), 0));
-        format!("{}⟦ {} ⟧", shape.short_name(), bindings.chain([parent]).collect::<Vec<_>>().join(", "))
+        format!("{}⟦ {} ⟧", layout.short_name(), bindings.chain([parent]).collect::<Vec<_>>().join(", "))
     }
 }

@@ -152,8 +152,8 @@ impl Runner {
         let (module, root) = (fragment.unit.module(), machine.program.units[unit].root);
         let name = module.objects().iter().rfind(|&&attr| module.attrs[attr].name == Runner::FRAGMENT);
         let name = name.map(|&attr| machine.program.symbol(&compile::key(module, attr)));
-        let code = match name.and_then(|name| machine.program.shape(root).members.get(&name).copied()) {
-            Some(member) if member.cell != 0 => machine.program.shape(root).cells[member.cell as usize],
+        let code = match name.and_then(|name| machine.program.layout(root).members.get(&name).copied()) {
+            Some(member) if member.cell != 0 => machine.program.layout(root).cells[member.cell as usize],
             Some(member) => machine.program.add(Code::Formation(member.formation.unwrap_or(root)), None),
             None => {
                 let message = "this is not one expression".into();
@@ -280,7 +280,7 @@ impl Runner {
     /// With `needs_data`, an object that has none is a failure.
     fn shown(&mut self, value: Value, depth: usize, needs_data: bool) -> Result<String, Failure> {
         let end = match self.walk(value, Want::Typed)? {
-            end @ Value::Object(object) if self.machine.shape_of(object).id == "tuple" => {
+            end @ Value::Object(object) if self.machine.layout_of(object).id == "tuple" => {
                 self.unlinked(end)?
             }
             end => end,
@@ -302,8 +302,8 @@ impl Runner {
                 self.machine.pinned.truncate(pin);
                 Ok(text)
             }
-            Value::Object(object) if self.machine.shape_of(object).is_data_type => {
-                let name = self.machine.shape_of(object).id.clone();
+            Value::Object(object) if self.machine.layout_of(object).is_data_type => {
+                let name = self.machine.layout_of(object).id.clone();
                 self.walk(end, Want::Data).map(|data| render::typed(&name, &self.machine.heap.view(data)))
             }
             Value::Object(_) | Value::Package(_) if needs_data => {

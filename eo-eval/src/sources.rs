@@ -439,7 +439,7 @@ impl Sources {
         self.user.packages.contains(path) || self.library.is_package(path)
     }
 
-    /// The names of the objects of packages that serve as methods of `shape`, in order.
+    /// The names of the objects of packages that serve as methods of `layout`, in order.
     pub fn methods_of(&self, name: &str, id: &str) -> Vec<String> {
         let own = self.user_paths().filter(|path| parent(path) == Some(name));
         let paths = own.chain(self.library.methods_of(id));

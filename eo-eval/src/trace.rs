@@ -34,7 +34,7 @@ impl Machine {
             match *frame {
                 _ if tracer.found.len() >= Failure::LONGEST_TRACE => break,
                 Frame::Store { object, cell } => {
-                    tracer.enter(object, self.shape_of(object).cells[cell as usize])
+                    tracer.enter(object, self.layout_of(object).cells[cell as usize])
                 }
                 Frame::Atom { object, .. } => tracer.enter(object, FREE),
                 Frame::Apply { code, env }
@@ -79,9 +79,9 @@ impl Tracer<'_> {
             self.site = walk.site;
         }
         for &object in passed.iter().rev() {
-            match machine.shape_of(object).decoratee {
+            match machine.layout_of(object).decoratee {
                 Decoratee::Attribute(cell) => {
-                    self.enter(object, machine.shape_of(object).cells[cell as usize])
+                    self.enter(object, machine.layout_of(object).cells[cell as usize])
                 }
                 _ => self.enter(object, FREE),
             }
@@ -94,15 +94,15 @@ impl Tracer<'_> {
             return;
         }
         let (machine, header) = (self.machine, self.machine.heap.header(object));
-        let shape = machine.shape_of(object);
-        let library = machine.program.is_built_in(shape);
+        let layout = machine.layout_of(object);
+        let library = machine.program.is_built_in(layout);
         let scope_of = |site: Site| machine.program.origins[site as usize].and_then(|origin| origin.scope);
         // What the last object has itself asked of the library says nothing new, unless it is a recursion.
         let last = self.found.iter().rfind(|(found, last)| !found.library && *last != 0);
         let maker = scope_of(header.high());
         if library
             && last.is_some_and(|&(_, last)| maker == Some(machine.heap.header(last).low()))
-            && (shape.transparent || scope_of(self.site) != maker)
+            && (layout.transparent || scope_of(self.site) != maker)
         {
             return;
         }
@@ -120,13 +120,13 @@ impl Tracer<'_> {
         if self.site == NOWHERE {
             self.site = header.high();
         }
-        let is_file = machine.program.units[shape.unit].root == header.low();
-        let is_hidden = machine.program.units[shape.unit].source.is_internal && !machine.mode.library_steps;
-        if library && (is_file || is_hidden || shape.transparent) || !library && location.is_none() {
+        let is_file = machine.program.units[layout.unit].root == header.low();
+        let is_hidden = machine.program.units[layout.unit].source.is_internal && !machine.mode.library_steps;
+        if library && (is_file || is_hidden || layout.transparent) || !library && location.is_none() {
             return;
         }
         let shown =
-            if machine.mode.library_steps { shape.title() } else { machine.program.public_path(shape) };
+            if machine.mode.library_steps { layout.title() } else { machine.program.public_path(layout) };
         let name = if is_file { "the top level".into() } else { shown.into() };
         if location.is_none() && self.found.last().is_some_and(|(last, _)| last.location.is_none()) {
             self.found.pop();
@@ -138,7 +138,7 @@ impl Tracer<'_> {
     fn leave_site(&mut self) {
         let (program, site) = (&self.machine.program, std::mem::take(&mut self.site));
         let Some(origin) = program.origins[site as usize] else { return };
-        let name = origin.scope.map_or("the top level", |scope| &program.shape(scope).name);
+        let name = origin.scope.map_or("the top level", |scope| &program.layout(scope).name);
         let location = self.machine.location_of(site);
         self.add(Activation { name: name.into(), location, library: false, object: None }, 0);
     }

@@ -51,7 +51,7 @@ pub(crate) enum Value {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Float(u64);
 
-/// Two halves of a word. An object's header holds its shape and the site that made it; a thunk's
+/// Two halves of a word. An object's header holds its layout and the site that made it; a thunk's
 /// holds its code and its state.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Pair(u64);

@@ -10,24 +10,24 @@ use crate::sources::internal;
 use crate::value::{Ref, Value};
 
 pub(super) fn run(call: &mut Call) -> Outcome {
-    let shape = call.shape();
-    if call.machine.program.units[shape.unit].source.serves_atom(shape.formation) == Some(true) {
+    let layout = call.layout();
+    if call.machine.program.units[layout.unit].source.serves_atom(layout.formation) == Some(true) {
         return like(call, call.object);
     }
     let message = format!(
         "`{}` is an atom: its body is not EO but Java or another language, which cannot be run here",
-        call.shape().name
+        call.layout().name
     );
     Err(call.stop(FailureKind::MissingAtom, message))
 }
 
 /// The library's object at the path of `object`, with the same arguments at each level.
 fn like(call: &mut Call, object: Ref) -> Outcome {
-    let shape = call.machine.shape_of(object);
-    let (id, cells) = (shape.id.clone(), shape.first_free..shape.first_bound);
+    let layout = call.machine.layout_of(object);
+    let (id, cells) = (layout.id.clone(), layout.first_free..layout.first_bound);
     let outer = call.machine.heap.get(object + if call.follows(Rule::HomeLink) { HOME } else { PARENT });
     let formation = match (outer, id.rsplit_once('.')) {
-        (Value::Object(outer), Some((start, name))) if call.machine.shape_of(outer).id == start => {
+        (Value::Object(outer), Some((start, name))) if call.machine.layout_of(outer).id == start => {
             like(call, outer).and_then(|outer| call.take(outer, name))?
         }
         _ => call.once(|call| {

@@ -58,9 +58,9 @@ pub(super) fn reduced(
     Ok(call.state(total))
 }
 
-/// `function` applied to `arguments`, and ripened, so that no long chain of lazy steps is left.
+/// `function` applied to `arguments`, and evaluated early, so that no long chain of lazy steps is left.
 #[inline(always)]
 fn step(call: &mut Call, function: &Function, arguments: &[Value]) -> Outcome {
     let object = call.machine.apply_function(function, arguments)?;
-    Ok(call.machine.ripened(object))
+    Ok(call.machine.speculated(object))
 }

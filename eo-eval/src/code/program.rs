@@ -34,8 +34,8 @@ pub(crate) struct Global {
 #[derive(Clone)]
 pub(crate) struct CompiledUnit {
     pub source: Arc<Unit>,
-    /// The shape whose attributes are the file's top-level objects.
-    pub root: ShapeId,
+    /// The layout whose attributes are the file's top-level objects.
+    pub root: LayoutId,
     pub package: PlaceId,
 }
 
@@ -45,7 +45,7 @@ pub(crate) struct Origin {
     pub unit: usize,
     pub expr: ExprId,
     /// The formation around it.
-    pub scope: Option<ShapeId>,
+    pub scope: Option<LayoutId>,
     pub in_test: bool,
 }
 
@@ -55,8 +55,8 @@ pub(crate) struct Program {
     pub code: Vec<Code>,
     pub origins: Vec<Option<Origin>>,
     pub arguments: Vec<Argument>,
-    pub shapes: Vec<Shape>,
-    /// For each cell of each shape, how ripening has fared.
+    pub layouts: Vec<Layout>,
+    /// For each cell of each layout, how speculation has fared.
     pub backoffs: Vec<Backoff>,
     pub places: Vec<Place>,
     pub units: Vec<CompiledUnit>,
@@ -76,7 +76,7 @@ impl Program {
             code: vec![Code::This; 2],
             origins: vec![None; 2],
             arguments: Vec::new(),
-            shapes: Vec::new(),
+            layouts: Vec::new(),
             backoffs: Vec::new(),
             places: Vec::new(),
             units: Vec::new(),
@@ -282,66 +282,66 @@ impl Program {
     }
 
     #[inline(always)]
-    pub fn shape(&self, shape: ShapeId) -> &Shape {
-        &self.shapes[shape as usize]
+    pub fn layout(&self, layout: LayoutId) -> &Layout {
+        &self.layouts[layout as usize]
     }
 
-    /// Whether the `@` of `shape` is its first free attribute, as that of `i64` is.
+    /// Whether the `@` of `layout` is its first free attribute, as that of `i64` is.
     #[inline(always)]
-    pub fn decorates_argument(&self, shape: &Shape) -> bool {
-        matches!(*self.code(shape.body), Code::Attribute { up: 0, cell } if cell as usize == shape.first_free)
-            && shape.free_count() > 0
+    pub fn decorates_argument(&self, layout: &Layout) -> bool {
+        matches!(*self.code(layout.body), Code::Attribute { up: 0, cell } if cell as usize == layout.first_free)
+            && layout.free_count() > 0
     }
 
-    pub fn is_built_in(&self, shape: &Shape) -> bool {
-        self.units[shape.unit].source.built_in
+    pub fn is_built_in(&self, layout: &Layout) -> bool {
+        self.units[layout.unit].source.built_in
     }
 
-    /// The path by which a failure knows `shape`. A part of the built-in library that the program does not name is
+    /// The path by which a failure knows `layout`. A part of the built-in library that the program does not name is
     /// known by the object that it belongs to, and what a `bool` chooses with as its `if`.
-    pub fn public_path<'a>(&'a self, shape: &'a Shape) -> &'a str {
-        let module = self.units[shape.unit].source.module();
+    pub fn public_path<'a>(&'a self, layout: &'a Layout) -> &'a str {
+        let module = self.units[layout.unit].source.module();
         let object = module.objects().first().map(|&attr| module.attrs[attr].name.as_str());
-        if !self.is_built_in(shape) {
-            return shape.title();
+        if !self.is_built_in(layout) {
+            return layout.title();
         } else if matches!(object, Some("true" | "false")) {
             return "bool.if";
         }
-        let is_public = |shape: &&Shape| {
-            let Some(attr) = module.attrs.values().find(|attr| attr.value() == Some(shape.formation)) else {
+        let is_public = |layout: &&Layout| {
+            let Some(attr) = module.attrs.values().find(|attr| attr.value() == Some(layout.formation)) else {
                 return false;
             };
             let mut own = self.units.iter().filter(|unit| !unit.source.built_in);
             attr.owner == module.root
                 || own.any(|unit| unit.source.module().asked_names().any(|name| *name == attr.name))
         };
-        let mut around = std::iter::successors(Some(shape), |shape| Some(self.shape(shape.outer?)));
-        around.find(is_public).unwrap_or(shape).title()
+        let mut around = std::iter::successors(Some(layout), |layout| Some(self.layout(layout.outer?)));
+        around.find(is_public).unwrap_or(layout).title()
     }
 
-    /// What the message of a failure calls `shape`.
-    pub fn called(&self, shape: &Shape) -> String {
-        match self.public_path(shape).rsplit('.').next() {
+    /// What the message of a failure calls `layout`.
+    pub fn called(&self, layout: &Layout) -> String {
+        match self.public_path(layout).rsplit('.').next() {
             Some("[]") | None => "this formation".into(),
             Some(name) => format!("`{name}`"),
         }
     }
 
-    /// Says that the free attribute `name` of `shape` is read and has no argument.
-    pub fn lacks_argument(&self, shape: &Shape, name: &str) -> String {
-        match self.public_path(shape) == shape.title() {
-            true => format!("the free attribute `{name}` of {} was given no argument", self.called(shape)),
-            false => format!("{} was given too few arguments", self.called(shape)),
+    /// Says that the free attribute `name` of `layout` is read and has no argument.
+    pub fn lacks_argument(&self, layout: &Layout, name: &str) -> String {
+        match self.public_path(layout) == layout.title() {
+            true => format!("the free attribute `{name}` of {} was given no argument", self.called(layout)),
+            false => format!("{} was given too few arguments", self.called(layout)),
         }
     }
 
-    /// The name that the source gives to a member of `shape`, if any.
-    pub fn written_name(&self, shape: &Shape, member: Member) -> Option<&Name> {
-        self.units[shape.unit].source.module().attrs[member.attr].written_name()
+    /// The name that the source gives to a member of `layout`, if any.
+    pub fn written_name(&self, layout: &Layout, member: Member) -> Option<&Name> {
+        self.units[layout.unit].source.module().attrs[member.attr].written_name()
     }
 
-    pub fn name_of_cell(&self, shape: &Shape, cell: usize) -> &str {
-        let member = shape.members.values().find(|member| member.cell as usize == cell);
-        member.and_then(|&member| self.written_name(shape, member)).map_or("@", Name::as_str)
+    pub fn name_of_cell(&self, layout: &Layout, cell: usize) -> &str {
+        let member = layout.members.values().find(|member| member.cell as usize == cell);
+        member.and_then(|&member| self.written_name(layout, member)).map_or("@", Name::as_str)
     }
 }

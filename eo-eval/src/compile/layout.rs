@@ -23,11 +23,11 @@ impl Compiler<'_> {
         formation: ExprId,
         name: Name,
         library_id: Name,
-        outer: Option<ShapeId>,
+        outer: Option<LayoutId>,
         naming: Naming,
-    ) -> ShapeId {
+    ) -> LayoutId {
         let (module, shares) = (self.module, self.mode.model.shares_objects);
-        let id = self.program.shapes.len() as ShapeId;
+        let id = self.program.layouts.len() as LayoutId;
         let first_free = if self.mode.model.has_home { 3 } else { 2 };
         let free = module
             .attrs_of(formation)
@@ -47,7 +47,7 @@ impl Compiler<'_> {
             Kind::Number | Kind::Int | Kind::Text => self.mode.knows_data,
             _ => false,
         };
-        let mut shape = Shape {
+        let mut layout = Layout {
             name,
             id: library_id.clone(),
             unit: self.unit,
@@ -87,22 +87,22 @@ impl Compiler<'_> {
             is_copied: false,
             first_backoff: 0,
         };
-        shape.is_copied = match self.source.built_in || self.source.is_pulled {
-            true => self.exposure.copies(shape.short_name()),
+        layout.is_copied = match self.source.built_in || self.source.is_pulled {
+            true => self.exposure.copies(layout.short_name()),
             false => self.exposure.copies_effects() && self.exposure.has(self.source, formation),
         };
-        self.program.shapes.push(shape.clone());
+        self.program.layouts.push(layout.clone());
         for &attr_id in module.attrs_of(formation) {
             let attr = &module.attrs[attr_id];
             let constant = matches!(attr.kind, AttrKind::Bound { constant: true, .. });
             let inner = attr.value().filter(|&value| !constant && module.formation(value).is_some());
             let inner = inner.map(|value| {
                 let outer = if naming == Naming::File { self.ambient } else { Some(id) };
-                let name = joined(&shape.name, attr.written_name().map_or("[]", Name::as_str));
+                let name = joined(&layout.name, attr.written_name().map_or("[]", Name::as_str));
                 let library_id = match naming {
                     Naming::File => self.source.id_of(attr_id),
-                    _ if shape.id.is_empty() || attr.is_test() => Name::default(),
-                    _ => joined(&shape.id, attr.written_name().map_or("[]", Name::as_str)),
+                    _ if layout.id.is_empty() || attr.is_test() => Name::default(),
+                    _ => joined(&layout.id, attr.written_name().map_or("[]", Name::as_str)),
                 };
                 stacker::maybe_grow(RED_ZONE, GROWTH, || {
                     self.declare(value, name, library_id, outer, Naming::Attribute)
@@ -111,80 +111,80 @@ impl Compiler<'_> {
             let cell = match inner {
                 Some(_) if !shares => 0,
                 _ if attr.name == "^" => PARENT as u32,
-                _ => shape.add_cell(),
+                _ => layout.add_cell(),
             };
             if matches!(attr.kind, AttrKind::Free { varargs: true, .. }) {
-                shape.varargs = cell as usize;
+                layout.varargs = cell as usize;
             }
             let symbol = self.program.symbol(&key(module, attr_id));
-            shape.members.insert(symbol, Member { cell, formation: inner, attr: attr_id });
+            layout.members.insert(symbol, Member { cell, formation: inner, attr: attr_id });
             if kind == Some(Kind::Tuple) && attr.name == "empty" && !shares {
-                shape.empty = inner;
+                layout.empty = inner;
             }
             if symbol == DECORATEE {
-                shape.decoratee =
+                layout.decoratee =
                     inner.filter(|_| cell == 0).map_or(Decoratee::Attribute(cell), Decoratee::Formation);
             }
         }
-        if let Some(atom) = self.atom_of(&shape, named) {
-            shape.transparent = atom.keeps == Keeps::Continuation;
+        if let Some(atom) = self.atom_of(&layout, named) {
+            layout.transparent = atom.keeps == Keeps::Continuation;
             if naming == Naming::Attribute
-                && self.sources.takes_receiver(&shape.id, outer.is_some(), self.source)
+                && self.sources.takes_receiver(&layout.id, outer.is_some(), self.source)
             {
-                shape.first_argument = PARENT;
+                layout.first_argument = PARENT;
             }
-            shape.members.remove(&DECORATEE);
-            let cell = match shape.decoratee {
+            layout.members.remove(&DECORATEE);
+            let cell = match layout.decoratee {
                 Decoratee::Attribute(cell) => cell,
-                _ => shape.add_cell(),
+                _ => layout.add_cell(),
             };
-            shape.decoratee = Decoratee::Atom(cell, atom);
+            layout.decoratee = Decoratee::Atom(cell, atom);
             if self.mode.has(Mechanism::QuickAtoms) {
-                shape.speed = atom.speed;
+                layout.speed = atom.speed;
             }
         } else if self.mode.model.has_typed_data && kind.is_some() || kind == Some(Kind::Bytes) && free == 0 {
-            shape.decoratee = Decoratee::Attribute(shape.add_cell());
+            layout.decoratee = Decoratee::Attribute(layout.add_cell());
         }
-        if let Some(holds) = (self.atoms.variable)(&shape.id).filter(|_| named && self.source.built_in) {
-            shape.decoratee = Decoratee::Variable(holds);
+        if let Some(holds) = (self.atoms.variable)(&layout.id).filter(|_| named && self.source.built_in) {
+            layout.decoratee = Decoratee::Variable(holds);
         }
-        if self.source.built_in && !matches!(shape.decoratee, Decoratee::None | Decoratee::Variable(_)) {
+        if self.source.built_in && !matches!(layout.decoratee, Decoratee::None | Decoratee::Variable(_)) {
             let mut attrs = module.attrs_of(formation).iter().map(|&attr| &module.attrs[attr]);
             // What is thrown or kept for another call is a value, and more than a call.
             let is_value =
-                matches!(shape.decoratee, Decoratee::Atom(..)) && (self.atoms.traits)(&shape.id).stores;
+                matches!(layout.decoratee, Decoratee::Atom(..)) && (self.atoms.traits)(&layout.id).stores;
             let is_function =
                 !is_value && attrs.all(|attr| attr.is_free() || attr.anonymous || attr.name == "@");
             // What `true` and `false` choose with is a formation at the top level of their files.
-            shape.is_intrinsic = self.sources.is_intrinsic(&shape.id) || shape.unnamed && outer.is_none();
-            shape.is_private = shape.is_intrinsic
-                || is_function && kind.is_none() && !shape.is_data_type && !shape.has_methods();
+            layout.is_intrinsic = self.sources.is_intrinsic(&layout.id) || layout.unnamed && outer.is_none();
+            layout.is_private = layout.is_intrinsic
+                || is_function && kind.is_none() && !layout.is_data_type && !layout.has_methods();
         }
-        shape.last_cell = shape.decoratee.cell().filter(|_| shape.wraps.is_none()).unwrap_or(0) as u32;
-        shape.first_backoff = self.program.backoffs.len();
-        self.program.backoffs.resize(shape.first_backoff + shape.size(), Backoff::default());
-        self.program.shapes[id as usize] = shape;
+        layout.last_cell = layout.decoratee.cell().filter(|_| layout.wraps.is_none()).unwrap_or(0) as u32;
+        layout.first_backoff = self.program.backoffs.len();
+        self.program.backoffs.resize(layout.first_backoff + layout.size(), Backoff::default());
+        self.program.layouts[id as usize] = layout;
         id
     }
 
-    fn atom_of(&self, shape: &Shape, named: bool) -> Option<Atom> {
-        if self.module.formation(shape.formation)?.atom.is_some() {
-            let is_unlike = self.source.serves_atom(shape.formation) == Some(false);
-            return Some((self.atoms.declared)(if is_unlike { "" } else { &shape.id }, self.mode.profile));
+    fn atom_of(&self, layout: &Layout, named: bool) -> Option<Atom> {
+        if self.module.formation(layout.formation)?.atom.is_some() {
+            let is_unlike = self.source.serves_atom(layout.formation) == Some(false);
+            return Some((self.atoms.declared)(if is_unlike { "" } else { &layout.id }, self.mode.profile));
         }
         // The EO body of a formation runs once, so it cannot stand for an atom that runs each time.
         let is_wanted = |atom: &Atom| {
-            self.mode.has(Mechanism::Shortcuts) || atom.keeps == Keeps::PureResult && shape.form.is_some()
+            self.mode.has(Mechanism::Shortcuts) || atom.keeps == Keeps::PureResult && layout.form.is_some()
         };
         let shortcut =
-            (self.atoms.shortcut)(&shape.id, self.mode.profile).filter(|it| named && is_wanted(it))?;
+            (self.atoms.shortcut)(&layout.id, self.mode.profile).filter(|it| named && is_wanted(it))?;
         // The official `seq` and `while` are ours in all but their words. Other short cuts know how ours are built.
         let is_alike = shortcut.keeps == Keeps::Continuation && self.sources.has_official_library();
         (self.source.built_in || is_alike).then_some(shortcut)
     }
 }
 
-impl Shape {
+impl Layout {
     fn add_cell(&mut self) -> u32 {
         self.cells.push(FREE);
         self.cells.len() as u32 - 1

@@ -28,15 +28,16 @@ impl Compiler<'_> {
     /// A name that the debugger's user sees around the stopped object, in its file or in its package.
     fn ambient_name(&mut self, name: &Name) -> Option<Code> {
         self.ambient?;
-        let spelled = |shape: ShapeId| {
-            let shape = self.program.shape(shape);
-            let mut members = shape.members.iter().map(|(&symbol, &member)| (symbol, member));
-            members.find(|&(_, member)| self.program.written_name(shape, member) == Some(name))
+        let spelled = |layout: LayoutId| {
+            let layout = self.program.layout(layout);
+            let mut members = layout.members.iter().map(|(&symbol, &member)| (symbol, member));
+            members.find(|&(_, member)| self.program.written_name(layout, member) == Some(name))
         };
-        let attribute = self.around().enumerate().find_map(|(up, shape)| Some((up, shape, spelled(shape)?)));
-        let unit = self.program.shape(self.around().last()?).unit;
-        if let Some((up, shape, (symbol, member))) = attribute {
-            return Some(self.access(up as u32, shape, symbol, member));
+        let attribute =
+            self.around().enumerate().find_map(|(up, layout)| Some((up, layout, spelled(layout)?)));
+        let unit = self.program.layout(self.around().last()?).unit;
+        if let Some((up, layout, (symbol, member))) = attribute {
+            return Some(self.access(up as u32, layout, symbol, member));
         } else if let Some((_, member)) = spelled(self.program.units[unit].root) {
             return Some(Code::Global(own_place(self.program, self.sources, unit, member.attr)));
         }
@@ -49,8 +50,8 @@ impl Compiler<'_> {
     }
 
     /// The formations around an expression, the nearest first.
-    pub(super) fn around(&self) -> impl Iterator<Item = ShapeId> {
-        std::iter::successors(self.scope, |&shape| self.program.shape(shape).outer)
+    pub(super) fn around(&self) -> impl Iterator<Item = LayoutId> {
+        std::iter::successors(self.scope, |&layout| self.program.layout(layout).outer)
     }
 
     fn attribute(&mut self, attr: AttrId) -> Code {
@@ -59,28 +60,28 @@ impl Compiler<'_> {
             return self.top_level(attr);
         }
         let found =
-            self.around().enumerate().find(|&(_, shape)| self.program.shape(shape).formation == owner);
+            self.around().enumerate().find(|&(_, layout)| self.program.layout(layout).formation == owner);
         let symbol = self.program.symbol(&key(self.module, attr));
         match found
-            .and_then(|(up, shape)| Some((up, shape, *self.program.shape(shape).members.get(&symbol)?)))
+            .and_then(|(up, layout)| Some((up, layout, *self.program.layout(layout).members.get(&symbol)?)))
         {
-            Some((up, shape, member)) => self.access(up as u32, shape, symbol, member),
+            Some((up, layout, member)) => self.access(up as u32, layout, symbol, member),
             None => self.invalid("this attribute cannot be reached from here"),
         }
     }
 
-    pub(super) fn access(&mut self, up: u32, owner: ShapeId, name: Symbol, member: Member) -> Code {
+    pub(super) fn access(&mut self, up: u32, owner: LayoutId, name: Symbol, member: Member) -> Code {
         if name == DECORATEE {
-            let owner = &mut self.program.shapes[owner as usize];
+            let owner = &mut self.program.layouts[owner as usize];
             (owner.reads_decoratee, owner.body) = (true, FREE);
         }
         if !self.mode.model.has_home
-            && self.around().take(up as usize).any(|shape| self.program.shape(shape).unnamed)
+            && self.around().take(up as usize).any(|layout| self.program.layout(layout).unnamed)
         {
             return Code::Outer { up, take: self.program.take(name) };
         }
         match member.formation {
-            Some(shape) if member.cell == 0 => Code::Member { up, shape },
+            Some(layout) if member.cell == 0 => Code::Member { up, layout },
             _ => Code::Attribute { up, cell: member.cell },
         }
     }
@@ -98,14 +99,14 @@ impl Compiler<'_> {
     }
 
     /// The formation around the expression that `$`, `^` or `^.^` is sure to be, and how far out it is.
-    pub(super) fn enclosing(&self, expr: ExprId) -> Option<(u32, ShapeId)> {
+    pub(super) fn enclosing(&self, expr: ExprId) -> Option<(u32, LayoutId)> {
         let (up, inner) = match &self.module.exprs[expr] {
             Expr::This => return Some((0, self.scope?)),
             Expr::Parent => (0, self.scope?),
             Expr::Dispatch { receiver, name, .. } if name == "^" => self.enclosing(*receiver)?,
             _ => return None,
         };
-        let inner = self.program.shape(inner);
+        let inner = self.program.layout(inner);
         inner.outer.filter(|_| !self.mode.model.has_home && !inner.unnamed).map(|outer| (up + 1, outer))
     }
 }
@@ -115,7 +116,7 @@ pub(crate) fn own_place(program: &mut Program, sources: &Sources, unit: usize, a
     let CompiledUnit { source, root, package } = program.units[unit].clone();
     let symbol = program.symbol(&key(source.module(), attr));
     let path = joined(&program.places[package as usize].path, &source.module().attrs[attr].name);
-    let object = program.shape(root).members.get(&symbol).map(|&member| Global { unit, member });
+    let object = program.layout(root).members.get(&symbol).map(|&member| Global { unit, member });
     let (is_package, children) = (sources.is_package(&path), FxHashMap::default());
     program.places.push(Place {
         path,

@@ -3,7 +3,7 @@
 //! Most collections look only at the young nodes, which are those made since the last one. A full
 //! collection is the same work with every node taken as young. Neither uses the native stack.
 
-use crate::code::{Kind, Shape};
+use crate::code::{Kind, Layout};
 use crate::heap::{Heap, Packed};
 use crate::value::{Ref, Value};
 
@@ -21,17 +21,17 @@ pub(crate) trait Roots {
 pub(crate) struct Omits {
     /// The steps in the middle of a long chain of decoratees.
     pub steps: bool,
-    /// Every [opaque](Shape::is_opaque) object whose decoratee is computed.
+    /// Every [opaque](Layout::is_opaque) object whose decoratee is computed.
     pub opaque: bool,
 }
 
 struct Collector<'a> {
     heap: &'a mut Heap,
-    shapes: &'a [Shape],
+    layouts: &'a [Layout],
     omits: Omits,
     /// A bit for each young cell that lives.
     marks: Vec<u64>,
-    /// A bit for each young object of which only the cells that are not [hidden](Shape::hidden) live.
+    /// A bit for each young object of which only the cells that are not [hidden](Layout::hidden) live.
     shells: Vec<u64>,
     /// For each word of marks, where its first living cell goes.
     targets: Vec<Ref>,
@@ -45,7 +45,7 @@ struct Collector<'a> {
 
 pub(crate) fn collect(
     heap: &mut Heap,
-    shapes: &[Shape],
+    layouts: &[Layout],
     omits: Omits,
     is_full: bool,
     roots: &mut impl Roots,
@@ -65,7 +65,7 @@ pub(crate) fn collect(
     let (targets, waiting) = (Vec::new(), changed.clone());
     let mut collector = Collector {
         heap,
-        shapes,
+        layouts,
         omits,
         shells: marks.clone(),
         marks,
@@ -100,32 +100,32 @@ fn start_of(value: Value) -> Ref {
 
 /// An object that was only called is of no more use than its result. Each one passed takes a link.
 #[inline(always)]
-pub(crate) fn stand_in(heap: &Heap, shapes: &[Shape], value: Value, links: &mut usize) -> Value {
-    match after_calls(heap, shapes, value, links) {
-        Value::Object(object) if shape_in(heap, shapes, object).wraps.is_some() => {
-            unwrapped(heap, shapes, object, links)
+pub(crate) fn stand_in(heap: &Heap, layouts: &[Layout], value: Value, links: &mut usize) -> Value {
+    match after_calls(heap, layouts, value, links) {
+        Value::Object(object) if layout_in(heap, layouts, object).wraps.is_some() => {
+            unwrapped(heap, layouts, object, links)
         }
         end => end,
     }
 }
 
 #[inline(always)]
-fn shape_in<'a>(heap: &Heap, shapes: &'a [Shape], object: Ref) -> &'a Shape {
-    &shapes[heap.header(object).low() as usize]
+fn layout_in<'a>(heap: &Heap, layouts: &'a [Layout], object: Ref) -> &'a Layout {
+    &layouts[heap.header(object).low() as usize]
 }
 
 #[inline(always)]
-fn after_calls(heap: &Heap, shapes: &[Shape], value: Value, links: &mut usize) -> Value {
+fn after_calls(heap: &Heap, layouts: &[Layout], value: Value, links: &mut usize) -> Value {
     let Value::Object(first) = value else { return value };
-    let (mut before, mut object, mut shape) = (first, first, shape_in(heap, shapes, first));
-    if !shape.is_opaque || !is_saturated(heap, first, shape) {
+    let (mut before, mut object, mut layout) = (first, first, layout_in(heap, layouts, first));
+    if !layout.is_opaque || !is_saturated(heap, first, layout) {
         return value;
     }
     let mut left = *links;
-    while shape.is_opaque && left > 0 {
-        match decoratee(heap, object, shape) {
+    while layout.is_opaque && left > 0 {
+        match decoratee(heap, object, layout) {
             Some(Value::Object(next)) => {
-                (before, object, shape) = (object, next, shape_in(heap, shapes, next))
+                (before, object, layout) = (object, next, layout_in(heap, layouts, next))
             }
             None | Some(Value::Bottom(_) | Value::Package(_)) => break,
             Some(end) => {
@@ -137,43 +137,47 @@ fn after_calls(heap: &Heap, shapes: &[Shape], value: Value, links: &mut usize) -
     }
     *links = left;
     // Applying the first could only fail, so what stands for it must take no argument either.
-    let is_full = |&object: &Ref| is_saturated(heap, object, shape_in(heap, shapes, object));
+    let is_full = |&object: &Ref| is_saturated(heap, object, layout_in(heap, layouts, object));
     Value::Object([object, before].into_iter().find(is_full).unwrap_or(first))
 }
 
 /// The plain value that `number x` or `string x` is, once `x` has turned out to be plain bytes.
 #[inline(never)]
-fn unwrapped(heap: &Heap, shapes: &[Shape], object: Ref, links: &mut usize) -> Value {
-    let shape = shape_in(heap, shapes, object);
-    let inside = after_calls(heap, shapes, heap.known(heap.get(object + shape.first_free)), links);
-    shape.wraps.filter(|_| Kind::of(inside) == Some(Kind::Bytes)).and_then(|kind| kind.typed(inside)).unwrap_or(Value::Object(object))
+fn unwrapped(heap: &Heap, layouts: &[Layout], object: Ref, links: &mut usize) -> Value {
+    let layout = layout_in(heap, layouts, object);
+    let inside = after_calls(heap, layouts, heap.known(heap.get(object + layout.first_free)), links);
+    layout
+        .wraps
+        .filter(|_| Kind::of(inside) == Some(Kind::Bytes))
+        .and_then(|kind| kind.typed(inside))
+        .unwrap_or(Value::Object(object))
 }
 
 #[inline(always)]
-pub(crate) fn is_saturated(heap: &Heap, object: Ref, shape: &Shape) -> bool {
-    (shape.first_free..shape.first_bound).all(|cell| !heap.get(object + cell).is_unset())
+pub(crate) fn is_saturated(heap: &Heap, object: Ref, layout: &Layout) -> bool {
+    (layout.first_free..layout.first_bound).all(|cell| !heap.get(object + cell).is_unset())
 }
 
 /// The decoratee of `object`, if it is computed and will stay the same.
 #[inline(always)]
-pub(crate) fn decoratee(heap: &Heap, object: Ref, shape: &Shape) -> Option<Value> {
+pub(crate) fn decoratee(heap: &Heap, object: Ref, layout: &Layout) -> Option<Value> {
     // Without a cell, this reads the header.
-    match heap.get(object + shape.last_cell as usize) {
+    match heap.get(object + layout.last_cell as usize) {
         next if next.is_ready() => Some(next),
-        _ => Some(heap.known(heap.get(object + shape.decoratee.cell()?))).filter(|it| it.is_ready()),
+        _ => Some(heap.known(heap.get(object + layout.decoratee.cell()?))).filter(|it| it.is_ready()),
     }
 }
 
 impl<'a> Collector<'a> {
     #[inline(always)]
-    fn shape_of(&self, object: Ref) -> &'a Shape {
-        shape_in(self.heap, self.shapes, object)
+    fn layout_of(&self, object: Ref) -> &'a Layout {
+        layout_in(self.heap, self.layouts, object)
     }
 
     #[inline(always)]
     fn size_of(&self, node: Value) -> usize {
         match node {
-            Value::Object(object) => self.shape_of(object).size(),
+            Value::Object(object) => self.layout_of(object).size(),
             Value::Bottom(_) | Value::Thrown(_) => 3,
             Value::Constant(_) => 4,
             _ => 2,
@@ -218,12 +222,12 @@ impl<'a> Collector<'a> {
             if self.is_marked(first) {
                 return value;
             }
-            let shape = self.shape_of(object);
+            let layout = self.layout_of(object);
             let is_settled = |cell: usize| match self.heap.get(object + cell) {
-                Value::Unset => cell >= shape.first_bound && shape.hidden >> cell & 1 != 0,
+                Value::Unset => cell >= layout.first_bound && layout.hidden >> cell & 1 != 0,
                 held => held.is_ready() || matches!(held, Value::Thunk(_) | Value::DROPPED),
             };
-            if shape.hidden != 0 && self.omits.opaque && (shape.first_free..shape.size()).all(is_settled) {
+            if layout.hidden != 0 && self.omits.opaque && (layout.first_free..layout.size()).all(is_settled) {
                 self.shells[first / 64] |= 1 << (first % 64);
                 self.mark_cells(first, value);
                 return value;
@@ -242,8 +246,8 @@ impl<'a> Collector<'a> {
         for (index, mut word) in std::mem::take(&mut self.shells).into_iter().enumerate() {
             while word != 0 {
                 let object = self.heap.young + index * 64 + word.trailing_zeros() as usize;
-                let shape = self.shape_of(object);
-                let mut hidden = shape.hidden;
+                let layout = self.layout_of(object);
+                let mut hidden = layout.hidden;
                 while hidden != 0 {
                     self.heap.cells.set(object + hidden.trailing_zeros() as usize, Value::DROPPED);
                     hidden &= hidden - 1;
@@ -265,12 +269,12 @@ impl<'a> Collector<'a> {
         let (links, decoratee) = match node {
             Value::Tuple(span) => return self.scan_items(span.buffer(), 0),
             Value::Object(object) => {
-                (self.shape_of(object).first_free, self.shape_of(object).decoratee.cell())
+                (self.layout_of(object).first_free, self.layout_of(object).decoratee.cell())
             }
             _ => (usize::MAX, None),
         };
         let is_shell = start.checked_sub(self.heap.young).is_some_and(|first| self.is_shell(first));
-        let hidden = if is_shell { self.shape_of(start).hidden } else { 0 };
+        let hidden = if is_shell { self.layout_of(start).hidden } else { 0 };
         for cell in 1..self.size_of(node) {
             let value = self.heap.get(start + cell);
             if value.is_plain() || is_shell && hidden >> cell & 1 != 0 {
@@ -329,24 +333,24 @@ impl<'a> Collector<'a> {
 
     #[inline(always)]
     fn stand_in(&mut self, value: Value) -> Value {
-        if self.omits.opaque { stand_in(self.heap, self.shapes, value, &mut self.links_left) } else { value }
+        if self.omits.opaque { stand_in(self.heap, self.layouts, value, &mut self.links_left) } else { value }
     }
 
     /// A loop written as recursion leaves each step decorating the next. Nothing can be seen of a
     /// step whose attributes `first` has too, so `first` may decorate what follows those steps.
     fn end_of_chain(&mut self, first: Ref, cell: usize, start: Ref) -> Value {
-        let (first, mut end, mut length) = (self.shape_of(first), Value::Object(start), 0);
+        let (first, mut end, mut length) = (self.layout_of(first), Value::Object(start), 0);
         while self.omits.steps
             && first.may_skip(cell)
             && self.links_left > 0
             && let Value::Object(step) = end
-            && let Some(next) = decoratee(self.heap, step, self.shape_of(step))
-            && first.hides(self.shape_of(step))
+            && let Some(next) = decoratee(self.heap, step, self.layout_of(step))
+            && first.hides(self.layout_of(step))
         {
             (end, length) = (next, length + 1);
             self.links_left -= 1;
         }
-        let is_growing = matches!(end, Value::Object(end) if self.shape_of(end).last_cell != 0);
+        let is_growing = matches!(end, Value::Object(end) if self.layout_of(end).last_cell != 0);
         if is_growing && length < LONG_CHAIN { Value::Object(start) } else { end }
     }
 

@@ -18,8 +18,8 @@ pub(crate) struct Segment {
     pub items: Vec<Packed>,
     /// While it [has grown](Segment::has_grown), the items before this one refer to nothing young.
     pub seen: u32,
-    /// The items before this one have had their chance to be ripened.
-    ripe: u32,
+    /// The items before this one have had their chance to be evaluated early.
+    tried: u32,
     /// It is listed in [`Heap::grown`].
     pub has_grown: bool,
     /// Some item may refer to something.
@@ -104,8 +104,9 @@ impl Heap {
         let segment = &mut self.segments[index];
         let offset = segment.items.len();
         segment.items.extend_from_slice(&items.map(Packed::new));
-        if segment.has_nodes && segment.ripe as usize == offset && items.iter().all(|item| item.is_scalar()) {
-            segment.ripe += COUNT as u32;
+        if segment.has_nodes && segment.tried as usize == offset && items.iter().all(|item| item.is_scalar())
+        {
+            segment.tried += COUNT as u32;
         }
         self.outside += COUNT * CELL_SIZE;
         for item in items {
@@ -191,8 +192,8 @@ impl Heap {
     pub fn has_unseen(&self, tuple: Span) -> bool {
         let (tuple, _) = self.behind(tuple);
         let segment = &self.segments[tuple.buffer()];
-        (segment.has_nodes || segment.ripe == 0 && segment.start > 0)
-            && segment.start() + (segment.ripe as usize) < tuple.len()
+        (segment.has_nodes || segment.tried == 0 && segment.start > 0)
+            && segment.start() + (segment.tried as usize) < tuple.len()
     }
 
     /// A range that has each element which may be an object or a thunk, and has not been in such a range before.
@@ -202,9 +203,9 @@ impl Heap {
         while self.has_unseen(tuple) {
             let segment = &mut self.segments[tuple.buffer()];
             if segment.has_nodes {
-                unseen = segment.start() + segment.ripe as usize..unseen.end.max(tuple.len());
+                unseen = segment.start() + segment.tried as usize..unseen.end.max(tuple.len());
             }
-            (segment.ripe, tuple) = ((tuple.len() - segment.start()) as u32, segment.base());
+            (segment.tried, tuple) = ((tuple.len() - segment.start()) as u32, segment.base());
         }
         unseen.start.saturating_sub(skipped)..unseen.end.saturating_sub(skipped)
     }
@@ -361,7 +362,7 @@ impl Buffer for Segment {
     #[inline]
     fn empty(&mut self) {
         self.items.clear();
-        (self.ripe, self.window) = (0, None);
+        (self.tried, self.window) = (0, None);
         if self.items.capacity() > LARGEST_SPARE {
             self.items = Vec::new();
         }

@@ -28,12 +28,12 @@ impl Machine {
         let (args, site) = self.arguments_of(code);
         let fixed = self.fixed_head(head).map_err(|_| self.wait(Frame::Apply { code, env }))?;
         self.program.code[code as usize] = match fixed {
-            Some((shape, owner)) if self.program.shape(shape).has_room(0, args) => {
-                self.fused(Construction { shape, owner, args, site }, self.program.origins[code as usize])
+            Some((layout, owner)) if self.program.layout(layout).has_room(0, args) => {
+                self.fused(Construction { layout, owner, args, site }, self.program.origins[code as usize])
             }
-            Some((shape, _)) if let Some(fused) = self.fused_steps(shape, code) => fused,
-            Some((shape, owner)) => {
-                let object = self.call(Construction { shape, owner, args: Args::default(), site }, env);
+            Some((layout, _)) if let Some(fused) = self.fused_steps(layout, code) => fused,
+            Some((layout, owner)) => {
+                let object = self.call(Construction { layout, owner, args: Args::default(), site }, env);
                 return self.fill(object, 0, args, env, site);
             }
             None => Code::Applied { head, args, site },
@@ -43,9 +43,9 @@ impl Machine {
     }
 
     /// The formation that `head` is always a new copy of, if any.
-    fn fixed_head(&mut self, head: CodeId) -> Outcome<Option<(ShapeId, Owner)>> {
+    fn fixed_head(&mut self, head: CodeId) -> Outcome<Option<(LayoutId, Owner)>> {
         Ok(match *self.program.code(head) {
-            Code::Member { up, shape } => Some((shape, Owner::Up(up))),
+            Code::Member { up, layout } => Some((layout, Owner::Up(up))),
             Code::Global(place) => {
                 let linked = self.link(place, self.site_of(head))?;
                 linked.object.and_then(|it| it.member.formation).map(|it| (it, Owner::Package(linked.parent)))
@@ -69,7 +69,7 @@ impl Machine {
     pub(super) fn call_of(&mut self, code: CodeId, env: Ref) -> Value {
         let Code::Call(call) = *self.program.code(code) else { unreachable!("it is run as a call") };
         let object = self.call(call, env);
-        if self.program.shape(call.shape).wraps.is_some() {
+        if self.program.layout(call.layout).wraps.is_some() {
             self.unwrapped(object)
         } else {
             self.finished(object)
@@ -77,12 +77,12 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn call(&mut self, Construction { shape, owner, args, site }: Construction, env: Ref) -> Ref {
+    pub(super) fn call(&mut self, Construction { layout, owner, args, site }: Construction, env: Ref) -> Ref {
         let owner = match owner {
             Owner::Up(up) => Value::Object(self.up(env, up)),
             Owner::Package(place) => Value::Package(place as usize),
         };
-        let object = self.instantiate(shape, owner, site);
+        let object = self.instantiate(layout, owner, site);
         self.fill_from(object + self.mode.model.outwards + 1, args, env);
         object
     }
@@ -107,11 +107,11 @@ impl Machine {
         }
     }
 
-    /// Whether a copy of `shape` with `given` arguments takes `args` one by one, and stays an object.
+    /// Whether a copy of `layout` with `given` arguments takes `args` one by one, and stays an object.
     #[inline(always)]
-    pub(super) fn takes_plainly(&self, shape: ShapeId, given: usize, args: Args) -> bool {
-        let shape = self.program.shape(shape);
-        shape.wraps.is_none() && shape.has_room(given, args)
+    pub(super) fn takes_plainly(&self, layout: LayoutId, given: usize, args: Args) -> bool {
+        let layout = self.program.layout(layout);
+        layout.wraps.is_none() && layout.has_room(given, args)
     }
 
     /// Gives arguments to a copy whose first `given` free attributes have theirs, and no others.
@@ -134,9 +134,9 @@ impl Machine {
     /// The same for any copy, and any arguments.
     #[inline(never)]
     pub(super) fn fill(&mut self, object: Ref, given: usize, args: Args, env: Ref, site: Site) -> Outcome {
-        let shape = self.shape_of(object);
-        let end = if shape.varargs == 0 { shape.first_bound } else { shape.varargs };
-        let first = shape.first_free + given;
+        let layout = self.layout_of(object);
+        let end = if layout.varargs == 0 { layout.first_bound } else { layout.varargs };
+        let first = layout.first_free + given;
         let adopts = self.mode.model.has_home && !self.mode.model.moves_parent;
         for index in args.start..args.start + args.len {
             let Argument { code, target, .. } = self.program.arguments[index as usize];
@@ -181,7 +181,7 @@ impl Machine {
 
     #[inline(always)]
     fn wrapped(&self, object: Ref) -> Option<(Kind, Value)> {
-        let &Shape { wraps, first_free, .. } = self.shape_of(object);
+        let &Layout { wraps, first_free, .. } = self.layout_of(object);
         wraps.map(|kind| (kind, self.seen_through(self.heap.get(object + first_free))))
     }
 
@@ -193,29 +193,29 @@ impl Machine {
     /// Binds one of `count` arguments, in every case but the plainest.
     #[inline(never)]
     fn bind(&mut self, object: Ref, target: Target, value: Value, count: usize, site: Site) -> Outcome<()> {
-        let shape = self.shape_of(object);
-        let is_open = |cell: &usize| *cell == shape.varargs || self.heap.get(object + cell).is_unset();
+        let layout = self.layout_of(object);
+        let is_open = |cell: &usize| *cell == layout.varargs || self.heap.get(object + cell).is_unset();
         let cell = match target {
             Target::Name(PARENT_NAME) => {
                 self.heap.cells.set(object + PARENT, self.heap.known(value));
                 return Ok(());
             }
-            Target::Name(name) => shape.members.get(&name).map(|member| member.cell as usize),
+            Target::Name(name) => layout.members.get(&name).map(|member| member.cell as usize),
             Target::Position(position) | Target::Spread(position) => {
-                let start = shape.first_free + position as usize;
-                let start = if shape.varargs == 0 { start } else { start.min(shape.varargs) };
-                (start..shape.first_bound).find(is_open)
+                let start = layout.first_free + position as usize;
+                let start = if layout.varargs == 0 { start } else { start.min(layout.varargs) };
+                (start..layout.first_bound).find(is_open)
             }
         };
         let Some(cell) =
-            cell.filter(|cell| (shape.first_free..shape.first_bound).contains(cell) && is_open(cell))
+            cell.filter(|cell| (layout.first_free..layout.first_bound).contains(cell) && is_open(cell))
         else {
             let message = self.no_room(object, target, count);
             return Err(self.interrupt(FailureKind::Program, site, message));
         };
-        let collects = cell == shape.varargs && !matches!(target, Target::Spread(_));
+        let collects = cell == layout.varargs && !matches!(target, Target::Spread(_));
         let restarts =
-            matches!(target, Target::Position(position) if shape.first_free + position as usize == cell);
+            matches!(target, Target::Position(position) if layout.first_free + position as usize == cell);
         let bound = match self.heap.known(self.heap.get(object + cell)) {
             _ if !collects => value,
             Value::Tuple(items) if !restarts => Value::Tuple(self.heap.with(items, value)),
@@ -233,15 +233,15 @@ impl Machine {
     }
 
     fn no_room(&self, object: Ref, target: Target, count: usize) -> String {
-        let shape = self.shape_of(object);
-        let (name, free) = (self.program.called(shape), shape.free_count());
+        let layout = self.layout_of(object);
+        let (name, free) = (self.program.called(layout), layout.free_count());
         let plural = |count: usize, noun: &str| {
             let words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
             let number = words.get(count).map_or(count.to_string(), |word| word.to_string());
             format!("{number} {noun}{}", if count == 1 { "" } else { "s" })
         };
         match target {
-            Target::Name(label) => match shape.members.get(&label) {
+            Target::Name(label) => match layout.members.get(&label) {
                 Some(_) => format!("`{}` of {name} is already bound", self.program.name(label)),
                 None => format!("{name} has no free attribute `{}`", self.program.name(label)),
             },
@@ -272,7 +272,7 @@ impl Machine {
         }
         let object = self.applicable(head, site)?;
         // The arguments that it has are mostly its first ones.
-        let &Shape { first_free, first_bound, varargs, .. } = self.shape_of(object);
+        let &Layout { first_free, first_bound, varargs, .. } = self.layout_of(object);
         let is_unset = |cell| self.heap.get(object + cell).is_unset();
         let next = (first_free..first_bound).find(|&cell| is_unset(cell)).unwrap_or(first_bound);
         let is_plain = varargs == 0 && (next..first_bound).all(is_unset);
@@ -298,16 +298,16 @@ impl Machine {
     pub(crate) fn function_of(&self, head: Value, count: usize, site: Site) -> Function {
         let Value::Object(object) = head else { return Function::Other(head, site) };
         let (header, first) = (self.heap.header(object), object + self.mode.model.outwards + 1);
-        let shape = self.program.shape(header.low());
-        if shape.free_count() != count
-            || shape.varargs != 0
+        let layout = self.program.layout(header.low());
+        if layout.free_count() != count
+            || layout.varargs != 0
             || !(0..count).all(|index| self.heap.get(first + index).is_unset())
         {
             return Function::Other(head, site);
         }
         let header = Pair::new(header.low(), if site == NOWHERE { header.high() } else { site });
         let links = [PARENT, self.mode.model.outwards].map(|cell| self.heap.get(object + cell));
-        Function::Blank(Blank { header, links, size: shape.size() })
+        Function::Blank(Blank { header, links, size: layout.size() })
     }
 
     #[inline(always)]
@@ -342,9 +342,9 @@ impl Machine {
 
     #[inline(always)]
     pub(crate) fn fill_with(&mut self, object: Ref, args: &[Value], site: Site) -> Outcome<()> {
-        let shape = self.shape_of(object);
+        let layout = self.layout_of(object);
         let (first, end) =
-            (shape.first_free, if shape.varargs == 0 { shape.first_bound } else { shape.varargs });
+            (layout.first_free, if layout.varargs == 0 { layout.first_bound } else { layout.varargs });
         for (position, &value) in args.iter().enumerate() {
             if first + position < end && self.heap.get(object + first + position).is_unset() {
                 self.heap.cells.set(object + first + position, value);
@@ -372,9 +372,9 @@ impl Machine {
         }
         if let Value::Package(place) = head
             && let Place { object: Some(global), parent, .. } = self.program.places[place]
-            && let Some(shape) = global.member.formation
+            && let Some(layout) = global.member.formation
         {
-            return Ok(self.instantiate(shape, Value::Package(parent as usize), site));
+            return Ok(self.instantiate(layout, Value::Package(parent as usize), site));
         }
         let message = format!("{} has no free attributes, so it takes no arguments", self.describe(head));
         Err(self.interrupt(FailureKind::Program, site, message))

@@ -47,7 +47,7 @@ impl Machine {
 
     #[inline(always)]
     fn run_atom(&mut self, object: Ref, answers: u32, effects: u32, need: Need, dataizing: bool) -> Outcome {
-        let Decoratee::Atom(cell, atom) = self.shape_of(object).decoratee else {
+        let Decoratee::Atom(cell, atom) = self.layout_of(object).decoratee else {
             unreachable!("only an atom is run")
         };
         let (result, catches) = if !atom.is_pure && self.act().is_err() {

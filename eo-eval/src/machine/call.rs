@@ -6,7 +6,7 @@ mod typed;
 use eo_syntax::Rule;
 
 use super::{Catches, Function, Interrupt, Machine, Next, Outcome, Want};
-use crate::code::{Decoratee, NOWHERE, Need, Shape, Site};
+use crate::code::{Decoratee, Layout, NOWHERE, Need, Site};
 use crate::heap::{HOME, PARENT};
 use crate::value::{Ref, Span, Value};
 
@@ -42,9 +42,9 @@ pub(crate) struct Progress(usize);
 impl<'a> Call<'a> {
     #[inline(always)]
     pub fn new(machine: &'a mut Machine, object: Ref, answers: usize) -> Call<'a> {
-        let shape = machine.shape_of(object);
-        let [first, second] = shape.argument_cells();
-        let arguments = [first, second, shape.first_bound].map(|cell| object + cell);
+        let layout = machine.layout_of(object);
+        let [first, second] = layout.argument_cells();
+        let arguments = [first, second, layout.first_bound].map(|cell| object + cell);
         Call { machine, object, arguments, cursor: answers, is_early: false, catches: Catches::Nothing }
     }
 
@@ -85,7 +85,7 @@ impl<'a> Call<'a> {
         let [first, second, end] = self.arguments;
         let cell = if index == 0 { first } else { second + index - 1 };
         match if cell < end { self.machine.heap.get(cell) } else { Value::Unset } {
-            Value::Unset if cell - self.object == self.shape().varargs => Value::EMPTY_TUPLE,
+            Value::Unset if cell - self.object == self.layout().varargs => Value::EMPTY_TUPLE,
             argument => argument,
         }
     }
@@ -93,12 +93,12 @@ impl<'a> Call<'a> {
     /// Whether its last free attribute takes any number of arguments.
     #[inline]
     pub fn gathers(&self) -> bool {
-        self.shape().varargs != 0
+        self.layout().varargs != 0
     }
 
     #[inline]
-    pub fn shape(&self) -> &Shape {
-        self.machine.shape_of(self.object)
+    pub fn layout(&self) -> &Layout {
+        self.machine.layout_of(self.object)
     }
 
     #[inline]
@@ -110,7 +110,7 @@ impl<'a> Call<'a> {
     #[inline]
     pub fn usable(&mut self, value: Value) -> Value {
         match value {
-            Value::Orphan(shape) => self.machine.adopt(shape, self.this()),
+            Value::Orphan(layout) => self.machine.adopt(layout, self.this()),
             Value::Unset => self.unbound(),
             _ => value,
         }
@@ -118,11 +118,11 @@ impl<'a> Call<'a> {
 
     #[cold]
     fn unbound(&mut self) -> Value {
-        let (shape, heap) = (self.shape(), &self.machine.heap);
+        let (layout, heap) = (self.layout(), &self.machine.heap);
         let cell =
-            (shape.first_free..shape.first_bound).find(|&cell| heap.get(self.object + cell).is_unset());
-        let name = cell.map_or("?", |cell| self.machine.program.name_of_cell(shape, cell));
-        let message = self.machine.program.lacks_argument(shape, name);
+            (layout.first_free..layout.first_bound).find(|&cell| heap.get(self.object + cell).is_unset());
+        let name = cell.map_or("?", |cell| self.machine.program.name_of_cell(layout, cell));
+        let message = self.machine.program.lacks_argument(layout, name);
         self.terminator(&message)
     }
 }
@@ -257,8 +257,10 @@ impl Call<'_> {
 
     /// Evaluates the `@` that is written in EO for an atom that is a short cut.
     pub fn written_body(&mut self) -> Outcome {
-        let Decoratee::Atom(cell, _) = self.shape().decoratee else { unreachable!("only an atom is called") };
-        self.ask(|call| call.machine.evaluate(call.shape().cells[cell as usize], call.object, Need::Object))
+        let Decoratee::Atom(cell, _) = self.layout().decoratee else {
+            unreachable!("only an atom is called")
+        };
+        self.ask(|call| call.machine.evaluate(call.layout().cells[cell as usize], call.object, Need::Object))
     }
 
     /// `value.name`
@@ -274,8 +276,8 @@ impl Call<'_> {
         let Value::Object(object) = self.end(value)? else {
             return Err(self.mistyped(value, "an object with free attributes"));
         };
-        let shape = self.machine.shape_of(object);
-        let name = self.machine.program.name_of_cell(shape, shape.first_free + index).to_owned();
+        let layout = self.machine.layout_of(object);
+        let name = self.machine.program.name_of_cell(layout, layout.first_free + index).to_owned();
         self.take(Value::Object(object), &name)
     }
 
@@ -305,8 +307,8 @@ impl Call<'_> {
     #[inline(always)]
     pub fn global_around(&mut self, id: &'static str, data: Value) -> Outcome {
         let object = self.machine.instantiate_global(id, self.object)?;
-        let shape @ &Shape { first_free, last_cell, .. } = self.machine.shape_of(object);
-        if self.machine.program.decorates_argument(shape) {
+        let layout @ &Layout { first_free, last_cell, .. } = self.machine.layout_of(object);
+        if self.machine.program.decorates_argument(layout) {
             self.machine.heap.cells.set(object + first_free, data);
             self.machine.heap.cells.set(object + last_cell as usize, data);
         } else {

@@ -57,15 +57,15 @@ impl Machine {
         let mut links = FxHashMap::<_, usize>::default();
         for frame in &self.stack[height - deep..] {
             let &Frame::Store { object, .. } = frame else { continue };
-            let shape = self.shape_of(object);
-            for cell in (shape.first_free..shape.first_bound)
+            let layout = self.layout_of(object);
+            for cell in (layout.first_free..layout.first_bound)
                 .filter(|cell| self.is_running(self.heap.get(object + cell)))
             {
                 *links.entry((self.heap.header(object).low(), cell as u32)).or_default() += 1;
             }
         }
         for ((id, cell), count) in links {
-            let (body, last_cell) = (self.program.shape(id).body, self.program.shape(id).last_cell);
+            let (body, last_cell) = (self.program.layout(id).body, self.program.layout(id).last_cell);
             if count * DEEP < LINKS * deep || body == FREE {
                 continue;
             }
@@ -73,8 +73,8 @@ impl Machine {
             let mut bodies = std::iter::successors(Some(body), |&it| Some(self.eager_parts(it)?.1));
             if !bodies.any(|it| self.eager_parts(it).is_some_and(|parts| parts.0 == cell)) {
                 let eager = self.program.add(Code::Eager { cell, body }, self.program.origins[body as usize]);
-                let shape = &mut self.program.shapes[id as usize];
-                (shape.body, shape.cells[last_cell as usize]) = (eager, eager);
+                let layout = &mut self.program.layouts[id as usize];
+                (layout.body, layout.cells[last_cell as usize]) = (eager, eager);
                 self.admit_code();
                 self.forget_machine_code();
             }
@@ -90,7 +90,7 @@ impl Machine {
         match argument {
             Value::Thunk(thunk) => !matches!(self.heap.header(thunk).high(), WAITING | DONE),
             Value::Object(call) => {
-                matches!(self.heap.get(call + self.shape_of(call).last_cell as usize), Value::Pending(_))
+                matches!(self.heap.get(call + self.layout_of(call).last_cell as usize), Value::Pending(_))
             }
             _ => false,
         }
@@ -110,11 +110,11 @@ impl Machine {
             if !self.is_speculating() {
                 self.chains.size = self.size();
             }
-            self.survey_shapes();
+            self.survey_layouts();
             self.attempts += 1;
-            let ripened = self.ripen_whole(argument);
+            let speculated = self.speculate_through(argument);
             self.attempts -= 1;
-            ripened.map_err(|_| self.wait(Frame::Attempt { code, env, need }))?;
+            speculated.map_err(|_| self.wait(Frame::Attempt { code, env, need }))?;
             self.program.backoffs[record].note(true, 0);
         }
         self.evaluate(body, env, need)

@@ -1,7 +1,7 @@
 //! Walking from an object to its decoratee, and on until there is data.
 
 use super::{Fault, Frame, Interrupt, Machine, Next, Outcome, Walk, Want};
-use crate::code::{Decoratee, FREE, Kind, NOWHERE, Need, PlaceId, Shape};
+use crate::code::{Decoratee, FREE, Kind, Layout, NOWHERE, Need, PlaceId};
 use crate::failure::FailureKind;
 use crate::heap::collector::{self, LONG_CHAIN};
 use crate::value::{Pair, Ref, Value};
@@ -32,18 +32,18 @@ impl Machine {
     /// The same for a copy that has just been made, and is kept nowhere.
     #[inline(always)]
     pub(crate) fn data_of_new(&mut self, value: Value) -> Outcome {
-        self.data_by(value, Shape::need_when_new)
+        self.data_by(value, Layout::need_when_new)
     }
 
     #[inline(always)]
-    fn data_by(&mut self, value: Value, need: impl FnOnce(&Shape) -> Need) -> Outcome {
+    fn data_by(&mut self, value: Value, need: impl FnOnce(&Layout) -> Need) -> Outcome {
         let Value::Object(object) = value else { return self.data_from(value, Walk::default()) };
         let header = self.heap.header(object);
-        let shape @ &Shape { last_cell: cell, body, .. } = self.program.shape(header.low());
+        let layout @ &Layout { last_cell: cell, body, .. } = self.program.layout(header.low());
         let walk = Walk { origin: object, hops: 1, site: header.high() };
         match self.heap.get(object + cell as usize) {
             data if data.is_scalar() => Ok(data),
-            Value::Unset if body != FREE => match self.compute(object, cell, body, need(shape)) {
+            Value::Unset if body != FREE => match self.compute(object, cell, body, need(layout)) {
                 Ok(data) if data.is_scalar() => Ok(data),
                 Ok(next) => self.data_from(next, walk),
                 Err(_) => Err(self.wait(Frame::Dataize { want: Want::Data, walk })),
@@ -93,8 +93,8 @@ impl Machine {
     }
 
     fn ends_walk(&self, object: Ref, want: Want) -> bool {
-        let shape = self.shape_of(object);
-        matches!(shape.decoratee, Decoratee::None) || want == Want::Typed && shape.is_data_type
+        let layout = self.layout_of(object);
+        matches!(layout.decoratee, Decoratee::None) || want == Want::Typed && layout.is_data_type
     }
 
     #[inline(never)]
@@ -157,8 +157,8 @@ impl Machine {
             walk.site = header.high();
         }
         walk.hops += 1;
-        let shape = self.program.shape(header.low());
-        let (cell, body) = (shape.last_cell, shape.body);
+        let layout = self.program.layout(header.low());
+        let (cell, body) = (layout.last_cell, layout.body);
         if walk.hops >= LOOP_HOPS {
             if walk.hops.is_multiple_of(REMEMBERED_HOPS) {
                 *walk = self.long_walk(object, *walk, dataizing)?;
@@ -171,12 +171,12 @@ impl Machine {
         match self.heap.get(object + cell as usize) {
             Value::Unset if body != FREE => self.compute(object, cell, body, need.kept()),
             Value::Object(next)
-                if self.heap.get(next + self.shape_of(next).last_cell as usize).is_ready() =>
+                if self.heap.get(next + self.layout_of(next).last_cell as usize).is_ready() =>
             {
                 Ok(self.later(object, next))
             }
             next if next.is_ready() => Ok(next),
-            _ => match self.shape_of(object).wraps {
+            _ => match self.layout_of(object).wraps {
                 Some(kind) if dataizing => self.data_inside(object, kind),
                 _ => self.decoratee(object, need.kept(), dataizing),
             },
@@ -187,11 +187,11 @@ impl Machine {
     #[inline(never)]
     fn pass_steps(&mut self, first: Ref, walk: &mut Walk, need: Need, dataizing: bool) -> Outcome {
         let id = self.heap.header(first).low();
-        let &Shape { last_cell: cell, body, first_free, first_bound, .. } = self.program.shape(id);
+        let &Layout { last_cell: cell, body, first_free, first_bound, .. } = self.program.layout(id);
         let (mut step, mut passed, most) = (first, 0, !walk.hops % REMEMBERED_HOPS);
         let end = loop {
             if !(first_free..first_bound).all(|argument| self.heap.get(step + argument).is_scalar()) {
-                self.ripen_arguments(step);
+                self.speculate_on_arguments(step);
                 if !self.heap.get(step + cell as usize).is_unset() {
                     break Ok(Value::Object(step));
                 }
@@ -233,10 +233,10 @@ impl Machine {
     /// The decoratee of `object`, which is `next`; or what follows, where that is a finished step that nobody can miss.
     #[inline(always)]
     fn later(&mut self, object: Ref, next: Ref) -> Value {
-        let (shape, later) = (self.shape_of(object), self.shape_of(next));
-        let is_step = std::ptr::eq(shape, later) || later.is_opaque || later.is_passed;
-        if is_step && self.omits.steps && shape.may_skip(shape.last_cell as usize) {
-            return self.skip_steps(object, shape.last_cell as usize, next);
+        let (layout, later) = (self.layout_of(object), self.layout_of(next));
+        let is_step = std::ptr::eq(layout, later) || later.is_opaque || later.is_passed;
+        if is_step && self.omits.steps && layout.may_skip(layout.last_cell as usize) {
+            return self.skip_steps(object, layout.last_cell as usize, next);
         }
         Value::Object(next)
     }
@@ -245,12 +245,12 @@ impl Machine {
     /// result of a loop is as quick to reach as any other.
     #[inline(never)]
     fn skip_steps(&mut self, object: Ref, cell: usize, next: Ref) -> Value {
-        let (first, mut end) = (self.shape_of(object), Value::Object(next));
+        let (first, mut end) = (self.layout_of(object), Value::Object(next));
         for _ in 0..REMEMBERED_HOPS {
             let Value::Object(step) = end else { break };
-            let shape = self.shape_of(step);
-            match collector::decoratee(&self.heap, step, shape) {
-                Some(later) if first.hides(shape) => end = later,
+            let layout = self.layout_of(step);
+            match collector::decoratee(&self.heap, step, layout) {
+                Some(later) if first.hides(layout) => end = later,
                 _ => break,
             }
         }
@@ -260,19 +260,19 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn decoratee(&mut self, object: Ref, need: Need, dataizing: bool) -> Outcome {
-        let shape = self.shape_of(object);
-        match shape.decoratee {
+        let layout = self.layout_of(object);
+        match layout.decoratee {
             Decoratee::Atom(cell, _) => self.enter_atom(object, cell, need, dataizing),
             Decoratee::Attribute(cell) => self.attribute(object, cell, need, NOWHERE),
-            Decoratee::Formation(shape) => Ok(self.adopt(shape as usize, Value::Object(object))),
+            Decoratee::Formation(layout) => Ok(self.adopt(layout as usize, Value::Object(object))),
             Decoratee::Variable(_) => {
-                let cell = shape.first_free as u32;
+                let cell = layout.first_free as u32;
                 self.act()?;
                 self.effects += 1;
                 self.attribute(object, cell, need, NOWHERE)
             }
             Decoratee::None => {
-                let name = self.program.called(shape);
+                let name = self.program.called(layout);
                 let message = format!("{name} has no data: it has no `@` to decorate");
                 Err(self.interrupt(FailureKind::Program, self.heap.header(object).high(), message))
             }
@@ -290,7 +290,7 @@ impl Machine {
         if hops.is_multiple_of(REMEMBERED_HOPS << (hops / REMEMBERED_HOPS).ilog2())
             && later.take(hops as usize).any(|later| later == object)
         {
-            let message = format!("`{}` decorates itself", self.shape_of(object).short_name());
+            let message = format!("`{}` decorates itself", self.layout_of(object).short_name());
             return Err(self.interrupt(FailureKind::Program, site, message));
         }
         if hops > self.limits.chain {
@@ -302,7 +302,7 @@ impl Machine {
 
     /// The decoratee of `object`, if that is an object and is already computed.
     pub(crate) fn known_decoratee(&self, object: Ref) -> Option<Ref> {
-        match collector::decoratee(&self.heap, object, self.shape_of(object))? {
+        match collector::decoratee(&self.heap, object, self.layout_of(object))? {
             Value::Object(next) => Some(next),
             _ => None,
         }

@@ -146,11 +146,11 @@ impl Machine {
     #[inline(never)]
     pub(super) fn plain_method(&mut self, holder: Value, answer: Answer, code: CodeId, env: Ref) -> Value {
         let &Send { args, site, .. } = self.program.send(code);
-        let Some((shape, parent, given)) = answer.method_of(holder) else { return Value::Unset };
-        if !self.takes_plainly(shape, given, args) {
+        let Some((layout, parent, given)) = answer.method_of(holder) else { return Value::Unset };
+        if !self.takes_plainly(layout, given, args) {
             return Value::Unset;
         }
-        let object = self.instantiate(shape, parent, site);
+        let object = self.instantiate(layout, parent, site);
         if given > 0 {
             self.heap.cells.set(object + self.mode.model.outwards + 1, holder);
         }
@@ -169,9 +169,9 @@ impl Machine {
     ) -> Outcome {
         let Some(kind) = Kind::of(value) else { return self.send_to_special(value, dispatch) };
         let name = self.program.send(dispatch.code).name;
-        let holder = self.kind_shape(kind).map_err(|_| self.wait_in(dispatch))?;
-        if let (Value::EMPTY_TUPLE, Some(empty)) = (value, self.program.shape(holder).empty)
-            && self.program.shape(empty).members.contains_key(&name)
+        let holder = self.kind_layout(kind).map_err(|_| self.wait_in(dispatch))?;
+        if let (Value::EMPTY_TUPLE, Some(empty)) = (value, self.program.layout(holder).empty)
+            && self.program.layout(empty).members.contains_key(&name)
         {
             let tuple = Value::Object(self.instantiate(holder, Value::Package(ROOT as usize), NOWHERE));
             let empty = self.instantiate(empty, tuple, NOWHERE);
@@ -183,9 +183,9 @@ impl Machine {
             // A copy of a scalar is the scalar.
             Answer::Global(place)
                 if let Place { object: Some(global), parent, .. } = self.program.places[place as usize]
-                    && let (Some(shape), true) = (global.member.formation, value.is_scalar()) =>
+                    && let (Some(layout), true) = (global.member.formation, value.is_scalar()) =>
             {
-                return self.answer(value, Answer::Function(shape, parent), dispatch);
+                return self.answer(value, Answer::Function(layout, parent), dispatch);
             }
             answer => {
                 self.routines[dispatch.code as usize].holders |= 1 << value.tag();
@@ -303,8 +303,8 @@ impl Machine {
         let &Send { name, args, site, .. } = self.program.send(dispatch.code);
         let need = if args.len == 0 { dispatch.need } else { Need::Object };
         let attribute = match (answer, holder) {
-            _ if let Some((shape, parent, given)) = answer.method_of(holder) => {
-                let object = self.instantiate(shape, parent, site);
+            _ if let Some((layout, parent, given)) = answer.method_of(holder) => {
+                let object = self.instantiate(layout, parent, site);
                 self.fill_with(object, &[holder][..given], site)?;
                 return self.fill(object, given, args, dispatch.env, site);
             }
@@ -312,8 +312,8 @@ impl Machine {
                 let object = if let Value::Object(object) = holder { object } else { self.boxed(holder) };
                 self.attribute(object, cell, need, dispatch.code)
             }
-            (Answer::Formation(shape, cell), _) => {
-                return self.shared_formation(holder, shape, cell, dispatch);
+            (Answer::Formation(layout, cell), _) => {
+                return self.shared_formation(holder, layout, cell, dispatch);
             }
             (Answer::Global(place), _) => match self.global_object(place, site) {
                 Ok(function) => self.extended(function, holder),
@@ -337,12 +337,18 @@ impl Machine {
 
     /// In classic EO a formation is copied only by an application, and its `^` is the object that
     /// it was asked of, not its holder.
-    fn shared_formation(&mut self, holder: Value, shape: ShapeId, cell: u32, dispatch: &Dispatch) -> Outcome {
+    fn shared_formation(
+        &mut self,
+        holder: Value,
+        layout: LayoutId,
+        cell: u32,
+        dispatch: &Dispatch,
+    ) -> Outcome {
         let &Send { args, site, .. } = self.program.send(dispatch.code);
         let parent = dispatch.walk.start().filter(|_| self.mode.model.moves_parent).unwrap_or(holder);
         if let (Value::Object(object), 1.., 0) = (holder, cell, args.len) {
             if self.heap.get(object + cell as usize).is_unset() {
-                let made = Value::Object(self.instantiate(shape, holder, site));
+                let made = Value::Object(self.instantiate(layout, holder, site));
                 self.heap.store(object, cell as usize, made);
             }
             let kept = self.heap.get(object + cell as usize);
@@ -352,7 +358,7 @@ impl Machine {
             }
             return Ok(kept);
         }
-        let object = self.instantiate(shape, holder, site);
+        let object = self.instantiate(layout, holder, site);
         self.heap.cells.set(object + PARENT, parent);
         self.fill_new(object, 0, args, dispatch.env, site)
     }
@@ -378,31 +384,32 @@ impl Machine {
     #[cold]
     fn absent(&mut self, last: Value, dispatch: &Dispatch, passed: Option<Kind>) -> Outcome {
         let &Send { name, site, .. } = self.program.send(dispatch.code);
-        let shape = match (dispatch.walk.start().unwrap_or(last), last) {
-            (Value::Object(object), _) if !self.program.is_built_in(self.shape_of(object)) => {
+        let layout = match (dispatch.walk.start().unwrap_or(last), last) {
+            (Value::Object(object), _) if !self.program.is_built_in(self.layout_of(object)) => {
                 Some(self.heap.header(object).low())
             }
             (_, Value::Object(object)) => Some(self.heap.header(object).low()),
             _ => passed.or(Kind::of(last)).and_then(|kind| self.kinds[kind as usize]),
         };
-        let bottom = self.missing(site, shape.unwrap_or_default(), name);
+        let bottom = self.missing(site, layout.unwrap_or_default(), name);
         self.send_on(bottom, dispatch)
     }
 
     /// A free attribute that was given no argument.
     #[cold]
     pub(super) fn vacant(&mut self, object: Ref, cell: u32, used_by: CodeId) -> Outcome {
-        let (header, shape) = (self.heap.header(object), self.shape_of(object));
-        if cell as usize == shape.varargs {
+        let (header, layout) = (self.heap.header(object), self.layout_of(object));
+        if cell as usize == layout.varargs {
             return Ok(Value::EMPTY_TUPLE);
         }
-        let name = shape.members.iter().find(|(_, member)| member.cell == cell).map_or(DECORATEE, |it| *it.0);
+        let name =
+            layout.members.iter().find(|(_, member)| member.cell == cell).map_or(DECORATEE, |it| *it.0);
         let site = if header.high() == NOWHERE { self.site_of(used_by) } else { header.high() };
         self.missing(site, header.low(), name)
     }
 
-    fn missing(&mut self, site: Site, shape: ShapeId, name: Symbol) -> Outcome {
-        let bottom = self.bottom(site, Value::Unset, Value::Header(Pair::new(shape, name)));
+    fn missing(&mut self, site: Site, layout: LayoutId, name: Symbol) -> Outcome {
+        let bottom = self.bottom(site, Value::Unset, Value::Header(Pair::new(layout, name)));
         if self.mode.model.fails_at_once {
             self.fault = Some(Fault::Terminated(bottom, site));
             return Err(Interrupt);
@@ -417,8 +424,8 @@ impl Machine {
             holder = if let Value::Object(object) = holder { self.heap.get(object + PARENT) } else { holder };
         }
         let is_stranger =
-            |shape: &Shape| self.program.is_built_in(shape) && !shape.members.contains_key(&name);
-        if !matches!(holder, Value::Object(object) if !is_stranger(self.shape_of(object))) {
+            |layout: &Layout| self.program.is_built_in(layout) && !layout.members.contains_key(&name);
+        if !matches!(holder, Value::Object(object) if !is_stranger(self.layout_of(object))) {
             let message = format!(
                 "`{}` cannot be seen from a formation that has no name, whose `^` is the object that takes it: \
                  end the formation's line with `>>`",

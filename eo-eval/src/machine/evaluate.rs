@@ -39,12 +39,12 @@ impl Machine {
             Code::This => Ok(Value::Object(env)),
             Code::Parent => self.force(self.heap.get(env + PARENT), need.kept()),
             Code::Home => Ok(self.heap.get(env + HOME)),
-            Code::Member { up, shape } => {
+            Code::Member { up, layout } => {
                 let owner = Value::Object(self.up(env, up));
-                Ok(Value::Object(self.instantiate(shape, owner, self.site_of(code))))
+                Ok(Value::Object(self.instantiate(layout, owner, self.site_of(code))))
             }
-            Code::Formation(shape) => {
-                Ok(Value::Object(self.instantiate(shape, Value::Object(env), self.site_of(code))))
+            Code::Formation(layout) => {
+                Ok(Value::Object(self.instantiate(layout, Value::Object(env), self.site_of(code))))
             }
             Code::Outer { up, take } => self.outer(env, up, take, need, code),
             Code::Global(place) => self.named_global(code, place),
@@ -94,10 +94,10 @@ impl Machine {
         let (site, top) = (self.site_of(code), self.heap.cells.top());
         let value = self.global(place, site)?;
         let Place { object, parent, .. } = self.program.places[place as usize];
-        if let Some(Global { member: Member { cell: 0, formation: Some(shape), .. }, .. }) = object
+        if let Some(Global { member: Member { cell: 0, formation: Some(layout), .. }, .. }) = object
             && value == Value::Object(top)
         {
-            let call = Construction { shape, owner: Owner::Package(parent), args: Args::default(), site };
+            let call = Construction { layout, owner: Owner::Package(parent), args: Args::default(), site };
             self.program.code[code as usize] = Code::Call(call);
             self.choose(code);
         }
@@ -147,7 +147,7 @@ impl Machine {
     pub(crate) fn seen_through(&self, value: Value) -> Value {
         match self.heap.known(value) {
             call @ Value::Object(_) if self.omits.opaque => {
-                collector::stand_in(&self.heap, &self.program.shapes, call, &mut 8)
+                collector::stand_in(&self.heap, &self.program.layouts, call, &mut 8)
             }
             value => value,
         }
@@ -162,7 +162,7 @@ impl Machine {
         }
         let mut value = self.seen_through(held);
         if let Value::Object(wrapper) = value
-            && self.shape_of(wrapper).wraps.is_some()
+            && self.layout_of(wrapper).wraps.is_some()
         {
             value = self.settled_inside(wrapper);
         }
@@ -177,16 +177,16 @@ impl Machine {
     /// The same for `string x` and the like, where `x` is mostly a loop with many finished steps.
     #[cold]
     fn settled_inside(&mut self, wrapper: Ref) -> Value {
-        let (cell, mut links) = (self.shape_of(wrapper).first_free, 1024);
+        let (cell, mut links) = (self.layout_of(wrapper).first_free, 1024);
         let inside = self.heap.known(self.heap.get(wrapper + cell));
-        let inside = collector::stand_in(&self.heap, &self.program.shapes, inside, &mut links);
+        let inside = collector::stand_in(&self.heap, &self.program.layouts, inside, &mut links);
         self.heap.store(wrapper, cell, inside);
         self.unwrapped(wrapper)
     }
 
-    pub(super) fn note_call(&mut self, shape: ShapeId, is_call: bool) {
-        self.program.shapes[shape as usize].is_call = is_call;
-        self.native.note_call(shape, if is_call { self.program.shape(shape).last_cell } else { 0 });
+    pub(super) fn note_call(&mut self, layout: LayoutId, is_call: bool) {
+        self.program.layouts[layout as usize].is_call = is_call;
+        self.native.note_call(layout, if is_call { self.program.layout(layout).last_cell } else { 0 });
     }
 
     /// The attribute in a cell of `object`, computed if this is its first use.
@@ -212,8 +212,8 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn is_finished_call(&self, object: Ref) -> bool {
-        let shape = self.shape_of(object);
-        shape.is_call && self.omits.opaque && self.heap.get(object + shape.last_cell as usize).is_ready()
+        let layout = self.layout_of(object);
+        layout.is_call && self.omits.opaque && self.heap.get(object + layout.last_cell as usize).is_ready()
     }
 
     #[inline(never)]
@@ -221,12 +221,12 @@ impl Machine {
         match self.heap.get(object + cell as usize) {
             _ if self.must_pause() => Err(self.suspend(Next::Attribute(object, cell, need, used_by))),
             Value::Thunk(thunk) => self.argument(object, cell, thunk, need),
-            Value::Orphan(shape) => Ok(self.adopt(shape, Value::Object(object))),
+            Value::Orphan(layout) => Ok(self.adopt(layout, Value::Object(object))),
             Value::Pending(effects) if effects == self.effects || self.is_speculating() => {
                 self.fault = Some(Fault::Cycle(object, cell));
                 Err(super::Interrupt)
             }
-            _ => match self.shape_of(object).cells[cell as usize] {
+            _ => match self.layout_of(object).cells[cell as usize] {
                 FREE => self.vacant(object, cell, used_by),
                 code => self.compute(object, cell, code, need),
             },

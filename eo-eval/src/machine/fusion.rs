@@ -8,16 +8,16 @@ use crate::value::Value;
 impl Machine {
     /// The code for `call`, which leaves its object out where it can.
     pub(super) fn fused(&mut self, call: Construction, origin: Option<Origin>) -> Code {
-        let shape = self.program.shape(call.shape);
+        let layout = self.program.layout(call.layout);
         // The `seq` of some versions runs again each time that it is walked.
-        let repeats = matches!(shape.decoratee, Decoratee::Atom(_, Atom { keeps: Keeps::PureResult, .. }));
+        let repeats = matches!(layout.decoratee, Decoratee::Atom(_, Atom { keeps: Keeps::PureResult, .. }));
         let least = if repeats { Need::Once } else { Need::Data };
-        let short = match self.form(call.shape, origin) {
-            Some(Form::Sequence) if matches!(shape.decoratee, Decoratee::Atom(..)) => {
+        let short = match self.form(call.layout, origin) {
+            Some(Form::Sequence) if matches!(layout.decoratee, Decoratee::Atom(..)) => {
                 self.sequence_of(call, origin)
             }
-            Some(Form::While) if shape.transparent => self.loop_of(call, origin),
-            Some(Form::Switch) if self.program.is_built_in(shape) => self.chain_of_cases(call, origin),
+            Some(Form::While) if layout.transparent => self.loop_of(call, origin),
+            Some(Form::Switch) if self.program.is_built_in(layout) => self.chain_of_cases(call, origin),
             _ => None,
         };
         match short {
@@ -28,25 +28,25 @@ impl Machine {
         }
     }
 
-    /// The form that an application of `shape` is, unless the program can see its object.
-    fn form(&self, shape: ShapeId, origin: Option<Origin>) -> Option<Form> {
+    /// The form that an application of `layout` is, unless the program can see its object.
+    fn form(&self, layout: LayoutId, origin: Option<Origin>) -> Option<Form> {
         let is_seen =
             |it: Origin| self.setting().exposure().has(&self.program.units[it.unit].source, it.expr);
         self.program
-            .shape(shape)
+            .layout(layout)
             .form
             .filter(|_| self.mode.has(Mechanism::Forms) && !origin.is_some_and(is_seen))
     }
 
     /// The same for the [`Code::Apply`] of a classic `seq`, which takes its steps as its arguments.
-    pub(super) fn fused_steps(&mut self, shape: ShapeId, code: CodeId) -> Option<Code> {
+    pub(super) fn fused_steps(&mut self, layout: LayoutId, code: CodeId) -> Option<Code> {
         let (Code::Apply { head, args, site }, origin) =
             (*self.program.code(code), self.program.origins[code as usize])
         else {
             return None;
         };
-        let is_known = self.form(shape, origin) == Some(Form::Steps)
-            && self.program.is_built_in(self.program.shape(shape));
+        let is_known = self.form(layout, origin) == Some(Form::Steps)
+            && self.program.is_built_in(self.program.layout(layout));
         (is_known && self.program.are_plain_items(args)).then(|| {
             let [short, application] = [Code::Sequence(args), Code::Applied { head, args, site }]
                 .map(|it| self.program.add(it, origin));
@@ -62,11 +62,12 @@ impl Machine {
 
     fn loop_of(&mut self, call: Construction, origin: Option<Origin>) -> Option<CodeId> {
         let part = |code| match *self.program.code(code) {
-            Code::Member { up, shape }
-                if self.program.shape(shape).free_count() == 1 && self.program.shape(shape).varargs == 0 =>
+            Code::Member { up, layout }
+                if self.program.layout(layout).free_count() == 1
+                    && self.program.layout(layout).varargs == 0 =>
             {
                 Some(Code::Call(Construction {
-                    shape,
+                    layout,
                     owner: Owner::Up(up),
                     args: Args::default(),
                     site: self.site_of(code),

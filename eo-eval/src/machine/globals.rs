@@ -14,15 +14,15 @@ use crate::value::{Ref, Value};
 /// A formation of the library that an atom has asked for by its id.
 #[derive(Clone, Copy)]
 pub(super) struct Named {
-    atom: ShapeId,
+    atom: LayoutId,
     id: &'static str,
-    shape: ShapeId,
+    layout: LayoutId,
     package: PlaceId,
 }
 
 impl Machine {
     /// The index of `source` among the compiled files.
-    pub(crate) fn load(&mut self, source: &Arc<Unit>, ambient: Option<ShapeId>) -> usize {
+    pub(crate) fn load(&mut self, source: &Arc<Unit>, ambient: Option<LayoutId>) -> usize {
         let known = self.program.units.iter().position(|unit| Arc::ptr_eq(&unit.source, source));
         known.unwrap_or_else(|| {
             self.roots.push(Value::Unset);
@@ -57,7 +57,7 @@ impl Machine {
                 }
                 let unit = self.load(&source, None);
                 let name = self.program.symbol(&compile::key(source.module(), attr));
-                let member = self.program.shape(self.program.units[unit].root).members.get(&name);
+                let member = self.program.layout(self.program.units[unit].root).members.get(&name);
                 object = member.map(|&member| Global { unit, member });
             }
             let is_package = path.is_empty() || self.sources.is_package(&path);
@@ -105,7 +105,7 @@ impl Machine {
             return Err(self.interrupt(kind, site, message));
         };
         let package = Value::Package(parent as usize);
-        let Some(shape) = member.formation else {
+        let Some(layout) = member.formation else {
             let root = self.root_of(unit);
             return match self.attribute(root, member.cell, Need::Object, site) {
                 shared if self.mode.model.shares_objects => shared,
@@ -113,13 +113,13 @@ impl Machine {
                 Err(_) => Err(self.wait(Frame::Copy)),
             };
         };
-        if member.cell == 0 || matches!(self.program.shape(shape).decoratee, Decoratee::Variable(_)) {
-            return Ok(Value::Object(self.instantiate(shape, package, site)));
+        if member.cell == 0 || matches!(self.program.layout(layout).decoratee, Decoratee::Variable(_)) {
+            return Ok(Value::Object(self.instantiate(layout, package, site)));
         }
         let (root, cell) = (self.root_of(unit), member.cell as usize);
         if self.heap.get(root + cell).is_unset() {
             // It belongs to no one use, so a failure in it is placed by the frames around.
-            let shared = Value::Object(self.instantiate(shape, package, NOWHERE));
+            let shared = Value::Object(self.instantiate(layout, package, NOWHERE));
             self.heap.store(root, cell, shared);
         }
         Ok(self.heap.get(root + cell))
@@ -130,28 +130,28 @@ impl Machine {
     pub(crate) fn instantiate_global(&mut self, id: &'static str, atom: Ref) -> Outcome<Ref> {
         let header = self.heap.header(atom);
         let is_wanted = |it: &&Named| it.atom == header.low() && std::ptr::eq(it.id, id);
-        let Named { shape, package, .. } = match self.named.iter().find(is_wanted) {
+        let Named { layout, package, .. } = match self.named.iter().find(is_wanted) {
             Some(&named) => named,
             None => self.find_named(id, header.low())?,
         };
-        Ok(self.instantiate(shape, Value::Package(package as usize), header.high()))
+        Ok(self.instantiate(layout, Value::Package(package as usize), header.high()))
     }
 
     #[cold]
-    fn find_named(&mut self, id: &'static str, atom: ShapeId) -> Outcome<Named> {
-        let is_built_in = self.program.is_built_in(self.program.shape(atom));
+    fn find_named(&mut self, id: &'static str, atom: LayoutId) -> Outcome<Named> {
+        let is_built_in = self.program.is_built_in(self.program.layout(atom));
         let path = if is_built_in { internal(id) } else { self.sources.path_of(id) };
         let place = self.program.place(&path);
-        let (shape, package) = self.global_shape(place)?;
-        let named = Named { atom, id, shape, package };
+        let (layout, package) = self.global_layout(place)?;
+        let named = Named { atom, id, layout, package };
         self.named.push(named);
         Ok(named)
     }
 
-    fn global_shape(&mut self, place: PlaceId) -> Outcome<(ShapeId, PlaceId)> {
+    fn global_layout(&mut self, place: PlaceId) -> Outcome<(LayoutId, PlaceId)> {
         let linked = self.link(place, NOWHERE)?;
         match linked.object.and_then(|global| global.member.formation) {
-            Some(shape) => Ok((shape, linked.parent)),
+            Some(layout) => Ok((layout, linked.parent)),
             None => {
                 let message = format!("`{}` must be a formation", linked.path);
                 Err(self.interrupt(FailureKind::Invalid, NOWHERE, message))
@@ -161,19 +161,19 @@ impl Machine {
 
     /// What this version calls the leading elements of a tuple, and its last one.
     pub(crate) fn tuple_parts(&mut self) -> Outcome<[Name; 2]> {
-        let shape = self.kind_shape(Kind::Tuple)?;
-        let shape = self.program.shape(shape);
-        Ok([0, 1].map(|part| self.program.name_of_cell(shape, shape.first_free + part).into()))
+        let layout = self.kind_layout(Kind::Tuple)?;
+        let layout = self.program.layout(layout);
+        Ok([0, 1].map(|part| self.program.name_of_cell(layout, layout.first_free + part).into()))
     }
 
     #[inline]
-    pub(super) fn kind_shape(&mut self, kind: Kind) -> Outcome<ShapeId> {
-        if let Some(shape) = self.kinds[kind as usize] {
-            return Ok(shape);
+    pub(super) fn kind_layout(&mut self, kind: Kind) -> Outcome<LayoutId> {
+        if let Some(layout) = self.kinds[kind as usize] {
+            return Ok(layout);
         }
         let place = self.program.place(&self.sources.path_of(kind.id(self.mode.profile)));
-        let (shape, _) = self.global_shape(place)?;
-        self.kinds[kind as usize] = Some(shape);
-        Ok(shape)
+        let (layout, _) = self.global_layout(place)?;
+        self.kinds[kind as usize] = Some(layout);
+        Ok(layout)
     }
 }

@@ -28,18 +28,18 @@ pub(super) fn other(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
         Code::Attribute { up, cell } => {
             let object = machine.up(env, up);
             match machine.heap.get(object + cell as usize) {
-                Value::Orphan(shape) => machine.adopt(shape, Value::Object(object)),
+                Value::Orphan(layout) => machine.adopt(layout, Value::Object(object)),
                 Value::Unset => machine.guess_attribute(object, cell as usize),
                 _ => machine.stored(object, cell as usize),
             }
         }
-        Code::Formation(shape) if !machine.mode.model.has_home => Value::Orphan(shape as usize),
-        Code::Formation(shape) => {
-            Value::Object(machine.instantiate(shape, Value::Object(env), machine.site_of(code)))
+        Code::Formation(layout) if !machine.mode.model.has_home => Value::Orphan(layout as usize),
+        Code::Formation(layout) => {
+            Value::Object(machine.instantiate(layout, Value::Object(env), machine.site_of(code)))
         }
-        Code::Member { up, shape } => {
+        Code::Member { up, layout } => {
             let owner = Value::Object(machine.up(env, up));
-            Value::Object(machine.instantiate(shape, owner, machine.site_of(code)))
+            Value::Object(machine.instantiate(layout, owner, machine.site_of(code)))
         }
         Code::Dataized(operand) if !machine.mode.model.caches_constants && !machine.is_deep() => {
             let operand = machine.guess(operand, env);
@@ -130,7 +130,7 @@ impl Machine {
 
     /// Computes a bound attribute whose code can be guessed. While that is tried it counts as pending.
     fn guess_attribute(&mut self, object: Ref, cell: usize) -> Value {
-        let code = self.shape_of(object).cells[cell];
+        let code = self.layout_of(object).cells[cell];
         if !self.program.code(code).is_guessed_as_attribute() {
             return Value::Unset;
         }
@@ -144,8 +144,8 @@ impl Machine {
     #[inline(always)]
     fn guess_in(&mut self, mut object: Ref, code: CodeId, env: Ref) -> Result<Value, Value> {
         for _ in 0..4 {
-            let shape = self.heap.header(object).low();
-            match self.known_answer(shape, code) {
+            let layout = self.heap.header(object).low();
+            match self.known_answer(layout, code) {
                 Some(Answer::Cell(cell)) if self.program.send(code).args.len == 0 => {
                     return Ok(match self.stored(object, cell as usize) {
                         Value::Object(held)
@@ -157,17 +157,21 @@ impl Machine {
                         value => value,
                     });
                 }
-                Some(_) if self.program.shape(shape).wraps.is_some() => {
- let operation = self.program.send(code).operation;
-                    return Err(Some(if operation == Operation::None { self.unwrapped(object) } else { self.unwrapped_for(object, operation) })
-                        .filter(|it| it.is_scalar())
-                        .unwrap_or(Value::Unset));
+                Some(_) if self.program.layout(layout).wraps.is_some() => {
+                    let operation = self.program.send(code).operation;
+                    return Err(Some(if operation == Operation::None {
+                        self.unwrapped(object)
+                    } else {
+                        self.unwrapped_for(object, operation)
+                    })
+                    .filter(|it| it.is_scalar())
+                    .unwrap_or(Value::Unset));
                 }
                 Some(answer @ (Answer::Formation(..) | Answer::Method(_) | Answer::Function(..))) => {
                     return Ok(self.plain_method(Value::Object(object), answer, code, env));
                 }
                 Some(Answer::Passes) => {
-                    match self.program.shape(shape).decoratee.cell().map(|cell| self.stored(object, cell)) {
+                    match self.program.layout(layout).decoratee.cell().map(|cell| self.stored(object, cell)) {
                         Some(Value::Object(next)) => object = next,
                         data => return Err(data.unwrap_or(Value::Unset)),
                     }
@@ -181,9 +185,9 @@ impl Machine {
     /// A new copy of a method that the dispatch has taken from such data before.
     #[inline(never)]
     fn guess_method_of_data(&mut self, data: Value, code: CodeId, env: Ref) -> Value {
-        let shape =
+        let layout =
             Kind::of(data).filter(|_| data != Value::EMPTY_TUPLE).and_then(|kind| self.kinds[kind as usize]);
-        let Some(answer) = shape.and_then(|shape| self.known_answer(shape, code)) else {
+        let Some(answer) = layout.and_then(|layout| self.known_answer(layout, code)) else {
             return Value::Unset;
         };
         let method = self.plain_method(data, answer, code, env);
@@ -200,8 +204,8 @@ impl Machine {
 
     /// Whether `object` is a quick atom that has given plain data.
     fn is_plain_result(&self, object: Ref) -> bool {
-        let shape = self.shape_of(object);
-        shape.speed != Speed::Unknown && self.heap.get(object + shape.last_cell as usize).is_scalar()
+        let layout = self.layout_of(object);
+        layout.speed != Speed::Unknown && self.heap.get(object + layout.last_cell as usize).is_scalar()
     }
 
     /// The data that the computed decoratees of `object` end in, or [`Value::Unset`].
@@ -209,7 +213,7 @@ impl Machine {
     pub(crate) fn known_end(&self, mut object: Ref) -> Value {
         for _ in 0..4 {
             // Without a cell, this reads the header.
-            match self.stored(object, self.shape_of(object).last_cell as usize) {
+            match self.stored(object, self.layout_of(object).last_cell as usize) {
                 Value::Object(next) => object = next,
                 data if data.is_scalar() => return data,
                 _ => break,

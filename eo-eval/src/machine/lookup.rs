@@ -1,4 +1,4 @@
-//! What a shape answers to a name. Shapes never change, so each answer is worked out once and kept.
+//! What a layout answers to a name. Layouts never change, so each answer is worked out once and kept.
 
 use rustc_hash::FxHashMap;
 
@@ -14,11 +14,11 @@ pub(super) enum Answer {
     Nothing,
     Cell(u32),
     /// With the cell in which classic EO keeps its copy, or 0.
-    Formation(ShapeId, u32),
+    Formation(LayoutId, u32),
     /// A formation of a package, which has the receiver for its `^`.
-    Method(ShapeId),
+    Method(LayoutId),
     /// A formation of that package, which takes the receiver as its first argument.
-    Function(ShapeId, PlaceId),
+    Function(LayoutId, PlaceId),
     /// The same in two steps, where the object must first be evaluated, or where it shows that more
     /// arguments make a copy of the receiver.
     Global(PlaceId),
@@ -29,77 +29,77 @@ pub(super) enum Answer {
 }
 
 impl Answer {
-    /// For a method that is copied at each use: its shape, its `^`, and whether `holder` is its first argument, as 0 or 1.
+    /// For a method that is copied at each use: its layout, its `^`, and whether `holder` is its first argument, as 0 or 1.
     #[inline(always)]
-    pub fn method_of(self, holder: Value) -> Option<(ShapeId, Value, usize)> {
+    pub fn method_of(self, holder: Value) -> Option<(LayoutId, Value, usize)> {
         match self {
-            Answer::Formation(shape, 0) | Answer::Method(shape) => Some((shape, holder, 0)),
-            Answer::Function(shape, package) => Some((shape, Value::Package(package as usize), 1)),
+            Answer::Formation(layout, 0) | Answer::Method(layout) => Some((layout, holder, 0)),
+            Answer::Function(layout, package) => Some((layout, Value::Package(package as usize), 1)),
             _ => None,
         }
     }
 }
 
-/// By shape, by name, and by whether the library asks, which sees more methods than a user does.
-pub(super) type Answers = FxHashMap<(ShapeId, Symbol, bool), Answer>;
+/// By layout, by name, and by whether the library asks, which sees more methods than a user does.
+pub(super) type Answers = FxHashMap<(LayoutId, Symbol, bool), Answer>;
 
-/// The last few shapes that one dispatch has met, with their answers.
-pub(super) type Seen = [(ShapeId, Answer); 4];
+/// The last few layouts that one dispatch has met, with their answers.
+pub(super) type InlineCache = [(LayoutId, Answer); 4];
 
-pub(super) const NOTHING_SEEN: Seen = [(ShapeId::MAX, Answer::Nothing); 4];
+pub(super) const EMPTY_CACHE: InlineCache = [(LayoutId::MAX, Answer::Nothing); 4];
 
 impl Machine {
-    /// What `shape` answers to the dispatch `code`.
+    /// What `layout` answers to the dispatch `code`.
     #[inline(always)]
-    pub(super) fn lookup(&mut self, shape: ShapeId, code: CodeId) -> Outcome<Answer> {
-        match self.seen_answer(shape, code) {
+    pub(super) fn lookup(&mut self, layout: LayoutId, code: CodeId) -> Outcome<Answer> {
+        match self.cached_answer(layout, code) {
             Some(&answer) => Ok(answer),
-            None => self.look_further(shape, code),
+            None => self.look_further(layout, code),
         }
     }
 
     #[inline(always)]
-    pub(super) fn seen_answer(&self, shape: ShapeId, code: CodeId) -> Option<&Answer> {
-        self.routine(code).seen.iter().find(|seen| seen.0 == shape).map(|seen| &seen.1)
+    pub(super) fn cached_answer(&self, layout: LayoutId, code: CodeId) -> Option<&Answer> {
+        self.routine(code).cache.iter().find(|seen| seen.0 == layout).map(|seen| &seen.1)
     }
 
     /// The answer, if some dispatch has had it.
     #[inline(always)]
-    pub(super) fn known_answer(&mut self, shape: ShapeId, code: CodeId) -> Option<Answer> {
-        self.seen_answer(shape, code).copied().or_else(|| self.recall(shape, code))
+    pub(super) fn known_answer(&mut self, layout: LayoutId, code: CodeId) -> Option<Answer> {
+        self.cached_answer(layout, code).copied().or_else(|| self.recall(layout, code))
     }
 
     #[inline(never)]
-    fn recall(&mut self, shape: ShapeId, code: CodeId) -> Option<Answer> {
+    fn recall(&mut self, layout: LayoutId, code: CodeId) -> Option<Answer> {
         let &Send { name, site, .. } = self.program.send(code);
-        let answer = *self.lookups.get(&(shape, name, site == NOWHERE))?;
-        let seen = &mut self.routines[code as usize].seen;
-        *seen = [(shape, answer), seen[0], seen[1], seen[2]];
+        let answer = *self.lookups.get(&(layout, name, site == NOWHERE))?;
+        let seen = &mut self.routines[code as usize].cache;
+        *seen = [(layout, answer), seen[0], seen[1], seen[2]];
         Some(answer)
     }
 
     #[inline(never)]
-    fn look_further(&mut self, shape: ShapeId, code: CodeId) -> Outcome<Answer> {
+    fn look_further(&mut self, layout: LayoutId, code: CodeId) -> Outcome<Answer> {
         let &Send { name, site, .. } = self.program.send(code);
-        let answer = self.recall(shape, code).map_or_else(|| self.work_out(shape, name, site), Ok)?;
+        let answer = self.recall(layout, code).map_or_else(|| self.work_out(layout, name, site), Ok)?;
         if !matches!(answer, Answer::Private) {
-            self.note_answer(shape, code);
+            self.note_answer(layout, code);
         }
         Ok(answer)
     }
 
-    pub(super) fn note_answer(&mut self, shape: ShapeId, code: CodeId) {
-        self.met.iter_mut().for_each(|met| _ = met.insert((code, shape)));
+    pub(super) fn note_answer(&mut self, layout: LayoutId, code: CodeId) {
+        self.met.iter_mut().for_each(|met| _ = met.insert((code, layout)));
     }
 
-    /// The unit and the attribute with which `shape` has answered the dispatch `code`, if it has.
-    pub(crate) fn declaration(&self, shape: ShapeId, code: CodeId) -> Option<(usize, eo_syntax::AttrId)> {
+    /// The unit and the attribute with which `layout` has answered the dispatch `code`, if it has.
+    pub(crate) fn declaration(&self, layout: LayoutId, code: CodeId) -> Option<(usize, eo_syntax::AttrId)> {
         let (program, &Send { name, site, .. }) = (&self.program, self.program.send(code));
-        let holder = match *self.lookups.get(&(shape, name, site == NOWHERE))? {
-            Answer::Cell(_) | Answer::Formation(..) | Answer::Private => program.shape(shape),
+        let holder = match *self.lookups.get(&(layout, name, site == NOWHERE))? {
+            Answer::Cell(_) | Answer::Formation(..) | Answer::Private => program.layout(layout),
             Answer::Method(method) | Answer::Function(method, _) => {
-                let unit = program.shape(method).unit;
-                let mut objects = program.shape(program.units[unit].root).members.values();
+                let unit = program.layout(method).unit;
+                let mut objects = program.layout(program.units[unit].root).members.values();
                 return objects.find(|it| it.formation == Some(method)).map(|it| (unit, it.attr));
             }
             Answer::Global(place) => {
@@ -110,17 +110,17 @@ impl Machine {
         Some((holder.unit, holder.members.get(&name)?.attr))
     }
 
-    /// What `shape` declares under `name`, if anything.
-    pub(super) fn declared(&self, shape: ShapeId, name: Symbol, site: Site) -> Option<Answer> {
-        let shape = self.program.shape(shape);
-        let receiver = (shape.is_method && site != NOWHERE).then_some(shape.first_free as u32);
+    /// What `layout` declares under `name`, if anything.
+    pub(super) fn declared(&self, layout: LayoutId, name: Symbol, site: Site) -> Option<Answer> {
+        let layout = self.program.layout(layout);
+        let receiver = (layout.is_method && site != NOWHERE).then_some(layout.first_free as u32);
         let member = match self.program.name(name).strip_prefix('~') {
-            Some(position) => Some(position.parse().ok().and_then(|it| self.member_at(shape, it))?),
-            None => shape.members.get(&name).filter(|member| Some(member.cell) != receiver),
+            Some(position) => Some(position.parse().ok().and_then(|it| self.member_at(layout, it))?),
+            None => layout.members.get(&name).filter(|member| Some(member.cell) != receiver),
         };
-        Some(match (member, name, shape.decoratee) {
+        Some(match (member, name, layout.decoratee) {
             (_, DECORATEE, Decoratee::Variable(_)) => Answer::Own,
-            (Some(_), ..) if shape.is_intrinsic && site == NOWHERE && name != DECORATEE => return None,
+            (Some(_), ..) if layout.is_intrinsic && site == NOWHERE && name != DECORATEE => return None,
             (Some(&Member { formation: Some(inner), cell, .. }), ..) => Answer::Formation(inner, cell),
             (Some(member), ..) => Answer::Cell(member.cell),
             (_, DECORATEE, Decoratee::None) => Answer::Nothing,
@@ -131,9 +131,9 @@ impl Machine {
     }
 
     #[cold]
-    fn work_out(&mut self, id: ShapeId, name: Symbol, site: Site) -> Outcome<Answer> {
+    fn work_out(&mut self, id: LayoutId, name: Symbol, site: Site) -> Outcome<Answer> {
         let answer = match self.declared(id, name, site) {
-            Some(_) if self.program.shape(id).is_private && site != NOWHERE && name != VERTEX => {
+            Some(_) if self.program.layout(id).is_private && site != NOWHERE && name != VERTEX => {
                 Answer::Private
             }
             Some(answer) => answer,
@@ -142,20 +142,20 @@ impl Machine {
                 .map_or(Answer::Nothing, |it| self.method_at(it, name, site)),
         };
         let is_positional = self.program.name(name).starts_with('~');
-        let decorates = !is_positional && !matches!(self.program.shape(id).decoratee, Decoratee::None);
+        let decorates = !is_positional && !matches!(self.program.layout(id).decoratee, Decoratee::None);
         let answer = if matches!(answer, Answer::Nothing) && decorates { Answer::Passes } else { answer };
-        self.program.shapes[id as usize].is_record |=
+        self.program.layouts[id as usize].is_record |=
             !matches!(answer, Answer::Passes | Answer::Nothing | Answer::Own | Answer::Private);
         self.lookups.insert((id, name, site == NOWHERE), answer);
         Ok(answer)
     }
 
     /// What `.~N` takes: of a formation's own attributes that have names, the one at that position.
-    fn member_at<'a>(&self, shape: &'a Shape, position: usize) -> Option<&'a Member> {
-        let module = self.program.units[shape.unit].source.module();
-        let attrs = module.attrs_of(shape.formation).iter();
+    fn member_at<'a>(&self, layout: &'a Layout, position: usize) -> Option<&'a Member> {
+        let module = self.program.units[layout.unit].source.module();
+        let attrs = module.attrs_of(layout.formation).iter();
         let wanted = attrs.filter(|&&attr| !module.attrs[attr].anonymous).nth(position)?;
-        shape.members.values().find(|member| member.attr == *wanted)
+        layout.members.values().find(|member| member.attr == *wanted)
     }
 
     fn method_at(&self, place: PlaceId, name: Symbol, site: Site) -> Answer {
@@ -163,9 +163,9 @@ impl Machine {
         let copies = || self.setting().exposure().copies_receiver(self.program.name(name));
         match object.map(|global| (global.member.formation, &self.program.units[global.unit].source)) {
             None => Answer::Nothing,
-            Some((Some(shape), source)) if source.gets_parent() => Answer::Method(shape),
-            Some((Some(shape), _)) if is_method || site == NOWHERE || !copies() => {
-                Answer::Function(shape, parent)
+            Some((Some(layout), source)) if source.gets_parent() => Answer::Method(layout),
+            Some((Some(layout), _)) if is_method || site == NOWHERE || !copies() => {
+                Answer::Function(layout, parent)
             }
             Some(_) => Answer::Global(place),
         }
@@ -173,8 +173,8 @@ impl Machine {
 
     /// The object of a package that serves as the attribute `name` of `holder`. The library's code,
     /// which has no site, sees all of the library's methods; any other code those of its version.
-    fn method_place(&mut self, holder: ShapeId, name: Symbol, site: Site) -> Outcome<Option<PlaceId>> {
-        let &Shape { package, methods, unit, .. } = self.program.shape(holder);
+    fn method_place(&mut self, holder: LayoutId, name: Symbol, site: Site) -> Outcome<Option<PlaceId>> {
+        let &Layout { package, methods, unit, .. } = self.program.layout(holder);
         let is_internal = site == NOWHERE && self.program.units[unit].source.built_in;
         if let Some(package) = package.filter(|_| !is_internal)
             && let Some(found) = self.child(package, name, site)?

@@ -1,8 +1,8 @@
 //! Making room for new nodes, and deciding when to collect and how much.
 
-use super::{Frame, Machine, Next, ripening};
+use super::{Frame, Machine, Next, speculation};
 use crate::Mechanism;
-use crate::code::{CodeId, Decoratee, ShapeId, Site, Symbol};
+use crate::code::{CodeId, Decoratee, LayoutId, Site, Symbol};
 use crate::heap::collector::{self, Roots};
 use crate::heap::{CELL_SIZE, PARENT, WAITING};
 use crate::survey::Survey;
@@ -93,7 +93,7 @@ impl Machine {
     #[cold]
     fn crowd(&mut self, excess: usize) {
         self.overdraft += excess;
-        if !self.is_speculating() || self.overdraft > ripening::ALLOWANCE {
+        if !self.is_speculating() || self.overdraft > speculation::ALLOWANCE {
             self.floor = usize::MAX;
         }
     }
@@ -123,59 +123,59 @@ impl Machine {
 
     /// Finds out which objects this program cannot miss, among those compiled so far.
     #[inline(always)]
-    pub(super) fn survey_shapes(&mut self) {
-        if self.surveyed < self.program.shapes.len() {
-            self.survey_new_shapes();
+    pub(super) fn survey_layouts(&mut self) {
+        if self.surveyed < self.program.layouts.len() {
+            self.survey_new_layouts();
         }
     }
 
     #[cold]
-    fn survey_new_shapes(&mut self) {
+    fn survey_new_layouts(&mut self) {
         let is_inspected = self.setting().exposure().is_total();
         let survey = self.survey.get_or_insert_with(|| Survey::of(&self.sources));
         self.omits.steps = !survey.takes_decoratees && !self.mode.steps;
         self.omits.opaque = self.mode.has(Mechanism::Results) && !self.mode.model.shares_objects;
-        for id in self.surveyed..self.program.shapes.len() {
-            let shape = &self.program.shapes[id];
-            let is_library = !shape.id.is_empty() || self.program.is_built_in(shape);
-            let is_taken = |&name: &Symbol| match (self.program.name(name), shape.decoratee) {
-                (name, _) if shape.is_intrinsic => name != "@" && survey.user_takes(name),
+        for id in self.surveyed..self.program.layouts.len() {
+            let layout = &self.program.layouts[id];
+            let is_library = !layout.id.is_empty() || self.program.is_built_in(layout);
+            let is_taken = |&name: &Symbol| match (self.program.name(name), layout.decoratee) {
+                (name, _) if layout.is_intrinsic => name != "@" && survey.user_takes(name),
                 (name, Decoratee::Atom(..))
-                    if is_library && shape.members.len() <= shape.free_count() + 1 =>
+                    if is_library && layout.members.len() <= layout.free_count() + 1 =>
                 {
                     survey.user_takes(name)
                 }
                 (name, _) => name != "@" && survey.takes(&self.sources, name),
             };
             let is_seen = !self.mode.has(Mechanism::Results)
-                || shape.is_data_type
-                || shape.has_methods()
+                || layout.is_data_type
+                || layout.has_methods()
                 || survey.looks_inside
                 || is_inspected
-                || shape.is_copied;
+                || layout.is_copied;
             let taken: Vec<_> =
-                shape.members.iter().filter(|(name, _)| is_taken(name)).map(|(_, it)| it.cell).collect();
+                layout.members.iter().filter(|(name, _)| is_taken(name)).map(|(_, it)| it.cell).collect();
             let hides = !is_seen
                 && !is_library
-                && shape.size() <= 64
+                && layout.size() <= 64
                 && !taken.contains(&0)
-                && !matches!(shape.decoratee, Decoratee::Formation(_));
-            let cells = (shape.first_free..shape.size())
-                .filter(|&cell| hides && Some(cell) != shape.decoratee.cell());
+                && !matches!(layout.decoratee, Decoratee::Formation(_));
+            let cells = (layout.first_free..layout.size())
+                .filter(|&cell| hides && Some(cell) != layout.decoratee.cell());
             let hidden: u64 =
                 cells.filter(|&cell| !taken.contains(&(cell as u32))).map(|cell| 1 << cell).sum();
             // An object that has lost an argument is never copied, so nothing will need its `^` either.
-            let loses_argument = hidden != 0 && (hidden.trailing_zeros() as usize) < shape.first_bound;
+            let loses_argument = hidden != 0 && (hidden.trailing_zeros() as usize) < layout.first_bound;
             let hidden = hidden | u64::from(loses_argument) << PARENT;
-            let is_sealed = !is_seen && !is_library && !shape.escapes && !survey.user_takes("&");
-            let shape = &mut self.program.shapes[id];
-            (shape.is_sealed, shape.is_passed) = (is_sealed, shape.transparent && taken.is_empty());
-            (shape.is_opaque, shape.hidden) = (!is_seen && taken.is_empty(), hidden);
+            let is_sealed = !is_seen && !is_library && !layout.escapes && !survey.user_takes("&");
+            let layout = &mut self.program.layouts[id];
+            (layout.is_sealed, layout.is_passed) = (is_sealed, layout.transparent && taken.is_empty());
+            (layout.is_opaque, layout.hidden) = (!is_seen && taken.is_empty(), hidden);
         }
-        for id in self.surveyed as ShapeId..self.program.shapes.len() as ShapeId {
-            self.note_call(id, self.program.shape(id).is_opaque && self.program.shape(id).last_cell != 0);
+        for id in self.surveyed as LayoutId..self.program.layouts.len() as LayoutId {
+            self.note_call(id, self.program.layout(id).is_opaque && self.program.layout(id).last_cell != 0);
         }
-        self.surveyed = self.program.shapes.len();
+        self.surveyed = self.program.layouts.len();
     }
 
     /// The bytes that the heap and the frames take.
@@ -191,7 +191,7 @@ impl Machine {
             self.heap.size() > self.thresholds.heap + NURSERY || self.thresholds.is_small && frames < SMALL;
         // Where only the steps of loops can be left out, a short run is not worth a survey.
         if self.mode.has(Mechanism::Results) || self.heap.size() > SMALLEST_HEAP {
-            self.survey_shapes();
+            self.survey_layouts();
         }
         let (omits, aged) = (self.omits, if is_full { &Aged::default() } else { &self.aged });
         let first_answer = aged.answers.min(self.answers.len());
@@ -202,7 +202,7 @@ impl Machine {
             values: [answers, &mut self.pinned, &mut self.handles, &mut self.roots, &mut self.cages],
             difference: &mut self.difference,
         };
-        collector::collect(&mut self.heap, &self.program.shapes, omits, is_full, &mut roots);
+        collector::collect(&mut self.heap, &self.program.layouts, omits, is_full, &mut roots);
         self.aged = Aged { frames: self.stack.len(), answers: self.answers.len() };
         self.heap.cells.prepare(NURSERY / CELL_SIZE);
         (self.overdraft, self.thresholds.outside) = (0, self.heap.outside + NURSERY);

@@ -27,7 +27,7 @@ use self::module::Module;
 use super::routines::{Guess, Run};
 use super::{Machine, Outcome};
 use crate::Mechanism;
-use crate::code::{Code, CodeId, Need, ShapeId};
+use crate::code::{Code, CodeId, LayoutId, Need};
 use crate::value::{Ref, Value};
 
 /// Where the native stack has come to, as machine code sees it too. It grows downwards.
@@ -67,7 +67,7 @@ enum Task {
 pub(super) struct Native {
     /// The system may forbid memory that can be run. The routines then do all the work.
     is_refused: bool,
-    /// For each of the first shapes that [is a call](crate::code::Shape::is_call), the cell of its result. The last stays 0.
+    /// For each of the first layouts that [is a call](crate::code::Layout::is_call), the cell of its result. The last stays 0.
     calls: [u8; CALLS],
     /// It is made when the first code is hot.
     module: Option<Box<Module>>,
@@ -87,10 +87,10 @@ pub(super) struct Watch {
     /// A bit for the tag of each result, and of each guess.
     results: u32,
     guesses: u32,
-    /// The shape of the last object that it has given.
-    shape: Option<ShapeId>,
-    /// For an attribute that it has found unset, the shape of the holder.
-    computes_in: Option<ShapeId>,
+    /// The layout of the last object that it has given.
+    layout: Option<LayoutId>,
+    /// For an attribute that it has found unset, the layout of the holder.
+    computes_in: Option<LayoutId>,
 }
 
 impl Task {
@@ -128,9 +128,9 @@ impl Native {
         Native { is_refused: false, calls: [0; CALLS], module: None, panic: None }
     }
 
-    /// `cell` is 0 for a shape that is no call.
-    pub fn note_call(&mut self, shape: ShapeId, cell: u32) {
-        if let Some(known) = self.calls[..CALLS - 1].get_mut(shape as usize) {
+    /// `cell` is 0 for a layout that is no call.
+    pub fn note_call(&mut self, layout: LayoutId, cell: u32) {
+        if let Some(known) = self.calls[..CALLS - 1].get_mut(layout as usize) {
             *known = cell.try_into().unwrap_or(0);
         }
     }
@@ -157,7 +157,7 @@ fn noted_run(machine: &mut Machine, code: CodeId, env: Ref, need: Need) -> Outco
     let watch = machine.watch_mut(code);
     watch.has_run = true;
     let result = (watch.run)(machine, code, env, need)?;
-    machine.note_shape(code, result);
+    machine.note_layout(code, result);
     machine.watch_mut(code).results |= 1 << result.tag();
     Ok(result)
 }
@@ -175,7 +175,7 @@ fn noted_guess(machine: &mut Machine, code: CodeId, env: Ref) -> Value {
         return machine.guess(code, env);
     }
     let result = (machine.watch_of(code).guess)(machine, code, env);
-    machine.note_shape(code, result);
+    machine.note_layout(code, result);
     machine.watch_mut(code).guesses |= 1 << result.tag();
     result
 }
@@ -210,7 +210,7 @@ impl Machine {
             is_typical: false,
             results: 0,
             guesses: 0,
-            shape: None,
+            layout: None,
             computes_in: None,
         }));
     }
@@ -242,9 +242,9 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn note_shape(&mut self, code: CodeId, result: Value) {
+    fn note_layout(&mut self, code: CodeId, result: Value) {
         if let Value::Object(object) = result {
-            self.watch_mut(code).shape = Some(self.heap.header(object).low());
+            self.watch_mut(code).layout = Some(self.heap.header(object).low());
         }
     }
 
@@ -269,7 +269,7 @@ impl Machine {
             (routine.receivers, routine.holders) = (0, 0);
             let watch = self.watch_mut(code);
             *watch =
-                Watch { is_typical: true, results: 0, guesses: 0, shape: None, computes_in: None, ..*watch };
+                Watch { is_typical: true, results: 0, guesses: 0, layout: None, computes_in: None, ..*watch };
         }
         if let Code::Attribute { up, cell } = *self.program.code(code)
             && let object = self.up(env, up)
@@ -300,7 +300,7 @@ impl Machine {
 
     fn compile_natively(&mut self, code: CodeId, task: Task) -> Option<Entry> {
         if self.mode.has(Mechanism::Results) {
-            self.survey_shapes();
+            self.survey_layouts();
         }
         let mut module = self.native.module.take().or_else(|| Module::new().map(Box::new));
         // Cranelift needs more of the native stack than the evaluator keeps spare. If it panics, the

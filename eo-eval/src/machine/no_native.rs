@@ -1,7 +1,7 @@
 //! What stands for `native.rs` where Cranelift makes no machine code, as in a browser. The routines do all the work.
 
 use super::Machine;
-use crate::code::{CodeId, ShapeId};
+use crate::code::{CodeId, LayoutId};
 
 /// Where the native stack has come to. It grows downwards on every platform that Rust has.
 #[inline(always)]
@@ -19,7 +19,7 @@ impl Native {
         Native
     }
 
-    pub fn note_call(&mut self, _: ShapeId, _: u32) {}
+    pub fn note_call(&mut self, _: LayoutId, _: u32) {}
 
     pub fn resume_panic(&mut self) {}
 }

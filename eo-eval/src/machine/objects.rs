@@ -9,10 +9,10 @@ use crate::value::{Pair, Ref, Span, Value};
 impl Machine {
     /// A new copy of a formation that `parent` has, with no arguments.
     #[inline(always)]
-    pub(crate) fn instantiate(&mut self, shape: ShapeId, parent: Value, site: Site) -> Ref {
-        let size = self.program.shape(shape).size();
+    pub(crate) fn instantiate(&mut self, layout: LayoutId, parent: Value, site: Site) -> Ref {
+        let size = self.program.layout(layout).size();
         let object = self.allocate(size);
-        self.heap.cells.set_all(object, [Value::Header(Pair::new(shape, site)), parent]);
+        self.heap.cells.set_all(object, [Value::Header(Pair::new(layout, site)), parent]);
         if self.mode.model.outwards == HOME {
             self.heap.cells.set(object + HOME, parent);
         }
@@ -20,8 +20,8 @@ impl Machine {
     }
 
     /// Gives an unnamed formation its `^`.
-    pub(crate) fn adopt(&mut self, shape: usize, parent: Value) -> Value {
-        Value::Object(self.instantiate(shape as ShapeId, parent, NOWHERE))
+    pub(crate) fn adopt(&mut self, layout: usize, parent: Value) -> Value {
+        Value::Object(self.instantiate(layout as LayoutId, parent, NOWHERE))
     }
 
     /// The object `count` formations out of `object`.
@@ -39,11 +39,11 @@ impl Machine {
     /// A plain value as a copy of its library object, which a dispatch on it has already linked.
     #[inline(never)]
     pub(super) fn boxed(&mut self, data: Value) -> Ref {
-        let shape = Kind::of(data).and_then(|kind| self.kind_shape(kind).ok());
-        let shape = shape.expect("only data stands where a home is expected");
-        let object = self.instantiate(shape, Value::Package(ROOT as usize), NOWHERE);
-        if self.mode.model.has_typed_data || self.program.shape(shape).free_count() == 0 {
-            if let Decoratee::Attribute(cell) = self.program.shape(shape).decoratee {
+        let layout = Kind::of(data).and_then(|kind| self.kind_layout(kind).ok());
+        let layout = layout.expect("only data stands where a home is expected");
+        let object = self.instantiate(layout, Value::Package(ROOT as usize), NOWHERE);
+        if self.mode.model.has_typed_data || self.program.layout(layout).free_count() == 0 {
+            if let Decoratee::Attribute(cell) = self.program.layout(layout).decoratee {
                 self.heap.cells.set(object + cell as usize, data);
             }
             return object;
@@ -68,8 +68,8 @@ impl Machine {
             Value::Chunk(block) => [self.count(block as usize), Value::Unset, Value::Unset],
             _ => [self.heap.untyped(data), Value::Unset, Value::Unset],
         };
-        let shape = self.program.shape(shape);
-        for (cell, field) in (shape.first_free..shape.first_bound).zip(fields) {
+        let layout = self.program.layout(layout);
+        for (cell, field) in (layout.first_free..layout.first_bound).zip(fields) {
             self.heap.cells.set(object + cell, field);
         }
         object
@@ -85,7 +85,7 @@ impl Machine {
                 NOWHERE,
             ));
         }
-        let is_linked = self.kind_shape(Kind::of(value)?).is_ok();
+        let is_linked = self.kind_layout(Kind::of(value)?).is_ok();
         self.fault = None;
         is_linked.then(|| self.boxed(value))
     }
@@ -114,7 +114,7 @@ impl Machine {
     #[inline]
     pub(crate) fn element(&mut self, tuple: Span, index: usize) -> Value {
         match self.heap.item(tuple, index) {
-            Value::Orphan(shape) => self.adopt(shape, Value::Tuple(self.heap.holder(tuple, index))),
+            Value::Orphan(layout) => self.adopt(layout, Value::Tuple(self.heap.holder(tuple, index))),
             item => self.heap.known(item),
         }
     }
@@ -133,10 +133,10 @@ impl Machine {
     }
 
     pub(super) fn copy_object(&mut self, original: Ref, site: Site) -> Ref {
-        let (header, shape) = (self.heap.header(original), self.shape_of(original));
+        let (header, layout) = (self.heap.header(original), self.layout_of(original));
         // It has all its arguments, and all that can be taken from it is computed.
-        if shape.hidden != 0
-            && (shape.first_free..shape.first_bound)
+        if layout.hidden != 0
+            && (layout.first_free..layout.first_bound)
                 .any(|cell| self.heap.get(original + cell) == Value::DROPPED)
         {
             return original;
@@ -146,10 +146,10 @@ impl Machine {
         if self.mode.model.has_home {
             self.heap.cells.set(copy + HOME, self.heap.get(original + HOME));
         }
-        let shape = self.program.shape(header.low());
+        let layout = self.program.layout(header.low());
         // The receiver of a method is its `^`, which is never copied.
-        let first_copied = shape.first_free + usize::from(shape.is_method);
-        let (arguments, copies) = (shape.first_free..shape.first_bound, self.copies_effects());
+        let first_copied = layout.first_free + usize::from(layout.is_method);
+        let (arguments, copies) = (layout.first_free..layout.first_bound, self.copies_effects());
         for cell in arguments {
             let argument = self.heap.known(self.heap.get(original + cell));
             let argument = if copies && cell >= first_copied { self.lazy_copy(argument) } else { argument };
@@ -177,9 +177,10 @@ impl Machine {
     /// Whether a copy of an argument could not differ from it.
     pub(super) fn is_shared(&self, argument: Value) -> bool {
         let Value::Object(object) = argument else { return argument == Value::EMPTY_TUPLE };
-        let (shape, source) = (self.shape_of(object), &self.program.units[self.shape_of(object).unit].source);
+        let (layout, source) =
+            (self.layout_of(object), &self.program.units[self.layout_of(object).unit].source);
         // An object of the library may hold one that has effects, in a call that the analysis has not seen.
-        !shape.is_copied && !source.built_in && !source.is_pulled
+        !layout.is_copied && !source.built_in && !source.is_pulled
     }
 
     pub(super) fn constant(&mut self, origin: Value) -> Value {

@@ -231,7 +231,7 @@ impl Machine {
     fn unsettled(&mut self, code: CodeId, receiver: Value, operand: Value, result: Value) -> Outcome {
         let made = self.object_of(code, receiver, &[operand])?;
         if let Value::Object(object) = made {
-            let (cell, kept) = match self.shape_of(object).decoratee {
+            let (cell, kept) = match self.layout_of(object).decoratee {
                 Decoratee::Atom(cell, atom) if atom.keeps == Keeps::PureResult => {
                     (cell, Value::Fresh(self.node([Value::Header(Pair::new(0, NOWHERE)), result])))
                 }
@@ -252,7 +252,7 @@ impl Machine {
         let method = self.send_to_library(receiver, &dispatch, Option::None)?;
         match method {
             Value::Object(object)
-                if self.shape_of(object).free_count() > 0 && self.heap.header(object).high() == site =>
+                if self.layout_of(object).free_count() > 0 && self.heap.header(object).high() == site =>
             {
                 self.fill_with(object, operands, site).map(|()| method)
             }

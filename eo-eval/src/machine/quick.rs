@@ -14,7 +14,7 @@ impl Machine {
     /// A new copy that has got its arguments, or its result where nothing could tell that from the copy.
     #[inline(always)]
     pub(super) fn finished(&mut self, object: Ref) -> Value {
-        if self.shape_of(object).speed == Speed::Unknown {
+        if self.layout_of(object).speed == Speed::Unknown {
             return Value::Object(object);
         }
         self.run_early(object)
@@ -23,9 +23,9 @@ impl Machine {
     /// The same for a copy of a quick atom. It has no frame, since a run that is interrupted is taken back.
     #[inline(never)]
     pub(super) fn run_early(&mut self, object: Ref) -> Value {
-        let shape = self.shape_of(object);
-        let Decoratee::Atom(cell, atom) = shape.decoratee else { return Value::Object(object) };
-        let longest = if shape.speed == Speed::Quick { usize::MAX } else { SHORT };
+        let layout = self.layout_of(object);
+        let Decoratee::Atom(cell, atom) = layout.decoratee else { return Value::Object(object) };
+        let longest = if layout.speed == Speed::Quick { usize::MAX } else { SHORT };
         let is_at_hand = |argument| match argument {
             Value::Tuple(items) => self.has_short_data(items),
             _ => self.is_known_within(argument, longest),
@@ -34,8 +34,8 @@ impl Machine {
         if !matches!(parent, Value::Package(_)) && !is_at_hand(parent) {
             return Value::Object(object);
         }
-        let mut may_replace = shape.is_opaque && self.omits.opaque;
-        for cell in shape.first_free..shape.first_bound {
+        let mut may_replace = layout.is_opaque && self.omits.opaque;
+        for cell in layout.first_free..layout.first_bound {
             match self.heap.get(object + cell) {
                 Value::Number(_) | Value::Octets(_) => {}
                 // An optional argument may yet be given.

@@ -1,7 +1,7 @@
 //! The functions that run each piece of code. Each is chosen when its code first runs, for the
 //! form of that code, so that what is known by then is never asked again.
 
-use super::lookup::{NOTHING_SEEN, Seen};
+use super::lookup::{EMPTY_CACHE, InlineCache};
 use super::{Machine, Outcome, evaluate, guesses, operations};
 use crate::code::{Code, CodeId, Need, Send};
 use crate::value::{Ref, Value};
@@ -14,7 +14,7 @@ pub(super) type Guess = fn(&mut Machine, CodeId, Ref) -> Value;
 pub(super) struct Routine {
     pub run: Run,
     pub guess: Guess,
-    pub seen: Seen,
+    pub cache: InlineCache,
     /// A bit for the tag of each plain value that a dispatch has come to.
     pub receivers: u32,
     /// The same for each that it has taken a method of the library from.
@@ -24,7 +24,7 @@ pub(super) struct Routine {
 
 impl Routine {
     fn new(run: Run, guess: Guess) -> Routine {
-        Routine { run, guess, seen: NOTHING_SEEN, receivers: 0, holders: 0, watch: None }
+        Routine { run, guess, cache: EMPTY_CACHE, receivers: 0, holders: 0, watch: None }
     }
 
     /// Stands for a routine that has not been chosen yet.
@@ -41,10 +41,10 @@ impl Routine {
         )
     }
 
-    /// Whether a dispatch has found its attribute in some shape.
+    /// Whether a dispatch has found its attribute in some layout.
     pub fn has_answer(&self) -> bool {
         use super::lookup::Answer;
-        self.seen.iter().any(|seen| !matches!(seen.1, Answer::Passes | Answer::Nothing))
+        self.cache.iter().any(|seen| !matches!(seen.1, Answer::Passes | Answer::Nothing))
     }
 }
 

@@ -40,7 +40,7 @@ impl Machine {
     }
 
     fn cycle(&self, object: Ref, cell: u32) -> (FailureKind, Site, String) {
-        let site = self.site_of(self.shape_of(object).cells[cell as usize]);
+        let site = self.site_of(self.layout_of(object).cells[cell as usize]);
         let is_start = |frame: &&Frame| matches!(**frame, Frame::Store { object: found, cell: at } if (found, at) == (object, cell));
         let mut inside = self.stack.iter().skip_while(|frame| !is_start(frame));
         // A cycle through a walk is told alike whether or not the objects on the way were made.
@@ -59,7 +59,7 @@ impl Machine {
             _ => None,
         });
         let name = |(object, cell): (Ref, u32)| {
-            format!("`{}`", self.program.name_of_cell(self.shape_of(object), cell as usize))
+            format!("`{}`", self.program.name_of_cell(self.layout_of(object), cell as usize))
         };
         let mut names: Vec<_> =
             stores.skip_while(|&store| store != (object, cell)).take(20).map(name).collect();
@@ -119,20 +119,20 @@ impl Machine {
     fn raise(&mut self, cause: Value, site: Site) -> Next {
         self.stack.push(Frame::Raise { site });
         let cause =
-            if let Value::Orphan(shape) = cause { self.adopt(shape, Value::EMPTY_TUPLE) } else { cause };
+            if let Value::Orphan(layout) = cause { self.adopt(layout, Value::EMPTY_TUPLE) } else { cause };
         Next::Dataize(cause, Want::End)
     }
 
     fn absence(&self, absence: Pair) -> String {
-        let (shape, name) = (self.program.shape(absence.low()), self.program.name(absence.high()));
-        match shape.members.get(&absence.high()) {
-            Some(_) if matches!(shape.decoratee, Decoratee::Variable(_)) => {
-                format!("the `{}` is read before anything is written to it", shape.short_name())
+        let (layout, name) = (self.program.layout(absence.low()), self.program.name(absence.high()));
+        match layout.members.get(&absence.high()) {
+            Some(_) if matches!(layout.decoratee, Decoratee::Variable(_)) => {
+                format!("the `{}` is read before anything is written to it", layout.short_name())
             }
             Some(&member) => {
-                self.program.lacks_argument(shape, self.program.written_name(shape, member).unwrap_or(name))
+                self.program.lacks_argument(layout, self.program.written_name(layout, member).unwrap_or(name))
             }
-            None => format!("{} has no attribute `{name}`", self.program.called(shape)),
+            None => format!("{} has no attribute `{name}`", self.program.called(layout)),
         }
     }
 
@@ -154,7 +154,7 @@ impl Machine {
                 self.heap.cells.set(object + cell as usize, Value::Unset);
             }
             Frame::Atom { object, answers, .. } => {
-                if let Decoratee::Atom(cell, _) = self.shape_of(object).decoratee {
+                if let Decoratee::Atom(cell, _) = self.layout_of(object).decoratee {
                     self.abandon(Frame::Store { object, cell });
                 }
                 self.answers.truncate(answers as usize);

@@ -9,15 +9,15 @@ use super::dispatch::Dispatch;
 use super::lookup::Answer;
 use super::{Frame, Machine, Outcome, Walk};
 use crate::Mechanism;
-use crate::code::{Code, CodeId, Decoratee, Holds, Need, Operation, Shape};
+use crate::code::{Code, CodeId, Decoratee, Holds, Layout, Need, Operation};
 use crate::heap::Packed;
 use crate::value::{Ref, Value};
 
 impl Machine {
-    /// Whether the dispatch `code`, with that `need`, may be done on what a copy of `shape` holds.
+    /// Whether the dispatch `code`, with that `need`, may be done on what a copy of `layout` holds.
     #[inline(always)]
-    pub(super) fn works_on_content(&self, shape: &Shape, code: CodeId, need: Need) -> bool {
-        let Decoratee::Variable(holds) = shape.decoratee else { return false };
+    pub(super) fn works_on_content(&self, layout: &Layout, code: CodeId, need: Need) -> bool {
+        let Decoratee::Variable(holds) = layout.decoratee else { return false };
         match self.program.send(code).operation {
             _ if need != Need::Once || !self.mode.has(Mechanism::Variables) => false,
             Operation::Assign => holds != Holds::Object,
@@ -36,11 +36,11 @@ impl Machine {
     /// `memory` is an atom that gives one.
     #[inline(always)]
     pub(super) fn variable_at(&self, object: Ref) -> Option<Ref> {
-        let variable = match self.heap.get(object + self.shape_of(object).last_cell as usize) {
+        let variable = match self.heap.get(object + self.layout_of(object).last_cell as usize) {
             Value::Object(decoratee) => decoratee,
             _ => object,
         };
-        matches!(self.shape_of(variable).decoratee, Decoratee::Variable(_)).then_some(variable)
+        matches!(self.layout_of(variable).decoratee, Decoratee::Variable(_)).then_some(variable)
     }
 
     /// Ends the dispatch of an operation on `receiver`, which may be a variable.
@@ -50,7 +50,7 @@ impl Machine {
         let passes =
             matches!(self.known_answer(self.heap.header(receiver).low(), code), Some(Answer::Passes));
         let is_reached =
-            |&it: &Ref| (it == receiver || passes) && self.works_on_content(self.shape_of(it), code, need);
+            |&it: &Ref| (it == receiver || passes) && self.works_on_content(self.layout_of(it), code, need);
         let Some(variable) = self.variable_at(receiver).filter(is_reached) else {
             return self.send(Value::Object(receiver), dispatch);
         };
@@ -98,7 +98,7 @@ impl Machine {
 
     #[inline(always)]
     fn content(&self, variable: Ref) -> Value {
-        self.heap.get(variable + self.shape_of(variable).first_free)
+        self.heap.get(variable + self.layout_of(variable).first_free)
     }
 
     /// What `object` holds, if it is a variable and that is plain data. Otherwise nothing has been read.
@@ -120,7 +120,7 @@ impl Machine {
     /// `write` in its usual cases, or else [`Value::Unset`].
     fn assign(&mut self, variable: Ref, data: Value) -> Outcome {
         self.act()?;
-        let &Shape { decoratee, first_free, .. } = self.shape_of(variable);
+        let &Layout { decoratee, first_free, .. } = self.layout_of(variable);
         let (content, result) = match decoratee {
             _ if !data.is_scalar() => return Ok(Value::Unset),
             Decoratee::Variable(Holds::Data) => {

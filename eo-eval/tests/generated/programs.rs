@@ -241,7 +241,7 @@ const LOOPING: Grammar = Grammar {
 };
 
 /// The part of current EO that the reference has, with failures, and with loops and recursions
-/// that are long enough for the evaluator to ripen, to collect and to leave the native stack.
+/// that are long enough for the evaluator to speculate, to collect and to leave the native stack.
 const PLAIN: Grammar = Grammar {
     rules: &[
         (

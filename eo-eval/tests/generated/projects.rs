@@ -42,9 +42,10 @@ const RULES: [(char, &str); 7] = [
 
 const FUNCTIONS: &str = "(add 1)\nadd N|add (loud N)|add R|picked L|picked L";
 
-/// The objects that all programs share, each in a file of its own.
+/// The objects that all programs share, each in a file of its own. Most official runtimes take a
+/// second application of an object only with labels.
 const KIT: [(&str, &str); 14] = [
-    ("once", "[action given] > once\n  action given > @"),
+    ("once", "[action given] > once\n  action given:late > @"),
     ("same", "[given] > same\n  given > @"),
     ("box", "[content] > box\n  content > @"),
     ("holder", "[held] > holder\n  0 > @"),
@@ -53,7 +54,7 @@ const KIT: [(&str, &str); 14] = [
     ("operand", "[given] > operand\n  given.x > @"),
     ("add", "[early late] > add\n  early.plus late > @"),
     ("picked", "[items late] > picked\n  late.plus (items.at 0) > @"),
-    ("twice", "[action] > twice\n  (action 1).plus (action 2) > @"),
+    ("twice", "[action] > twice\n  (action 1:late).plus (action 2:late) > @"),
     ("partly", "[action given] > partly\n  given.plus (twice (action given)) > @"),
     ("loud", "[given] > loud\n  {seq} (stdout \"!\") given{end} > @"),
     ("carried", "[turns given] > carried\n  (turns.gt 0).if (carried (turns.minus 1) given) given > @"),
@@ -175,14 +176,15 @@ impl Writer {
         let aliases: String = paths.iter().map(|path| format!("+alias {path}\n")).collect();
         // Some official parsers demand a long comment on each named formation.
         let is_commented = (Version(0, 35, 0)..Version(0, 60, 0)).contains(&self.version);
-        let line = |line: &str| match line.trim_start().starts_with('[') && line.contains("] > ") && is_commented {
-            true => format!(
-                "{}# {}\n{line}\n",
-                &line[..line.find('[').unwrap()],
-                "An object that has been generated. ".repeat(2).trim_end()
-            ),
-            false => format!("{line}\n"),
-        };
+        let line =
+            |line: &str| match line.trim_start().starts_with('[') && line.contains("] > ") && is_commented {
+                true => format!(
+                    "{}# {}\n{line}\n",
+                    &line[..line.find('[').unwrap()],
+                    "An object that has been generated. ".repeat(2).trim_end()
+                ),
+                false => format!("{line}\n"),
+            };
         std::fs::create_dir_all(folder.join(package)).unwrap();
         let body: String = text.lines().map(line).collect();
         std::fs::write(

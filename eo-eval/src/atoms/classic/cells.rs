@@ -31,7 +31,7 @@ fn content(call: &mut Call, name: &str) -> Outcome {
 /// A free attribute of the cell that this `write` belongs to.
 fn slot(call: &Call, index: usize) -> (Ref, usize) {
     let Value::Object(cell) = call.home() else { unreachable!("a cell is no plain value") };
-    (cell, call.machine.shape_of(cell).first_free + index)
+    (cell, call.machine.layout_of(cell).first_free + index)
 }
 
 fn held(call: &Call, index: usize) -> Value {
@@ -105,8 +105,8 @@ fn encage(call: &mut Call) -> Outcome {
 fn formation(call: &Call, value: Value) -> Option<String> {
     match value {
         Value::Object(object) => {
-            let shape = call.machine.shape_of(object);
-            (!call.machine.program.is_built_in(shape)).then(|| shape.name.to_string())
+            let layout = call.machine.layout_of(object);
+            (!call.machine.program.is_built_in(layout)).then(|| layout.name.to_string())
         }
         _ => Kind::of(value).map(|kind| kind.id(call.machine.mode.profile).into()),
     }

@@ -64,7 +64,7 @@ fn body(call: &mut Call, original: Value, arguments: &[Value]) -> Outcome {
 #[inline(always)]
 fn adopted(call: &mut Call, copy: Value) -> Value {
     if let Value::Object(copy) = copy
-        && call.machine.shape_of(copy).unnamed
+        && call.machine.layout_of(copy).unnamed
     {
         call.machine.heap.store(copy, PARENT, Value::Object(call.object));
     }
@@ -158,8 +158,8 @@ fn error(call: &mut Call) -> Outcome {
 
 fn takes_argument(call: &Call, value: Value) -> bool {
     let Value::Object(object) = value else { return false };
-    let shape = call.machine.shape_of(object);
-    shape.free_count() > 0 && call.machine.heap.get(object + shape.first_free).is_unset()
+    let layout = call.machine.layout_of(object);
+    layout.free_count() > 0 && call.machine.heap.get(object + layout.first_free).is_unset()
 }
 
 fn throw(call: &mut Call) -> Outcome {

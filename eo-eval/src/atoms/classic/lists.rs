@@ -63,11 +63,11 @@ fn operands(call: &mut Call, list: Value, function: Value, count: usize) -> Outc
     }
     let function = call.evaluated(function)?;
     let Value::Object(object) = function else { return Ok(None) };
-    let shape = call.machine.shape_of(object);
+    let layout = call.machine.layout_of(object);
     let is_vacant = |cell: usize| call.machine.heap.get(object + cell).is_unset();
-    if shape.free_count() != count
-        || shape.varargs != 0
-        || !(shape.first_free..shape.first_bound).all(is_vacant)
+    if layout.free_count() != count
+        || layout.varargs != 0
+        || !(layout.first_free..layout.first_bound).all(is_vacant)
     {
         return Ok(None);
     }
@@ -113,8 +113,8 @@ fn sublist(call: &mut Call, kept: fn(i64, i64) -> Option<(i64, i64)>) -> Outcome
 fn without_end(call: &mut Call) -> Outcome {
     let Value::Object(list) = call.home() else { return call.written_body() };
     let renamed = call.machine.program.symbol("withouti");
-    let by_position = call.shape().short_name() == "withouti"
-        || !call.machine.shape_of(list).members.contains_key(&renamed);
+    let by_position = call.layout().short_name() == "withouti"
+        || !call.machine.layout_of(list).members.contains_key(&renamed);
     let kept = |index, len| (index == 0).then_some((1, len)).or((index == len - 1).then_some((0, index)));
     let part = if by_position { part(call, kept)? } else { None };
     part.map_or_else(|| call.written_body(), Ok)
@@ -133,7 +133,7 @@ fn is_formation(call: &mut Call, function: Value) -> bool {
             };
             let owner = machine.up(env, up);
             matches!(
-                machine.program.code[machine.shape_of(owner).cells[cell as usize] as usize],
+                machine.program.code[machine.layout_of(owner).cells[cell as usize] as usize],
                 Code::Formation(_)
             )
         }

@@ -37,7 +37,7 @@ impl Index {
     fn in_object(call: &Call, object: Value) -> Option<Index> {
         match (object, [1, 2].map(|free| cell(call, object, HOME + free))) {
             (Value::Object(it), [Value::Tuple(rows), Value::Tuple(sizes)])
-                if call.machine.shape_of(it).id == INDEX =>
+                if call.machine.layout_of(it).id == INDEX =>
             {
                 Some(Index { rows, sizes })
             }

@@ -133,7 +133,7 @@ fn objection(
         }
         _ => format!("is not a(n) {}: {}", java_type(first), call.machine.summary(operand)),
     };
-    let name = call.shape().title();
+    let name = call.layout().title();
     Some(format!("The {}th argument of '{name}' {problem}", index + 1))
 }
 

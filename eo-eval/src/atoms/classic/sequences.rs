@@ -48,7 +48,7 @@ fn at(call: &mut Call) -> Outcome {
         return Ok(call.element(array, position));
     }
     // Programs catch these errors and compare their texts, so they are the official ones.
-    let noun = call.shape().name.rsplit('.').nth(1).unwrap_or("array");
+    let noun = call.layout().name.rsplit('.').nth(1).unwrap_or("array");
     let message = match len {
         0 if !call.checks_types() => "Can't get an object from the empty tuple".into(),
         _ if !call.checks_types() => "Given index is out of tuple bounds".into(),
@@ -66,7 +66,7 @@ fn at(call: &mut Call) -> Outcome {
 fn filled(call: &mut Call) -> Outcome<Span> {
     let array = call.tuple(call.receiver())?;
     if array.len() == 0 {
-        return Err(call.fail(format!("the empty tuple has no `{}`", call.shape().short_name())));
+        return Err(call.fail(format!("the empty tuple has no `{}`", call.layout().short_name())));
     }
     Ok(array)
 }

@@ -40,7 +40,7 @@ fn bitwise(call: &mut Call, left: Value, right: Value, combine: impl Fn(u64, u64
 
 #[cold]
 fn unlike_sizes(call: &mut Call, left: usize, right: usize) -> Interrupt {
-    let name = &call.shape().name;
+    let name = &call.layout().name;
     call.fail(format!("`{name}` needs operands of one size, but got {left} and {right} bytes"))
 }
 

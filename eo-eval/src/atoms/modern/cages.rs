@@ -46,7 +46,7 @@ fn encage(call: &mut Call) -> Outcome {
 /// What `value` is a copy of, in words.
 fn formation_of(call: &Call, value: Value) -> String {
     match (value, crate::code::Kind::of(value)) {
-        (Value::Object(object), _) => format!("a `{}`", call.machine.shape_of(object).title()),
+        (Value::Object(object), _) => format!("a `{}`", call.machine.layout_of(object).title()),
         (_, kind) => format!("a `{}`", kind.map_or("T", |kind| kind.id(call.machine.mode.profile))),
     }
 }

@@ -80,7 +80,7 @@ fn normalized(call: &mut Call, index: usize, catches: Catches) -> Outcome {
     if let Value::Bottom(_) | Value::Thrown(_) = end {
         return Ok(end);
     }
-    let runs_again = |call: &Call, object| matches!(call.machine.shape_of(object).decoratee, Decoratee::Atom(_, atom) if atom.keeps == Keeps::PureResult);
+    let runs_again = |call: &Call, object| matches!(call.machine.layout_of(object).decoratee, Decoratee::Atom(_, atom) if atom.keeps == Keeps::PureResult);
     Ok(match call.evaluated(argument)? {
         Value::Object(object) if runs_again(call, object) && end.is_scalar() => end,
         value => value,

@@ -56,7 +56,7 @@ fn act(call: &mut Call, levels: usize, work: impl FnOnce(&Path) -> io::Result<()
 }
 
 fn refused(call: &mut Call, path: &Path, error: &io::Error) -> crate::machine::Interrupt {
-    let name = call.shape().title().to_owned();
+    let name = call.layout().title().to_owned();
     call.fail(format!("`{name}` failed on '{}': {error}", path.display()))
 }
 

@@ -38,7 +38,7 @@ struct Use {
 /// The first argument of `object`, as far as it is computed.
 #[inline(always)]
 fn first_argument(call: &Call, object: Ref) -> Value {
-    call.machine.heap.known(call.machine.heap.get(object + call.machine.shape_of(object).first_free))
+    call.machine.heap.known(call.machine.heap.get(object + call.machine.layout_of(object).first_free))
 }
 
 /// The object whose id is wanted, among the first argument of `holder` and the few objects of the
@@ -48,7 +48,7 @@ fn held(call: &Call, holder: Value, is_wanted: impl Fn(&str) -> bool) -> Option<
     let Value::Object(holder) = holder else { return None };
     let Value::Object(mut object) = first_argument(call, holder) else { return None };
     for _ in 0..8 {
-        match call.machine.shape_of(object).id.as_str() {
+        match call.machine.layout_of(object).id.as_str() {
             id if is_wanted(id) => return Some(object),
             "" => break,
             _ => object = call.machine.known_decoratee(object)?,
@@ -63,7 +63,7 @@ fn held(call: &Call, holder: Value, is_wanted: impl Fn(&str) -> bool) -> Option<
 fn at_hand(call: &mut Call, map: Value, asker: Ref, keyed: Keyed) -> Option<Use> {
     let table = held(call, map, |id| id == "table").filter(|_| call.is_first_run())?;
     let Value::Tuple(log) = first_argument(call, table) else { return None };
-    let key = Some(call.ripe_argument(asker, 0)).filter(|key| key.is_scalar())?;
+    let key = Some(call.early_argument(asker, 0)).filter(|key| key.is_scalar())?;
     let code = match keyed {
         Keyed::ByBytes => key,
         Keyed::ByHash => super::bytes::hash_code(&call.view(key)),
@@ -114,7 +114,7 @@ fn with(call: &mut Call, keyed: Keyed) -> Outcome {
 #[inline(always)]
 fn map_of_set(call: &Call) -> Option<(Ref, Keyed)> {
     let map = held(call, call.receiver(), |id| matches!(id, "map.ctor" | "map.initialized"))?;
-    Some((map, if call.machine.shape_of(map).id == "map.ctor" { Keyed::ByBytes } else { Keyed::ByHash }))
+    Some((map, if call.machine.layout_of(map).id == "map.ctor" { Keyed::ByBytes } else { Keyed::ByHash }))
 }
 
 fn set_has(call: &mut Call) -> Outcome {

@@ -272,7 +272,7 @@ fn split(call: &mut Call, limit: usize) -> Outcome {
     }
     let mut delimiter = call.bytes(call.argument(1))?;
     if delimiter.is_empty() && keeps_empty {
-        return call.fallback(call.shape().free_count() - 1, "The delimiter must not be empty");
+        return call.fallback(call.layout().free_count() - 1, "The delimiter must not be empty");
     } else if delimiter.len() > 1 && call.follows(Rule::LooseText) {
         delimiter.clear();
     }

@@ -25,7 +25,7 @@ pub(super) const VALUE: usize = ROW_VALUE;
 #[inline]
 fn log(call: &mut Call) -> Outcome<Span> {
     let Value::Object(table) = call.receiver() else { return Err(call.mistyped(call.receiver(), "a table")) };
-    call.tuple(call.machine.heap.get(table + call.machine.shape_of(table).first_free))
+    call.tuple(call.machine.heap.get(table + call.machine.layout_of(table).first_free))
 }
 
 fn size(call: &mut Call) -> Outcome {
@@ -56,7 +56,7 @@ fn value(call: &mut Call) -> Outcome {
     }
 }
 
-/// The value is ripened, so that one that is made of the value before it does not keep every table so far.
+/// The value is evaluated early, so that one that is made of the value before it does not keep every table so far.
 fn with(call: &mut Call) -> Outcome {
     let key = call.once(|call| Ok(call.usable(call.argument(1))))?;
     let value = call.once(|call| Ok(call.usable(call.argument(2))))?;
@@ -74,7 +74,7 @@ fn changed(call: &mut Call, key: Value, value: Value) -> Outcome {
 pub(super) fn with_row(call: &mut Call, table: Ref, log: Span, [code, key, value]: [Value; 3]) -> Value {
     let machine = &mut *call.machine;
     if !value.is_scalar() {
-        machine.ripen(value, machine.heap.header(table).low(), 0);
+        machine.speculate(value, machine.heap.header(table).low(), 0);
     }
     let log = machine.heap.with_row(log, code, machine.heap.known(key), machine.heap.known(value));
     another(call, table, Value::Tuple(log))
@@ -89,6 +89,6 @@ pub(super) fn another(call: &mut Call, original: Ref, argument: Value) -> Value 
         machine.heap.get(original + PARENT),
         NOWHERE,
     );
-    machine.heap.cells.set(copy + machine.shape_of(copy).first_free, argument);
+    machine.heap.cells.set(copy + machine.layout_of(copy).first_free, argument);
     Value::Object(copy)
 }

@@ -26,13 +26,13 @@ pub(super) const SHORTCUTS: Table = &[
 #[inline(always)]
 fn list(call: &mut Call) -> Outcome<Option<Span>> {
     let list = call.once(|call| {
-        let mut list = call.ripe_argument(call.object, 0);
+        let mut list = call.early_argument(call.object, 0);
         // The members of `tuple` have none of the attributes that a tuple has.
         for _ in 0..8 {
             let Value::Object(object) = list else { break };
-            let shape = call.machine.shape_of(object);
-            match crate::heap::collector::decoratee(&call.machine.heap, object, shape) {
-                Some(next) if shape.id.starts_with("tuple.") => list = next,
+            let layout = call.machine.layout_of(object);
+            match crate::heap::collector::decoratee(&call.machine.heap, object, layout) {
+                Some(next) if layout.id.starts_with("tuple.") => list = next,
                 _ => break,
             }
         }
@@ -54,7 +54,7 @@ fn position(call: &mut Call, index: usize) -> Outcome {
     if call.is_first_run() && call.machine.must_pause() {
         return Err(call.again());
     }
-    call.once(|call| Ok(call.ripe_argument(call.object, index)))
+    call.once(|call| Ok(call.early_argument(call.object, index)))
 }
 
 #[inline(always)]
@@ -66,12 +66,12 @@ fn natural(value: Value) -> Option<usize> {
 fn naturals(call: &mut Call) -> Outcome {
     let made = call.once(|call| {
         let Value::Object(range) = call.machine.heap.known(call.argument(0)) else { return Ok(Value::Unset) };
-        let shape = call.machine.shape_of(range);
-        if shape.id != "range" || !call.machine.program.is_built_in(shape) {
+        let layout = call.machine.layout_of(range);
+        if layout.id != "range" || !call.machine.program.is_built_in(layout) {
             return Ok(Value::Unset);
         }
         let [start, end] = [0, 1].map(|index| {
-            let end = call.ripe_argument(range, index);
+            let end = call.early_argument(range, index);
             natural(call.machine.settled_data(end))
         });
         let (Some(start), Some(end)) = (start, end) else { return Ok(Value::Unset) };
@@ -160,11 +160,11 @@ fn back(call: &mut Call) -> Outcome {
     }
 }
 
-/// `withi`. The item is ripened, so that one that is made of the tuple before does not keep every tuple so far.
+/// `withi`. The item is evaluated early, so that one that is made of the tuple before does not keep every tuple so far.
 fn inserted(call: &mut Call) -> Outcome {
     match (offset(call, 1)?, list(call)?, call.argument(2)) {
         (Some(index), Some(list), item) if index <= list.len() && !item.is_unset() => {
-            let item = call.ripe_argument(call.object, 2);
+            let item = call.early_argument(call.object, 2);
             let item = call.usable(item);
             spliced(call, list, 0..index, Some(item), index..list.len())
         }
@@ -179,19 +179,19 @@ fn removed(call: &mut Call) -> Outcome {
     spliced(call, list, 0..index.min(list.len()), None, (index + 1).min(list.len())..list.len())
 }
 
-/// The new elements are ripened too.
+/// The new elements are evaluated early too.
 fn concat(call: &mut Call) -> Outcome {
     let Some(list) = list(call)?.filter(|_| !call.argument(1).is_unset()) else { return call.written_body() };
     let passed = call.tuple(call.argument(1))?;
     call.reserve(passed.len() * CELL_SIZE)?;
     if call.machine.heap.has_references(passed) {
-        let (shape, cell) = (call.machine.heap.header(call.object).low(), call.shape().first_free + 1);
-        call.machine.ripen(Value::Tuple(passed), shape, cell);
+        let (layout, cell) = (call.machine.heap.header(call.object).low(), call.layout().first_free + 1);
+        call.machine.speculate(Value::Tuple(passed), layout, cell);
         // That takes only the last elements of a long tuple.
         for index in 0..passed.len() {
             let item = call.machine.heap.item(passed, index);
             if let Value::Thunk(_) = call.machine.heap.known(item) {
-                call.machine.ripen(item, shape, cell);
+                call.machine.speculate(item, layout, cell);
             }
         }
     }
@@ -210,7 +210,7 @@ fn index(call: &Call, found: Option<usize>) -> Value {
 fn search(call: &mut Call, is_backwards: bool, answer: fn(&Call, Option<usize>) -> Value) -> Outcome {
     let Some(list) = list(call)? else { return call.written_body() };
     let found = call.once(|call| {
-        let wanted = call.ripe_argument(call.object, 1);
+        let wanted = call.early_argument(call.object, 1);
         for step in 0..list.len() {
             let index = if is_backwards { list.len() - 1 - step } else { step };
             let item = call.machine.heap.item(list, index);

@@ -5,7 +5,7 @@ use crate::failure::FailureKind;
 use crate::heap::LONGEST_DATA;
 use crate::host::{Effect, Stream};
 use crate::machine::memory::system_has_room;
-use crate::machine::ripening::ALLOWANCE;
+use crate::machine::speculation::ALLOWANCE;
 use crate::machine::{Fault, Interrupt, Outcome};
 use crate::system::System;
 use crate::value::Value;
@@ -54,7 +54,7 @@ impl Call<'_> {
 
     #[cold]
     pub fn mistyped(&mut self, data: Value, wanted: &str) -> Interrupt {
-        let name = self.shape().title();
+        let name = self.layout().title();
         self.fail(format!("`{name}` needs {wanted}, but got {}", self.machine.describe(data)))
     }
 

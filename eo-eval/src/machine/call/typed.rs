@@ -136,21 +136,21 @@ impl Call<'_> {
         Ok(String::from_utf8_lossy(&self.view(data)).into_owned())
     }
 
-    /// The free attribute of `object` at `index`, [seen through](crate::machine::Machine::seen_through) after an attempt to ripen it. This is no question.
+    /// The free attribute of `object` at `index`, [seen through](crate::machine::Machine::seen_through) after an attempt to evaluate it early. This is no question.
     #[inline(always)]
-    pub fn ripe_argument(&mut self, object: Ref, index: usize) -> Value {
-        let cell = self.machine.shape_of(object).first_free + index;
+    pub fn early_argument(&mut self, object: Ref, index: usize) -> Value {
+        let cell = self.machine.layout_of(object).first_free + index;
         match self.machine.heap.get(object + cell) {
             data if data.is_scalar() => data,
-            _ => self.ripened_cell(object, cell),
+            _ => self.speculated_cell(object, cell),
         }
     }
 
     #[inline(never)]
-    fn ripened_cell(&mut self, object: Ref, cell: usize) -> Value {
+    fn speculated_cell(&mut self, object: Ref, cell: usize) -> Value {
         let argument = self.machine.heap.get(object + cell);
         if let Value::Thunk(_) | Value::Object(_) = self.machine.seen_through(argument) {
-            self.machine.ripen(argument, self.machine.heap.header(object).low(), cell);
+            self.machine.speculate(argument, self.machine.heap.header(object).low(), cell);
         }
         self.machine.seen_through(argument)
     }

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{self, Block, InstBuilder};
 
 use super::builder::*;
 use super::{Task, services};
-use crate::code::{Code, CodeId, FREE, ShapeId};
+use crate::code::{Code, CodeId, FREE, LayoutId};
 use crate::machine::Machine;
 use crate::value::Value;
 
@@ -77,14 +77,22 @@ impl Builder<'_> {
         self.enter(next);
     }
 
-    /// The attribute in `slot`, for the code `used_by`. With a `shape`, it may well be at its first use.
-    pub fn attribute(&mut self, used_by: CodeId, slot: Slot, shape: Option<ShapeId>, task: Task, sink: Sink) {
-        let code = shape.map_or(FREE, |shape| self.machine.program.shape(shape).cells[slot.cell as usize]);
+    /// The attribute in `slot`, for the code `used_by`. With a `layout`, it may well be at its first use.
+    pub fn attribute(
+        &mut self,
+        used_by: CodeId,
+        slot: Slot,
+        layout: Option<LayoutId>,
+        task: Task,
+        sink: Sink,
+    ) {
+        let code =
+            layout.map_or(FREE, |layout| self.machine.program.layout(layout).cells[slot.cell as usize]);
         let (unready, unusual) = (self.block(), self.rare_block());
         self.stored(slot, true, if code == FREE { unusual } else { unready }, sink);
-        if let Some(shape) = shape.filter(|_| code != FREE) {
+        if let Some(layout) = layout.filter(|_| code != FREE) {
             self.enter(unready);
-            self.require_unset(slot, shape, unusual);
+            self.require_unset(slot, layout, unusual);
             let Task::Run(need) = task else { unreachable!("a guess takes what is stored") };
             self.compute(slot, code, Task::Run(need.kept()), sink);
         }
@@ -93,10 +101,10 @@ impl Builder<'_> {
         self.leave_to(services::attribute(), &words, sink);
     }
 
-    pub fn require_unset(&mut self, Slot { object, cell }: Slot, shape: ShapeId, otherwise: Block) {
-        let (tag, found) = (self.tag_in(object, cell as usize), self.shape_of(object));
+    pub fn require_unset(&mut self, Slot { object, cell }: Slot, layout: LayoutId, otherwise: Block) {
+        let (tag, found) = (self.tag_in(object, cell as usize), self.layout_of(object));
         self.require_equal(tag, UNSET.into(), otherwise, &[]);
-        self.require_equal(found, shape, otherwise, &[]);
+        self.require_equal(found, layout, otherwise, &[]);
     }
 
     /// Runs or guesses the `code` of an attribute that is unset, and keeps what it gives.

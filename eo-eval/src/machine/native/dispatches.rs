@@ -10,7 +10,7 @@ use super::builder::*;
 use super::convention;
 use super::expressions::LONGEST_LIST;
 use super::{Task, services};
-use crate::code::{CodeId, Kind, Need, Send, ShapeId};
+use crate::code::{CodeId, Kind, LayoutId, Need, Send};
 use crate::machine::dataize::LOOP_HOPS;
 use crate::machine::lookup::Answer;
 use crate::value::Value;
@@ -38,8 +38,8 @@ impl Dispatch<'_> {
 
 /// The part of a walk that machine code does itself.
 struct Walk {
-    /// The shapes that the dispatch is known to pass, and that keep their decoratees.
-    shapes: Vec<ShapeId>,
+    /// The layouts that the dispatch is known to pass, and that keep their decoratees.
+    layouts: Vec<LayoutId>,
     /// The object that it began at, or 0.
     origin: Variable,
     hops: Variable,
@@ -61,19 +61,19 @@ impl Builder<'_> {
         let (machine, rest) = (self.machine, self.block_for_any());
         let dispatch = Dispatch { code, send, task, sink, rest };
         let inner = if let Task::Run(need) = task { Task::Run(send.need_of_receiver(need)) } else { task };
-        let (seen, met) = (machine.routine(code).seen, self.tags_of(send.receiver, inner));
+        let (seen, met) = (machine.routine(code).cache, self.tags_of(send.receiver, inner));
         let walks = met & 1 << OBJECT != 0 && seen.iter().any(|seen| matches!(seen.1, Answer::Passes));
-        let is_direct = |&(shape, answer): &(ShapeId, Answer)| self.is_direct(dispatch, shape, answer);
+        let is_direct = |&(layout, answer): &(LayoutId, Answer)| self.is_direct(dispatch, layout, answer);
         let mut cases: Vec<_> = seen.into_iter().filter(is_direct).collect();
         let fused = self.fused_tag(dispatch);
         let method = self.method_of_data(dispatch, &cases).filter(|_| fused.is_none());
         cases.retain(|case| !machine.kinds.contains(&Some(case.0)));
         let data = fused.or(method.map(|method| method.0));
 
-        let is_passed = |seen: &&(ShapeId, Answer)| {
-            walks && matches!(seen.1, Answer::Passes) && machine.program.shape(seen.0).last_cell != 0
+        let is_passed = |seen: &&(LayoutId, Answer)| {
+            walks && matches!(seen.1, Answer::Passes) && machine.program.layout(seen.0).last_cell != 0
         };
-        let mut passed: Vec<ShapeId> = seen.iter().filter(is_passed).map(|seen| seen.0).collect();
+        let mut passed: Vec<LayoutId> = seen.iter().filter(is_passed).map(|seen| seen.0).collect();
         // A classic method has for its `^` what the walk began at. So only a walk to an operation is done here.
         let is_moving = task != Task::Guess && machine.mode.model.moves_parent;
         let may_stop =
@@ -83,29 +83,29 @@ impl Builder<'_> {
         }
         let walk = (!passed.is_empty()).then(|| {
             let [origin, hops] = [(); 2].map(|()| self.function.declare_var(I64));
-            Walk { shapes: passed, origin, hops }
+            Walk { layouts: passed, origin, hops }
         });
 
-        // Plain data is tested for first, and then the shapes.
-        let (shapes, has_shapes) = (self.block_for(OBJECT), walk.is_some() || !cases.is_empty());
-        let objects = Sink::Typed { tag: OBJECT, hit: shapes, other: rest };
+        // Plain data is tested for first, and then the layouts.
+        let (layouts, has_layouts) = (self.block_for(OBJECT), walk.is_some() || !cases.is_empty());
+        let objects = Sink::Typed { tag: OBJECT, hit: layouts, other: rest };
         let (hit, no) = (
             if data == Some(TRUE) { self.block() } else { self.block_for(data.unwrap_or(OBJECT)) },
             self.block(),
         );
-        let other = if has_shapes { self.block_for_any() } else { rest };
+        let other = if has_layouts { self.block_for_any() } else { rest };
         let for_data = |other| match data {
             Some(TRUE) => Sink::Branch { yes: hit, no, other },
             Some(tag) => Sink::Typed { tag, hit, other },
             None => Sink::Any { other },
         };
-        let first = if data.is_none() && has_shapes { objects } else { for_data(other) };
+        let first = if data.is_none() && has_layouts { objects } else { for_data(other) };
         let data_tags = for_data(rest).tags();
-        self.rare(rest, met & !data_tags & !(u32::from(has_shapes) << OBJECT) & !(1 << UNSET) != 0);
+        self.rare(rest, met & !data_tags & !(u32::from(has_layouts) << OBJECT) & !(1 << UNSET) != 0);
         let effects = is_moving.then(|| self.effects());
         walk.iter().for_each(|walk| self.restart(walk));
         match self.variable_of(dispatch) {
-            Some(shapes) => self.on_variable(dispatch, shapes, inner, first),
+            Some(layouts) => self.on_variable(dispatch, layouts, inner, first),
             None => self.expression(send.receiver, inner, first),
         }
 
@@ -116,14 +116,14 @@ impl Builder<'_> {
                 None => self.on_data(dispatch, tag, hit),
             }
         }
-        if has_shapes {
+        if has_layouts {
             if data.is_some() {
                 let [tag, payload] = self.enter_with_any(other);
                 self.deliver(Held::Any(tag, payload), objects);
             }
-            let (object, moved) = (self.enter_with(shapes), self.block_for_any());
+            let (object, moved) = (self.enter_with(layouts), self.block_for_any());
             let next = if is_moving { Sink::Any { other: moved } } else { first };
-            self.on_shapes(dispatch, object, &cases, walk.as_ref().map(|walk| (walk, next)));
+            self.on_layouts(dispatch, object, &cases, walk.as_ref().map(|walk| (walk, next)));
             if let Some(effects) = effects {
                 let [tag, payload] = self.enter_with_any(moved);
                 self.require_no_effect(effects, rest, &[tag, payload]);
@@ -179,13 +179,13 @@ impl Builder<'_> {
     }
 
     /// Moves a walk from `object` to its decoratee, which goes to `next`. A loop is left to the service.
-    fn pass(&mut self, dispatch: Dispatch, object: ir::Value, shape: ShapeId, walk: &Walk, next: Sink) {
+    fn pass(&mut self, dispatch: Dispatch, object: ir::Value, layout: LayoutId, walk: &Walk, next: Sink) {
         let (receiver, hops) = (Held::Typed(OBJECT, object), self.function.use_var(walk.hops));
         let is_short = self.compare(IntCC::UnsignedLessThan, hops, (LOOP_HOPS - 1).into());
         self.require_receiver(dispatch, is_short, receiver);
         let (other, stop) = (self.block_for_any(), self.rare_block());
         let task = if dispatch.task == Task::Guess { Task::Guess } else { Task::Run(dispatch.send.need) };
-        self.decoratee(object, shape, task, false, stop, Sink::Any { other });
+        self.decoratee(object, layout, task, false, stop, Sink::Any { other });
         self.enter(stop);
         self.deliver(receiver, Sink::Any { other: dispatch.rest });
         let [tag, payload] = self.enter_with_any(other);
@@ -205,14 +205,14 @@ impl Builder<'_> {
         self.function.ins().bor(tag, high)
     }
 
-    /// Whether the answer of `shape` is a stored attribute, or a new copy that takes the arguments one by one.
-    fn is_direct(&self, Dispatch { send, task, .. }: Dispatch, shape: ShapeId, answer: Answer) -> bool {
+    /// Whether the answer of `layout` is a stored attribute, or a new copy that takes the arguments one by one.
+    fn is_direct(&self, Dispatch { send, task, .. }: Dispatch, layout: LayoutId, answer: Answer) -> bool {
         let program = &self.machine.program;
         let takes = |method, given| {
             self.machine.takes_plainly(method, given, send.args) && send.args.len <= LONGEST_LIST
         };
         match answer {
-            Answer::Cell(_) => send.args.len == 0 && program.shape(shape).wraps.is_none(),
+            Answer::Cell(_) => send.args.len == 0 && program.layout(layout).wraps.is_none(),
             Answer::Formation(method, 0) => takes(method, 0),
             Answer::Formation(..) if send.args.len == 0 || task == Task::Guess => false,
             Answer::Formation(method, _) | Answer::Method(method) => takes(method, 0),
@@ -225,7 +225,7 @@ impl Builder<'_> {
     fn method_of_data(
         &self,
         Dispatch { code, .. }: Dispatch,
-        cases: &[(ShapeId, Answer)],
+        cases: &[(LayoutId, Answer)],
     ) -> Option<(u8, Answer)> {
         let met = self.machine.routine(code).holders;
         KINDS.into_iter().filter(|(tag, _)| met & 1 << tag != 0).find_map(|(tag, kind)| {
@@ -241,7 +241,7 @@ impl Builder<'_> {
             self.require_receiver(dispatch, payload, Held::Typed(tag, payload));
         }
         let (object, given) = self.new_method(dispatch, Held::Typed(tag, payload), answer);
-        self.fill(object, shape_in(answer), given, dispatch.send.args, dispatch.sink);
+        self.fill(object, layout_in(answer), given, dispatch.send.args, dispatch.sink);
     }
 
     /// Leaves `receiver` to the service unless `condition` holds.
@@ -252,29 +252,29 @@ impl Builder<'_> {
 
     /// A new copy of the formation in `answer`, and how many arguments it has.
     fn new_method(&mut self, dispatch: Dispatch, holder: Held, answer: Answer) -> (ir::Value, usize) {
-        let Answer::Function(shape, package) = answer else {
-            return (self.instantiate(shape_in(answer), holder, dispatch.send.site), 0);
+        let Answer::Function(layout, package) = answer else {
+            return (self.instantiate(layout_in(answer), holder, dispatch.send.site), 0);
         };
         let package = self.constant(Value::Package(package as usize));
-        let object = self.instantiate(shape, package, dispatch.send.site);
+        let object = self.instantiate(layout, package, dispatch.send.site);
         self.set(object, self.machine.mode.model.outwards + 1, holder);
         (object, 1)
     }
 
-    fn on_shapes(
+    fn on_layouts(
         &mut self,
         dispatch: Dispatch,
         object: ir::Value,
-        cases: &[(ShapeId, Answer)],
+        cases: &[(LayoutId, Answer)],
         walk: Option<(&Walk, Sink)>,
     ) {
         let (Dispatch { code, send, task, sink, rest }, holder) = (dispatch, Held::Typed(OBJECT, object));
-        let (found, words) = (self.shape_of(object), self.words(holder));
-        // The methods of all the shapes share the code for their arguments.
+        let (found, words) = (self.layout_of(object), self.words(holder));
+        // The methods of all the layouts share the code for their arguments.
         let mut filling = [None; 2];
-        for &(shape, answer) in cases {
+        for &(layout, answer) in cases {
             let next = self.block();
-            self.require_equal(found, shape, next, &[]);
+            self.require_equal(found, layout, next, &[]);
             match answer {
                 Answer::Cell(cell) if task == Task::Guess => {
                     let unready = self.rare_block();
@@ -282,11 +282,11 @@ impl Builder<'_> {
                     self.enter(unready);
                     self.jump(rest, &words);
                 }
-                Answer::Cell(cell) => self.attribute(code, Slot { object, cell }, Some(shape), task, sink),
+                Answer::Cell(cell) => self.attribute(code, Slot { object, cell }, Some(layout), task, sink),
                 _ => {
                     let (method, given) = self.new_method(dispatch, holder, answer);
-                    if self.is_quick(shape_in(answer)) {
-                        self.fill(method, shape_in(answer), given, send.args, sink);
+                    if self.is_quick(layout_in(answer)) {
+                        self.fill(method, layout_in(answer), given, send.args, sink);
                     } else {
                         let block = *filling[given].get_or_insert_with(|| self.block_for(OBJECT));
                         self.jump(block, &[method]);
@@ -296,10 +296,10 @@ impl Builder<'_> {
             self.enter(next);
         }
         if let Some((walk, decoratee)) = walk {
-            for &shape in &walk.shapes {
+            for &layout in &walk.layouts {
                 let next = self.block();
-                self.require_equal(found, shape, next, &[]);
-                self.pass(dispatch, object, shape, walk, decoratee);
+                self.require_equal(found, layout, next, &[]);
+                self.pass(dispatch, object, layout, walk, decoratee);
                 self.enter(next);
             }
         }
@@ -314,9 +314,9 @@ impl Builder<'_> {
     }
 }
 
-fn shape_in(answer: Answer) -> ShapeId {
+fn layout_in(answer: Answer) -> LayoutId {
     match answer {
-        Answer::Formation(shape, _) | Answer::Method(shape) | Answer::Function(shape, _) => shape,
+        Answer::Formation(layout, _) | Answer::Method(layout) | Answer::Function(layout, _) => layout,
         _ => unreachable!("only a formation is copied"),
     }
 }

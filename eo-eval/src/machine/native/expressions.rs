@@ -9,7 +9,7 @@ use super::attributes::Slot;
 use super::builder::*;
 use super::walks::Route;
 use super::{Task, Watch, services};
-use crate::code::{Args, Code, CodeId, Construction, NOWHERE, Need, Owner, ShapeId, Site, Speed};
+use crate::code::{Args, Code, CodeId, Construction, LayoutId, NOWHERE, Need, Owner, Site, Speed};
 use crate::heap::{CELL_SIZE, HOME, PARENT, WAITING};
 use crate::machine::Machine;
 use crate::value::{Pair, Value};
@@ -109,14 +109,14 @@ impl<'a> Builder<'a> {
                     );
                 }
             }
-            (Code::Formation(shape), Task::Guess) if !machine.mode.model.has_home => {
-                return self.deliver_constant(Value::Orphan(shape as usize), sink);
+            (Code::Formation(layout), Task::Guess) if !machine.mode.model.has_home => {
+                return self.deliver_constant(Value::Orphan(layout as usize), sink);
             }
-            (Code::Formation(shape), _) => {
-                self.construct(blank(shape, 0, machine.site_of(code)), unusual, sink)
+            (Code::Formation(layout), _) => {
+                self.construct(blank(layout, 0, machine.site_of(code)), unusual, sink)
             }
-            (Code::Member { up, shape }, _) => {
-                self.construct(blank(shape, up, machine.site_of(code)), unusual, sink)
+            (Code::Member { up, layout }, _) => {
+                self.construct(blank(layout, up, machine.site_of(code)), unusual, sink)
             }
             (Code::Call(call), _) if call.args.len <= LONGEST_LIST => self.construct(call, unusual, sink),
             (Code::Tuple(items), _) if items.len == 0 => {
@@ -186,29 +186,29 @@ impl<'a> Builder<'a> {
     }
 
     fn guess_attribute(&mut self, code: CodeId, slot: Slot, unusual: Block, sink: Sink) {
-        let (program, shape) = (&self.machine.program, self.watch(code).and_then(|watch| watch.computes_in));
-        let bound = shape.map(|shape| (shape, program.shape(shape).cells[slot.cell as usize]));
-        let Some((shape, bound)) = bound.filter(|bound| program.code(bound.1).is_guessed_as_attribute())
+        let (program, layout) = (&self.machine.program, self.watch(code).and_then(|watch| watch.computes_in));
+        let bound = layout.map(|layout| (layout, program.layout(layout).cells[slot.cell as usize]));
+        let Some((layout, bound)) = bound.filter(|bound| program.code(bound.1).is_guessed_as_attribute())
         else {
             return self.stored(slot, false, unusual, sink);
         };
         let unready = self.block();
         self.stored(slot, false, unready, sink);
         self.enter(unready);
-        self.require_unset(slot, shape, unusual);
+        self.require_unset(slot, layout, unusual);
         self.compute(slot, bound, Task::Guess, sink);
     }
 
     fn construct(
         &mut self,
-        Construction { shape, owner, args, site }: Construction,
+        Construction { layout, owner, args, site }: Construction,
         unusual: Block,
         sink: Sink,
     ) {
         let parent = self.owner(owner, unusual);
-        let object = self.instantiate(shape, parent, site);
-        if args.len == 0 || self.machine.program.shape(shape).wraps.is_none() {
-            return self.fill(object, shape, 0, args, sink);
+        let object = self.instantiate(layout, parent, site);
+        if args.len == 0 || self.machine.program.layout(layout).wraps.is_none() {
+            return self.fill(object, layout, 0, args, sink);
         }
         self.fill_cells(object, 0, args);
         let [tag, payload] = self.call(services::unwrapped(), &[object]);
@@ -222,9 +222,9 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn instantiate(&mut self, shape: ShapeId, parent: Held, site: Site) -> ir::Value {
+    pub fn instantiate(&mut self, layout: LayoutId, parent: Held, site: Site) -> ir::Value {
         let object =
-            self.allocate(self.machine.program.shape(shape).size(), Value::Header(Pair::new(shape, site)));
+            self.allocate(self.machine.program.layout(layout).size(), Value::Header(Pair::new(layout, site)));
         self.set(object, PARENT, parent);
         if self.machine.mode.model.outwards == HOME {
             self.set(object, HOME, parent);
@@ -232,14 +232,14 @@ impl<'a> Builder<'a> {
         object
     }
 
-    pub fn is_quick(&self, shape: ShapeId) -> bool {
-        self.machine.program.shape(shape).speed != Speed::Unknown
+    pub fn is_quick(&self, layout: LayoutId) -> bool {
+        self.machine.program.layout(layout).speed != Speed::Unknown
     }
 
     /// Gives a new copy the arguments after its first `given`, and delivers it. A quick atom runs first.
-    pub fn fill(&mut self, object: ir::Value, shape: ShapeId, given: usize, args: Args, sink: Sink) {
+    pub fn fill(&mut self, object: ir::Value, layout: LayoutId, given: usize, args: Args, sink: Sink) {
         self.fill_cells(object, given, args);
-        if !self.is_quick(shape) {
+        if !self.is_quick(layout) {
             return self.deliver(Held::Typed(OBJECT, object), sink);
         }
         self.leave_to(services::run_early(), &[object], sink);
@@ -312,24 +312,28 @@ impl<'a> Builder<'a> {
     /// An application of what was last a formation with no arguments yet.
     fn applied(&mut self, code: CodeId, head: CodeId, args: Args, site: Site, sink: Sink) {
         let (machine, rest) = (self.machine, self.block_for_any());
-        let fits = |&shape: &ShapeId| {
-            machine.takes_plainly(shape, 0, args)
-                && machine.program.shape(shape).free_count() == args.len as usize
+        let fits = |&layout: &LayoutId| {
+            machine.takes_plainly(layout, 0, args)
+                && machine.program.layout(layout).free_count() == args.len as usize
         };
-        match self.watch(head).and_then(|watch| watch.shape).filter(fits).filter(|_| args.len <= LONGEST_LIST)
+        match self
+            .watch(head)
+            .and_then(|watch| watch.layout)
+            .filter(fits)
+            .filter(|_| args.len <= LONGEST_LIST)
         {
-            Some(shape) => {
+            Some(layout) => {
                 let (hit, other) = (self.block_for(OBJECT), self.rare(rest, false));
                 self.expression(head, Task::Run(Need::Object), Sink::Typed { tag: OBJECT, hit, other });
                 let original = self.enter_with(hit);
-                let (found, words) = (self.shape_of(original), self.words(Held::Typed(OBJECT, original)));
-                self.require_equal(found, shape, rest, &words);
+                let (found, words) = (self.layout_of(original), self.words(Held::Typed(OBJECT, original)));
+                self.require_equal(found, layout, rest, &words);
                 for cell in (machine.mode.model.outwards + 1..).take(args.len as usize) {
                     let tag = self.tag_in(original, cell);
                     self.require_equal(tag, UNSET.into(), rest, &words);
                 }
-                let copy =
-                    self.allocate(machine.program.shape(shape).size(), Value::Header(Pair::new(shape, site)));
+                let copy = self
+                    .allocate(machine.program.layout(layout).size(), Value::Header(Pair::new(layout, site)));
                 for cell in PARENT..=machine.mode.model.outwards {
                     let link = Held::Ready(self.tag_in(original, cell), self.payload_in(I64, original, cell));
                     self.set(copy, cell, link);
@@ -365,6 +369,6 @@ impl<'a> Builder<'a> {
 }
 
 /// A copy with no arguments of a formation of the object `up` formations out.
-fn blank(shape: ShapeId, up: u32, site: Site) -> Construction {
-    Construction { shape, owner: Owner::Up(up), args: Args::default(), site }
+fn blank(layout: LayoutId, up: u32, site: Site) -> Construction {
+    Construction { layout, owner: Owner::Up(up), args: Args::default(), site }
 }

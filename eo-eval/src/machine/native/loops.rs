@@ -57,7 +57,7 @@ impl Builder<'_> {
 
         let (yes, no, other) = (self.block(), self.block(), self.block_for_any());
         let asked = self.step(condition, owners[0], number);
-        self.data_of(asked, Some(condition.shape), PLAINLY, Sink::Branch { yes, no, other });
+        self.data_of(asked, Some(condition.layout), PLAINLY, Sink::Branch { yes, no, other });
         let [tag, payload] = self.enter_with_any(other);
         self.unless_interrupted(tag, services::wait_for_condition(), &[fixed, env, number], sink);
         let [truth, _] = self.call(services::holds(), &[tag, payload]);
@@ -67,7 +67,7 @@ impl Builder<'_> {
         self.enter(yes);
         self.require(number, start, &[next]);
         let (done, other) = (self.step(body, owners[1], before), self.block_for_any());
-        self.data_of(done, Some(body.shape), PLAINLY, Sink::Any { other });
+        self.data_of(done, Some(body.layout), PLAINLY, Sink::Any { other });
         let [tag, _] = self.enter_with_any(other);
         self.unless_interrupted(tag, services::wait_for_turn(), &[fixed, env, next], sink);
         self.jump(start, &[next]);
@@ -85,7 +85,7 @@ impl Builder<'_> {
 
     /// The condition or the body, applied to the `number` of a turn.
     fn step(&mut self, part: Construction, owner: Held, number: ir::Value) -> ir::Value {
-        let (object, number) = (self.instantiate(part.shape, owner, part.site), self.count(number));
+        let (object, number) = (self.instantiate(part.layout, owner, part.site), self.count(number));
         self.set(object, self.machine.mode.model.outwards + 1, number);
         object
     }

@@ -73,7 +73,7 @@ impl Builder<'_> {
         self.function.ins().load(kind, ACCESS, address, (cell * CELL_SIZE + 1) as i32)
     }
 
-    pub fn shape_of(&mut self, object: ir::Value) -> ir::Value {
+    pub fn layout_of(&mut self, object: ir::Value) -> ir::Value {
         self.payload_in(I32, object, 0)
     }
 
@@ -84,9 +84,9 @@ impl Builder<'_> {
 
     /// The cell that holds the result of `object` if it is a call, or else 0.
     pub fn result_cell(&mut self, object: ir::Value) -> ir::Value {
-        let (shape, last) = (self.shape_of(object), self.word(CALLS as u64 - 1));
-        let shape = self.function.ins().uextend(I64, shape);
-        let index = self.function.ins().umin(shape, last);
+        let (layout, last) = (self.layout_of(object), self.word(CALLS as u64 - 1));
+        let layout = self.function.ins().uextend(I64, layout);
+        let index = self.function.ins().umin(layout, last);
         let address = self.function.ins().iadd(self.this, index);
         self.function.ins().uload8(I64, ACCESS, address, offset_of!(Machine, native.calls) as i32)
     }

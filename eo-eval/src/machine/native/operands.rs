@@ -54,14 +54,14 @@ impl Builder<'_> {
                 self.walk_operand(dispatch, receiver, payload, effects, route, sink);
             }
             (Some(Route::Data(_)), None)
-                if let Some(shape) = self.last_shape(send.operands[0])
-                    && self.passes(shape, Route::Data(NOWHERE)) =>
+                if let Some(layout) = self.last_layout(send.operands[0])
+                    && self.passes(layout, Route::Data(NOWHERE)) =>
             {
                 let (unknown, other) = (self.block(), self.block_for_any());
                 self.require_equal(tag, OBJECT.into(), unknown, &[]);
-                let found = self.shape_of(payload);
-                self.require_equal(found, shape, unknown, &[]);
-                self.decoratee(payload, shape, Task::Guess, true, unknown, sink.with_other(other));
+                let found = self.layout_of(payload);
+                self.require_equal(found, layout, unknown, &[]);
+                self.decoratee(payload, layout, Task::Guess, true, unknown, sink.with_other(other));
                 self.enter(other);
                 self.jump(unknown, &[]);
                 self.enter(unknown);
@@ -97,7 +97,7 @@ impl Builder<'_> {
             unreachable!("the receiver's tag has been tested")
         };
         let (walked, other) = (self.block_for_any(), self.block_for_any());
-        self.data_of(object, self.last_shape(send.operands[0]), route, Sink::Any { other: walked });
+        self.data_of(object, self.last_layout(send.operands[0]), route, Sink::Any { other: walked });
         let data @ [tag, payload] = self.enter_with_any(walked);
         if task != Task::Run(Need::Once) {
             self.require_no_effect(effects, other, &data);

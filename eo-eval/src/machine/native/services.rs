@@ -169,7 +169,7 @@ pub(super) fn data() -> Service {
 pub(super) fn atom() -> Service {
     running(|machine, [fixed, object, ..]| {
         let (Fixed { need, extra, .. }, object) = (Fixed::of(fixed), object as Ref);
-        parts(machine.enter_atom(object, machine.shape_of(object).last_cell, need, extra != 0))
+        parts(machine.enter_atom(object, machine.layout_of(object).last_cell, need, extra != 0))
     })
 }
 

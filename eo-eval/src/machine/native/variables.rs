@@ -10,35 +10,37 @@ use super::Task;
 use super::builder::*;
 use super::dispatches::Dispatch;
 use super::walks::Route;
-use crate::code::{Decoratee, Holds, NOWHERE, Operation, ShapeId};
+use crate::code::{Decoratee, Holds, LayoutId, NOWHERE, Operation};
 use crate::machine::Machine;
 use crate::machine::lookup::Answer;
 use crate::value::Value;
 
 impl Builder<'_> {
-    /// The shapes of the receiver and of the variable that it is or decorates, if the dispatch works on the content of that.
-    pub fn variable_of(&self, Dispatch { code, send, task, .. }: Dispatch) -> Option<[ShapeId; 2]> {
-        let (machine, Task::Run(need), Some(receiver)) = (self.machine, task, self.last_shape(send.receiver))
+    /// The layouts of the receiver and of the variable that it is or decorates, if the dispatch works on the content of that.
+    pub fn variable_of(&self, Dispatch { code, send, task, .. }: Dispatch) -> Option<[LayoutId; 2]> {
+        let (machine, Task::Run(need), Some(receiver)) =
+            (self.machine, task, self.last_layout(send.receiver))
         else {
             return None;
         };
-        let passes = |shape| matches!(machine.seen_answer(shape, code), Some(Answer::Passes));
-        let is_reached =
-            |shape| shape == receiver || passes(receiver) && machine.program.shape(receiver).last_cell != 0;
-        let seen = machine.routine(code).seen.into_iter().map(|seen| seen.0);
-        let variable = seen.filter(|&shape| shape != ShapeId::MAX).find(|&shape| {
-            machine.works_on_content(machine.program.shape(shape), code, need)
-                && is_reached(shape)
-                && (send.operation == Operation::Assign || passes(shape))
+        let passes = |layout| matches!(machine.cached_answer(layout, code), Some(Answer::Passes));
+        let is_reached = |layout| {
+            layout == receiver || passes(receiver) && machine.program.layout(receiver).last_cell != 0
+        };
+        let seen = machine.routine(code).cache.into_iter().map(|seen| seen.0);
+        let variable = seen.filter(|&layout| layout != LayoutId::MAX).find(|&layout| {
+            machine.works_on_content(machine.program.layout(layout), code, need)
+                && is_reached(layout)
+                && (send.operation == Operation::Assign || passes(layout))
         })?;
         Some([receiver, variable])
     }
 
-    /// Evaluates a receiver for which those shapes are expected. What the variable holds goes to `content`.
+    /// Evaluates a receiver for which those layouts are expected. What the variable holds goes to `content`.
     pub fn on_variable(
         &mut self,
         dispatch: Dispatch,
-        [outer, shape]: [ShapeId; 2],
+        [outer, layout]: [LayoutId; 2],
         inner: Task,
         content: Sink,
     ) {
@@ -50,23 +52,23 @@ impl Builder<'_> {
         self.deliver(Held::Any(tag, payload), content);
 
         let receiver = self.enter_with(hit);
-        let (found, mut variable) = (self.shape_of(receiver), receiver);
+        let (found, mut variable) = (self.layout_of(receiver), receiver);
         self.require_equal(found, outer, unusual, &[]);
-        if outer != shape {
-            let cell = self.machine.program.shape(outer).last_cell as usize;
+        if outer != layout {
+            let cell = self.machine.program.layout(outer).last_cell as usize;
             let tag = self.tag_in(receiver, cell);
             self.require_equal(tag, OBJECT.into(), unusual, &[]);
             variable = self.payload_in(I64, receiver, cell);
-            let found = self.shape_of(variable);
-            self.require_equal(found, shape, unusual, &[]);
+            let found = self.layout_of(variable);
+            self.require_equal(found, layout, unusual, &[]);
         }
         match operation {
-            Operation::Assign => self.assign(dispatch, variable, shape),
+            Operation::Assign => self.assign(dispatch, variable, layout),
             _ if self.machine.reads_variable_last(dispatch.code) => {
-                self.compare_content(dispatch, variable, shape, unusual)
+                self.compare_content(dispatch, variable, layout, unusual)
             }
             _ => {
-                let held = self.content(variable, shape, unusual);
+                let held = self.content(variable, layout, unusual);
                 self.deliver(held, content);
             }
         }
@@ -75,8 +77,8 @@ impl Builder<'_> {
     }
 
     /// Reads a variable that holds plain data.
-    pub fn content(&mut self, variable: ir::Value, shape: ShapeId, otherwise: Block) -> Held {
-        let cell = self.machine.program.shape(shape).first_free;
+    pub fn content(&mut self, variable: ir::Value, layout: LayoutId, otherwise: Block) -> Held {
+        let cell = self.machine.program.layout(layout).first_free;
         let (tag, payload) = (self.tag_in(variable, cell), self.payload_in(I64, variable, cell));
         let is_scalar = self.is_scalar(tag);
         self.require(is_scalar, otherwise, &[]);
@@ -84,7 +86,7 @@ impl Builder<'_> {
         Held::Ready(tag, payload)
     }
 
-    /// Counts an effect, unless an argument is being ripened.
+    /// Counts an effect, unless an argument is being evaluated early.
     fn act(&mut self, otherwise: Block, words: &[ir::Value]) {
         let attempts = self.field(offset_of!(Machine, attempts));
         self.require_equal(attempts, 0, otherwise, words);
@@ -93,9 +95,9 @@ impl Builder<'_> {
         self.set_field(offset_of!(Machine, effects), effects);
     }
 
-    fn compare_content(&mut self, dispatch: Dispatch, variable: ir::Value, shape: ShapeId, unusual: Block) {
+    fn compare_content(&mut self, dispatch: Dispatch, variable: ir::Value, layout: LayoutId, unusual: Block) {
         let (cell, hit, other) =
-            (self.machine.program.shape(shape).first_free, self.block_for(INT), self.block_for_any());
+            (self.machine.program.layout(layout).first_free, self.block_for(INT), self.block_for_any());
         let found = self.tag_in(variable, cell);
         self.require_equal(found, INT.into(), unusual, &[]);
         self.rare(other, false);
@@ -115,8 +117,8 @@ impl Builder<'_> {
     }
 
     /// `write` of a number.
-    fn assign(&mut self, dispatch: Dispatch, variable: ir::Value, shape: ShapeId) {
-        let (layout, operand) = (self.machine.program.shape(shape), dispatch.send.operands[0]);
+    fn assign(&mut self, dispatch: Dispatch, variable: ir::Value, layout: LayoutId) {
+        let (cells, operand) = (self.machine.program.layout(layout), dispatch.send.operands[0]);
         let tag = if self.tags_of(operand, dispatch.task) & 1 << NUMBER != 0 { NUMBER } else { INT };
         let (hit, other) = (self.block_for(tag), self.block_for_any());
         self.dataize(operand, Route::Data(NOWHERE), Sink::Typed { tag, hit, other });
@@ -124,13 +126,13 @@ impl Builder<'_> {
         let number = self.enter_with(hit);
         let data = Held::Typed(tag, number);
         let words @ [_, bits] = self.words(data);
-        let (content, result) = match layout.decoratee {
+        let (content, result) = match cells.decoratee {
             Decoratee::Variable(Holds::Data) if self.machine.follows(Rule::WriteGivesData) => (data, data),
             Decoratee::Variable(Holds::Data) => (data, self.constant(Value::True)),
             _ => {
                 let (kind, room) = (
-                    self.tag_in(variable, layout.first_free + 1),
-                    self.payload_in(I64, variable, layout.first_free + 1),
+                    self.tag_in(variable, cells.first_free + 1),
+                    self.payload_in(I64, variable, cells.first_free + 1),
                 );
                 self.require_equal(kind, INT.into(), other, &words);
                 self.require_equal(room, 8, other, &words);
@@ -141,7 +143,7 @@ impl Builder<'_> {
             }
         };
         self.act(other, &words);
-        self.set(variable, layout.first_free, content);
+        self.set(variable, cells.first_free, content);
         self.deliver(result, dispatch.sink);
         self.rest_of_operation(dispatch, Held::Typed(OBJECT, variable), other, None);
     }

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self, Block, InstBuilder};
 use super::attributes::Slot;
 use super::builder::*;
 use super::{Task, services};
-use crate::code::{AS_BYTES, Code, CodeId, Decoratee, FREE, NOWHERE, Need, ShapeId, Site};
+use crate::code::{AS_BYTES, Code, CodeId, Decoratee, FREE, LayoutId, NOWHERE, Need, Site};
 use crate::machine::lookup::Answer;
 
 /// How a walk comes to data.
@@ -34,48 +34,48 @@ struct Walk {
 const HOPS: usize = 3;
 
 impl Builder<'_> {
-    /// Delivers the decoratee of `object`, which has that `shape`. One that only a routine can find is left to `otherwise`.
+    /// Delivers the decoratee of `object`, which has that `layout`. One that only a routine can find is left to `otherwise`.
     pub fn decoratee(
         &mut self,
         object: ir::Value,
-        shape: ShapeId,
+        layout: LayoutId,
         task: Task,
         is_dataizing: bool,
         otherwise: Block,
         sink: Sink,
     ) {
-        let layout = self.machine.program.shape(shape);
-        let slot = Slot { object, cell: layout.last_cell };
+        let cells = self.machine.program.layout(layout);
+        let slot = Slot { object, cell: cells.last_cell };
         let (tag, unready) = (self.tag_in(object, slot.cell as usize), self.block());
         self.require_ready(tag, unready);
         let payload = self.payload_in(I64, object, slot.cell as usize);
         self.deliver(Held::Ready(tag, payload), sink);
         self.enter(unready);
-        match (task, layout.decoratee) {
+        match (task, cells.decoratee) {
             (Task::Run(need), Decoratee::Atom(..)) => {
                 let words = [self.fixed(FREE, Task::Run(need.kept()), is_dataizing.into()), object];
                 self.leave_to(services::atom(), &words, sink);
             }
-            (Task::Run(need), _) if layout.body != FREE => {
+            (Task::Run(need), _) if cells.body != FREE => {
                 self.require_equal(tag, UNSET.into(), otherwise, &[]);
                 let need = if need == Need::Once && is_dataizing { need } else { need.kept() };
-                self.compute(slot, layout.body, Task::Run(need), sink);
+                self.compute(slot, cells.body, Task::Run(need), sink);
             }
             _ => self.jump(otherwise, &[]),
         }
     }
 
-    /// The shape of the last object that `code` has given.
-    pub fn last_shape(&self, code: CodeId) -> Option<ShapeId> {
-        self.watch(code)?.shape
+    /// The layout of the last object that `code` has given.
+    pub fn last_layout(&self, code: CodeId) -> Option<LayoutId> {
+        self.watch(code)?.layout
     }
 
-    /// Whether machine code can pass a copy of `shape` on `route`.
-    pub fn passes(&self, shape: ShapeId, route: Route) -> bool {
-        let as_bytes = (shape, self.machine.program.send(AS_BYTES).name, true);
+    /// Whether machine code can pass a copy of `layout` on `route`.
+    pub fn passes(&self, layout: LayoutId, route: Route) -> bool {
+        let as_bytes = (layout, self.machine.program.send(AS_BYTES).name, true);
         let passes =
             route != Route::Bytes || matches!(self.machine.lookups.get(&as_bytes), Some(Answer::Passes));
-        passes && self.machine.program.shape(shape).last_cell != 0
+        passes && self.machine.program.layout(layout).last_cell != 0
     }
 
     /// Evaluates `code` to be dataized at once, and delivers its data.
@@ -85,15 +85,15 @@ impl Builder<'_> {
         self.split(
             self.tags_of(code, task),
             |builder, sink| builder.expression(code, task, sink),
-            |builder, held| builder.walk_on(held, builder.last_shape(code), &[], walk),
+            |builder, held| builder.walk_on(held, builder.last_layout(code), &[], walk),
         );
         self.end_walk(walk);
     }
 
-    /// Delivers the data of `object`, which is expected to have that `shape`.
-    pub fn data_of(&mut self, object: ir::Value, shape: Option<ShapeId>, route: Route, sink: Sink) {
+    /// Delivers the data of `object`, which is expected to have that `layout`.
+    pub fn data_of(&mut self, object: ir::Value, layout: Option<LayoutId>, route: Route, sink: Sink) {
         let walk = self.begin_walk(route, sink);
-        self.walk_on(Held::Typed(OBJECT, object), shape, &[], walk);
+        self.walk_on(Held::Typed(OBJECT, object), layout, &[], walk);
         self.end_walk(walk);
     }
 
@@ -116,12 +116,14 @@ impl Builder<'_> {
     }
 
     /// Goes on with a walk that has `passed` some objects and come to `held`, which may be an interrupt too.
-    fn walk_on(&mut self, held: Held, shape: Option<ShapeId>, passed: &[ir::Value], walk: Walk) {
+    fn walk_on(&mut self, held: Held, layout: Option<LayoutId>, passed: &[ir::Value], walk: Walk) {
         let is_usual = !self.function.current_block().is_some_and(|block| self.is_rare(block));
-        let is_variable =
-            |&shape: &ShapeId| matches!(self.machine.program.shape(shape).decoratee, Decoratee::Variable(_));
-        let variable = shape.filter(is_variable).filter(|_| is_usual && walk.route != Route::Bytes);
-        let shape = shape.filter(|&shape| is_usual && passed.len() < HOPS && self.passes(shape, walk.route));
+        let is_variable = |&layout: &LayoutId| {
+            matches!(self.machine.program.layout(layout).decoratee, Decoratee::Variable(_))
+        };
+        let variable = layout.filter(is_variable).filter(|_| is_usual && walk.route != Route::Bytes);
+        let layout =
+            layout.filter(|&layout| is_usual && passed.len() < HOPS && self.passes(layout, walk.route));
         match held {
             Held::Typed(TRUE..=TEXT, _) => return self.deliver(held, walk.sink),
             Held::Any(tag, payload) => {
@@ -134,23 +136,23 @@ impl Builder<'_> {
             _ => {}
         }
         let ([tag, payload], stop) = (self.words(held), self.block());
-        match (held, shape.or(variable)) {
+        match (held, layout.or(variable)) {
             (Held::Typed(CHUNK, _), _) if walk.route != Route::Bytes => {
                 let [tag, bytes] = self.call(services::content(), &[payload]);
                 self.require(tag, stop, &[]);
                 self.deliver(Held::Ready(tag, bytes), walk.sink);
             }
-            (Held::Typed(OBJECT, _) | Held::Any(..), Some(shape)) => {
+            (Held::Typed(OBJECT, _) | Held::Any(..), Some(layout)) => {
                 if let Held::Any(..) = held {
                     self.require_equal(tag, OBJECT.into(), stop, &[]);
                 }
-                let found = self.shape_of(payload);
-                self.require_equal(found, shape, stop, &[]);
+                let found = self.layout_of(payload);
+                self.require_equal(found, layout, stop, &[]);
                 if variable.is_some() {
-                    let content = self.content(payload, shape, stop);
+                    let content = self.content(payload, layout, stop);
                     self.deliver(content, walk.sink);
                 } else {
-                    self.pass_on(payload, shape, passed, walk, stop);
+                    self.pass_on(payload, layout, passed, walk, stop);
                 }
             }
             _ => self.jump(stop, &[]),
@@ -166,15 +168,22 @@ impl Builder<'_> {
         self.jump(walk.rest, &[tag, payload, origin, site]);
     }
 
-    /// Takes a walk through `object`, which has that `shape`.
-    fn pass_on(&mut self, object: ir::Value, shape: ShapeId, passed: &[ir::Value], walk: Walk, stop: Block) {
-        let layout = self.machine.program.shape(shape);
-        let need = if walk.is_of_new && passed.is_empty() { layout.need_when_new() } else { Need::Data };
+    /// Takes a walk through `object`, which has that `layout`.
+    fn pass_on(
+        &mut self,
+        object: ir::Value,
+        layout: LayoutId,
+        passed: &[ir::Value],
+        walk: Walk,
+        stop: Block,
+    ) {
+        let cells = self.machine.program.layout(layout);
+        let need = if walk.is_of_new && passed.is_empty() { cells.need_when_new() } else { Need::Data };
         let (task, passed) = (Task::Run(need), [passed, &[object]].concat());
         self.split(
-            self.tags_of(layout.body, task),
-            |builder, sink| builder.decoratee(object, shape, task, walk.route != Route::Bytes, stop, sink),
-            |builder, held| builder.walk_on(held, builder.last_shape(layout.body), &passed, walk),
+            self.tags_of(cells.body, task),
+            |builder, sink| builder.decoratee(object, layout, task, walk.route != Route::Bytes, stop, sink),
+            |builder, held| builder.walk_on(held, builder.last_layout(cells.body), &passed, walk),
         );
     }
 

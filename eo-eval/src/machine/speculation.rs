@@ -1,17 +1,17 @@
 //! Evaluating an argument before anybody asks for it, where nothing can tell.
 //!
 //! Lazy arguments cost memory: a loop that passes `add sum i` on would keep all its steps until the
-//! end. So in loops the evaluator *ripens* them: it evaluates them in the usual way, but gives up,
+//! end. So in loops the evaluator *speculates*: it evaluates them in the usual way, but gives up,
 //! and leaves no trace, at the first effect, at a failure, or when that takes too much.
 
 use super::{Frame, Interrupt, Machine, Next, Outcome, Walk};
 use crate::Mechanism;
-use crate::code::{FREE, Need, Shape, ShapeId};
+use crate::code::{FREE, Layout, LayoutId, Need};
 use crate::value::{Ref, Value};
 
 /// The bytes that one attempt may take beyond what would have started a collection.
 pub(crate) const ALLOWANCE: usize = 1 << 20;
-/// How many levels of arguments of arguments are ripened while little is alive.
+/// How many levels of arguments of arguments are evaluated early while little is alive.
 const DEPTH: u32 = 1;
 /// Once much is, all the new parts are, up to so many levels and so many in all.
 const DEEPEST: u32 = 64;
@@ -50,15 +50,15 @@ impl Machine {
         if self.is_speculating() { Err(self.suspend(Next::Fail)) } else { Ok(()) }
     }
 
-    /// Ripens the arguments of one step of a loop.
+    /// Speculates on the arguments of one step of a loop.
     #[inline(always)]
-    pub(super) fn ripen_arguments(&mut self, object: Ref) {
-        let (id, shape) = (self.heap.header(object).low(), self.shape_of(object));
-        for cell in shape.first_free..shape.first_bound {
+    pub(super) fn speculate_on_arguments(&mut self, object: Ref) {
+        let (id, layout) = (self.heap.header(object).low(), self.layout_of(object));
+        for cell in layout.first_free..layout.first_bound {
             match self.heap.get(object + cell) {
                 Value::Tuple(tuple) if !self.heap.has_unseen(tuple) => {}
                 argument @ (Value::Tuple(_) | Value::Thunk(_) | Value::Object(_)) => {
-                    self.ripen(argument, id, cell)
+                    self.speculate(argument, id, cell)
                 }
                 _ => {}
             }
@@ -72,9 +72,9 @@ impl Machine {
         let mut end = self.force(value, Need::Data);
         let mut walk = Walk::default();
         while let Ok(Value::Object(object)) = end
-            && let shape = self.shape_of(object)
-            && (self.program.is_built_in(shape) && shape.is_private
-                || shape.members.len() <= shape.free_count() + 1)
+            && let layout = self.layout_of(object)
+            && (self.program.is_built_in(layout) && layout.is_private
+                || layout.members.len() <= layout.free_count() + 1)
         {
             end = self.pass(object, self.heap.header(object), &mut walk, Need::Data, true);
         }
@@ -82,35 +82,37 @@ impl Machine {
         end.map_err(|_| self.take_back()).ok().filter(|end| end.is_scalar()).unwrap_or(Value::Unset)
     }
 
-    /// Ripens a new copy, and gives its result instead if nothing could tell the two apart.
+    /// Speculates on a new copy, and gives its result instead if nothing could tell the two apart.
     #[inline(always)]
-    pub(crate) fn ripened(&mut self, value: Value) -> Value {
+    pub(crate) fn speculated(&mut self, value: Value) -> Value {
         let Value::Object(object) = value else { return value };
-        let &Shape { body, last_cell, is_record, first_backoff: record, .. } = self.shape_of(object);
+        let &Layout { body, last_cell, is_record, first_backoff: record, .. } = self.layout_of(object);
         if !self.begin_attempt(record) {
             return value;
         }
         // Most such copies are calls that give data at once.
         let is_call = body != FREE && !is_record && self.heap.get(object + last_cell as usize).is_unset();
-        let ripened =
+        let speculated =
             match if is_call { self.compute(object, last_cell, body, Need::Data) } else { Ok(value) } {
                 Ok(Value::Tuple(tuple)) if !self.heap.has_unseen(tuple) => Ok(()),
-                Ok(next @ (Value::Object(_) | Value::Tuple(_))) => self.ripen_parts(next, record, object),
+                Ok(next @ (Value::Object(_) | Value::Tuple(_))) => {
+                    self.speculate_on_parts(next, record, object)
+                }
                 end => end.map(drop),
             };
-        self.end_attempt(record, ripened);
+        self.end_attempt(record, speculated);
         self.seen_through(value)
     }
 
     /// Tries to evaluate `value`, and to walk its decoratees. After attempts for that `cell` of that
-    /// `shape` have been given up, ever more of the next ones are left out.
+    /// `layout` have been given up, ever more of the next ones are left out.
     #[inline(never)]
-    pub(crate) fn ripen(&mut self, value: Value, shape: ShapeId, cell: usize) {
-        let (top, young, record) = (self.heap.cells.top(), self.heap.young, self.record(shape, cell));
+    pub(crate) fn speculate(&mut self, value: Value, layout: LayoutId, cell: usize) {
+        let (top, young, record) = (self.heap.cells.top(), self.heap.young, self.record(layout, cell));
         // A collection may have come since the last attempt.
         let since = std::mem::replace(&mut self.program.backoffs[record].top, top);
         let since = if since > top { young } else { since.max(young) };
-        if self.is_unripe(value, since) {
+        if self.is_untried(value, since) {
             self.attempt(value, record, since);
         }
     }
@@ -118,22 +120,23 @@ impl Machine {
     #[inline(never)]
     fn attempt(&mut self, value: Value, record: Record, since: Ref) {
         if self.begin_attempt(record) {
-            let ripened =
-                self.ripen_parts(value, record, since).or_else(|_| self.ripen_chain(value, record, since));
-            self.end_attempt(record, ripened);
+            let speculated = self
+                .speculate_on_parts(value, record, since)
+                .or_else(|_| self.speculate_on_chain(value, record, since));
+            self.end_attempt(record, speculated);
         }
     }
 
     /// An attempt that has met a chain too long for the native stack works it off from its far end.
     #[cold]
-    fn ripen_chain(&mut self, value: Value, record: Record, since: Ref) -> Outcome<()> {
+    fn speculate_on_chain(&mut self, value: Value, record: Record, since: Ref) -> Outcome<()> {
         let mut links = Vec::new();
         for _ in 0..RESTARTS {
             let is_deep =
                 self.fault.is_none() && !matches!(self.next, Next::Fail) && self.floor != usize::MAX;
             let farthest = self.unwound.iter().find_map(|frame| match *frame {
                 Frame::Update { thunk } => Some(Value::Thunk(thunk)),
-                Frame::Store { object, .. } if !self.shape_of(object).is_record => {
+                Frame::Store { object, .. } if !self.layout_of(object).is_record => {
                     Some(Value::Object(object))
                 }
                 _ => None,
@@ -144,10 +147,10 @@ impl Machine {
             };
             self.take_back();
             links.push(farthest);
-            while links.last().is_some_and(|&link| self.ripen_whole(link).is_ok()) {
+            while links.last().is_some_and(|&link| self.speculate_through(link).is_ok()) {
                 links.pop();
             }
-            if links.is_empty() && self.ripen_parts(value, record, since).is_ok() {
+            if links.is_empty() && self.speculate_on_parts(value, record, since).is_ok() {
                 return Ok(());
             }
         }
@@ -155,8 +158,8 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn record(&self, shape: ShapeId, cell: usize) -> Record {
-        self.program.shape(shape).first_backoff + cell
+    pub(super) fn record(&self, layout: LayoutId, cell: usize) -> Record {
+        self.program.layout(layout).first_backoff + cell
     }
 
     #[inline(always)]
@@ -165,20 +168,20 @@ impl Machine {
             && !self.must_pause()
             && self.program.backoffs[record].is_due();
         if may_begin {
-            self.survey_shapes();
+            self.survey_layouts();
             self.attempts += 1;
         }
         may_begin
     }
 
     #[inline(always)]
-    fn end_attempt(&mut self, record: Record, ripened: Outcome<()>) {
+    fn end_attempt(&mut self, record: Record, speculated: Outcome<()>) {
         self.attempts -= 1;
-        let patience = if ripened.is_err() { self.take_back() } else { 0 };
+        let patience = if speculated.is_err() { self.take_back() } else { 0 };
         if self.overdraft > 0 && !self.is_speculating() {
             self.floor = usize::MAX;
         }
-        self.program.backoffs[record].note(ripened.is_ok(), patience);
+        self.program.backoffs[record].note(speculated.is_ok(), patience);
     }
 
     /// Leaves an interrupted attempt as if it had not been made, and tells how many such ends are to be forgiven.
@@ -198,8 +201,8 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn ripen_parts(&mut self, value: Value, record: Record, since: Ref) -> Outcome<()> {
-        let end = self.ripen_whole(value)?;
+    fn speculate_on_parts(&mut self, value: Value, record: Record, since: Ref) -> Outcome<()> {
+        let end = self.speculate_through(value)?;
         if end.is_scalar() {
             return Ok(());
         }
@@ -210,7 +213,7 @@ impl Machine {
             true => DEEPEST,
         };
         let mut search = Search { since, parts: 0, is_thorough: depth == DEEPEST, is_cut: false };
-        self.ripen_inside(end, depth, &mut search)?;
+        self.speculate_inside(end, depth, &mut search)?;
         self.program.backoffs[record].excess =
             if search.is_cut { excess + search.parts } else { excess.saturating_sub(1) };
         Ok(())
@@ -218,7 +221,7 @@ impl Machine {
 
     /// A loop hands many of its arguments on as they are.
     #[inline(always)]
-    fn is_unripe(&mut self, value: Value, since: Ref) -> bool {
+    fn is_untried(&mut self, value: Value, since: Ref) -> bool {
         match self.heap.known(value) {
             Value::Thunk(_) => true,
             Value::Object(object) => object >= since,
@@ -230,9 +233,9 @@ impl Machine {
     /// Evaluates `value`, and walks on to a record, or to whatever ends the chain. An attempt that is
     /// interrupted is given up or starts again, so the walk leaves no frame.
     #[inline(always)]
-    pub(super) fn ripen_whole(&mut self, value: Value) -> Outcome {
+    pub(super) fn speculate_through(&mut self, value: Value) -> Outcome {
         match self.force(value, Need::Data)? {
-            Value::Object(call) if self.shape_of(call).is_only_called() => self.end_of_calls(call),
+            Value::Object(call) if self.layout_of(call).is_only_called() => self.end_of_calls(call),
             end => Ok(end),
         }
     }
@@ -242,18 +245,18 @@ impl Machine {
         let mut walk = Walk::default();
         loop {
             match self.pass(call, self.heap.header(call), &mut walk, Need::Data, true)? {
-                Value::Object(next) if self.shape_of(next).is_only_called() => call = next,
+                Value::Object(next) if self.layout_of(next).is_only_called() => call = next,
                 end => return Ok(end),
             }
         }
     }
 
-    /// Ripens the arguments of a new object, or the new elements of a tuple, `depth` levels down.
-    fn ripen_inside(&mut self, whole: Value, depth: u32, search: &mut Search) -> Outcome<()> {
+    /// Speculates on the arguments of a new object, or the new elements of a tuple, `depth` levels down.
+    fn speculate_inside(&mut self, whole: Value, depth: u32, search: &mut Search) -> Outcome<()> {
         let since = search.since;
         let parts = match whole {
             Value::Object(object) if object >= since => {
-                self.shape_of(object).first_free..self.shape_of(object).first_bound
+                self.layout_of(object).first_free..self.layout_of(object).first_bound
             }
             Value::Tuple(tuple) => {
                 let unseen = self.heap.see_elements(tuple);
@@ -268,12 +271,12 @@ impl Machine {
                 Value::Object(object) => self.heap.get(object + index),
                 _ => break,
             };
-            if self.is_unripe(part, since) && !search.is_cut {
+            if self.is_untried(part, since) && !search.is_cut {
                 search.parts += 1;
                 search.is_cut = search.parts == PARTS || search.is_thorough && depth == 1;
-                let end = self.ripen_whole(part)?;
+                let end = self.speculate_through(part)?;
                 if depth > 1 && !end.is_scalar() {
-                    self.ripen_inside(end, depth - 1, search)?;
+                    self.speculate_inside(end, depth - 1, search)?;
                 }
             }
         }

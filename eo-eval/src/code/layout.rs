@@ -3,12 +3,12 @@
 use eo_syntax::{AttrId, ExprId, Name, Profile, Rule};
 use rustc_hash::FxHashMap;
 
-use super::{Args, CodeId, Form, Need, PlaceId, ShapeId, Symbol};
+use super::{Args, CodeId, Form, LayoutId, Need, PlaceId, Symbol};
 use crate::value::Value;
 
 /// The layout that all copies of one formation share.
 #[derive(Clone)]
-pub(crate) struct Shape {
+pub(crate) struct Layout {
     /// Its dotted path, for people.
     pub name: Name,
     /// The library's id for it, if it is of the library or stands in for an object of it.
@@ -16,7 +16,7 @@ pub(crate) struct Shape {
     pub unit: usize,
     pub formation: ExprId,
     /// The formation around it.
-    pub outer: Option<ShapeId>,
+    pub outer: Option<LayoutId>,
     /// The code of each cell of a copy; [`FREE`] where there is none.
     pub cells: Vec<CodeId>,
     pub first_free: usize,
@@ -30,7 +30,7 @@ pub(crate) struct Shape {
     pub decoratee: Decoratee,
     /// That of its atom, where the run may compute early.
     pub speed: Speed,
-    /// The same as [`Decoratee::cell`]; 0 if there is none, or if the shape wraps data.
+    /// The same as [`Decoratee::cell`]; 0 if there is none, or if the layout wraps data.
     pub last_cell: u32,
     /// The code of a decoratee that is an attribute which only walks can see; otherwise [`FREE`](super::FREE).
     pub body: CodeId,
@@ -39,7 +39,7 @@ pub(crate) struct Shape {
     /// The package of the built-in library that does.
     pub methods: Option<PlaceId>,
     /// For a `tuple`, the formation that stands for the empty one, if that is no `tuple` itself.
-    pub empty: Option<ShapeId>,
+    pub empty: Option<LayoutId>,
     /// Nothing in the program takes an attribute that it has itself, so a copy that has all its
     /// arguments cannot be told from its decoratee.
     pub is_opaque: bool,
@@ -145,7 +145,7 @@ impl Backoff {
 pub(crate) struct Member {
     /// 0 for a formation in current EO, which is copied anew at each use.
     pub cell: u32,
-    pub formation: Option<ShapeId>,
+    pub formation: Option<LayoutId>,
     pub attr: AttrId,
 }
 
@@ -154,7 +154,7 @@ pub(crate) struct Member {
 pub(crate) enum Decoratee {
     None,
     Attribute(u32),
-    Formation(ShapeId),
+    Formation(LayoutId),
     /// With the cell for its result.
     Atom(u32, Atom),
     /// The first free attribute, which `write` changes: classic `memory` and `cage`.
@@ -181,7 +181,7 @@ impl Decoratee {
     }
 }
 
-impl Shape {
+impl Layout {
     #[inline(always)]
     pub fn size(&self) -> usize {
         self.cells.len()
@@ -237,7 +237,7 @@ impl Shape {
     }
 
     /// Whether a dispatch that passes through this object would pass through `other` too.
-    pub fn hides(&self, other: &Shape) -> bool {
+    pub fn hides(&self, other: &Layout) -> bool {
         std::ptr::eq(self, other)
             || other.is_passed
             || other.is_opaque
