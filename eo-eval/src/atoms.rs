@@ -9,6 +9,7 @@ mod globs;
 mod modern;
 pub(crate) mod pattern;
 mod quick;
+mod units;
 mod walks;
 
 use std::sync::OnceLock;

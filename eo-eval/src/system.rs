@@ -80,6 +80,9 @@ impl System {
     }
 
     pub fn open_stream(&mut self, path: &Path) -> io::Result<()> {
+        if path.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
         let descriptor = self.keep_file(File::open(path)?);
         self.close_stream(path);
         self.streams.insert(path.into(), descriptor);

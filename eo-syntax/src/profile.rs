@@ -148,8 +148,12 @@ rules! {
     SignedScans: since(61, 1);
     /// A slice of bytes that reaches past their end is filled with zeros; later it is refused.
     SlicesArePadded: (Version(0, 0, 0), Version(0, 59, 8));
-    /// An empty slice of a text must start inside it too.
-    CheckedEmptySlices: since(62, 0);
+    /// An empty slice of a text may start past its end.
+    EmptySlicesAnywhere: (Version(0, 44, 0), until(61).1);
+    /// The length and the slices of a text count UTF-16 units; later, characters.
+    TextCountsUnits: until(43);
+    /// `floor` takes an infinity and NaN to the nearest number of 64 bits, as it does any other.
+    FloorIsFinite: (Version(0, 58, 2), Version(0, 61, 0));
     /// The objects of a package are methods of the object that has its name.
     PackageMethods: since(62, 0);
     /// Such a method gets its receiver as `^`; before, as its first argument.

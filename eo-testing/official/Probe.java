@@ -76,12 +76,12 @@ public final class Probe {
         }
     }
 
-    /** Classic data has a type. */
+    /** Classic data has a type. The bits of a NaN depend on the processor, so all are given as one. */
     static byte[] bytes(Object data) {
         if (data instanceof Long number) {
             return ByteBuffer.allocate(8).putLong(number).array();
         } else if (data instanceof Double number) {
-            return ByteBuffer.allocate(8).putDouble(number).array();
+            return ByteBuffer.allocate(8).putLong(Double.doubleToLongBits(number)).array();
         } else if (data instanceof Boolean truth) {
             return new byte[] {(byte) (truth ? 1 : 0)};
         } else if (data instanceof byte[] bytes) {
@@ -113,7 +113,7 @@ public final class Probe {
                 return arguments -> new PhMethod(receiver.made(arguments), rest);
             case '*':
                 List<Term> items = read(words, Integer.parseInt(rest));
-                return arguments -> new Data.ToPhi(items.stream().map(item -> item.made(arguments)).toArray(Phi[]::new));
+                return arguments -> tuple(items.stream().map(item -> item.made(arguments)).toArray(Phi[]::new));
             case '@':
                 List<Term> parts = read(words, Integer.parseInt(rest) + 1);
                 return arguments -> {
@@ -128,6 +128,22 @@ public final class Probe {
                 return arguments -> new Formation(body, new Phi[Integer.parseInt(rest)]).proxy();
             default:
                 throw new IllegalArgumentException(word);
+        }
+    }
+
+    /** Some releases make no tuple of an array. */
+    static Phi tuple(Phi[] items) {
+        try {
+            return new Data.ToPhi(items);
+        } catch (IllegalArgumentException error) {
+            Phi tuple = Phi.Φ;
+            for (String name : "org.eolang.tuple.empty".split("\\.")) {
+                tuple = new PhMethod(tuple, name);
+            }
+            for (Phi item : items) {
+                tuple = new PhWith(new PhCopy(new PhMethod(tuple, "with")), 0, item);
+            }
+            return tuple;
         }
     }
 

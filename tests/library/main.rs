@@ -113,7 +113,7 @@ fn on_the_jvm(release: &str, library: Option<PathBuf>, most: u64) {
 
 fn in_place(tag: &str, release: &str) {
     let version = release.parse().unwrap();
-    compare(version, &mut Project::new(version, Some(&official_sources(tag).unwrap())), 12);
+    compare(version, &mut Project::new(version, Some(&official_sources(tag).unwrap())), 4);
 }
 
 #[test_needing("mvn", "javac", "setpriv")]

@@ -112,3 +112,10 @@ fn the_older_numbers_keep_their_ways() {
 "#,
     );
 }
+
+#[test]
+fn a_text_counts_utf_16_units_up_to_0_43() {
+    let parts = "* \"😀é!\".length (\"😀é!\".slice 2 1)";
+    check(Version(0, 43, 2), &format!("{parts}\n=> * 4 \"é\""));
+    check(Version(0, 44, 0), &format!("{parts}\n=> * 3 \"!\""));
+}

@@ -4,7 +4,7 @@ use eo_syntax::Rule;
 
 use super::numbers::{AS_BYTES, EQ};
 use super::{operands, refuse};
-use crate::atoms::{Call, Table, bits, each_time};
+use crate::atoms::{Call, Table, bits, each_time, units};
 use crate::machine::Outcome;
 use crate::value::{Span, Value};
 
@@ -153,36 +153,14 @@ fn octets(call: &mut Call) -> Outcome<[u8; 8]> {
     (*call.view(data)).try_into().map_err(|_| call.mistyped(data, "8 bytes"))
 }
 
-/// The data of the receiver and its length in UTF-16 units, with whether it is a text of ASCII alone.
-fn measured(call: &mut Call) -> Outcome<(Value, usize, bool)> {
-    let text = call.data(call.receiver())?;
-    if !matches!(text, Value::Text(_)) {
-        return Ok((text, call.as_text(text)?.encode_utf16().count(), false));
-    }
-    let (offset, before) = call.machine.heap.near_character(text, usize::MAX);
-    if offset == before && call.view(text)[offset..].is_ascii() {
-        return Ok((text, text.size(), true));
-    }
-    let (offset, before) = call.machine.heap.near_unit(text, usize::MAX);
-    Ok((text, before + String::from_utf8_lossy(&call.view(text)[offset..]).encode_utf16().count(), false))
-}
-
-/// The `len` UTF-16 units of `text` from the one at `start`.
-fn units(call: &mut Call, text: Value, start: usize, len: usize) -> String {
-    let (offset, before) = call.machine.heap.near_unit(text, start);
-    // A unit has at most three bytes, and the last may be half of a character.
-    let end = text.size().min(offset + 3 * (start - before + len) + 4);
-    let bytes = call.view(text);
-    let near = String::from_utf8_lossy(&bytes[offset..end]);
-    String::from_utf16_lossy(&near.encode_utf16().skip(start - before).take(len).collect::<Vec<u16>>())
-}
-
 fn length(call: &mut Call) -> Outcome {
-    measured(call).map(|(_, length, _)| Value::Int(length as i64))
+    let text = call.data(call.receiver())?;
+    units::measured(call, text).map(|(length, _)| Value::Int(length as i64))
 }
 
 fn slice_string(call: &mut Call) -> Outcome {
-    let (text, length, is_ascii) = measured(call)?;
+    let text = call.data(call.receiver())?;
+    let (length, is_ascii) = units::measured(call, text)?;
     let (start, len) = (call.int(call.argument(0))?, call.int(call.argument(1))?);
     let end = start.saturating_add(len);
     let problem = if start < 0 {
@@ -197,7 +175,7 @@ fn slice_string(call: &mut Call) -> Outcome {
             call.machine.heap.written(|heap, piece| piece.extend_from_slice(&heap.view(text)[range])),
         ));
     } else {
-        let piece = units(call, text, start as usize, len as usize);
+        let piece = units::piece(call, text, start as usize, len as usize);
         return Ok(call.new_text(piece));
     };
     refuse(call, problem)

@@ -47,8 +47,11 @@ fn unlike_sizes(call: &mut Call, left: usize, right: usize) -> Interrupt {
 #[inline(always)]
 fn shift(call: &mut Call, bytes: Value, count: Value, direction: i64) -> Outcome {
     let data = call.data(bytes)?;
-    let is_whole = call.follows(Rule::WholePositions) || call.follows(Rule::Integers);
-    let count = if is_whole { call.int(count)? } else { (call.number(count)? as i32).into() };
+    let count = match call.follows(Rule::WholePositions) {
+        true => call.int(count)?,
+        false if call.follows(Rule::Integers) => (call.int(count)? as i32).into(),
+        false => (call.number(count)? as i32).into(),
+    };
     if i32::try_from(count).is_err() {
         return Err(call.mistyped(Value::Int(count), "a count of bits that fits in 32 bits"));
     }

@@ -129,7 +129,8 @@ fn process(call: &mut Call) -> Outcome {
 }
 
 fn read(call: &mut Call) -> Outcome {
-    let (size, path) = (call.natural(call.argument(0))?, path(call, 4)?);
+    let (size, path) = (call.number(call.argument(0))? as i32, path(call, 4)?);
+    let size = usize::try_from(size).map_err(|_| call.fail("a negative count of bytes cannot be read"))?;
     call.reserve(size)?;
     match call.system(Effect::Files)?.read_stream(&path, size) {
         Ok(bytes) => Ok(call.new_bytes(&bytes)),

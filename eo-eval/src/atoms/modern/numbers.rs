@@ -125,6 +125,9 @@ fn is_integer(call: &mut Call) -> Outcome {
 }
 
 fn floor(call: &mut Call) -> Outcome {
+    if call.follows(Rule::FloorIsFinite) {
+        return function(call, |number| number as i64 as f64);
+    }
     let rounds_down = call.follows(Rule::FloorRoundsDown);
     refined(
         call,

@@ -42,7 +42,11 @@ fn printf(call: &mut Call) -> Outcome {
         };
         call.reserve(text.len() + field.padding)?;
         let (placeholder, count) = (field.placeholder(), arguments.len());
-        if !field.is_bare && placeholder.flags != "<" && !call.follows(Rule::FormatFlags) {
+        if !field.is_bare
+            && placeholder.flags != "<"
+            && placeholder.position > 0
+            && !call.follows(Rule::FormatFlags)
+        {
             let reason = "a placeholder takes no flag, width or precision before EO 0.62";
             return Err(call.fail(format!("in the format {format:?}, {reason}")));
         } else if placeholder.is_numbered && !call.follows(Rule::FormatPositions) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use eo_syntax::Rule;
 
 use crate::arithmetic::{find, index_in, is_whole, small_natural};
-use crate::atoms::{Call, Table, once};
+use crate::atoms::{Call, Table, once, units};
 use crate::heap::Packed;
 use crate::machine::Outcome;
 use crate::render::dashed;
@@ -79,6 +79,12 @@ fn count(call: &mut Call, text: Value, bytes: usize) -> Value {
 
 #[inline(never)]
 fn count_by_reading(call: &mut Call, text: Value, bytes: usize) -> Value {
+    if call.follows(Rule::TextCountsUnits) {
+        let text = call.machine.heap.as_text(text);
+        let whole = (bytes == text.size()).then(|| units::measured(call, text).ok()).flatten();
+        let part = || String::from_utf8_lossy(&call.view(text)[..bytes]).encode_utf16().count();
+        return call.count(whole.map_or_else(part, |(length, _)| length));
+    }
     let (offset, before) =
         if bytes == text.size() { call.machine.heap.near_character(text, usize::MAX) } else { (0, 0) };
     match skip(&call.view(text)[..bytes], offset, usize::MAX) {
@@ -134,13 +140,12 @@ fn any_at(call: &mut Call) -> Outcome {
 
 fn slice(call: &mut Call) -> Outcome {
     let (start, len) = (call.amount(call.argument(1))?, call.amount(call.argument(2))?);
-    if len == 0.0 && (start >= 0.0 || start.is_nan()) && !call.follows(Rule::CheckedEmptySlices) {
+    if len == 0.0 && (start >= 0.0 || start.is_nan()) && call.follows(Rule::EmptySlicesAnywhere) {
         return Ok(call.new_text(""));
     } else if let Some(wrong) = [start, len].into_iter().find(|&it| it < 0.0 || !is_whole(it)) {
         let wrong = crate::render::number(wrong);
-        return Ok(call.terminator(&format!(
-            "The start and the length of a slice must be 0 or more and whole, not {wrong}"
-        )));
+        let reason = format!("The start and the length of a slice must be 0 or more and whole, not {wrong}");
+        return if start < 0.0 || len < 0.0 { Ok(call.terminator(&reason)) } else { Err(call.fail(reason)) };
     }
     let text = call.data(call.argument(0))?;
     characters(call, text, start as usize, len as usize)
@@ -150,6 +155,13 @@ fn characters(call: &mut Call, text: Value, start: usize, len: usize) -> Outcome
     let end = start.saturating_add(len);
     let piece = if call.machine.heap.is_known_ascii(text, end) {
         Ok(start..end)
+    } else if call.follows(Rule::TextCountsUnits) {
+        let text = call.machine.heap.as_text(text);
+        if end <= units::measured(call, text)?.0 {
+            let piece = units::piece(call, text, start, len);
+            return Ok(call.new_text(piece));
+        }
+        Err(format!("Start index + length to slice ({end}) is out of string bounds"))
     } else {
         bytes_of(call, text, start, len)
     };
@@ -257,6 +269,8 @@ fn repeated(call: &mut Call) -> Outcome {
 
 fn nsplit(call: &mut Call) -> Outcome {
     let limit = call.amount(call.argument(2))?;
+    let limit =
+        if call.follows(Rule::LooseText) && limit >= 1.0 { limit.ceil().min(f64::MAX) } else { limit };
     if limit < 1.0 || limit.fract() != 0.0 {
         let limit = format!("{:.*}", if call.follows(Rule::RefinedText) { 6 } else { 0 }, limit);
         return call.fallback(3, &format!("Invalid limit {limit} for nsplit, must be at least 1"));
