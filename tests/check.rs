@@ -229,3 +229,11 @@ fn coupling_lists_counts_and_draws() {
     assert_eq!(sandbox.run("coupling --format dot").stdout.matches("color=red").count(), 2);
     assert!(sandbox.run("coupling --format svg").stdout.contains(">engine<"));
 }
+
+#[test]
+fn a_warning_fails_only_when_warnings_are_denied() {
+    let sandbox = Sandbox::new(&[("app.eo", "[] > app\n  stdout 42 > @\n")]);
+    assert_eq!(["check", "check --deny-warnings"].map(|command| sandbox.run(command).status), [0, 1]);
+    sandbox.write("eo.toml", "[lints]\nwrong-kind = \"hint\"\n");
+    assert_eq!(sandbox.run("check --deny-warnings").status, 0);
+}

@@ -40,7 +40,7 @@ fn project(code: &str, body: &str, verdict: &str) -> (Sandbox, &'static str) {
     let mut settings = format!("dialect = \"{dialect}\"\n");
     if code == "coupling-depth" {
         settings += "max-coupling = 1\n";
-    } else if eo_analysis::rule_names().any(|rule| rule == code) {
+    } else if eo_analysis::rule_names().chain(["unused-attribute"]).any(|rule| rule == code) {
         settings += &format!("[lints]\n{code} = \"warning\"\n");
     }
     // An example is kept in `app.eo`, whatever its name and its package.
@@ -120,7 +120,7 @@ fn the_program_of_each_topic_prints_what_the_page_says() {
 
 #[test]
 fn every_syntax_code_and_lint_rule_has_a_section() {
-    for code in SyntaxCode::ALL.iter().map(|code| code.name()).chain(eo_analysis::rule_names()) {
+    for code in SyntaxCode::ALL.iter().map(|code| code.name()).chain(eo_analysis::adjustable_codes()) {
         assert_eq!(sections(PAGE).filter(|(own, _)| *own == code).count(), 1, "{code}");
     }
 }

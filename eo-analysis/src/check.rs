@@ -6,12 +6,53 @@ use rustc_hash::FxHashSet;
 use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::{File, Origin, Project, Source};
+use crate::settings::Level;
 use crate::{coupling, lints, names, shapes};
+
+/// The codes of names, shapes and coupling.
+const CODES: &[&str] = &[
+    "unknown-name",
+    "duplicate-names",
+    "duplicate-aliases",
+    "broken-alias",
+    "several-objects",
+    "missing-object",
+    "missing-parent",
+    "no-parent",
+    "other-language",
+    "missing-attribute",
+    "hidden-attribute",
+    "unused-attribute",
+    "nonconforming-argument",
+    "too-many-arguments",
+    "unknown-binding",
+    "rebound-attribute",
+    "unbound-attribute",
+    "attribute-cycle",
+    "not-dataizable",
+    "wrong-kind",
+    "wrong-format",
+    "wrong-body",
+    "out-of-range",
+    "coupling-depth",
+];
+
+/// Every code that `[lints]` can give a level: all but those of syntax.
+pub fn adjustable_codes() -> impl Iterator<Item = &'static str> {
+    CODES.iter().copied().chain(lints::rule_names())
+}
 
 impl File {
     /// In order of position. Files of the library, built in or pulled, have none.
     pub fn diagnostics(self, db: &dyn Db) -> &[Diagnostic] {
         if self.origin(db) == Origin::Project { diagnostics(db, self.0) } else { &[] }
+    }
+
+    /// The attributes that an editor greys out. They are among the diagnostics only where `[lints]` gives
+    /// them a level, since it takes a run of the whole program to find them.
+    pub fn unreachable(self, db: &dyn Db) -> Vec<Diagnostic> {
+        let has_level = self.settings(db).lint_levels.contains_key("unused-attribute");
+        if has_level { Vec::new() } else { shapes::unreachable(db, self) }
     }
 
     /// The errors of syntax and names alone, with which a file cannot be run or exported.
@@ -36,12 +77,20 @@ fn diagnostics(db: &dyn Db, source: Source) -> Vec<Diagnostic> {
         let misnamed: FxHashSet<usize> =
             all.iter().filter(|found| found.category == Category::Name).map(line).collect();
         deeper.retain(|found| found.severity == Severity::Error || !misnamed.contains(&line(found)));
+        let levels = &file.settings(db).lint_levels;
+        if levels.get("unused-attribute").is_some_and(|&level| level != Level::Off) {
+            deeper.extend(shapes::unreachable(db, file));
+        }
         coupling::check(db, file, &mut deeper);
         lints::check(db, file, &mut deeper);
         all.extend(off_broken_lines(db, file, deeper));
         if file.dialect(db).is_ahead() {
             all.iter_mut().for_each(doubt);
         }
+        all.retain_mut(|found| match levels.get(found.code).filter(|_| found.category != Category::Lint) {
+            Some(level) => level.severity().map(|severity| found.severity = severity).is_some(),
+            None => true,
+        });
         all.extend(newer_version(db, file));
     }
     all.sort_by_key(|found| (found.range.start(), found.severity));

@@ -82,6 +82,10 @@ impl Database {
         projects.retain(|&project| seen.insert(project));
         let context: Vec<File> = projects.iter().flat_map(|project| project.files(self)).copied().collect();
         self.in_parallel(&context, |db, file| file.warm_up(db));
+        // Shapes wait in the same way for the names that the project takes by a dot.
+        if 2 * files.len() > context.len() {
+            self.in_parallel(&context, |db, file| _ = file.names(db));
+        }
         self.in_parallel(files, work)
     }
 

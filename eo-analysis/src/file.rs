@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eo_syntax::{
-    Attr, AttrId, Clues, DecodeError, Dialect, Expr, ExprId, Feature, LineIndex, Literal, Module, Parse,
-    ProjectClues, Rule, SourceMap, Tree, Version,
+    Attr, AttrId, Clues, DecodeError, Dialect, Expr, ExprId, Feature, Kind, LineIndex, Literal, Module,
+    Parse, ProjectClues, Rule, SourceMap, TextRange, Tree, Version,
 };
 use rustc_hash::FxHashSet;
 
@@ -201,6 +201,15 @@ impl AttrRef {
 }
 
 impl ExprRef {
+    /// All of its text. The source map leaves out the parentheses of its first and its last part.
+    pub(crate) fn written_range(self, db: &dyn Db) -> TextRange {
+        let range = self.file.source_map(db).exprs[self.expr].range;
+        let ends = [range.start(), range.end().checked_sub(1.into()).unwrap_or_default()];
+        let around = ends.into_iter().flat_map(|offset| self.file.tree(db).node_at(offset).ancestors());
+        let groups = around.filter(|node| node.kind() == Kind::Group && !node.range().contains_range(range));
+        groups.fold(range, |range, group| range.cover(group.range()))
+    }
+
     pub fn get(self, db: &dyn Db) -> &Expr {
         &self.file.module(db).exprs[self.expr]
     }

@@ -79,8 +79,7 @@ impl File {
 
     /// Whether the file is of the library, or defines an object in place of the library's.
     pub fn stands_for_library(self, db: &dyn Db) -> bool {
-        self.origin(db) != Origin::Project
-            || exports(db, self.0).iter().any(|path| self.library_id(db, path).is_some())
+        self.origin(db) != Origin::Project || replaces_library(db, self.0)
     }
 
     pub(crate) fn is_package(self, db: &dyn Db, path: &str) -> bool {
@@ -126,6 +125,11 @@ impl File {
         let library = self.library(db);
         if self.origin(db) == Origin::BuiltIn { &library.own } else { &library.public }
     }
+}
+
+#[salsa::tracked(returns(copy))]
+fn replaces_library(db: &dyn Db, source: Source) -> bool {
+    exports(db, source).iter().any(|path| File(source).library_id(db, path).is_some())
 }
 
 /// `package.name`

@@ -48,12 +48,15 @@ pub struct FileRange {
     pub range: TextRange,
 }
 
-/// Edits of several files, and then moves.
+/// New files, edits of several files, and then moves.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Change {
     /// The edits of one file do not overlap, and all refer to its text before the change.
     pub edits: Vec<(File, Vec<Edit>)>,
     pub moves: Vec<(File, PathBuf)>,
+    pub new_files: Vec<(PathBuf, String)>,
+    /// The edits that the user must confirm, each with the reason.
+    pub doubts: Vec<(FileRange, String)>,
 }
 
 impl Change {

@@ -26,9 +26,11 @@ mod rewrites;
 mod settings;
 mod shapes;
 mod suggest;
+mod users;
 mod workspace;
 
 pub use atoms::OwnAtom;
+pub use check::adjustable_codes;
 pub use coupling::Connection;
 pub use database::{Database, Db};
 pub use diagnostic::{Category, Diagnostic, Notice, Related};

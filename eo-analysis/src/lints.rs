@@ -26,7 +26,7 @@ use crate::database::Db;
 use crate::diagnostic::{Category, Diagnostic};
 use crate::file::File;
 use crate::names::{Names, Resolution};
-use crate::settings::{Level, LintSet, Settings};
+use crate::settings::{LintSet, Settings};
 
 /// The name of every lint rule.
 pub fn rule_names() -> impl Iterator<Item = &'static str> {
@@ -63,10 +63,7 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
 /// `None` when the rule is off. The default set only warns: it never fails a program that runs.
 fn severity(rule: &Rule, settings: &Settings) -> Option<Severity> {
     match settings.lint_levels.get(rule.name) {
-        Some(Level::Off) => None,
-        Some(Level::Hint) => Some(Severity::Hint),
-        Some(Level::Warning) => Some(Severity::Warning),
-        Some(Level::Error) => Some(Severity::Error),
+        Some(level) => level.severity(),
         None if settings.lint_set == LintSet::Official => Some(rule.official),
         None => rule.finds_mistakes.then_some(rule.official.max(Severity::Warning)),
     }

@@ -11,7 +11,7 @@ use eo_syntax::{Globals, Name};
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::check::check;
-pub(crate) use self::outward::Outward;
+pub(crate) use self::outward::{Outward, named_attribute};
 use crate::database::Db;
 use crate::file::{File, Source};
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use eo_syntax::{LineIndex, Severity, TextSize, Version};
+use eo_syntax::{LineIndex, Severity, SyntaxCode, TextSize, Version};
 use serde::Deserialize;
 use toml::de::{DeTable, DeValue};
 
@@ -21,7 +21,7 @@ pub struct Settings {
     pub dialect: Option<Version>,
     pub max_coupling: Option<u32>,
     pub lint_set: LintSet,
-    /// By the rule's name.
+    /// By the code of the diagnostic.
     pub lint_levels: BTreeMap<String, Level>,
     pub format: eo_fmt::Options,
 }
@@ -75,7 +75,7 @@ pub enum LintSet {
     Official,
 }
 
-/// What `eo.toml` makes of a lint rule.
+/// What `eo.toml` makes of a code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Level {
@@ -84,6 +84,17 @@ pub enum Level {
     #[serde(alias = "warn")]
     Warning,
     Error,
+}
+
+impl Level {
+    pub(crate) fn severity(self) -> Option<Severity> {
+        match self {
+            Level::Off => None,
+            Level::Hint => Some(Severity::Hint),
+            Level::Warning => Some(Severity::Warning),
+            Level::Error => Some(Severity::Error),
+        }
+    }
 }
 
 const KEYS: &[&str] = &["dialect", "max-coupling", "lints", "format"];
@@ -151,7 +162,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn lints(&mut self, table: &DeTable<'_>, settings: &mut Settings) {
-        let known: Vec<&str> = std::iter::once("set").chain(crate::lints::rule_names()).collect();
+        let known: Vec<&str> = std::iter::once("set").chain(crate::check::adjustable_codes()).collect();
         self.check_keys(table, &known);
         for (key, value) in table {
             if key.get_ref() == "set" {
@@ -176,6 +187,9 @@ impl Reader<'_> {
         for key in table.keys().filter(|key| !known.contains(&key.get_ref().as_ref())) {
             let name = key.get_ref();
             let message = match nearest(name, known.iter().copied()) {
+                _ if known.contains(&"set") && SyntaxCode::ALL.iter().any(|code| code.name() == name) => {
+                    format!("`{name}` is a code of syntax, which has no level")
+                }
                 Some(nearest) => format!("unknown key `{name}`; did you mean `{nearest}`?"),
                 None if known.len() < 10 => {
                     format!("unknown key `{name}`; the keys here are {}", known.join(", "))

@@ -91,7 +91,7 @@ fn a_switch_gives_the_value_of_a_case() {
     current(&format!("1.plus (steps (args.length.plus 1) 0) > @\n{steps}"), &[]);
     program("classic", "1.plus (switch (* (args.length.eq 1) 2) (* TRUE 3)) > @").finds(&[]);
     current("(switch (* (* true 2))).missing > @", &["4 Error missing-attribute"]);
-    current("switch (* (* 1.missing 2)) > @", &["4 Warning missing-attribute"]);
+    current("switch (* (* 1.length 2)) > @", &["4 Warning missing-attribute"]);
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! Diagnostics, pulled and pushed. The file that was just edited goes first, then the other open
-//! ones, and in a pause the rest of the workspace.
+//! ones, and in a pause what is greyed out in the first, and the rest of the workspace.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -20,8 +20,8 @@ const PAUSE: Duration = Duration::from_millis(200);
 const BATCH: Duration = Duration::from_millis(20);
 
 pub(crate) fn pull(snapshot: &Snapshot, params: &DocumentDiagnosticParams) -> DocumentDiagnosticReportResult {
-    let items =
-        snapshot.file(&params.text_document.uri).map(|file| of_file(snapshot, file)).unwrap_or_default();
+    let file = snapshot.file(&params.text_document.uri);
+    let items = file.map(|file| with_unreachable(snapshot, file)).unwrap_or_default();
     let full_document_diagnostic_report = FullDocumentDiagnosticReport { result_id: None, items };
     let report =
         RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report };
@@ -41,6 +41,12 @@ fn of_file(snapshot: &Snapshot, file: File) -> Vec<Diagnostic> {
     let found = file.diagnostics(&snapshot.db).iter().map(|found| convert(snapshot, file, found));
     let report = open.and_then(|open| open.report.as_ref());
     found.chain(report.into_iter().flat_map(|report| report.failures.iter().cloned())).collect()
+}
+
+fn with_unreachable(snapshot: &Snapshot, file: File) -> Vec<Diagnostic> {
+    let mut all = of_file(snapshot, file);
+    all.extend(file.unreachable(&snapshot.db).iter().map(|found| convert(snapshot, file, found)));
+    all
 }
 
 pub(crate) fn convert(snapshot: &Snapshot, file: File, found: &eo_analysis::Diagnostic) -> Diagnostic {
@@ -74,10 +80,14 @@ pub(crate) fn plain(range: Range, severity: Severity, code: &str, message: Strin
 
 type Batch = Vec<PublishDiagnosticsParams>;
 
-fn of_open(snapshot: &Snapshot, wanted: impl Fn(File) -> bool) -> Batch {
+fn of_open(
+    snapshot: &Snapshot,
+    wanted: impl Fn(File) -> bool,
+    find: fn(&Snapshot, File) -> Vec<Diagnostic>,
+) -> Batch {
     let open = snapshot.open.iter().filter(|(file, _)| wanted(**file));
     let batch = open.flat_map(|(&file, open)| {
-        let pushed = if snapshot.session.can.pull_diagnostics { Vec::new() } else { of_file(snapshot, file) };
+        let pushed = if snapshot.session.can.pull_diagnostics { Vec::new() } else { find(snapshot, file) };
         let buffers = std::iter::once(open).chain(open.equal_twins());
         buffers.map(move |it| PublishDiagnosticsParams::new(it.uri.clone(), pushed.clone(), Some(it.version)))
     });
@@ -150,17 +160,24 @@ impl Publisher {
             if is_first {
                 snapshot.db.map_files(edited.as_slice(), |_, _| ());
             }
-            of_open(snapshot, |file| Some(file) == edited)
+            of_open(snapshot, |file| Some(file) == edited, of_file)
         };
         let mut current = self.publish(revision, first).await?;
         current.extend(
-            self.publish(revision, move |snapshot| of_open(snapshot, |file| Some(file) != edited)).await?,
+            self.publish(revision, move |snapshot| {
+                of_open(snapshot, |file| Some(file) != edited, with_unreachable)
+            })
+            .await?,
         );
         if tokio::time::timeout(PAUSE, self.server.changed.notified()).await.is_ok() {
             return None;
         }
         self.server.refresh(Refresh::Diagnostics);
         self.server.watch_consulted();
+        self.publish(revision, move |snapshot| {
+            of_open(snapshot, |file| Some(file) == edited, with_unreachable)
+        })
+        .await?;
         current.extend(self.publish(revision, move |snapshot| of_closed(snapshot, &roots)).await?);
         let current: rustc_hash::FxHashSet<String> = current.into_iter().collect();
         let gone: Vec<_> = self.shown.extract_if(|key, _| !current.contains(key)).collect();

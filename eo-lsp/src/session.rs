@@ -28,6 +28,8 @@ pub(crate) struct Abilities {
     pub refresh_semantic_tokens: bool,
     pub edit_by_version: bool,
     pub move_files: bool,
+    pub create_files: bool,
+    pub confirm_edits: bool,
     pub prepare_rename: bool,
     pub nest_symbols: bool,
     pub take_code_actions: bool,
@@ -78,6 +80,7 @@ impl Abilities {
         let (workspace, document) =
             (client.workspace.unwrap_or_default(), client.text_document.unwrap_or_default());
         let edit = workspace.workspace_edit.unwrap_or_default();
+        let operations = edit.resource_operations.unwrap_or_default();
         let item = document.completion.and_then(|it| it.completion_item).unwrap_or_default();
         let signature = document.signature_help.and_then(|it| it.signature_information).unwrap_or_default();
         Abilities {
@@ -90,9 +93,9 @@ impl Abilities {
             refresh_code_lenses: is_on(workspace.code_lens.and_then(|it| it.refresh_support)),
             refresh_semantic_tokens: is_on(workspace.semantic_tokens.and_then(|it| it.refresh_support)),
             edit_by_version: is_on(edit.document_changes),
-            move_files: edit
-                .resource_operations
-                .is_some_and(|it| it.contains(&ResourceOperationKind::Rename)),
+            move_files: operations.contains(&ResourceOperationKind::Rename),
+            create_files: operations.contains(&ResourceOperationKind::Create),
+            confirm_edits: is_on(edit.document_changes) && edit.change_annotation_support.is_some(),
             prepare_rename: is_on(document.rename.and_then(|it| it.prepare_support)),
             nest_symbols: is_on(
                 document.document_symbol.and_then(|it| it.hierarchical_document_symbol_support),

@@ -76,28 +76,62 @@ impl Snapshot {
         edits.into_iter().map(|edit| TextEdit::new(self.range(file, edit.range), edit.text)).collect()
     }
 
+    /// Whether the client can be asked to make all of a change.
+    pub(crate) fn can_make(&self, change: &Change) -> bool {
+        let can = &self.session.can;
+        (change.moves.is_empty() || can.move_files) && (change.new_files.is_empty() || can.create_files)
+    }
+
     /// A client that cannot move files gets the edits alone.
     pub(crate) fn workspace_edit(&self, change: Change) -> WorkspaceEdit {
-        let edited = change.edits.into_iter();
         let edited =
-            edited.filter_map(|(file, edits)| Some((file, self.uri(file)?, self.text_edits(file, edits))));
-        if !self.session.can.edit_by_version && !self.can_move_files() {
-            return WorkspaceEdit::new(edited.map(|(_, uri, edits)| (uri, edits)).collect());
+            change.edits.into_iter().filter_map(|(file, edits)| Some((file, self.uri(file)?, edits)));
+        if !self.session.can.edit_by_version && !self.can_move_files() && change.new_files.is_empty() {
+            return WorkspaceEdit::new(
+                edited.map(|(file, uri, edits)| (uri, self.text_edits(file, edits))).collect(),
+            );
         }
+        let edit_of = |uri, version, edits| {
+            let text_document = OptionalVersionedTextDocumentIdentifier { uri, version };
+            DocumentChangeOperation::Edit(TextDocumentEdit { text_document, edits })
+        };
+        let created = change.new_files.into_iter().filter_map(|(path, text)| {
+            let uri = uri::from_path(&path)?;
+            let create =
+                ResourceOp::Create(CreateFile { uri: uri.clone(), options: None, annotation_id: None });
+            Some([
+                DocumentChangeOperation::Op(create),
+                edit_of(uri, None, vec![OneOf::Left(TextEdit::new(Range::default(), text))]),
+            ])
+        });
         let edits = edited.map(|(file, uri, edits)| {
-            let version = self.open.get(&file).map(|open| open.version);
-            DocumentChangeOperation::Edit(TextDocumentEdit {
-                text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
-                edits: edits.into_iter().map(OneOf::Left).collect(),
-            })
+            let marked = |Edit { range, text }| {
+                let text_edit = TextEdit::new(self.range(file, range), text);
+                match change.doubts.iter().position(|(place, _)| *place == FileRange { file, range }) {
+                    Some(index) => {
+                        OneOf::Right(AnnotatedTextEdit { text_edit, annotation_id: index.to_string() })
+                    }
+                    None => OneOf::Left(text_edit),
+                }
+            };
+            edit_of(
+                uri,
+                self.open.get(&file).map(|open| open.version),
+                edits.into_iter().map(marked).collect(),
+            )
         });
         let moves = change.moves.into_iter().filter(|_| self.can_move_files()).filter_map(|(file, path)| {
             let (old_uri, new_uri) = (self.uri(file)?, uri::from_path(&path)?);
             let rename = RenameFile { old_uri, new_uri, options: None, annotation_id: None };
             Some(DocumentChangeOperation::Op(ResourceOp::Rename(rename)))
         });
-        let operations = DocumentChanges::Operations(edits.chain(moves).collect());
-        WorkspaceEdit { document_changes: Some(operations), ..WorkspaceEdit::default() }
+        let operations = DocumentChanges::Operations(created.flatten().chain(edits).chain(moves).collect());
+        let annotations = change.doubts.iter().enumerate().map(|(index, (_, reason))| {
+            let (label, description) = ("A use in doubt".into(), Some(reason.clone()));
+            (index.to_string(), ChangeAnnotation { label, needs_confirmation: Some(true), description })
+        });
+        let change_annotations = (!change.doubts.is_empty()).then(|| annotations.collect());
+        WorkspaceEdit { document_changes: Some(operations), change_annotations, ..WorkspaceEdit::default() }
     }
 
     pub(crate) fn can_move_files(&self) -> bool {

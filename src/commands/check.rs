@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Which lint rules to apply
     #[arg(long, value_enum)]
     lints: Option<Lints>,
+    /// Exit with 1 on a warning too
+    #[arg(long)]
+    deny_warnings: bool,
     /// Apply the fixes that need no judgement
     #[arg(long, conflicts_with = "watch")]
     fix: bool,
@@ -94,7 +97,9 @@ fn check(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     for &file in &files {
         findings.extend(file.diagnostics(db).iter().map(|found| Finding::new(db, &paths, file, found)));
     }
-    if findings.iter().any(|finding| finding.severity == Severity::Error) {
+    let fails =
+        |severity| severity == Severity::Error || arguments.deny_warnings && severity == Severity::Warning;
+    if findings.iter().any(|finding| fails(finding.severity)) {
         status = status.max(Status::Failed);
     }
     let written = match arguments.format {

@@ -117,7 +117,12 @@ fn rewrites(db: &Database, file: File, random: &mut fastrand::Rng) -> Vec<(Strin
     );
     for _ in 0..4 {
         let cursor = TextRange::empty(TextSize::new(random.u32(..text.len() as u32)));
-        for assist in ide::assists(db, file, cursor) {
+        let keeps_to_file = |change: &ide::Change| {
+            change.moves.is_empty()
+                && change.new_files.is_empty()
+                && change.edits.iter().all(|it| it.0 == file)
+        };
+        for assist in ide::assists(db, file, cursor).into_iter().filter(|it| keeps_to_file(&it.change)) {
             all.extend(
                 assist.change.edits.into_iter().map(|(_, edits)| (assist.title.clone(), applied(edits))),
             );

@@ -118,3 +118,31 @@ fn the_log_has_what_its_level_asks_for() {
         );
     }
 }
+
+#[test]
+fn a_use_in_doubt_is_renamed_only_by_a_client_that_can_ask_its_user() {
+    let files = [("lib.eo", "[any] > lib\n  1 > weight\n  any.weight > @\n")];
+    let rename = |edits: Value| {
+        let mut client = Client::start_with(&files, json!({ "workspace": { "workspaceEdit": edits } }));
+        let mut params = client.at("lib.eo", 1, 7);
+        params["newName"] = "mass".into();
+        client.request("textDocument/rename", params)
+    };
+    assert!(rename(json!({}))["error"]["message"].as_str().unwrap().contains("not known whether"));
+    let edit = &rename(json!({ "documentChanges": true, "changeAnnotationSupport": {} }))["result"];
+    let edits = edit["documentChanges"][0]["edits"].as_array().unwrap();
+    let marked: Vec<&Value> = edits.iter().filter(|it| it["annotationId"].is_string()).collect();
+    assert_eq!((edits.len(), marked.len(), &marked[0]["range"]["start"]["line"]), (2, 1, &json!(2)));
+    assert_eq!(
+        edit["changeAnnotations"][marked[0]["annotationId"].as_str().unwrap()]["needsConfirmation"],
+        true
+    );
+}
+
+#[test]
+fn an_unreachable_attribute_is_greyed_out() {
+    let mut client = Client::start(&[("app.eo", "[] > app\n  1 > idle\n  2 > @\n")]);
+    client.open("app.eo");
+    let found = client.wait_for(|it| it["params"]["diagnostics"][0]["code"] == "unused-attribute");
+    assert_eq!(found["params"]["diagnostics"][0]["tags"], json!([1]));
+}

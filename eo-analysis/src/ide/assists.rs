@@ -1,10 +1,12 @@
 //! Code actions that need no diagnostic. Each is a file that opens with a before and an after.
 
 pub(super) mod aliases;
+mod change_signature;
 mod create_attribute;
 mod extract_attribute;
 mod inline_attribute;
 mod meaning;
+mod move_object;
 mod notation;
 
 use eo_syntax::{Edit, TextRange};
@@ -19,6 +21,8 @@ pub enum AssistKind {
     Rewrite,
     Extract,
     Inline,
+    Signature,
+    Move,
     OrganizeAliases,
 }
 
@@ -52,6 +56,8 @@ pub fn assists(db: &dyn Db, file: File, selection: TextRange) -> Vec<Assist> {
         .into_iter()
         .flatten(),
     );
+    assists.extend(change_signature::assists(source, offset));
+    assists.extend(move_object::assists(source, offset));
     assists.retain(|assist| assist.change.edits.iter().all(|(file, edits)| file.admits(db, edits)));
     assists
 }
@@ -61,7 +67,7 @@ impl Assist {
         Assist {
             title: title.into(),
             kind,
-            change: Change { edits: vec![(source.file, edits)], moves: Vec::new() },
+            change: Change { edits: vec![(source.file, edits)], ..Change::default() },
         }
     }
 }

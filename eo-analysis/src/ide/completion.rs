@@ -9,13 +9,16 @@ use rustc_hash::FxHashSet;
 use super::assists::aliases::add_alias;
 use super::documentation::{declaration, documentation, is_older_name, parameter};
 use super::markup::Markup;
-use super::semantics::Receiver;
+use super::navigation::conforming;
+use super::semantics::{Member, Receiver};
 use super::source::{Definition, Source, joined, split};
 use super::symbols::SymbolKind;
 use crate::{Db, File};
 
 /// A screenful. The list is marked incomplete, so each further letter brings the next ones.
 const MOST_IMPORTS: usize = 16;
+/// How many objects are taken for an argument of which only the uses are known.
+const MOST_CANDIDATES: usize = 8;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Completions {
@@ -142,7 +145,11 @@ impl List<'_> {
         if let Receiver::Package(package) = receiver {
             return self.package(package);
         }
-        for member in source.members(receiver) {
+        let mut members = source.members(receiver);
+        if members.is_empty() {
+            members = self.asked_members(receiver, suffix);
+        }
+        for member in members {
             let name = member.definition.name(source.db);
             if name != "@" && name != "^" && !member.definition.data(source.db).anonymous {
                 self.attribute(
@@ -156,6 +163,38 @@ impl List<'_> {
             self.word("@", SymbolKind::Keyword, "the decoratee");
             self.word("^", SymbolKind::Keyword, "the parent");
         }
+    }
+
+    /// For a free attribute that nothing is given to yet: offers what the body asks of it already, and
+    /// gives the attributes of the objects that have all of that.
+    fn asked_members(&mut self, receiver: &Receiver, suffix: &str) -> Vec<Member> {
+        let (source, db) = (self.source, self.source.db);
+        let free = match *receiver {
+            Receiver::Expression(expr) => source.named_attribute(expr),
+            Receiver::Attribute(attr) => Some(attr),
+            _ => None,
+        };
+        let Some(free) = free else { return Vec::new() };
+        let typed = source.occurrence_at(self.offset).map(|it| &source.text[it.range]);
+        let mut asked = free.requirements(db);
+        asked.retain(|name| Some(name.as_str()) != typed || source.occurrences_of(name).count() > 1);
+        let types = ["string", "number", "int", "float", "tuple", "array"].into_iter();
+        let types = types
+            .filter_map(|name| source.global(&joined(source.file.library_package(db), name))?.object(db));
+        let candidates = conforming(source, &asked).into_iter().chain(types.filter(|_| !asked.is_empty()));
+        let has_all = |members: &Vec<Member>| {
+            asked.iter().all(|name| members.iter().any(|it| it.definition.name(db) == name))
+        };
+        let fitting =
+            candidates.map(|object| object.source(db).members(&Receiver::Object(object))).filter(has_all);
+        let mut members: Vec<Member> = fitting.take(MOST_CANDIDATES).flatten().collect();
+        members.sort_by_key(|it| !asked.iter().any(|name| name == it.definition.name(db)));
+        if members.is_empty() {
+            asked.iter().for_each(|name| {
+                self.word(&format!("{name}{suffix}"), SymbolKind::Keyword, "asked of it already")
+            });
+        }
+        members
     }
 
     fn package(&mut self, package: &str) {

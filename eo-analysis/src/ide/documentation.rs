@@ -113,7 +113,7 @@ pub(super) fn declaration(db: &dyn Db, definition: Definition) -> String {
         let atom = formation.atom.as_ref().map(|kind| format!(" /{kind}")).unwrap_or_default();
         return format!("{} {arrow} {name}{mark}{atom}", source.object(value).brackets(db));
     }
-    let text = &source.text[source.map.exprs[value].range];
+    let text = &source.text[source.range(value)];
     let first_line = text.lines().next().unwrap_or_default();
     let head = if first_line == text { text } else { first_line.split(" >").next().unwrap_or_default() };
     let shown: String = head.chars().take(LONGEST_DECLARATION).collect();

@@ -62,7 +62,7 @@ pub fn hover(db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
         let is_head =
             |&call: &ExprId| matches!(source.module.exprs[call], Expr::Apply { head, .. } if head == expr);
         let call = ExprRef { file, expr: source.parent(expr).filter(is_head).unwrap_or(expr) };
-        if let Some(kind) = call.kind(db) {
+        if let Some(kind) = call.kinds(db).in_words() {
             markup.prose(format!("Here it gives: {kind}."));
         }
     }
@@ -91,7 +91,9 @@ fn attribute(db: &dyn Db, definition: Definition, markup: &mut Markup) {
     if let Some(text) = documentation(db, definition) {
         markup.comment(&text);
     }
-    if let Some(kind) = definition.kind(db).filter(|_| definition.object(db).is_none()) {
+    let kinds =
+        definition.object(db).is_none().then(|| definition.kinds(db)).filter(|kinds| kinds.is_plain());
+    if let Some(kind) = kinds.and_then(|kinds| kinds.in_words()) {
         markup.prose(format!("Kind: {kind}."));
     }
     list(markup, "Must offer", definition.requirements(db).iter().map(String::as_str));

@@ -3,7 +3,7 @@
 
 use eo_syntax::{AttrKind, Expr, ExprId, Kind, Notation, TextRange, TextSize};
 
-use super::source::{Source, distinct};
+use super::source::{Source, distinct, split};
 use crate::{Db, File};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,7 +47,15 @@ pub fn inlay_hints(db: &dyn Db, file: File, within: TextRange) -> Vec<InlayHint>
         if is_obvious || declared.is_test() || declared.written_name().is_none_or(|name| name == "@") {
             continue;
         }
-        if let Some(kind) = source.definition(attr).kind(db) {
+        let kinds = source.definition(attr).kinds(db);
+        // A call of an object says what it makes.
+        let head = declared.value().and_then(|value| match source.module.exprs[value] {
+            Expr::Apply { head, .. } => Some(&source.text[source.map.exprs[head].token]),
+            _ => None,
+        });
+        let is_said = |kind: &String| !kinds.is_plain() && head.is_some_and(|head| split(kind).1 == head);
+        if let Some(kind) = kinds.in_words().map(|words| words.replace('`', "")).filter(|kind| !is_said(kind))
+        {
             hints.push(InlayHint {
                 offset: place.name.end(),
                 label: format!("‹{kind}›"),
@@ -74,7 +82,7 @@ fn bindings(source: Source<'_>, apply: ExprId, hints: &mut Vec<InlayHint>) {
                 || &source.text[place.token] == name
                 || is_varargs && index > 0 && matchings[0].bound[index - 1] == Some(free[0]);
         if !is_obvious && place.notation != Notation::CompactTuple {
-            let offset = label_offset(source, place.range);
+            let offset = label_offset(source, arg.value);
             // At the end of a longer line, a label with no gap would seem to be that of the last word.
             let is_one_term =
                 offset <= place.token.end() || !source.before(place.range.start()).trim().is_empty();
@@ -85,18 +93,10 @@ fn bindings(source: Source<'_>, apply: ExprId, hints: &mut Vec<InlayHint>) {
 }
 
 /// The end of an argument with its parentheses, or of its first line.
-fn label_offset(source: Source<'_>, argument: TextRange) -> TextSize {
-    let around = source.tree.node_at(argument.start()).ancestors();
-    let mut holders = around.filter(|node| matches!(node.kind(), Kind::Group | Kind::Object));
-    match holders.next() {
-        Some(line) if line.kind() == Kind::Object && line.range().start() == argument.start() => {
-            line.line_range().end()
-        }
-        Some(group)
-            if group.kind() == Kind::Group && group.range().len() == argument.len() + TextSize::new(2) =>
-        {
-            group.range().end()
-        }
-        _ => argument.end(),
+fn label_offset(source: Source<'_>, argument: ExprId) -> TextSize {
+    let range = source.grouped(argument);
+    match source.tree.node_at(range.start()).ancestors().find(|node| node.kind() == Kind::Object) {
+        Some(line) if line.range().start() == range.start() => line.line_range().end(),
+        _ => range.end(),
     }
 }

@@ -6,7 +6,7 @@ use super::FileRange;
 use super::hierarchy::decorators;
 use super::occurrences::{Occurrence, Role, Target};
 use super::semantics::Receiver;
-use super::source::{Definition, Object, Source, distinct, split};
+use super::source::{Object, Source, distinct, split};
 use crate::{Db, File};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -121,21 +121,22 @@ pub(super) fn objects_at(source: Source<'_>, offset: TextSize) -> Vec<Object> {
     }
 }
 
-/// For a free attribute, the objects that reach it and those that have all it must offer.
+/// For a free attribute, the arguments that supply it, the objects that reach it and those that have all it must offer.
 /// For a formation, those that decorate it.
 pub fn implementations(db: &dyn Db, file: File, offset: TextSize) -> Vec<FileRange> {
     let source = Source::new(db, file);
     let objects =
         source.definitions_at(offset).into_iter().flat_map(|definition| match definition.object(db) {
             Some(object) => decorators(source, object),
-            None => [definition.objects(db), conforming(source, definition)].concat(),
+            None => [definition.objects(db), conforming(source, &definition.requirements(db))].concat(),
         });
-    distinct(objects).iter().map(|object| object.place(db)).collect()
+    let suppliers = source.definitions_at(offset).into_iter().flat_map(|definition| definition.suppliers(db));
+    distinct(suppliers.chain(objects.map(|object| object.place(db))))
 }
 
-fn conforming(source: Source<'_>, free: Definition) -> Vec<Object> {
+/// The formations of the project that have all these attributes.
+pub(super) fn conforming(source: Source<'_>, required: &[String]) -> Vec<Object> {
     let db = source.db;
-    let required = free.requirements(db);
     let conforms = |object: &Object| {
         let declares = |name: &String| object.source(db).attribute(object.formation, name).is_some();
         required.iter().any(declares) && {

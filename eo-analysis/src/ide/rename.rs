@@ -14,7 +14,8 @@ use super::occurrences::{Occurrence, Role, Target};
 use super::source::{Definition, Source, distinct, joined, split};
 use crate::{Db, File};
 
-pub(super) use checks::check_complete;
+pub(super) use checks::{check_complete, check_owned};
+pub(super) use files::in_package;
 pub use files::move_files;
 
 /// Why a rename was not made.
@@ -72,7 +73,13 @@ fn subject(source: Source<'_>, offset: TextSize) -> Result<(&Occurrence, Subject
     if source.is_library() {
         return refuse("this file is part of a library".into());
     }
-    let targets = if source.guesses(occurrence) { Vec::new() } else { source.targets(occurrence) };
+    let mut targets = source.targets(occurrence);
+    // Where the name alone tells, it can only be the project's one attribute of that name.
+    if source.guesses(occurrence)
+        && !matches!(targets[..], [Target::Attribute(only)] if !only.source(db).is_library())
+    {
+        targets.clear();
+    }
     let subject = match targets.as_slice() {
         [] => return refuse(format!("it is not known what `{name}` refers to here")),
         [target] if target.name(db) != name || matches!(occurrence.role, Role::Alias(_)) => Subject::Alias,
@@ -114,7 +121,13 @@ fn rename_attributes(
     let targets: Vec<Target> = definitions.iter().copied().map(Target::Attribute).collect();
     let mut found = uses(db, &source.project_files(), &targets);
     found.retain(|(user, occurrence)| &user.text[occurrence.range] == old && !user.guesses(occurrence));
-    check_complete(source, definitions)?;
+    // A use in doubt gets the new name, unless it is seen to take another attribute.
+    for (user, occurrence) in checks::doubtful_uses(source, definitions)? {
+        let is_other = !user.guesses(occurrence)
+            && user.targets(occurrence).first().is_some_and(|it| !targets.contains(it));
+        change.replace(user.file, occurrence.range, if is_other { old } else { new });
+        change.doubts.push((user.at(occurrence.range), checks::doubt(user, occurrence)));
+    }
     checks::check_no_capture(source, definitions, &found, new)?;
     for (user, occurrence) in found {
         change.replace(user.file, occurrence.range, new);

@@ -2,7 +2,10 @@
 
 use eo_syntax::{Expr, ExprId, Feature};
 
+use super::FileRange;
 use super::source::{Definition, Object, Source, joined, split};
+use crate::names::named_attribute;
+use crate::shapes::Kinds;
 use crate::{AttrRef, Db, ExprRef, File, MemberSource, Resolution};
 
 /// Something whose attributes can be listed.
@@ -150,42 +153,18 @@ impl<'db> Source<'db> {
         Some(self.expr(expr).coupling_depth(self.db)).filter(|&depth| depth > 0)
     }
 
-    /// Whether all that an expression can be is seen in the project: it depends on no free attribute,
-    /// or it starts at one whose arguments are all so.
     pub fn is_accounted_for(self, expr: ExprId) -> bool {
-        const MOST_STEPS: usize = 256;
-        let db = self.db;
-        let (mut pending, mut seen) = (vec![self.expr(expr)], Vec::new());
-        while let Some(next) = pending.pop() {
-            if !next.is_open(db) || seen.contains(&next) {
-                continue;
-            }
-            seen.push(next);
-            let sources: Vec<ExprRef> = match next.get(db) {
-                Expr::Name(_) | Expr::Attr(_) | Expr::Dispatch { .. } => {
-                    let of = |attr: AttrRef| match attr.get(db).value() {
-                        Some(expr) => vec![ExprRef { file: attr.file, expr }],
-                        None => attr.arguments(db),
-                    };
-                    next.known_definitions(db).into_iter().flat_map(of).collect()
-                }
-                &Expr::Apply { head: expr, .. } => vec![ExprRef { expr, ..next }],
-                Expr::Formation(_) | Expr::This | Expr::Parent | Expr::Home
-                    if !next.formations(db).is_empty() =>
-                {
-                    continue;
-                }
-                _ => Vec::new(),
-            };
-            if sources.is_empty() || seen.len() > MOST_STEPS {
-                return false;
-            }
-            pending.extend(sources);
-            if let Expr::Dispatch { receiver: expr, .. } = *next.get(db) {
-                pending.push(ExprRef { expr, ..next });
-            }
-        }
-        true
+        self.expr(expr).is_accounted_for(self.db)
+    }
+
+    /// The attribute of a formation around it that an expression names.
+    pub fn named_attribute(self, expr: ExprId) -> Option<Definition> {
+        named_attribute(self.module, self.file.names(self.db), expr).map(|attr| self.definition(attr))
+    }
+
+    /// Whether a dispatch may take an attribute that is not among its definitions.
+    pub fn is_in_doubt(self, expr: ExprId) -> bool {
+        self.expr(expr).is_in_doubt(self.db)
     }
 
     /// Whether an expression is the same object as an argument and as an attribute. One that still
@@ -209,9 +188,21 @@ impl Definition {
         }
     }
 
-    /// The kind of data that it holds, such as "tuple of string".
-    pub fn kind(self, db: &dyn Db) -> Option<&str> {
-        self.reference().kind(db).filter(|_| !self.source(db).is_library())
+    /// What it holds, such as "tuple of string".
+    pub fn kinds(self, db: &dyn Db) -> Kinds {
+        if self.source(db).is_library() { Kinds::default() } else { self.reference().kinds(db) }
+    }
+
+    /// The arguments that the project gives a free attribute.
+    pub fn arguments(self, db: &dyn Db) -> Vec<ExprRef> {
+        if self.data(db).is_free() { self.reference().arguments(db) } else { Vec::new() }
+    }
+
+    pub fn suppliers(self, db: &dyn Db) -> Vec<FileRange> {
+        self.arguments(db)
+            .into_iter()
+            .map(|it| FileRange { file: it.file, range: it.file.source_map(db).exprs[it.expr].token })
+            .collect()
     }
 
     /// The attributes that a free attribute must offer.

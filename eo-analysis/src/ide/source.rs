@@ -87,6 +87,24 @@ impl<'db> Source<'db> {
         Object { file: self.file, formation }
     }
 
+    /// All the text of an expression.
+    pub fn range(self, expr: ExprId) -> TextRange {
+        crate::ExprRef { file: self.file, expr }.written_range(self.db)
+    }
+
+    /// The same with any parentheses around it.
+    pub fn grouped(self, expr: ExprId) -> TextRange {
+        let range = self.range(expr);
+        let groups = self.tree.node_at(range.start()).ancestors().filter(|node| node.kind() == Kind::Group);
+        groups.map(Node::range).fold(range, |range, group| {
+            if group.contains_range(range) && group.len() == range.len() + TextSize::new(2) {
+                group
+            } else {
+                range
+            }
+        })
+    }
+
     pub fn parent(self, expr: ExprId) -> Option<ExprId> {
         holders(self.db, self.file.0).parents.get(expr).copied()
     }

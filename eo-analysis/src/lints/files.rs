@@ -6,7 +6,8 @@ use super::{Linter, edits, finding};
 use crate::diagnostic::Diagnostic;
 use crate::globals::{join, parent_package};
 use crate::names::Resolution;
-use crate::shapes::{programs, users};
+use crate::shapes::programs;
+use crate::users::is_used;
 
 pub(super) fn not_unique(linter: &Linter<'_>) -> Vec<Diagnostic> {
     const MOST_NAMED: usize = 3;
@@ -74,7 +75,7 @@ pub(super) fn not_named_as_file(linter: &Linter<'_>) -> Vec<Diagnostic> {
         && !words.any(|word| word == stem)
         && !linter.file.has_global(db, &join(parent_package(&own), &stem))
         && linter.names.aliases().iter().all(|alias| !alias.path.starts_with(own.as_str()))
-        && users(db, linter.file.0).is_empty();
+        && !is_used(db, linter.file.0);
     if !is_free {
         return vec![found.with_hint(format!("rename the file to `{name}.eo`"))];
     }
@@ -124,7 +125,7 @@ pub(super) fn not_in_package_folder(linter: &Linter<'_>) -> Vec<Diagnostic> {
     );
     let is_sibling =
         |id| matches!(linter.names.resolution(id), Some(Resolution::Global(it)) if it.starts_with(package));
-    let is_alone = users(db, file.0).is_empty() && !module.exprs.iter().any(|(id, _)| is_sibling(id));
+    let is_alone = !is_used(db, file.0) && !module.exprs.iter().any(|(id, _)| is_sibling(id));
     let (fix, hint) = match expected {
         [] => (edits::remove_meta(linter, meta.range), "move the file there, or remove this line".into()),
         _ => (

@@ -216,9 +216,10 @@ fn is_asked_elsewhere(db: &dyn Db, source: Source, name: Name) -> bool {
     let asks = |other: &File| other.0 != source && asked_names(db, other.0).contains(&name);
     let is_library = File(source).stands_for_library(db);
     // Any file may have a literal, and so use the library without naming it.
-    (if is_library { File(source).project_files(db) } else { crate::shapes::users(db, source) })
-        .iter()
-        .any(asks)
+    match is_library {
+        true => File(source).project_files(db).iter().any(asks),
+        false => crate::users::users(db, File(source)).any(|user| asks(&user)),
+    }
 }
 
 #[salsa::tracked]

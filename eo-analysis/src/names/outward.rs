@@ -1,6 +1,6 @@
 //! `$`, `^`, `&` and chains of them, which lead to a formation around the expression.
 
-use eo_syntax::{Expr, ExprId, Module};
+use eo_syntax::{AttrId, Expr, ExprId, Module, Names, Resolution};
 
 /// How many steps of each kind a chain takes.
 #[derive(Clone, Copy, Default)]
@@ -33,5 +33,23 @@ impl Outward {
     /// How many formations out it leads.
     pub fn levels(self) -> usize {
         self.parents + self.homes
+    }
+}
+
+/// The attribute of a formation around it that an expression names: `x`, `$.x` or `^.^.x`.
+pub(crate) fn named_attribute(module: &Module, names: &Names, id: ExprId) -> Option<AttrId> {
+    match (names.resolution(id), &module.exprs[id]) {
+        (Some(&Resolution::Attr { attr, .. }), _) => Some(attr),
+        (None, Expr::Dispatch { receiver, name, .. }) => {
+            let formation = names.scopes(id).nth(Outward::of(module, *receiver)?.levels())?;
+            // A look through the attributes of a huge formation for each dot would take quadratic time.
+            module
+                .attrs_of(formation)
+                .iter()
+                .take(256)
+                .copied()
+                .find(|&attr| module.attrs[attr].name == *name)
+        }
+        _ => None,
     }
 }

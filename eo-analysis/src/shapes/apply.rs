@@ -8,9 +8,7 @@ use super::engine::{Engine, Place};
 use super::sorts::Spelling;
 use crate::file::{AttrRef, ExprRef, Origin};
 use crate::library::signature::Kind;
-
-/// Arguments that nest deeper than this are unknown, which is why there are finitely many shapes.
-const MAX_DEPTH: u8 = 6;
+use crate::names::Resolution;
 
 impl<'db> Engine<'db> {
     pub fn application(&mut self, place: Place<'db>, id: ExprId, head: ExprId, args: &'db [Arg]) -> Value {
@@ -27,11 +25,16 @@ impl<'db> Engine<'db> {
                 let is_plain = self.is_boolean(&condition);
                 let outcome = self.dispatch(place, head, condition.clone());
                 let callee = self.note(place, head, outcome);
-                if is_plain {
+                if is_plain && callee.objects().all(|chooser| self.asked_names(chooser).is_empty()) {
                     // Either arm, as it stands: there is no need to look inside `true` and `false`.
-                    let arms: Vec<Value> = args.iter().map(|arg| self.evaluate(place, arg.value)).collect();
+                    let taken =
+                        args.iter().enumerate().filter(|(index, _)| !is_ruled_out(place, *receiver, *index));
+                    let arms: Vec<Value> = taken.map(|(_, arg)| self.evaluate(place, arg.value)).collect();
                     self.record_bindings(place, id, &callee, args);
-                    return Value::either(arms, false).after(&callee.faults);
+                    let chosen = Value::either(arms, false).flagged(Flags::SIMPLIFIED).after(&callee.faults);
+                    // Only a closed run must allow for an `if` that is not that of a `bool`.
+                    let is_strange = self.is_closed && callee.is_unknown();
+                    return if is_strange { chosen.flagged(Flags::UNKNOWN) } else { chosen };
                 }
                 callee
             }
@@ -41,23 +44,30 @@ impl<'db> Engine<'db> {
         let compares = matches!(&module.exprs[head], Expr::Dispatch { name, .. } if ["eq", "lt", "lte", "gt", "gte"].contains(&name.as_str()));
         let guess = (compares && args.len() == 1 && callee.choices.is_empty() && callee.is_unknown())
             .then(|| self.typed("bool").flagged(Flags::UNKNOWN).after(&callee.faults));
-        if callee.choices.is_empty() && !place.is_generic {
+        if callee.choices.is_empty()
+            && !place.is_generic
+            && !(callee.is_unknown() && !place.unit.stands_for_library())
+        {
             return guess.unwrap_or(callee);
         }
         let mut values: SmallVec<[ValueId; 4]> = SmallVec::new();
         for (index, arg) in args.iter().enumerate() {
             let value = self.evaluate(place, arg.value);
             let value = self.position(place, head, arg.value, index == 0).unwrap_or(value);
-            let value = match callee.choices.first() {
-                None => value,
+            if callee.is_unknown() {
+                self.escape(&value);
+            }
+            values.push(match callee.choices.first() {
+                None => continue,
                 // A call that is given for a body must still be seen as one.
                 Some(first) if plain && self.takes_body(first.object, index) => {
-                    let body = self.bounded(value.via(self.route(place.id, arg.value)));
-                    self.shapes[body].clone()
+                    self.bounded(value.via(self.route(place.id, arg.value)))
                 }
-                Some(_) => self.as_argument(place, arg.value, value),
-            };
-            values.push(self.shapes.value(value));
+                Some(_) => {
+                    let value = self.as_argument(place, arg.value, value);
+                    self.bounded(value)
+                }
+            });
         }
         self.record_bindings(place, id, &callee, args);
         if let Some(guess) = guess {
@@ -71,9 +81,20 @@ impl<'db> Engine<'db> {
                     if self.tracing && place.id == HOME {
                         self.note_passed(choice.object, &targets, args);
                     }
-                    Value::of(self.bind(choice.object, &targets, &values, args)).via(choice.via)
+                    for (&position, &value) in targets.iter().zip(&values) {
+                        self.record_given(choice.object, position, value, !place.unit.is_of_project);
+                    }
+                    let bound = self.bind(choice.object, &targets, &values, args);
+                    // A broken line may have hidden a free attribute.
+                    let is_sure = !self.formation(choice.object).incomplete;
+                    let doubt = if is_sure { Flags::default() } else { Flags::UNKNOWN | Flags::LOOSE };
+                    Value::of(self.made_at((place.id, id), bound)).via(choice.via).flagged(doubt)
                 }
-                Ok(None) => Value::unknown().flagged(Flags::LOOSE),
+                Ok(None) => {
+                    self.escape(&Value::of(choice.object));
+                    values.iter().for_each(|&value| self.escape(&self.shapes[value].clone()));
+                    Value::lost()
+                }
                 Err(kind) => Value::failing(vec![Fault::new(kind, (place.id, id), choice)]),
             });
         }
@@ -99,11 +120,15 @@ impl<'db> Engine<'db> {
             let mut object = self.shapes[choice.object].clone();
             let fits = object.slots.iter().filter(|&&slot| slot == Slot::Unbound).count() >= values.len();
             if !fits || self.layout(choice.object).varargs {
+                self.escape(&Value::of(choice.object));
                 results.push(Value::unknown());
                 continue;
             }
-            let vacant = object.slots.iter_mut().filter(|slot| **slot == Slot::Unbound);
-            vacant.zip(&values).for_each(|(slot, &value)| *slot = Slot::Bound(value));
+            let vacant = object.slots.iter_mut().enumerate().filter(|(_, slot)| **slot == Slot::Unbound);
+            for ((position, slot), &value) in vacant.zip(&values) {
+                *slot = Slot::Bound(value);
+                self.record_given(choice.object, position, value, true);
+            }
             results.push(Value::of(self.shapes.object(object)).via(choice.via));
         }
         Value::either(results, callee.flags.has(Flags::LOOSE)).after(&callee.faults)
@@ -121,8 +146,9 @@ impl<'db> Engine<'db> {
                 let mut object = self.shapes[choice.object].clone();
                 if self.layout(choice.object).has_receiver {
                     object.slots[0] = Slot::Bound(self.bounded(given));
-                } else if self.shapes.depth_of(&given) < MAX_DEPTH {
-                    object.parent = Some(receiver.object);
+                } else {
+                    let given = self.bounded(given);
+                    object.parent = self.shapes[given].objects().next();
                 }
                 Value::of(self.shapes.object(object)).via(choice.via).after(&method.faults)
             }
@@ -134,63 +160,17 @@ impl<'db> Engine<'db> {
     /// A value on its way into a free attribute or a tuple.
     pub fn as_argument(&mut self, place: Place<'db>, expr: ExprId, value: Value) -> Value {
         let value = self.simplify(value.via(self.route(place.id, expr)));
-        if self.shapes.depth_of(&value) < MAX_DEPTH {
-            value
-        } else {
-            Value::unknown().flagged(Flags::LOOSE).after(&value.faults)
+        if let Some(recorder) = self.recorder.as_mut().filter(|_| place.unit.is_of_project) {
+            recorder.arguments.extend(value.objects());
         }
+        value
     }
 
-    pub fn bounded(&mut self, value: Value) -> ValueId {
-        let deep = self.shapes.depth_of(&value) >= MAX_DEPTH;
-        self.shapes.value(if deep { Value::unknown().flagged(Flags::LOOSE) } else { value })
-    }
-
-    /// Replaces each finished call by its result, so that `f (n.plus 1)` is `f` of a number again.
-    pub fn simplify(&mut self, value: Value) -> Value {
-        self.simplify_within(value, &mut SmallVec::new())
-    }
-
-    fn simplify_within(&mut self, value: Value, seen: &mut SmallVec<[ObjectId; 8]>) -> Value {
-        let is_call = |this: &Self, object: ObjectId| {
-            let shape = &this.shapes[object];
-            // An object that was never applied may be named for its own sake, as `$` and `^` are.
-            let applied = shape.slots.iter().any(|slot| matches!(slot, Slot::Bound(_)))
-                || shape.slots.is_empty() && this.formation(object).atom.is_some();
-            this.layout(object).is_function
-                && applied
-                && shape.content == Content::Nothing
-                && !shape.slots.contains(&Slot::Unbound)
-                && !this.layout(object).varargs
-                || this.layout(object).varargs && this.formation(object).atom.is_some() && applied
-        };
-        if !value.choices.iter().any(|choice| is_call(self, choice.object)) {
-            return value;
+    /// Notes that code which is not known may do anything with a value.
+    pub fn escape(&mut self, value: &Value) {
+        if self.is_closed {
+            self.escaped.extend(value.objects());
         }
-        let mut results: SmallVec<[Value; 2]> = value.is_unknown().then(Value::unknown).into_iter().collect();
-        for &choice in &value.choices {
-            if !is_call(self, choice.object) || seen.len() > 32 {
-                results.push(Value::of(choice.object).via(choice.via));
-            } else if !seen.contains(&choice.object) {
-                seen.push(choice.object);
-                self.lost_names.extend(self.layout(choice.object).named.keys().map(|name| name.as_str()));
-                let result = self.decoratee(choice.object).unwrap_or_else(Value::unknown);
-                results.push(self.simplify_within(result, seen).via(choice.via).flagged(Flags::SIMPLIFIED));
-            }
-        }
-        Value::either(results, value.flags.has(Flags::LOOSE)).flagged(value.flags).after(&value.faults)
-    }
-
-    /// Forgets the arguments that a recursion keeps wrapping.
-    pub fn widen(&mut self, object: ObjectId) -> ObjectId {
-        let unknown = self.shapes.value(Value::unknown().flagged(Flags::LOOSE));
-        let mut wide = self.shapes[object].clone();
-        for slot in &mut wide.slots {
-            if matches!(*slot, Slot::Bound(value) if self.shapes.depth(value) > 1) {
-                *slot = Slot::Bound(unknown);
-            }
-        }
-        self.shapes.object(wide)
     }
 
     /// The literal in `.at 2`, which picks one element of a tuple, or in `.found "key"`, one of a map.
@@ -227,9 +207,7 @@ impl<'db> Engine<'db> {
             && (formation.atom.is_some() && unit.file.origin(self.db) != Origin::BuiltIn
                 || self.is_data_type(object))
             || layout.free == 0 && layout.id.as_deref() == Some("bytes");
-        if formation.incomplete
-            || slots.contains(&Slot::Any) && self.shapes[object].content == Content::Nothing
-        {
+        if slots.contains(&Slot::Any) && self.shapes[object].content == Content::Nothing {
             return Ok(None);
         }
         let mut vacant: SmallVec<[bool; 4]> = slots.iter().map(|&slot| slot == Slot::Unbound).collect();
@@ -277,14 +255,14 @@ impl<'db> Engine<'db> {
                     vacant[slot] = false;
                     targets.push(slot);
                 }
-                Some(Err(Some(kind))) if !native => return Err(kind),
+                Some(Err(Some(kind))) if !native && !formation.incomplete => return Err(kind),
                 _ => return Ok(None),
             }
         }
         Ok(Some(targets))
     }
 
-    fn bind(&mut self, object: ObjectId, targets: &[usize], values: &[ValueId], args: &[Arg]) -> ObjectId {
+    fn bind(&mut self, object: ObjectId, targets: &[usize], values: &[ValueId], args: &[Arg]) -> Object {
         let layout = self.layout(object);
         let mut bound = self.shapes[object].clone();
         let rest = layout.varargs.then(|| layout.free - 1);
@@ -293,20 +271,25 @@ impl<'db> Engine<'db> {
         for ((&slot, &value), arg) in targets.iter().zip(values).zip(args) {
             if Some(slot) == rest {
                 exact &= !arg.spread;
-                gathered.push(self.shapes[value].clone());
+                let value = self.read(value);
+                gathered.extend(if arg.spread { self.elements(&value).values } else { vec![value] });
             } else {
                 bound.slots[slot] = Slot::Bound(value);
             }
         }
-        if let Some(rest) = rest.filter(|_| !gathered.is_empty()) {
+        if let Some(rest) = rest.filter(|rest| targets.contains(rest)) {
             let tuple = if exact {
                 self.tuple(gathered, Extent::Exactly)
             } else {
-                self.tuple(vec![Value::unknown()], Extent::SomeOf)
+                if let Slot::Bound(earlier) = bound.slots[rest] {
+                    let earlier = self.read(earlier);
+                    gathered.extend(self.elements(&earlier).values);
+                }
+                self.tuple(gathered, Extent::SomeOf)
             };
-            bound.slots[rest] = Slot::Bound(self.shapes.value(tuple));
+            bound.slots[rest] = Slot::Bound(self.bounded(tuple));
         }
-        self.shapes.object(bound)
+        bound
     }
 
     fn note_passed(&mut self, callee: ObjectId, targets: &[usize], args: &'db [Arg]) {
@@ -323,7 +306,7 @@ impl<'db> Engine<'db> {
     }
 
     fn record_bindings(&mut self, place: Place<'db>, id: ExprId, callee: &Value, args: &[Arg]) {
-        if self.recorder.is_none() {
+        if self.recorder.is_none() || !place.unit.is_of_project && place.id != HOME {
             return;
         }
         for choice in &callee.choices {
@@ -343,4 +326,10 @@ impl<'db> Engine<'db> {
             }
         }
     }
+}
+
+/// Whether a literal condition of the library, where it stands for the version, never chooses that arm.
+fn is_ruled_out(place: Place<'_>, condition: ExprId, arm: usize) -> bool {
+    !place.unit.is_of_project
+        && matches!(place.unit.names.resolution(condition), Some(Resolution::Global(path)) if path == ["false", "true"][arm])
 }

@@ -4,6 +4,7 @@ use eo_syntax::{Annotation, AttrId, AttrKind, Feature, Name, Profile};
 
 use super::domain::*;
 use super::engine::Engine;
+use super::flows::Flow;
 use super::sorts::Sort;
 use super::tuples::Walk;
 use crate::globals::{in_library, join, last_segment, parent_package};
@@ -20,12 +21,13 @@ pub(super) enum Known {
     Switch,
     /// `recovered`: the first argument may fail.
     Recovered,
-    /// Classic `try` and `nop`: nothing in them is a fault.
+    /// `nop`: nothing in it is a fault.
     Opaque,
-    /// Classic `error`
-    Failure,
+    /// What keeps an object, or hands it on by a jump.
+    Flow(Flow),
     At,
     With,
+    Concat,
     /// `each`, `mapped`, `reduced` and their kin.
     Walk(Walk),
 }
@@ -41,10 +43,11 @@ impl Known {
             ("seq" | "seq-of-tuple", 1) => Known::Seq,
             ("switch", 1 | 2) => Known::Switch,
             ("recovered", 2) if is_atom => Known::Recovered,
-            ("try", 3) | ("nop", 1) => Known::Opaque,
-            ("error", 1) if is_atom => Known::Failure,
+            ("nop", 1) => Known::Opaque,
+            _ if let Some(flow) = Flow::at(path, free, is_atom) => Known::Flow(flow),
             ("tuple.at", 1 | 2) | ("array.at", 1) => Known::At,
             ("tuple.with" | "array.with", 1) => Known::With,
+            ("tuple.concat", 2) => Known::Concat,
             _ => match parent_package(path) {
                 "tuple" if classic.is_none() => Known::Walk(Walk::current(last_segment(path), free)?),
                 "collections.list" if classic.is_some() => {
@@ -80,9 +83,21 @@ impl<'db> Engine<'db> {
             return known.clone();
         }
         self.types.insert(path.clone(), Value::unknown());
-        let value = self.library_object(path).map_or(Value::unknown(), |found| self.build_type(found, path));
+        let value = match self.library_object(path) {
+            Some(found) => self.build_type(found, path),
+            None => self.inner_type(path).map_or(Value::unknown(), Value::of),
+        };
         self.types.insert(path.clone(), value.clone());
         value
+    }
+
+    /// Any object of a formation that stands inside one of the library's.
+    fn inner_type(&mut self, path: &str) -> Option<ObjectId> {
+        let outer = Some(parent_package(path)).filter(|outer| !outer.is_empty())?;
+        let outer = self.of_type(&outer.into()).objects().next()?;
+        let module = self.unit_of(outer).module;
+        let inner = module.attrs[self.member(outer, last_segment(path))?].value()?;
+        module.formation(inner).map(|_| self.instance(self.shapes[outer].unit, inner, outer, Slot::Any))
     }
 
     /// Any object of the type that a project's file has at `path`.
@@ -177,7 +192,7 @@ impl<'db> Engine<'db> {
         self.attribute(object, self.formation(object).attrs[position])
     }
 
-    /// The answer to [`super::engine::Question::Result`].
+    /// The answer to [`super::solver::Question::Result`].
     pub fn atom_result(&mut self, object: ObjectId) -> Value {
         let layout = self.layout(object);
         match (&layout.signature, layout.known) {
@@ -197,11 +212,15 @@ impl<'db> Engine<'db> {
                 self.typed("bool").after(&faults.collect::<Vec<_>>())
             }
             Known::Opaque => Value::unknown(),
-            Known::Failure => Value::default(),
+            Known::Flow(flow) => self.flow(object, flow),
             Known::Recovered => {
                 let attempt = self.argument(object, 0);
                 let sound = self.dataize(&attempt).0.is_empty();
-                let attempt = if sound { attempt } else { Value::unknown() };
+                let attempt = if sound {
+                    attempt
+                } else {
+                    Value { faults: Vec::new(), ..attempt }.flagged(Flags::UNKNOWN)
+                };
                 Value::either([attempt, self.argument(object, 1)], true)
             }
             Known::Seq => self.sequence(object),
@@ -210,6 +229,7 @@ impl<'db> Engine<'db> {
                 .or_else(|| self.written_decoratee(object))
                 .unwrap_or_else(Value::unknown),
             Known::At => self.element_at(object),
+            Known::Concat => self.concatenation(object),
             Known::With => self.with_element(object),
             Known::Walk(walk) => self.walk(object, walk),
         }
@@ -237,6 +257,9 @@ impl<'db> Engine<'db> {
                 continue;
             }
             let value = self.attribute(object, attr);
+            if reads && !needed && !matches!(annotation, Some(Annotation::Callback(_))) {
+                self.escape(&value);
+            }
             match annotation {
                 Some(Annotation::Type { name, .. }) if name == declared && name.len() == 1 => {
                     results.push(value)
@@ -246,7 +269,7 @@ impl<'db> Engine<'db> {
                     let called = self.call(&value, args);
                     // The last one may be a fallback, whose result stands for the atom's.
                     let is_fallback = types.iter().all(|name| last_segment(name) == "string");
-                    results.extend(is_fallback.then(|| Value::unknown().flagged(Flags::LOOSE)));
+                    results.extend((is_fallback && reads).then(Value::lost));
                     faults.extend(
                         self.dataize(&called)
                             .0

@@ -27,6 +27,23 @@ pub(super) struct ObjectId(u32);
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct ValueId(u32);
 
+/// A node of the solver: the answer to a question, or a cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct NodeId(pub u32);
+
+impl ValueId {
+    const CELL: u32 = 1 << 31;
+
+    /// Stands for whatever the cell comes to hold.
+    pub fn of_cell(cell: NodeId) -> ValueId {
+        ValueId(cell.0 | ValueId::CELL)
+    }
+
+    pub fn cell(self) -> Option<NodeId> {
+        (self.0 & ValueId::CELL != 0).then_some(NodeId(self.0 & !ValueId::CELL))
+    }
+}
+
 /// A formation, with what its free attributes hold.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Object {
@@ -34,8 +51,36 @@ pub(super) struct Object {
     pub formation: ExprId,
     /// The object around it; none around a file.
     pub parent: Option<ObjectId>,
+    /// In classic EO, the decorator that it was asked of, which is its `^`.
+    pub asked_of: Option<ValueId>,
     pub slots: SmallVec<[Slot; 4]>,
     pub content: Content,
+}
+
+impl Object {
+    /// Every value in it, but for those in its parent.
+    pub fn held(&self) -> impl Iterator<Item = ValueId> {
+        let parts = match &self.content {
+            Content::Elements(elements, _) => &elements[..],
+            Content::Holds(held) => held.as_flattened(),
+            _ => &[],
+        };
+        let bound =
+            self.slots.iter().filter_map(|slot| if let Slot::Bound(it) = slot { Some(it) } else { None });
+        bound.chain(parts).chain(&self.asked_of).copied()
+    }
+
+    /// The same values, in the same order.
+    pub fn held_mut(&mut self) -> impl Iterator<Item = &mut ValueId> {
+        let parts = match &mut self.content {
+            Content::Elements(elements, _) => &mut elements[..],
+            Content::Holds(held) => held.as_flattened_mut(),
+            _ => &mut [],
+        };
+        let slots = self.slots.iter_mut();
+        let bound = slots.filter_map(|slot| if let Slot::Bound(it) = slot { Some(it) } else { None });
+        bound.chain(parts).chain(&mut self.asked_of)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -78,6 +123,8 @@ impl Content {
 pub(super) enum Extent {
     /// These, in this order.
     Exactly,
+    /// The same, for a tuple that `with` has made and that is likely to grow on.
+    Grown,
     /// Each of these, in some order.
     EachOf,
     /// Some of these.
@@ -125,7 +172,7 @@ impl Route {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Flags(u8);
+pub(super) struct Flags(u32);
 
 impl Flags {
     /// It may also be something else.
@@ -134,6 +181,11 @@ impl Flags {
     pub const LOOSE: Flags = Flags(2);
     /// A call has been replaced by its result, which lacks the call's own attributes.
     pub const SIMPLIFIED: Flags = Flags(4);
+
+    /// One of those attributes has the name with that number, and some dot of the project takes it.
+    pub fn hiding(name: usize) -> Flags {
+        Flags(8 << name.min(28))
+    }
 
     pub fn has(self, flag: Flags) -> bool {
         self.0 & flag.0 != 0
@@ -188,6 +240,8 @@ pub(super) enum FaultKind {
     FewValues,
     /// A body does not take what the library gives it.
     Body(Roles),
+    /// A fallback does not take the reason of the failure.
+    Fallback,
     /// A tuple has no element at that position, or a map no such key.
     OutOfRange,
 }
@@ -199,8 +253,6 @@ impl FaultKind {
     }
 }
 
-/// More choices than this are not worth telling apart.
-const MAX_CHOICES: usize = 12;
 const MAX_FAULTS: usize = 12;
 
 impl Value {
@@ -212,12 +264,21 @@ impl Value {
         Value { choices: smallvec::smallvec![Choice { object, via: None }], ..Value::default() }
     }
 
+    /// What cannot be told, because a limit was met or the code is not in EO.
+    pub fn lost() -> Value {
+        Value::unknown().flagged(Flags::LOOSE)
+    }
+
     pub fn failing(faults: Vec<Fault>) -> Value {
         Value { faults, ..Value::default() }
     }
 
     pub fn is_unknown(&self) -> bool {
         self.flags.has(Flags::UNKNOWN)
+    }
+
+    pub fn objects(&self) -> impl Iterator<Item = ObjectId> {
+        self.choices.iter().map(|choice| choice.object)
     }
 
     pub fn flagged(mut self, flags: Flags) -> Value {
@@ -260,13 +321,9 @@ impl Value {
             }
             all.flags = all.flags | value.flags;
             all.choices.extend(value.choices);
-            all.choices.sort_unstable();
-            all.choices.dedup();
         }
-        if all.choices.len() > MAX_CHOICES {
-            all.choices.truncate(MAX_CHOICES);
-            all.flags = all.flags | Flags::UNKNOWN | Flags::LOOSE;
-        }
+        all.choices.sort_unstable();
+        all.choices.dedup();
         all
     }
 }
@@ -305,79 +362,104 @@ pub(super) fn add_fault(faults: &mut Vec<Fault>, fault: Fault) {
     }
 }
 
-/// Interned objects and values, each with how deeply arguments nest in it.
+/// Interned objects and values.
 #[derive(Default)]
 pub(super) struct Shapes {
-    objects: Interner<Object>,
-    values: Interner<Value>,
-    /// For each object, whether it is a formation of the checked file as any caller may have applied it.
-    is_generic: Vec<bool>,
+    objects: IndexSet<Object, FxBuildHasher>,
+    traits: Vec<Traits>,
+    values: IndexSet<Value, FxBuildHasher>,
+    /// The formations in the order in which they were met, which no edit elsewhere changes.
+    formations: IndexSet<Site, FxBuildHasher>,
 }
 
-struct Interner<T> {
-    items: IndexSet<T, FxBuildHasher>,
-    depths: Vec<u8>,
+/// What follows from an object's parts, worked out when it is made.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traits {
+    /// A number for its formation.
+    pub formation: u32,
+    /// How deeply arguments nest in it.
+    pub depth: u8,
+    /// A bit for each formation in it that has arguments, its own included. Formations may share a bit.
+    inside: u128,
+    /// It holds another object of its own formation.
+    pub holds_itself: bool,
+    /// It does, or an object around it.
+    pub is_recursive: bool,
+    /// It holds nothing but cells, and so stands for any number of objects.
+    pub is_folded: bool,
+    /// It is a formation of the checked file as any caller may have applied it.
+    pub is_generic: bool,
 }
 
-impl<T> Default for Interner<T> {
-    fn default() -> Self {
-        Interner { items: IndexSet::default(), depths: Vec::new() }
-    }
-}
-
-impl<T: Hash + Eq> Interner<T> {
-    fn intern(&mut self, item: T, depth: u8) -> u32 {
-        let (index, new) = self.items.insert_full(item);
-        self.depths.extend(new.then_some(depth));
-        index as u32
+impl Traits {
+    /// Whether it has a cell, and so has lost detail already.
+    pub fn is_summary(self) -> bool {
+        self.is_folded && self.depth > 0
     }
 }
 
 impl Shapes {
     pub fn object(&mut self, object: Object) -> ObjectId {
-        let elements = match &object.content {
-            Content::Elements(elements, _) => &elements[..],
-            Content::Holds(held) => held.as_flattened(),
-            _ => &[],
-        };
-        let bound = object
-            .slots
-            .iter()
-            .filter_map(|slot| if let Slot::Bound(value) = slot { Some(value) } else { None });
-        let held = bound.chain(elements).map(|&value| self.depth(value).saturating_add(1));
-        let depth = held.chain(object.parent.map(|parent| self.objects.depths[parent.0 as usize])).max();
-        let is_data = object.content.is_datum();
-        let is_generic = object.unit == HOME
+        let (index, is_new) = self.objects.insert_full(object);
+        if is_new {
+            let object = &self.objects[index];
+            let formation = self.formations.insert_full((object.unit, object.formation)).0 as u32;
+            self.traits.push(self.traits_of(object, formation));
+        }
+        ObjectId(index as u32)
+    }
+
+    fn traits_of(&self, object: &Object, formation: u32) -> Traits {
+        let blank = Traits { formation, is_folded: true, ..Traits::default() };
+        if object.content.is_datum() {
+            return blank;
+        }
+        let around = object.parent.map_or(Traits { is_generic: true, ..blank }, |parent| self.traits(parent));
+        let mut traits = Traits { formation, is_recursive: false, ..around };
+        traits.is_generic &= object.unit == HOME
             && object.content == Content::Nothing
-            && object.slots.iter().all(|&slot| slot == Slot::Any)
-            && object.parent.is_none_or(|parent| self.is_generic(parent));
-        let id = self.objects.intern(object, if is_data { 0 } else { depth.unwrap_or(0) });
-        self.is_generic.resize(self.objects.items.len(), is_generic);
-        ObjectId(id)
+            && object.asked_of.is_none()
+            && object.slots.iter().all(|&slot| slot == Slot::Any);
+        let mut own = 0;
+        for value in object.held() {
+            own = 1 << (formation % 128);
+            traits.depth = traits.depth.max(1);
+            if value.cell().is_none() {
+                traits.is_folded = false;
+                for inner in self[value].objects().map(|inner| self.traits(inner)) {
+                    traits.depth = traits.depth.max(inner.depth.saturating_add(1));
+                    traits.inside |= inner.inside;
+                }
+            }
+        }
+        let is_plain = object.content == Content::Nothing;
+        traits.holds_itself = is_plain && traits.inside & own != 0;
+        traits.is_recursive = around.is_recursive || traits.holds_itself;
+        traits.inside |= if is_plain { own } else { 0 };
+        traits
+    }
+
+    pub fn traits(&self, object: ObjectId) -> Traits {
+        self.traits[object.0 as usize]
     }
 
     pub fn is_generic(&self, object: ObjectId) -> bool {
-        self.is_generic[object.0 as usize]
+        self.traits[object.0 as usize].is_generic
+    }
+
+    pub fn object_count(&self) -> usize {
+        self.objects.len()
     }
 
     pub fn value(&mut self, value: Value) -> ValueId {
-        let depth = self.depth_of(&value);
-        ValueId(self.values.intern(value, depth))
+        ValueId(self.values.insert_full(value).0 as u32)
     }
 
     /// The formations of the checked file of which some object has been given an argument.
     pub fn applied_formations(&self) -> impl Iterator<Item = ExprId> {
-        let own = self.objects.items.iter().filter(|object| object.unit == HOME);
+        let own = self.objects.iter().filter(|object| object.unit == HOME);
         own.filter(|object| object.slots.iter().any(|slot| matches!(slot, Slot::Bound(_))))
             .map(|object| object.formation)
-    }
-
-    pub fn depth(&self, value: ValueId) -> u8 {
-        self.values.depths[value.0 as usize]
-    }
-
-    pub fn depth_of(&self, value: &Value) -> u8 {
-        value.choices.iter().map(|choice| self.objects.depths[choice.object.0 as usize]).max().unwrap_or(0)
     }
 }
 
@@ -385,14 +467,15 @@ impl Index<ObjectId> for Shapes {
     type Output = Object;
 
     fn index(&self, id: ObjectId) -> &Object {
-        &self.objects.items[id.0 as usize]
+        &self.objects[id.0 as usize]
     }
 }
 
+/// Not for a cell, which `Engine::read` reads.
 impl Index<ValueId> for Shapes {
     type Output = Value;
 
     fn index(&self, id: ValueId) -> &Value {
-        &self.values.items[id.0 as usize]
+        &self.values[id.0 as usize]
     }
 }

@@ -1,13 +1,18 @@
 //! Evaluates expressions to shapes, each attribute of each object once.
 
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Literal, Module, Name, Profile, Rule, Version};
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::calls::Calls;
 use super::domain::*;
 use super::facts::Recorder;
+use super::folding::Folding;
 use super::layout::{Layout, Layouts, layouts};
+use super::lookup::Dot;
 use super::parts::Reads;
+use super::solver::{Question, Solver};
 use super::sorts::Spelling;
 use super::vocabulary::{Vocabulary, decorators_with};
 use super::whole_file::{changing_cells, programs};
@@ -16,12 +21,14 @@ use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::globals::last_segment;
 use crate::names::{Names, Resolution};
 
-/// The steps that one attribute of the checked file may spend inside other objects.
+/// The steps that one attribute of the checked file may spend in a project's own copy of the library,
+/// and the least that it may spend elsewhere.
 const FUEL: u32 = 6_000;
-/// How many summaries may wait for each other.
-const MAX_WAITING: usize = 300;
-/// How often a recursive summary is refined before the rest is called unknown.
-const MAX_ROUNDS: u8 = 3;
+/// The steps that a run may take in all, beside those for each expression of the files that it opens.
+const BUDGET: u32 = 500_000;
+const BUDGET_PER_EXPRESSION: u32 = 300;
+/// How many files in a row a run follows, so that a chain of them costs each file the same.
+const MAX_DISTANCE: u8 = 32;
 
 pub(super) struct Engine<'db> {
     pub db: &'db dyn Db,
@@ -34,28 +41,29 @@ pub(super) struct Engine<'db> {
     pub types: FxHashMap<Name, Value>,
     /// The library's id for the name of each type.
     pub type_ids: FxHashMap<&'static str, Name>,
-    summaries: FxHashMap<Question, Summary>,
-    /// The questions that are being answered, outermost first.
-    waiting: Vec<Question>,
-    /// The outermost of `waiting` whose guess the current answer rests on.
-    guessed: usize,
-    /// The answers that rest on a guess.
-    provisional: Vec<Question>,
+    pub solver: Solver,
+    pub folding: Folding,
+    pub calls: Calls<'db>,
     fuel: u32,
+    budget: u32,
+    /// Some limit was met, so code that runs may not have been looked at.
+    pub is_cut_short: bool,
+    /// Only tests and programs are run, so nothing comes from code that is not seen.
+    pub is_closed: bool,
+    /// In a closed run, the objects that were handed to code which is not known.
+    pub escaped: IndexSet<ObjectId, FxBuildHasher>,
     /// Set when only a section of the file is checked. Every read of the file must be told to it.
     reads: Option<&'db Reads<'db>>,
     /// What each expression of the checked file is, whoever calls its formation.
     pub outcomes: FxHashMap<ExprId, Outcome>,
-    /// The attributes of the calls that [`Flags::SIMPLIFIED`] values have lost.
-    pub lost_names: FxHashSet<&'db str>,
     /// Whether objects remember the argument by which they came, at the cost of sharing less.
     pub tracing: bool,
     /// While tracing, the free attribute that each argument of the checked file first went to.
     pub passed_in: FxHashMap<ExprId, AttrRef>,
     /// While tracing, the expressions of the checked file that gave an object with a free attribute left.
     pub unfinished: FxHashSet<(ExprId, ObjectId)>,
-    /// The dispatches of the checked file that have found their attribute in some receiver.
-    pub answered: FxHashSet<ExprId>,
+    /// What each dispatch of the project has met.
+    pub dots: FxHashMap<Site, Dot>,
     /// What some data was seen to meet, by the kind of fault that other data would have there.
     pub fitted: FxHashSet<FaultKind>,
     pub recorder: Option<Recorder>,
@@ -91,8 +99,18 @@ pub(super) struct Unit<'db> {
     pub version: Version,
     pub profile: Profile,
     pub is_of_project: bool,
-    layouts: &'db Layouts,
+    /// It is a project's own copy of a file of the library.
+    pub is_own_library: bool,
+    /// Through how many files the run has come to it.
+    distance: u8,
+    pub layouts: &'db Layouts,
     root: ObjectId,
+}
+
+impl Unit<'_> {
+    pub fn stands_for_library(&self) -> bool {
+        !self.is_of_project || self.is_own_library
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -100,24 +118,14 @@ pub(super) struct Outcome {
     pub value: Value,
     /// For a dispatch: no attribute was found, but the receiver is not fully known.
     pub unanswered: bool,
+    /// For a dispatch: it has looked into something that is not known.
+    pub is_open: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Question {
-    Attribute(ObjectId, AttrId),
-    /// What an atom gives.
-    Result(ObjectId),
-    /// How dataizing it fails; the choices are the objects at which it comes to a dead end.
-    Dataization(ObjectId),
-    /// Where its decoration comes to data.
-    Datum(ObjectId),
-}
-
-#[derive(Clone, Copy)]
-enum Summary {
-    Pending { level: usize, guess: ValueId, asked: bool },
-    Provisional { level: usize, value: ValueId },
-    Final(ValueId),
+impl From<Value> for Outcome {
+    fn from(value: Value) -> Outcome {
+        Outcome { value, ..Outcome::default() }
+    }
 }
 
 /// Where an expression is evaluated.
@@ -132,9 +140,11 @@ pub(super) struct Place<'db> {
 
 impl<'db> Engine<'db> {
     pub fn new(db: &'db dyn Db, subject: Subject<'db>) -> Engine<'db> {
+        let mut shapes = Shapes::default();
         let mut engine = Engine {
             db,
-            shapes: Shapes::default(),
+            solver: Solver::new(&mut shapes),
+            shapes,
             profile: subject.file.profile(db),
             units: Vec::new(),
             unit_ids: FxHashMap::default(),
@@ -142,22 +152,23 @@ impl<'db> Engine<'db> {
             generics: FxHashMap::default(),
             types: FxHashMap::default(),
             type_ids: FxHashMap::default(),
-            summaries: FxHashMap::default(),
-            waiting: Vec::new(),
-            guessed: usize::MAX,
-            provisional: Vec::new(),
+            folding: Folding::default(),
+            calls: Calls::default(),
             fuel: FUEL,
+            budget: BUDGET,
+            is_cut_short: false,
+            is_closed: false,
+            escaped: IndexSet::default(),
             reads: subject.reads,
             outcomes: FxHashMap::default(),
             passed_in: FxHashMap::default(),
-            lost_names: FxHashSet::default(),
             tracing: false,
             unfinished: FxHashSet::default(),
-            answered: FxHashSet::default(),
+            dots: FxHashMap::default(),
             fitted: FxHashSet::default(),
             recorder: None,
         };
-        engine.add(subject);
+        engine.add(subject, 0);
         engine
     }
 
@@ -209,6 +220,10 @@ impl<'db> Engine<'db> {
         }
     }
 
+    pub fn is_of_section(&self) -> bool {
+        self.reads.is_some()
+    }
+
     /// Whether the checked file runs by that rule.
     pub fn follows(&self, rule: Rule) -> bool {
         self.profile.follows(rule)
@@ -217,35 +232,56 @@ impl<'db> Engine<'db> {
     /// Gives a new budget, for the next attribute of the checked file.
     pub fn refuel(&mut self) {
         self.db.unwind_if_revision_cancelled();
-        self.fuel = FUEL;
+        (self.fuel, self.budget) = (FUEL, self.budget.max(FUEL));
     }
 
-    /// Takes a step from the budget, if there is one left.
-    pub fn step(&mut self) -> bool {
-        self.fuel = self.fuel.saturating_sub(1);
-        self.fuel > 0
+    /// Takes a step in that file from the budget, if there is one left.
+    pub fn step(&mut self, unit: UnitId) -> bool {
+        let left = if self.units[unit.0 as usize].is_own_library { &mut self.fuel } else { &mut self.budget };
+        *left = left.saturating_sub(1);
+        if *left % 4096 == 1 {
+            self.db.unwind_if_revision_cancelled();
+        }
+        self.is_cut_short |= *left == 0;
+        *left > 0
     }
 
     pub fn has_fuel(&self) -> bool {
-        self.fuel > 0
+        self.fuel > 0 && self.budget > 0
     }
 
-    fn open(&mut self, file: File) -> UnitId {
-        self.unit_ids.get(&file).copied().unwrap_or_else(|| self.add(Subject::whole(self.db, file)))
+    fn open(&mut self, file: File, distance: u8) -> UnitId {
+        self.unit_ids.get(&file).copied().unwrap_or_else(|| self.add(Subject::whole(self.db, file), distance))
     }
 
-    fn add(&mut self, Subject { file, module, names, layouts, .. }: Subject<'db>) -> UnitId {
+    fn add(&mut self, Subject { file, module, names, layouts, reads }: Subject<'db>, distance: u8) -> UnitId {
         let id = UnitId(self.units.len() as u32);
         let root = Object {
             unit: id,
             formation: module.root,
             parent: None,
+            asked_of: None,
             slots: Default::default(),
             content: Content::Nothing,
         };
         let (version, root) = (file.dialect(self.db).version, self.shapes.object(root));
         let (profile, is_of_project) = (file.profile(self.db), file.origin(self.db) == Origin::Project);
-        self.units.push(Unit { file, module, names, version, profile, is_of_project, layouts, root });
+        let is_own_library = is_of_project && file.stands_for_library(self.db);
+        self.units.push(Unit {
+            file,
+            module,
+            names,
+            version,
+            profile,
+            is_of_project,
+            is_own_library,
+            distance,
+            layouts,
+            root,
+        });
+        // What a section finds must not rest on the size of the others.
+        let size = if is_of_project && reads.is_none() { module.exprs.len() as u32 } else { 0 };
+        self.budget = self.budget.saturating_add(size.saturating_mul(BUDGET_PER_EXPRESSION));
         self.unit_ids.insert(file, id);
         id
     }
@@ -286,7 +322,14 @@ impl<'db> Engine<'db> {
         if layout.has_receiver && slot == Slot::Unbound {
             slots = std::iter::once(Slot::Parent).chain(vec![slot; layout.free - 1]).collect();
         }
-        self.shapes.object(Object { unit, formation, parent: Some(parent), slots, content: Content::Nothing })
+        self.shapes.object(Object {
+            unit,
+            formation,
+            parent: Some(parent),
+            asked_of: None,
+            slots,
+            content: Content::Nothing,
+        })
     }
 
     /// The top-level attribute that `path` means in that file, if the checked file can use it.
@@ -296,14 +339,25 @@ impl<'db> Engine<'db> {
             return found;
         }
         let file = self.unit(from).file.defining_file(self.db, path);
-        let found = file.and_then(|file| self.top_level(file, last_segment(path)));
+        let distance = self.unit(from).distance.saturating_add(1);
+        let is_near = |file: &File| {
+            distance <= MAX_DISTANCE
+                || file.origin(self.db) != Origin::Project
+                || self.unit_ids.contains_key(file)
+        };
+        let near = file.filter(is_near);
+        self.is_cut_short |= near != file;
+        let found = near.and_then(|file| {
+            self.open(file, distance);
+            self.top_level(file, last_segment(path))
+        });
         self.globals.insert(key, found);
         found
     }
 
     /// The top-level object of `file` that a path ending in `name` leads to.
     pub fn top_level(&mut self, file: File, name: &str) -> Option<(UnitId, AttrId)> {
-        let unit = self.open(file);
+        let unit = self.open(file, 1);
         if file.origin(self.db) == crate::Origin::BuiltIn {
             return Some((unit, *self.unit(unit).module.objects().first()?));
         }
@@ -334,11 +388,14 @@ impl<'db> Engine<'db> {
     pub fn attribute(&mut self, object: ObjectId, attr: AttrId) -> Value {
         self.read_attr(self.shapes[object].unit, attr);
         let module = self.unit_of(object).module;
+        if let Some(recorder) = self.recorder.as_mut().filter(|_| self.is_closed) {
+            recorder.read.insert((self.shapes[object].unit, attr));
+        }
         match module.attrs[attr].kind {
             AttrKind::Free { varargs, .. } => {
                 let position = self.formation(object).attrs.iter().position(|&own| own == attr);
                 match position.and_then(|position| self.shapes[object].slots.get(position)) {
-                    Some(&Slot::Bound(value)) => self.shapes[value].clone(),
+                    Some(&Slot::Bound(value)) => self.read(value),
                     _ if module.attrs[attr].is_receiver() => self.parent(object, true),
                     Some(Slot::Any) if self.is_program(object) => {
                         let argument = self.typed("string");
@@ -397,86 +454,19 @@ impl<'db> Engine<'db> {
         else {
             return cell;
         };
-        let start = self.shapes[*start].clone().flagged(Flags::UNKNOWN);
+        let start = self.read(*start).flagged(Flags::UNKNOWN);
         let changing = changing_cells(self.db, self.unit(HOME).file.0);
-        if cell.is_unknown() || changing.as_ref().is_none_or(|changing| changing.contains(name)) {
+        if self.is_closed
+            || cell.is_unknown()
+            || changing.as_ref().is_none_or(|changing| changing.contains(name))
+        {
             return cell;
         }
         let held = [Value::unknown(), start].map(|value| self.bounded(value));
         self.holding(cell, Content::Holds([held].into())).via(via)
     }
 
-    /// Answers a question once. A question that needs its own answer gets a guess, at first
-    /// nothing, and is asked again until the guess holds.
-    pub fn ask(&mut self, question: Question) -> Value {
-        let known = match self.summaries.get_mut(&question) {
-            Some(Summary::Final(value)) => Some((*value, usize::MAX)),
-            Some(Summary::Provisional { level, value }) => Some((*value, *level)),
-            Some(Summary::Pending { level, guess, asked }) => {
-                *asked = true;
-                Some((*guess, *level))
-            }
-            None => None,
-        };
-        if let Some((value, level)) = known {
-            self.guessed = self.guessed.min(level);
-            return self.shapes[value].clone();
-        }
-        let is_own = matches!(question, Question::Attribute(object, attr) if self.shapes.is_generic(object) && self.read_attr(HOME, attr));
-        if self.waiting.len() >= MAX_WAITING || !is_own && !self.step() {
-            return Value::unknown().flagged(Flags::LOOSE);
-        }
-        let level = self.waiting.len();
-        let (guessed_before, first_provisional) = (self.guessed, self.provisional.len());
-        self.waiting.push(question);
-        let mut guess = self.shapes.value(Value::default());
-        let mut round = 0;
-        let value = loop {
-            self.summaries.insert(question, Summary::Pending { level, guess, asked: false });
-            self.guessed = usize::MAX;
-            let answer = stacker::maybe_grow(128 * 1024, 2 * 1024 * 1024, || self.answer(question));
-            let asked = matches!(self.summaries.get(&question), Some(Summary::Pending { asked: true, .. }));
-            let holds = answer.choices == self.shapes[guess].choices
-                && answer.is_unknown() == self.shapes[guess].is_unknown();
-            if !asked || holds || round > MAX_ROUNDS {
-                break self.shapes.value(answer);
-            }
-            round = if self.fuel == 0 { MAX_ROUNDS + 1 } else { round + 1 };
-            // The last round assumes nothing, so whatever it finds is true.
-            guess = self.shapes.value(if round > MAX_ROUNDS {
-                Value::unknown().flagged(Flags::LOOSE)
-            } else {
-                Value { faults: Vec::new(), ..answer }
-            });
-            for stale in self.provisional.drain(first_provisional..) {
-                self.summaries.remove(&stale);
-            }
-        };
-        self.waiting.pop();
-        self.settle(question, value, level, first_provisional);
-        self.guessed = guessed_before.min(if self.guessed < level { self.guessed } else { usize::MAX });
-        self.shapes[value].clone()
-    }
-
-    /// Keeps an answer, and with it those that rested on its guess.
-    fn settle(&mut self, question: Question, value: ValueId, level: usize, first_provisional: usize) {
-        let outer = Some(self.guessed).filter(|&guessed| guessed < level);
-        let kept = |value| outer.map_or(Summary::Final(value), |level| Summary::Provisional { level, value });
-        for inner in &self.provisional[first_provisional..] {
-            if let Some(summary) = self.summaries.get_mut(inner)
-                && let Summary::Provisional { value, .. } = *summary
-            {
-                *summary = kept(value);
-            }
-        }
-        self.summaries.insert(question, kept(value));
-        match outer {
-            Some(_) => self.provisional.push(question),
-            None => self.provisional.truncate(first_provisional),
-        }
-    }
-
-    fn answer(&mut self, question: Question) -> Value {
+    pub fn answer(&mut self, question: Question) -> Value {
         match question {
             Question::Result(object) => self.atom_result(object),
             Question::Dataization(object) => self.dataize_object(object),
@@ -500,30 +490,20 @@ impl<'db> Engine<'db> {
                     let faults = self.demand_data(&value.via(self.route(place.id, expr)), (place.id, expr));
                     return self.bytes_of(sort).after(&faults);
                 }
+                // A chain of calls is walked once here, and not at each dot.
+                if declared.name == "@" && !place.is_generic && !self.tracing {
+                    return self.simplify(value);
+                }
                 let may_be_cell = place.id == HOME && self.follows(Rule::TypedData);
                 if may_be_cell { self.with_start(value, &declared.name) } else { value }
             }
         }
     }
 
-    /// How many objects of the same formation are being worked out.
-    pub fn recursion_of(&self, object: ObjectId) -> usize {
-        let key = |object: ObjectId| (self.shapes[object].unit, self.shapes[object].formation);
-        let decoratee = self.layout(object).decoratee;
-        let same = |question: &&Question| match **question {
-            Question::Attribute(other, attr) => Some(attr) == decoratee && key(other) == key(object),
-            Question::Dataization(other) | Question::Datum(other) => {
-                other != object && key(other) == key(object)
-            }
-            Question::Result(_) => false,
-        };
-        self.waiting.iter().filter(same).count()
-    }
-
     pub fn evaluate(&mut self, place: Place<'db>, id: ExprId) -> Value {
         let is_own = self.read_expr(place.id, id) && place.is_generic;
-        if !is_own && !self.step() {
-            return Value::unknown().flagged(Flags::LOOSE);
+        if !is_own && !self.step(place.id) {
+            return Value::lost();
         }
         let outcome = stacker::maybe_grow(64 * 1024, 2 * 1024 * 1024, || self.outcome(place, id));
         self.note(place, id, outcome)
@@ -534,14 +514,16 @@ impl<'db> Engine<'db> {
         self.outcomes.get(&id).map(|outcome| outcome.value.clone()).or_else(|| {
             let owner = self.generic(self.unit(HOME).names.scope(id)?)?;
             self.refuel();
-            Some(self.evaluate(self.place(owner), id))
+            Some(self.settled(|engine| engine.evaluate(engine.place(owner), id)))
         })
     }
 
     /// Keeps what an expression came to, for the findings and the editor.
     pub fn note(&mut self, place: Place<'db>, id: ExprId, outcome: Outcome) -> Value {
-        if let Some(recorder) = &mut self.recorder {
-            recorder.value(ExprRef { file: place.unit.file, expr: id }, &outcome.value);
+        if let Some(recorder) =
+            self.recorder.as_mut().filter(|_| place.unit.is_of_project || place.id == HOME)
+        {
+            recorder.value((place.id, id), &outcome.value, &self.shapes);
         }
         if self.tracing && place.id == HOME {
             let objects = outcome.value.choices.iter().map(|choice| choice.object);
@@ -570,16 +552,15 @@ impl<'db> Engine<'db> {
             (_, Expr::Formation(_)) => Value::of(self.instance(place.id, id, place.object, Slot::Unbound)),
             (_, Expr::Apply { head, args }) => self.application(place, id, *head, args),
             (_, Expr::Dispatch { receiver, name, .. }) => {
-                let receiver =
-                    if module.exprs[*receiver] == Expr::Parent && self.is_beyond_decorators(place, name) {
-                        self.note(
-                            place,
-                            *receiver,
-                            Outcome { value: self.parent(place.object, true), unanswered: false },
-                        )
-                    } else {
-                        self.evaluate(place, *receiver)
-                    };
+                let receiver = if module.exprs[*receiver] == Expr::Parent
+                    && place.is_generic
+                    && self.is_beyond_decorators(place, name)
+                {
+                    let value = self.parent(place.object, true);
+                    self.note(place, *receiver, value.into())
+                } else {
+                    self.evaluate(place, *receiver)
+                };
                 return self.dispatch(place, id, receiver);
             }
             (_, Expr::This) => self.scope_value(Some(place.object)),
@@ -591,7 +572,7 @@ impl<'db> Engine<'db> {
             (_, Expr::Bottom) => Value::default(),
             _ => Value::unknown(),
         };
-        Outcome { value, unanswered: false }
+        value.into()
     }
 
     fn outward(&self, object: ObjectId, hops: u32) -> Option<ObjectId> {
@@ -605,18 +586,21 @@ impl<'db> Engine<'db> {
 
     /// `^` or `&`. Unless it is `fixed`, a dispatch may have set it to another object; and a
     /// formation with no name gets its `^` from whoever takes it first.
-    pub fn parent(&self, object: ObjectId, fixed: bool) -> Value {
-        if let (true, Some(&Slot::Bound(given))) =
-            (self.layout(object).has_receiver, self.shapes[object].slots.first())
-        {
-            return self.shapes[given].clone();
+    pub fn parent(&mut self, object: ObjectId, fixed: bool) -> Value {
+        let (layout, shape) = (self.layout(object), &self.shapes[object]);
+        if let (true, Some(&Slot::Bound(given))) = (layout.has_receiver, shape.slots.first()) {
+            return self.read(given);
         }
-        let value = self.scope_value(self.shapes[object].parent);
+        if let Some(decorator) = shape.asked_of.filter(|_| !fixed) {
+            return self.read(decorator);
+        }
+        let value = self.scope_value(shape.parent);
         let nameless =
-            self.layout(object).attr.is_none() && self.unit_of(object).version.has(Feature::FixedParent);
-        let is_datum =
-            value.choices.iter().any(|choice| self.shapes[choice.object].content != Content::Nothing);
-        if (fixed || is_datum) && !nameless { value } else { value.flagged(Flags::UNKNOWN | Flags::LOOSE) }
+            layout.attr.is_none() && (!fixed || self.unit_of(object).version.has(Feature::FixedParent));
+        let is_datum = value.objects().any(|parent| self.shapes[parent].content != Content::Nothing);
+        // Any caller may ask for it through a decorator.
+        let may_move = !fixed && !is_datum && !self.is_closed && self.shapes.is_generic(object);
+        if nameless || may_move { value.flagged(Flags::UNKNOWN | Flags::LOOSE) } else { value }
     }
 
     /// Whether classic `^.name` means the same whichever object `^` has been set to: no decorator

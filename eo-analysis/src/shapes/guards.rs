@@ -1,35 +1,41 @@
 //! Where a fault counts for less: in a branch, in a test, or where failure is expected.
 
+use std::sync::Arc;
+
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Module};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::database::Db;
-use crate::file::File;
+use crate::file::{File, Source};
 use crate::globals::in_library;
-use crate::names::{Names, Resolution};
+use crate::names::{Names, Resolution, named_attribute};
 
 /// How many expressions around a dispatch, and inside a condition, are looked at. It keeps the work linear.
 const NEAR: usize = 64;
 
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub(super) struct Guards {
     /// The expressions of which nothing is reported.
     pub expected: FxHashSet<ExprId>,
+    /// The values of the tests that must fail.
+    pub failing: FxHashSet<ExprId>,
     /// Those that run on only some paths: the arms of `if` and their kin.
     pub conditional: FxHashSet<ExprId>,
     /// The dispatches among those whose path may well depend on what kind of object the receiver is.
     pub discerning: FxHashSet<ExprId>,
 }
 
-impl Guards {
-    pub fn new(db: &dyn Db, file: File) -> Guards {
-        let (module, names) = (&**file.module(db), file.names(db));
-        let forks = forks(module, names);
-        let conditional = inside(module, forks.iter().flat_map(|fork| &fork.arms).copied()).collect();
-        let discerning = discerning(module, names, &forks, &conditional);
-        Guards { expected: expected(db, file), conditional, discerning }
-    }
+#[salsa::tracked]
+pub(super) fn guards(db: &dyn Db, source: Source) -> Arc<Guards> {
+    let (module, names) = (&**File(source).module(db), File(source).names(db));
+    let forks = forks(module, names);
+    let conditional = inside(module, forks.iter().flat_map(|fork| &fork.arms).copied()).collect();
+    let discerning = discerning(module, names, &forks, &conditional);
+    let failing = failing(db, File(source));
+    Arc::new(Guards { expected: expected(module, names, &failing), failing, conditional, discerning })
+}
 
+impl Guards {
     /// A number that differs for each way in which an expression is guarded.
     pub fn of(&self, expr: ExprId) -> u8 {
         let sets = [&self.expected, &self.conditional, &self.discerning];
@@ -64,10 +70,7 @@ fn forks(module: &Module, names: &Names) -> Vec<Fork> {
 /// `a.empty.if 0 a.next`. So these are the dispatches in an arm, on a name that the condition around it
 /// takes an attribute of, or on a free attribute of a formation that calls itself.
 fn discerning(module: &Module, names: &Names, forks: &[Fork], arms: &FxHashSet<ExprId>) -> FxHashSet<ExprId> {
-    let named = |id: ExprId| match names.resolution(id) {
-        Some(&Resolution::Attr { attr, .. }) => Some(attr),
-        _ => None,
-    };
+    let named = |id: ExprId| named_attribute(module, names, id);
     let asked = |id: ExprId| match module.exprs[id] {
         Expr::Dispatch { receiver, .. } => named(receiver),
         _ => None,
@@ -99,7 +102,10 @@ fn discerning(module: &Module, names: &Names, forks: &[Fork], arms: &FxHashSet<E
 }
 
 /// The `roots`, and all the expressions in them.
-fn inside(module: &Module, roots: impl IntoIterator<Item = ExprId>) -> impl Iterator<Item = ExprId> {
+pub(super) fn inside(
+    module: &Module,
+    roots: impl IntoIterator<Item = ExprId>,
+) -> impl Iterator<Item = ExprId> {
     let (mut pending, mut found) = (Vec::from_iter(roots), FxHashSet::default());
     std::iter::from_fn(move || {
         let id = std::iter::from_fn(|| pending.pop()).find(|&id| found.insert(id))?;
@@ -108,14 +114,18 @@ fn inside(module: &Module, roots: impl IntoIterator<Item = ExprId>) -> impl Iter
     })
 }
 
-fn expected(db: &dyn Db, file: File) -> FxHashSet<ExprId> {
-    let (module, names) = (&**file.module(db), file.names(db));
+fn failing(db: &dyn Db, file: File) -> FxHashSet<ExprId> {
+    let module = file.module(db);
     let by_name = file.dialect(db).version.has(Feature::ThrowsPrefix) && is_test_file(module);
     let must_fail = module.attrs.values().filter(|attr| {
         matches!(attr.kind, AttrKind::Test { must_fail: true, .. })
             || by_name && attr.name.starts_with("throws")
     });
-    let mut pending: Vec<ExprId> = must_fail.filter_map(|attr| attr.value()).collect();
+    must_fail.filter_map(|attr| attr.value()).collect()
+}
+
+fn expected(module: &Module, names: &Names, failing: &FxHashSet<ExprId>) -> FxHashSet<ExprId> {
+    let mut pending: Vec<ExprId> = failing.iter().copied().collect();
     let mut uses: FxHashMap<AttrId, usize> = FxHashMap::default();
     for (id, expr) in module.exprs.iter() {
         match expr {

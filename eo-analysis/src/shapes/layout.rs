@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Module, Name, Profile, Rule};
+use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Feature, Module, Name, Profile, Rule};
 use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::Known;
 use crate::database::Db;
 use crate::file::{File, Origin, Source};
 use crate::globals::{join, last_segment, parent_package};
-use crate::library::signature::Signature;
+use crate::library::signature::{Kind, Signature};
+use crate::names::named_attribute;
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Layout {
@@ -22,6 +23,8 @@ pub(super) struct Layout {
     /// The first free attribute is the receiver, `^`.
     pub has_receiver: bool,
     pub decoratee: Option<AttrId>,
+    /// It or a formation in it has a `^`.
+    pub reads_parent: bool,
     /// The attribute that it is the value of.
     pub attr: Option<AttrId>,
     /// From `Q`, if there is a name at every level.
@@ -32,6 +35,8 @@ pub(super) struct Layout {
     pub has_package: bool,
     /// It has nothing to offer but its result.
     pub is_function: bool,
+    /// It is of the project, has a result, and reads each of its attributes itself: they may be only its means.
+    pub is_private: bool,
     /// What the library promises of it beyond its body.
     pub known: Option<Known>,
     /// What the library says that it takes and gives.
@@ -43,6 +48,10 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    pub fn is_nameless(&self, module: &Module) -> bool {
+        self.attr.is_none_or(|attr| module.attrs[attr].written_name().is_none())
+    }
+
     /// The first free attribute that a signature speaks of. It counts the receiver of a package's method only.
     pub fn first_signed(&self) -> usize {
         usize::from(self.has_receiver && !self.is_top_level)
@@ -60,6 +69,9 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
         module.attrs.iter().filter_map(|(id, attr)| Some((attr.value()?, id))).collect();
     let mut layouts = Layouts::default();
     let mut signatures = Vec::new();
+    let read: Option<FxHashSet<AttrId>> = (file.origin(db) == Origin::Project)
+        .then(|| file.names(db))
+        .map(|names| module.exprs.iter().filter_map(|(id, _)| named_attribute(module, names, id)).collect());
     // A formation is allocated before those inside it.
     for (id, expr) in module.exprs.iter() {
         let Expr::Formation(formation) = expr else { continue };
@@ -107,8 +119,34 @@ pub(super) fn layouts(db: &dyn Db, source: Source) -> Arc<Layouts> {
             }
         }
         let has_result = layout.decoratee.is_some() || formation.atom.is_some();
+        // The attributes of these are only what the official objects cannot help showing.
+        let takes_body =
+            layout.signature.iter().flat_map(|it| &it.takes).any(|it| matches!(it, Kind::Body { .. }));
+        layout.is_function |=
+            takes_body || matches!(layout.known, Some(Known::At | Known::Seq | Known::Switch));
         layout.is_function &= has_result && !layout.has_package && !formation.incomplete;
+        layout.is_private = has_result
+            && !layout.has_package
+            && !formation.incomplete
+            && layout.id.is_none()
+            && read.as_ref().is_some_and(|read| {
+                layout.named.iter().all(|(name, attr)| {
+                    !name.starts_with(char::is_alphabetic)
+                        || read.contains(attr)
+                        || layout.is_nameless(module) && module.attrs[*attr].is_free()
+                })
+            });
         layouts.insert(id, Box::new(layout));
+    }
+    if !file.dialect(db).version.has(Feature::FixedParent) {
+        let names = file.names(db);
+        for (id, _) in module.exprs.iter().filter(|(_, expr)| **expr == Expr::Parent) {
+            for scope in names.scopes(id) {
+                if std::mem::replace(&mut layouts[scope].reads_parent, true) {
+                    break;
+                }
+            }
+        }
     }
     Arc::new(layouts)
 }

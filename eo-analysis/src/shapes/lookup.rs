@@ -1,12 +1,37 @@
 //! Takes an attribute from a shape, and dataizes one: both go down through decoration.
 
 use eo_syntax::{AttrId, Expr, ExprId, Feature, Rule};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::domain::*;
-use super::engine::{Engine, Outcome, Place, Question};
+use super::engine::{Engine, Outcome, Place};
+use super::solver::Question;
 use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::globals::join;
+
+/// What one dispatch has met, over all the calls of its formation.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dot {
+    /// An attribute that it takes from some receiver.
+    pub answer: Option<AttrRef>,
+    /// Some receiver is not fully known.
+    pub is_open: bool,
+    /// A receiver that is sure to lack it.
+    pub lacking: Option<ObjectId>,
+    /// A call whose own attribute it takes, though the result of that call has one of the name too.
+    pub hiding: Option<(AttrRef, AttrRef)>,
+}
+
+/// What a look for an attribute has come to.
+struct Found {
+    value: Value,
+    definitions: Vec<AttrRef>,
+    /// The objects whose own attributes those are.
+    holders: SmallVec<[(ObjectId, AttrId); 2]>,
+    lacking: Option<ObjectId>,
+    is_open: bool,
+}
 
 /// One look for an attribute.
 struct Search<'a> {
@@ -15,8 +40,14 @@ struct Search<'a> {
     asker: UnitId,
     /// The receiver, as an argument to blame.
     via: Option<Route>,
-    seen: SmallVec<[ObjectId; 8]>,
+    /// The object that is asked.
+    start: ObjectId,
+    /// How many decorators it is under.
+    depth: usize,
+    /// The decoratees that it has passed.
+    seen: FxHashSet<ObjectId>,
     definitions: SmallVec<[AttrRef; 2]>,
+    holders: SmallVec<[(ObjectId, AttrId); 2]>,
     /// It reached an object that has neither the attribute nor a decoratee.
     lacks: bool,
     /// The argument that a call on the way gave back, which is the one to blame.
@@ -26,8 +57,8 @@ struct Search<'a> {
     loose: bool,
 }
 
-/// The longest chain of decorators, with its branches, that one look follows.
-const MAX_SEEN: usize = 256;
+/// The longest chain of decorators that one look follows.
+const MAX_CHAIN: usize = 128;
 
 impl<'db> Engine<'db> {
     /// The dispatch at `id`, given its receiver.
@@ -36,28 +67,40 @@ impl<'db> Engine<'db> {
             return Outcome::default();
         };
         if !name.starts_with(char::is_alphabetic) {
-            return Outcome {
-                value: self.special(place, name, &receiver).after(&receiver.faults),
-                unanswered: false,
-            };
+            return self.special(place, name, &receiver).after(&receiver.faults).into();
         }
-        let (value, definitions, unanswered) =
-            self.look_up(&receiver, name, (place.id, id), self.route(place.id, inner), fragile);
-        if place.id == HOME && !definitions.is_empty() {
-            self.answered.insert(id);
+        let found = self.look_up(&receiver, name, (place.id, id), self.route(place.id, inner), fragile);
+        if place.id == HOME || place.unit.is_of_project && (self.is_closed || !place.unit.is_own_library) {
+            let hiding =
+                found.holders.iter().find_map(|&(holder, attr)| self.hidden_by(holder, attr, place, inner));
+            let dot = self.dots.entry((place.id, id)).or_default();
+            dot.answer = dot.answer.or(found.definitions.first().copied());
+            dot.is_open |= found.is_open;
+            dot.lacking = dot.lacking.or(found.lacking.filter(|_| !fragile));
+            dot.hiding = dot.hiding.or(hiding);
         }
-        if let Some(recorder) = &mut self.recorder {
-            recorder.definitions(ExprRef { file: place.unit.file, expr: id }, definitions);
-        }
-        Outcome { value, unanswered }
+        let unanswered = found.definitions.is_empty()
+            && (found.is_open || found.lacking.is_none() && !receiver.choices.is_empty());
+        self.record_definitions((place.id, id), found.definitions);
+        Outcome { value: found.value, unanswered, is_open: found.is_open }
     }
 
     /// The attribute `name`, as the library takes it at `site`.
     pub fn taken(&mut self, receiver: &Value, name: &str, site: Site) -> Value {
-        self.look_up(receiver, name, site, None, false).0
+        let found = self.look_up(receiver, name, site, None, false);
+        self.record_definitions(site, found.definitions);
+        found.value
     }
 
-    /// Gives the attribute, the declarations that were found, and [`Outcome::unanswered`].
+    fn record_definitions(&mut self, (id, expr): Site, mut definitions: Vec<AttrRef>) {
+        let unit = self.unit(id);
+        if let Some(recorder) = &mut self.recorder {
+            definitions
+                .retain(|it| unit.is_of_project || id == HOME || it.file.origin(self.db) == Origin::Project);
+            recorder.definitions(ExprRef { file: unit.file, expr }, definitions);
+        }
+    }
+
     fn look_up(
         &mut self,
         receiver: &Value,
@@ -65,17 +108,26 @@ impl<'db> Engine<'db> {
         site: Site,
         via: Option<Route>,
         fragile: bool,
-    ) -> (Value, Vec<AttrRef>, bool) {
+    ) -> Found {
+        let (mut holders, mut seen) = (SmallVec::new(), FxHashSet::default());
         let (mut definitions, mut lacking) = (Vec::new(), SmallVec::<[Choice; 2]>::new());
         let (mut open, mut loose) = (receiver.is_unknown(), receiver.flags.has(Flags::LOOSE));
         let mut results: SmallVec<[Value; 2]> = open.then(Value::unknown).into_iter().collect();
         for &choice in &receiver.choices {
             let via = Route::then(choice.via, via);
+            // Where some choices may be impossible, it does not matter which of them leads to what. But
+            // a classic method differs with the decorator that it is asked of.
+            if !receiver.flags.has(Flags::LOOSE) || self.follows(Rule::MovingParent) {
+                seen.clear();
+            }
             let mut search = Search {
                 name,
                 asker: site.0,
                 via,
-                seen: SmallVec::new(),
+                start: choice.object,
+                depth: 0,
+                seen,
+                holders: SmallVec::new(),
                 definitions: SmallVec::new(),
                 lacks: false,
                 returned: None,
@@ -87,6 +139,8 @@ impl<'db> Engine<'db> {
             lacking.extend(search.lacks.then(|| returned.unwrap_or(choice)));
             (open, loose) = (open || search.open, loose || search.loose);
             definitions.extend(search.definitions);
+            holders.extend(search.holders);
+            seen = search.seen;
         }
         let mut value = Value::either(results, receiver.flags.has(Flags::LOOSE));
         let certain = definitions.is_empty() && !open;
@@ -101,9 +155,8 @@ impl<'db> Engine<'db> {
             let faults: Vec<Fault> = faults.filter(|_| certain || !loose).collect();
             value = value.after(&faults).after(&receiver.faults);
         }
-        let unanswered =
-            definitions.is_empty() && (open || lacking.is_empty() && !receiver.choices.is_empty());
-        (value, definitions, unanswered)
+        let lacking = lacking.first().filter(|_| certain).map(|choice| choice.object);
+        Found { value, definitions, holders, lacking, is_open: open }
     }
 
     /// `.^`, `.&`, `.@` and `.<`
@@ -132,32 +185,47 @@ impl<'db> Engine<'db> {
     }
 
     fn search_object(&mut self, object: ObjectId, flags: Flags, search: &mut Search<'_>) -> Value {
+        let (layout, file) = (self.layout(object), self.unit_of(object).file);
         if search.seen.contains(&object) {
             return Value::default();
         }
-        search.seen.push(object);
-        let (layout, file) = (self.layout(object), self.unit_of(object).file);
+        if self.calls.may_hide(flags, search.name) {
+            (search.open, search.loose) = (true, true);
+        }
         if let Some(attr) = self.member(object, search.name) {
             search.definitions.push(AttrRef { file, attr });
-            return self.known_attribute(object, search.name).unwrap_or_else(|| self.attribute(object, attr));
+            search
+                .definitions
+                .extend(self.of_empty_tuple(object, search.name).map(|attr| AttrRef { file, attr }));
+            search.holders.push((object, attr));
+            search.seen.extend((object != search.start).then_some(object));
+            let value =
+                self.known_attribute(object, search.name).unwrap_or_else(|| self.attribute(object, attr));
+            return if object == search.start {
+                value
+            } else {
+                self.asked_of(value, object, attr, search.start)
+            };
         }
         if let Some((unit, attr)) = self.method(object, search) {
             search.definitions.push(AttrRef { file: self.unit(unit).file, attr });
             let method = self.attribute(self.root(unit), attr);
             return self.call_method(&method, Choice { object, via: search.via });
         }
-        let lost = flags.has(Flags::SIMPLIFIED) && self.lost_names.contains(search.name);
+        search.seen.insert(object);
+        let lost = self.calls.may_hide(flags, search.name);
         // An atom may have given an error in place of its result.
         let lost =
             lost || search.name == "msg" && self.follows(Rule::ErrorsAreResults) && layout.id.is_some();
-        if lost || self.formation(object).incomplete || search.seen.len() > MAX_SEEN {
+        if lost || self.formation(object).incomplete || search.depth > MAX_CHAIN {
             (search.open, search.loose) = (true, true);
-            return Value::unknown().flagged(Flags::LOOSE);
+            self.escape(&Value::of(object));
+            return Value::lost();
         }
         // `string.name` asks the package, not a string that was given no bytes.
         let is_package = layout.has_package
             && self.shapes[object].slots.contains(&Slot::Unbound)
-            && search.seen.len() == 1;
+            && object == search.start;
         let is_package = is_package && self.shapes[object].slots.iter().all(|&slot| slot == Slot::Unbound);
         let inner = self
             .decoratee(object)
@@ -169,6 +237,7 @@ impl<'db> Engine<'db> {
         search.open |= inner.is_unknown();
         search.loose |= inner.flags.has(Flags::LOOSE);
         let mut results: SmallVec<[Value; 2]> = inner.is_unknown().then(Value::unknown).into_iter().collect();
+        search.depth += 1;
         for choice in &inner.choices {
             let lacked = search.lacks;
             let found = stacker::maybe_grow(64 * 1024, 1024 * 1024, || {
@@ -180,7 +249,27 @@ impl<'db> Engine<'db> {
             }
             results.push(found.via(choice.via));
         }
+        search.depth -= 1;
         Value::either(results, inner.flags.has(Flags::LOOSE)).after(&inner.faults)
+    }
+
+    /// In classic EO, sets the `^` of a formation of `holder` to the decorator that it was asked of.
+    fn asked_of(&mut self, value: Value, holder: ObjectId, attr: AttrId, decorator: ObjectId) -> Value {
+        let unit = self.unit_of(holder);
+        let ([method], true) =
+            (&value.choices[..], unit.is_of_project && !unit.version.has(Feature::FixedParent))
+        else {
+            return value;
+        };
+        let is_formation = unit.module.attrs[attr].value() == Some(self.shapes[method.object].formation);
+        if !is_formation
+            || self.shapes[method.object].parent != Some(holder)
+            || !self.layout(method.object).reads_parent
+        {
+            return value;
+        }
+        let asked_of = Some(self.bounded(Value::of(decorator)));
+        Value::of(self.shapes.object(Object { asked_of, ..self.shapes[method.object].clone() }))
     }
 
     /// The object of a package that serves as an attribute of `object`. The library's files see all of
@@ -245,7 +334,6 @@ impl<'db> Engine<'db> {
         {
             return None;
         }
-        let object = if !free && self.recursion_of(object) >= 2 { self.widen(object) } else { object };
         Some(self.attribute(object, attr))
     }
 
@@ -271,10 +359,12 @@ impl<'db> Engine<'db> {
     fn dataize_choices(&mut self, value: &Value) -> Value {
         let mut ends: SmallVec<[Value; 2]> = value.is_unknown().then(Value::unknown).into_iter().collect();
         for choice in &value.choices {
-            let object =
-                if self.recursion_of(choice.object) >= 2 { self.widen(choice.object) } else { choice.object };
-            let is_data = self.shapes[object].content.is_datum();
-            ends.push(if is_data { Value::unknown() } else { self.ask(Question::Dataization(object)) });
+            let is_data = self.shapes[choice.object].content.is_datum();
+            ends.push(if is_data {
+                Value::unknown()
+            } else {
+                self.ask(Question::Dataization(choice.object))
+            });
         }
         Value::either(ends, value.flags.has(Flags::LOOSE)).after(&value.faults)
     }

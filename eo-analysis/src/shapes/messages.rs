@@ -38,6 +38,8 @@ pub(crate) fn check(db: &dyn Db, file: File, found: &mut Vec<Diagnostic>) {
             None
         }
         Finding::UnheardOf(id) => writer.unheard_of(*id, position < MAX_SUGGESTIONS),
+        Finding::Excused(misfit) => writer.excused(misfit),
+        &Finding::Hidden(id, taken, hidden) => Some(writer.hidden(id, taken, hidden)),
         Finding::Cycle(cycle) => Some(writer.cycle(cycle)),
     });
     // Several uses may show the same mistake.
@@ -115,6 +117,10 @@ impl Writer<'_> {
                 .first()
                 .map_or("this object".into(), |&it| format!("`{}`", module.attrs[it].name));
         }
+        self.written_name_of(formation)
+    }
+
+    fn written_name_of(&self, formation: ExprRef) -> String {
         let attr = layouts(self.db, formation.file.0).get(formation.expr).and_then(|layout| layout.attr);
         let name = attr.and_then(|attr| formation.file.module(self.db).attrs[attr].written_name());
         name.filter(|name| *name != "@").map_or("this formation".into(), |name| format!("`{name}`"))
@@ -184,6 +190,7 @@ impl Writer<'_> {
             (FaultKind::BadFormat, _) => self.bad_format(misfit, misfit.cause?),
             (FaultKind::FewValues, _) => self.few_values(misfit, misfit.cause?)?,
             (FaultKind::Body(roles), _) => self.wrong_body(misfit, roles, misfit.cause?),
+            (FaultKind::Fallback, _) => self.wrong_fallback(misfit, misfit.cause?),
             (FaultKind::OutOfRange, _) => self.out_of_range(misfit, misfit.cause?),
             (FaultKind::Missing, Some(_)) if self.is_misspelled(misfit, taken?) => {
                 self.missing(misfit, taken?)
@@ -197,7 +204,52 @@ impl Writer<'_> {
             && misfit.site.file == self.file
             && self.file.names(db).scopes(misfit.site.expr).nth(3).is_some()
             && programs(db, self.file.0).is_empty();
-        Some(found.with_severity(if misfit.certain && !may_serve_others { trust } else { Severity::Warning }))
+        // No path to a name that nothing has can succeed, so it does not matter which are taken.
+        let is_certain = misfit.certain
+            || misfit.is_reached
+                && taken.is_some_and(|name| {
+                    counterparts(name).is_empty() && !Vocabulary::of(db, self.file).has(&name.into())
+                });
+        Some(found.with_severity(if is_certain && !may_serve_others { trust } else { Severity::Warning }))
+    }
+
+    /// A test that must fail would pass by a misspelt name, whatever it was to test.
+    fn excused(&self, misfit: &Misfit) -> Option<Diagnostic> {
+        let Expr::Dispatch { name, fragile: false, .. } = misfit.site.get(self.db) else { return None };
+        let is_slip = |near: Name| strsim::osa_distance(name, &near) == 1;
+        (self.is_misspelled(misfit, name) && self.nearest_member(misfit, name).is_some_and(is_slip))
+            .then(|| self.missing(misfit, name).with_severity(Severity::Warning))
+    }
+
+    fn hidden(&self, dot: ExprId, taken: AttrRef, hidden: AttrRef) -> Diagnostic {
+        let (db, token) = (self.db, self.token(self.at(dot)));
+        let owner = |attr: AttrRef| ExprRef { file: attr.file, expr: attr.get(db).owner };
+        let is_named = layouts(db, taken.file.0)[owner(taken).expr]
+            .attr
+            .is_some_and(|it| !taken.file.module(db).attrs[it].anonymous);
+        let call = match taken.file.origin(db) {
+            Origin::Project if is_named => self.name_of(owner(taken)),
+            Origin::Project => format!("`{}`", &taken.file.text(db)[self.token(owner(taken))]),
+            // The library has names for all its calls but the two that a `bool` chooses by.
+            _ if !is_named => "`if`".into(),
+            _ => self.written_name_of(owner(taken)),
+        };
+        let (name, under) = (self.text(token), self.name_of(owner(hidden)));
+        let message = format!("`.{name}` is that of {call}, not of {under}, which {call} gives");
+        let hint = match taken.file.origin(db) {
+            Origin::Project => {
+                format!("to reach the other, rename the free attribute of {call}, or take `.@.{name}`")
+            }
+            _ => {
+                format!("to reach the other, give the attribute of {under} another name, or take `.@.{name}`")
+            }
+        };
+        let place = |attr: AttrRef| attr.file.source_map(db).attrs[attr.attr].name;
+        error("hidden-attribute", token, message)
+            .with_severity(Severity::Warning)
+            .with_hint(hint)
+            .with_related(taken.file, place(taken), "this is taken")
+            .with_related(hidden.file, place(hidden), "this is hidden")
     }
 
     fn nearest_member(&self, misfit: &Misfit, name: &str) -> Option<Name> {

@@ -184,7 +184,14 @@ impl Parts {
             Expr::Formation(formation) => {
                 let layout = &layouts[id];
                 (&formation.atom, formation.incomplete, &layout.path, layout.has_package).hash(hasher);
-                (layout.is_function, layout.decoratee.is_some(), part.is_container).hash(hasher);
+                (
+                    layout.is_function,
+                    layout.is_private,
+                    layout.reads_parent,
+                    layout.decoratee.is_some(),
+                    part.is_container,
+                )
+                    .hash(hasher);
                 hasher.write_usize(if part.is_container { layout.free } else { formation.attrs.len() });
             }
             Expr::Apply { args, .. } | Expr::Tuple(args) => {

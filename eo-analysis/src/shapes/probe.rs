@@ -112,7 +112,7 @@ fn probe_calls(
 
 fn is_library(engine: &Engine<'_>, callee: ExprId) -> bool {
     engine.outcomes.get(&callee).is_some_and(|outcome| {
-        let is_library = |choice: &Choice| engine.unit_of(choice.object).file.stands_for_library(engine.db);
+        let is_library = |choice: &Choice| engine.unit_of(choice.object).stands_for_library();
         !outcome.value.choices.is_empty() && outcome.value.choices.iter().all(is_library)
     })
 }
@@ -127,7 +127,7 @@ fn probe_unused(engine: &mut Engine<'_>, application: ExprId) -> Vec<Fault> {
         let (unit, id, layout) = (engine.unit_of(object), engine.shapes[object].unit, engine.layout(object));
         if layout.is_function
             || engine.shapes[object].slots.contains(&Slot::Unbound)
-            || unit.file.stands_for_library(engine.db)
+            || unit.stands_for_library()
         {
             continue;
         }

@@ -3,13 +3,20 @@
 use eo_syntax::{AttrId, AttrKind, Expr, ExprId, Name, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facts::{Facts, facts};
+use super::closed::{Runs, runs};
+use super::facts::{Facts, Seen, facts};
+use super::guards::Tested;
+use super::kinds::Kinds;
 use super::layout::layouts;
 use super::vocabulary::{declared_names, library_declares};
 use crate::database::Db;
 use crate::file::{AttrRef, ExprRef, File, Origin};
 use crate::globals::join;
-use crate::names::Resolution;
+use crate::names::{Resolution, named_attribute};
+use crate::users::users;
+
+/// How many users of a file are asked what reaches it. A rename learns of any others as doubts.
+const MAX_USERS: usize = 256;
 
 /// An attribute that a dot can take.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,9 +41,7 @@ impl ExprRef {
         let found = self.known_definitions(db);
         match self.get(db) {
             Expr::Dispatch { name, receiver, .. } if found.is_empty() && self.resolution(db).is_none() => {
-                let lacks = !self.at(*receiver).is_open(db)
-                    && !self.is_open(db)
-                    && !self.at(*receiver).formations(db).is_empty();
+                let lacks = !self.looks_into_unknown(db) && !self.at(*receiver).formations(db).is_empty();
                 if lacks { found } else { attributes_named(db, self.file, name) }
             }
             _ => found,
@@ -57,18 +62,62 @@ impl ExprRef {
                     })
                     .collect()
             }
-            (None, Expr::Dispatch { receiver, .. }) => {
-                let unsure =
-                    self.at(*receiver).is_open(db) || !facts(db, self.file.0).definitions.contains_key(&self);
-                distinct(
-                    self.witnesses(db, unsure)
-                        .filter_map(|facts| facts.definitions.get(&self))
-                        .flatten()
-                        .copied(),
-                )
+            (None, Expr::Dispatch { .. }) => {
+                let seen = self.witnesses(db, self.looks_into_unknown(db));
+                distinct(seen.filter_map(|facts| facts.definitions.get(&self)).flatten().copied())
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Whether [`ExprRef::known_definitions`] are sure to have every attribute that a dispatch takes
+    /// while the project's tests and programs run.
+    pub fn is_certain(self, db: &dyn Db) -> bool {
+        let known = self.known_definitions(db);
+        let mut taken = self.runs(db).filter_map(|runs| runs.definitions.get(&self)).peekable();
+        !known.is_empty()
+            && (!self.looks_into_unknown(db)
+                || !self.is_in_doubt(db)
+                    && taken.peek().is_some()
+                    && taken.flatten().all(|it| known.contains(it)))
+    }
+
+    /// Whether a dispatch may take an attribute that is not among its known definitions: no receiver
+    /// is seen to get there, or one is lost on the way.
+    pub fn is_in_doubt(self, db: &dyn Db) -> bool {
+        if !self.looks_into_unknown(db) {
+            return false;
+        }
+        let known = self.known_definitions(db);
+        let has_more = |taken: &Vec<AttrRef>| taken.iter().any(|it| !known.contains(it));
+        known.is_empty()
+            || self.runs(db).any(|it| {
+                it.is_cut_short
+                    || it.open_dots.contains(&self)
+                    || it.definitions.get(&self).is_some_and(has_more)
+            })
+    }
+
+    /// Whether all that it can be is seen in the project.
+    pub fn is_accounted_for(self, db: &dyn Db) -> bool {
+        !self.is_open(db)
+            || !self.formations(db).is_empty()
+                && !self.runs(db).any(|it| it.is_cut_short || it.unknown.contains(&self))
+    }
+
+    /// Whether a formation is given arguments by code that is not the project's.
+    pub(crate) fn is_applied_elsewhere(self, db: &dyn Db) -> bool {
+        self.witnesses(db, true).any(|facts| facts.callbacks.contains(&self))
+            || self.runs(db).any(|it| it.is_cut_short || it.escaped.contains(&self))
+    }
+
+    /// Whether its own file does not show all that a dispatch looks into.
+    fn looks_into_unknown(self, db: &dyn Db) -> bool {
+        facts(db, self.file.0).open_dots.contains(&self.expr)
+    }
+
+    fn runs(self, db: &dyn Db) -> impl Iterator<Item = &Runs> {
+        std::iter::once(self.file).chain(users(db, self.file)).map(move |file| runs(db, file.0))
     }
 
     /// Whether it may be something that its own file does not show, as a free attribute may.
@@ -79,21 +128,30 @@ impl ExprRef {
     /// The formations that it is a copy of.
     pub fn formations(self, db: &dyn Db) -> Vec<ExprRef> {
         let seen = self.witnesses(db, self.is_open(db)).filter_map(|facts| facts.shapes.get(&self));
-        distinct(seen.flat_map(|seen| &seen.formations[..seen.direct.min(seen.formations.len())]).copied())
+        distinct(seen.flat_map(|seen| &seen.formations[..seen.direct]).copied())
     }
 
     /// [`ExprRef::formations`], then those that they decorate, nearest first.
     pub fn decoration(self, db: &dyn Db) -> Vec<ExprRef> {
-        let seen = self.witnesses(db, self.is_open(db)).filter_map(|facts| facts.shapes.get(&self));
+        let is_unsure = self.is_open(db)
+            || facts(db, self.file.0).shapes.get(&self).is_some_and(|it| it.decorates_unknown);
+        let seen = self.witnesses(db, is_unsure).filter_map(|facts| facts.shapes.get(&self));
         distinct(self.formations(db).into_iter().chain(seen.flat_map(|seen| seen.formations.iter().copied())))
     }
 
-    /// The kind of data that it is, such as "tuple of string", if all that is seen to get there agrees.
-    pub(crate) fn kind(self, db: &dyn Db) -> Option<&str> {
-        let seen = self.witnesses(db, self.is_open(db)).filter_map(|facts| facts.shapes.get(&self));
-        let mut kinds = seen.map(|seen| seen.kind.as_deref());
-        let first = kinds.next()??;
-        kinds.all(|kind| kind == Some(first)).then_some(first)
+    /// All that is seen to get there, to be put into words.
+    pub(crate) fn kinds(self, db: &dyn Db) -> Kinds {
+        // What is inside a collection may come from a caller too.
+        let takes_arguments = |scope| layouts(db, self.file.0)[scope].free > 0;
+        let own = facts(db, self.file.0).shapes.get(&self);
+        let is_unsure = self.is_open(db)
+            || own.is_some_and(|it| it.decorates_unknown || it.kinds.has_collection())
+                && self.file.names(db).scopes(self.expr).any(takes_arguments);
+        let mut kinds = Kinds::default();
+        self.witnesses(db, is_unsure)
+            .filter_map(|facts| facts.shapes.get(&self))
+            .for_each(|seen| kinds.add(&seen.kinds));
+        kinds
     }
 
     /// What a dot after it can take: its own attributes, then its decoratees', then the packages'.
@@ -102,10 +160,7 @@ impl ExprRef {
         if let Some(Resolution::Global(package)) = self.resolution(db) {
             members.extend(package_members(db, self.file, package));
         }
-        let mut names = FxHashSet::default();
-        members.retain(|member| names.insert(member.name.clone()));
-        members.sort_by_key(|member| member.source);
-        members
+        in_order(members)
     }
 
     /// For each object that it can be, the free attributes that are still to be bound.
@@ -139,39 +194,49 @@ impl ExprRef {
 
     /// The facts of its own file and, when `unsure`, of the files that may pass something into it.
     fn witnesses(self, db: &dyn Db, unsure: bool) -> impl Iterator<Item = &Facts> {
-        let others = if unsure { users(db, self.file.0) } else { &[] };
-        std::iter::once(self.file).chain(others.iter().copied()).map(move |file| facts(db, file.0))
+        let others = users(db, self.file).take(if unsure { MAX_USERS } else { 0 });
+        std::iter::once(self.file).chain(others).map(move |file| facts(db, file.0))
     }
 }
 
 impl AttrRef {
     /// What a dot after the attribute's name can take.
     pub fn attributes(self, db: &dyn Db) -> Vec<Member> {
-        let expressions = self
-            .get(db)
-            .value()
-            .map_or_else(|| self.arguments(db), |expr| vec![ExprRef { file: self.file, expr }]);
-        let mut names = FxHashSet::default();
-        let all = expressions.into_iter().take(16).flat_map(|expr| expr.attributes(db));
-        let mut members: Vec<Member> = all.filter(|member| names.insert(member.name.clone())).collect();
-        members.sort_by_key(|member| member.source);
-        members
+        if let Some(expr) = self.get(db).value() {
+            return ExprRef { file: self.file, expr }.attributes(db);
+        }
+        let under = self.given(db).flat_map(|seen| seen.formations.iter().copied());
+        let chain = distinct(self.reaching(db).into_iter().chain(under));
+        in_order(members(db, self.file, &chain, self.reaching(db).len()))
     }
 
-    /// The kind of data that it holds. That of a free attribute is known only where it is read.
-    pub(crate) fn kind(self, db: &dyn Db) -> Option<&str> {
-        let expr = match self.get(db).kind {
-            // The value is dataized on its way, so only a use shows what has become of it.
-            AttrKind::Bound { value, constant: false, .. } => value,
-            _ => *first_uses(db, self.file.0).get(&self.attr)?,
-        };
-        ExprRef { file: self.file, expr }.kind(db)
+    /// What it holds.
+    pub(crate) fn kinds(self, db: &dyn Db) -> Kinds {
+        let at = |expr| ExprRef { file: self.file, expr }.kinds(db);
+        match (&self.get(db).kind, first_uses(db, self.file.0).get(&self.attr)) {
+            // A constant is dataized on its way, so only a use shows what has become of it.
+            (&AttrKind::Bound { value: expr, constant: false, .. }, _) | (_, Some(&expr)) => at(expr),
+            (AttrKind::Free { varargs: false, .. }, None) => {
+                let mut kinds = Kinds::default();
+                self.given(db).for_each(|seen| kinds.add(&seen.kinds));
+                kinds
+            }
+            _ => Kinds::default(),
+        }
+    }
+
+    fn given(self, db: &dyn Db) -> impl Iterator<Item = &Seen> {
+        self.witnesses(db).filter_map(move |facts| facts.given.get(&self).map(|seen| &**seen))
+    }
+
+    fn witnesses(self, db: &dyn Db) -> impl Iterator<Item = &Facts> {
+        ExprRef { file: self.file, expr: self.get(db).owner }.witnesses(db, true)
     }
 
     /// For a free attribute, the arguments that the project binds to it.
     pub fn arguments(self, db: &dyn Db) -> Vec<ExprRef> {
         let mut found = Vec::new();
-        for facts in std::iter::once(&self.file).chain(users(db, self.file.0)).map(|file| facts(db, file.0)) {
+        for facts in self.witnesses(db) {
             for &(application, index) in
                 facts.bindings.iter().filter(|(_, attrs)| attrs.contains(&self)).map(|(key, _)| key)
             {
@@ -187,36 +252,30 @@ impl AttrRef {
 
     /// Whether a dispatch inside the library, built in or pulled, is seen to take this attribute.
     pub fn is_taken_by_library(self, db: &dyn Db) -> bool {
-        let taken = std::iter::once(&self.file)
-            .chain(users(db, self.file.0))
-            .flat_map(|file| &facts(db, file.0).definitions);
-        taken
+        self.witnesses(db)
+            .flat_map(|facts| &facts.definitions)
             .filter(|(_, attrs)| attrs.contains(&self))
             .any(|(dispatch, _)| dispatch.file.origin(db) != Origin::Project)
     }
 
-    /// For a free attribute, the formations of the arguments that the project binds to it.
+    /// For a free attribute, the formations of what it is given, by the project or by the library.
     pub fn reaching(self, db: &dyn Db) -> Vec<ExprRef> {
-        distinct(self.arguments(db).into_iter().flat_map(|argument| argument.formations(db)))
+        distinct(self.given(db).flat_map(|seen| &seen.formations[..seen.direct]).copied())
     }
 
-    /// For a free attribute, each name that is taken from it, with a dispatch that takes it: in its
-    /// own formation, or in one that it is handed to.
+    /// For a free attribute, each name that is taken from it whoever calls, with a dispatch that takes it:
+    /// in its own formation, or in one that this names and hands it to. A test is only one of the callers.
     pub fn requirements(self, db: &dyn Db) -> Vec<(Name, ExprRef)> {
         let (mut holders, mut next) = (vec![self], 0);
         let mut found: Vec<(Name, ExprRef)> = Vec::new();
         while let Some(&holder) = holders.get(next).filter(|_| next < 32) {
             next += 1;
             let (file, module) = (holder.file, holder.file.module(db));
-            let is_holder = |expr| match (file.names(db).resolution(expr), &module.exprs[expr]) {
-                (Some(&Resolution::Attr { attr, .. }), _) => attr == holder.attr,
-                (None, Expr::Dispatch { name, .. }) if *name == module.attrs[holder.attr].name => {
-                    facts(db, file.0)
-                        .definitions
-                        .get(&ExprRef { file, expr })
-                        .is_some_and(|found| found.contains(&holder))
-                }
-                _ => false,
+            let (names, tested) = (file.names(db), Tested::new(module, file.names(db)));
+            let is_in_test = tested.contains(module.attrs[holder.attr].owner);
+            let is_holder = |expr| {
+                named_attribute(module, names, expr) == Some(holder.attr)
+                    && (is_in_test || !tested.contains(expr))
             };
             let mut handed: Vec<AttrRef> = Vec::new();
             for (expr, node) in module.exprs.iter() {
@@ -229,7 +288,7 @@ impl AttrRef {
                                 .then(|| (name.clone(), ExprRef { file, expr })),
                         );
                     }
-                    Expr::Apply { args, .. } => {
+                    Expr::Apply { head, args } if !(ExprRef { file, expr: *head }).is_open(db) => {
                         for index in (0..args.len()).filter(|&index| is_holder(args[index].value)) {
                             let bound = facts(db, file.0).bindings.get(&(ExprRef { file, expr }, index));
                             handed.extend(
@@ -252,6 +311,14 @@ impl AttrRef {
         }
         found
     }
+}
+
+/// Each name once, the receiver's own first.
+fn in_order(mut members: Vec<Member>) -> Vec<Member> {
+    let mut names = FxHashSet::default();
+    members.retain(|member| names.insert(member.name.clone()));
+    members.sort_by_key(|member| member.source);
+    members
 }
 
 /// The attributes of a chain of formations, of which the first `direct` are the receiver's own.
@@ -317,50 +384,13 @@ fn attributes_named(db: &dyn Db, view: File, name: &str) -> Vec<AttrRef> {
     found
 }
 
-/// The other files of the project that name one of this file's objects, and those that name
-/// theirs in turn, nearest first.
-#[salsa::tracked(returns(deref))]
-pub(crate) fn users(db: &dyn Db, source: crate::file::Source) -> Vec<File> {
-    const MAX_USERS: usize = 256;
-    let file = File(source);
-    let (mut found, mut next) = (vec![file], 0);
-    while let Some(&used) =
-        found.get(next).filter(|_| found.len() < MAX_USERS && file.origin(db) == Origin::Project)
-    {
-        next += 1;
-        let names: Vec<&str> = crate::globals::exports(db, used.0)
-            .iter()
-            .map(|path| crate::globals::last_segment(path))
-            .collect();
-        let uses = |other: &&File| names.iter().any(|&name| mentioned_names(db, other.0).contains(name));
-        found = distinct(found.iter().chain(file.project_files(db).iter().filter(uses)).copied());
-    }
-    found.truncate(MAX_USERS);
-    found.split_off(1)
-}
-
 /// For each attribute, an expression that names it.
 #[salsa::tracked]
 fn first_uses(db: &dyn Db, source: crate::file::Source) -> FxHashMap<AttrId, ExprId> {
     let (module, names) = (File(source).module(db), File(source).names(db));
-    let named = module.exprs.iter().rev().filter_map(|(id, _)| match names.resolution(id)? {
-        &Resolution::Attr { attr, .. } => Some((attr, id)),
-        _ => None,
-    });
+    let named =
+        module.exprs.iter().rev().filter_map(|(id, _)| Some((named_attribute(module, names, id)?, id)));
     named.collect()
-}
-
-/// The names that a file takes from outside itself.
-#[salsa::tracked]
-fn mentioned_names(db: &dyn Db, source: crate::file::Source) -> FxHashSet<Name> {
-    let file = File(source);
-    let mentioned =
-        file.module(db).exprs.iter().filter_map(|(id, expr)| match (file.names(db).resolution(id), expr) {
-            (Some(Resolution::Global(path)), _) => Some(crate::globals::last_segment(path).into()),
-            (None, Expr::Dispatch { name, .. }) => Some(name.clone()),
-            _ => None,
-        });
-    mentioned.collect()
 }
 
 fn distinct<T: Copy + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {

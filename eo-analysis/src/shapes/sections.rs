@@ -10,7 +10,7 @@ use eo_syntax::{AttrId, ExprId, Module};
 use rustc_hash::FxHashMap;
 
 use super::engine::Subject;
-use super::guards::Guards;
+use super::guards::{Guards, guards};
 use super::layout::{Layouts, layouts};
 use super::parts::{Address, Key, Parts, Reads};
 use super::trial::{Report, trial};
@@ -33,14 +33,14 @@ struct Analysed {
     module: Arc<Module>,
     names: Arc<Names>,
     layouts: Arc<Layouts>,
-    guards: Guards,
+    guards: Arc<Guards>,
     parts: Parts,
 }
 
 #[salsa::tracked(no_eq)]
 fn analysed(db: &dyn Db, source: Source) -> Arc<Analysed> {
     let (module, names, layouts) = (File(source).module(db), names(db, source), layouts(db, source));
-    let guards = Guards::new(db, File(source));
+    let guards = guards(db, source).clone();
     let parts = Parts::new(module, names, layouts, &guards);
     Arc::new(Analysed {
         module: module.clone(),

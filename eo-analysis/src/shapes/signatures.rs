@@ -3,14 +3,17 @@
 use std::hash::BuildHasher;
 
 use eo_java::format::{Piece, pieces};
-use eo_syntax::{Name, Rule};
+use eo_syntax::{Expr, Name, Rule};
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::atoms::Known;
 use super::domain::*;
-use super::engine::Engine;
+use super::engine::{Engine, Unit};
+use super::flows::Flow;
 use super::sorts::Sort;
 use crate::library::signature::{Kind, Need, Part, Role, Roles, Signature};
+use crate::names::Resolution;
 
 /// A map with more entries is known only by all its keys and all its values.
 const MAX_PAIRS: usize = 16;
@@ -67,21 +70,67 @@ impl<'db> Engine<'db> {
         }
         let is_atom = self.formation(object).atom.is_some();
         let result = match (&signature.gives, layout.known) {
+            // What a cell is likely to hold is worth a warning, where not every write is seen.
+            (Some(kind), Some(Known::Flow(Flow::ReadMemory)))
+                if !self.is_closed && self.recorder.is_none() =>
+            {
+                self.give(&call, kind)
+            }
             (_, Some(known)) => self.known_result(object, known),
             (Some(kind), _) => self.give(&call, kind),
             _ if is_atom => self.declared_result(object, false),
             _ => self.written_decoratee(object).unwrap_or_else(Value::unknown),
         };
-        let result = match call.has_fallback && (is_atom || signature.gives.is_some()) {
-            true => Value::either([result.clone(), Value::unknown()], true).after(&result.faults),
-            false => result,
-        };
+        // The body may take attributes of what it is given, which a rename must know.
+        if self.recorder.is_some()
+            && signature.takes.contains(&Kind::Any)
+            && matches!(signature.gives, Some(Kind::Plain(_)))
+        {
+            self.written_decoratee(object).iter().for_each(|body| _ = self.dataize(body));
+        }
+        let mut result = result;
+        if call.has_fallback && (is_atom || signature.gives.is_some() || layout.known == Some(Known::At)) {
+            let has_result = !result.choices.is_empty() || result.is_unknown();
+            for position in first + signature.takes.len()..layout.free {
+                let other = self.fallback(object, position);
+                let faults = other.faults.iter().map(|&it| if has_result { it.doubted() } else { it });
+                call.faults.extend(faults);
+                result = Value::either([result.clone(), other], true).after(&result.faults);
+            }
+        }
         // A body in EO may well get by with less than it asks for, and a fallback may stand in.
         for fault in call.faults.iter_mut().filter(|fault| fault.site == call.site) {
             fault.certain &= !fault.kind.is_of_data() || is_atom && !call.has_fallback;
         }
         let others = result.faults.clone();
         Value { faults: Vec::new(), ..result }.after(&call.faults).after(&others)
+    }
+
+    /// What stands in for the result of a call that fails: its argument at `position`, given the reason if it is to take that.
+    pub fn fallback(&mut self, call: ObjectId, position: usize) -> Value {
+        if self.shapes[call].slots[position] == Slot::Unbound {
+            return Value::default();
+        }
+        let (given, attr) = (self.argument(call, position), self.formation(call).attrs[position]);
+        let Unit { module, names, .. } = self.unit_of(call);
+        let applies = |expr: &Expr| matches!(*expr, Expr::Apply { head, .. } if matches!(names.resolution(head), Some(&Resolution::Attr { attr: it, .. }) if it == attr));
+        let mut result = given.clone();
+        if self.formation(call).atom.is_some() || module.exprs.values().any(applies) {
+            let takes = |it: &Choice| self.shapes[it.object].slots.contains(&Slot::Unbound);
+            let (takers, others): (SmallVec<_>, SmallVec<[Choice; 2]>) =
+                given.choices.iter().copied().partition(takes);
+            let reason = self.typed("string");
+            result = self.call(&Value { choices: takers, ..given.clone() }, vec![reason]);
+            let is_all = result.choices.is_empty() && !result.is_unknown();
+            let faults = others
+                .iter()
+                .filter(|_| is_all)
+                .map(|&it| Fault::new(FaultKind::Fallback, self.site_of(call), it));
+            result = result.after(&faults.collect::<Vec<_>>());
+        }
+        result.faults.retain(|fault| fault.kind == FaultKind::Fallback);
+        let doubts = self.doubts(&result);
+        result.after(&doubts)
     }
 
     /// What an attribute that is no formation gives, by its signature.
@@ -141,8 +190,12 @@ impl<'db> Engine<'db> {
             // A walk gives each element to the body itself.
             Kind::Body { .. } if matches!(known, Some(Known::Walk(_))) => {}
             &Kind::Body { roles, is_test } => self.take_body(call, roles, is_test, value),
-            &Kind::Held(part) => call.added[part as usize].push(value.clone()),
+            &Kind::Held(part) => {
+                self.take_key(call, part, value);
+                call.added[part as usize].push(value.clone());
+            }
             &Kind::Like(part) => {
+                self.take_key(call, part, value);
                 call.faults.extend(self.demand_data(value, call.site));
                 let held = self.held(call, part);
                 call.sought = self.spelling_of(value).and_then(|(it, source)| Some((it.text?, source)));
@@ -156,20 +209,44 @@ impl<'db> Engine<'db> {
                 for (part, name) in [(Part::Key, "key"), (Part::Value, "value")] {
                     let taken = self.taken(value, name, call.site);
                     call.faults.extend(taken.faults.iter().map(|fault| fault.doubted()));
+                    self.take_key(call, part, &taken);
                     call.added[part as usize].push(taken);
                 }
             }
             _ if known.is_some() => {}
             _ if self.may_only_hold(value) => call.faults.extend(value.faults.iter().map(|it| it.doubted())),
             _ => {
-                let found = self.dataize(value).0.into_iter().filter(|fault| !fault.needs_demand());
-                call.faults.extend(found.map(Fault::doubted));
+                let is_of_data = self.shapes[call.object].parent.is_some_and(|it| self.is_data_type(it));
+                if self.formation(call.object).atom.is_some() && !is_of_data {
+                    self.escape(value);
+                }
+                call.faults.extend(self.doubts(value));
+            }
+        }
+    }
+
+    /// A map takes from a key what its version compares keys by.
+    fn take_key(&mut self, call: &Call, part: Part, key: &Value) {
+        if part == Part::Key
+            && self.recorder.is_some()
+            && key.objects().any(|it| self.unit_of(it).is_of_project)
+        {
+            self.dataize(key);
+            for name in ["as-bytes", "as-hash", "eq"] {
+                let mut taken = self.taken(key, name, call.site);
+                taken.choices.retain(|it| self.unit_of(it.object).is_of_project);
+                self.escape(&taken);
             }
         }
     }
 
     fn take_plain(&mut self, call: &mut Call, need: Need, value: &Value) {
-        call.faults.extend(self.demand_data(value, call.site));
+        // A regex is used by its attributes.
+        call.faults.extend(if need == Need::Regex {
+            self.doubts(value)
+        } else {
+            self.demand_data(value, call.site)
+        });
         call.faults.extend(self.unmet(value, need, FaultKind::Unmet(need), call.site));
     }
 
@@ -288,7 +365,15 @@ impl<'db> Engine<'db> {
                 || layout.has_receiver && shape.slots.len() != args.len() + 1 && !vacant.is_empty();
             let fault = Fault::new(FaultKind::Body(roles), site, choice);
             results.push(match () {
-                _ if is_unsure || layout.varargs && !vacant.is_empty() => Value::unknown(),
+                _ if is_unsure || layout.varargs && !vacant.is_empty() => {
+                    self.escape(&Value::of(choice.object));
+                    // It is not blamed, but the editor learns what it is given.
+                    if self.recorder.is_some() {
+                        let called = self.call(&Value::of(choice.object), args.clone());
+                        self.dataize(&called);
+                    }
+                    Value::unknown()
+                }
                 // It takes them as further arguments of its own.
                 _ if layout.varargs => Value::unknown().after(&[fault.doubted()]),
                 _ if vacant.len() < args.len() => Value::failing(vec![fault]),
@@ -337,6 +422,10 @@ impl<'db> Engine<'db> {
                 let sort = self.only_sort(&held);
                 self.bytes_of(sort)
             }
+            // A loop gives its last turn, or a bool if it takes none.
+            Kind::Any if let Some(turn) = &call.outcome => {
+                Value::either([Value { faults: Vec::new(), ..turn.clone() }, self.typed("bool")], true)
+            }
             _ => Value::unknown(),
         }
     }
@@ -373,15 +462,17 @@ impl<'db> Engine<'db> {
     fn pairs(&mut self, call: &Call) -> Vec<[Value; 2]> {
         let around = self.around(call.object);
         let holds = around.iter().find_map(|&object| match &self.shapes[object].content {
-            Content::Holds(pairs) => {
-                Some(pairs.iter().map(|pair| pair.map(|it| self.shapes[it].clone())).collect())
-            }
+            Content::Holds(pairs) => Some(pairs.clone()),
             _ => None,
         });
+        let holds = holds.map(|pairs| pairs.iter().map(|pair| pair.map(|it| self.read(it))).collect());
         let (top, [keys, values]) = (around[around.len() - 1], &call.added);
         let starts_empty = top == call.object
             || match self.shapes[top].slots.first() {
-                Some(&Slot::Bound(value)) => self.elements(&self.shapes[value].clone()).values.is_empty(),
+                Some(&Slot::Bound(value)) => {
+                    let entries = self.read(value);
+                    self.elements(&entries).values.is_empty()
+                }
                 // It only gathers objects, as `malloc` does, and so a call that adds nothing holds anything.
                 None => !values.is_empty(),
                 _ => false,
@@ -391,7 +482,13 @@ impl<'db> Engine<'db> {
         for (index, value) in values.iter().enumerate() {
             let pair = [keys.get(index).cloned().unwrap_or_else(Value::unknown), value.clone()];
             let pair = pair.map(|part| Value { faults: Vec::new(), ..part });
-            pairs.extend((!pairs.contains(&pair)).then_some(pair));
+            match pairs.iter_mut().find(|known| known[0] == pair[0]) {
+                Some([_, known]) if *known != pair[1] => {
+                    *known = Value::either([known.clone(), pair[1].clone()], true)
+                }
+                Some(_) => {}
+                None => pairs.push(pair),
+            }
         }
         pairs
     }
@@ -399,7 +496,7 @@ impl<'db> Engine<'db> {
     /// One of the keys or the values that are held.
     fn held(&mut self, call: &Call, part: Part) -> Value {
         let all: Vec<Value> = self.pairs(call).iter().map(|pair| pair[part as usize].clone()).collect();
-        if all.is_empty() { Value::unknown() } else { Value::either(all, true) }
+        Value::either(all, true)
     }
 
     /// One of the values whose key may be the literal that is sought.
@@ -412,7 +509,7 @@ impl<'db> Engine<'db> {
         });
         if pairs.is_empty() {
             let fault = Fault { is_excusable: true, ..Fault::new(FaultKind::OutOfRange, call.site, *source) };
-            return Value::unknown().after(&[Fault { certain: !call.has_fallback, ..fault }]);
+            return Value::default().after(&[Fault { certain: !call.has_fallback, ..fault }]);
         }
         Value::either(pairs.into_iter().map(|[_, value]| value), true)
     }

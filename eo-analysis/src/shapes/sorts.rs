@@ -3,7 +3,8 @@
 use eo_syntax::{ExprId, Name, Rule};
 
 use super::domain::*;
-use super::engine::{Engine, Question};
+use super::engine::Engine;
+use super::solver::Question;
 use crate::globals::in_library;
 use crate::library::signature::Need;
 
@@ -89,8 +90,7 @@ impl Engine<'_> {
     pub fn data_of(&mut self, value: &Value) -> Value {
         let mut ends = Vec::from_iter(value.is_unknown().then(Value::unknown));
         for choice in &value.choices {
-            let object =
-                if self.recursion_of(choice.object) >= 2 { self.widen(choice.object) } else { choice.object };
+            let object = choice.object;
             let is_end = self.shapes[object].content.is_datum();
             let end = if is_end { Value::of(object) } else { self.ask(Question::Datum(object)) };
             ends.push(end.via(choice.via));
@@ -165,7 +165,7 @@ impl Engine<'_> {
 
     /// Like [`Engine::data_of`], but whatever may be a compiled regex is unknown.
     fn patterns_of(&mut self, value: &Value) -> Value {
-        let objects: Vec<ObjectId> = value.choices.iter().map(|choice| choice.object).collect();
+        let objects: Vec<ObjectId> = value.objects().collect();
         let has_pattern = self.decorated(&objects).into_iter().any(|it| self.member(it, "match").is_some());
         if has_pattern { Value::unknown() } else { self.data_of(value) }
     }

@@ -2,13 +2,15 @@
 
 use std::cell::OnceCell;
 
-use eo_syntax::{AttrKind, Name};
+use eo_syntax::{AttrKind, Expr, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::layouts;
 use crate::database::Db;
-use crate::file::{File, Project, Source};
+use crate::file::{File, Origin, Project, Source};
 use crate::library::Library;
+use crate::names::Outward;
+use crate::users::{batch, batches};
 
 /// The attribute names that one file can know of.
 pub(super) struct Vocabulary<'db> {
@@ -62,6 +64,48 @@ pub(super) fn declared_names(db: &dyn Db, source: Source) -> FxHashSet<Name> {
         .flat_map(|name| name.split('.'))
         .map(Name::from)
         .collect()
+}
+
+/// Whether a dot of the project may take that name from an object that does not stand around the dot.
+pub(super) fn project_asks(db: &dyn Db, file: File, name: &Name) -> bool {
+    file.origin(db) != Origin::BuiltIn && is_asked(db, file.project(db), name.clone())
+}
+
+/// Whether the library has a dot before that name. It goes by the text, as [`library_declares`] does.
+pub(super) fn library_asks(db: &dyn Db, file: File, name: &Name) -> bool {
+    file.library(db).files.first().is_some_and(|first| asked_by_library(db, first.0).contains(name))
+}
+
+#[salsa::tracked]
+fn asked_by_library(db: &dyn Db, first: Source) -> FxHashSet<Name> {
+    let lines = File(first).library(db).all_files().flat_map(|file| file.text(db).lines());
+    let code = lines.filter(|line| !line.trim_start().starts_with(['#', '+']));
+    let chains = code.flat_map(|line| line.split([' ', '('])).filter(|it| !it.starts_with(['Q', '/', '^']));
+    let names = chains.flat_map(|chain| chain.split('.').skip(usize::from(!chain.ends_with('.'))));
+    names.map(|name| name.trim_end_matches(')').into()).collect()
+}
+
+#[salsa::tracked(returns(copy))]
+fn is_asked(db: &dyn Db, project: Project, name: Name) -> bool {
+    (0..batches(db, project)).any(|index| asked_in_batch(db, project, index).contains(&name))
+}
+
+#[salsa::tracked]
+fn asked_in_batch(db: &dyn Db, project: Project, index: usize) -> FxHashSet<Name> {
+    batch(db, project, index).iter().flat_map(|file| asked_by(db, file.0)).cloned().collect()
+}
+
+#[salsa::tracked]
+fn asked_by(db: &dyn Db, source: Source) -> FxHashSet<Name> {
+    let file = File(source);
+    let (module, names, layouts) = (file.module(db), file.names(db), layouts(db, source));
+    let asked = module.exprs.iter().filter_map(|(id, expr)| {
+        let Expr::Dispatch { receiver, name, .. } = expr else { return None };
+        let around = Outward::of(module, *receiver).and_then(|way| names.scopes(id).nth(way.levels()));
+        let is_lexical = around.is_some_and(|formation| layouts[formation].named.contains_key(name));
+        (!is_lexical && names.resolution(id).is_none()).then(|| name.clone())
+    });
+    asked.collect()
 }
 
 /// How many formations of the project have both that attribute and a decoratee, counted up to two.

@@ -3,10 +3,10 @@
 use eo_syntax::{AttrKind, Expr, ExprId, Module, Name};
 use rustc_hash::FxHashSet;
 
-use super::queries::users;
 use crate::database::Db;
 use crate::file::{File, Source};
 use crate::names::Resolution;
+use crate::users::is_used;
 
 /// The top-level objects that are run and not used: nothing gets to their attributes but their own
 /// `@` and their tests, and what they are given are the strings of a command line.
@@ -22,7 +22,7 @@ pub(crate) fn programs(db: &dyn Db, source: Source) -> Vec<Name> {
         let is_applied = || {
             let mut exprs = module.exprs.values();
             exprs.any(|expr| matches!(*expr, Expr::Apply { head, .. } if is_named(head, id)))
-                || !users(db, source).is_empty()
+                || is_used(db, source)
         };
         attrs().any(|attr| attr.name == "@" && !attr.is_free())
             && match (free.next(), free.next()) {

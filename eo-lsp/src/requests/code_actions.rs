@@ -8,7 +8,10 @@ use crate::snapshot::Snapshot;
 /// Applies the edit that is its argument, for a client that knows only commands.
 pub(crate) const COMMAND: &str = "eo.applyEdit";
 
-pub(crate) const KINDS: [CodeActionKind; 5] = [
+const MOVE: CodeActionKind = CodeActionKind::new("refactor.move");
+
+pub(crate) const KINDS: [CodeActionKind; 6] = [
+    MOVE,
     CodeActionKind::QUICKFIX,
     CodeActionKind::REFACTOR_REWRITE,
     CodeActionKind::REFACTOR_EXTRACT,
@@ -35,20 +38,24 @@ pub(crate) fn actions(snapshot: &Snapshot, params: &CodeActionParams) -> Option<
             ..action(
                 fix.title,
                 CodeActionKind::QUICKFIX,
-                Change { edits: vec![(file, fix.edits)], moves: Vec::new() },
+                Change { edits: vec![(file, fix.edits)], ..Change::default() },
             )
         })
     });
-    let assists = ide::assists(&snapshot.db, file, selection).into_iter().map(|assist| {
-        let kind = match assist.kind {
-            AssistKind::Fix => CodeActionKind::QUICKFIX,
-            AssistKind::Rewrite => CodeActionKind::REFACTOR_REWRITE,
-            AssistKind::Extract => CodeActionKind::REFACTOR_EXTRACT,
-            AssistKind::Inline => CodeActionKind::REFACTOR_INLINE,
-            AssistKind::OrganizeAliases => CodeActionKind::SOURCE_ORGANIZE_IMPORTS,
-        };
-        action(assist.title, kind, assist.change)
-    });
+    let assists = ide::assists(&snapshot.db, file, selection)
+        .into_iter()
+        .filter(|it| snapshot.can_make(&it.change))
+        .map(|assist| {
+            let kind = match assist.kind {
+                AssistKind::Fix => CodeActionKind::QUICKFIX,
+                AssistKind::Move => MOVE,
+                AssistKind::Rewrite | AssistKind::Signature => CodeActionKind::REFACTOR_REWRITE,
+                AssistKind::Extract => CodeActionKind::REFACTOR_EXTRACT,
+                AssistKind::Inline => CodeActionKind::REFACTOR_INLINE,
+                AssistKind::OrganizeAliases => CodeActionKind::SOURCE_ORGANIZE_IMPORTS,
+            };
+            action(assist.title, kind, assist.change)
+        });
     let mut all: Vec<CodeAction> = Vec::new();
     for action in fixes.chain(assists) {
         let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);

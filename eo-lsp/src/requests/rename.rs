@@ -32,6 +32,9 @@ pub(crate) fn rename(snapshot: &Snapshot, params: &RenameParams) -> Option<Resul
         Ok(change) if !change.moves.is_empty() && !snapshot.can_move_files() => {
             Err(refused("its file must be renamed too, which this editor cannot be asked to do"))
         }
+        Ok(change) if !change.doubts.is_empty() && !snapshot.session.can.confirm_edits => {
+            Err(refused(&change.doubts[0].1))
+        }
         Ok(change) => Ok(snapshot.workspace_edit(change)),
         Err(refusal) => Err(refused(refusal)),
     })

@@ -25,7 +25,7 @@ pub(super) fn check_spelling(source: Source<'_>, name: &str) -> Result<(), Refus
 }
 
 /// Refuses what code outside the project knows by name.
-pub(super) fn check_owned(db: &dyn Db, definition: Definition) -> Result<(), Refusal> {
+pub(in crate::ide) fn check_owned(db: &dyn Db, definition: Definition) -> Result<(), Refusal> {
     let source = definition.source(db);
     let path = definition.full_name(db);
     let range = source.map.attrs[definition.attr].range;
@@ -62,21 +62,34 @@ pub(super) fn check_readable(source: Source<'_>, name: &str) -> Result<(), Refus
 
 /// Refuses attributes that may have uses which cannot be found or cannot be changed.
 pub(in crate::ide) fn check_complete(source: Source<'_>, definitions: &[Definition]) -> Result<(), Refusal> {
-    let db = source.db;
+    doubtful_uses(source, definitions)?.first().map_or(Ok(()), |&(user, it)| refuse(doubt(user, it)))
+}
+
+/// The places that may or may not mean one of the attributes. Refuses what cannot be changed.
+pub(super) fn doubtful_uses<'db>(
+    source: Source<'db>,
+    definitions: &[Definition],
+) -> Result<Vec<(Source<'db>, &'db Occurrence)>, Refusal> {
+    let (db, mut found) = (source.db, Vec::new());
     let name = definitions[0].name(db);
     if let Some(taken) = definitions.iter().find(|definition| definition.is_taken_by_library(db)) {
         return refuse(format!("the library takes `{}` by its name", taken.nested_name(db)));
     }
     for user in source.project_files().into_iter().map(|file| Source::new(db, file)) {
         check_readable(user, name)?;
-        if let Some(doubtful) = user.occurrences_of(name).find(|it| may_reach(user, it, definitions)) {
-            return refuse(format!(
-                "it is not known whether `{name}` at {} is this one",
-                user.describe(doubtful.range)
-            ));
-        }
+        found.extend(
+            user.occurrences_of(name).filter(|it| may_reach(user, it, definitions)).map(|it| (user, it)),
+        );
     }
-    Ok(())
+    Ok(found)
+}
+
+pub(super) fn doubt(user: Source<'_>, occurrence: &Occurrence) -> String {
+    format!(
+        "it is not known whether `{}` at {} is this one",
+        &user.text[occurrence.range],
+        user.describe(occurrence.range)
+    )
 }
 
 /// Whether an occurrence looks in an object that is not fully known, and so may find one of the attributes.
@@ -98,7 +111,7 @@ fn may_reach(user: Source<'_>, occurrence: &Occurrence, definitions: &[Definitio
                 _ => false,
             },
             Role::Use(expr) => match user.module.exprs[expr] {
-                Expr::Dispatch { receiver, .. } => user.is_guess(expr) || !user.is_accounted_for(receiver),
+                Expr::Dispatch { .. } => user.is_in_doubt(expr),
                 _ => false,
             },
             _ => false,

@@ -27,7 +27,7 @@ fn source_root<'p>(path: &'p Path, package: &str) -> Option<&'p Path> {
 }
 
 /// Where a file of `package` belongs once it is in `new_package`.
-pub(super) fn in_package(path: &Path, package: &str, new_package: &str) -> Option<PathBuf> {
+pub(in crate::ide) fn in_package(path: &Path, package: &str, new_package: &str) -> Option<PathBuf> {
     let folder =
         new_package.split('.').fold(source_root(path, package)?.to_owned(), |folder, name| folder.join(name));
     Some(folder.join(path.file_name()?))
@@ -45,6 +45,7 @@ pub fn move_files(db: &dyn Db, moves: &[(File, PathBuf)]) -> Change {
             stem(source.path()).and_then(|old| source.attribute(source.module.root, old))
             && let Some(new) = stem(target)
             && let Ok(renamed) = rename(db, *file, source.map.attrs[attr].name.start(), new)
+            && renamed.doubts.is_empty()
         {
             for (file, edits) in renamed.edits {
                 edits.into_iter().for_each(|edit| change.replace(file, edit.range, edit.text));

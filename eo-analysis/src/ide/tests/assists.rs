@@ -138,3 +138,41 @@ fn a_file_that_nothing_pins_keeps_every_version_that_accepts_it() {
     assert!(applied("Put the arguments on", vertical).is_some());
     assert_eq!(applied("Put the arguments on", &unpinned(vertical)), None);
 }
+
+#[test]
+fn a_signature_changes_at_every_call() {
+    let text = "[] > app\n  [a ‸b] > f\n    a > @\n  f (f 1 2) 3 > x\n  f > y\n    x.plus\n      4\n    5\n  f 6:b 7:a > z\n";
+    let after = |head, x, y, z| {
+        format!("[] > app\n  [{head}] > f\n    a > @\n  {x} > x\n  f > y\n    {y}\n  {z} > z\n")
+    };
+    check("Move `b` before", text, &after("b a", "f 3 (f 2 1)", "5\n    x.plus\n      4", "f 6:b 7:a"));
+    check("Remove `b`", text, &after("a", "f (f 1)", "x.plus\n      4", "f 7:a"));
+    check(
+        "Add a free",
+        text,
+        &after("a b extra", "f (f 1 2 0) 3 0", "x.plus\n      4\n    5\n    0", "f 6:b 7:a 0:extra"),
+    );
+}
+
+#[test]
+fn a_signature_stays_where_a_call_cannot_follow() {
+    for rest in ["f 1 > half\n  half 2 > @", "(* 1).reduced 0 f > @"] {
+        assert_eq!(applied("Move `b`", &format!("[] > app\n  [a ‸b] > f\n    a > @\n  {rest}\n")), None);
+    }
+    assert_eq!(applied("Remove `a`", "[] > app\n  [‸a b] > f\n    a > @\n  f 1 2 > @\n"), None);
+}
+
+#[test]
+fn an_object_moves_to_its_own_file_unless_it_needs_those_around() {
+    let moved = |body: &str| {
+        let fixture = Fixture::new(&format!("[rate] > app\n  [n] > st‸ep\n    {body} > @\n  step 1 > @\n"));
+        let assists = ide::assists(&fixture.db, fixture.file, fixture.selection);
+        let change = assists.into_iter().find(|it| it.title.ends_with("a file of its own"))?.change;
+        Some(fixture.after(&change) + &change.new_files[0].1)
+    };
+    assert_eq!(
+        moved("^.step n").unwrap(),
+        "//- app.eo\n[rate] > app\n  step 1 > @\n[n] > step\n  step n > @\n"
+    );
+    assert_eq!([moved("n.times rate"), moved("^")], [None, None]);
+}

@@ -117,3 +117,21 @@ fn an_argument_of_a_program_offers_what_a_string_has() {
     let labels = labels(&fixture("  dune > @\n  (args.at 0).‸", ""));
     assert!(labels.contains(&"trimmed".into()) && !labels.contains(&"plus".into()), "{labels:?}");
 }
+
+#[test]
+fn a_half_typed_line_knows_what_its_callers_pass() {
+    for line in ["b.‸", "b.‸ 2 > @", "(b.cost 1).plus (b.‸ 2) > @", "b.‸.plus 1 > @"] {
+        let body = format!("  [b] > sold\n    {line}\n  (* dune).mapped sold > @");
+        assert!(labels(&fixture(&body, "")).contains(&"cost".into()), "{line}");
+    }
+    assert!(labels(&fixture("  \"/a/\".regex.‸", "")).contains(&"matches".into()));
+}
+
+#[test]
+fn an_argument_that_nothing_supplies_is_known_by_what_is_asked_of_it() {
+    let offered = |asked: &str| {
+        labels(&fixture(&format!("  [b] > sold\n    b.{asked} > known\n    known.plus b.‸"), ""))
+    };
+    assert_eq!(offered("cost")[..3], ["cost", "title", "price"]);
+    assert_eq!(offered("novel")[0], "novel");
+}

@@ -69,7 +69,10 @@ fn types_and_implementations() {
     let fixture = Fixture::new(
         "[] > app\n  [sh‸ape] > paint\n    shape.area > @\n  [] > disc\n    3 > area\n  [] > square\n    4 > area\n  [] > line\n  paint square > @\n",
     );
-    assert_eq!(fixture.places(fixture.ask(ide::implementations)), "square app.eo:6, disc app.eo:4");
+    assert_eq!(
+        fixture.places(fixture.ask(ide::implementations)),
+        "square app.eo:9, square app.eo:6, disc app.eo:4"
+    );
 }
 
 #[test]
@@ -126,6 +129,8 @@ fn hover_on_a_chain_a_free_attribute_a_parent_and_a_literal() {
         ```
 
         Free attribute of `shop.book`.
+
+        Kind: number.
 
         Must offer: `times`.
 
@@ -237,4 +242,47 @@ fn hover_and_hints_tell_the_kind_of_data() {
     assert_eq!(kinds, ["‹tuple of string›", "‹string›", "‹tuple of number›", map, "‹bytes of number›"]);
     let hover = fixture.ask(ide::hover).unwrap();
     assert!(format!("{:?}", hover.markup).contains("Kind: tuple of number."));
+}
+
+#[test]
+fn hover_and_hints_name_the_objects_inside_a_collection() {
+    let fixture = Fixture::new(
+        "[args] > app\n  [name] > group\n  args.mapped (Q.report.expense a > [a]) > al‸l\n  \
+         all.reduced (map *) (table.with e.text (group e.text) > [table e] >>) > groups\n\
+         //- report/expense.eo\n+package report\n\n[text] > expense\n",
+    );
+    assert!(
+        fixture.ask(ide::hover).unwrap().markup.to_markdown().contains("Kind: tuple of `report.expense`.")
+    );
+    let hints = ide::inlay_hints(&fixture.db, fixture.file, fixture.whole()).into_iter();
+    let labels: Vec<String> = hints.map(|it| it.label).collect();
+    for wanted in ["‹report.expense›", "‹map from string to group›"] {
+        assert!(labels.iter().any(|it| it == wanted), "{labels:?}");
+    }
+}
+
+#[test]
+fn a_declaration_and_its_hints_keep_their_parentheses() {
+    let fixture =
+        Fixture::new("[] > app\n  [a b] > f\n  f ((1.plus 2).plus (2.plus 3)) (f 4 (5.neg.plus 1)) > ‸x\n");
+    let shown = fixture.ask(ide::hover).unwrap().markup.to_plain_text();
+    assert!(shown.starts_with("f ((1.plus 2).plus (2.plus 3)) (f 4 (5.neg.plus 1)) > x"), "{shown}");
+    let hints = ide::inlay_hints(&fixture.db, fixture.file, fixture.whole()).into_iter();
+    let labels = hints.filter(|it| it.kind == ide::InlayHintKind::Binding);
+    let edits =
+        labels.map(|it| eo_syntax::Edit { range: eo_syntax::TextRange::empty(it.offset), text: it.label });
+    let hinted = edited(fixture.file.text(&fixture.db), &Vec::from_iter(edits));
+    assert!(
+        hinted.ends_with("f ((1.plus 2).plus (2.plus 3)):a (f 4:a (5.neg.plus 1):b):b > x\n"),
+        "{hinted}"
+    );
+}
+
+#[test]
+fn an_argument_need_not_offer_what_only_one_caller_asks() {
+    let fixture = Fixture::new(
+        "[‸value] > tree\n  [step] > folded\n    step value > @\n  value.size > weight\n\n  \
+         ++> can-fold\n    ((tree 1).folded (n.plus 1 > [n])).eq ((tree 2).value.times 1) > @\n",
+    );
+    assert!(fixture.ask(ide::hover).unwrap().markup.to_plain_text().contains("Must offer: `size`."));
 }

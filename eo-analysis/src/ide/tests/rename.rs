@@ -6,6 +6,7 @@ use crate::ide;
 fn renamed(text: &str, name: &str) -> String {
     let fixture = Fixture::new(text);
     match ide::rename(&fixture.db, fixture.file, fixture.selection.start(), name) {
+        Ok(change) if !change.doubts.is_empty() => format!("to confirm: {}", change.doubts[0].1),
         Ok(change) => fixture.after(&change),
         Err(refusal) => refusal.to_string(),
     }
@@ -136,7 +137,7 @@ fn what_cannot_be_made_complete_is_refused() {
     ];
     expect![[r#"
         `number.plus` belongs to a library
-        it is not known whether `weight` at app.eo:3 is this one
+        to confirm: it is not known whether `weight` at app.eo:3 is this one
         `weight` may be used in the broken line at app.eo:3
         the code of an atom, which is not in EO, knows `app.native` by its name
         it is not known what `nowhere` refers to here
@@ -205,4 +206,14 @@ fn a_rename_follows_parents_and_named_receivers() {
         renamed("[n] > app\n  [^ou‸ter] > a\n    outer.n > @\n    ^.outer.n > [^] > b\n"),
         "//- app.eo\n[n] > app\n  [^new] > a\n    new.n > @\n    ^.new.n > [^] > b\n"
     );
+}
+
+#[test]
+fn a_record_is_followed_into_a_callback_and_through_a_recursive_list() {
+    let text = "[] > app\n  [si‸ze] > crate\n  [size] > bag\n  [top rest] > link\n  \
+        [n pile] > grown\n    (n.eq 0).if pile (grown (n.minus 1) (link (crate n) pile)) > @\n  \
+        (grown 9 (link (crate 1) 0)).rest.rest.top.size > deep\n  (bag 1).size > other\n  \
+        (* (crate 1)).mapped (c.size > [c]) > @\n";
+    let after = renamed(text, "room");
+    assert_eq!((after.matches("room").count(), after.matches("size").count()), (3, 2), "{after}");
 }

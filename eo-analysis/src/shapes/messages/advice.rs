@@ -86,8 +86,13 @@ impl Writer<'_> {
                 return mended(&advice, self.with_dispatch(value, reader));
             }
             (_, None) if misfit.is_bytes && self.access(Sort::String, name).is_some() => {
-                let advice = "`!` and memory give plain bytes, so make a `string` of them";
-                return mended(advice, self.path_of(&["string"]).and_then(|path| self.wrapped(value, &path)));
+                let joins = site.file.module(db).asked_names().any(|asked| asked == "concat");
+                let givers = if joins { "`concat`, `!` and memory" } else { "`!` and memory" };
+                let advice = format!("{givers} give plain bytes, so make a `string` of them");
+                return mended(
+                    &advice,
+                    self.path_of(&["string"]).and_then(|path| self.wrapped(value, &path)),
+                );
             }
             (Some(Sort::String), Some(number)) => {
                 return match (self.literal(value), self.unquoted(value, number)) {

@@ -360,6 +360,20 @@ impl Writer<'_> {
             .with_hint("the first element is at 0, and the last at the length less one")
     }
 
+    pub fn wrong_fallback(&self, misfit: &Misfit, cause: ExprId) -> Diagnostic {
+        let message = format!(
+            "{} needs a formation of one argument here, which it gives the reason of the failure, but {} takes none",
+            self.callee(misfit),
+            self.quoted(cause)
+        );
+        let edits = self.as_body(cause, "reason").filter(|_| misfit.is_direct);
+        self.mended(
+            error("wrong-body", self.span(cause), message),
+            "make it a formation that takes `[reason]`",
+            edits,
+        )
+    }
+
     pub fn wrong_body(&self, misfit: &Misfit, roles: Roles, cause: ExprId) -> Diagnostic {
         let (module, body) = (self.file.module(self.db), self.defined_as(cause));
         let phrases: Vec<&str> = roles.iter().map(|role| role_words(role).0).collect();

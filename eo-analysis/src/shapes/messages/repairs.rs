@@ -2,7 +2,7 @@
 //! `None` where the layout leaves no sure way.
 
 use eo_syntax::{
-    Edit, Expr, ExprId, ExprSource, Feature, Fix, Kind, Literal, Name, Notation, Rule, TextRange, TextSize,
+    Edit, Expr, ExprId, ExprSource, Feature, Fix, Literal, Name, Notation, Rule, TextRange, TextSize,
 };
 
 use super::super::queries::members;
@@ -43,11 +43,7 @@ impl Writer<'_> {
 
     /// All of an expression, with the parentheses of its first and its last part.
     pub fn range(&self, expr: ExprId) -> TextRange {
-        let range = self.file.source_map(self.db).exprs[expr].range;
-        let ends = [range.start(), range.end().checked_sub(1.into()).unwrap_or_default()];
-        let around = ends.into_iter().flat_map(|offset| self.file.tree(self.db).node_at(offset).ancestors());
-        let groups = around.filter(|node| node.kind() == Kind::Group && !node.range().contains_range(range));
-        groups.fold(range, |range, group| range.cover(group.range()))
+        self.at(expr).written_range(self.db)
     }
 
     fn line(&self, offset: TextSize) -> usize {
