@@ -127,11 +127,12 @@ impl Trial {
         }
     }
 
-    /// With nothing typed after the dot.
+    /// With nothing typed after the dot. Only the list of a known receiver counts, which ends in `^`.
     fn complete(&mut self, dot: &Dot) {
         self.show(dot.at.file, &dot.replaced(&self.db, ""));
         let list = self.ask("completion", dot, json!({}))["result"].take();
         let items = list["items"].as_array().or(list.as_array());
+        let items = items.filter(|items| items.iter().any(|it| it["label"] == "^"));
         self.count(1, items.is_some_and(|items| items.iter().any(|it| it["label"] == *dot.name)), dot, "");
         self.restore(dot.at.file);
     }

@@ -22,7 +22,13 @@ fn a_dot_in_a_callee_is_judged_by_all_that_reaches_it() {
         "titel",
         &["2 Error missing-attribute [titel]: `book` has no attribute `titel`…did you mean `title`?"],
     );
-    finds("length", &["2 Warning missing-attribute [length]: `book` has no attribute `length`"]);
+    finds(
+        "length",
+        &[
+            "3 Warning nonconforming-argument",
+            "2 Warning missing-attribute [length]: `book` has no attribute `length`",
+        ],
+    );
 }
 
 #[test]

@@ -374,6 +374,10 @@ impl<'db> Engine<'db> {
         let classic_array = matches!(self.shapes[object].content, Content::Elements(..))
             && self.unit_of(object).profile.follows(Rule::TypedData);
         if classic_array || self.formation(object).incomplete {
+            // The broken line is where the editor most needs to know.
+            if self.recorder.is_some() && !classic_array {
+                self.decoratee(object).iter().for_each(|inner| _ = self.dataize(inner));
+            }
             return Value::unknown();
         }
         let Some(inner) = self.decoratee(object) else { return Value::of(object) };

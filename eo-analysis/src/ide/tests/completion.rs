@@ -124,6 +124,11 @@ fn a_half_typed_line_knows_what_its_callers_pass() {
         let body = format!("  [b] > sold\n    {line}\n  (* dune).mapped sold > @");
         assert!(labels(&fixture(&body, "")).contains(&"cost".into()), "{line}");
     }
+    for line in
+        ["(* dune).mapped (1.plus b.‸ > [b]) > @", "dune.cost > c\n  (* dune).mapped (b.‸.neg > [b]) > @"]
+    {
+        assert!(labels(&fixture(&format!("  {line}"), "")).contains(&"cost".into()), "{line}");
+    }
     assert!(labels(&fixture("  \"/a/\".regex.‸", "")).contains(&"matches".into()));
 }
 

@@ -248,7 +248,7 @@ fn hover_and_hints_tell_the_kind_of_data() {
 fn hover_and_hints_name_the_objects_inside_a_collection() {
     let fixture = Fixture::new(
         "[args] > app\n  [name] > group\n  args.mapped (Q.report.expense a > [a]) > al‸l\n  \
-         all.reduced (map *) (table.with e.text (group e.text) > [table e] >>) > groups\n\
+         all.reduced (map *) (table.with e.text (group e.text) > [table e] >>) > groups\n  groups > @\n\
          //- report/expense.eo\n+package report\n\n[text] > expense\n",
     );
     assert!(
@@ -271,7 +271,7 @@ fn a_declaration_and_its_hints_keep_their_parentheses() {
     let labels = hints.filter(|it| it.kind == ide::InlayHintKind::Binding);
     let edits =
         labels.map(|it| eo_syntax::Edit { range: eo_syntax::TextRange::empty(it.offset), text: it.label });
-    let hinted = edited(fixture.file.text(&fixture.db), &Vec::from_iter(edits));
+    let hinted = super::edited(fixture.file.text(&fixture.db), &Vec::from_iter(edits));
     assert!(
         hinted.ends_with("f ((1.plus 2).plus (2.plus 3)):a (f 4:a (5.neg.plus 1):b):b > x\n"),
         "{hinted}"
