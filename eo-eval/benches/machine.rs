@@ -55,7 +55,7 @@ fn run(mut words: &[String]) -> Result<(), String> {
     let mut db = Database::default();
     let file = *db.load(&[Path::new(path)]).files.first().ok_or(format!("{path} cannot be read"))?;
     let program = Runnable::new(&db, file).map_err(|_| format!("{:?}", file.blocking_errors(&db)))?;
-    let limits = Limits { time: Some(std::time::Duration::from_secs(5)), ..Limits::default() };
+    let limits = Limits { time: Some(std::time::Duration::from_secs(20)), ..Limits::default() };
     let mut runner = without.into_iter().fold(Runner::new(&program, Host::real(), limits), Runner::without);
     let result = runner.value(&program.main().ok_or("the file has no main object")?, args);
     if lists {

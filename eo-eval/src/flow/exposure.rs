@@ -125,7 +125,9 @@ impl<'a> Graph<'a> {
         let mut owners = FxHashMap::default();
         for (&site, call) in &self.calls {
             let meets_library = self.values(Node::Passed(site)).any(|value| value == Abstract::Library);
-            call.name.filter(|_| meets_library).map(|name| askers.entry(name).or_default().push(site));
+            if let Some(name) = call.name.filter(|_| meets_library) {
+                askers.entry(name).or_default().push(site);
+            }
             self.elided(site)
                 .map(|owner| owners.entry(owner).or_insert_with(|| self.sources.declared_by(owner)));
         }
@@ -275,7 +277,9 @@ impl<'a> Graph<'a> {
         let profile = self.sources.profile;
         if profile.follows(Rule::PackageMethods) && !profile.follows(Rule::MethodsGetParent) {
             for (&site, call) in self.calls.iter().filter(|(_, call)| !call.args.is_empty()) {
-                call.name.map(|name| receivers.entry(name).or_default().push(Node::Passed(site)));
+                if let Some(name) = call.name {
+                    receivers.entry(name).or_default().push(Node::Passed(site));
+                }
             }
         }
         for (&name, parts) in &mut receivers {

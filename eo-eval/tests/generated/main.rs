@@ -1,6 +1,7 @@
 //! Generated programs give the same data and output, or fail, however they are run: in each mode of the
 //! product, on a reference evaluator, and on the official runtime.
 
+mod official;
 mod programs;
 mod projects;
 mod reference;
@@ -70,9 +71,9 @@ struct Comparison {
 /// How much of a failure must be the same.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Alike {
-    InFailing,
-    InWords,
-    InWordsAndLine,
+    Failure,
+    Message,
+    MessageAndLine,
 }
 
 impl Comparison {
@@ -98,7 +99,7 @@ impl Comparison {
         }));
         let essence = |(data, output): &Outcome, alike: Alike| {
             let kept = |(words, line)| {
-                ((alike >= Alike::InWords).then_some(words), (alike > Alike::InWords).then_some(line))
+                ((alike >= Alike::Message).then_some(words), (alike > Alike::Message).then_some(line))
             };
             (data.clone().map_err(kept), output.clone())
         };
@@ -149,7 +150,7 @@ fn compare(
 }
 
 const MODES: [(Mode, Alike); 3] =
-    [(UNOPTIMIZED, Alike::InFailing), (DEBUGGED, Alike::InWords), (STRESSED, Alike::InWords)];
+    [(UNOPTIMIZED, Alike::Failure), (DEBUGGED, Alike::Message), (STRESSED, Alike::Message)];
 
 #[test]
 fn short_cuts_and_observers_change_nothing() {
@@ -163,7 +164,7 @@ fn classic_programs_run_as_on_the_reference() {
         PROGRAMS,
         |seed| programs::program("app", seed, true),
         &MODES,
-        Some(Alike::InFailing),
+        Some(Alike::Failure),
     );
 }
 
@@ -177,8 +178,8 @@ fn classic_loops_read_and_write_in_the_same_order() {
 
 #[test]
 fn the_reference_gives_the_same_data_output_message_and_line() {
-    let (modes, make) = ([(STRESSED, Alike::InWordsAndLine)], |seed| programs::plain_program("app", seed));
-    compare(Version::CURRENT, PROGRAMS, make, &modes, Some(Alike::InWordsAndLine));
+    let (modes, make) = ([(STRESSED, Alike::MessageAndLine)], |seed| programs::plain_program("app", seed));
+    compare(Version::CURRENT, PROGRAMS, make, &modes, Some(Alike::MessageAndLine));
 }
 
 /// Writes `count` programs into `folder`, and gives the file and the text of the main object of each.
@@ -195,14 +196,14 @@ fn project(version: Version, count: u64, folder: &Path) -> (Database, Vec<(File,
 
 #[test]
 fn programs_that_look_inside_objects_run_alike_in_every_generation() {
-    let modes = [UNOPTIMIZED, TRACED, COVERED, DEBUGGED, STRESSED].map(|mode| (mode, Alike::InFailing));
+    let modes = [UNOPTIMIZED, TRACED, COVERED, DEBUGGED, STRESSED].map(|mode| (mode, Alike::Failure));
     let compared = GENERATIONS.map(|version| {
         let (version, folder) = (version.parse().unwrap(), tempfile::tempdir().unwrap());
         let ((db, programs), mut comparison) =
             (project(version, eo_testing::rounds(30), folder.path()), Comparison::default());
         programs
             .iter()
-            .for_each(|(file, text)| comparison.add(&db, *file, text, &modes, Some(Alike::InFailing)));
+            .for_each(|(file, text)| comparison.add(&db, *file, text, &modes, Some(Alike::Failure)));
         std::panic::catch_unwind(|| comparison.finish(version)).is_ok()
     });
     assert!(!compared.contains(&false));
