@@ -110,3 +110,13 @@ fn any_code_but_those_of_syntax_takes_a_level() {
         &["2 Error unused-attribute [idle]", "3 Hint missing-attribute"],
     );
 }
+
+#[test]
+fn what_is_written_to_a_file_is_not_lost() {
+    let fixture = Fixture::new(
+        "[args] > app\n  [item] > line\n    item.‸title > @\n  line (book \"a\" 1) > text\n  \
+         (file (args.at 0)).open \"w\" (f.write ^.text > [^ f] >>) > @\n\
+         --- book.eo\n[title pages] > book\n--- eo.toml\ndialect = \"0.63.5\"",
+    );
+    assert!(fixture.at_cursor().is_certain(&fixture.db));
+}

@@ -44,10 +44,8 @@ impl<'db> Engine<'db> {
         let compares = matches!(&module.exprs[head], Expr::Dispatch { name, .. } if ["eq", "lt", "lte", "gt", "gte"].contains(&name.as_str()));
         let guess = (compares && args.len() == 1 && callee.choices.is_empty() && callee.is_unknown())
             .then(|| self.typed("bool").flagged(Flags::UNKNOWN).after(&callee.faults));
-        if callee.choices.is_empty()
-            && !place.is_generic
-            && !(callee.is_unknown() && !place.unit.stands_for_library())
-        {
+        let is_watched = place.is_generic || callee.is_unknown() && !place.unit.stands_for_library();
+        if callee.choices.is_empty() && !is_watched {
             return guess.unwrap_or(callee);
         }
         let mut values: SmallVec<[ValueId; 4]> = SmallVec::new();

@@ -235,6 +235,15 @@ impl<'db> Engine<'db> {
         }
     }
 
+    /// Whether an atom may do more with an argument than dataize it or give it back as it declares. Of the
+    /// library's, only one that declares no result may, or one of an object that may store it.
+    pub fn may_keep(&self, object: ObjectId) -> bool {
+        let Some(declared) = self.formation(object).atom.as_deref() else { return false };
+        let is_plain = |parent: ObjectId| self.is_data_type(parent) || self.shapes[parent].parent.is_none();
+        let is_of_plain = self.shapes[object].parent.is_some_and(is_plain);
+        declared == "?" || !is_of_plain || self.unit_of(object).is_of_project
+    }
+
     /// What an atom declares that it gives. With `reads`, it has the faults of its arguments too.
     pub fn declared_result(&mut self, object: ObjectId, reads: bool) -> Value {
         let (unit, formation, layout) = (self.unit_of(object), self.formation(object), self.layout(object));
@@ -257,7 +266,7 @@ impl<'db> Engine<'db> {
                 continue;
             }
             let value = self.attribute(object, attr);
-            if reads && !needed && !matches!(annotation, Some(Annotation::Callback(_))) {
+            if reads && self.may_keep(object) && !matches!(annotation, Some(Annotation::Callback(_))) {
                 self.escape(&value);
             }
             match annotation {

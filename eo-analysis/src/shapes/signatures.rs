@@ -216,8 +216,7 @@ impl<'db> Engine<'db> {
             _ if known.is_some() => {}
             _ if self.may_only_hold(value) => call.faults.extend(value.faults.iter().map(|it| it.doubted())),
             _ => {
-                let is_of_data = self.shapes[call.object].parent.is_some_and(|it| self.is_data_type(it));
-                if self.formation(call.object).atom.is_some() && !is_of_data {
+                if self.may_keep(call.object) {
                     self.escape(value);
                 }
                 call.faults.extend(self.doubts(value));
