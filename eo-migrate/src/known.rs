@@ -172,16 +172,24 @@ impl Oracle<'_> {
         let Expr::Dispatch { receiver, name, .. } = dispatch.get(self.db) else { return };
         let of_data = self.library.attributes_of_data(name).map(Target::Library);
         targets.extend(of_data.filter(|it| !targets.contains(it)).collect::<Vec<_>>());
-        let receiver = ExprRef { file: dispatch.file, expr: *receiver };
-        let maker = match receiver.get(self.db) {
-            Expr::Apply { head, .. } => ExprRef { expr: *head, ..receiver },
-            _ => receiver,
-        };
-        let [attr] = maker.known_definitions(self.db)[..] else { return };
-        let Some(id) = self.id(attr.file).filter(|id| id.ends_with("regex")) else { return };
+        let Some(id) = self.regex_behind(ExprRef { expr: *receiver, ..dispatch }, 16) else { return };
         let is_beside = |target: &Target| matches!(target, Target::Library(key) if key.starts_with(id));
         if targets.iter().any(is_beside) {
             targets.retain(is_beside);
+        }
+    }
+
+    /// The id of the library's regex, if the expression is made of one by that many dots and names at most.
+    fn regex_behind(&self, made: ExprRef, steps: usize) -> Option<&str> {
+        let further = |file, expr| self.regex_behind(ExprRef { file, expr }, steps.checked_sub(1)?);
+        match (made.get(self.db), &made.known_definitions(self.db)[..]) {
+            (Expr::Apply { head, .. }, _) => further(made.file, *head),
+            (_, [attr]) => match self.id(attr.file) {
+                Some(id) => Some(id).filter(|id| id.ends_with("regex")),
+                None => further(attr.file, attr.get(self.db).value()?),
+            },
+            (Expr::Dispatch { receiver, .. }, []) => further(made.file, *receiver),
+            _ => None,
         }
     }
 

@@ -18,6 +18,7 @@ mod pins;
 mod print;
 mod project;
 mod proof;
+mod reach;
 mod read;
 mod settling;
 mod steps;

@@ -1,7 +1,8 @@
 //! The built-in library of one version, by the ids that its objects have in every version.
 
+pub mod edges;
 pub mod moves;
-mod template;
+pub mod template;
 
 use eo_analysis::{Database, File, LibraryObject};
 use eo_syntax::{AttrKind, Feature, Name, Profile, Rule, Version};

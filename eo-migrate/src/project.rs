@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::known::Oracle;
 use crate::library::Edition;
 use crate::print::print;
+use crate::reach::Reach;
 use crate::read::read;
-use crate::steps::{self, Context, Remark};
+use crate::steps::{self, Context, Remark, Risk};
 use crate::support::{self, Helpers};
 use crate::tree::Unit;
 
@@ -27,6 +28,13 @@ pub struct Printed {
     pub renamed: Option<Name>,
 }
 
+pub struct Rewritten {
+    pub printed: Vec<Printed>,
+    pub remarks: Vec<Remark>,
+    pub risks: Vec<(File, Risk)>,
+    pub reach: Reach,
+}
+
 struct Project<'a> {
     db: &'a Database,
     to: Version,
@@ -36,6 +44,7 @@ struct Project<'a> {
     folder: PathBuf,
     units: Vec<Unit>,
     remarks: Vec<Remark>,
+    risks: Vec<(File, Risk)>,
     /// The ids to carry, each with the version that has it and the place in the project that leads to it.
     wanted: Vec<(Name, Version, Option<File>, TextRange)>,
     /// By the id of a carried object, what is in doubt in it.
@@ -43,18 +52,21 @@ struct Project<'a> {
 }
 
 /// `files` must have no syntax errors. The others of their project are `kept` as they are.
-pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Vec<Printed>, Vec<Remark>) {
+pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> Rewritten {
     let versions = files.iter().map(|file| file.dialect(db).version).chain([to, Version::LATEST]);
     let versions: FxHashSet<Version> = versions.collect();
     let editions = versions.into_iter().map(|version| (version, Edition::new(db, version))).collect();
-    let (units, remarks, wanted, carried) = Default::default();
+    let (units, remarks, risks, wanted, carried) = Default::default();
     let folder = source_root(db, files).join(support::PACKAGE);
-    let mut project = Project { db, to, editions, helpers: None, folder, units, remarks, wanted, carried };
+    let mut project =
+        Project { db, to, editions, helpers: None, folder, units, remarks, risks, wanted, carried };
+    let mut reach = Reach::default();
     let mut originals = FxHashMap::default();
     for &file in files {
         let from = file.dialect(db).version;
         let unit = read(&Oracle { db, library: &project.editions[&from] }, file, from);
         let unit = Unit { input: Some(file), ..unit };
+        reach.add(&unit);
         originals.insert(file, print(&unit, from, &project.editions[&from], &FxHashSet::default()));
         let (remarks, _) = project.take_through(unit, Some(file), None);
         project.remarks.extend(remarks);
@@ -63,7 +75,7 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Ve
     project.complete();
     steps::across_files(&mut project.units, &mut project.remarks);
     project.complete();
-    let Project { mut units, mut remarks, editions, .. } = project;
+    let Project { mut units, mut remarks, risks, editions, .. } = project;
     steps::finish(&mut units, to, &mut remarks);
     if files.iter().all(|file| file.path(db).is_relative()) {
         into_one(&mut units);
@@ -93,7 +105,7 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> (Ve
             is_untouched,
         }
     });
-    (printed.collect(), remarks)
+    Rewritten { printed: printed.collect(), remarks, risks, reach }
 }
 
 impl Project<'_> {
@@ -110,10 +122,11 @@ impl Project<'_> {
             _ => &self.editions[&unit.from],
         };
         let (target, latest) = (&self.editions[&self.to], &self.editions[&Version::LATEST]);
-        let (remarks, carried, lost) = Default::default();
+        let (remarks, risks, carried, lost) = Default::default();
         let mut context =
-            Context { from: unit.from, to: self.to, source, target, latest, remarks, carried, lost };
+            Context { from: unit.from, to: self.to, source, target, latest, remarks, risks, carried, lost };
         steps::in_file(&mut context, &mut unit);
+        self.risks.extend(context.risks.into_iter().filter_map(|risk| Some((file?, risk))));
         self.wanted
             .extend(context.carried.into_iter().map(|(id, at)| (id, unit.from, file, place.unwrap_or(at))));
         if unit.input.is_none() {

@@ -6,6 +6,7 @@ use std::io::Cursor;
 use eo_analysis::{Database, File};
 use eo_eval::{Capture, Entry, Failure, FailureKind, Host, Limits, Runnable, Runner, Verdict};
 use eo_syntax::{Name, TextRange};
+use rustc_hash::FxHashSet;
 
 use crate::steps::Remark;
 
@@ -75,14 +76,15 @@ enum Outcome {
     Unproved(String),
 }
 
-/// Adds to the counts, and gives a remark on each test and program that has changed or proves nothing.
+/// Adds to the counts, and gives a remark on each test and program that has changed or proves nothing. With
+/// them come the programs that are seen to give the same, each by its file and its name.
 pub(crate) fn compare(
     db: &Database,
     after: &Database,
     pairs: &[Pair],
     trial: &Trial,
     proof: &mut Proof,
-) -> Vec<Remark> {
+) -> (Vec<Remark>, FxHashSet<(File, String)>) {
     let new = run(after, pairs, trial, &|_| false);
     let mut origins: Vec<File> = pairs.iter().map(|pair| pair.origin).collect();
     origins.sort();
@@ -92,6 +94,7 @@ pub(crate) fn compare(
     // What takes its arguments one by one counts as a program if it has become one.
     let before = || run(db, &origins, trial, &|key| new.get(key).is_some_and(|run| !run.is_test));
     let (again, mut remarks) = (std::cell::LazyCell::new(before), Vec::new());
+    let mut proved = FxHashSet::default();
     for (key @ (file, name, _), old) in &before() {
         let new = new.get(key).or_else(|| new.get(&(*file, format!("{name}-holds"), 0)));
         // An object that now takes the block of the cells is no program; those that use it stand for it.
@@ -105,7 +108,12 @@ pub(crate) fn compare(
         let varies = || again.get(key).is_some_and(|it| (&it.output, &it.value) != (&old.output, &old.value));
         let (how, advice) =
             match new.map_or(Outcome::Changed("is no longer found".into()), |new| judge(old, new, &varies)) {
-                Outcome::Same => continue,
+                Outcome::Same => {
+                    let is_seen = !old.output.is_empty()
+                        || old.value.is_some() && new.is_some_and(|it| it.value.is_some());
+                    proved.extend((is_seen && !old.is_test).then(|| (*file, name.clone())));
+                    continue;
+                }
                 Outcome::Changed(how) => {
                     proof.changed += 1;
                     (how, Some("mend what it uses, or what it expects".to_owned()))
@@ -119,7 +127,7 @@ pub(crate) fn compare(
         let reason = format!("the {} `{name}` {how}", if old.is_test { "test" } else { "program" });
         remarks.push(Remark { file: Some(*file), at: old.at, reason, advice });
     }
-    remarks
+    (remarks, proved)
 }
 
 /// `varies` tells whether the old one gives something else each time.

@@ -5,7 +5,7 @@ use std::path::Path;
 use eo_analysis::{Database, Diagnostic, File};
 use eo_syntax::{Severity, Version};
 
-use crate::project::{self, Printed};
+use crate::project::{self, Printed, Rewritten};
 use crate::proof::{self, Trial};
 use crate::{Change, Migration, Refusal, Remark, database_of, pins, support};
 
@@ -26,7 +26,7 @@ impl Migration {
         }
         let kept: Vec<File> =
             file.project_files(db).iter().copied().filter(|it| !moving.contains(it)).collect();
-        let (mut printed, remarks) = project::rewrite(db, &moving, &kept, to);
+        let Rewritten { mut printed, remarks, risks, reach } = project::rewrite(db, &moving, &kept, to);
         for added in printed.iter().filter(|it| it.input.is_none_or(|input| input.path(db) != it.path)) {
             if added.path.is_absolute() && added.path.symlink_metadata().is_ok() {
                 return Err(Refusal::Occupied(added.path.clone()));
@@ -82,8 +82,8 @@ impl Migration {
             new: None,
         }));
 
-        let outcome = proof::compare(db, &after, &pairs, trial, &mut self.proof);
-        for remark in remarks.into_iter().chain(outcome) {
+        let (outcome, proved) = proof::compare(db, &after, &pairs, trial, &mut self.proof);
+        for remark in remarks.into_iter().chain(outcome).chain(reach.judge(risks, &proved)) {
             let Some(file) = remark.file else { continue };
             let list = if remark.advice.is_some() { &mut self.leftovers } else { &mut self.notes };
             list.push(Remark::at(db, file, remark.at, remark.reason, remark.advice));

@@ -3,12 +3,12 @@
 
 pub mod arguments;
 mod atoms;
-mod behaviour;
 mod bindings;
 mod causes;
 mod cells;
 mod constants;
 mod copies;
+mod edges;
 mod failures;
 mod floats;
 mod formats;
@@ -32,6 +32,7 @@ mod varargs;
 use eo_syntax::{Feature, Name, Profile, Rule, TextRange, Version};
 
 pub use self::one_object::nest;
+use crate::known::Data;
 use crate::library::Edition;
 use crate::tree::Unit;
 
@@ -55,9 +56,9 @@ const IN_FILES: &[(Boundary, FileStep)] = &[
     (Boundary::WithoutObject("memory"), cells::run),
     (Boundary::WithoutObject("go"), jumps::run),
     (Boundary::WithoutObject("try"), failures::run),
+    (Boundary::Always, edges::run),
     (Boundary::Starts(Rule::MethodsGetParent), package_methods::run),
     (Boundary::Always, library::run),
-    (Boundary::Always, behaviour::run),
     (Boundary::Always, atoms::run),
     (Boundary::Always, placement::run),
 ];
@@ -85,6 +86,7 @@ pub struct Context<'a> {
     pub target: &'a Edition,
     pub latest: &'a Edition,
     pub remarks: Vec<Remark>,
+    pub risks: Vec<Risk>,
     /// The ids of the library's objects that the project must now hold, each with a place that uses it.
     pub carried: Vec<(Name, TextRange)>,
     /// The atoms of a copy of the library's object that nothing can stand in for.
@@ -102,7 +104,27 @@ pub struct Remark {
     pub advice: Option<String>,
 }
 
+/// A call that gives something else on some inputs. Whether it is a to-do depends on who can reach it.
+pub struct Risk {
+    pub at: TextRange,
+    pub reason: String,
+    pub advice: String,
+    /// Nothing is seen to reach its receiver, and some attributes of its name are as they were.
+    pub is_guess: bool,
+}
+
 impl Context<'_> {
+    /// Lists a result that kept its type, and is now bytes of which the type is not known.
+    fn loses_type(&mut self, at: TextRange, data: Data) {
+        let is_known =
+            [Data::NUMBER, Data::TEXT, Data::BOOL, Data::BYTES].iter().any(|&it| data.is_within(it));
+        if !is_known && !self.was(Rule::TryGivesBytes) {
+            let reason = "this gave its data with its type, and now gives bytes, so 7 is `40-1C-00-…`".into();
+            let advice = "if it is used, write `number` or `string` before it".into();
+            self.risks.push(Risk { at, reason, advice, is_guess: false });
+        }
+    }
+
     /// Lists something that is not known to behave as before.
     fn doubt(&mut self, at: TextRange, reason: impl Into<String>, advice: impl Into<String>) {
         self.remarks.push(Remark { file: None, at, reason: reason.into(), advice: Some(advice.into()) });

@@ -33,7 +33,7 @@ fn block(source: &str, start: usize) -> (Version, String, std::ops::Range<usize>
 #[test]
 fn each_step_gives_its_after() {
     let steps = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/steps")).unwrap();
-    for path in steps.map(|entry| entry.unwrap().path()) {
+    for path in steps.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
         let mut source = fs::read_to_string(&path).unwrap();
         let starts: Vec<usize> = source.match_indices("//! ```eo-").map(|(start, _)| start).collect();
         let ((from, before, _), (to, after, lines)) = (block(&source, starts[0]), block(&source, starts[1]));
@@ -131,6 +131,25 @@ fn what_is_not_known_to_behave_as_before_is_listed_with_its_place() {
         let is_it =
             |it: &eo_migrate::Remark| it.line == line && it.reason.contains(reason) && it.advice.is_some();
         assert!(leftovers.iter().any(is_it), "{text}{leftovers:#?}");
+    }
+}
+
+#[test]
+fn a_call_that_differs_on_some_inputs_is_listed_only_where_they_can_come() {
+    let shouts = "[s] > shout\n  (QQ.txt.text s).upper-case > @\n\n";
+    let cases = [
+        ("[args...] > app\n  stdout (QQ.txt.text (args.at 0)).upper-case > @\n".to_owned(), true),
+        ("[args...] > app\n  stdout (QQ.txt.text \"plain\").upper-case > @\n".into(), false),
+        (format!("{shouts}[] > app\n  stdout (shout (QQ.io.stdin.next-line)) > @\n"), true),
+        (format!("{shouts}[] > app\n  stdout (shout \"plain\") > @\n"), false),
+        (shouts.into(), true),
+        ("[n] > next\n  (n.plus 1).minus (\"abc\".length) > @\n".into(), false),
+        ("[n] > twice\n  n.times 2 > @\n".into(), true),
+        ("[xs] > count\n  xs.length > @\n".into(), false),
+    ];
+    for (text, is_listed) in cases {
+        let leftovers = classic(&text).leftovers;
+        assert_eq!(!leftovers.is_empty(), is_listed, "{text}{leftovers:#?}");
     }
 }
 

@@ -53,7 +53,7 @@ pub fn find(key: &str, from: Version, to: Version, target: &Edition) -> Option<&
 }
 
 /// `0.39-0.58`, `0.28.12-0.35` or `-0.35`, with both ends included.
-fn range(text: &str) -> (Version, Version) {
+pub(super) fn range(text: &str) -> (Version, Version) {
     let (first, last) = text.split_once('-').expect("a range has two ends");
     let Version(major, minor, patch) = last.parse().expect("a range ends in a version");
     let is_exact = last.matches('.').count() == 2;
@@ -62,7 +62,7 @@ fn range(text: &str) -> (Version, Version) {
 }
 
 /// The keys that a pattern with braces stands for.
-fn expand(pattern: &str) -> Vec<String> {
+pub(super) fn expand(pattern: &str) -> Vec<String> {
     let Some(close) = pattern.find('}') else { return vec![pattern.to_owned()] };
     let open = pattern[..close].rfind('{').expect("braces come in pairs");
     let with = |choice: &str| expand(&format!("{}{choice}{}", &pattern[..open], &pattern[close + 1..]));

@@ -13,7 +13,7 @@
 //!   line.slice > @
 //!     0
 //!     pair.length
-//!   string stdin.next-line! > line
+//!   string compat.line! > line
 //!   * > pair
 //!     1
 //!     2

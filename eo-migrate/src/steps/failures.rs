@@ -60,6 +60,7 @@ fn attempt(context: &mut Context, node: &mut Node) {
     if !matches!(cleanup.kind, Kind::Data(..)) && !cleanup.calls(&["classic.nop", "nop"]) {
         result = Node::support("finally").of([result, cleanup]);
     }
+    context.loses_type(node.at, data);
     node.replace(if context.was(Rule::TryGivesBytes) { result } else { result.typed(data) });
 }
 

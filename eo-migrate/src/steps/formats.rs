@@ -80,6 +80,23 @@ fn retyped(context: &mut Context, format: &Node, text: &str, values: &mut [Arg],
                 format!("the official library of EO {} cannot show this as `{written}` did", context.to);
             context.doubt(format.at, reason, "migrate to 0.62 or later, or pad and round by hand");
         }
+        let kind = match placeholder.conversion {
+            'd' => Data::INT,
+            'f' => Data::FLOAT,
+            'b' => Data::BOOL,
+            _ => data,
+        };
+        if data != Data::UNKNOWN && !data.includes(kind) {
+            let reason =
+                format!("`{written}` gets another kind of data: `%b` of 7 was true, and `%d` of 1.5 failed");
+            context.doubt(format.at, reason, "write the placeholder of that kind");
+        } else if !is_in_turn && placeholder.conversion == 's' && data != Data::TEXT {
+            context.doubt(
+                format.at,
+                "`%1$s` now takes only text",
+                "give each placeholder a value of its own",
+            );
+        }
         match (placeholder.conversion, value) {
             ('n', _) => result += "\n",
             ('s', _) if data == Data::INT && stem == "%" => result += "%d",

@@ -90,19 +90,6 @@ fn has_heap(node: &Node) -> bool {
     node.any(&|node| matches!(node.kind, Kind::Heap))
 }
 
-/// Calls `visit` on all that is in an object but its tests.
-fn walk_code<'a>(node: &'a Node, visit: &mut impl FnMut(&'a Node)) {
-    visit(node);
-    match node.formation() {
-        Some(formation) => {
-            let code =
-                formation.attrs.iter().filter(|attr| !attr.is_test()).filter_map(|attr| attr.value.as_ref());
-            code.for_each(|value| walk_code(value, visit));
-        }
-        None => node.children().into_iter().for_each(|child| walk_code(child, visit)),
-    }
-}
-
 /// The top-level objects that need the block and do not allocate it.
 fn takers(units: &[Unit]) -> FxHashSet<Name> {
     let mut used = FxHashSet::default();
@@ -116,7 +103,7 @@ fn takers(units: &[Unit]) -> FxHashSet<Name> {
             if unit.input.is_some() && object.is_program() && (is_main || !used.contains(&path)) {
                 continue;
             }
-            walk_code(value, &mut |node| {
+            value.walk_code(&mut |node| {
                 takers.extend(matches!(node.kind, Kind::Heap).then(|| path.clone()));
                 edges.extend(node.global_path().map(|other| (path.clone(), other)));
             });

@@ -44,6 +44,7 @@ pub fn run(context: &mut Context, unit: &mut Unit) {
                 .filter(|_| is_forward)
                 .fold(data, |all, it| all.with(it.value.known.data));
         });
+        context.loses_type(node.at, data);
         node.replace(Node::support("goto").of([Node::heap(), body]).typed(data));
     });
 }

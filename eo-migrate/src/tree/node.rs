@@ -214,6 +214,18 @@ impl Node {
         self.children().into_iter().for_each(|child| child.walk(visit));
     }
 
+    /// Like [`Node::walk`], but for the tests.
+    pub fn walk_code<'a>(&'a self, visit: &mut impl FnMut(&'a Node)) {
+        visit(self);
+        match self.formation() {
+            Some(formation) => {
+                let code = formation.attrs.iter().filter(|attr| !attr.is_test());
+                code.filter_map(|attr| attr.value.as_ref()).for_each(|value| value.walk_code(visit));
+            }
+            None => self.children().into_iter().for_each(|child| child.walk_code(visit)),
+        }
+    }
+
     pub fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
         test(self) || self.children().into_iter().any(|child| child.any(test))
     }
