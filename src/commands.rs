@@ -1,5 +1,6 @@
 //! A file for each command.
 
+pub mod add;
 pub mod check;
 pub mod completions;
 pub mod coupling;
@@ -16,3 +17,4 @@ pub mod print;
 pub mod repl;
 pub mod run;
 pub mod test;
+pub mod update;

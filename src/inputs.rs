@@ -1,6 +1,6 @@
 //! The files that a command was given, and how to name them to the user.
 
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use eo_analysis::{Database, File, Origin, Skip};
@@ -29,11 +29,11 @@ impl Inputs {
     /// Loads `paths`, or the current folder when there are none. `None` when a wrong `eo.toml` stops the command,
     /// which has been reported.
     pub fn load(db: &mut Database, paths: &[PathBuf]) -> Option<Inputs> {
-        Some(Inputs::load_regardless(db, paths)).filter(|inputs| settings_are_usable(db, &inputs.paths))
+        Inputs::load_regardless(db, paths).filter(|inputs| settings_are_usable(db, &inputs.paths))
     }
 
-    /// The same for a command that reports on the settings by itself.
-    pub fn load_regardless(db: &mut Database, paths: &[PathBuf]) -> Inputs {
+    /// The same for a command that reports on the settings by itself. Only a fetch that fails stops it.
+    pub fn load_regardless(db: &mut Database, paths: &[PathBuf]) -> Option<Inputs> {
         let here = [PathBuf::from(".")];
         let loaded = db.load(if paths.is_empty() { &here[..] } else { paths });
         let paths = Paths::new(paths);
@@ -42,8 +42,19 @@ impl Inputs {
         }
         loaded.empty.iter().for_each(|(folder, skipped)| explain_emptiness(folder, skipped, &paths));
         let status = if loaded.unreadable.is_empty() { Status::Fine } else { Status::Unusable };
-        Inputs { files: loaded.files, status, paths }
+        fetch_missing(db, &paths).then_some(Inputs { files: loaded.files, status, paths })
     }
+}
+
+/// Fetches the dependencies that the loaded projects lack, or reports why it cannot.
+pub fn fetch_missing(db: &mut Database, paths: &Paths) -> bool {
+    let fetched = db.fetch_missing(io::stderr().is_terminal(), &mut announce);
+    fetched.map_err(|notice| report::show(&report::Finding::of_notice(paths, &notice))).is_ok()
+}
+
+/// Tells of a step, on standard error.
+pub fn announce(line: &str) {
+    _ = writeln!(io::stderr(), "{}", report::printable(line));
 }
 
 /// Shows what is wrong with the settings of the loaded projects, and tells whether a command may go on.

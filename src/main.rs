@@ -58,6 +58,10 @@ enum Command {
     Lsp(commands::lsp::Arguments),
     /// Create a project with a program and a test
     New(commands::new::Arguments),
+    /// Add a dependency to eo.toml, and fetch it
+    Add(commands::add::Arguments),
+    /// Move dependencies to the commits that their tags and branches have now
+    Update(commands::update::Arguments),
     /// Print a script that completes eo's commands in a shell
     Completions(commands::completions::Arguments),
 }
@@ -71,6 +75,9 @@ struct Common {
     /// Like --dialect, but only where eo.toml names no version; editors pass their setting this way
     #[arg(long, global = true, value_name = "classic|current|X.Y.Z")]
     default_dialect: Option<Version>,
+    /// Stop where eo.lock would have to change
+    #[arg(long, global = true)]
+    locked: bool,
 }
 
 /// How a command ended. The later of two is the worse.
@@ -121,6 +128,8 @@ fn run(Cli { command, common }: Cli) -> io::Result<Status> {
         Command::Explain(arguments) => commands::explain::run(&arguments),
         Command::Lsp(arguments) => commands::lsp::run(&arguments, &common),
         Command::New(arguments) => commands::new::run(&arguments, &common),
+        Command::Add(arguments) => commands::add::run(&arguments, &common),
+        Command::Update(arguments) => commands::update::run(&arguments, &common),
         Command::Completions(arguments) => commands::completions::run(&arguments),
     }
 }
@@ -130,6 +139,7 @@ impl Common {
         let mut overrides = Overrides::default();
         overrides.dialect = self.dialect;
         overrides.editor_dialect = self.default_dialect;
+        overrides.is_locked = self.locked;
         overrides
     }
 }

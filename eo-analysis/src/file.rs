@@ -38,7 +38,7 @@ pub(crate) struct Project {
     pub root: PathBuf,
     #[returns(deref)]
     pub files: Vec<File>,
-    /// What the official toolchain has downloaded into the project.
+    /// What the official toolchain has downloaded into the project, and before that the files of its dependencies.
     #[returns(deref)]
     pub pulled: Vec<File>,
     pub settings: Settings,
@@ -57,6 +57,8 @@ pub enum Origin {
     Project,
     /// Downloaded by the official toolchain into `.eoc/` or `target/eo/`.
     Pulled,
+    /// Of another project that `eo.toml` names. It is read by the version of this one.
+    Dependency,
     /// Part of our own library.
     BuiltIn,
 }
@@ -118,6 +120,11 @@ impl File {
         }
     }
 
+    /// The files that the dependencies of its project offer.
+    pub fn dependency_files(self, db: &dyn Db) -> impl Iterator<Item = File> {
+        self.project(db).pulled(db).iter().copied().filter(move |file| file.origin(db) == Origin::Dependency)
+    }
+
     pub fn tree(self, db: &dyn Db) -> &Tree {
         tree(db, self.0)
     }
@@ -162,9 +169,11 @@ impl File {
     pub(crate) fn nested_project_hint(self, db: &dyn Db, name: &str) -> Option<String> {
         let (root, _) = self.project(db).nested(db).iter().find(|(_, names)| names.contains(name))?;
         let folder = root.strip_prefix(self.project_root(db)).ok()?.display().to_string().replace('\\', "/");
+        let dependency =
+            root.file_name()?.to_string_lossy().replace(|it: char| !it.is_ascii_alphanumeric(), "-");
         Some(format!(
-            "`{name}` is in {folder}, which is a project of its own; to use it here, copy or link its sources \
-             into this project"
+            "`{name}` is in {folder}, which is a project of its own; to use it here, run \
+             `eo add {dependency} --path {folder}`"
         ))
     }
 

@@ -39,6 +39,8 @@ pub use globals::Global;
 pub use library::LibraryObject;
 pub use lints::rule_names;
 pub use names::{Alias, Names, Resolution};
-pub use settings::{Level, LintSet, Overrides, Settings, VersionSource};
+pub use settings::{DependencySource, Level, LintSet, Overrides, Settings, VersionSource};
 pub use shapes::{Member, MemberSource};
-pub use workspace::{Loaded, MovedPins, PinGroup, SETTINGS_FILES, Skip};
+pub use workspace::{
+    Fetching, Loaded, MovedPins, PinGroup, SETTINGS_FILES, Skip, UNFETCHED, Update, fetch_dependencies,
+};

@@ -18,6 +18,7 @@ use include_dir::{Dir, DirEntry, include_dir};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Durability;
 
+pub(crate) use self::cache::cache_folder;
 use self::signature::Signature;
 use self::template::{Range, Template};
 use crate::database::{Database, Db};

@@ -1,5 +1,6 @@
 //! `eo.toml`, and what the command line or the editor says beside it.
 
+mod dependencies;
 mod wording;
 
 use std::collections::BTreeMap;
@@ -10,6 +11,8 @@ use eo_syntax::{LineIndex, Severity, SyntaxCode, TextSize, Version};
 use serde::Deserialize;
 use toml::de::{DeTable, DeValue};
 
+pub use self::dependencies::DependencySource;
+pub(crate) use self::dependencies::Requirement;
 use crate::diagnostic::Notice;
 use crate::suggest::nearest;
 
@@ -24,6 +27,7 @@ pub struct Settings {
     /// By the code of the diagnostic.
     pub lint_levels: BTreeMap<String, Level>,
     pub format: eo_fmt::Options,
+    pub(crate) dependencies: Vec<Requirement>,
 }
 
 /// Where the version of a file comes from.
@@ -63,6 +67,8 @@ pub struct Overrides {
     pub max_coupling: Option<u32>,
     /// `--lints`, which wins over `eo.toml`.
     pub lint_set: Option<LintSet>,
+    /// `--locked`: a fetch must leave `eo.lock` as it is.
+    pub is_locked: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -97,7 +103,7 @@ impl Level {
     }
 }
 
-const KEYS: &[&str] = &["dialect", "max-coupling", "lints", "format"];
+const KEYS: &[&str] = &["dialect", "max-coupling", "lints", "format", "dependencies"];
 
 impl Settings {
     /// The `dialect` of an `eo.toml`, and where it stands between its quotes.
@@ -140,7 +146,8 @@ impl Settings {
                     settings.format = reader.value(value).unwrap_or_default();
                 }
                 ("lints", DeValue::Table(lints)) => reader.lints(lints, &mut settings),
-                (name @ ("format" | "lints"), _) => {
+                ("dependencies", DeValue::Table(table)) => settings.dependencies = reader.dependencies(table),
+                (name @ ("format" | "lints" | "dependencies"), _) => {
                     reader.invalid(
                         value.span(),
                         &format!("`{name}` is a table: write `[{name}]`, and its keys under it"),
@@ -204,9 +211,12 @@ impl Reader<'_> {
         self.notice(span, "invalid-setting", Severity::Error, message.to_owned());
     }
 
+    fn position(&self, offset: usize) -> (usize, usize) {
+        self.lines.position(self.text, TextSize::new(self.text.floor_char_boundary(offset) as u32))
+    }
+
     fn notice(&mut self, span: Range<usize>, code: &'static str, severity: Severity, message: String) {
-        let offset = TextSize::new(self.text.floor_char_boundary(span.start) as u32);
-        let (line, column) = self.lines.position(self.text, offset);
+        let (line, column) = self.position(span.start);
         self.notices.push(Notice { path: self.path.to_owned(), line, column, code, severity, message });
     }
 }

@@ -1,5 +1,7 @@
 //! Keeps the inputs of the database in step with the disk and with an editor's buffers.
 
+mod borrowing;
+mod dependencies;
 mod discover;
 mod make;
 mod maven;
@@ -15,10 +17,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eo_syntax::{DecodeError, IncrementalParser, Severity};
+use eo_syntax::{DecodeError, IncrementalParser};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Durability, Setter};
 
+use self::dependencies::Dependencies;
+pub use self::dependencies::{Fetching, UNFETCHED, Update, fetch_dependencies};
 pub use self::discover::SETTINGS_FILES;
 use self::discover::{Scan, is_marked, is_source, marked_root, read_source};
 pub use self::moving::{MovedPins, PinGroup};
@@ -70,6 +74,9 @@ struct Root {
     linked: Vec<PathBuf>,
     /// What reading its settings has left behind.
     read: Reader,
+    dependencies: Dependencies,
+    /// Their files, by path.
+    borrowed: FxHashMap<PathBuf, File>,
 }
 
 /// Only open documents change often, so a keystroke leaves everything else valid at a glance.
@@ -99,6 +106,7 @@ impl Database {
                     let root = marked_root(&full).or_else(|| self.folder_of(&full));
                     self.register(root.as_deref().unwrap_or(&full), false);
                     let mut scan = Scan::whole(&full);
+                    self.drop_dependencies(&full, &mut scan.sources);
                     let is_empty = scan.sources.is_empty() && scan.unreadable.is_empty();
                     loaded.unreadable.append(&mut scan.unreadable);
                     scan.linked.iter().for_each(|path| self.workspace_mut().spellings.prefer(path));
@@ -164,7 +172,7 @@ impl Database {
             project.files(self).contains(&file) || project.pulled(self).contains(&file)
         };
         let at = |path: &Path| self.workspace.sources.get(path).copied().filter(live);
-        at(path).or_else(|| self.library_file_at(path)).or_else(|| {
+        at(path).or_else(|| self.library_file_at(path)).or_else(|| self.fetched_file_at(path)).or_else(|| {
             let path = absolute(path);
             at(&path).or_else(|| self.workspace.spellings.of(&path).iter().find_map(|path| at(path)))
         })
@@ -178,19 +186,25 @@ impl Database {
     /// What is wrong with the settings of the loaded projects.
     pub fn notices(&self) -> Vec<Notice> {
         let mut notices: Vec<Notice> = Vec::new();
-        for notice in self.workspace.projects.values().flat_map(|root| &root.read.notices) {
-            if !notices.contains(notice) {
-                notices.push(notice.clone());
+        for root in self.workspace.projects.values() {
+            let others = root
+                .dependencies
+                .notice(self, root.project)
+                .into_iter()
+                .chain(pulled::notices(self, root.project));
+            for notice in root.read.notices.iter().cloned().chain(others) {
+                if !notices.contains(&notice) {
+                    notices.push(notice);
+                }
             }
         }
-        notices.extend(self.workspace.projects.values().flat_map(|root| pulled::notices(self, root.project)));
         notices
     }
 
     /// The first error in the settings of the project of `file`. While there is one, nothing of it is run.
-    pub fn wrong_setting(&self, file: File) -> Option<&Notice> {
-        let notices = &self.workspace.projects.get(file.project_root(self))?.read.notices;
-        notices.iter().find(|notice| notice.severity == Severity::Error)
+    pub fn wrong_setting(&self, file: File) -> Option<Notice> {
+        let root = self.workspace.projects.get(file.project_root(self))?;
+        root.read.error().cloned().or_else(|| root.dependencies.notice(self, root.project))
     }
 
     pub fn set_overrides(&mut self, overrides: Overrides) {
@@ -203,8 +217,8 @@ impl Database {
     /// Takes the text of the file at `path`, which need not exist, from an editor.
     pub fn open_document(&mut self, path: &Path, text: &str) -> File {
         let path = absolute(path);
-        if let Some(built_in) = self.library_file_at(&path) {
-            return built_in;
+        if let Some(read_only) = self.library_file_at(&path).or_else(|| self.fetched_file_at(&path)) {
+            return read_only;
         }
         let known = self.file(&path);
         let file = known.unwrap_or_else(|| {
@@ -251,7 +265,7 @@ impl Database {
 
     /// Changes the text of an open document. The parse that follows is incremental.
     pub fn set_text(&mut self, file: File, text: &str) {
-        if file.origin(self) != Origin::BuiltIn && file.text(self) != text {
+        if !matches!(file.origin(self), Origin::BuiltIn | Origin::Dependency) && file.text(self) != text {
             file.0.set_text(self).with_durability(Durability::LOW).to(text.into());
         }
     }
@@ -282,7 +296,9 @@ impl Database {
     pub fn changed_on_disk(&mut self, paths: &[impl AsRef<Path>]) {
         let mut rescan = FxHashSet::default();
         for path in paths.iter().map(|path| absolute(path.as_ref())) {
-            if let Some(file) = self.file(&path).filter(|file| file.origin(self) != Origin::BuiltIn) {
+            rescan.extend(self.dependents(&path).cloned());
+            let is_own = |file: &File| matches!(file.origin(self), Origin::Project | Origin::Pulled);
+            if let Some(file) = self.file(&path).filter(is_own) {
                 if self.workspace.open.contains(&file) {
                     continue;
                 }
@@ -370,11 +386,12 @@ impl Database {
         }
         let project = Project::builder(root.into(), Vec::new(), Vec::new(), Settings::default());
         let project = project.durability(ON_DISK).new(self);
-        let (named, guests, linked, read) = Default::default();
+        let (named, guests, linked, read, dependencies, borrowed) = Default::default();
         let workspace = self.workspace_mut();
-        workspace
-            .projects
-            .insert(root.into(), Root { project, loose, named, guests, is_guest: false, linked, read });
+        workspace.projects.insert(
+            root.into(),
+            Root { project, loose, named, guests, is_guest: false, linked, read, dependencies, borrowed },
+        );
         if root.is_absolute() {
             workspace.spellings.prefer(root);
         }
@@ -393,13 +410,18 @@ impl Database {
         let mut read = Reader::default();
         let files: Vec<&Path> = project.files(self).iter().map(|file| file.path(self)).collect();
         let (settings, pins) = read.settings(root, &files, &self.workspace.overrides);
+        let toml = read.way_up(root).1.unwrap_or_default();
+        let dependencies = Dependencies::of(&toml, &settings.dependencies, &mut read);
         if project.pins(self) != pins {
             project.set_pins(self).with_durability(ON_DISK).to(pins);
         }
         if *project.settings(self) != settings {
             project.set_settings(self).with_durability(ON_DISK).to(settings);
         }
-        self.workspace_mut().projects.entry(root.into()).and_modify(|root| root.read = read);
+        self.workspace_mut()
+            .projects
+            .entry(root.into())
+            .and_modify(|root| (root.read, root.dependencies) = (read, dependencies));
     }
 
     /// Makes a project's files those on disk, with `found` among them. Gives what could not be read.
@@ -436,18 +458,19 @@ impl Database {
         let paths = paths.into_iter().collect();
         let mut failures = Vec::new();
         let files = self.read_all(paths, project, Origin::Project, &mut failures);
-        let pulled = self.read_all(pulled::find(root), project, Origin::Pulled, &mut failures);
         if project.files(self) != files {
             project.set_files(self).with_durability(ON_DISK).to(files);
-        }
-        if project.pulled(self) != pulled {
-            project.set_pulled(self).with_durability(ON_DISK).to(pulled);
         }
         let nested = discover::nested_names(&scan.nested);
         if project.nested(self) != nested {
             project.set_nested(self).with_durability(ON_DISK).to(nested);
         }
         self.read_settings(root);
+        let mut pulled = self.borrow(root, project);
+        pulled.extend(self.read_all(pulled::find(root), project, Origin::Pulled, &mut failures));
+        if project.pulled(self) != pulled {
+            project.set_pulled(self).with_durability(ON_DISK).to(pulled);
+        }
         // A folder that has become a project of its own takes its files along.
         for nested in scan.nested {
             let inside = |path: &PathBuf| path.starts_with(&nested);

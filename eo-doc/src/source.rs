@@ -17,6 +17,11 @@ pub struct Listing<'a> {
 
 /// From the folder of its project, or of the library.
 pub fn shown_path(db: &Database, file: File) -> String {
+    // Where a dependency lies on this machine is nothing for a site.
+    if file.origin(db) == Origin::Dependency {
+        let package = file.module(db).package().map(|it| it.replace('.', "/") + "/").unwrap_or_default();
+        return format!("dependencies/{package}{}", file.path(db).file_name().unwrap_or_default().display());
+    }
     let inner = file.path(db).strip_prefix(file.project_root(db)).unwrap_or(file.path(db));
     inner.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
 }

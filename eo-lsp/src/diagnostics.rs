@@ -124,10 +124,12 @@ struct Publisher {
     server: Server,
     /// What the client shows now, by file and not by the spelling of its URI.
     shown: FxHashMap<String, PublishDiagnosticsParams>,
+    offers: crate::fetching::Offers,
 }
 
 pub(crate) async fn publish_for_ever(server: Server) {
-    let mut publisher = Publisher { server: server.clone(), shown: FxHashMap::default() };
+    let mut publisher =
+        Publisher { server: server.clone(), shown: FxHashMap::default(), offers: Default::default() };
     let mut indexing = Some(Indexing::begin(&server));
     let mut edits = 0;
     loop {
@@ -184,6 +186,7 @@ impl Publisher {
         for (_, old) in gone.into_iter().filter(|(_, old)| !old.diagnostics.is_empty()) {
             self.server.client.publish_diagnostics(old.uri, Vec::new(), None).await;
         }
+        self.offers.make(&self.server, self.shown.values());
         Some(())
     }
 

@@ -3,6 +3,7 @@
 mod capabilities;
 mod diagnostics;
 mod document;
+mod fetching;
 mod framing;
 mod requests;
 mod runs;

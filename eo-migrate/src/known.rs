@@ -198,6 +198,7 @@ impl Oracle<'_> {
         let db = self.db;
         match file.origin(db) {
             Origin::Project if !self.holds_runtime(file) => None,
+            Origin::Dependency => None,
             Origin::BuiltIn => self.library.id_of(file),
             Origin::Project | Origin::Pulled => {
                 self.library.id_at(&self.path(AttrRef { file, attr: *file.module(db).objects().first()? }))

@@ -26,8 +26,26 @@ impl Migration {
         }
         let kept: Vec<File> =
             file.project_files(db).iter().copied().filter(|it| !moving.contains(it)).collect();
-        let Rewritten { mut printed, remarks, risks, reach } = project::rewrite(db, &moving, &kept, to);
-        for added in printed.iter().filter(|it| it.input.is_none_or(|input| input.path(db) != it.path)) {
+        // The dependencies are migrated only for the runs after, and stay as they are on disk.
+        let borrowed: Vec<File> = file.dependency_files(db).filter(|it| !it.parse(db).has_errors()).collect();
+        if !borrowed.is_empty() && moving.iter().any(|it| !it.dialect(db).version.serves(to)) {
+            let reason =
+                "the dependencies are left as they are, and cannot be mixed with the new version".into();
+            let advice = format!("migrate each to {to}, or take a release of it for that version");
+            self.leftovers.push(Remark::on_file(
+                Database::settings_file(file.project_root(db)),
+                reason,
+                Some(advice),
+            ));
+        }
+        let Rewritten { mut printed, mut remarks, mut risks, reach } =
+            project::rewrite(db, &[&moving[..], &borrowed].concat(), &kept, to);
+        remarks.retain(|it| it.file.is_none_or(|file| !borrowed.contains(&file)));
+        risks.retain(|(file, _)| !borrowed.contains(file));
+        let is_own = |it: &Printed| it.input.is_none_or(|input| !borrowed.contains(&input));
+        for added in
+            printed.iter().filter(|it| is_own(it) && it.input.is_none_or(|input| input.path(db) != it.path))
+        {
             if added.path.is_absolute() && added.path.symlink_metadata().is_ok() {
                 return Err(Refusal::Occupied(added.path.clone()));
             }
@@ -60,7 +78,8 @@ impl Migration {
         let texts: Vec<String> = files.iter().zip(&printed).map(text).collect();
         files.iter().zip(&texts).for_each(|(&file, text)| after.set_text(file, text));
         let mut pairs = Vec::new();
-        for ((&file, printed), new) in files.iter().zip(&printed).zip(texts) {
+        for ((&file, printed), new) in files.iter().zip(&printed).zip(texts).filter(|((_, it), _)| is_own(it))
+        {
             if printed.input.is_none_or(|input| !linked.contains(&input)) {
                 self.check(
                     &after,

@@ -225,6 +225,13 @@ impl Version {
         crate::words::PAST_GLOBALS.split(' ').any(|past| past == name)
     }
 
+    /// Whether sources of this version can be a part of a project of another. A build reads them all by one.
+    pub fn serves(self, project: Version) -> bool {
+        let has_last_head = |it| crate::Profile::of(it).follows(crate::Rule::HeadIsLast);
+        let ways = |it: Version| (it.0, it.1, it.has(Feature::OrgEolangPrefix), has_last_head(it));
+        self <= project && ways(self) == ways(project)
+    }
+
     /// The lines that make `given` the tuple `args`, or the empty one where a program got no arguments. None in
     /// classic EO, which has no way to tell.
     pub fn default_for_arguments(self) -> Option<&'static str> {

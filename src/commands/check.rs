@@ -81,7 +81,10 @@ fn check(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     let Inputs { files, mut status, paths } =
         match Piped::read(db, &arguments.paths, arguments.stdin_filename.as_deref())? {
             Some(Piped { file, paths, .. }) => Inputs { files: vec![file], status: Status::Fine, paths },
-            None => Inputs::load_regardless(db, &arguments.paths),
+            None => match Inputs::load_regardless(db, &arguments.paths) {
+                Some(inputs) => inputs,
+                None => return Ok(Status::Unusable),
+            },
         };
     if arguments.fix && db.notices().iter().all(|notice| notice.severity != Severity::Error) {
         status = status.max(fix::files(db, &files, &paths));

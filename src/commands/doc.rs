@@ -1,6 +1,6 @@
 //! `eo doc`
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -49,6 +49,12 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         .unwrap_or(Version::LATEST);
     let folder = files.first().and_then(|file| file.project_root(&db).file_name());
     let title = folder.map_or("EO's library".into(), |name| name.to_string_lossy());
+    let mut files = files;
+    let users: BTreeMap<_, _> = files.iter().map(|&file| (file.project_root(&db), file)).collect();
+    let mut seen: BTreeSet<&Path> = files.iter().map(|file| file.path(&db)).collect();
+    files.extend(
+        users.values().flat_map(|it| it.dependency_files(&db)).filter(|it| seen.insert(it.path(&db))),
+    );
     let pages = eo_doc::site(&db, &title, &files, version);
     write(&arguments.out, &pages).map_err(|error| {
         io::Error::other(format!("cannot write into {}: {error}", arguments.out.display()))

@@ -6,7 +6,7 @@ use clap::Args;
 use eo_analysis::Database;
 use eo_eval::{Fragment, Host, Limits, Runnable, Runner, Unrunnable};
 
-use crate::inputs::{Paths, settings_are_usable};
+use crate::inputs::{Paths, fetch_missing, settings_are_usable};
 use crate::{Common, Status, report};
 
 #[derive(Args)]
@@ -48,6 +48,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
 /// Typed text as a file of the project around the current folder. `None` when its settings are wrong, which has
 /// been reported.
 pub fn fragment(input: &str, common: &Common) -> Option<Fragment> {
-    let fragment = Fragment::in_project(input, Database::new(common.overrides()));
-    settings_are_usable(&fragment.db, &Paths::new(&[])).then_some(fragment)
+    let (mut fragment, paths) =
+        (Fragment::in_project(input, Database::new(common.overrides())), Paths::new(&[]));
+    (fetch_missing(&mut fragment.db, &paths) && settings_are_usable(&fragment.db, &paths)).then_some(fragment)
 }

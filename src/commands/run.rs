@@ -11,7 +11,7 @@ use clap::Args;
 use eo_analysis::{Database, File};
 use eo_eval::{Failure, FailureKind, Host, Limits, Observer, Observing, Runnable, Runner, Stop, Unrunnable};
 
-use crate::inputs::{Inputs, Paths, settings_are_usable};
+use crate::inputs::{Inputs, Paths, fetch_missing, settings_are_usable};
 use crate::report::{self, Finding};
 use crate::{Common, Status};
 
@@ -103,7 +103,7 @@ pub fn load(path: &PathBuf, common: &Common, make: Make) -> Result<(Runnable, Pa
 fn load_named(name: &str, common: &Common) -> Result<(Runnable, Paths, String), Status> {
     let (mut db, paths) = (Database::new(common.overrides()), Paths::new(&[]));
     let found = full_name::find(&mut db, name, &paths);
-    if !settings_are_usable(&db, &paths) {
+    if !fetch_missing(&mut db, &paths) || !settings_are_usable(&db, &paths) {
         return Err(Status::Unusable);
     }
     let file = found.map_err(|reason| {

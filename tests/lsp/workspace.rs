@@ -146,3 +146,44 @@ fn an_unreachable_attribute_is_greyed_out() {
     let found = client.wait_for(|it| it["params"]["diagnostics"][0]["code"] == "unused-attribute");
     assert_eq!(found["params"]["diagnostics"][0]["tags"], json!([1]));
 }
+
+#[eo_testing::test_needing("git")]
+fn a_dependency_is_fetched_only_when_the_offer_is_taken() {
+    let library = tempfile::tempdir().unwrap();
+    std::fs::write(library.path().join("unit.eo"), "# One of a kind.\n\n[] > unit\n  1 > spare\n").unwrap();
+    for step in ["init -q", "add -A", "-c user.name=eo -c user.email=eo@localhost commit -q -m first"] {
+        let mut git = std::process::Command::new("git");
+        assert!(git.args(step.split(' ')).current_dir(library.path()).status().unwrap().success());
+    }
+    let settings =
+        format!("dialect = \"current\"\n[dependencies]\nunit = {{ git = '{}' }}\n", library.path().display());
+    let mut client = Client::start(&[("eo.toml", &settings), ("app.eo", "[] > app\n  unit.spare > @\n")]);
+    client.wait_for_errors("eo.toml", &["unfetched-dependency"]);
+    let offer = client.wait_for(|message| message["method"] == "window/showMessageRequest");
+    assert!(!client.root.join("eo.lock").exists());
+    client.send_text(
+        &json!({ "jsonrpc": "2.0", "id": offer["id"], "result": { "title": "Fetch" } }).to_string(),
+    );
+    client.wait_for_errors("eo.toml", &[]);
+    client.open("app.eo");
+    let hover = client.result("textDocument/hover", client.at("app.eo", 1, 3));
+    assert!(hover.to_string().contains("One of a kind"), "{hover}");
+    let definition = client.result("textDocument/definition", client.at("app.eo", 1, 8));
+    assert!(definition.to_string().contains("/unit.eo"), "{definition}");
+    assert!(client.request("textDocument/prepareRename", client.at("app.eo", 1, 8))["result"].is_null());
+}
+
+#[test]
+fn a_change_in_a_dependency_reaches_its_user() {
+    let settings = "dialect = \"current\"\n[dependencies]\nlib = { path = \"lib\" }\n";
+    let mut client =
+        Client::start(&[("eo.toml", settings), ("lib/eo.toml", ""), ("app.eo", "[] > app\n  unit > @\n")]);
+    client.open("app.eo");
+    client.wait_for_errors("app.eo", &["unknown-name"]);
+    client.write("lib/unit.eo", "[] > unit\n  1 > @\n");
+    client.notify(
+        "workspace/didChangeWatchedFiles",
+        json!({ "changes": [{ "uri": client.uri("lib/unit.eo"), "type": 1 }] }),
+    );
+    client.wait_for_errors("app.eo", &[]);
+}

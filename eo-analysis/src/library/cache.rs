@@ -13,11 +13,14 @@ use crate::file::{File, Origin};
 static CACHE: LazyLock<PathBuf> = LazyLock::new(|| {
     let mut hasher = rustc_hash::FxHasher::default();
     FAMILIES.iter().flat_map(|family| &family.templates).for_each(|it| it.text.hash(&mut hasher));
-    let base =
-        std::env::var_os("EO_CACHE_DIR").map(PathBuf::from).and_then(|dir| std::path::absolute(dir).ok());
-    let base = base.unwrap_or_else(|| dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("eo"));
-    base.join(format!("library-{:08x}", hasher.finish() >> 32))
+    cache_folder().join(format!("library-{:08x}", hasher.finish() >> 32))
 });
+
+/// `EO_CACHE_DIR`, or ours in the user's cache folder.
+pub(crate) fn cache_folder() -> PathBuf {
+    let chosen = std::env::var_os("EO_CACHE_DIR").and_then(|folder| std::path::absolute(folder).ok());
+    chosen.unwrap_or_else(|| dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("eo"))
+}
 
 impl File {
     /// Where an editor can open the file. A built-in one is first written, read-only, to the user's

@@ -15,8 +15,17 @@ use super::skipping::{Rules, Skip, sources_in};
 const MARKERS: [&str; 3] = ["eo.toml", "pom.xml", ".git"];
 
 /// The names of the files, beside sources, whose change can change the analysis.
-pub const SETTINGS_FILES: &[&str] =
-    &["eo.toml", "pom.xml", "Makefile", "makefile", "GNUmakefile", "eo-version.txt", ".gitignore", ".ignore"];
+pub const SETTINGS_FILES: &[&str] = &[
+    "eo.toml",
+    "eo.lock",
+    "pom.xml",
+    "Makefile",
+    "makefile",
+    "GNUmakefile",
+    "eo-version.txt",
+    ".gitignore",
+    ".ignore",
+];
 
 /// How many entries a search for a file's neighbours visits. A home folder may be a git repository.
 const MAX_CONTEXT: usize = 200_000;

@@ -90,6 +90,10 @@ impl Reader {
         (folders, toml)
     }
 
+    pub fn error(&self) -> Option<&Notice> {
+        self.notices.iter().find(|notice| notice.severity == Severity::Error)
+    }
+
     pub fn exists(&mut self, path: &Path) -> bool {
         self.consulted.insert(absolute(path));
         path.exists()

@@ -17,6 +17,9 @@ impl Database {
         {
             return true;
         }
+        if (is_source(path) || !path.is_file()) && self.dependents(path).next().is_some() {
+            return true;
+        }
         let holds_project = |folder: &Path| projects.keys().any(|root| root.starts_with(folder));
         if configures(path) && path.parent().is_some_and(holds_project)
             || holds_project(path) && !path.exists()

@@ -86,7 +86,7 @@ impl Server {
         }
     }
 
-    pub(super) fn changed_on_disk(&self, mut paths: Vec<PathBuf>) {
+    pub(crate) fn changed_on_disk(&self, mut paths: Vec<PathBuf>) {
         let roots = self.state().roots.clone();
         paths.retain(|path| roots.contains(path) || self.state().is_affected_by(path));
         roots.into_iter().filter(|root| paths.contains(root)).for_each(|root| self.await_return(root));
