@@ -68,7 +68,7 @@ fn a_dependency_by_path_is_used_and_otherwise_left_alone() {
     let untidy = origin("Q.unit.plus 1") + "  1 > spare\n\n  ++> fails\n    false > @\n";
     let sandbox = Sandbox::new(&[
         ("eo.toml", &format!("# Ours.\n{PIN}\n[lints]\nset = \"default\"")),
-        ("app.eo", "geo.origin > [] > app\n\n  app.eq 8 ++> works\n"),
+        ("app.eo", "[] > app\n  geo.origin > @\n\n  app.eq 8 ++> works\n"),
         ("vendor/geo/eo.toml", &settings("unit = { path = \"../unit\" }")),
         ("vendor/geo/geo/origin.eo", &untidy),
         ("vendor/unit/eo.toml", "dialect = \"0.63.0\"\n"),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use eo_analysis::{Database, File};
-use eo_syntax::{Name, TextRange, Version};
+use eo_syntax::{Expr, Literal, Name, TextRange, Version};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::known::Oracle;
@@ -39,6 +39,7 @@ struct Project<'a> {
     db: &'a Database,
     to: Version,
     editions: BTreeMap<Version, Edition>,
+    has_odd_formats: bool,
     helpers: Option<Helpers>,
     /// Where added objects go.
     folder: PathBuf,
@@ -57,9 +58,23 @@ pub fn rewrite(db: &Database, files: &[File], kept: &[File], to: Version) -> Rew
     let versions: FxHashSet<Version> = versions.collect();
     let editions = versions.into_iter().map(|version| (version, Edition::new(db, version))).collect();
     let (units, remarks, risks, wanted, carried) = Default::default();
+    let is_odd =
+        |expr: &Expr| matches!(expr, Expr::Data(Literal::String(text)) if steps::is_odd_format(text));
+    let has_odd_formats = files.iter().any(|file| file.module(db).exprs.values().any(is_odd));
     let folder = source_root(db, files).join(support::PACKAGE);
-    let mut project =
-        Project { db, to, editions, helpers: None, folder, units, remarks, risks, wanted, carried };
+    let mut project = Project {
+        db,
+        to,
+        editions,
+        has_odd_formats,
+        helpers: None,
+        folder,
+        units,
+        remarks,
+        risks,
+        wanted,
+        carried,
+    };
     let mut reach = Reach::default();
     let mut originals = FxHashMap::default();
     for &file in files {
@@ -123,8 +138,18 @@ impl Project<'_> {
         };
         let (target, latest) = (&self.editions[&self.to], &self.editions[&Version::LATEST]);
         let (remarks, risks, carried, lost) = Default::default();
-        let mut context =
-            Context { from: unit.from, to: self.to, source, target, latest, remarks, risks, carried, lost };
+        let mut context = Context {
+            has_odd_formats: self.has_odd_formats,
+            from: unit.from,
+            to: self.to,
+            source,
+            target,
+            latest,
+            remarks,
+            risks,
+            carried,
+            lost,
+        };
         steps::in_file(&mut context, &mut unit);
         self.risks.extend(context.risks.into_iter().filter_map(|risk| Some((file?, risk))));
         self.wanted

@@ -31,6 +31,7 @@ mod varargs;
 
 use eo_syntax::{Feature, Name, Profile, Rule, TextRange, Version};
 
+pub use self::edges::is_odd_format;
 pub use self::one_object::nest;
 use crate::known::Data;
 use crate::library::Edition;
@@ -87,6 +88,8 @@ pub struct Context<'a> {
     pub latest: &'a Edition,
     pub remarks: Vec<Remark>,
     pub risks: Vec<Risk>,
+    /// Some text of the project is a format that not every version reads alike, so a computed format may be.
+    pub has_odd_formats: bool,
     /// The ids of the library's objects that the project must now hold, each with a place that uses it.
     pub carried: Vec<(Name, TextRange)>,
     /// The atoms of a copy of the library's object that nothing can stand in for.

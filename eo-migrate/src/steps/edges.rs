@@ -14,9 +14,8 @@
 
 mod facts;
 
-use eo_syntax::Rule;
-
 use self::facts::Facts;
+pub use self::facts::is_odd_format;
 use super::{Context, Risk};
 use crate::known::Target;
 use crate::library::edges::{self, Edge, Remedy};
@@ -29,7 +28,7 @@ pub fn run(context: &mut Context, unit: &mut Unit) {
         return;
     }
     let original = unit.clone();
-    let facts = Facts::new(&original, context.was(Rule::Integers));
+    let facts = Facts::new(&original, context.has_odd_formats);
     let mut visitor = Visitor { context, facts: &facts };
     unit.values_mut().for_each(|value| visitor.visit(value));
 }

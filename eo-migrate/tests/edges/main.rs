@@ -148,8 +148,11 @@ fn outcomes(db: &Database, file: File, calls: &[String], tree: &Path) -> Vec<Str
 
 /// A program that keeps a state gives the bytes of its result, and nothing can take that any further.
 fn is_same(old: &str, new: &str, is_program: bool) -> bool {
-    let bytes = |number: f64| number.to_be_bytes().map(|byte| format!("{byte:02X}")).join("-");
-    old == new || is_program && old.parse().is_ok_and(|number| bytes(number) == new)
+    let bytes = old
+        .parse()
+        .map_or_else(|_| old.trim_matches('"').into(), |number: f64| number.to_be_bytes().to_vec());
+    let pairs: Vec<String> = bytes.iter().map(|byte| format!("{byte:02X}")).collect();
+    old == new || is_program && pairs.join("-") == new.trim_end_matches('-')
 }
 
 /// The differences that no to-do tells of, and how many calls were compared.

@@ -75,7 +75,10 @@ pub fn fetch_dependencies(
         let commit = match known {
             Some(commit) if checkout(commit).is_dir() => commit.to_owned(),
             None if how.is_locked => {
-                return Err((BROKEN, "is not in eo.lock as it is, and --locked forbids changing that".into()));
+                return Err((
+                    BROKEN,
+                    "is not in eo.lock as it is, and --locked forbids changing that".into(),
+                ));
             }
             _ => {
                 tell(&format!("Fetching {name} {source}"));

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use eo_syntax::{Literal, Name};
+use eo_java::format::{Piece, pieces};
+use eo_syntax::{Literal, Name, Profile, Rule};
 use rustc_hash::FxHashMap;
 
 use crate::known::{Data, Target};
@@ -37,7 +38,10 @@ const WRAPPERS: [&str; 9] = [
 pub struct Facts<'a> {
     attrs: FxHashMap<(Scope, &'a Name), &'a Node>,
     has_ints: bool,
+    /// A placeholder could have flags, a width and a precision.
+    had_flags: bool,
     has_floats: bool,
+    has_odd_formats: bool,
     fuel: Cell<u32>,
 }
 
@@ -78,10 +82,32 @@ fn operation(call: &Node) -> Option<&str> {
     }
 }
 
+/// Whether a text has a placeholder that not every version reads alike.
+pub fn is_odd_format(text: &str) -> bool {
+    let is_odd = |piece: &Piece<'_>| matches!(piece, Piece::Placeholder(it) if !"sdbxn%".contains(it.conversion) || !it.flags.is_empty() || it.width.is_some() || it.precision.is_some());
+    pieces(text).is_ok_and(|pieces| pieces.iter().any(is_odd))
+}
+
+/// Whether a regex neither looks around, nor refers back, nor names a group.
+fn is_regular(regex: &str) -> bool {
+    let bare = regex.replace("\\\\", "").replace("\\(", "");
+    let refers_back =
+        bare.split('\\').skip(1).any(|rest| rest.starts_with(|it| matches!(it, '1'..='9' | 'k')));
+    !refers_back && !["(?=", "(?!", "(?<", "(?>"].iter().any(|it| bare.contains(it))
+}
+
 impl<'a> Facts<'a> {
-    pub fn new(unit: &'a Unit, has_ints: bool) -> Facts<'a> {
-        let mut facts =
-            Facts { attrs: FxHashMap::default(), has_ints, has_floats: false, fuel: Cell::new(0) };
+    pub fn new(unit: &'a Unit, has_odd_formats: bool) -> Facts<'a> {
+        let was = |rule| Profile::of(unit.from).follows(rule);
+        let (has_ints, had_flags) = (was(Rule::Integers), was(Rule::TypedData) || was(Rule::FormatFlags));
+        let mut facts = Facts {
+            attrs: FxHashMap::default(),
+            has_ints,
+            had_flags,
+            has_odd_formats,
+            has_floats: false,
+            fuel: Cell::new(0),
+        };
         unit.walk(&mut |node| {
             facts.has_floats |= node.known.data.includes(Data::FLOAT);
             for (scope, attr) in
@@ -93,12 +119,17 @@ impl<'a> Facts<'a> {
         facts
     }
 
-    /// Whether a fact of `edges.txt` is certain of a call: one of the call itself, or of its operand `it` or `a`.
+    /// Whether a fact of `edges.txt` is certain of a call: one of the call itself, or of its operand `it`, `a` or `b`.
+    /// `integral`, `unsigned` and `tame` hold unless the text shows otherwise, as what they miss fails the run.
     pub fn holds(&self, fact: &str, call: &Node) -> bool {
         self.fuel.set(FUEL);
         let (place, fact) = match fact.split_once(':') {
-            Some((operand, fact)) => (usize::from(operand == "a"), fact),
+            Some((operand, fact)) => {
+                (["it", "a", "b"].iter().position(|&it| it == operand).expect("it is an operand"), fact)
+            }
+            None if fact == "tame" => return self.is_tame(call),
             None if fact == "fits" => return self.computed(call).is_some_and(|it| it.size() < EXACT),
+            None if fact == "guessed" => return call.head().known.is_guess,
             None if fact == "no-floats" => return !self.has_floats,
             None => panic!("there is no fact `{fact}`"),
         };
@@ -106,11 +137,16 @@ impl<'a> Facts<'a> {
         let (bounds, data) = (|| self.bounds(operand), operand.known.data);
         let text = |test: &dyn Fn(&str) -> bool| match &operand.kind {
             Kind::Data(Literal::String(text), _) => test(text),
+            Kind::Data(Literal::Bytes(bytes), _) => str::from_utf8(bytes).is_ok_and(test),
             _ => false,
         };
         match fact {
             "whole" => bounds().is_whole,
             "natural" => Some(bounds()).is_some_and(|it| it.is_whole && it.low >= 0.0),
+            "zero" => bounds().size() == 0.0,
+            "integral" => !self.shows_fraction(operand),
+            "unsigned" => bounds().high >= 0.0,
+            "regular" => text(&is_regular),
             "positive" => bounds().low > 0.0,
             "nonzero" => Some(bounds()).is_some_and(|it| it.low > 0.0 || it.high < 0.0),
             "small" => bounds().size() < EXACT,
@@ -133,7 +169,7 @@ impl<'a> Facts<'a> {
             "digits" => {
                 text(&|it| (1..16).contains(&it.len()) && it.bytes().all(|byte| byte.is_ascii_digit()))
             }
-            "one-way" => text(&|it| ["r", "w", "a"].contains(&it)),
+            "reading" => text(&|it| it == "r"),
             // A format of a scan that reads only whole numbers.
             "wholes" => text(&|it| !it.replace("%%", "").replace("%d", "").contains('%')),
             "utf8" => self.is_utf8(operand),
@@ -174,6 +210,52 @@ impl<'a> Facts<'a> {
         }
     }
 
+    /// Whether a number is seen to come from a fraction, a quotient or a text, and is not rounded after.
+    fn shows_fraction(&self, node: &Node) -> bool {
+        let node = self.origin(node);
+        match (&node.kind, operation(node)) {
+            (&Kind::Data(Literal::Float(bits), _), _) => f64::from_bits(bits).fract() != 0.0,
+            (_, Some("div" | "sqrt")) => !self.has_ints,
+            (_, Some("as-number")) => operands(node).iter().any(|it| it.known.data == Data::TEXT),
+            (_, Some("plus" | "minus" | "times" | "neg" | "if" | "abs" | "mod")) => {
+                self.spend() && operands(node).iter().any(|it| self.shows_fraction(it))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a call of `printf` has a format that every version reads alike, and no value that is seen to misfit.
+    fn is_tame(&self, call: &Node) -> bool {
+        let operands: Vec<&Node> = operands(call).into_iter().map(|it| self.origin(it)).collect();
+        let Some(Kind::Data(Literal::String(format), _)) = operands.first().map(|it| &it.kind) else {
+            return !self.has_odd_formats;
+        };
+        let values = match operands.get(1).map(|it| &it.kind) {
+            Some(Kind::Tuple(items)) => &items[..],
+            _ => &[],
+        };
+        let is_huge = |node: &Node| (2f64.powi(63)..f64::INFINITY).contains(&self.bounds(node).size());
+        let fits = |piece: &Piece<'_>| {
+            let Piece::Placeholder(it) = piece else { return true };
+            let value = values.get(it.position.wrapping_sub(1)).map(|arg| &arg.value);
+            let data = value.map_or(Data::UNKNOWN, |value| value.known.data);
+            let is_plain = it.flags.is_empty() && it.width.is_none() && it.precision.is_none();
+            (is_plain || self.had_flags && it.flags.chars().all(|flag| "-0".contains(flag)))
+                && !value.is_some_and(|value| value.any(&|part| part.children().is_empty() && is_huge(part)))
+                && match it.conversion {
+                    'f' | 'e' => value.is_some_and(|value| self.bounds(value).is_whole),
+                    's' => !data.is_within(Data::NUMBER) && !value.is_some_and(|it| self.is_binary(it)),
+                    'b' => data == Data::UNKNOWN || data == Data::BOOL,
+                    _ => true,
+                }
+        };
+        pieces(format).is_ok_and(|pieces| pieces.iter().all(fits))
+    }
+
+    fn is_binary(&self, node: &Node) -> bool {
+        matches!(self.origin(node).kind, Kind::Data(Literal::Bytes(_), _)) && !self.is_utf8(node)
+    }
+
     fn is_utf8(&self, node: &Node) -> bool {
         let node = self.origin(node);
         match (&node.kind, operation(node)) {
@@ -206,6 +288,7 @@ impl<'a> Facts<'a> {
         let (left, right) = match (name, &operands[..]) {
             ("length" | "size", [_]) => return Some(Bounds::around(&[0.0, LONGEST], true)),
             ("index-of" | "last-index-of", [_, _]) => return Some(Bounds::around(&[-1.0, LONGEST], true)),
+            ("as-i64", [only]) => return Some(self.bounds(only)),
             ("neg", [only]) => {
                 return Some(self.bounds(only)).map(|it| Bounds::around(&[-it.low, -it.high], it.is_whole));
             }
