@@ -129,7 +129,7 @@ impl<'a> Facts<'a> {
             }
             None if fact == "tame" => return self.is_tame(call),
             None if fact == "fits" => return self.computed(call).is_some_and(|it| it.size() < EXACT),
-            None if fact == "guessed" => return call.head().known.is_guess,
+            None if fact == "mixed" => return call.head().known.targets.len() > 1,
             None if fact == "no-floats" => return !self.has_floats,
             None => panic!("there is no fact `{fact}`"),
         };
