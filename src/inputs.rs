@@ -29,11 +29,12 @@ impl Inputs {
     /// Loads `paths`, or the current folder when there are none. `None` when a wrong `eo.toml` stops the command,
     /// which has been reported.
     pub fn load(db: &mut Database, paths: &[PathBuf]) -> Option<Inputs> {
-        Inputs::load_regardless(db, paths).filter(|inputs| settings_are_usable(db, &inputs.paths))
+        Some(Inputs::load_regardless(db, paths))
+            .filter(|it| fetch_missing(db, &it.paths) && settings_are_usable(db, &it.paths))
     }
 
-    /// The same for a command that reports on the settings by itself. Only a fetch that fails stops it.
-    pub fn load_regardless(db: &mut Database, paths: &[PathBuf]) -> Option<Inputs> {
+    /// The same for a command that fetches, and reports on the settings, by itself.
+    pub fn load_regardless(db: &mut Database, paths: &[PathBuf]) -> Inputs {
         let here = [PathBuf::from(".")];
         let loaded = db.load(if paths.is_empty() { &here[..] } else { paths });
         let paths = Paths::new(paths);
@@ -42,7 +43,7 @@ impl Inputs {
         }
         loaded.empty.iter().for_each(|(folder, skipped)| explain_emptiness(folder, skipped, &paths));
         let status = if loaded.unreadable.is_empty() { Status::Fine } else { Status::Unusable };
-        fetch_missing(db, &paths).then_some(Inputs { files: loaded.files, status, paths })
+        Inputs { files: loaded.files, status, paths }
     }
 }
 

@@ -1,13 +1,13 @@
 //! `eo check`
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use eo_analysis::{Database, LintSet};
 use eo_syntax::Severity;
 
-use crate::inputs::{Inputs, Piped};
+use crate::inputs::{Inputs, Piped, announce};
 use crate::report::{self, Finding};
 use crate::watch::Watch;
 use crate::{Common, Status, fix};
@@ -56,6 +56,12 @@ enum Lints {
     Official,
 }
 
+impl Arguments {
+    fn is_piped(&self) -> bool {
+        self.stdin_filename.is_some() || self.paths.iter().any(|path| path == "-")
+    }
+}
+
 pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
     let mut overrides = common.overrides();
     overrides.max_coupling = arguments.max_coupling;
@@ -64,8 +70,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> io::Result<Status> {
         Lints::Official => LintSet::Official,
     });
     let mut db = Database::new(overrides);
-    let is_piped = arguments.stdin_filename.is_some() || arguments.paths.iter().any(|path| path == "-");
-    if is_piped && (arguments.fix || arguments.watch) {
+    if arguments.is_piped() && (arguments.fix || arguments.watch) {
         return Err(io::Error::other("--fix and --watch need files, not standard input"));
     }
     if !arguments.watch {
@@ -81,17 +86,23 @@ fn check(db: &mut Database, arguments: &Arguments) -> io::Result<Status> {
     let Inputs { files, mut status, paths } =
         match Piped::read(db, &arguments.paths, arguments.stdin_filename.as_deref())? {
             Some(Piped { file, paths, .. }) => Inputs { files: vec![file], status: Status::Fine, paths },
-            None => match Inputs::load_regardless(db, &arguments.paths) {
-                Some(inputs) => inputs,
-                None => return Ok(Status::Unusable),
-            },
+            None => Inputs::load_regardless(db, &arguments.paths),
         };
-    if arguments.fix && db.notices().iter().all(|notice| notice.severity != Severity::Error) {
+    let fetched = if arguments.is_piped() {
+        Ok(())
+    } else {
+        db.fetch_missing(io::stderr().is_terminal(), &mut announce)
+    };
+    let mut notices = db.notices();
+    if let Err(failure) = fetched {
+        notices.retain(|notice| notice.code != eo_analysis::UNFETCHED && *notice != failure);
+        notices.push(failure);
+    }
+    if arguments.fix && notices.iter().all(|notice| notice.severity != Severity::Error) {
         status = status.max(fix::files(db, &files, &paths));
     }
     let db = &*db;
     db.map_files(&files, |db, file| file.diagnostics(db).len());
-    let notices = db.notices();
     let mut findings: Vec<Finding<'_>> =
         notices.iter().map(|notice| Finding::of_notice(&paths, notice)).collect();
     if notices.iter().any(|notice| notice.severity == Severity::Error) {
