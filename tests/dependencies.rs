@@ -95,7 +95,8 @@ fn a_dependency_by_path_is_used_and_otherwise_left_alone() {
 #[test]
 fn what_cannot_be_put_together_is_refused_with_both_sides() {
     let (one, other) = (origin("1"), origin("2"));
-    let cases: [(&str, &[(&str, &str)], &[&str]); 7] = [
+    type Files<'a> = &'a [(&'a str, &'a str)];
+    let cases: [(&str, Files, &[&str]); 7] = [
         (
             "a = { path = \"a\" }\nb = { path = \"b\" }",
             &[("b/geo/origin.eo", &other)],

@@ -76,7 +76,9 @@ fn a_journal_of_the_first_release_is_finished() {
         serde_json::json!({"to": "0.63.5", "files": files, "report": "Ran.\n", "is_complete": true});
     for has_other in [false, true] {
         let sandbox = Sandbox::new(&[CLASSIC, ("a.eo", new), (".eo-migrate.json", &journal.to_string())]);
-        has_other.then(|| sandbox.write("b.eo", half("b")));
+        if has_other {
+            sandbox.write("b.eo", half("b"));
+        }
         succeeds(&sandbox, MIGRATE);
         assert!(sandbox.read("eo.toml").contains("0.63.5") && value(&sandbox, "a.eo") == "3");
         assert!(if has_other { value(&sandbox, "b.eo") == "3" } else { sandbox.read("a.eo") == new });

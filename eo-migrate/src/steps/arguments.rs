@@ -56,7 +56,9 @@ pub fn run(units: &mut [Unit], to: Version, remarks: &mut Vec<Remark>) {
                 (false, _) if is_main || uses_streams => None,
                 _ => continue,
             };
-            advice.is_none().then(|| take_apart(formation));
+            if advice.is_none() {
+                take_apart(formation);
+            }
             remarks.push(Remark {
                 file: unit.input,
                 at: object.at,
