@@ -46,13 +46,15 @@ const UNOPTIMIZED: Mode = ("unoptimized", Runner::unoptimized, 0);
 
 fn outcome(program: &Runnable, (_, prepare, warming): Mode, compiled: &mut usize) -> Outcome {
     let (output, main) = (Capture::default(), program.main().unwrap());
-    let mut runner =
-        prepare(Runner::new(program, Host::sandbox(&output), Limits { time: None, ..Limits::sandbox() }));
+    // A `cage` may be given itself to hold, and then has no end.
+    let limits = Limits { time: None, chain: 1_000_000, ..Limits::sandbox() };
+    let mut runner = prepare(Runner::new(program, Host::sandbox(&output), limits));
     for _ in 0..warming {
         _ = (runner.bytes(&main), output.take());
     }
     let data = runner.bytes(&main).map_err(|failure| {
-        assert!(matches!(failure.kind, FailureKind::Program | FailureKind::Invalid), "{}", failure.message);
+        let expected = [FailureKind::Program, FailureKind::Invalid, FailureKind::Runaway];
+        assert!(expected.contains(&failure.kind), "{}", failure.message);
         (failure.message.clone(), failure.location().unwrap().line)
     });
     *compiled += runner.compiled_functions();

@@ -11,9 +11,12 @@ use eo_testing::Official;
 use super::projects::Writer;
 use super::{PLAIN, outcome, project};
 
-const RELEASES: [&str; 1] = ["0.57.2"];
+const RELEASES: [&str; 3] = ["0.32.0", "0.45.0", "0.57.2"];
 /// The fingerprints of the programs that are known to differ, as `docs/running.md` tells.
-const DIFFERENT: [&str; 4] = ["ecae3670", "0aea7a54", "0df6cfac", "55dcf835"];
+const DIFFERENT: [(&str, &str); 2] = [
+    ("0.45.0", "5dcedb51 ecae3670 0aea7a54 0df6cfac abfa8d09"),
+    ("0.57.2", "ecae3670 0aea7a54 0df6cfac 55dcf835"),
+];
 const RECORDED: u64 = 30;
 
 fn record(release: &str) -> PathBuf {
@@ -33,7 +36,7 @@ fn assert_agrees(release: &str, folder: &Path, count: u64, official: impl FnOnce
     let differences = programs.iter().zip(official).filter_map(|((file, text), theirs)| {
         let (data, output) = outcome(&eo_eval::Runnable::new(&db, *file).unwrap(), PLAIN, &mut 0);
         let ours = line(text, &(output + if data.is_ok() { "" } else { "?" }));
-        let is_known = DIFFERENT.contains(&&ours[..8]);
+        let is_known = DIFFERENT.iter().any(|it| it.0 == release && it.1.contains(&ours[..8]));
         ((ours != theirs) != is_known)
             .then(|| format!("{text}ours:     {ours} {data:?}\nofficial: {theirs}\n"))
     });
