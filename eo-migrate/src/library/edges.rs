@@ -23,7 +23,9 @@ pub enum Remedy {
     Advice(&'static str),
 }
 
-static TABLE: LazyLock<(Vec<Edge>, FxHashMap<String, Vec<usize>>)> = LazyLock::new(|| {
+type RowsByKey = FxHashMap<String, Vec<usize>>;
+
+static TABLE: LazyLock<(Vec<Edge>, RowsByKey)> = LazyLock::new(|| {
     let lines = include_str!("edges.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
     let (mut rows, mut by_key) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
     for [head, difference, remedy] in lines.map(str::trim).collect::<Vec<_>>().as_chunks().0 {
