@@ -59,11 +59,26 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             let seed =
                 input.iter().fold(0u64, |seed, &byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
             db.set_text(*file, &grammars::plain_program("main", seed));
-            reference::assert_agrees(db, *file);
+            assert_agrees(db, *file);
         }
         _ => {}
     });
 });
+
+/// Runs the one object of `file` on the reference evaluator and in the product.
+fn assert_agrees(db: &Database, file: File) {
+    let (program, (expected, printed)) = (Runnable::new(db, file).unwrap(), reference::run(db, file));
+    let (output, printed) = (Capture::default(), String::from_utf8_lossy(&printed).into_owned());
+    let runner = || Runner::new(&program, Host::sandbox(&output), Limits::default());
+    // The later runs of a stressed runner are in machine code that is made for what the first has met.
+    for (mut runner, runs) in [(runner(), 1), (runner().stressed(), 3)] {
+        for _ in 0..runs {
+            let data = runner.bytes(&program.main().unwrap());
+            let data = data.map_err(|it| (it.message.clone(), it.location().unwrap().line));
+            assert_eq!((&data, &output.take()), (&expected, &printed), "\n{}", file.text(db));
+        }
+    }
+}
 
 /// An observed run computes nothing early. One whose atoms are observed makes every object too.
 struct Bystander;
