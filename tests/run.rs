@@ -161,7 +161,7 @@ fn the_repl_keeps_definitions_and_survives_errors() {
     let project = Sandbox::new(&[("app.eo", GREETER)]);
     let input = "[x] > twice\n  x.times 2 > @\ntwice 4 > eight\nabsent\n(\neight.plus 1\n:attrs eight\n:phi twice\n:load app.eo\nanswer\n";
     let ran = project.pipe("repl", input);
-    assert!(ran.stdout.starts_with("9\nx  free  4\n@        8\n"), "{}", ran.stdout);
+    assert!(ran.stdout.starts_with("9\nx  free  4\n@        times(x: 2) = 8\n"), "{}", ran.stdout);
     assert!(
         ran.stdout.contains("twice(x) ↦ ⟦φ ↦ x.times(2)⟧") && ran.stdout.ends_with("\n42\n"),
         "{}",
