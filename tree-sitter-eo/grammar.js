@@ -120,7 +120,8 @@ export default grammar({
     chain: $ => prec.right(seq($._primary, repeat1($._link))),
     inverse: $ => prec.right(seq($._primary, repeat($._link), $._dot)),
     _link: $ => choice($.method, $.copy, $.version),
-    method: $ => seq($._dot, attribute($)),
+    // Two dots have lost the name between them, as while it is being typed.
+    method: $ => prec.right(choice(seq($._dot, attribute($)), seq(token.immediate('..'), optional(attribute($))))),
     _dot: _ => choice(token.immediate('.'), token.immediate('?.')),
     copy: _ => token.immediate('\''),
     version: _ => token.immediate(/\|[0-9]+\.[0-9]+\.[0-9]+/),

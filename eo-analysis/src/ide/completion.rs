@@ -19,7 +19,6 @@ use crate::{Db, File};
 const MOST_IMPORTS: usize = 16;
 /// How many objects are taken for an argument of which only the uses are known.
 const MOST_CANDIDATES: usize = 8;
-const MOST_FILES: usize = 64;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Completions {
@@ -63,9 +62,6 @@ pub fn completions(db: &dyn Db, file: File, offset: TextSize) -> Completions {
     if lead.ends_with('.') && !lead.ends_with("...") {
         if let Some(receiver) = receiver::before_dot(source, range.start() - TextSize::new(1)) {
             list.members(&receiver, "");
-        }
-        if list.items.is_empty() && typed.is_empty() && source.text[usize::from(offset)..].starts_with('.') {
-            list.taken_names();
         }
     } else if lead.ends_with(':') {
         list.labels(range.start() - TextSize::new(1));
@@ -199,17 +195,6 @@ impl List<'_> {
             });
         }
         members
-    }
-
-    /// Two dots in a row break off their line, with any formation that it ends in. So all that can be
-    /// offered there is what the project takes from any object.
-    fn taken_names(&mut self) {
-        let (db, file) = (self.source.db, self.source.file);
-        for near in std::iter::once(&file).chain(file.project_files(db).iter().take(MOST_FILES)) {
-            for name in near.module(db).asked_names().filter(|name| name.starts_with(char::is_alphabetic)) {
-                self.word(name, SymbolKind::Keyword, "taken elsewhere in the project");
-            }
-        }
     }
 
     fn package(&mut self, package: &str) {

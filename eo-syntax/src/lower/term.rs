@@ -110,6 +110,12 @@ impl<'t> Lowering<'_, '_, 't> {
                 self.refuse_depth(link.range());
                 return Value::plain(self.leaf(Expr::Missing, chain.range()), chain.range());
             }
+            if link.kind() == Kind::Method && link.text().starts_with("..") {
+                let gap = link.range().start() + TextSize::new(1);
+                self.dangling_dot(gap);
+                let written = TextRange::new(first.range().start(), gap);
+                value = Value::plain(self.nameless_dispatch(&value, written), written);
+            }
             let inner = self.refer(&value, Notation::Floated);
             let range = self.range_of(inner).cover(first.range()).cover(link.range());
             let expr = match (link.kind(), link.first_child()) {
