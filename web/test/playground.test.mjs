@@ -93,7 +93,8 @@ test("every example prints what the binary does", async () => {
   await open();
   const examples = join(DIST, "..", "..", "examples");
   const options = await page.locator("#example optgroup option").all();
-  assert.equal(options.length, readdirSync(examples, { recursive: true }).filter((it) => String(it).endsWith(".eo")).length);
+  const files = ["classic", "current"].flatMap((folder) => readdirSync(join(examples, folder), { recursive: true }).map(String));
+  assert.equal(options.length, files.filter((it) => it.endsWith(".eo")).length);
   for (const option of options) {
     const [group, version] = ((await option.locator("..").getAttribute("label")) ?? "").split(" ");
     const name = await option.textContent();

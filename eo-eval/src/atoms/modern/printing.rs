@@ -44,7 +44,7 @@ fn printf(call: &mut Call) -> Outcome {
         let (placeholder, count) = (field.placeholder(), arguments.len());
         if !field.is_bare
             && placeholder.flags != "<"
-            && placeholder.position > 0
+            && (placeholder.position > 0 || !call.follows(Rule::FormatPositions))
             && !call.follows(Rule::FormatFlags)
         {
             let reason = "a placeholder takes no flag, width or precision before EO 0.62";
